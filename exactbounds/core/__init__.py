@@ -1,0 +1,1 @@
+"""Exact numbers, sparse polynomials, reading expressions, errors and limits."""

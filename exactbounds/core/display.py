@@ -1,0 +1,80 @@
+"""Polynomials, names and numbers as plain text and as LaTeX. Users' names always stay text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from .names import GREEK
+from .polynomial import Polynomial, monomial_degree
+from .printing import Direction, brief, decimal_text, exact_text
+
+# Math-mode forms that both LaTeX and MathJax know. The braces round < keep it from opening an HTML tag.
+_ESCAPES = {
+    **{character: "\\" + character for character in "_#$%&{} "},
+    **{"<": "{<}", ">": "{>}", "\\": r"{\backslash}", "^": r"{\wedge}", "~": r"{\sim}"},
+}
+
+
+def latex_literal(text: str) -> str:
+    """Any text, to be shown as it is in math mode."""
+    return r"\mathtt{" + "".join(_ESCAPES.get(c, c if c.isprintable() else "?") for c in text) + "}"
+
+
+def latex_name(name: str) -> str:
+    """A letter with digits becomes a subscripted letter; any other name is shown literally."""
+    if match := re.fullmatch(r"([^\W\d_]+)([0-9]*)", name):
+        stem = GREEK.get(match[1], match[1])
+        if stem in GREEK.values() or (len(stem) == 1 and stem.isascii()):
+            return (stem if len(stem) == 1 else f"{{\\{stem}}}") + (f"_{{{match[2]}}}" if match[2] else "")
+    return latex_literal(name)
+
+
+def latex_decimal(number: Any, direction: Direction = "nearest", digits: int = 10) -> str:
+    return re.sub(r"e(-?\d+)", r" \\cdot 10^{\1}", decimal_text(number, direction, digits))
+
+
+def latex_number(number: Any, direction: Direction | None = None) -> str:
+    """The exact number. If it is too long to read and a direction is given, a decimal rounded that way."""
+    value = mpq(number)
+    if direction and brief(value).startswith("~"):
+        return latex_decimal(value, direction)
+    if value.denominator == 1:
+        return exact_text(value)
+    return rf"{'-' if value < 0 else ''}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+
+
+def abridged(items: Iterable[str], separator: str = ", ", most: int = 12, dots: str = "...") -> str:
+    """The items joined, with the middle of a long list left out."""
+    listed = list(items)
+    return separator.join(listed if len(listed) <= most else [*listed[: most - 2], dots, listed[-1]])
+
+
+def tuple_text(numbers: Iterable[Any], show: Callable[[Any], str] = brief) -> str:
+    return f"({abridged(map(show, numbers))})"
+
+
+def tuple_latex(numbers: Iterable[Any]) -> str:
+    return r"\left(" + abridged((latex_number(number, "nearest") for number in numbers), dots=r"\dots") + r"\right)"
+
+
+def _signed_sum(f: Polynomial, factors: Callable[[int, int], str], number: Callable[[Any], str], times: str) -> str:
+    pieces = []
+    for monomial in sorted(f, key=lambda m: (-monomial_degree(m), [(i, -e) for i, e in m])):
+        size = abs(f[monomial])
+        parts = [number(size)] * (size != 1 or not monomial) + [factors(i, e) for i, e in monomial]
+        pieces.append((" - " if f[monomial] < 0 else " + ") + times.join(parts))
+    text = "".join(pieces)
+    return (text[3:] if text.startswith(" + ") else "-" + text[3:]) if text else "0"
+
+
+def polynomial_text(f: Polynomial, names: Sequence[str]) -> str:
+    """The polynomial as the parser reads it."""
+    return _signed_sum(f, lambda i, e: names[i] + (f"^{e}" if e > 1 else ""), exact_text, "*")
+
+
+def polynomial_latex(f: Polynomial, names: Sequence[str]) -> str:
+    return _signed_sum(f, lambda i, e: latex_name(names[i]) + (f"^{{{e}}}" if e > 1 else ""), latex_number, " ")

@@ -1,0 +1,30 @@
+"""The exceptions and the warning that users can catch."""
+
+
+class ExactBoundsError(Exception):
+    """Base of every error that the library raises on purpose."""
+
+
+class InputError(ExactBoundsError, ValueError):
+    """The input is not a valid problem. The message names the cause and the place."""
+
+
+class TooLargeError(ExactBoundsError):
+    """The input is valid, but past a stated limit."""
+
+
+class InvalidCertificate(ExactBoundsError):
+    """A certificate does not prove its claim. The message names the step that fails."""
+
+
+class InexactFloatWarning(UserWarning):
+    """A float needs 16 or more digits, so it is probably a rounded version of the number that was meant."""
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """Users' text for a message: quoted, on one line, and cut to a readable length."""
+    try:
+        shown = str(text)
+    except (ValueError, RecursionError):  # str() refuses integers past 4,300 digits, and very deep structures
+        shown = f"a very large {type(text).__name__}"
+    return repr(shown if len(shown) <= width else shown[: width - 3] + "...")

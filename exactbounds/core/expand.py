@@ -1,0 +1,101 @@
+"""Expanding a tree to a polynomial, after predicting that the result is within the limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from . import limits, polynomial
+from .polynomial import Polynomial
+from .rationals import ONE, bit_size, require_short
+from .tree import Name, Number, Power, Product, Sum, Tree
+
+
+class _Size(NamedTuple):
+    """Upper estimates for an expansion, except ``bits``, which ignores the growth of denominators in sums."""
+
+    terms: int
+    degree: int
+    bits: float
+    products: int
+    names: frozenset[str]
+
+
+def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
+    """The polynomial of a tree. Raises TooLargeError before any work if it would pass a limit."""
+    _size(tree)
+    return _expand(tree, index_of)
+
+
+def _checked(size: _Size) -> _Size:
+    limits.require_at_most(size.degree, limits.MAX_DEGREE, "the degree")
+    digits = int(size.bits / limits.BITS_PER_DIGIT)
+    limits.require_at_most(digits, limits.MAX_DIGITS, "the number of digits of a coefficient")
+    limits.require_at_most(size.terms, limits.MAX_TERMS, "the number of terms after expansion")
+    limits.require_at_most(size.terms * digits, limits.MAX_TOTAL_DIGITS, "the number of digits after expansion")
+    limits.require_at_most(size.products, limits.MAX_PRODUCTS, "the number of products of terms in the expansion")
+    return size
+
+
+def _at_most_dense(terms: int, variables: int, degree: int) -> int:
+    return terms if terms <= variables + 1 else min(terms, math.comb(variables + degree, degree))
+
+
+def _size(tree: Tree) -> _Size:
+    if isinstance(tree, Number):
+        return _Size(1, 0, bit_size(tree.value) - 1, 0, frozenset())
+    if isinstance(tree, Name):
+        return _Size(1, 1, 0, 0, frozenset(tree))
+    if isinstance(tree, Power):
+        return _power_size(_size(tree.base), tree.exponent)
+    parts = [_size(part) for part in tree.parts]
+    products = sum(part.products for part in parts)
+    names = frozenset().union(*(part.names for part in parts))
+    if isinstance(tree, Sum):
+        degree = max((part.degree for part in parts), default=0)
+        terms = _at_most_dense(sum(part.terms for part in parts), len(names), degree)
+        bits = max((part.bits for part in parts), default=0) + math.log2(len(parts) or 1)
+        return _checked(_Size(terms, degree, bits, products, names))
+    terms, degree, bits = 1, 0, sum(part.bits for part in parts)
+    for part in parts:
+        degree += part.degree
+        if degree > limits.MAX_DEGREE or terms > limits.MAX_TERMS:
+            break
+        if terms * part.terms > 1:
+            products += terms * part.terms
+            terms = _at_most_dense(terms * part.terms, len(names), degree)
+    return _checked(_Size(terms, degree, bits, products, names))
+
+
+def _power_size(base: _Size, exponent: int) -> _Size:
+    limits.require_at_most(max(base.degree, 1) * exponent, limits.MAX_DEGREE if base.names else 10**9, "the degree")
+    terms, products = 1, base.products
+    for step in range(1, exponent + 1 if base.terms > 1 else 0):
+        products += terms * base.terms
+        terms = _at_most_dense(math.comb(base.terms + step - 1, step), len(base.names), base.degree * step)
+        if terms > limits.MAX_TERMS:
+            break
+    return _checked(_Size(terms, base.degree * exponent, base.bits * exponent, products, base.names))
+
+
+def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
+    if isinstance(tree, Number):
+        return polynomial.constant(tree.value)
+    if isinstance(tree, Name):
+        return polynomial.variable(index_of[tree.name])
+    if isinstance(tree, Power):
+        return polynomial.power(_expand(tree.base, index_of), tree.exponent)
+    if isinstance(tree, Product):
+        result: Polynomial = {(): ONE}
+        for part in tree.parts:
+            result = polynomial.multiply(result, _expand(part, index_of))
+        return result
+    result = {}
+    for part in tree.parts:
+        addend = _expand(part, index_of)
+        collected = [monomial for monomial in addend if monomial in result]
+        polynomial.accumulate(result, addend)
+        for monomial in collected:  # denominators grow only here, and the prediction does not see that
+            require_short(result.get(monomial, ONE), "a coefficient")
+    return result

@@ -1,0 +1,91 @@
+"""Reading a polynomial or an inequality in any form that users give, and tying its names to variables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import limits
+from .errors import InputError, quoted
+from .names import natural_order, spelling_key
+from .parser import RELATIONS, parse_expression, parse_inequality
+from .polynomial import Polynomial
+from .rationals import to_rational
+from .symbolic import is_sympy, tree_from_sympy
+from .tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+
+
+@dataclass(frozen=True)
+class Expression:
+    """An unexpanded polynomial. The public functions accept it as ``f``, which spares readers of files SymPy."""
+
+    tree: Tree
+    symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
+    is_text: bool = False  # then x_1, x₁ and x1 are one variable
+
+    @classmethod
+    def from_polynomial(cls, f: Polynomial, variables: Sequence[str]) -> Expression:
+        terms = (Product((Number(c), *(Power(Name(variables[i]), e) for i, e in m))) for m, c in f.items())
+        return cls(Sum(tuple(terms)))
+
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*names_in(self.tree), *self.symbols]))
+
+    def variables(self) -> tuple[str, ...]:
+        """The variables in natural order, each under its first spelling."""
+        names = self.names()
+        limits.require_at_most(len(names), limits.MAX_VARIABLES, "the number of variables")
+        if self.is_text:
+            first = {spelling_key(name): name for name in reversed(names)}
+            return tuple(first[key] for key in natural_order(first))
+        return natural_order(names)
+
+    def indices_in(self, variables: Sequence[str]) -> dict[str, int]:
+        """The position of each name among the variables: of the same name, or else of its one other spelling."""
+        exact = {name: index for index, name in enumerate(variables)}
+        names = list(dict.fromkeys(names_in(self.tree)))
+        found = {name: exact[name] for name in names if name in exact}
+        if len(found) < len(names) and self.is_text:
+            spellings: dict[str, list[int]] = {}
+            for name, index in exact.items():
+                spellings.setdefault(spelling_key(name), []).append(index)
+            for name in names:
+                if name not in found and len(matches := spellings.get(spelling_key(name), [])) == 1:
+                    found[name] = matches[0]
+        if missing := [name for name in names if name not in found]:
+            listed = ", ".join(map(quoted, missing[:5])) + (", ..." if len(missing) > 5 else "")
+            run_together = len(missing[0]) > 1 and all(letter in exact for letter in missing[0])
+            hint = f"; for a product write {'*'.join(missing[0])[:60]}" if run_together else ""
+            raise InputError(f"the domain gives no bounds for the variable{'s' * (len(missing) > 1)} {listed}{hint}")
+        return found
+
+
+def read_expression(f: Any, declared: Sequence[str] = ()) -> Expression:
+    """Text, a SymPy expression, a Poly or a number, as an Expression."""
+    if isinstance(f, Expression):
+        return f
+    if isinstance(f, str):
+        return Expression(parse_expression(f, set(map(spelling_key, declared))), is_text=True)
+    if is_sympy(f):
+        symbols: dict[str, Any] = {}
+        return Expression(tree_from_sympy(f, symbols), symbols)
+    return Expression(Number(to_rational(f, "f, unless it is text or a SymPy expression,")))
+
+
+def read_inequality(statement: Any, declared: Sequence[str] = ()) -> tuple[Expression, str]:
+    """The left side minus the right side, and the relation in which that stands to zero."""
+    symbols: dict[str, Any] = {}
+    if isinstance(statement, str):
+        left, relation, right = parse_inequality(statement, set(map(spelling_key, declared)))
+    elif is_sympy(statement) and getattr(statement, "rel_op", None) in RELATIONS:
+        relation = statement.rel_op
+        left, right = (tree_from_sympy(side, symbols) for side in statement.args)
+    elif isinstance(statement, bool) or type(statement).__name__ in ("BooleanTrue", "BooleanFalse"):
+        raise InputError(
+            f"the inequality was already evaluated to {statement}, so its sides are lost; "
+            "give it as text, or as sympy.Ge(left, right, evaluate=False)"
+        )
+    else:
+        raise InputError(f"expected an inequality with >=, >, <= or <, not {quoted(statement)}")
+    return Expression(Sum((left, negated(right))), symbols, isinstance(statement, str)), relation

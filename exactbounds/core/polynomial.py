@@ -1,0 +1,201 @@
+"""Sparse exact polynomials as plain dicts.
+
+A monomial is a tuple of (variable index, exponent) pairs in increasing order of index. A polynomial maps monomials to
+nonzero rationals. No function here changes its arguments, except ``accumulate``.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from . import limits
+from .rationals import ONE, ZERO, Rational
+
+Monomial: TypeAlias = tuple[tuple[int, int], ...]
+Polynomial: TypeAlias = dict[Monomial, Rational]
+
+
+def constant(value: Rational) -> Polynomial:
+    return {(): value} if value else {}
+
+
+def linear(offset: Rational, slopes: Iterable[tuple[int, Rational]]) -> Polynomial:
+    """offset + the sum of slope * variable."""
+    return constant(offset) | {((index, 1),): slope for index, slope in slopes if slope}
+
+
+def variable(index: int) -> Polynomial:
+    return {((index, 1),): ONE}
+
+
+def slopes(form: Polynomial) -> dict[int, Rational]:
+    """The coefficient of each variable in a polynomial of degree at most one."""
+    return {monomial[0][0]: value for monomial, value in form.items() if monomial}
+
+
+def accumulate(target: Polynomial, addend: Polynomial, factor: Rational = ONE) -> None:
+    """target += factor * addend, in place."""
+    for monomial, value in addend.items():
+        total = target.get(monomial, 0) + factor * value
+        if total:
+            target[monomial] = total
+        else:
+            target.pop(monomial, None)
+
+
+def add(first: Polynomial, second: Polynomial, factor: Rational = ONE) -> Polynomial:
+    """first + factor * second."""
+    result = dict(first)
+    accumulate(result, second, factor)
+    return result
+
+
+def scale(f: Polynomial, factor: Rational) -> Polynomial:
+    return {monomial: value * factor for monomial, value in f.items()} if factor else {}
+
+
+def without_constant(f: Polynomial) -> Polynomial:
+    return {monomial: value for monomial, value in f.items() if monomial}
+
+
+def monomial_product(first: Monomial, second: Monomial) -> Monomial:
+    if not first or not second or first[-1][0] < second[0][0]:
+        return first + second
+    exponents = dict(first)
+    for index, exponent in second:
+        exponents[index] = exponents.get(index, 0) + exponent
+    return tuple(sorted(exponents.items()))
+
+
+def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
+    result: Polynomial = {}
+    for left, a in first.items():
+        for right, b in second.items():
+            monomial = monomial_product(left, right)
+            result[monomial] = result[monomial] + a * b if monomial in result else a * b
+    return {monomial: value for monomial, value in result.items() if value}
+
+
+def power(f: Polynomial, exponent: int) -> Polynomial:
+    if exponent == 0:
+        return {(): ONE}
+    if len(f) <= 1:
+        return {tuple((i, e * exponent) for i, e in monomial): value**exponent for monomial, value in f.items()}
+    result = f
+    for _ in range(exponent - 1):
+        result = multiply(result, f)
+    return result
+
+
+def monomial_degree(monomial: Monomial) -> int:
+    return sum(exponent for _, exponent in monomial)
+
+
+def degree(f: Polynomial) -> int:
+    """The total degree; 0 for the zero polynomial."""
+    return max(map(monomial_degree, f), default=0)
+
+
+def degrees(f: Polynomial) -> dict[int, int]:
+    """The degree in each variable that occurs, in order of index."""
+    highest: dict[int, int] = {}
+    for monomial in f:
+        for index, exponent in monomial:
+            if exponent > highest.get(index, 0):
+                highest[index] = exponent
+    return dict(sorted(highest.items()))
+
+
+def absolute_sum(f: Polynomial) -> Rational:
+    return sum(map(abs, f.values()), ZERO)
+
+
+def evaluate(f: Polynomial, point: Sequence[Rational] | Mapping[int, Rational]) -> Rational:
+    total = ZERO
+    for monomial, value in f.items():
+        for index, exponent in monomial:
+            value = value * point[index] ** exponent
+        total += value
+    return total
+
+
+def expectation(f: Polynomial, moments: Sequence[Sequence[Rational]] | Mapping[int, Sequence[Rational]]) -> Rational:
+    """E f(X) for independent variables with moments[i][a] = E X_i^a."""
+    total = ZERO
+    for monomial, value in f.items():
+        for index, exponent in monomial:
+            value = value * moments[index][exponent]
+        total += value
+    return total
+
+
+def gradient(f: Polynomial, point: Sequence[Rational]) -> list[Rational]:
+    result = [ZERO] * len(point)
+    for monomial, value in f.items():
+        for index, exponent in monomial:
+            term = value * exponent
+            for other, other_exponent in monomial:
+                term *= point[other] ** (other_exponent - (other == index))
+            result[index] += term
+    return result
+
+
+def rename(f: Polynomial, new_index: Sequence[int] | Mapping[int, int]) -> Polynomial:
+    """The same polynomial with its variables renumbered, one to one."""
+    return {tuple(sorted((new_index[i], e) for i, e in monomial)): value for monomial, value in f.items()}
+
+
+def composition_size(f: Polynomial, forms: Sequence[Polynomial] | Mapping[int, Polynomial]) -> int:
+    """An upper bound on the terms that ``compose`` makes before it collects them."""
+    total = 0
+    for monomial in f:
+        separate = math.prod(math.comb(max(len(forms[i]), 1) + e - 1, e) for i, e in monomial)
+        if separate > 1000:
+            used = len({m for i, _ in monomial for m in forms[i] if m})
+            separate = min(separate, used * math.comb(used + monomial_degree(monomial), used))
+        total += separate
+    return total
+
+
+def compose(
+    f: Polynomial,
+    forms: Sequence[Polynomial] | Mapping[int, Polynomial],
+    tick: Callable[[], None] = lambda: None,
+) -> Polynomial:
+    """f with the affine polynomial forms[i] in place of variable i. ``tick`` is called often, to allow a way out."""
+    limits.require_at_most(composition_size(f, forms), limits.MAX_PRODUCTS, "the work to change coordinates")
+    powers: dict[int, list[Polynomial]] = {}
+    result: Polynomial = {}
+    for monomial, value in f.items():
+        tick()
+        term = {(): value}
+        for index, exponent in monomial:
+            known = powers.setdefault(index, [{(): ONE}])
+            while len(known) <= exponent:
+                tick()
+                known.append(multiply(known[-1], forms[index]))
+            term = multiply(term, known[exponent])
+        accumulate(result, term)
+    return result
+
+
+def independent_groups(f: Polynomial) -> list[Polynomial]:
+    """f without its constant, split into summands that share no variable."""
+    leader: dict[int, int] = {}
+
+    def find(index: int) -> int:
+        while leader.setdefault(index, index) != index:
+            leader[index] = leader[leader[index]]
+            index = leader[index]
+        return index
+
+    for monomial in f:
+        for index, _ in monomial[1:]:
+            leader[find(index)] = find(monomial[0][0])
+    groups: dict[int, Polynomial] = {}
+    for monomial, value in f.items():
+        if monomial:
+            groups.setdefault(find(monomial[0][0]), {})[monomial] = value
+    return list(groups.values())
