@@ -1,0 +1,8 @@
+"""The sets that polynomials are bounded on. Each is an affine image of a standard region."""
+
+from .ball import Ball, Sphere
+from .box import Box
+from .domain import Domain
+from .simplex import Simplex
+
+__all__ = ["Ball", "Box", "Domain", "Simplex", "Sphere"]

@@ -1,0 +1,212 @@
+"""The base class of domains, and their affine images."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..core import limits, linear, polynomial
+from ..core.display import abridged, latex_name, tuple_text
+from ..core.errors import InputError, quoted
+from ..core.polynomial import Polynomial
+from ..core.printing import exact_text
+from ..core.rationals import ONE, ZERO, Rational, to_rational
+from ..core.symbolic import is_sympy, sympy_polynomial, sympy_symbols
+from .region import Interval, Region
+
+
+def read_variables(variables: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
+    """The names of users' variables, and the SymPy symbols among them."""
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    elif is_sympy(variables) and not isinstance(variables, Iterable):
+        variables = [variables]
+    names: dict[str, None] = {}
+    symbols = {}
+    for item in read_list(variables, "the variables"):
+        if is_sympy(item) and item.is_Symbol:
+            name = str(item.name)
+            symbols[name] = item
+        elif isinstance(item, str) and item.strip() and item.isprintable():
+            name = str(item).strip()
+        else:
+            raise InputError(f"a variable must be a name or a SymPy symbol, not {quoted(item)}")
+        if name in names:
+            raise InputError(f"the variable {quoted(name)} is listed twice")
+        names[name] = None
+    limits.require_at_most(len(names), limits.MAX_VARIABLES, "the number of variables")
+    return tuple(names), symbols
+
+
+def read_list(items: Any, what: str) -> list[Any]:
+    """The items of an ordered collection; a SymPy matrix gives its entries."""
+    if not isinstance(items, (str, bytes, set, frozenset, Mapping)):
+        try:
+            return list(items)
+        except TypeError:
+            pass
+    raise InputError(f"{what} must be a list or a tuple, not {quoted(items)}")
+
+
+def read_vector(vector: Any, length: int, what: str) -> tuple[Rational, ...]:
+    entries = read_list(vector, what)
+    if len(entries) != length:
+        raise InputError(f"{what} must have {length} entries, and has {len(entries)}")
+    return tuple(to_rational(entry, f"entry {i + 1} of {what}") for i, entry in enumerate(entries))
+
+
+def read_rows(matrix: Any, length: int, what: str, row_name: str) -> list[tuple[Rational, ...]]:
+    rows = read_list(matrix.tolist() if hasattr(matrix, "is_Matrix") else matrix, what)
+    if not rows:
+        raise InputError(f"{what} must not be empty")
+    return [read_vector(row, length, f"{row_name} {i + 1}") for i, row in enumerate(rows)]
+
+
+def texts(numbers: Iterable[Rational]) -> list[str]:
+    return [exact_text(number) for number in numbers]
+
+
+class Domain:
+    """A compact set with a probability measure and named coordinates. Domains are immutable and compare by value."""
+
+    _variables: tuple[str, ...]
+    _symbols: dict[str, Any]
+    _region: Region
+    _forms: tuple[Polynomial, ...]  # each variable as an affine form in the region's parameters
+
+    def _define(
+        self,
+        variables: tuple[tuple[str, ...], dict[str, Any]],
+        region: Region,
+        forms: Iterable[Polynomial],
+        **more: Any,
+    ) -> None:
+        self.__dict__.update(
+            _variables=variables[0], _symbols=variables[1], _region=region, _forms=tuple(forms), **more
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a domain is immutable")
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the coordinates, in order."""
+        return self._variables
+
+    def transform(self, matrix: Any, offset: Any = None, variables: Any = None) -> Domain:
+        """The image under x -> matrix x + offset, with the measure carried along.
+
+        The image keeps the variables, unless new ones are given, as they must be when the matrix is not square.
+        """
+        rows = read_rows(matrix, len(self._variables), "the matrix", "row")
+        shift = (ZERO,) * len(rows) if offset is None else read_vector(offset, len(rows), "the offset")
+        named = (self._variables, self._symbols) if variables is None else read_variables(variables)
+        if len(named[0]) != len(rows):
+            raise InputError(
+                f"the matrix has {len(rows)} rows, so the image needs that many variables; give variables="
+            )
+        return Image(self, rows, shift, named)
+
+    def contains(self, point: Any) -> bool:
+        """Exactly whether a rational point lies in the domain."""
+        x = read_vector(point, len(self._variables), "the point")
+        solved = linear.solve(polynomial.add(form, polynomial.constant(-value)) for form, value in zip(self._forms, x))
+        if solved is None:
+            return False
+        forms = [solved.get(j, polynomial.variable(j)) for j in range(self._region.dimension)]
+        if len(solved) == len(forms):
+            return self._region.contains([form.get((), ZERO) for form in forms])
+        return _meets(self._region, forms)
+
+    def _point_at(self, parameters: Sequence[Rational]) -> list[Rational]:
+        return [polynomial.evaluate(form, parameters) for form in self._forms]
+
+    def _bounding_box(self) -> tuple[Interval, ...]:
+        return tuple(map(self._region.form_range, self._forms))
+
+    def _specification(self) -> dict[str, Any]:
+        """The domain as it stands in a certificate."""
+        raise NotImplementedError
+
+    def _latex(self) -> str:
+        raise NotImplementedError
+
+    def _names_text(self) -> str:
+        return f"({abridged(self._variables)})"
+
+    def _names_latex(self) -> str:
+        return "(" + abridged(map(latex_name, self._variables), dots=r"\dots") + ")"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex()}$"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self}>"
+
+    def __eq__(self, other: object) -> bool:
+        same_names = isinstance(other, Domain) and self._variables == other._variables
+        return same_names and isinstance(other, Domain) and self._specification() == other._specification()
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._variables))
+
+
+class Image(Domain):
+    """An affine image of a domain."""
+
+    _base: Domain
+    _rows: list[tuple[Rational, ...]]
+    _offset: tuple[Rational, ...]
+
+    def __init__(
+        self,
+        base: Domain,
+        rows: list[tuple[Rational, ...]],
+        offset: tuple[Rational, ...],
+        variables: tuple[tuple[str, ...], dict[str, Any]],
+    ) -> None:
+        maps = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(rows, offset)]
+        if isinstance(base, Image):  # one matrix stands for any chain of images
+            inner = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(base._rows, base._offset)]
+            maps, base = [polynomial.compose(form, inner) for form in maps], base._base
+            rows = [tuple(form.get(((j, 1),), ZERO) for j in range(len(base.variables))) for form in maps]
+            offset = tuple(form.get((), ZERO) for form in maps)
+        forms = [polynomial.compose(form, base._forms) for form in maps]
+        self._define(variables, base._region, forms, _base=base, _rows=rows, _offset=offset)
+
+    def _specification(self) -> dict[str, Any]:
+        matrix = [texts(row) for row in self._rows]
+        return {"type": "image", "of": self._base._specification(), "matrix": matrix, "offset": texts(self._offset)}
+
+    def __str__(self) -> str:
+        matrix = abridged(map(tuple_text, self._rows))
+        shift = tuple_text(self._offset)
+        return f"{self._names_text()} in the image under the matrix [{matrix}] and the offset {shift} of: {self._base}"
+
+    def _latex(self) -> str:
+        return rf"{self._names_latex()} \in \text{{an affine image of }} \left\{{{self._base._latex()}\right\}}"
+
+
+def _meets(region: Region, forms: list[Polynomial]) -> bool:
+    """Whether the affine space t = forms(free parameters), of positive dimension, meets the region."""
+    constraint = region.constraint(range(region.dimension))
+    free = sorted({index for form in forms for index in polynomial.slopes(form)})
+    if constraint is not None and polynomial.degree(constraint) == 2:
+        # A line that meets a ball meets its sphere, so the point nearest the centre decides both.
+        normal_equations = []
+        for index in free:
+            equation: Polynomial = {}
+            for form in forms:
+                polynomial.accumulate(equation, form, form.get(((index, 1),), ZERO))
+            normal_equations.append(equation)
+        nearest = {index: form.get((), ZERO) for index, form in (linear.solve(normal_equations) or {}).items()}
+        return bool(polynomial.evaluate(constraint, [polynomial.evaluate(form, nearest) for form in forms]) >= 0)
+
+    from sympy.solvers.simplex import lpmax
+
+    sides = [] if constraint is None else [polynomial.compose(constraint, forms)]
+    for form, (low, high) in zip(forms, region.bounds):
+        sides += [polynomial.add(form, {(): low}, -ONE), polynomial.add(polynomial.constant(high), form, -ONE)]
+    *symbols, margin = sympy_symbols([f"t{j}" for j in range(region.dimension + 1)], {})
+    widest, _ = lpmax(margin, [sympy_polynomial(side, symbols) >= margin for side in sides])
+    return bool(widest >= 0)

@@ -1,0 +1,129 @@
+"""Simplices."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq
+
+from ..core import polynomial
+from ..core.display import abridged, tuple_latex, tuple_text
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, to_fractions
+from .domain import Domain, read_rows, read_variables, texts
+from .region import Interval, Region
+
+
+@dataclass(frozen=True)
+class SimplexRegion(Region):
+    """t >= 0 with sum(t) <= 1."""
+
+    dimension: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bounds", ((ZERO, ONE),) * self.dimension)
+
+    def constraint(self, indices: Sequence[int]) -> Polynomial:
+        return polynomial.linear(ONE, ((index, -ONE) for index in indices))
+
+    def contains(self, point: Sequence[Rational]) -> bool:
+        return all(value >= 0 for value in point) and sum(point) <= 1
+
+    def form_range(self, form: Polynomial) -> Interval:
+        rises = [ZERO, *polynomial.slopes(form).values()]
+        return form.get((), ZERO) + min(rises), form.get((), ZERO) + max(rises)
+
+    def snap(self, point: Sequence[Rational], bits: int) -> list[Rational]:
+        clipped = [max(value, ZERO) for value in point]
+        total = sum(clipped)
+        if total > 1 or 1 - total < mpq(2) ** -bits:
+            largest = clipped.index(max(clipped))
+            if total - clipped[largest] > 1:
+                return [value / total for value in clipped]
+            clipped[largest] += 1 - total
+        return clipped
+
+    def moment_forms(self, forms: Sequence[Polynomial]) -> list[Polynomial]:
+        """The forms in barycentric coordinates, the last of which is 1 - sum(t), with as few terms as possible."""
+        result = []
+        for form in forms:
+            rises = polynomial.slopes(form)
+            counts = Counter(rises.values())
+            usual, count = counts.most_common(1)[0] if rises else (ZERO, 0)
+            if count > self.dimension + 1 - len(rises):
+                shifted = ((j, rises.get(j, ZERO) - usual) for j in range(self.dimension + 1))
+                form = polynomial.linear(form.get((), ZERO) + usual, shifted)
+            result.append(form)
+        return result
+
+    def moment_factor(self, index: int, exponent: int) -> Rational:
+        return mpq(gmpy2.fac(exponent))
+
+    def moment_weight(self, degree: int) -> Rational:
+        return mpq(1, gmpy2.comb(self.dimension + degree, degree) * gmpy2.fac(degree))
+
+    def chart(self) -> list[tuple[Rational, Rational]]:
+        return [(ZERO, ONE)] * self.dimension
+
+    def from_normals(self, normals: np.ndarray) -> np.ndarray:
+        exponentials = normals[:, ::2] ** 2 + normals[:, 1::2] ** 2
+        return exponentials[:, 1:] / exponentials.sum(axis=1, keepdims=True)
+
+    def project(self, points: np.ndarray) -> np.ndarray:
+        return np.maximum(points - np.maximum(simplex_threshold(points), 0.0), 0.0)
+
+
+def simplex_threshold(points: np.ndarray) -> np.ndarray:
+    """For each row p, the number c with sum(max(p - c, 0)) = 1. That vector is the nearest with sum 1."""
+    sums = np.cumsum(-np.sort(-points, axis=1), axis=1)
+    return ((sums - 1) / np.arange(1, points.shape[1] + 1)).max(axis=1, keepdims=True, initial=-np.inf)
+
+
+class Simplex(Domain):
+    """The standard simplex x >= 0, sum(x) <= 1, or the convex hull of rational ``vertices``, which may be flat.
+
+    The measure is uniform in barycentric coordinates.
+
+    >>> Simplex(["x", "y"], vertices=[(1, 0), (0, 1)])
+    <Simplex: (x, y) in the simplex with vertices (1, 0), (0, 1)>
+    """
+
+    _vertices: list[tuple[Rational, ...]] | None
+
+    def __init__(self, variables: Any, vertices: Any = None) -> None:
+        named = read_variables(variables)
+        count = len(named[0])
+        if vertices is None:
+            self._define(named, SimplexRegion(count), map(polynomial.variable, range(count)), _vertices=None)
+            return
+        first, *others = corners = read_rows(vertices, count, "the vertices", "vertex")
+        forms = [polynomial.linear(first[i], enumerate(other[i] - first[i] for other in others)) for i in range(count)]
+        self._define(named, SimplexRegion(len(others)), forms, _vertices=corners)
+
+    @property
+    def vertices(self) -> tuple[tuple[Fraction, ...], ...]:
+        """The vertices. Those of the standard simplex start with the origin."""
+        span = range(self._region.dimension)
+        return tuple(to_fractions(self._point_at([mpq(int(i == j)) for i in span])) for j in [-1, *span])
+
+    def _specification(self) -> dict[str, Any]:
+        if self._vertices is None:
+            return {"type": "standard simplex", "dimension": self._region.dimension}
+        return {"type": "simplex", "vertices": [texts(vertex) for vertex in self._vertices]}
+
+    def __str__(self) -> str:
+        if self._vertices is None:
+            return f"{self._names_text()} in the standard simplex"
+        return f"{self._names_text()} in the simplex with vertices {abridged(map(tuple_text, self._vertices))}"
+
+    def _latex(self) -> str:
+        if self._vertices is None:
+            return rf"{self._names_latex()} \in \text{{the standard simplex}}"
+        corners = abridged(map(tuple_latex, self._vertices), most=5, dots=r"\dots")
+        return rf"{self._names_latex()} \in \mathrm{{conv}}\left\{{{corners}\right\}}"

@@ -1,0 +1,104 @@
+"""A polynomial together with its domain: the checked input of every solver."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..core import polynomial
+from ..core.display import latex_number, tuple_latex, tuple_text
+from ..core.errors import InputError, quoted
+from ..core.expand import expand
+from ..core.expression import Expression, read_expression
+from ..core.polynomial import Polynomial
+from ..core.printing import brief
+from ..core.rationals import Rational, to_float, to_fraction, to_fractions
+from ..core.symbolic import sympy_symbols
+from .box import Box
+from .domain import Domain
+from .region import Region
+
+
+@dataclass(frozen=True, repr=False)
+class Point:
+    """A rational point and the exact value of the polynomial there."""
+
+    x: tuple[Fraction, ...]  #: The coordinates, in the order of the domain's variables.
+    value: Fraction  #: The polynomial at ``x``.
+
+    def __repr__(self) -> str:
+        return f"Point(x={tuple_text(self.x)}, value={brief(self.value)})"
+
+    def _repr_latex_(self) -> str:
+        sign = r"\approx" if "~" in repr(self) else "="
+        return rf"$f{tuple_latex(self.x)} {sign} {latex_number(self.value, 'nearest')}$"
+
+
+@dataclass(frozen=True)
+class Task:
+    f: Polynomial  # over the positions of the domain's variables
+    domain: Domain
+    known_symbols: Mapping[str, Any] = field(compare=False)
+
+    def __hash__(self) -> int:
+        return hash((len(self.f), self.domain))
+
+    @property
+    def region(self) -> Region:
+        return self.domain._region
+
+    def pull_back(self, f: Polynomial) -> Polynomial:
+        """A polynomial in the domain's variables, as one in the region's parameters."""
+        forms = self.domain._forms
+        is_identity = all(forms[i] == polynomial.variable(i) for i in polynomial.degrees(f))
+        return f if is_identity else polynomial.compose(f, forms)
+
+    @cached_property
+    def on_region(self) -> Polynomial:
+        return self.pull_back(self.f)
+
+    @cached_property
+    def moment_forms(self) -> list[Polynomial]:
+        return self.region.moment_forms(self.domain._forms)
+
+    @cached_property
+    def for_moments(self) -> Polynomial:
+        """f in the variables of ``moment_forms``."""
+        return polynomial.compose(self.f, self.moment_forms)
+
+    def float_point(self, scaled: Sequence[float]) -> list[float]:
+        """Where a point in scaled parameters lies in the domain's bounding box, from 0 to 1 along each side."""
+        x = self.domain._point_at(
+            [centre + scale * mpq(float(z)) for z, (centre, scale) in zip(scaled, self.region.chart())]
+        )
+        return [
+            to_float((value - low) / (high - low or 1)) for value, (low, high) in zip(x, self.domain._bounding_box())
+        ]
+
+    def symbols(self) -> list[Any]:
+        return sympy_symbols(self.domain.variables, self.known_symbols)
+
+    def point(self, x: Sequence[Rational]) -> Point:
+        return Point(to_fractions(x), to_fraction(polynomial.evaluate(self.f, x)))
+
+    def point_at(self, parameters: Sequence[Rational]) -> Point:
+        return self.point(self.domain._point_at(parameters))
+
+
+def declared_names(domain: Domain | None) -> tuple[str, ...]:
+    if domain is not None and not isinstance(domain, Domain):
+        raise InputError(f"the domain must be a Box, Simplex, Ball or Sphere, or None, not {quoted(domain)}")
+    return domain.variables if domain else ()
+
+
+def read_task(f: Any, domain: Domain | None) -> Task:
+    """Check a user's f and domain against each other."""
+    expression: Expression = read_expression(f, declared_names(domain))
+    domain = domain or Box.unit(expression.variables())
+    terms = expand(expression.tree, expression.indices_in(domain.variables))
+    return Task(terms, domain, {**domain._symbols, **expression.symbols})
