@@ -1,0 +1,47 @@
+"""Simulated annealing over a few options for each variable."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.deadline import Deadline
+from .landscape import Landscape
+
+_HOT, _COLD = 0.5, 0.03  # relative to how much one variable typically matters
+_GREEDY_SWEEPS = 3
+
+
+def replica_count(landscape: Landscape, options: int) -> int:
+    """As many runs side by side as fit in arrays that NumPy handles in about the time of calling it."""
+    return int(np.clip(100_000 // (landscape.size + landscape.count * options), 1, 32))
+
+
+def sweep_seconds(landscape: Landscape, options: int) -> float:
+    """A rough cost of one sweep. It depends on sizes only, so that work planned with it is reproducible."""
+    entries = replica_count(landscape, options) * (landscape.size + 3 * landscape.count * options)
+    return entries * 6e-9 + len(landscape.colour_classes) * (3 + len(landscape.groups)) * 6e-6
+
+
+def anneal(
+    landscape: Landscape, options: np.ndarray, sweeps: int, generator: np.random.Generator, deadline: Deadline
+) -> np.ndarray:
+    """choices[i, p] for several runs p, best first, where options[i, c] holds the moments of choice c of variable i."""
+    count, choices_each, _ = options.shape
+    choices = generator.integers(choices_each, size=(count, replica_count(landscape, choices_each)))
+    moments = np.ascontiguousarray(options[np.arange(count)[:, None], choices].transpose(0, 2, 1))
+    spread = float(np.ptp(options @ landscape.field.at(moments), axis=1).mean())
+    classes = [
+        (field, options[field.variables], np.arange(len(field.variables))[:, None])
+        for field in landscape.colour_classes
+    ]
+    for temperature in [*np.geomspace(_HOT, _COLD, sweeps) * spread, *[0.0] * _GREEDY_SWEEPS]:
+        for field, own, rows in classes:
+            if deadline.passed():
+                break
+            energies = own @ field.at(moments)
+            if temperature:  # the least energy after Gumbel noise is a draw from the Gibbs distribution
+                noise = generator.standard_exponential(energies.shape, dtype=np.float32)
+                energies += temperature * np.log(noise + 1e-30)
+            choices[field.variables] = chosen = energies.argmin(axis=1)
+            moments[field.variables] = own[rows, chosen].transpose(0, 2, 1)
+    return choices[:, np.argsort(landscape.values(moments), kind="stable")]

@@ -1,0 +1,140 @@
+"""Picking an engine from estimates of its cost, and falling back on local search at a deadline."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import polynomial
+from ..core.deadline import Deadline, OutOfTime
+from ..core.errors import TooLargeError
+from ..core.rationals import ONE
+from . import dense, sparse
+from .axes import EmptyAxis
+from .halves import Group
+from .local import LocalSearch, even_costs
+from .model import Model, States
+from .workers import Progress, serial_blas
+
+_QUICK_SECONDS = 0.03  # a dense search this short needs no start and no rival
+_MOST_SECONDS = 1_800  # estimated, on one core; an executor is trusted with a hundred times that
+_HOPED_PRUNING = 100
+_MOST_TABLE_ENTRIES = 1e10
+_MOST_WIDTH, _MOST_WIDTH_WITHOUT_BUDGET = 8, 18
+
+
+class Outcome(NamedTuple):
+    states: States
+    optimal: bool
+    method: str
+
+
+class Solver:
+    """Solves one model for any number of budgets, sharing its set-up."""
+
+    def __init__(self, model: Model) -> None:
+        # Variables that f does not use can only soak up budget, and in the canonical order the last one takes it all.
+        self.count = len(model.axes)
+        idle = [index for index, axis in enumerate(model.axes) if not axis.degree]
+        self.kept = sorted(set(range(self.count)).difference(idle[:-1]))
+        f = polynomial.rename(model.f, {old: new for new, old in enumerate(self.kept)}) if idle[:-1] else model.f
+        self.model = Model(f, tuple(model.axes[index] for index in self.kept), model.budget)
+        self.plans: dict[int, sparse.Plan | None] = {}
+
+    def solve(
+        self,
+        budget: int,
+        method: str,
+        deadline: Deadline,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> Outcome:
+        """``method`` is "auto", "dense", "sparse" or "local". Where no engine can finish, a deadline is needed."""
+        with serial_blas():
+            outcome = self._solve(self.model.with_budget(budget), method, deadline, executor, progress)
+        states = dict(zip(self.kept, outcome.states))
+        return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(self.count)))
+
+    def _plan(self, budget: int, deadline: Deadline) -> sparse.Plan | None:
+        width = _MOST_WIDTH if budget else _MOST_WIDTH_WITHOUT_BUDGET
+        if width not in self.plans:
+            with suppress(OutOfTime):
+                self.plans[width] = sparse.plan(self.model, width, deadline)
+        return self.plans.get(width)
+
+    def _solve(
+        self, model: Model, method: str, deadline: Deadline, executor: Executor | None, progress: Progress | None
+    ) -> Outcome:
+        if not model.f:
+            return Outcome(((model.budget, 0),), True, "dense" if method == "auto" else method)
+        root, building, multiplying = _dense_work(model) if method in ("auto", "dense") else (None, math.inf, math.inf)
+        if root and (building + multiplying < _QUICK_SECONDS or len(model.axes) == 1):
+            found, finished = dense.search(root, None, deadline, executor, progress)
+            if found and finished:
+                return Outcome(found.states, True, "dense")
+        if deadline.passed():
+            return Outcome(tuple((cost, 0) for cost in even_costs(model).tolist()), False, "local")
+        hoped = (building + multiplying / _HOPED_PRUNING) / (100 if executor else 1)
+        if hoped > (4 * deadline.remaining() + 1 if deadline.finite else _MOST_SECONDS):
+            root = None
+        plan = self._plan(model.budget, deadline) if method in ("auto", "sparse") else None
+        if plan and root and 2 * plan.width > len(model.axes) and hoped < 30:
+            plan = None  # nearly complete graphs are the dense engine's
+        if not (root or plan or deadline.finite or method == "local"):
+            raise _too_large(model)
+
+        local = LocalSearch(model)
+        local.start(deadline)
+        best = local.candidate()
+        if plan:
+            most_entries = min(_MOST_TABLE_ENTRIES, 1e7 + 1e8 * (building + multiplying / 10))
+            with suppress(sparse.TooWide, OutOfTime):
+                for found in sparse.search(
+                    model, plan, local.landscape, best, local.price(), most_entries, deadline.share(0.9)
+                ):
+                    best = found
+                return Outcome(best.states, True, "sparse")
+        if root:
+            found, finished = dense.search(root, best, deadline.share(0.9), executor, progress)
+            best = found or best
+            if finished:
+                return Outcome(best.states, True, "dense")
+        if deadline.finite:
+            before = local.value
+            local.run(deadline)
+            best = min(best, local.candidate()) if local.value < before else best
+        elif method != "local":
+            raise _too_large(model)
+        return Outcome(best.states, False, "local")
+
+
+def log10_candidates(model: Model) -> float:
+    """Roughly the logarithm of the number of listed candidates."""
+    free = sum(math.log10(int(axis.counts(np.zeros(1, dtype=int))[0])) for axis in model.axes if not model.budget)
+    if not model.budget:
+        return free
+    at_cost_two = {axis: int(axis.counts(np.array([2]))[0]) for axis in set(model.axes)}
+    parts = sum(2 if at_cost_two[axis] > 2 else 1 for axis in model.axes)
+    doubled = min(model.budget, sum(at_cost_two[axis] == 2 for axis in model.axes))
+    ways = math.lgamma(model.budget + parts) - math.lgamma(model.budget + 1) - math.lgamma(parts)
+    return ways / math.log(10) + doubled * math.log10(2)
+
+
+def _dense_work(model: Model) -> tuple[Group | None, float, float]:
+    if log10_candidates(model) > 15.5 or (len(model.axes) > 2 and model.budget > 50_000):
+        return None, math.inf, math.inf
+    if len(model.axes) == 1:
+        model = Model(model.f, (*model.axes, EmptyAxis(0, -ONE, ONE, 1, True)), model.budget)
+    root = dense.split(model)
+    return root, *dense.work(root)
+
+
+def _too_large(model: Model) -> TooLargeError:
+    return TooLargeError(
+        f"about 1e{log10_candidates(model):.0f} candidates are too many to search exactly; "
+        "give a time_limit (--time-limit) to get a true bound that may not be the best one"
+    )

@@ -1,0 +1,228 @@
+"""Good rational points of a region: floats propose them, and exact values decide."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..core import linear, polynomial
+from ..core.deadline import Deadline, OutOfTime
+from ..core.errors import TooLargeError
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
+from ..domains.ball import BallRegion, SphereRegion, norm_squared
+from ..domains.box import BoxRegion
+from ..domains.region import Region
+from .anneal import sweep_seconds
+from .descent import Face, Terrain
+
+DEFAULT_BITS = 24  # of a coordinate, relative to the region's size; this finds denominators up to some thousands
+_FLOAT_BITS = 36  # what Newton's method in floats can be trusted with
+
+
+def has_rational_point(region: Region) -> bool:
+    """False also where finding one is past a limit."""
+    try:
+        return not isinstance(region, SphereRegion) or region.pole is not None
+    except TooLargeError:
+        return False
+
+
+def value_on_ray(f: Polynomial, region: BallRegion, direction: Sequence[Rational], bits: int) -> Rational:
+    """An upper bound on f where the ray meets the sphere. There f = even + odd * sqrt(ratio), with rational parts."""
+    ratio = region.radius_squared / norm_squared(direction)
+    parts: tuple[Polynomial, Polynomial] = ({}, {})
+    for monomial, value in f.items():
+        half, parity = divmod(polynomial.monomial_degree(monomial), 2)
+        parts[parity][monomial] = value * ratio**half
+    even, odd = (polynomial.evaluate(part, direction) for part in parts)
+    return even + max(odd * root for root in sqrt_between(ratio, 2 * bits))
+
+
+class PointSearch:
+    """The best point so far and its exact value.
+
+    On a sphere with no rational point, ``on_ray`` is true: ``point`` is then a direction, and ``value`` an upper bound
+    on f where that ray meets the sphere.
+    """
+
+    def __init__(self, f: Polynomial, region: Region, deadline: Deadline) -> None:
+        self.f, self.region, self.deadline = f, region, deadline
+        self.bits = DEFAULT_BITS
+        self.on_ray = not has_rational_point(region)
+        first = [low if isinstance(region, BoxRegion) else ZERO for low, _ in region.bounds]
+        self.point = self._snapped(first, 2)
+        self.value = self._value(self.point)
+
+    @cached_property
+    def terrain(self) -> Terrain:
+        return Terrain(self.f, self.region, self.deadline.check)
+
+    @cached_property
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(0)
+
+    def _snapped(self, point: Sequence[Rational], bits: int) -> list[Rational]:
+        if self.on_ray:
+            assert isinstance(self.region, BallRegion)
+            return self.region.pulled_in(point if any(point) else [ONE] * len(point), bits)
+        return self.region.snap(point, bits) or list(point)
+
+    def _value(self, point: Sequence[Rational]) -> Rational:
+        if self.on_ray:
+            assert isinstance(self.region, BallRegion)
+            return value_on_ray(self.f, self.region, point, self.bits)
+        return polynomial.evaluate(self.f, point)
+
+    def offer(self, point: Sequence[Rational], bits: int | None = None) -> None:
+        """Move a point into the region, and keep it if it is better."""
+        snapped = self._snapped(point, bits or self.bits)
+        if snapped != self.point and (value := self._value(snapped)) < self.value:
+            self.point, self.value = snapped, value
+
+    def aim_at(self, tolerance: Rational) -> None:
+        """Round finely enough from now on to come within this tolerance of a local minimum."""
+        if tolerance > 0:
+            ratio = self.terrain.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
+            bits = max(int(ratio), 1).bit_length() + 6
+            # The value is flat to first order at a minimum, except across a curved boundary.
+            self.bits = max(self.bits, bits if isinstance(self.region, BallRegion) else bits // 2 + 2)
+
+    def scaled(self, point: Sequence[Rational]) -> np.ndarray:
+        return np.array(
+            [to_float((t - centre) / (scale or ONE)) for t, (centre, scale) in zip(point, self.terrain.chart)]
+        )
+
+    def exact(self, scaled: np.ndarray) -> list[Rational]:
+        return [centre + scale * mpq(z) for z, (centre, scale) in zip(scaled.tolist(), self.terrain.chart)]
+
+    def explore(self, effort: int, starts: np.ndarray | None = None) -> None:
+        """Descend from many starts. The work grows in proportion to ``effort``, and is the same on every run."""
+        terrain, region = self.terrain, self.region
+        size = terrain.landscape.size + region.dimension * terrain.landscape.orders
+        batches = [] if starts is None else [starts]
+        if isinstance(region, BoxRegion) and region.dimension > 3:
+            seconds = sweep_seconds(terrain.landscape, terrain.option_count())
+            sweeps = min(
+                effort * min(10, int(0.03 / seconds) + 1), int(min(self.deadline.remaining(), 1e6) / 2 / seconds)
+            )
+            batches.append(terrain.annealed(sweeps, self.generator, self.deadline))
+        if not isinstance(region, BoxRegion) or terrain.landscape.orders > 2 or region.dimension <= 3:
+            batches.append(region.uniform(min(16 * effort, 200_000 // size + 1), self.generator))
+        self.polish(
+            terrain.descend(np.concatenate(batches), min(30 + 10 * effort + region.dimension, 500), self.deadline)
+        )
+
+    def polish(self, scaled: np.ndarray) -> None:
+        """Descend from a float point, and offer roundings of the result from coarse to fine."""
+        terrain = self.terrain
+        scaled = terrain.refine(self.region.project(scaled[None])[0], self.deadline)
+        values, gradients = terrain.values_and_gradients(np.stack([scaled, self.scaled(self.point)]))
+        if values[0] > values[1] + 1e-12:
+            return
+        face = terrain.face(scaled, gradients[0])
+        point = self.exact(scaled)
+        for index in np.setdiff1d(np.arange(len(point)), face.free):
+            point[index] = self.region.bounds[index][int(scaled[index] > 0.5)]
+        with suppress(OutOfTime):
+            if self.bits > _FLOAT_BITS:
+                point = self._sharpened(point, scaled, face)
+        for bits, rounded in self._roundings(point, face):
+            self.offer(rounded, bits)
+            if self.deadline.passed():
+                return
+        if polynomial.degree(self.f) == 2 and 0 < len(face.free) <= 200:
+            with suppress(OutOfTime):
+                self._offer_stationary(point, face)
+
+    def _roundings(self, point: list[Rational], face: Face) -> Iterator[tuple[int, list[Rational]]]:
+        ladder = [bits for bits in (3, 7, 12, 18, 24, 32, 48, 96, 192) if bits < self.bits]
+        if self.deadline.remaining() < 2e-5 * (len(self.f) + len(point)) * len(ladder):
+            ladder = []
+        previous = None
+        for bits in [*ladder, self.bits]:
+            rounded = list(point)
+            for index in face.free:
+                rounded[index] = simplest_near(point[index], self.terrain.chart[index][1] / 2**bits)
+            if rounded != previous:
+                yield bits, rounded
+            previous = rounded
+
+    def multiplier(self, point: Sequence[Rational], free: Sequence[int]) -> tuple[Rational, list[Rational]]:
+        """The m that makes gradient(f - m * constraint) least in the free coordinates, and that gradient."""
+        slopes = polynomial.gradient(self.f, point)
+        normal = polynomial.gradient(self.region.constraint(range(len(point))) or {}, point)
+        length = sum(normal[i] ** 2 for i in free)
+        factor = sum(slopes[i] * normal[i] for i in free) / length if length else ZERO
+        return factor, [slopes[i] - factor * normal[i] for i in free]
+
+    def face(self) -> Face:
+        """The face of the best point."""
+        scaled = self.scaled(self.point)
+        return self.terrain.face(scaled, self.terrain.values_and_gradients(scaled[None])[1][0])
+
+    def _sharpened(self, point: list[Rational], scaled: np.ndarray, face: Face) -> list[Rational]:
+        """Newton's method with exact gradients and a float Hessian: each step gains about as many digits as a float."""
+        matrix = self.terrain.newton_matrix(scaled, face)
+        free, previous = face.free.tolist(), ONE
+        scales = [self.terrain.chart[index][1] for index in free]
+        grid = mpq(2) ** (self.bits + 8)
+        while matrix is not None:
+            self.deadline.check()
+            if face.normal is None:
+                slopes = polynomial.gradient(self.f, point)
+                residual = [slopes[index] for index in free]
+            else:
+                point = self._on_boundary(point)
+                residual = self.multiplier(point, free)[1]
+            residual = [value * scale / self.terrain.unit for value, scale in zip(residual, scales)]
+            size = power_of_two_above(max(map(abs, residual)))
+            step = [size * mpq(value) for value in (matrix @ [to_float(value / size) for value in residual]).tolist()]
+            length = max(map(abs, step))
+            if length > previous / 2 or length * grid < 4:
+                break
+            point, previous = list(point), length
+            for index, scale, value in zip(free, scales, step):
+                point[index] -= scale * (value * grid // 1) / grid
+        return point
+
+    def _on_boundary(self, point: list[Rational]) -> list[Rational]:
+        if isinstance(self.region, BallRegion):
+            step = self.region.bounds[0][1] / 2 ** (self.bits + 12)
+            return [value // step * step for value in self.region.pulled_in(point, self.bits + 12)]
+        largest = point.index(max(point))
+        return [value + (1 - sum(point) if index == largest else 0) for index, value in enumerate(point)]
+
+    def _offer_stationary(self, point: list[Rational], face: Face) -> None:
+        """A quadratic's stationary point on a flat face solves a linear system, so it can be had exactly."""
+        if face.normal is not None and isinstance(self.region, BallRegion):
+            return
+        slopes: dict[int, Polynomial] = {index: {} for index in face.free.tolist()}
+        for monomial, value in self.f.items():
+            members = [index for index, exponent in monomial for _ in range(exponent)]
+            for index, other in zip(members, members[::-1] if len(members) == 2 else [None]):
+                if index in slopes:
+                    factor = (
+                        {(): ONE}
+                        if other is None
+                        else polynomial.variable(other)
+                        if other in slopes
+                        else {(): point[other]}
+                    )
+                    polynomial.accumulate(slopes[index], factor, value)
+        equations = list(slopes.values())
+        if face.normal is not None:  # all slopes are equal, and the coordinates sum to 1
+            equations = [polynomial.add(slope, equations[0], -ONE) for slope in equations[1:]]
+            equations.append(polynomial.linear(-ONE, ((index, ONE) for index in slopes)))
+        if (solved := linear.solve(equations, self.deadline.check)) is not None:
+            rounded = [
+                simplest_near(t, scale / 2**10) if i in slopes else t
+                for i, (t, (_, scale)) in enumerate(zip(point, self.terrain.chart))
+            ]
+            self.offer(
+                [polynomial.evaluate(solved[i], rounded) if i in solved else t for i, t in enumerate(rounded)], 10**4
+            )
