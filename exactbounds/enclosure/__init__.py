@@ -1,0 +1,1 @@
+"""Two-sided bounds on the optimum, and proofs of inequalities."""

@@ -1,0 +1,91 @@
+"""Cutting a polynomial with too many variables into summands that each have few."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..core import polynomial
+from ..core.deadline import Deadline
+from ..core.polynomial import Monomial, Polynomial
+from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from ..domains.region import Interval
+
+_PART_COEFFICIENTS = 4_096
+
+
+def overlapping_parts(
+    f: Polynomial, bounds: Sequence[Interval], point: Sequence[Rational], deadline: Deadline
+) -> list[Polynomial]:
+    """Polynomials that sum to f. The sum of their minima is a lower bound, and a sharp one if they agree on a minimiser.
+
+    To help them agree, f is cut in coordinates about the centre of the box, and linear terms move between the parts
+    until all have the same slope at ``point``, a good point, in each coordinate that is not at a bound.
+    """
+    centres = [(low + high) / 2 for low, high in bounds]
+    there, back = ([polynomial.linear(sign * c, [(i, ONE)]) for i, c in enumerate(centres)] for sign in (1, -1))
+    is_centred = polynomial.composition_size(f, there) <= 100_000 + 4 * len(f)
+    terms = polynomial.compose(f, there, deadline.check) if is_centred else f
+    parts = _grouped(terms, deadline)
+    holders: dict[int, list[Polynomial]] = {}
+    for part in parts:
+        for index in polynomial.degrees(part):
+            holders.setdefault(index, []).append(part)
+    for monomial, value in terms.items():
+        if len(monomial) < 2:
+            sharers = holders[monomial[0][0]] if monomial else parts[:1]
+            for part in sharers:
+                part[monomial] = value / len(sharers)
+    parts = [polynomial.compose(part, back, deadline.check) for part in parts] if is_centred else parts
+    slopes: dict[int, list[tuple[Polynomial, Rational]]] = {}
+    for part in parts:
+        deadline.check()
+        variables = list(polynomial.degrees(part))
+        if any(bounds[index][0] < point[index] < bounds[index][1] for index in variables):
+            local = polynomial.rename(part, {index: place for place, index in enumerate(variables)})
+            for index, slope in zip(variables, polynomial.gradient(local, [point[index] for index in variables])):
+                slopes.setdefault(index, []).append((part, slope))
+    for index, listed in slopes.items():
+        if bounds[index][0] < point[index] < bounds[index][1]:
+            mean = sum((slope for _, slope in listed), ZERO) / len(listed)
+            for part, slope in listed:
+                polynomial.accumulate(part, polynomial.variable(index), mean - slope)
+    return parts
+
+
+def _grouped(f: Polynomial, deadline: Deadline) -> list[Polynomial]:
+    """The terms with several variables, in groups. A group grows by the variable that brings it the most weight."""
+    widths = {index: degree + 1 for index, degree in polynomial.degrees(f).items()}
+    unit = power_of_two_above(max(map(abs, f.values())))
+    left = {monomial: to_float(abs(value) / unit) for monomial, value in f.items() if len(monomial) > 1}
+    touching: dict[int, dict[Monomial, None]] = {}
+    for monomial in left:
+        for index, _ in monomial:
+            touching.setdefault(index, {})[monomial] = None
+    groups = []
+    for seed in sorted(left, key=lambda monomial: (-len(monomial), monomial)):
+        if seed not in left:
+            continue
+        members: set[int] = set()
+        group: Polynomial = {}
+        gains: Counter[int] = Counter()
+        joining, size = [index for index, _ in seed], 1
+        while joining:
+            deadline.check()
+            index = joining.pop()
+            members.add(index)
+            size *= widths[index]
+            gains.pop(index, None)
+            for monomial in list(touching[index]):
+                missing = [other for other, _ in monomial if other not in members]
+                if len(missing) == 1:
+                    gains[missing[0]] += left[monomial]  # type: ignore[assignment]
+                elif not missing:
+                    group[monomial] = f[monomial]
+                    del left[monomial]
+                    for other, _ in monomial:
+                        del touching[other][monomial]
+            if not joining:
+                joining = [other for other, _ in gains.most_common(1) if size * widths[other] <= _PART_COEFFICIENTS]
+        groups.append(group)
+    return groups

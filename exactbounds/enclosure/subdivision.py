@@ -1,0 +1,257 @@
+"""Branch and bound on Bernstein coefficients, in batches of fixed-point integers that only ever round down."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..core import polynomial
+from ..core.deadline import Deadline
+from ..core.polynomial import Polynomial
+from ..core.rationals import Rational, power_of_two_above
+from ..domains.region import Region
+from . import bernstein
+from .multipliers import lagrangian_bounds
+from .terms import Lower
+from .tree import FALLS, OUTSIDE, RISES, FinishedTree, Tree
+
+WORD_BITS = 60  # sums of four coefficients still fit an int64
+_BATCH_ENTRIES = 150_000
+_MOST_NODES = 4_000_000
+_MOST_ROOT_WORK = 45_000_000
+
+
+class Cells(NamedTuple):
+    """A batch. The true coefficients lie between the stored ones and those plus ``errors``."""
+
+    heights: np.ndarray
+    excess: np.ndarray  # minus the constraint; it has no entries on a box
+    nodes: np.ndarray
+    depths: np.ndarray  # for each axis
+    inner_sides: np.ndarray  # for each axis, whether the low and the high side are off the boundary of the box
+    lows: np.ndarray  # f is at least this on the part of the cell in the region
+    lowest: np.ndarray  # the place of the coefficient that gives it
+
+    def only(self, selection: np.ndarray) -> Cells:
+        return Cells(*(array[selection] for array in self))
+
+    @staticmethod
+    def joined(batches: list[Cells]) -> Cells:
+        return batches[0] if len(batches) == 1 else Cells(*map(np.concatenate, zip(*batches)))
+
+
+def tensor_degrees(f: Polynomial, region: Region) -> dict[int, int]:
+    degrees = polynomial.degrees(f)
+    least = polynomial.degree(region.constraint([0]) or {})
+    return {index: max(degree, least) for index, degree in degrees.items()}
+
+
+def fits(f: Polynomial, region: Region) -> bool:
+    """Whether the full tensor of coefficients is small enough to build, and for the checker to rebuild."""
+    widths = [degree + 1 for degree in tensor_degrees(f, region).values()]
+    return len(widths) <= 20 and math.prod(widths) * sum(widths) + 4 * max(widths) ** 3 <= _MOST_ROOT_WORK
+
+
+class Root:
+    """The exact coefficients on the whole box, from which a search at any precision starts."""
+
+    def __init__(self, f: Polynomial, region: Region, deadline: Deadline) -> None:
+        self.f, self.degrees = f, tensor_degrees(f, region)
+        self.bounds = [region.bounds[index] for index in self.degrees]
+        self.heights, self.denominator = bernstein.on_box(f, self.degrees, region.bounds, deadline)
+        self.least, self.most = (mpq(int(end), self.denominator) for end in (self.heights.min(), self.heights.max()))
+        constraint = region.constraint(list(self.degrees))
+        self.excess = constraint and bernstein.on_box(
+            polynomial.scale(constraint, mpq(-1)), self.degrees, region.bounds, deadline
+        )
+        self.is_surface = region.is_surface and len(self.degrees) == region.dimension
+
+
+class Subdivision:
+    def __init__(self, root: Root, bits: int, target: Rational, most_bytes: int) -> None:
+        self.root, self.bits, self.tree = root, bits, Tree()
+        self.shape, self.dtype = root.heights.shape, np.int64 if bits <= WORD_BITS else object
+        self.degrees = np.array(self.shape) - 1
+        shift = bits - int(np.abs(root.heights).max()).bit_length()
+        heights = (
+            root.heights.astype(self.dtype) << shift if shift >= 0 else (root.heights >> -shift).astype(self.dtype)
+        )
+        self.unit = mpq(2) ** -shift / root.denominator
+        excess, self.multiplier_unit = np.empty(0), mpq(0)
+        if root.excess:
+            integers, denominator = root.excess
+            ratio = power_of_two_above(mpq(int(np.abs(integers).max()), denominator) / self.unit) / 2**bits
+            factor = 1 / (denominator * ratio * self.unit)
+            excess = (integers.astype(object) * int(factor.numerator) // int(factor.denominator)).astype(self.dtype)
+            self.multiplier_unit = 1 / (ratio * 2**bits)
+        entries = heights.size + excess.size
+        cost = 1 if self.dtype is np.int64 and not root.excess else 8 + bits // 200
+        self.batch_size = int(np.clip(_BATCH_ENTRIES // (entries * cost), 1, 4096))
+        self.most_open = most_bytes // (entries * (8 if self.dtype is np.int64 else 48 + bits // 7) + 150)
+        # The checker's allowance grows with the length of the proof, and covers this much for each node.
+        checking = entries * (int(self.degrees.max()) + 5) // 4
+        self.most_nodes = _MOST_NODES if checking < 900_000 else 40_000_000 // checking
+        self.closed_low: int | None = None
+        self.open: list[Cells] = []  # each in increasing order of its lows
+        count = len(self.shape)
+        whole = heights[None], excess[None], np.zeros(1, int), np.zeros((1, count), int), np.zeros((1, count, 2), bool)
+        self._admit(*whole, self._in_units(target))
+
+    def open_count(self) -> int:
+        return sum(len(cells.nodes) for cells in self.open)
+
+    def is_full(self) -> bool:
+        return self.tree.size + 2 > self.most_nodes or self.open_count() > self.most_open
+
+    def lower(self) -> Rational:
+        lows = [int(cells.lows[0]) for cells in self.open] + ([] if self.closed_low is None else [self.closed_low])
+        return min(lows) * self.unit
+
+    def proof(self) -> Lower:
+        tree = self.tree
+        nodes, variables = tree.nodes[: tree.size].copy(), tuple(self.root.degrees)
+        finished = FinishedTree(nodes, variables, bool(self.root.excess), dict(tree.multipliers), self.multiplier_unit)
+        return Lower.direct(self.root.f, self.lower(), finished)
+
+    def most_promising(self) -> dict[int, Rational]:
+        """The control point of the least open coefficient."""
+        return self._control_point(min(self.open, key=lambda cells: cells.lows[0]), 0)
+
+    def _control_point(self, cells: Cells, row: int) -> dict[int, Rational]:
+        box = self.tree.cell(int(cells.nodes[row]), self.root.bounds)
+        return {
+            index: low + (high - low) * int(place) / degree
+            for (index, degree), (low, high), place in zip(self.root.degrees.items(), box, cells.lowest[row])
+        }
+
+    def _in_units(self, target: Rational) -> int:
+        return max(-(2 << self.bits), min(2 << self.bits, int(-(-target // self.unit))))
+
+    def _errors(self, depths: np.ndarray) -> np.ndarray:
+        return depths @ self.degrees + 1
+
+    def step(self, target: Callable[[], Rational], offer: Callable[[dict[int, Rational]], None]) -> None:
+        """Halve one batch of the open cells. ``offer`` gets points that beat the target, and then lowers the target."""
+        cells = self._without_closed(self._take(), self._in_units(target()))
+        if not self.root.excess:
+            at_corner = np.flatnonzero(((cells.lowest == 0) | (cells.lowest == self.degrees)).all(axis=1))
+            if len(at_corner):  # a coefficient at a corner is a value of f
+                self.open.append(cells.only(np.argsort(cells.lows)))  # they must count if the deadline ends the offer
+                offer(self._control_point(cells, at_corner[np.argmin(cells.lows[at_corner])]))
+                cells = self._without_closed(self.open.pop(), self._in_units(target()))
+        if not len(cells.nodes):
+            return
+        lines = [self._line(cells, axis) for axis in range(len(self.shape))]
+        monotone = self._close_monotone(cells, lines)
+        axes = np.where(monotone, -1, self._axes_to_split(cells, lines))
+        halves = [self._halves(cells.only(np.flatnonzero(axes == axis)), axis) for axis in set(axes.tolist()) - {-1}]
+        if halves:
+            self._admit(*map(np.concatenate, zip(*halves)), self._in_units(target()))  # type: ignore[call-arg]
+
+    def _take(self) -> Cells:
+        """The lowest cells; but when memory runs short the newest, which finishes branches before it opens others."""
+        if self.open_count() < self.most_open // 2:
+            self.open.sort(key=lambda cells: -cells.lows[0])
+        taken = [self.open.pop()]
+        size = len(taken[0].nodes)
+        while self.open and (size := size + len(self.open[-1].nodes)) <= self.batch_size:
+            taken.append(self.open.pop())
+        return Cells.joined(taken)
+
+    def _without_closed(self, cells: Cells, target: int) -> Cells:
+        """A cell that misses the target by no more than its rounding is closed too, since halving cannot help it."""
+        closed = np.asarray(cells.lows + self._errors(cells.depths) >= target, dtype=bool)
+        if not closed.any():
+            return cells
+        low = int(cells.lows[closed].min())
+        self.closed_low = low if self.closed_low is None else min(low, self.closed_low)
+        return cells.only(np.flatnonzero(~closed))
+
+    def _line(self, cells: Cells, axis: int) -> np.ndarray:
+        """The differences of the coefficients along one axis, through the lowest."""
+        places: list[np.ndarray] = [column[:, None] for column in cells.lowest.T]
+        places[axis] = np.arange(self.shape[axis])[None]
+        line = cells.heights[(np.arange(len(cells.nodes))[:, None], *places)]
+        return line[:, 1:] - line[:, :-1]
+
+    def _close_monotone(self, cells: Cells, lines: Iterable[np.ndarray]) -> np.ndarray:
+        """Where f is strictly monotone towards a neighbouring cell, no minimiser lies."""
+        errors = self._errors(cells.depths)
+        eligible = np.ones(len(errors), dtype=bool)
+        if self.root.excess:
+            eligible = (_flat(cells.excess).max(axis=1) + errors < 0) & (not self.root.is_surface)
+        closed = np.zeros(len(errors), dtype=bool)
+        for axis, line in enumerate(lines):
+            for side, sign, rule in ((0, 1, RISES), (1, -1, FALLS)):
+                rows = np.flatnonzero(
+                    eligible & ~closed & cells.inner_sides[:, axis, side] & ((sign * line).min(axis=1) > 0)
+                )
+                if len(rows):
+                    rows = rows[_flat(sign * np.diff(cells.heights[rows], axis=axis + 1)).min(axis=1) > errors[rows]]
+                    self.tree.mark(cells.nodes[rows], rule, axis)
+                    closed[rows] = True
+        return closed
+
+    def _axes_to_split(self, cells: Cells, lines: list[np.ndarray]) -> np.ndarray:
+        """The lowest coefficient is below f because f bends along the axes on which it is not at an end."""
+        interior = (cells.lowest > 0) & (cells.lowest < self.degrees)
+        if self.root.excess:  # the constraint needs small cells too, so no axis may lag far behind
+            return np.argmin(2 * cells.depths - 5 * interior, axis=1)
+        bends = np.stack([line.max(axis=1) - line.min(axis=1) for line in lines], axis=1)
+        return np.argmax(bends * interior, axis=1)
+
+    def _halves(self, cells: Cells, axis: int) -> tuple[np.ndarray, ...]:
+        count, children = len(cells.nodes), self.tree.split(cells.nodes, axis)
+        depths, sides = np.concatenate([cells.depths] * 2), np.concatenate([cells.inner_sides] * 2)
+        depths[:, axis] += 1
+        sides[:count, axis, 1] = sides[count:, axis, 0] = True
+        excess = bernstein.halves(cells.excess, axis + 1) if self.root.excess else np.empty((2 * count, 0))
+        return (
+            bernstein.halves(cells.heights, axis + 1),
+            excess,
+            np.concatenate([children, children + 1]),
+            depths,
+            sides,
+        )
+
+    def _admit(
+        self,
+        heights: np.ndarray,
+        excess: np.ndarray,
+        nodes: np.ndarray,
+        depths: np.ndarray,
+        sides: np.ndarray,
+        target: int,
+    ) -> None:
+        """Bound new cells, and keep those open that miss the target."""
+        flat = _flat(heights)
+        places = flat.argmin(axis=1)
+        lows = flat[np.arange(len(flat)), places]
+        meets = np.ones(len(flat), dtype=bool)
+        if self.root.excess:
+            errors, flat_excess = self._errors(depths), _flat(excess)
+            inside = flat_excess.max(axis=1) + errors < 0
+            meets = (flat_excess.min(axis=1) <= 0) & ~(inside & self.root.is_surface)
+            self.tree.mark(nodes[~meets], OUTSIDE)
+            if len(rows := np.flatnonzero(meets & ~inside & (lows < target))):
+                arguments = flat[rows], flat_excess[rows], errors[rows], target, self.bits, self.root.is_surface
+                multipliers, lifted = lagrangian_bounds(*arguments)
+                for row, multiplier, coefficients, place in zip(rows, multipliers, lifted, lifted.argmin(axis=1)):
+                    if coefficients[place] > lows[row]:
+                        lows[row], places[row] = min(coefficients[place], 2 << self.bits), place
+                        self.tree.multipliers[int(nodes[row])] = multiplier
+        cells = Cells(
+            heights, excess, nodes, depths, sides, lows, np.stack(np.unravel_index(places, self.shape), axis=1)
+        )
+        cells = self._without_closed(cells if meets.all() else cells.only(np.flatnonzero(meets)), target)
+        order = np.argsort(cells.lows, kind="stable")
+        for start in reversed(range(0, len(order), self.batch_size)):
+            self.open.append(cells.only(order[start : start + self.batch_size]))
+
+
+def _flat(tensors: np.ndarray) -> np.ndarray:
+    return tensors.reshape(len(tensors), -1)
