@@ -1,0 +1,25 @@
+"""How far f^H_k can be above the minimum on a box. docs/paper.rst has the proof."""
+
+from __future__ import annotations
+
+from ..core import polynomial
+from ..core.polynomial import Polynomial
+from ..core.rationals import ZERO, Rational
+from ..domains.task import Task
+
+
+def on_unit_cube(task: Task) -> Polynomial:
+    """f on a box, in coordinates that run from 0 to 1."""
+    forms = [polynomial.linear(low, [(i, high - low)]) for i, (low, high) in enumerate(task.region.bounds)]
+    return polynomial.compose(task.f, forms)
+
+
+def error_constant(f: Polynomial) -> Rational:
+    """D_f, for f on the unit cube."""
+    return sum((abs(value) * sum(a * (a + 1) // 2 for _, a in alpha) for alpha, value in f.items()), ZERO)
+
+
+def guaranteed_error(task: Task, k: int) -> Rational:
+    """D_f / (floor(k/n) + 2), where n counts the variables that f depends on."""
+    f = on_unit_cube(task)
+    return error_constant(f) / (k // max(len(polynomial.degrees(f)), 1) + 2)

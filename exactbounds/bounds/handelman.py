@@ -1,0 +1,202 @@
+"""The paper's hierarchy f^H_k, and its variant f^H_{r,k} with powers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from ..core import limits
+from ..core.deadline import Deadline
+from ..core.errors import InputError, quoted
+from ..core.printing import brief
+from ..core.progress import reporting
+from ..core.rationals import ONE, Rational, to_count, to_fraction, to_rational
+from ..domains.box import Box
+from ..domains.domain import Domain, read_list
+from ..domains.region import Interval
+from ..domains.task import Task, read_task
+from ..search.enumeration import gamma
+from .densities import is_own_frame, make_density
+from .on_box import OnBox
+from .on_frame import OnFrame
+from .results import HandelmanBound
+
+_BOX_METHODS = ("auto", "dense", "sparse", "enumeration", "local")
+_FRAME_METHODS = ("auto", "moments", "local")
+_MOST_DEGREES = 10_000
+
+
+def moment(eta: Any, beta: Any) -> Fraction:
+    """The integral of x^eta (1-x)^beta over the unit cube, for two sequences of whole numbers, or two numbers.
+
+    >>> moment([1, 0], [1, 2])
+    Fraction(1, 18)
+    """
+    sides = [
+        [
+            to_count(e, f"each entry of {name}")
+            for e in (read_list(side, name) if isinstance(side, Iterable) else [side])
+        ]
+        for name, side in (("eta", eta), ("beta", beta))
+    ]
+    if len(sides[0]) != len(sides[1]):
+        raise InputError(f"eta has {len(sides[0])} entries and beta has {len(sides[1])}, but they must have as many")
+    limits.require_at_most(sum(map(sum, sides)), limits.MAX_K, "the sum of eta and beta")
+    return to_fraction(math.prod(map(gamma, *sides), start=ONE))
+
+
+def handelman_bound(
+    f: Any,
+    k: Any,
+    domain: Domain | None = None,
+    *,
+    power: Any = 1,
+    frame: Box | None = None,
+    time_limit: Any = None,
+    executor: Executor | None = None,
+    progress: Any = None,
+    method: str = "auto",
+) -> HandelmanBound:
+    """The least mean of f against a density u^eta (1-u)^beta of degree k, where u is the position in the frame.
+
+    :param f: text, a SymPy expression or a ``Poly``.
+    :param domain: by default the unit cube over the variables of f, in natural order.
+    :param power: raises the density to this power, which gives f^H_{r,k}. On a box it may be any positive rational.
+    :param frame: a box that holds the domain; by default its bounding box, rounded outward where that is irrational.
+    :param time_limit: seconds after which the best density so far is returned, with ``optimal=False``. Without it, a
+        search that plainly cannot finish raises :class:`TooLargeError`.
+    :param executor: runs the tasks of the dense search, such as ``dask_client.get_executor()``.
+    :param progress: True or False for a progress bar, or a function of the fraction done. By default a bar appears on
+        a terminal after a second.
+    :param method: forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.
+
+    >>> handelman_bound("x^2 - x*y", 6)
+    <HandelmanBound: min f <= -1/20 <= -0.05, k=6, eta=(1, 3), beta=(2, 0)>
+    """
+    options = {"frame": frame, "time_limit": time_limit, "executor": executor, "progress": progress, "method": method}
+    return handelman_bounds(f, [k], domain, power=power, **options)[0]  # type: ignore[arg-type]
+
+
+def handelman_bounds(
+    f: Any,
+    ks: Iterable[Any],
+    domain: Domain | None = None,
+    *,
+    power: Any = 1,
+    frame: Box | None = None,
+    time_limit: Any = None,
+    executor: Executor | None = None,
+    progress: Any = None,
+    method: str = "auto",
+) -> list[HandelmanBound]:
+    """:func:`handelman_bound` for each degree in ``ks``, in that order, sharing the set-up and the time limit."""
+    deadline = Deadline.after(time_limit)
+    if isinstance(ks, str) or not isinstance(ks, Iterable):
+        raise InputError(f"ks must be a list or a range of degrees, not {quoted(ks)}")
+    degrees = [to_count(k, "k") for k in islice(ks, _MOST_DEGREES + 1)]
+    limits.require_at_most(len(degrees), _MOST_DEGREES, "the number of degrees")
+    return bounds_for(read_task(f, domain), degrees, _read_power(power), frame, deadline, executor, progress, method)
+
+
+def best_power_bound(
+    f: Any,
+    k: Any,
+    domain: Domain | None = None,
+    *,
+    max_power: Any,
+    frame: Box | None = None,
+    time_limit: Any = None,
+    executor: Executor | None = None,
+    progress: Any = None,
+) -> HandelmanBound:
+    """The least of f^H_{r,k} over the powers r = 1, ..., ``max_power``. Its ``power`` says which r that is.
+
+    ``optimal`` is true only if the search finished for every power.
+    """
+    deadline, degree = Deadline.after(time_limit), to_count(k, "k")
+    highest, task = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES), read_task(f, domain)
+    found: list[HandelmanBound] = []
+    for power in range(1, highest + 1):
+        if not (found and deadline.passed()):
+            share = deadline.share(1 / (highest + 1 - power))
+            found += bounds_for(task, [degree], ONE * power, frame, share, executor, progress, "auto")
+    complete = len(found) == highest and all(bound.optimal for bound in found)
+    return replace(min(found, key=lambda bound: bound.value), optimal=complete)
+
+
+def bounds_for(
+    task: Task,
+    degrees: list[int],
+    power: Rational,
+    frame: Box | None,
+    deadline: Deadline,
+    executor: Executor | None = None,
+    progress: Any = False,
+    method: str = "auto",
+) -> list[HandelmanBound]:
+    sides = _read_frame(task, frame)
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor; for a Dask client, pass client.get_executor()"
+        )
+    methods = _BOX_METHODS if is_own_frame(task, sides) else _FRAME_METHODS
+    if method not in methods:
+        raise InputError(f"on this domain the method must be one of {', '.join(methods)}, not {quoted(method)}")
+    if methods is _FRAME_METHODS and power.denominator != 1:
+        raise InputError(
+            f"the power {brief(power)} is not a whole number, which only a box that is its own frame allows"
+        )
+    distinct = sorted(set(degrees))
+    if not distinct:
+        return []
+    deadline = deadline.early(8e-6 * len(task.f))  # for the last exact evaluations
+    found = {}
+    with reporting(progress, "searching densities") as report:
+        engine: OnBox | OnFrame
+        if methods is _BOX_METHODS:
+            engine = OnBox(task, power, method, executor, deadline)
+        else:
+            engine = OnFrame(task, sides, int(power), distinct, method)
+        for done, k in enumerate(distinct):
+            part = report and (lambda fraction, done=done: report((done + fraction) / len(distinct)))
+            states, optimal, used = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
+            eta, beta = tuple(position for _, position in states), tuple(cost - position for cost, position in states)
+            # The value comes from the user's own polynomial, not from the engine's rescaled copy.
+            density = make_density(task, sides, eta, beta, power)
+            (value,) = density.means([task.f]) or ()
+            found[k] = HandelmanBound(
+                to_fraction(value), k, task, eta, beta, density, to_fraction(power), optimal, used
+            )
+    return [found[k] for k in degrees]
+
+
+def _read_power(power: Any) -> Rational:
+    value = to_rational(power, "power")
+    if value <= 0:
+        raise InputError(f"power must be positive, and is {brief(value)}")
+    limits.require_at_most(int(value), limits.MAX_POWER, "power")
+    limits.require_at_most(int(1 / value), limits.MAX_POWER, "1 / power")
+    limits.require_at_most(value.denominator, 10**30, "the denominator of power")
+    return value
+
+
+def _read_frame(task: Task, frame: Box | None) -> tuple[Interval, ...]:
+    domain = task.domain
+    if frame is None:
+        return domain._bounding_box()
+    if not isinstance(frame, Box):
+        raise InputError(f"the frame must be a Box, not {quoted(frame)}")
+    intervals = dict(frame._intervals())
+    if unmatched := sorted(set(intervals) ^ set(domain.variables)):
+        raise InputError(
+            f"the frame and the domain must have the same variables, but only one has {quoted(unmatched[0])}"
+        )
+    for name, form in zip(domain.variables, domain._forms):
+        if not task.region.form_within(form, intervals[name]):
+            raise InputError(f"the frame does not contain the domain: {quoted(name)} leaves its interval")
+    return tuple(intervals[name] for name in domain.variables)

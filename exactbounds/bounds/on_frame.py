@@ -1,0 +1,150 @@
+"""The best exponents on any domain inside a frame, where the variables are not independent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import permutations
+
+import numpy as np
+
+from ..core import limits, polynomial
+from ..core.deadline import NEVER, Deadline, OutOfTime
+from ..core.errors import TooLargeError
+from ..core.graded import GradedMonomials
+from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
+from ..domains.moment_table import moment_table
+from ..domains.region import Interval
+from ..domains.task import Task
+from ..search import differences
+from ..search.choose import Outcome
+from ..search.model import Candidate, States
+from ..search.points import PointSearch
+from ..search.workers import Progress
+from .densities import Density
+
+MAX_DENSITY_DEGREE = 2_000
+_MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
+_MOST_SECONDS = 1_800
+
+
+class OnFrame:
+    def __init__(self, task: Task, frame: Sequence[Interval], power: int, ks: Sequence[int], method: str) -> None:
+        limits.require_at_most(power * max(ks), MAX_DENSITY_DEGREE, "on this domain, power times k")
+        self.task, self.frame, self.power, self.ks, self.method = task, tuple(frame), power, ks, method
+        self.free = [index for index, (low, high) in enumerate(frame) if low < high]
+        self.degree = polynomial.degree(task.f)
+        self.tables: tuple[np.ndarray, np.ndarray, GradedMonomials] | None = None
+
+    def _seconds(self, k: int) -> float:
+        """A rough cost of the exact search; infinite if its tables would not fit."""
+        count, top = len(self.free), self.power * k + self.degree
+        if min(count, top) > 30 or (size := math.comb(count + top, top)) * max(count, top // 10) > _MOST_TABLE_ENTRIES:
+            return math.inf
+        slopes = sum(len(self.task.moment_forms[index]) for index in self.free)
+        cells = differences.cells(count, k, self.power) + size * len(self.task.f)
+        return (cells * 2e-7 + size * top * slopes / (count + 1) * 5e-7) * (1 + top / 100)
+
+    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
+        if not self.free:
+            return Outcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), True, "moments")
+        patience = 2 * deadline.remaining() + 0.1 if deadline.finite else _MOST_SECONDS
+        is_exact = self.method != "local" and self._seconds(k) <= patience
+        if not (is_exact or deadline.finite or self.method == "local"):
+            raise TooLargeError(
+                f"the exact search for k={k} in {len(self.free)} variables is too large on this domain; "
+                "give a time_limit (--time-limit) to get a true bound that may not be the best one"
+            )
+        best = None
+        if not is_exact or self._seconds(k) > deadline.remaining() / 10:
+            best = self._local(k, deadline.share(0.2) if is_exact else deadline)
+        if is_exact:
+            with suppress(OutOfTime):
+                tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
+                for found in differences.search(*tables, k, self.power, deadline, progress):
+                    states = self._spread(found.states)
+                return Outcome(states, True, "moments")
+        return Outcome((best or self._local(k, deadline)).states, False, "local")
+
+    def _spread(self, states: States) -> States:
+        known = dict(zip(self.free, states))
+        return tuple(known.get(index, (0, 0)) for index in range(len(self.frame)))
+
+    def _tables(self, highest_k: int, k: int, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, GradedMonomials]:
+        """Integer multiples of E u^eta and of E f u^eta, where u is the position in the frame."""
+        if self.tables and self.tables[2].degree >= self.power * k + self.degree:
+            return self.tables
+        place = {index: position for position, index in enumerate(self.free)}
+        to_frame = [polynomial.linear(low, [(place.get(i, 0), high - low)]) for i, (low, high) in enumerate(self.frame)]
+        f = polynomial.compose(self.task.f, to_frame, deadline.check)
+        forms = []
+        for i in self.free:
+            low, high = self.frame[i]
+            forms.append(
+                polynomial.scale(polynomial.add(self.task.moment_forms[i], polynomial.constant(-low)), 1 / (high - low))
+            )
+        index = GradedMonomials(len(forms), self.power * highest_k + self.degree)
+        moments = moment_table(self.task.region, forms, index, deadline)
+        multiple = common_denominator(moments)
+        masses = np.array([int(moment * multiple) for moment in moments], dtype=object)
+        size, multiple = index.size(self.power * highest_k), common_denominator(f.values())
+        weighted = np.zeros(size, dtype=object)
+        for monomial, value in f.items():
+            deadline.check()
+            positions = np.arange(size)
+            for variable in (i for i, exponent in monomial for _ in range(exponent)):
+                positions = index.raised[variable][positions]
+            weighted += masses[positions] * int(value * multiple)
+        self.tables = masses, weighted, index
+        return self.tables
+
+    # Local search works on lists of 2n exponents: eta and beta of the first variable, then of the second, and so on.
+
+    def _evaluated(self, exponents: Sequence[int], deadline: Deadline) -> Candidate | None:
+        eta, beta = tuple(exponents[::2]), tuple(exponents[1::2])
+        means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline)
+        return Candidate(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
+
+    def _local(self, k: int, deadline: Deadline) -> Candidate:
+        sides = [2 * index + side for index in self.free for side in (0, 1)]
+        simplest = sorted(sides, key=lambda side: len(self.task.moment_forms[side // 2]))
+        trials = ([k * (place == side) for place in range(2 * len(self.frame))] for side in simplest)
+        best = next(filter(None, (self._evaluated(trial, NEVER) for trial in trials)))
+        with suppress(OutOfTime):
+            for start in self._starts(k, sides, deadline):
+                with suppress(TooLargeError):
+                    best = min(best, self._evaluated(start, deadline) or best)
+            stride = max(1, k // len(sides))
+            while stride:
+                before = best
+                for giver, taker in permutations(sides, 2):
+                    deadline.check()
+                    exponents = [e for cost, eta in best.states for e in (eta, cost - eta)]
+                    if amount := min(stride, exponents[giver]):
+                        exponents[giver] -= amount
+                        exponents[taker] += amount
+                        with suppress(TooLargeError):
+                            best = min(best, self._evaluated(exponents, deadline) or best)
+                stride = stride if best.value < before.value else stride // 2
+        return best
+
+    def _starts(self, k: int, sides: list[int], deadline: Deadline) -> Iterator[list[int]]:
+        """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
+        points = PointSearch(self.task.on_region, self.task.region, deadline.share(0.3))
+        with suppress(OutOfTime):
+            if polynomial.degree(points.f):
+                points.explore(1)
+        x = self.task.domain._point_at(points.point)
+        shares: list[Rational] = [(x[i] - self.frame[i][0]) / (self.frame[i][1] - self.frame[i][0]) for i in self.free]
+        shares = [min(max(share, ZERO), ONE) for share in shares]
+        for weights in (
+            [w for u in shares for w in (u, 0)],
+            [max(w, 0) for u in shares for w in (2 * u - 1, 1 - 2 * u)],
+            [w for u in shares for w in (u, 1 - u)],
+        ):
+            if total := sum(weights):
+                exponents = [0] * (2 * len(self.frame))
+                for side, amount in zip(sides, apportion([k * weight / total for weight in weights])):
+                    exponents[side] = amount
+                yield exponents
