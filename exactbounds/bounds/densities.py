@@ -12,6 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.deadline import NEVER, Deadline
 from ..core.errors import InputError
 from ..core.polynomial import Polynomial
@@ -75,7 +76,7 @@ class Density:
     def means(self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER) -> list[Rational] | None:
         """The mean of each polynomial in the domain's variables; None if the density vanishes on the domain."""
         forms = self.task.moment_forms
-        composed = [self.task.for_moments if f is self.task.f else polynomial.compose(f, forms) for f in polynomials]
+        composed = [self.task.for_moments if f is self.task.f else compose(f, forms) for f in polynomials]
         found = weighted_means(self.task.region, composed, self._sides(forms), deadline)
         return found and found[1]
 

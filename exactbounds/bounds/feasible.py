@@ -9,6 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.deadline import NEVER
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
@@ -64,7 +65,7 @@ def _candidates(section: Polynomial, bounds: Interval, shape: tuple[Rational, Ra
         yield [low, high]
     shares = [share]
     if polynomial.degree(section) <= 40:
-        unit = polynomial.without_constant(polynomial.compose(section, [polynomial.linear(low, [(0, width)])]))
+        unit = polynomial.without_constant(compose(section, [polynomial.linear(low, [(0, width)])]))
         size = power_of_two_above(polynomial.absolute_sum(unit))
         slope = [
             round(to_float(e * unit.get(((0, e),), ZERO) / size), 20) for e in range(polynomial.degree(unit), 0, -1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO, Rational
 from ..domains.task import Task
@@ -11,7 +12,7 @@ from ..domains.task import Task
 def on_unit_cube(task: Task) -> Polynomial:
     """f on a box, in coordinates that run from 0 to 1."""
     forms = [polynomial.linear(low, [(i, high - low)]) for i, (low, high) in enumerate(task.region.bounds)]
-    return polynomial.compose(task.f, forms)
+    return compose(task.f, forms)
 
 
 def error_constant(f: Polynomial) -> Rational:

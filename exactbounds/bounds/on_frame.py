@@ -10,6 +10,7 @@ from itertools import permutations
 import numpy as np
 
 from ..core import limits, polynomial
+from ..core.composition import compose
 from ..core.deadline import NEVER, Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.graded import GradedMonomials
@@ -77,7 +78,7 @@ class OnFrame:
             return self.tables
         place = {index: position for position, index in enumerate(self.free)}
         to_frame = [polynomial.linear(low, [(place.get(i, 0), high - low)]) for i, (low, high) in enumerate(self.frame)]
-        f = polynomial.compose(self.task.f, to_frame, deadline.check)
+        f = compose(self.task.f, to_frame, deadline.check)
         forms = []
         for i in self.free:
             low, high = self.frame[i]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -14,6 +13,7 @@ from gmpy2 import mpq
 
 from ..certificates import write
 from ..core import limits, linear, polynomial
+from ..core.composition import compose
 from ..core.graded import GradedMonomials
 from ..core.polynomial import Polynomial
 from ..core.rationals import (
@@ -89,7 +89,7 @@ def sos_bound(f: Any, k: Any, domain: Domain | None = None) -> SosBound:
     size = math.comb(count + degree, degree)
     size -= math.comb(count + degree - 2, count) if chart.region.is_surface and degree > 1 else 0
     limits.require_at_most(size, MAX_BASIS, "the order of the eigenvalue problem")
-    terms = polynomial.compose(task.f, chart.forms)
+    terms = compose(task.f, chart.forms)
     root: Polynomial = {(): ONE}
     if degree and count:
         indices = [tuple(row) for row in GradedMonomials(count, degree).exponents.tolist()]
@@ -120,7 +120,7 @@ class _Chart:
         sides = [(j, centre, scale) for j, (centre, scale) in enumerate(region.chart()) if scale]
         there = {j: polynomial.linear(centre, [(place, scale)]) for place, (j, centre, scale) in enumerate(sides)}
         back = [polynomial.linear(-centre / scale, [(j, 1 / scale)]) for j, centre, scale in sides]
-        forms = [polynomial.compose(form, there) for form in task.domain._forms]
+        forms = [compose(form, there) for form in task.domain._forms]
         return cls(BoxRegion(((-ONE, ONE),) * len(sides)), forms, back)
 
     def __eq__(self, other: object) -> bool:
@@ -144,7 +144,7 @@ class _Chart:
         return [form for i, form in enumerate(self.forms) if self.region.dimension + i not in self._inverse]
 
     def in_parameters(self, f: Polynomial) -> Polynomial:
-        return _substituted(f, self.from_parameters)
+        return compose(f, self.from_parameters)
 
     def in_variables(self, f: Polynomial) -> Polynomial:
         """For f that depends on the chart's variables only through the user's."""
@@ -154,25 +154,7 @@ class _Chart:
             {tuple((i - count, 1) for i, _ in m): c for m, c in form.items() if not m or m[0][0] >= count}
             for form in forms
         ]
-        return _substituted(f, shifted)
-
-
-def _substituted(f: Polynomial, forms: Sequence[Polynomial]) -> Polynomial:
-    """As polynomial.compose, by Horner's rule, which suits dense polynomials of high degree in few variables."""
-    used = [monomial[0][0] for monomial in f if monomial]
-    if not used:
-        return f
-    first = min(used)
-    layers: dict[int, Polynomial] = {}
-    for monomial, value in f.items():
-        exponent, rest = (monomial[0][1], monomial[1:]) if monomial and monomial[0][0] == first else (0, monomial)
-        layers.setdefault(exponent, {})[rest] = value
-    result: Polynomial = {}
-    for exponent in range(max(layers), -1, -1):
-        result = polynomial.add(
-            polynomial.multiply(result, forms[first]), _substituted(layers.get(exponent, {}), forms)
-        )
-    return result
+        return compose(f, shifted)
 
 
 def _short(value: Rational, bits: int = 50) -> Rational:
@@ -241,7 +223,7 @@ def _folded_root(basis: Basis, chart: _Chart, degree: int, indices: list[Index],
     monomials = [
         tuple((i, e) for i, e in enumerate(row) if e) for row in GradedMonomials(len(forms), degree).exponents.tolist()
     ]
-    spanning = [polynomial.compose({monomial: ONE}, forms) for monomial in monomials]
+    spanning = [compose({monomial: ONE}, forms) for monomial in monomials]
     norms = [basis.norm(index) for index in indices]
     squares = np.array([norm**2 for norm in norms], dtype=object)
     # Exact Gram-Schmidt. Each row holds coordinates in the basis, and then those in the spanning polynomials.

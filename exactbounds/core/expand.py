@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from . import limits, polynomial
 from .polynomial import Polynomial
-from .rationals import ONE, bit_size, require_short
+from .rationals import ONE, Rational, bit_size, require_short
 from .tree import Name, Number, Power, Product, Sum, Tree
 
 
@@ -42,6 +42,22 @@ def _at_most_dense(terms: int, variables: int, degree: int) -> int:
     return terms if terms <= variables + 1 else min(terms, math.comb(variables + degree, degree))
 
 
+def _single_term(product: Product) -> tuple[list[Rational], dict[str, int]] | None:
+    """The numbers and the exponents of a product that needs no expanding, as most in a long input are."""
+    numbers: list[Rational] = []
+    exponents: dict[str, int] = {}
+    for part in product.parts:
+        if isinstance(part, Number):
+            numbers.append(part.value)
+        elif isinstance(part, Name):
+            exponents[part.name] = exponents.get(part.name, 0) + 1
+        elif isinstance(part, Power) and isinstance(part.base, Name) and part.exponent:
+            exponents[part.base.name] = exponents.get(part.base.name, 0) + part.exponent
+        else:
+            return None
+    return numbers, exponents
+
+
 def _size(tree: Tree) -> _Size:
     if isinstance(tree, Number):
         return _Size(1, 0, bit_size(tree.value) - 1, 0, frozenset())
@@ -49,6 +65,10 @@ def _size(tree: Tree) -> _Size:
         return _Size(1, 1, 0, 0, frozenset(tree))
     if isinstance(tree, Power):
         return _power_size(_size(tree.base), tree.exponent)
+    if isinstance(tree, Product) and (factors := _single_term(tree)):
+        bits, degree = sum(bit_size(number) - 1 for number in factors[0]), sum(factors[1].values())
+        size = _Size(1, degree, bits, 0, frozenset(factors[1]))
+        return size if degree <= limits.MAX_DEGREE and bits <= limits.MAX_DIGITS else _checked(size)
     parts = [_size(part) for part in tree.parts]
     products = sum(part.products for part in parts)
     names = frozenset().union(*(part.names for part in parts))
@@ -86,6 +106,12 @@ def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
         return polynomial.variable(index_of[tree.name])
     if isinstance(tree, Power):
         return polynomial.power(_expand(tree.base, index_of), tree.exponent)
+    if isinstance(tree, Product) and (factors := _single_term(tree)):
+        exponents: dict[int, int] = {}
+        for name, exponent in factors[1].items():  # two spellings may be one variable
+            exponents[index_of[name]] = exponents.get(index_of[name], 0) + exponent
+        value = math.prod(factors[0], start=ONE)
+        return {tuple(sorted(exponents.items())): value} if value else {}
     if isinstance(tree, Product):
         result: Polynomial = {(): ONE}
         for part in tree.parts:

@@ -133,7 +133,7 @@ class _Parser:
             self.fail(first, f"{self.since(first)} has the exponent {brief(exponent)}, which is not a whole number")
         if exponent < 0:
             base, exponent = self.reciprocal(base, first), -exponent
-        if next(names_in(base), None) is not None:
+        if isinstance(base, Name) or any(names_in(base)):
             if exponent > limits.MAX_DEGREE:
                 self.fail(
                     first, f"{self.since(first)} is past the limit of degree {limits.MAX_DEGREE:,}", TooLargeError
@@ -202,7 +202,7 @@ class _Parser:
     def value_of(self, tree: Tree, first: Token, complaint: str) -> Rational:
         if isinstance(tree, Number):
             return tree.value
-        if next(names_in(tree), None) is not None:
+        if any(names_in(tree)):
             self.fail(first, f"{self.since(first)} {complaint}, so it is not a polynomial")
         return expand(tree, {}).get((), ZERO)
 

@@ -6,11 +6,9 @@ nonzero rationals. No function here changes its arguments, except ``accumulate``
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from . import limits
 from .rationals import ONE, ZERO, Rational
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -89,6 +87,11 @@ def power(f: Polynomial, exponent: int) -> Polynomial:
     return result
 
 
+def split_off(monomial: Monomial, index: int) -> tuple[int, Monomial]:
+    """The exponent of a variable, before which the monomial has none, and the rest of the monomial."""
+    return (monomial[0][1], monomial[1:]) if monomial and monomial[0][0] == index else (0, monomial)
+
+
 def monomial_degree(monomial: Monomial) -> int:
     return sum(exponent for _, exponent in monomial)
 
@@ -145,40 +148,6 @@ def gradient(f: Polynomial, point: Sequence[Rational]) -> list[Rational]:
 def rename(f: Polynomial, new_index: Sequence[int] | Mapping[int, int]) -> Polynomial:
     """The same polynomial with its variables renumbered, one to one."""
     return {tuple(sorted((new_index[i], e) for i, e in monomial)): value for monomial, value in f.items()}
-
-
-def composition_size(f: Polynomial, forms: Sequence[Polynomial] | Mapping[int, Polynomial]) -> int:
-    """An upper bound on the terms that ``compose`` makes before it collects them."""
-    total = 0
-    for monomial in f:
-        separate = math.prod(math.comb(max(len(forms[i]), 1) + e - 1, e) for i, e in monomial)
-        if separate > 1000:
-            used = len({m for i, _ in monomial for m in forms[i] if m})
-            separate = min(separate, used * math.comb(used + monomial_degree(monomial), used))
-        total += separate
-    return total
-
-
-def compose(
-    f: Polynomial,
-    forms: Sequence[Polynomial] | Mapping[int, Polynomial],
-    tick: Callable[[], None] = lambda: None,
-) -> Polynomial:
-    """f with the affine polynomial forms[i] in place of variable i. ``tick`` is called often, to allow a way out."""
-    limits.require_at_most(composition_size(f, forms), limits.MAX_PRODUCTS, "the work to change coordinates")
-    powers: dict[int, list[Polynomial]] = {}
-    result: Polynomial = {}
-    for monomial, value in f.items():
-        tick()
-        term = {(): value}
-        for index, exponent in monomial:
-            known = powers.setdefault(index, [{(): ONE}])
-            while len(known) <= exponent:
-                tick()
-                known.append(multiply(known[-1], forms[index]))
-            term = multiply(term, known[exponent])
-        accumulate(result, term)
-    return result
 
 
 def independent_groups(f: Polynomial) -> list[Polynomial]:

@@ -29,6 +29,8 @@ _PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 
 def from_decimal(text: str) -> Rational | None:
     """The exact value of a literal such as ``-.5E+3``, or None if the text is not one."""
+    if len(text) < 19 and text.isascii() and text.isdigit():
+        return mpq(int(text))
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
         return None

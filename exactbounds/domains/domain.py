@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..core import limits, linear, polynomial
+from ..core.composition import compose
 from ..core.display import abridged, latex_name, tuple_text
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
@@ -168,10 +169,10 @@ class Image(Domain):
         maps = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(rows, offset)]
         if isinstance(base, Image):  # one matrix stands for any chain of images
             inner = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(base._rows, base._offset)]
-            maps, base = [polynomial.compose(form, inner) for form in maps], base._base
+            maps, base = [compose(form, inner) for form in maps], base._base
             rows = [tuple(form.get(((j, 1),), ZERO) for j in range(len(base.variables))) for form in maps]
             offset = tuple(form.get((), ZERO) for form in maps)
-        forms = [polynomial.compose(form, base._forms) for form in maps]
+        forms = [compose(form, base._forms) for form in maps]
         self._define(variables, base._region, forms, _base=base, _rows=rows, _offset=offset)
 
     def _specification(self) -> dict[str, Any]:
@@ -204,7 +205,7 @@ def _meets(region: Region, forms: list[Polynomial]) -> bool:
 
     from sympy.solvers.simplex import lpmax
 
-    sides = [] if constraint is None else [polynomial.compose(constraint, forms)]
+    sides = [] if constraint is None else [compose(constraint, forms)]
     for form, (low, high) in zip(forms, region.bounds):
         sides += [polynomial.add(form, {(): low}, -ONE), polynomial.add(polynomial.constant(high), form, -ONE)]
     *symbols, margin = sympy_symbols([f"t{j}" for j in range(region.dimension + 1)], {})

@@ -107,7 +107,7 @@ def _integral(region: Region, f: Polynomial, single: dict[int, np.ndarray], dead
         }
         following: dict[Monomial, np.ndarray] = {}
         for monomial, series in unfinished.items():
-            shift, rest = (monomial[0][1], monomial[1:]) if monomial and monomial[0][0] == index else (0, monomial)
+            shift, rest = polynomial.split_off(monomial, index)
             following[rest] = _added(following.get(rest), times(series, shift))
         unfinished, untouched = following, times(untouched, 0)
     return sum((c * region.moment_weight(d) for d, c in enumerate(unfinished[()]) if c), ZERO) / multiple

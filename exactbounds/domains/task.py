@@ -11,6 +11,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.display import latex_number, tuple_latex, tuple_text
 from ..core.errors import InputError, quoted
 from ..core.expand import expand
@@ -56,7 +57,7 @@ class Task:
         """A polynomial in the domain's variables, as one in the region's parameters."""
         forms = self.domain._forms
         is_identity = all(forms[i] == polynomial.variable(i) for i in polynomial.degrees(f))
-        return f if is_identity else polynomial.compose(f, forms)
+        return f if is_identity else compose(f, forms)
 
     @cached_property
     def on_region(self) -> Polynomial:
@@ -69,7 +70,7 @@ class Task:
     @cached_property
     def for_moments(self) -> Polynomial:
         """f in the variables of ``moment_forms``."""
-        return polynomial.compose(self.f, self.moment_forms)
+        return compose(self.f, self.moment_forms)
 
     def float_point(self, scaled: Sequence[float]) -> list[float]:
         """Where a point in scaled parameters lies in the domain's bounding box, from 0 to 1 along each side."""

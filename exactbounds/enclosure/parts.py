@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..core import polynomial
+from ..core.composition import compose, composition_work
 from ..core.deadline import Deadline
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
@@ -24,8 +25,8 @@ def overlapping_parts(
     """
     centres = [(low + high) / 2 for low, high in bounds]
     there, back = ([polynomial.linear(sign * c, [(i, ONE)]) for i, c in enumerate(centres)] for sign in (1, -1))
-    is_centred = polynomial.composition_size(f, there) <= 100_000 + 4 * len(f)
-    terms = polynomial.compose(f, there, deadline.check) if is_centred else f
+    is_centred = composition_work(f, there) <= 100_000 + 4 * len(f)
+    terms = compose(f, there, deadline.check) if is_centred else f
     parts = _grouped(terms, deadline)
     holders: dict[int, list[Polynomial]] = {}
     for part in parts:
@@ -36,7 +37,7 @@ def overlapping_parts(
             sharers = holders[monomial[0][0]] if monomial else parts[:1]
             for part in sharers:
                 part[monomial] = value / len(sharers)
-    parts = [polynomial.compose(part, back, deadline.check) for part in parts] if is_centred else parts
+    parts = [compose(part, back, deadline.check) for part in parts] if is_centred else parts
     slopes: dict[int, list[tuple[Polynomial, Rational]]] = {}
     for part in parts:
         deadline.check()

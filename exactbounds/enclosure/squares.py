@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.deadline import Deadline
 from ..core.expand import expand
 from ..core.polynomial import Polynomial
@@ -128,7 +129,7 @@ def _may_have_repeated_factor(f: Polynomial, degrees: Mapping[int, int]) -> bool
     forms = {
         index: polynomial.linear(mpq(3 + 7 * i**2, 1), [(0, mpq(5 + 11 * i**3 + i))]) for i, index in enumerate(degrees)
     }
-    line = polynomial.compose(f, forms)
+    line = compose(f, forms)
     if any(value.denominator % prime == 0 for value in line.values()):
         return True
     values = [line.get(((0, e),) if e else (), ZERO) for e in range(polynomial.degree(line) + 1)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.rationals import ONE
 from . import dense, sparse
-from .axes import EmptyAxis
+from .axes import BetaAxis, EmptyAxis
 from .halves import Group
 from .local import LocalSearch, even_costs
 from .model import Model, States
@@ -54,8 +55,12 @@ class Solver:
         progress: Progress | None = None,
     ) -> Outcome:
         """``method`` is "auto", "dense", "sparse" or "local". Where no engine can finish, a deadline is needed."""
-        with serial_blas():
-            outcome = self._solve(self.model.with_budget(budget), method, deadline, executor, progress)
+        model = self.model.with_budget(budget)
+        if simpler := _without_vanishing_terms(model):
+            outcome = Solver(simpler).solve(budget, method, deadline, executor, progress)
+        else:
+            with serial_blas():
+                outcome = self._solve(model, method, deadline, executor, progress)
         states = dict(zip(self.kept, outcome.states))
         return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(self.count)))
 
@@ -82,7 +87,7 @@ class Solver:
         if hoped > (4 * deadline.remaining() + 1 if deadline.finite else _MOST_SECONDS):
             root = None
         plan = self._plan(model.budget, deadline) if method in ("auto", "sparse") else None
-        if plan and root and 2 * plan.width > len(model.axes) and hoped < 30:
+        if plan and root and (2 * plan.width > len(model.axes) or len(model.axes) == 2) and hoped < 30:
             plan = None  # nearly complete graphs are the dense engine's
         if not (root or plan or deadline.finite or method == "local"):
             raise _too_large(model)
@@ -110,6 +115,17 @@ class Solver:
         elif method != "local":
             raise _too_large(model)
         return Outcome(best.states, False, "local")
+
+
+def _without_vanishing_terms(model: Model) -> Model | None:
+    """A centred density of degree 0 has no odd moments. So a term with more odd powers than budget always has mean 0."""
+    if model.budget >= len(model.axes) or not all(isinstance(a, BetaAxis) and a.low == -a.high for a in model.axes):
+        return None
+    f = {m: value for m, value in model.f.items() if len(m) <= model.budget or sum(e % 2 for _, e in m) <= model.budget}
+    if len(f) == len(model.f):
+        return None
+    degrees = polynomial.degrees(f)
+    return Model(f, tuple(replace(axis, degree=degrees.get(i, 0)) for i, axis in enumerate(model.axes)), model.budget)
 
 
 def log10_candidates(model: Model) -> float:

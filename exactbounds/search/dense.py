@@ -86,13 +86,12 @@ class _Scan:
         root = self.root
         for left_cost, row_span, column_span in job:
             self.left_cost = left_cost
-            rows = root.left.features(self.left_cost, *row_span).T
-            columns = root.right.features(self.model.budget - self.left_cost, *column_span).T
+            rows = root.left.features(self.left_cost, *row_span)
+            columns = root.right.features(self.model.budget - self.left_cost, *column_span)
             if len(rows) > len(columns) or (len(rows) == len(columns) and rows.size < columns.size):
                 rows = root.coupling.T @ rows
             else:
                 columns = root.coupling @ columns
-            rows, columns = np.ascontiguousarray(rows), np.ascontiguousarray(columns)
             self.blocks.search(rows, np.arange(*row_span), columns, np.arange(*column_span))
         self._settle()
         return self.best

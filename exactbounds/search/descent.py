@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import polynomial
+from ..core.composition import compose
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, power_of_two_above, to_float
@@ -65,7 +66,7 @@ class Terrain:
             scaled, ranges = rescaled(f, region.bounds, tick)
         else:
             forms = [polynomial.linear(ZERO, [(j, scale)]) for j, (_, scale) in enumerate(self.chart)]
-            scaled, ranges = polynomial.without_constant(polynomial.compose(f, forms)), [(-ONE, ONE)] * len(forms)
+            scaled, ranges = polynomial.without_constant(compose(f, forms)), [(-ONE, ONE)] * len(forms)
         self.unit = power_of_two_above(polynomial.absolute_sum(scaled))
         self.landscape = Landscape({m: to_float(value / self.unit) for m, value in scaled.items()}, region.dimension)
         # Where f could not be centred, its variables are shift + stretch * z.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -17,7 +18,7 @@ _HUGE = 1e18  # counts are floats, exact below 2^53; searches near that size are
 class Group:
     """The variables start..stop - 1, with every way to give them states of a total cost, in a fixed order.
 
-    Each way has a row of features: 1, the expectation of the terms that lie inside the group, and the moment of each
+    Each way has a column of features: 1, the expectation of the terms that lie inside the group, and the moment of each
     monomial through which the group enters other terms. For the two halves of a group, the expectation of its inner
     terms is left_features @ coupling @ right_features.
     """
@@ -30,8 +31,8 @@ class Group:
         self.cache: dict[int, np.ndarray] = {}
         inner = [term for term in terms if start <= term[0][0] and term[-1][0] < stop]
         crossing = dict.fromkeys(self._part(term) for term in terms if term[0][0] < start or term[-1][0] >= stop)
-        self.column: dict[Monomial, int] = {(): 0} | {part: 2 + i for i, part in enumerate(crossing)}
-        self.width = len(self.column) + 1
+        self.row: dict[Monomial, int] = {(): 0} | {part: 2 + i for i, part in enumerate(crossing)}
+        self.width = len(self.row) + 1
         if stop - start == 1:
             self.axis = model.axes[start]
             self.counts = self.axis.counts(np.arange(model.budget + 1)).astype(float)
@@ -47,17 +48,17 @@ class Group:
         self.coupling[1, 0] = self.coupling[0, 1] = 1.0
         for term in inner:
             if term[0][0] < middle <= term[-1][0]:
-                self.coupling[self.left.column_of(term), self.right.column_of(term)] = model.floats[term]
-        self.left_columns = [0, 0, *map(self.left.column_of, crossing)]
-        self.right_columns = [0, 0, *map(self.right.column_of, crossing)]
+                self.coupling[self.left.row_of(term), self.right.row_of(term)] = model.floats[term]
+        self.left_rows = np.array([0, 0, *map(self.left.row_of, crossing)])
+        self.right_rows = np.array([0, 0, *map(self.right.row_of, crossing)])
         if stop - start < len(model.axes):
             self.counts = np.minimum(np.convolve(self.left.counts, self.right.counts)[: model.budget + 1], _HUGE)
 
     def _part(self, term: Monomial) -> Monomial:
         return tuple(pair for pair in term if self.start <= pair[0] < self.stop)
 
-    def column_of(self, term: Monomial) -> int:
-        return self.column[self._part(term)]
+    def row_of(self, term: Monomial) -> int:
+        return self.row[self._part(term)]
 
     def count(self, cost: int) -> int:
         return int(self.counts[cost])
@@ -68,43 +69,40 @@ class Group:
         return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
     def features(self, cost: int, start: int, stop: int) -> np.ndarray:
-        """The rows of the ways start..stop - 1 of this cost."""
+        """The columns of the ways start..stop - 1 of this cost."""
         if cost not in self.cache:
             entries = self.count(cost) * self.width
             if entries > min(self.room[0], _CACHED_ENTRIES // 100):
                 return self._build(cost, start, stop)
             self.room[0] -= entries
             self.cache[cost] = self._build(cost, 0, self.count(cost))
-        return self.cache[cost][start:stop]
+        return self.cache[cost][:, start:stop]
 
     def _build(self, cost: int, start: int, stop: int) -> np.ndarray:
         if self.stop - self.start == 1:
             costs = np.full(stop - start, cost)
             moments = self.axis.floats(costs, self.axis.position_of(costs, np.arange(start, stop)))
-            rows = np.take(moments, self.exponents, axis=1)
-            rows[:, 1] = moments @ self.inner
-            return rows
-        rows = np.empty((stop - start, self.width))
+            features = moments.T[self.exponents]
+            features[1] = moments @ self.inner
+            return features
+        features = np.empty((self.width, stop - start))
         filled = 0
         for left_cost, left_span, right_span in self._rectangles(cost, start, stop):
             left = self.left.features(left_cost, *left_span)
             right = self.right.features(cost - left_cost, *right_span)
-            block = rows[filled : filled + len(left) * len(right)].reshape(len(left), len(right), self.width)
-            np.multiply(left[:, None, self.left_columns], right[None, :, self.right_columns], out=block)
-            block[:, :, 1] = (
-                (left @ self.coupling) @ right.T if len(left) < len(right) else left @ (self.coupling @ right.T)
-            )
-            filled += len(left) * len(right)
-        return rows
+            shape = left.shape[1], right.shape[1]
+            block = features[:, filled : filled + shape[0] * shape[1]].reshape(self.width, *shape)
+            np.multiply(left[self.left_rows, :, None], right[self.right_rows, None, :], out=block)
+            block[1] = (left.T @ self.coupling) @ right if shape[0] < shape[1] else left.T @ (self.coupling @ right)
+            filled += shape[0] * shape[1]
+        return features
 
     def _rectangles(self, cost: int, start: int, stop: int) -> Iterator[tuple[int, tuple[int, int], tuple[int, int]]]:
         """A range of ways as products of a range of left ways and a range of right ways."""
-        starts = self._starts(cost)
-        for left_cost in range(
-            int(np.searchsorted(starts, start, side="right")) - 1, int(np.searchsorted(starts, stop))
-        ):
-            offset, across = int(starts[left_cost]), self.right.count(cost - left_cost)
-            first, last = max(start - offset, 0), min(stop, int(starts[left_cost + 1])) - offset
+        starts = self._starts(cost).tolist()
+        for left_cost in range(bisect_right(starts, start) - 1, bisect_left(starts, stop)):
+            offset, across = starts[left_cost], self.right.count(cost - left_cost)
+            first, last = max(start - offset, 0), min(stop, starts[left_cost + 1]) - offset
             whole_from = min(-(-first // across) * across, last)
             for a, b in pairwise((first, whole_from, max(last // across * across, whole_from), last)):
                 if a < b:

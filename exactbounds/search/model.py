@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ..core import polynomial
+from ..core.composition import compose, composition_work
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, Rational, power_of_two_above, to_float
 from .axes import Axis
@@ -76,8 +77,8 @@ def rescaled(
     multiply the terms too much, as for a product of thirty variables, the variables are only scaled.
     """
     centred = [polynomial.linear((low + high) / 2, [(i, (high - low) / 2)]) for i, (low, high) in enumerate(bounds)]
-    if polynomial.composition_size(f, centred) <= 200_000 + 8 * min(len(f), 100_000):
-        return polynomial.without_constant(polynomial.compose(f, centred, tick)), [(-ONE, ONE)] * len(bounds)
+    if composition_work(f, centred) <= 200_000 + 8 * min(len(f), 100_000):
+        return polynomial.without_constant(compose(f, centred, tick)), [(-ONE, ONE)] * len(bounds)
     return only_scaled(f, bounds)
 
 

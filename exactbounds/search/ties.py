@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import gcd, mpq
 
 from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.polynomial import Monomial, Polynomial
-from ..core.rationals import ZERO, Rational, simplest_near, to_float
-from .model import ROUNDOFF, Candidate, Model
+from ..core.rationals import ZERO, Rational, common_denominator, simplest_near, to_float
+from .model import ROUNDOFF, Candidate, Model, States
 
 _FEW = 200
 _NEGLIGIBLE = mpq(1, 2**44)  # relative to the largest coefficient
@@ -21,12 +21,16 @@ _NEGLIGIBLE = mpq(1, 2**44)  # relative to the largest coefficient
 def least(model: Model, costs: np.ndarray, positions: np.ndarray, deadline: Deadline) -> Candidate:
     """The least of the candidates in the columns of two arrays, which have one row for each variable.
 
+    Their float values must lie within two errors of each other.
+
     Many ties come from structure, such as symmetry, and then most exact work is shared. Many near ties come from a
     tiny perturbation of such a structure. So f is peeled into a plain part, evaluated exactly with sharing, and a tiny
     rest, which floats can filter at its own scale.
     """
     if costs.shape[1] <= 4:
         return min(model.candidate(list(zip(*column))) for column in zip(costs.T, positions.T))
+    if _spacing(model, costs, positions) > 5 * mpq(model.error) * model.unit:  # too close to differ at all
+        return model.candidate(_first(costs, positions, np.arange(costs.shape[1])))
     plain: Polynomial = {}
     rest = model.f
     while costs.shape[1] > _FEW and rest:
@@ -39,11 +43,25 @@ def least(model: Model, costs: np.ndarray, positions: np.ndarray, deadline: Dead
             costs, positions = costs[:, kept], positions[:, kept]
     values, classes = _shared_values(model.f, model, costs, positions, deadline)
     value = min(values)
-    columns = np.flatnonzero(classes == values.index(value))
+    return Candidate(value, _first(costs, positions, np.flatnonzero(classes == values.index(value))))
+
+
+def _first(costs: np.ndarray, positions: np.ndarray, columns: np.ndarray) -> States:
     for cost, position in zip(costs, positions):
         for row in (cost, position):
             columns = columns[row[columns] == row[columns].min()]
-    return Candidate(value, tuple(zip(costs[:, columns[0]].tolist(), positions[:, columns[0]].tolist())))
+    return tuple(zip(costs[:, columns[0]].tolist(), positions[:, columns[0]].tolist()))
+
+
+def _spacing(model: Model, costs: np.ndarray, positions: np.ndarray) -> Rational:
+    """A number of which the value of each candidate is a whole multiple."""
+    denominators = []
+    for axis, cost, position in zip(model.axes, costs, positions):
+        width = int(position.max()) + 1
+        moments = [axis.exact(*divmod(code, width)) for code in _distinct(cost * width + position)[0].tolist()]
+        denominators.append([mpq(1, common_denominator(order)) for order in zip(*moments)])
+    steps = [polynomial.expectation({monomial: value}, denominators) for monomial, value in model.f.items()]
+    return mpq(gcd(0, 0, *(step.numerator for step in steps)), common_denominator(steps))
 
 
 def _filter(rest: Model, plain: Polynomial, costs: np.ndarray, positions: np.ndarray, deadline: Deadline) -> np.ndarray:
@@ -78,7 +96,7 @@ def _shared_values(
         slots: dict[Monomial, int] = {}
         moves = []
         for monomial in monomials:
-            exponent, tail = (monomial[0][1], monomial[1:]) if monomial and monomial[0][0] == index else (0, monomial)
+            exponent, tail = polynomial.split_off(monomial, index)
             moves.append((exponent, slots.setdefault(tail, len(slots))))
         width = int(positions[index].max()) + 1
         states, state_of = _distinct(costs[index] * width + positions[index])

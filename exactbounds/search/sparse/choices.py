@@ -27,15 +27,14 @@ class Choices(NamedTuple):
     def only(self, selection: np.ndarray | slice) -> Choices:
         return Choices(self.costs[selection], self.positions[selection], self.moments[selection])
 
-    def including(self, axis: Axis, cost: int, position: int) -> Choices:
-        earlier = (self.costs < cost) | ((self.costs == cost) & (self.positions < position))
-        at = np.count_nonzero(earlier)
-        if at < self.size and (self.costs[at], self.positions[at]) == (cost, position):
-            return self
-        new = np.array([cost]), np.array([position])
-        return Choices(
-            *(np.concatenate([old[:at], row, old[at:]]) for old, row in zip(self, (*new, axis.floats(*new))))
-        )
+    @classmethod
+    def single(cls, axis: Axis, cost: int, position: int) -> Choices:
+        state = np.array([cost]), np.array([position])
+        return cls(*state, axis.floats(*state))
+
+    def union(self, other: Choices) -> Choices:
+        both = Choices(*map(np.concatenate, zip(self, other)))
+        return both.only(np.unique(both.costs << 32 | both.positions, return_index=True)[1])
 
 
 def along(values: np.ndarray, axis: int, dimensions: int) -> np.ndarray:
@@ -50,6 +49,14 @@ def least_along(table: np.ndarray, axis: int) -> np.ndarray:
 
 def table_of(model: Model, terms: Iterable[Monomial], scope: Sequence[int], choices: Sequence[Choices]) -> np.ndarray:
     """The expectation of some terms for every combination of choices of the variables in scope."""
+    first, rest = table_factors(model, terms, scope, choices)
+    return (first @ rest).reshape([choices[index].size for index in scope])
+
+
+def table_factors(
+    model: Model, terms: Iterable[Monomial], scope: Sequence[int], choices: Sequence[Choices]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two thin matrices whose product is that table, with a row for each choice of the first variable."""
     first, shape = choices[scope[0]], [choices[index].size for index in scope]
     weights: dict[int, np.ndarray] = {}
     for monomial in terms:
@@ -63,7 +70,7 @@ def table_of(model: Model, terms: Iterable[Monomial], scope: Sequence[int], choi
             weights[exponent] = np.zeros(shape[1:])
         weights[exponent] += product
     stacked = np.array(list(weights.values())).reshape(len(weights), math.prod(shape[1:]))
-    return (first.moments[:, list(weights)] @ stacked).reshape(shape)
+    return first.moments[:, list(weights)], stacked
 
 
 def priced_error(model: Model, price: float, choices: Sequence[Choices]) -> float:

@@ -16,6 +16,7 @@ _MOST_LISTED = 25_000_000  # moments in the list of one axis
 _MOST_SCANNED = 400_000_000  # states over all variables
 _FEW = 12  # choices that are not worth another test
 _SAMPLES = 257
+_FIELD_CUTS = 5
 _CHUNK = 20_000
 
 
@@ -29,8 +30,8 @@ class Dominance:
     def __init__(self, model: Model, landscape: Landscape, best: States, price: float, gap: float) -> None:
         self.model, self.landscape, self.best, self.price = model, landscape, best, price
         # The field's centre and radius are sums of terms, so each has at most the error of E f, or twice that; they
-        # meet differences of moments, which are at most 2. The rest covers the sum with the price.
-        self.gap = gap + 16 * model.error + 8 * (landscape.orders + 4 + abs(price) * model.budget) * ROUNDOFF
+        # meet differences of moments, which are at most 2. The rest covers later sums, and cutting the box.
+        self.gap = gap + 16 * model.error + 16 * (landscape.orders + 8) * (1 + abs(price) * model.budget) * ROUNDOFF
         self.hull = np.zeros((2, len(model.axes), landscape.orders))
         for index, axis in enumerate(model.axes):
             ends = np.vander([to_float(axis.low), 0.0, to_float(axis.high)], axis.degree + 1, increasing=True)
@@ -122,6 +123,8 @@ class Dominance:
                     for at in range(0, own.size, _CHUNK)
                 ]
                 own = own.only(np.concatenate(parts))
+            if _FEW < own.size <= _CHUNK:
+                own = own.only(self._near_a_best_response(index, own))
             result.append(own)
         return result
 
@@ -139,3 +142,17 @@ class Dominance:
         costs[-1], positions[-1] = best_cost, best_position
         changes = self._least_changes(index, own.moments - axis.floats(costs, positions)) + self.price * (s - costs)
         return changes.max(axis=0) <= self.gap
+
+    def _near_a_best_response(self, index: int, own: Choices) -> np.ndarray:
+        """Cut the field's box into cells. In each, the rival is the choice that is best at the cell's centre."""
+        orders = own.moments.shape[1]
+        centres, radii = self.centres[index, None, :orders], self.radii[index, :orders].copy()
+        spreads = np.ptp(own.moments, axis=0)
+        for _ in range(_FIELD_CUTS):
+            widest = np.argmax(radii * spreads)
+            radii[widest] /= 2
+            shift = radii[widest] * (np.arange(orders) == widest)
+            centres = np.concatenate([centres - shift, centres + shift])
+        values = centres @ own.moments.T + self.price * own.costs
+        distances = np.abs(own.moments - own.moments[values.argmin(axis=1), None]) @ radii
+        return (values - values.min(axis=1, keepdims=True) - distances).min(axis=0) <= self.gap

@@ -66,14 +66,15 @@ class Recursion:
         moments = cache(lambda index, choice: model.axes[index].exact(*self._state(index, choice)))
         result: dict[int, list[_Combination]] = {}
         count = 0
-        for bucket, slack in self.tables.slacks():
+        for bucket, rows, slack in self.tables.slacks():
             inside = slack <= self.gap
             if (count := count + np.count_nonzero(inside)) > _MOST_COMBINATIONS:
                 raise TooWide
             terms = {monomial: model.f[monomial] for monomial in bucket.terms}
-            listed = result[bucket.scope[0]] = []
+            listed = result.setdefault(bucket.scope[0], [])
             for choices, room in zip(np.argwhere(inside).tolist(), (self.gap - slack[inside]).tolist()):
                 self.tables.deadline.check()
+                choices[0] += rows.start
                 value = polynomial.expectation(terms, {i: moments(i, c) for i, c in zip(bucket.scope, choices)})
                 listed.append(_Combination(choices, room, value + price * self._state(bucket.scope[0], choices[0])[0]))
         return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import count
 
@@ -16,9 +17,8 @@ from .recursion import Recursion
 from .tables import Tables, table_sizes
 
 _SMALL_TABLE = 30_000  # on average; below this, more pruning costs more than it saves
-_LARGEST_TABLE = 30_000_000
 _MOST_MESSAGE_ENTRIES = 50_000_000
-_FREE_ROUNDS = 5  # after these the price stays, so that the next round is the last
+_FREE_ROUNDS = 20  # after these the price stays and the gap only grows, so the rounds end
 
 
 def search(
@@ -32,27 +32,37 @@ def search(
 ) -> Iterator[Candidate]:
     """Ever better candidates. The last is the least of all, unless TooWide or OutOfTime is raised instead."""
     gap = abs(price) / 2 + 200 * model.error
+    pool: list[Choices] | None = None  # every state that was near the floor at some price
+    highest = (-math.inf, price)  # the best floor so far, and its price
     for round_number in count():
         choices = _choices_within(model, plan, landscape, best, price, gap, most_entries, deadline)
         tables = Tables(model, plan, choices, deadline)
         tables.eliminate(price)
         floor = tables.floor - tables.error  # of all assignments, since the choices hold those at the floor
-        narrowed = tables.choices_within(max(0.0, min(gap, model.float_above(best.value) - floor)))
-        narrowed = [own.including(axis, *state) for own, axis, state in zip(narrowed, model.axes, best.states)]
-        tables = Tables(model, plan, narrowed, deadline)
-        tables.raise_floor(price, model.float_above(best.value))
-        for best in _least_among(tables, best):  # noqa: B020
-            yield best
+        highest = max(highest, (floor, price))
+        ceiling = model.float_above(best.value)
+        near = tables.choices_within(min(gap, ceiling - floor))
+        if pool and ceiling - floor > gap:
+            joined = list(map(Choices.union, near, pool))
+            near = joined if sum(table_sizes(plan, joined)) <= most_entries / 100 else near
+        pool = [own.union(Choices.single(axis, *state)) for own, axis, state in zip(near, model.axes, best.states)]
+        tables = Tables(model, plan, pool, deadline)
+        tables.raise_floor(price, ceiling)
+        yield (best := _least_among(tables, best))
         ceiling = model.float_above(best.value)
         if ceiling - floor <= gap:
             return
-        # The floor of the narrowed choices at their best price predicts the true floor there.
-        if round_number < _FREE_ROUNDS and tables.floor > floor and abs(tables.price) < 4:
-            price, floor = tables.price, tables.floor
-        gap = 1.1 * (ceiling - floor) + 1e3 * tables.error
+        # The pool's floor predicts the true floor near the prices that were tried. Move only if that promises much.
+        if round_number < _FREE_ROUNDS and tables.floor - highest[0] > (ceiling - highest[0]) / 4:
+            reach = abs(price) + 1e-3 / len(model.axes) / (model.budget + 1)
+            price = min(max(tables.price, price - reach / 2), price + reach)
+            gap = max(1.2 * (ceiling - tables.floor), abs(price) / 4) + 200 * tables.error
+        else:
+            floor, price = highest
+            gap = min(1.01 * (ceiling - floor), max(4 * gap, (ceiling - floor) / 16)) + 200 * tables.error
 
 
-def _least_among(tables: Tables, best: Candidate) -> Iterator[Candidate]:
+def _least_among(tables: Tables, best: Candidate) -> Candidate:
     """Work grows quickly with the gap, so narrow gaps are tried first. The choices hold ``best``."""
     model = tables.model
     gap = max(abs(tables.price) / 8, 8 * tables.error)
@@ -61,9 +71,8 @@ def _least_among(tables: Tables, best: Candidate) -> Iterator[Candidate]:
         gap = needed if needed <= 2 * gap else gap
         found = Recursion(tables, gap).run()
         best = min(best, found or best)
-        yield best
         if model.float_above(best.value) - tables.floor + tables.error <= gap:
-            return
+            return best
         gap = max(2.5 * gap, needed / 100)
 
 
@@ -95,6 +104,6 @@ def _choices_within(
         choices = dual.choices
     sizes = table_sizes(plan, choices)
     messages = sum(size // choices[index].size for index, size in zip(plan.buckets, sizes))
-    if max(sizes) > _LARGEST_TABLE or sum(sizes) > most_entries or messages > _MOST_MESSAGE_ENTRIES:
+    if sum(sizes) > most_entries or messages > _MOST_MESSAGE_ENTRIES:
         raise TooWide
     return choices

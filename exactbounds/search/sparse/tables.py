@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
 from ...core.deadline import Deadline
 from ..model import Model
-from .choices import Choices, along, least_along, priced_error, table_of
+from .choices import Choices, along, least_along, priced_error, table_factors
 from .order import Bucket, Plan
 
-_KEPT_ENTRIES = 20_000_000  # tables are kept between passes up to this total, and built again otherwise
+_KEPT_ENTRIES = 20_000_000  # factors are kept between passes for tables up to this total, and built again otherwise
+_SLAB_ENTRIES = 60_000
 
 
 def table_sizes(plan: Plan, choices: list[Choices]) -> list[int]:
@@ -25,27 +27,39 @@ class Tables:
     def __init__(self, model: Model, plan: Plan, choices: list[Choices], deadline: Deadline) -> None:
         self.model, self.plan, self.choices, self.deadline = model, plan, choices, deadline
         self.keep = sum(table_sizes(plan, choices)) <= _KEPT_ENTRIES
-        self.own: dict[int, np.ndarray] = {}
+        self.own: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self.messages: dict[int, np.ndarray] = {}  # each shaped to broadcast in the table that receives it
 
-    def _inside(self, bucket: Bucket) -> np.ndarray:
-        """For each combination in the scope, the least priced value of all that was eliminated into it."""
-        self.deadline.check()
-        index = bucket.scope[0]
-        own = self.own[index] if index in self.own else table_of(self.model, bucket.terms, bucket.scope, self.choices)
+    def _factors(self, bucket: Bucket) -> tuple[np.ndarray, np.ndarray]:
+        factors = self.own.get(bucket.scope[0]) or table_factors(self.model, bucket.terms, bucket.scope, self.choices)
         if self.keep:
-            self.own[index] = own
-        table = own + along(self.price * self.choices[index].costs, 0, len(bucket.scope))
-        for child in bucket.children:
-            table += self.messages[child]
-        return table
+            self.own[bucket.scope[0]] = factors
+        return factors
+
+    def _slabs(self, bucket: Bucket) -> Iterator[tuple[slice, np.ndarray]]:
+        """For each combination in the scope, the least priced value of all that was eliminated into it.
+
+        The table comes in slabs, each for some choices of the first variable, so it never has to fit in memory.
+        """
+        first, rest = self._factors(bucket)
+        shape = [self.choices[index].size for index in bucket.scope[1:]]
+        prices = self.price * self.choices[bucket.scope[0]].costs
+        height = max(1, _SLAB_ENTRIES // rest.shape[1])
+        for start in range(0, len(first), height):
+            self.deadline.check()
+            rows = slice(start, start + height)
+            slab = (first[rows] @ rest).reshape(-1, *shape)
+            slab += along(prices[rows], 0, slab.ndim)
+            for child in bucket.children:
+                slab += self.messages[child][rows]
+            yield rows, slab
 
     def eliminate(self, price: float) -> None:
         self.price = price
         for index, bucket in self.plan.buckets.items():
             receiver = self.plan.buckets[bucket.scope[1]].scope if len(bucket.scope) > 1 else ()
             shape = [self.choices[other].size if other in bucket.scope else 1 for other in receiver]
-            self.messages[index] = self._inside(bucket).min(axis=0).reshape(shape)
+            self.messages[index] = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket))).reshape(shape)
         self.floor = math.fsum(float(self.messages[root]) for root in self.plan.roots) - price * self.model.budget
         self.error = priced_error(self.model, price, self.choices)
 
@@ -53,28 +67,34 @@ class Tables:
         """The total cost of an assignment at the floor, minus the budget: the floor's slope in the price."""
         chosen: dict[int, int] = {}
         for index, bucket in reversed(self.plan.buckets.items()):
-            chosen[index] = int(self._inside(bucket)[(slice(None), *(chosen[i] for i in bucket.scope[1:]))].argmin())
+            (first, rest), column = self._factors(bucket), 0
+            for other in bucket.scope[1:]:
+                column = column * self.choices[other].size + chosen[other]
+            line = first @ rest[:, column] + self.price * self.choices[index].costs
+            for message in map(self.messages.__getitem__, bucket.children):
+                line += message[(slice(None), *(chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:])))]
+            chosen[index] = int(line.argmin())
         return sum(int(self.choices[index].costs[choice]) for index, choice in chosen.items()) - self.model.budget
 
-    def slacks(self) -> Iterator[tuple[Bucket, np.ndarray]]:
-        """For each combination in each scope, how far the best assignment with it is above the floor, within 2 errors."""
+    def slacks(self) -> Iterator[tuple[Bucket, slice, np.ndarray]]:
+        """In slabs, how far the best assignment with each combination is above the floor, within two errors."""
         outside = {root: -self.messages[root] for root in self.plan.roots}
         for index, bucket in reversed(self.plan.buckets.items()):
-            table = self._inside(bucket)
-            table += outside.pop(index)
-            for child in bucket.children:
-                scope = self.plan.buckets[child].scope
-                summed_out = tuple(axis for axis, other in enumerate(bucket.scope) if other not in scope)
-                least = table.min(axis=summed_out, keepdims=True) - self.messages[child]
-                outside[child] = least.reshape([self.choices[other].size for other in scope[1:]])
-            yield bucket, table
+            own, scopes = outside.pop(index), {child: self.plan.buckets[child].scope[1:] for child in bucket.children}
+            outside |= {child: np.empty([self.choices[i].size for i in scope]) for child, scope in scopes.items()}
+            for rows, slab in self._slabs(bucket):
+                slab += own
+                for child, scope in scopes.items():
+                    summed_out = tuple(axis for axis, other in enumerate(bucket.scope) if other not in scope)
+                    least = slab.min(axis=summed_out, keepdims=True) - self.messages[child][rows]
+                    outside[child][rows] = least.reshape(-1, *outside[child].shape[1:])
+                yield bucket, rows, slab
 
     def choices_within(self, gap: float) -> list[Choices]:
-        result = list(self.choices)
-        for bucket, slack in self.slacks():
-            index = bucket.scope[0]
-            result[index] = result[index].only(least_along(slack, 0) <= gap + 2 * self.error)
-        return result
+        kept = [np.empty(own.size, dtype=bool) for own in self.choices]
+        for bucket, rows, slack in self.slacks():
+            kept[bucket.scope[0]][rows] = least_along(slack, 0) <= gap + 2 * self.error
+        return list(map(Choices.only, self.choices, kept))
 
     def raise_floor(self, price: float, ceiling: float) -> None:
         """Find a price that makes the floor, a concave and piecewise linear function of it, nearly highest."""

@@ -1,0 +1,109 @@
+"""Affine changes of coordinates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
+
+from . import limits
+from .polynomial import (
+    Monomial,
+    Polynomial,
+    accumulate,
+    degree,
+    degrees,
+    monomial_degree,
+    monomial_product,
+    multiply,
+    slopes,
+    split_off,
+)
+from .rationals import ONE, Rational
+
+Forms: TypeAlias = Sequence[Polynomial] | Mapping[int, Polynomial]
+
+_MOST_HORNER_VARIABLES = 100  # the recursion is that deep
+
+
+def composition_work(f: Polynomial, forms: Forms) -> int:
+    """An upper estimate of the products of terms that ``compose`` makes."""
+    return int(min(_termwise_work(f, forms), _horner_work(f, forms)))
+
+
+def _horner_work(f: Polynomial, forms: Forms) -> float:
+    highest = degrees(f)
+    if len(highest) > _MOST_HORNER_VARIABLES:
+        return math.inf
+    used = len({monomial for index in highest for monomial in forms[index] if monomial})
+    terms = math.comb(used + degree(f), used)
+    if all(len(slopes(forms[index])) <= 1 for index in highest):
+        terms = min(terms, math.prod(exponent + 1 for exponent in highest.values()))
+    return terms * sum(exponent * len(forms[index]) for index, exponent in highest.items()) // 2
+
+
+def _termwise_work(f: Polynomial, forms: Forms) -> int:
+    total = 0
+    for monomial in f:
+        separate = math.prod(math.comb(max(len(forms[i]), 1) + e - 1, e) for i, e in monomial)
+        if separate > 1000:
+            used = len({m for i, _ in monomial for m in forms[i] if m})
+            separate = min(separate, used * math.comb(used + monomial_degree(monomial), used))
+        total += separate
+    return total
+
+
+def compose(
+    f: Polynomial,
+    forms: Forms,
+    tick: Callable[[], None] = lambda: None,
+) -> Polynomial:
+    """f with the affine polynomial forms[i] in place of variable i. ``tick`` is called often, to allow a way out."""
+    termwise, horner = _termwise_work(f, forms), _horner_work(f, forms)
+    limits.require_at_most(int(min(termwise, horner)), limits.MAX_PRODUCTS, "the work to change coordinates")
+    return _by_horner(f, forms, tick) if horner < termwise else _term_by_term(f, forms, tick)
+
+
+def _by_horner(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:
+    """This suits dense polynomials in few variables."""
+    first = min((monomial[0][0] for monomial in f if monomial), default=None)
+    if first is None:
+        return dict(f)
+    layers: dict[int, Polynomial] = {}
+    for monomial, value in f.items():
+        exponent, rest = split_off(monomial, first)
+        layers.setdefault(exponent, {})[rest] = value
+    result: Polynomial = {}
+    for exponent in range(max(layers), -1, -1):
+        tick()
+        result = multiply(forms[first], result)
+        accumulate(result, _by_horner(layers.get(exponent, {}), forms, tick))
+    return result
+
+
+def _term_by_term(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:
+    powers: dict[int, list[Polynomial]] = {}
+    result: Polynomial = {}
+    for monomial, value in f.items():
+        tick()
+        terms: list[tuple[Monomial, Rational]] = [((), value)]
+        for index, exponent in monomial:
+            known = powers.get(index) or powers.setdefault(index, [{(): ONE}])
+            while len(known) <= exponent:
+                tick()
+                known.append(multiply(known[-1], forms[index]))
+            if len(terms) * len(known[exponent]) > 64:  # few terms are not worth collecting
+                terms = list(multiply(_collected(terms), known[exponent]).items())
+            else:
+                terms = [(monomial_product(m, n), a * b) for m, a in terms for n, b in known[exponent].items()]
+        _collected(terms, result)
+    return {monomial: value for monomial, value in result.items() if value}
+
+
+def _collected(terms: list[tuple[Monomial, Rational]], into: Polynomial | None = None) -> Polynomial:
+    result = {} if into is None else into
+    for monomial, value in terms:
+        result[monomial] = result[monomial] + value if monomial in result else value
+    return result
+
+
