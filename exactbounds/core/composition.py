@@ -105,5 +105,3 @@ def _collected(terms: list[tuple[Monomial, Rational]], into: Polynomial | None =
     for monomial, value in terms:
         result[monomial] = result[monomial] + value if monomial in result else value
     return result
-
-

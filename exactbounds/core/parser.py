@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Container
 from typing import NoReturn
 
@@ -17,6 +18,7 @@ from .tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
 RELATIONS = (">=", ">", "<=", "<")
 
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
+_INDEX = re.compile(r"\([0-9]+[,)]")
 _NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "oo", "zoo"}
 # fmt: off
 _FUNCTIONS = {
@@ -186,6 +188,8 @@ class _Parser:
         name = token.text
         if self.token.kind == "[" and self.token.start == token.start + len(name):
             self.fail(token, f"{quoted(name + '[...]')} is not a variable name; write {name}1 or {name}_1")
+        if self.token.kind == "(" and _INDEX.match(self.text, token.start + len(name)) and name not in _FUNCTIONS:
+            self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; write {name}_1 or {name}*1")
         if name not in self.seen:
             key = spelling_key(name)
             if key not in self.declared:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -15,21 +14,19 @@ from ..core.rationals import ONE, ZERO, Rational, common_denominator
 from ..domains.region import Interval
 
 
-@lru_cache(maxsize=256)
-def _conversion(low: Rational, high: Rational, degree: int) -> tuple[np.ndarray, int]:
-    """Integers M and a denominator: column a holds the Bernstein coefficients of t^a on [low, high].
+def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: int) -> np.ndarray:
+    """From the coefficients of t^0, t^1, ... in the rows, to Bernstein coefficients times scale^degree * multiple.
 
-    Coefficient j is the mean of the products of a numbers drawn from j copies of high and degree - j copies of low.
+    This is Horner's rule in the basis u^i (1-u)^(n-i), where scale * t = low (1-u) + high u and 1 = (1-u) + u.
     """
-    scale = common_denominator((low, high))
-    a, b = int(low * scale), int(high * scale)
-    sums = np.zeros((degree + 1, degree + 1), dtype=object)
-    sums[:, 0] = 1
-    for drawn in range(degree):
-        sums[:, 1:] += sums[:, :-1] * np.array([[b if drawn < j else a] for j in range(degree + 1)], dtype=object)
-    divisors = [math.comb(degree, order) * scale**order for order in range(degree + 1)]
-    denominator = math.lcm(*divisors)
-    return sums * np.array([denominator // divisor for divisor in divisors], dtype=object), denominator
+    rows, binomials = planes[-1:], np.ones((1, 1), dtype=planes.dtype)
+    for n, plane in enumerate(planes[-2::-1], 1):
+        binomials = np.concatenate([binomials[:1], binomials[1:] + binomials[:-1], binomials[:1]])
+        following = binomials * (plane * scale**n)
+        following[:-1] += low * rows
+        following[1:] += high * rows
+        rows = following
+    return rows * (multiple // binomials)
 
 
 def on_box(
@@ -46,16 +43,19 @@ def on_box(
             place[axis_of[index]] = exponent
         tensor[tuple(place)] = int(value * denominator)
     for axis, (index, degree) in enumerate(degrees.items()):
-        matrix, divisor = _conversion(*bounds[index], degree)
-        largest, denominator = max(largest, 1) * np.abs(matrix).max(), denominator * divisor
-        if largest >= 2**62:
+        scale = common_denominator(bounds[index])
+        low, high = (int(end * scale) for end in bounds[index])
+        multiple = math.lcm(*range(1, degree + 2)) // (degree + 1)  # of all binomial coefficients
+        denominator *= scale**degree * multiple
+        largest = max(largest, 1) * max(abs(low), abs(high), scale) ** degree * multiple
+        if largest << degree >= 2**62:
             tensor = tensor.astype(object, copy=False)
         planes = np.moveaxis(tensor, axis, 0).reshape(degree + 1, -1)
         result = np.zeros_like(planes)
         step = max(1, 200_000 // (degree + 1) ** 2)
         for start in range(0, planes.shape[1], step):
             deadline.check()
-            result[:, start : start + step] = matrix.astype(tensor.dtype) @ planes[:, start : start + step]
+            result[:, start : start + step] = _converted(planes[:, start : start + step], low, high, scale, multiple)
         tensor = np.moveaxis(result.reshape(degree + 1, *tensor.shape[:axis], *tensor.shape[axis + 1 :]), 0, axis)
     return np.ascontiguousarray(tensor), denominator
 

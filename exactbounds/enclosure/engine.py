@@ -16,7 +16,7 @@ import numpy as np
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO, Rational, simplest_between
+from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_between, simplest_near
 from ..domains.box import BoxRegion
 from ..domains.region import Region
 from ..domains.simplex import SimplexRegion
@@ -31,6 +31,7 @@ _MEMORY_BYTES = 400_000_000  # for the open cells of all pieces together
 _NODES_BEFORE_FACTORING = 3_000
 _SIDE_STEPS = 200  # for a search that only serves another
 _BITS_FOR_TOUCHING = 240  # where the bound must be met exactly, more precision than this has nothing to offer
+_MOST_BITS = 100_000
 _FRUITLESS_ROUNDS = 14
 
 
@@ -125,6 +126,10 @@ class Search:
                 return False
             return True if self.lower > 0 or (not strict and self.lower == 0) else None
 
+        for (
+            piece
+        ) in self.distinct:  # the slack shrinks with the best value, and must not drag the precision along for ever
+            piece.most_bits = _BITS_FOR_TOUCHING + 2 * max(map(bit_size, [self.constant, *piece.f.values()]))
         self.run(lambda: max(self.upper, ZERO) / (2 if strict else 1), lambda: answer() is not None, most_steps)
         return answer()
 
@@ -136,7 +141,7 @@ class Piece:
         self, f: Polynomial, region: Region, deadline: Deadline, hints: list[Square], most_bytes: int, depth: int
     ) -> None:
         self.f, self.region, self.deadline, self.hints, self.depth = f, region, deadline, hints, depth
-        self.most_bytes = most_bytes
+        self.most_bytes, self.most_bits = most_bytes, _MOST_BITS
         self.points = PointSearch(f, region, deadline)
         self.slack: Callable[[], Rational] = lambda: ZERO
         bound = termwise_bound(f, region.bounds)
@@ -185,7 +190,7 @@ class Piece:
                     self._offer(search.most_promising())
             yield
         if not root or not is_box or self.region.dimension > 6:
-            self.points.aim_at(self.slack())
+            self.points.aim_at(self.slack(), self.most_bits)
             self.points.explore(1)
             yield
         if isinstance(self.region, SimplexRegion) and bernstein.barycentric_work(self.f) < 300_000:
@@ -214,7 +219,7 @@ class Piece:
         point = [coordinates.get(index, ZERO) for index in range(self.region.dimension)]
         self.points.offer(point)
         if polish:
-            self.points.aim_at(self.slack())
+            self.points.aim_at(self.slack(), self.most_bits)
             scaled = self.points.scaled(point)
             if self.region.is_surface and len(coordinates) < len(
                 point
@@ -234,13 +239,12 @@ class Piece:
         while True:
             slack = self.slack()
             needed = int(max(root.most, -root.least) / slack).bit_length() + 14 if slack > 0 else 0
-            if bits >= max(_BITS_FOR_TOUCHING, needed + 60) or (
-                self.tried_levels and bits >= 4_000 + _BITS_FOR_TOUCHING
-            ):
+            needed = min(needed, self.most_bits)
+            if bits >= max(_BITS_FOR_TOUCHING, needed + 60):
                 return
-            bits = WORD_BITS if max(bits, needed) <= WORD_BITS and not bits else max(needed + 30, 2 * bits)
+            bits = WORD_BITS if needed <= WORD_BITS and not bits else max(needed + 30, 2 * bits)
             search = self._start_subdivision(root, bits, self.target())
-            next_polish, next_factoring = 4, _NODES_BEFORE_FACTORING
+            next_polish, next_factoring = 8, _NODES_BEFORE_FACTORING
             for step in count(1):
                 if not search.open:
                     break
@@ -343,17 +347,22 @@ class Piece:
         constraint = self.region.constraint(range(self.region.dimension)) or {}
         face = self.points.face()
         multiplier = ZERO if face.normal is None else self.points.multiplier(self.points.point, face.free.tolist())[0]
-        if face.normal is not None and polynomial.degree(constraint) == 2:  # a little more keeps a quadratic convex
-            room = self.slack() / (4 * constraint[()])
-            multiplier = simplest_between(multiplier + room / 2, multiplier + room)
-            nearby = simplest_between(multiplier - room, multiplier)
-            multiplier = nearby if nearby.denominator**2 * room < ONE / 64 else multiplier
-        multiplier = multiplier if self.region.is_surface else max(multiplier, ZERO)
-        term = Term(
-            polynomial.constant(multiplier), "vanishes" if self.region.is_surface else "termwise", times_constraint=True
-        )
-        search = self._side_search(polynomial.add(self.f, constraint, -multiplier), BoxRegion(self.region.bounds))
-        yield from self._follow(search, [term], most_steps)
+        choices = [multiplier]
+        if face.normal is not None and polynomial.degree(constraint) == 2:
+            # On a ball the multiplier is only approximate. A simple number next to it may be exact; failing that, a
+            # little too much keeps a quadratic convex.
+            simple, room = simplest_near(multiplier, abs(multiplier) / 2**20), self.slack() / (4 * constraint[()])
+            choices = [simple] * (simple.denominator < 2**8) + [
+                simplest_between(multiplier + room / 2, multiplier + room)
+            ]
+        for multiplier in choices:
+            multiplier = multiplier if self.region.is_surface else max(multiplier, ZERO)
+            reason = "vanishes" if self.region.is_surface else "termwise"
+            search = self._side_search(polynomial.add(self.f, constraint, -multiplier), BoxRegion(self.region.bounds))
+            yield from self._follow(
+                search, [Term(polynomial.constant(multiplier), reason, times_constraint=True)], most_steps
+            )
+            yield
 
     def _use_parts(self) -> Iterator[None]:
         for effort in (4, 16):  # the parts are cut to suit the best point, and users want that point first

@@ -13,25 +13,41 @@ def lagrangian_bounds(
     ``excess`` is minus the constraint, so it is at most 0 on the region. Its entries may be too low by ``errors``.
     m is negative only if ``signed``. It lifts all coefficients to the target where floats see a way to.
     """
-    heights, excess = heights.astype(object), excess.astype(object)
+    if heights.dtype != object:
+        return _in_words(heights, excess, errors, target, bits, signed)
     multipliers, result = np.zeros(len(heights), dtype=object), heights
     slopes, slope_shifts = _as_floats(excess, bits)
-    for _ in range(max(1, bits // 90 + (bits > 60))):  # each round adds the precision of a float
+    for _ in range(bits // 90 + 1):  # each round adds the precision of a float
         gaps, shifts = _as_floats(result - target, bits)
-        exponents = (shifts - slope_shifts + bits).tolist()
+        exponents = shifts - slope_shifts + bits
         floors = [
-            -np.inf if signed else -min(m, 1 << (e + 200)) / (1 << e) if e >= 0 else -1e60 * bool(m)
-            for m, e in zip(multipliers, exponents)
+            -np.inf if signed else -min(m >> max(e - 60, 0), 1 << 200) / 2**60
+            for m, e in zip(multipliers, exponents.tolist())
         ]
         fractions, more = np.frexp(_steer(gaps, slopes, np.array(floors)))
-        for row, (mantissa, exponent) in enumerate(
-            zip(np.ldexp(fractions, 53).tolist(), (more - 53 + exponents).tolist())
-        ):
-            multipliers[row] += int(mantissa) << exponent if exponent >= 0 else int(mantissa) >> -exponent
+        steps = zip(np.ldexp(fractions, 53).tolist(), (more - 53 + exponents).tolist())
+        multipliers += np.array([int(m) << e if e >= 0 else int(m) >> -e for m, e in steps], dtype=object)
         multipliers = multipliers if signed else np.maximum(multipliers, 0)
         allowance = np.minimum(multipliers, 0) * errors.astype(object)
         result = heights + ((multipliers[:, None] * excess + allowance[:, None]) >> bits)
     return multipliers, result
+
+
+def _in_words(
+    heights: np.ndarray, excess: np.ndarray, errors: np.ndarray, target: int, bits: int, signed: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same in int64: the leading 30 bits of the multiplier times the leading 30 bits of the excess."""
+    slopes = excess.astype(float)
+    wanted = _steer((heights - target).astype(float), slopes, np.full(len(heights), -np.inf if signed else 0.0))
+    sizes = np.frexp(np.abs(slopes).max(axis=1) + errors + 1)[1].astype(np.int64)  # the excess is at most 2^size
+    dropped = np.maximum(sizes - 30, 0)
+    exponents = np.clip(np.frexp(wanted)[1] - 30, -bits, 31 - sizes)  # the product stays within 2^61
+    mantissas = np.clip(np.ldexp(wanted, -exponents), -(2**30), 2**30).astype(np.int64)
+    # Round the excess so that the product can only be too low: down, or up past its error for a negative multiplier.
+    down, up = excess >> dropped[:, None], -(-(excess + errors[:, None]) >> dropped[:, None])
+    products, shifts = mantissas[:, None] * np.where(mantissas[:, None] < 0, up, down), (exponents + dropped)[:, None]
+    lifted = heights + (products << np.maximum(shifts, 0) >> np.maximum(-shifts, 0))
+    return mantissas.astype(object) << (exponents + bits).astype(object), lifted
 
 
 def _as_floats(values: np.ndarray, bits: int) -> tuple[np.ndarray, np.ndarray]:

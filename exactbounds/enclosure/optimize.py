@@ -5,12 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
+from gmpy2 import mpq
+
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError
 from ..core.expression import Expression, read_expression, read_inequality
-from ..core.printing import brief
-from ..core.rationals import ONE, ZERO, Rational, simplest_between, to_fraction, to_rational
+from ..core.printing import brief, decimal_exponent
+from ..core.rationals import ONE, ZERO, Rational, to_fraction, to_rational
 from ..domains.domain import Domain
 from ..domains.task import Task, declared_names, read_task
 from ..search.workers import serial_blas
@@ -70,20 +72,25 @@ def _enclose(f: Any, domain: Domain | None, sense: str, tol: Any, time_limit: An
 
 def _start(expression: Expression, domain: Domain | None, sense: str, deadline: Deadline) -> tuple[Task, Search]:
     task, sign = read_task(expression, domain), ONE if sense == "min" else -ONE
-    deadline = deadline.early(1e-5 * len(task.f))  # to put the proof together
+    deadline = deadline.early(2e-5 * len(task.f))  # to put the proof together
     hints = []
     with suppress(OutOfTime):
-        for square in written_squares(expression.tree, expression.indices_in(task.domain.variables), sign, deadline):
+        for square in written_squares(
+            expression.tree, expression.indices_in(task.domain.variables), sign, deadline.share(0.2)
+        ):
             hints.append(Square(*map(task.pull_back, square)))
     return task, Search(polynomial.scale(task.on_region, sign), task.region, deadline, hints)
 
 
 def _result(task: Task, search: Search, sense: str, widest: Rational | None, converged: bool) -> Enclosure:
     proof, inner = search.proof(), search.upper
-    room = (inner - proof.bound) / 1024
+    room = (inner - proof.bound) / 16
     if widest is not None:
         room = max(ZERO, min(room, widest - (inner - proof.bound)))
-    outer = proof.bound if proof.bound.denominator < 10**4 else simplest_between(proof.bound - room, proof.bound)
+    outer = proof.bound
+    if room and outer.denominator > 10_000:  # a short decimal is easier to cite
+        step = mpq(10) ** decimal_exponent(room)
+        outer = outer // step * step
     lower, upper = (outer, inner) if sense == "min" else (-inner, -outer)
     return Enclosure(
         to_fraction(lower),

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
-from ..core.rationals import Rational, power_of_two_above
+from ..core.rationals import Rational, bit_size, power_of_two_above
 from ..domains.region import Region
 from . import bernstein
 from .multipliers import lagrangian_bounds
@@ -22,6 +22,7 @@ from .tree import FALLS, OUTSIDE, RISES, FinishedTree, Tree
 WORD_BITS = 60  # sums of four coefficients still fit an int64
 _BATCH_ENTRIES = 150_000
 _MOST_NODES = 4_000_000
+_ALLOWANCE_PER_NODE = 700_000
 _MOST_ROOT_WORK = 45_000_000
 
 
@@ -52,8 +53,15 @@ def tensor_degrees(f: Polynomial, region: Region) -> dict[int, int]:
 
 def fits(f: Polynomial, region: Region) -> bool:
     """Whether the full tensor of coefficients is small enough to build, and for the checker to rebuild."""
-    widths = [degree + 1 for degree in tensor_degrees(f, region).values()]
-    return len(widths) <= 20 and math.prod(widths) * sum(widths) + 4 * max(widths) ** 3 <= _MOST_ROOT_WORK
+    degrees = tensor_degrees(f, region)
+    if len(degrees) > 20:
+        return False
+    growth = sum(
+        degree * (bit_size(region.bounds[j][0]) + bit_size(region.bounds[j][1])) for j, degree in degrees.items()
+    )
+    length = growth + max(map(bit_size, f.values()))
+    size = math.prod(degree + 1 for degree in degrees.values())
+    return size * (sum(degrees.values()) + len(degrees)) * (1 + length // 1000) <= _MOST_ROOT_WORK
 
 
 class Root:
@@ -89,12 +97,12 @@ class Subdivision:
             excess = (integers.astype(object) * int(factor.numerator) // int(factor.denominator)).astype(self.dtype)
             self.multiplier_unit = 1 / (ratio * 2**bits)
         entries = heights.size + excess.size
-        cost = 1 if self.dtype is np.int64 and not root.excess else 8 + bits // 200
+        cost = 1 if self.dtype is np.int64 else 8 + bits // 200
         self.batch_size = int(np.clip(_BATCH_ENTRIES // (entries * cost), 1, 4096))
         self.most_open = most_bytes // (entries * (8 if self.dtype is np.int64 else 48 + bits // 7) + 150)
-        # The checker's allowance grows with the length of the proof, and covers this much for each node.
-        checking = entries * (int(self.degrees.max()) + 5) // 4
-        self.most_nodes = _MOST_NODES if checking < 900_000 else 40_000_000 // checking
+        # The checker's allowance grows with the length of the proof. This is what it would spend beyond that.
+        self.entries, self.overdraft, self.most_overdraft = entries, 0, most_bytes // 10
+        self.root_bits = bits - shift
         self.closed_low: int | None = None
         self.open: list[Cells] = []  # each in increasing order of its lows
         count = len(self.shape)
@@ -105,7 +113,9 @@ class Subdivision:
         return sum(len(cells.nodes) for cells in self.open)
 
     def is_full(self) -> bool:
-        return self.tree.size + 2 > self.most_nodes or self.open_count() > self.most_open
+        return (
+            self.tree.size > _MOST_NODES or self.open_count() > self.most_open or self.overdraft > self.most_overdraft
+        )
 
     def lower(self) -> Rational:
         lows = [int(cells.lows[0]) for cells in self.open] + ([] if self.closed_low is None else [self.closed_low])
@@ -148,7 +158,12 @@ class Subdivision:
         lines = [self._line(cells, axis) for axis in range(len(self.shape))]
         monotone = self._close_monotone(cells, lines)
         axes = np.where(monotone, -1, self._axes_to_split(cells, lines))
-        halves = [self._halves(cells.only(np.flatnonzero(axes == axis)), axis) for axis in set(axes.tolist()) - {-1}]
+        halves = [
+            self._halves(*cells.only(np.flatnonzero(axes == axis))[:5], axis) for axis in set(axes.tolist()) - {-1}
+        ]
+        if halves and len(self.shape) == 1 and self.shape[0] * len(axes) < 50:  # too little work to be worth a batch
+            for _ in range(2):
+                halves = [self._halves(*halves[0], 0)]
         if halves:
             self._admit(*map(np.concatenate, zip(*halves)), self._in_units(target()))  # type: ignore[call-arg]
 
@@ -204,19 +219,21 @@ class Subdivision:
         bends = np.stack([line.max(axis=1) - line.min(axis=1) for line in lines], axis=1)
         return np.argmax(bends * interior, axis=1)
 
-    def _halves(self, cells: Cells, axis: int) -> tuple[np.ndarray, ...]:
-        count, children = len(cells.nodes), self.tree.split(cells.nodes, axis)
-        depths, sides = np.concatenate([cells.depths] * 2), np.concatenate([cells.inner_sides] * 2)
+    def _halves(
+        self,
+        heights: np.ndarray,
+        excess: np.ndarray,
+        nodes: np.ndarray,
+        depths: np.ndarray,
+        sides: np.ndarray,
+        axis: int,
+    ) -> tuple[np.ndarray, ...]:
+        count, children = len(nodes), self.tree.split(nodes, axis)
+        depths, sides = np.concatenate([depths] * 2), np.concatenate([sides] * 2)
         depths[:, axis] += 1
         sides[:count, axis, 1] = sides[count:, axis, 0] = True
-        excess = bernstein.halves(cells.excess, axis + 1) if self.root.excess else np.empty((2 * count, 0))
-        return (
-            bernstein.halves(cells.heights, axis + 1),
-            excess,
-            np.concatenate([children, children + 1]),
-            depths,
-            sides,
-        )
+        excess = bernstein.halves(excess, axis + 1) if self.root.excess else np.empty((2 * count, 0))
+        return bernstein.halves(heights, axis + 1), excess, np.concatenate([children, children + 1]), depths, sides
 
     def _admit(
         self,
@@ -228,6 +245,10 @@ class Subdivision:
         target: int,
     ) -> None:
         """Bound new cells, and keep those open that miss the target."""
+        top, length = int(self.degrees.max()), self.root_bits + int(self._errors(depths).max())
+        self.overdraft += len(nodes) * (
+            self.entries * (top + 5 + 2 * top * (length // 4000)) // 4 - _ALLOWANCE_PER_NODE
+        )
         flat = _flat(heights)
         places = flat.argmin(axis=1)
         lows = flat[np.arange(len(flat)), places]
@@ -240,10 +261,10 @@ class Subdivision:
             if len(rows := np.flatnonzero(meets & ~inside & (lows < target))):
                 arguments = flat[rows], flat_excess[rows], errors[rows], target, self.bits, self.root.is_surface
                 multipliers, lifted = lagrangian_bounds(*arguments)
-                for row, multiplier, coefficients, place in zip(rows, multipliers, lifted, lifted.argmin(axis=1)):
-                    if coefficients[place] > lows[row]:
-                        lows[row], places[row] = min(coefficients[place], 2 << self.bits), place
-                        self.tree.multipliers[int(nodes[row])] = multiplier
+                better = np.flatnonzero(lifted.min(axis=1) > lows[rows])
+                rows, lifted = rows[better], lifted[better]
+                lows[rows], places[rows] = lifted.min(axis=1), lifted.argmin(axis=1)
+                self.tree.multipliers.update(zip(nodes[rows].tolist(), multipliers[better].tolist()))
         cells = Cells(
             heights, excess, nodes, depths, sides, lows, np.stack(np.unravel_index(places, self.shape), axis=1)
         )

@@ -84,11 +84,11 @@ class PointSearch:
         if snapped != self.point and (value := self._value(snapped)) < self.value:
             self.point, self.value = snapped, value
 
-    def aim_at(self, tolerance: Rational) -> None:
+    def aim_at(self, tolerance: Rational, most_bits: int) -> None:
         """Round finely enough from now on to come within this tolerance of a local minimum."""
         if tolerance > 0:
             ratio = self.terrain.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
-            bits = max(int(ratio), 1).bit_length() + 6
+            bits = min(int(ratio).bit_length() + 6, most_bits)
             # The value is flat to first order at a minimum, except across a curved boundary.
             self.bits = max(self.bits, bits if isinstance(self.region, BallRegion) else bits // 2 + 2)
 
@@ -126,7 +126,7 @@ class PointSearch:
             return
         face = terrain.face(scaled, gradients[0])
         point = self.exact(scaled)
-        for index in np.setdiff1d(np.arange(len(point)), face.free):
+        for index in set(range(len(point))).difference(face.free.tolist()):
             point[index] = self.region.bounds[index][int(scaled[index] > 0.5)]
         with suppress(OutOfTime):
             if self.bits > _FLOAT_BITS:

@@ -59,7 +59,9 @@ class Tables:
         for index, bucket in self.plan.buckets.items():
             receiver = self.plan.buckets[bucket.scope[1]].scope if len(bucket.scope) > 1 else ()
             shape = [self.choices[other].size if other in bucket.scope else 1 for other in receiver]
-            self.messages[index] = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket))).reshape(shape)
+            self.messages[index] = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket))).reshape(
+                shape
+            )
         self.floor = math.fsum(float(self.messages[root]) for root in self.plan.roots) - price * self.model.budget
         self.error = priced_error(self.model, price, self.choices)
 
@@ -72,7 +74,9 @@ class Tables:
                 column = column * self.choices[other].size + chosen[other]
             line = first @ rest[:, column] + self.price * self.choices[index].costs
             for message in map(self.messages.__getitem__, bucket.children):
-                line += message[(slice(None), *(chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:])))]
+                line += message[
+                    (slice(None), *(chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:])))
+                ]
             chosen[index] = int(line.argmin())
         return sum(int(self.choices[index].costs[choice]) for index, choice in chosen.items()) - self.model.budget
 
