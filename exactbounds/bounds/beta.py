@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,7 @@ def beta_bound(
     best = start.value, BetaDensity(task, frame, start.eta, start.beta, ONE)
     deadline = deadline.early(2e-5 * len(task.f))
     if degree and not deadline.passed():
-        model, free = box_model(task.on_region, frame, lambda *axis: BetaAxis(*axis, ONE), deadline)
+        model, free = box_model(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
         if model.f:
             whole = np.array([[side[index] for index in free] for side in (start.eta, start.beta)], dtype=float)
             shares = [mpq(share) for share in _descend(model, whole, degree, deadline).tolist()]

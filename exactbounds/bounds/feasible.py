@@ -13,7 +13,7 @@ from ..core.composition import compose
 from ..core.deadline import NEVER
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
-from ..domains.ball import no_rational_point
+from ..domains.ball import BallRegion, no_rational_point
 from ..domains.box import BoxRegion
 from ..domains.region import Interval
 from ..domains.task import Point, Task
@@ -87,6 +87,7 @@ def point_at_most(task: Task, value: Rational, start: Sequence[Rational] | None 
     """
     f, region = task.on_region, task.region
     points = PointSearch(f, region, NEVER)
+    points.bits = 12 if isinstance(region, BallRegion) else 20  # small denominators matter more than the last digits
     if points.on_ray:
         raise no_rational_point(region)
     with serial_blas():

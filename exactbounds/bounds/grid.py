@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -62,7 +63,7 @@ def grid_bound(
     bounds = ((ZERO, ONE),) * (region.dimension + 1) if on_simplex else region.bounds
     terms = task.for_moments if on_simplex else task.on_region
     deadline = deadline.early(8e-6 * len(terms))
-    model, free = box_model(terms, bounds, lambda *axis: GridAxis(*axis, steps, on_simplex), deadline)
+    model, free = box_model(terms, bounds, partial(GridAxis, steps=steps, step_is_cost=on_simplex), deadline)
     with reporting(progress, "searching the grid") as report:
         states, optimal, method = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
     shares = {index: mpq(cost + position, steps) for index, (cost, position) in zip(free, states)}

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -21,6 +22,7 @@ from ..domains.domain import Domain, read_list
 from ..domains.region import Interval
 from ..domains.task import Task, read_task
 from ..search.enumeration import gamma
+from ..search.workers import Progress
 from .densities import is_own_frame, make_density
 from .on_box import OnBox
 from .on_frame import OnFrame
@@ -78,8 +80,17 @@ def handelman_bound(
     >>> handelman_bound("x^2 - x*y", 6)
     <HandelmanBound: min f <= -1/20 <= -0.05, k=6, eta=(1, 3), beta=(2, 0)>
     """
-    options = {"frame": frame, "time_limit": time_limit, "executor": executor, "progress": progress, "method": method}
-    return handelman_bounds(f, [k], domain, power=power, **options)[0]  # type: ignore[arg-type]
+    return handelman_bounds(
+        f,
+        [k],
+        domain,
+        power=power,
+        frame=frame,
+        time_limit=time_limit,
+        executor=executor,
+        progress=progress,
+        method=method,
+    )[0]
 
 
 def handelman_bounds(
@@ -163,16 +174,20 @@ def bounds_for(
         else:
             engine = OnFrame(task, sides, int(power), distinct, method)
         for done, k in enumerate(distinct):
-            part = report and (lambda fraction, done=done: report((done + fraction) / len(distinct)))
+            part = partial(_report_part, report, done, len(distinct)) if report else None
             states, optimal, used = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
             eta, beta = tuple(position for _, position in states), tuple(cost - position for cost, position in states)
             # The value comes from the user's own polynomial, not from the engine's rescaled copy.
             density = make_density(task, sides, eta, beta, power)
-            (value,) = density.means([task.f]) or ()
+            value = (density.means([task.f]) or [])[0]
             found[k] = HandelmanBound(
                 to_fraction(value), k, task, eta, beta, density, to_fraction(power), optimal, used
             )
     return [found[k] for k in degrees]
+
+
+def _report_part(report: Progress, done: int, total: int, fraction: float) -> None:
+    report((done + fraction) / total)
 
 
 def _read_power(power: Any) -> Rational:

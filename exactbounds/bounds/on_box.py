@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import cache
+from functools import cache, partial
 
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
@@ -39,7 +39,7 @@ def box_model(
 class OnBox:
     def __init__(self, task: Task, power: Rational, method: str, executor: Executor | None, deadline: Deadline) -> None:
         self.task, self.power, self.method, self.executor = task, power, method, executor
-        self.model, self.free = box_model(task.on_region, task.region.bounds, lambda *a: BetaAxis(*a, power), deadline)
+        self.model, self.free = box_model(task.on_region, task.region.bounds, partial(BetaAxis, power=power), deadline)
         self.solver = Solver(self.model)
 
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:

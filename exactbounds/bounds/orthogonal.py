@@ -1,6 +1,6 @@
 """Orthogonal polynomials on each region, exactly and in floats.
 
-Every region is a cube in collapsed coordinates z, where the j-th variable is z_j times the product of w(z_i) over i < j:
+Every region is a cube in collapsed coordinates z, where variable j is z_j times the product of w(z_i) over i < j:
 w = 1 on a box, 1 - z on a simplex, and sqrt(1 - z^2) on a ball or sphere. The z_j are independent, with beta
 distributions. The polynomial with index a is the product over j of p(z_j) w(z_j)^s, where s = a_{j+1} + a_{j+2} + ...
 and p is the monic Jacobi polynomial of degree a_j for the weight of z_j times w^(2s).

@@ -88,7 +88,7 @@ class SampleSummary:
 
     @classmethod
     def _of(cls, points: Sequence[Point]) -> SampleSummary:
-        # Floats would overflow on some inputs, and exact sums of many unlike fractions are slow, so gmpy2 sums in pairs.
+        # Exact sums of many unlike fractions are much quicker in pairs.
         values = [mpq(point.value) for point in points]
         mean = _pairwise_sum(values) / len(values)
         variance = (_pairwise_sum([value**2 for value in values]) - len(values) * mean**2) / (len(values) - 1)

@@ -17,6 +17,7 @@ from ..core.composition import compose
 from ..core.graded import GradedMonomials
 from ..core.polynomial import Polynomial
 from ..core.rationals import (
+    HALF,
     ONE,
     ZERO,
     Rational,
@@ -40,7 +41,7 @@ MAX_SOS_DEGREE = 200
 MAX_BASIS = 4_000
 _MOST_FOLDED_BASIS = 300  # under a map that is not one to one, where Gram-Schmidt runs in high precision
 _MOST_MATRIX_WORK = 20_000_000_000
-_VECTOR_BITS = 34  # the quotient is stationary, so its error is about the square of this rounding
+_VECTOR_BITS = 26  # the quotient is stationary, so its error is about the square of this rounding
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,8 +99,8 @@ def sos_bound(f: Any, k: Any, domain: Domain | None = None) -> SosBound:
         if chart.is_folded():
             root = _folded_root(basis, chart, degree, indices, matrix)
         else:
-            weights = _rounded(_lowest_eigenvector(matrix))
-            root = basis.combination({i: w * _short(1 / basis.norm(i)) for i, w in zip(indices, weights) if w})
+            weights = map(_coefficient, _lowest_eigenvector(matrix).tolist(), map(basis.norm, indices))
+            root = basis.combination({index: weight for index, weight in zip(indices, weights) if weight})
     mass, weighted = _square_means(chart.region, root, terms)
     return SosBound(to_fraction(weighted / mass), degree, task, chart, root, mass)
 
@@ -128,7 +129,7 @@ class _Chart:
 
     @cached_property
     def _inverse(self) -> dict[int, Polynomial]:
-        """The chart's variables, and then the user's dependent ones, in terms of the rest. x_i is numbered count + i."""
+        """The chart's variables, then the user's dependent ones, in terms of the rest. x_i has index count + i."""
         count = self.region.dimension
         return (
             linear.solve(
@@ -157,12 +158,14 @@ class _Chart:
         return compose(f, shifted)
 
 
-def _short(value: Rational, bits: int = 50) -> Rational:
+def _short(value: Rational, bits: int) -> Rational:
     return mpq(gmpy2.mpfr(value, bits))
 
 
-def _rounded(vector: np.ndarray) -> list[Rational]:
-    return [mpq(int(entry), 2**_VECTOR_BITS) for entry in np.rint(vector * 2**_VECTOR_BITS).tolist()]
+def _coefficient(entry: float, norm: Rational) -> Rational:
+    """entry / norm, rounded as coarsely as the entry of a unit vector may be."""
+    step = power_of_two_above(1 / norm) / 2 ** (_VECTOR_BITS + 2)
+    return (mpq(entry) / norm / step + HALF) // 1 * step
 
 
 def _lowest_eigenvector(matrix: np.ndarray) -> np.ndarray:
@@ -242,7 +245,9 @@ def _folded_root(basis: Basis, chart: _Chart, degree: int, indices: list[Index],
     frame = np.array([[to_float(value * norm) for value, norm in zip(row, norms)] for row in rows])
     root: Polynomial = {}
     for member, weight in zip(
-        spanning, np.array(_rounded(_lowest_eigenvector(frame @ matrix @ frame.T))) @ rows[:, len(indices) :]
+        spanning,
+        np.array([_coefficient(entry, ONE) for entry in _lowest_eigenvector(frame @ matrix @ frame.T).tolist()])
+        @ rows[:, len(indices) :],
     ):
         polynomial.accumulate(root, member, _short(weight, 200 + 20 * degree))
     return root
@@ -280,7 +285,7 @@ def _square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rati
         chosen = np.flatnonzero((table != 0)[shifted].all(axis=1))
         products = square[chosen] * table[shifted[chosen]].prod(axis=1)
         starts = np.flatnonzero(np.diff(degrees[chosen], prepend=-1))
-        sums = np.add.reduceat(products, starts) if len(starts) else []
+        sums: Any = np.add.reduceat(products, starts) if len(starts) else []
         total = sum((value * weight(int(d + shift.sum())) for value, d in zip(sums, degrees[chosen][starts])), ZERO)
         return total / (scale**count * multiple**2)
 

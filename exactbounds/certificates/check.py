@@ -185,7 +185,8 @@ class Arithmetic:
         if not others:
             return {tuple((index, exponent) for index, _ in monomial): self.product([(value, exponent)])}
         self.pay(comb(len(others) + exponent, exponent) * len(form), exponent * bits(*form.values()) // 2)
-        result, rest = {}, {(): ONE}
+        result: Poly = {}
+        rest: Poly = {(): ONE}
         for count in range(exponent, -1, -1):
             tail, scale = ((monomial[0][0], count),) if count else (), comb(exponent, count) * value**count
             result.update({head + tail: scale * coefficient for head, coefficient in rest.items()})
@@ -199,7 +200,7 @@ class Arithmetic:
         result: Poly = {}
         powers = {pair: self.power(forms[pair[0]], pair[1]) for pair in {pair for monomial in f for pair in monomial}}
         for monomial, value in f.items():
-            term = {(): value}
+            term: Poly = {(): value}
             for pair in monomial:
                 term = self.times(term, powers[pair])
             self.add_to(result, term)
@@ -212,6 +213,11 @@ class Arithmetic:
 class Domain:
     """The points forms(t), for parameters t in a region: a box, the standard simplex, or a ball or sphere about 0."""
 
+    bounds: list[list[Fraction]]  # of each parameter; empty on a ball or sphere, where a proof brings its own
+    radius_squared: Fraction = ZERO
+    forms: list[Poly]
+    words: str
+
     def __init__(self, entry: Any, math: Arithmetic, inside_image: bool = False) -> None:
         self.math, self.kind = math, field(entry, "type", str)
         self.is_plain_box = self.kind == "box"
@@ -221,18 +227,11 @@ class Domain:
             rows = [math.numbers(row, len(base.forms), "each row") for row in field(entry, "matrix", list)]
             offset = math.numbers(field(entry, "offset"), len(rows), "the offset")
             self.kind, self.bounds, self.radius_squared = base.kind, base.bounds, base.radius_squared
-            self.forms: list[Poly] = [
-                math.compose(affine(c, enumerate(row)), base.forms) for row, c in zip(rows, offset)
-            ]
-            self.words: str = (
-                f"the image under the matrix {listed(rows)} and the offset {listed(offset)} of {base.words}"
-            )
+            self.forms = [math.compose(affine(c, enumerate(row)), base.forms) for row, c in zip(rows, offset)]
+            self.words = f"the image under the matrix {listed(rows)} and the offset {listed(offset)} of {base.words}"
             return
-        self.radius_squared: Fraction = ZERO
         if self.kind == "box":
-            self.bounds: list[list[Fraction]] = [
-                math.numbers(ends, 2, "an interval") for ends in field(entry, "bounds", list)
-            ]
+            self.bounds = [math.numbers(ends, 2, "an interval") for ends in field(entry, "bounds", list)]
             require(all(low <= high for low, high in self.bounds), "an interval is reversed")
             self.forms = [affine(a, []) if a == b else affine(ZERO, [(j, ONE)]) for j, (a, b) in enumerate(self.bounds)]
             self.words = "the box " + " x ".join(f"[{show(low)}, {show(high)}]" for low, high in self.bounds)
@@ -254,7 +253,7 @@ class Domain:
             center = math.numbers(field(entry, "center"), None, "the center")
             squared = math.number(field(entry, "radius_squared"), "radius_squared")
             require(center and squared >= 0, "the domain is empty")
-            self.radius_squared, self.bounds = squared or ONE, [[] for _ in center]  # a proof brings its own bounds
+            self.radius_squared, self.bounds = squared or ONE, [[] for _ in center]
             self.forms = [affine(c, [(j, ONE if squared else ZERO)]) for j, c in enumerate(center)]
             self.words = f"the {self.kind} with centre {listed(center)} and squared radius {show(squared)}"
 
@@ -312,7 +311,8 @@ class Domain:
                     by_degree, {((-1, degree(m)),): math.product([(value, 1), *((factor(*pair), 1) for pair in m)])}
                 )
         else:
-            begun, untouched = {(): math.times({((-1, 0),): ONE}, {(): f.get((), ZERO)})}, {((-1, 0),): ONE}
+            untouched: Poly = {((-1, 0),): ONE}
+            begun: dict[Any, Poly] = {(): math.times(untouched, {(): f.get((), ZERO)})}
             for j in sorted({*single, *(index for m in f for index, _ in m)}):
                 math.pay(len(f) // 10)
                 for monomial in (m for m in f if m and m[0][0] == j):
@@ -365,7 +365,8 @@ def check_inner(proof: Any, f: Poly, domain: Domain, claimed: Fraction) -> None:
         mean = beta_mean(proof, f, domain)
     else:
         require(kind in ("density", "square"), "the type is unknown")
-        forms, single = domain.moment_forms(), {}
+        forms = domain.moment_forms()
+        single: dict[int, Poly] = {}
         if kind == "square":
             root = math.polynomial(field(proof, "root"), count, "the root")
             density = math.times(root, root)
@@ -536,7 +537,7 @@ class Subdivision:
             multiple = lcm(*(comb(d, i) for i in range(d + 1)))
             for tensor in tensors:
                 for fibre in self.fibres(j):
-                    # Horner's rule in the basis u^i (1-u)^(n-i), where scale * t = low (1-u) + high u and 1 = (1-u) + u.
+                    # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
                     rows = [tensor[fibre[d]]]
                     for n in range(1, d + 1):
                         nothing, next_row = [0] * len(rows[0]), [c * scale**n for c in tensor[fibre[d - n]]]
@@ -637,16 +638,19 @@ def check(certificate: Any) -> tuple[str, Fraction | None, Fraction | None, str]
         if end is not None:
             with step(f"{name} bound"):
                 rule(field(proof, side, dict), signed, domain, sign * end)
+    ends = [*([] if lower is None else [show(lower)]), f"{sense} f", *([] if upper is None else [show(upper)])]
+    return sense, lower, upper, " <= ".join(ends) + "\n" + in_words(f, names, domain)
+
+
+def in_words(f: Poly, names: list[str], domain: Domain) -> str:
     # A name that is not a plain word is quoted, so that it cannot pass for part of the formula.
     names = [name if re.fullmatch(r"[^\W\d][\w#@]*", name) else ascii(name) for name in names]
-    terms = [
-        "*".join([show(c)] * (c != 1 or not m) + [names[i] + f"^{e}" * (e > 1) for i, e in m])
-        for m, c in sorted(f.items(), key=lambda term: -degree(term[0]))
-    ]
-    formula = "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:])
-    ends = [*([] if lower is None else [show(lower)]), f"{sense} f", *([] if upper is None else [show(upper)])]
-    words = f"{' <= '.join(ends)}\nwhere f = {terms[0] if terms else 0}{formula}\nover ({', '.join(names)}) in {domain.words}"
-    return sense, lower, upper, words
+    formula = ""
+    for monomial, value in sorted(f.items(), key=lambda term: -degree(term[0])):
+        factors = [show(abs(value))] * (abs(value) != 1 or not monomial)
+        factors += [names[i] + f"^{e}" * (e > 1) for i, e in monomial]
+        formula += (" - " if value < 0 else " + " if formula else " ") + "*".join(factors)
+    return f"where f ={formula or ' 0'}\nover ({', '.join(names)}) in {domain.words}"
 
 
 def load(path: Any) -> Any:

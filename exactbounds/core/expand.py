@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import operator
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from . import limits, polynomial
@@ -26,6 +27,14 @@ def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
     """The polynomial of a tree. Raises TooLargeError before any work if it would pass a limit."""
     _size(tree)
     return _expand(tree, index_of)
+
+
+def expand_all(trees: Sequence[Tree], index_of: Mapping[str, int]) -> list[Polynomial]:
+    """As ``expand`` for each tree. The limits hold for them all together."""
+    terms, _, bits, products, names = zip(*map(_size, trees))
+    mean_bits = sum(map(operator.mul, terms, bits)) / max(sum(terms), 1)
+    _checked(_Size(sum(terms), 0, mean_bits, sum(products), names[0]))
+    return [_expand(tree, index_of) for tree in trees]
 
 
 def _checked(size: _Size) -> _Size:
@@ -66,7 +75,8 @@ def _size(tree: Tree) -> _Size:
     if isinstance(tree, Power):
         return _power_size(_size(tree.base), tree.exponent)
     if isinstance(tree, Product) and (factors := _single_term(tree)):
-        bits, degree = sum(bit_size(number) - 1 for number in factors[0]), sum(factors[1].values())
+        bits: float = sum(bit_size(number) - 1 for number in factors[0])
+        degree = sum(factors[1].values())
         size = _Size(1, degree, bits, 0, frozenset(factors[1]))
         return size if degree <= limits.MAX_DEGREE and bits <= limits.MAX_DIGITS else _checked(size)
     parts = [_size(part) for part in tree.parts]

@@ -10,24 +10,18 @@ from . import limits
 from .errors import InputError, quoted
 from .names import natural_order, spelling_key
 from .parser import RELATIONS, parse_expression, parse_inequality
-from .polynomial import Polynomial
 from .rationals import to_rational
 from .symbolic import is_sympy, tree_from_sympy
-from .tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+from .tree import Number, Sum, Tree, names_in, negated
 
 
 @dataclass(frozen=True)
 class Expression:
-    """An unexpanded polynomial. The public functions accept it as ``f``, which spares readers of files SymPy."""
+    """A polynomial as it was written."""
 
     tree: Tree
     symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
     is_text: bool = False  # then x_1, x₁ and x1 are one variable
-
-    @classmethod
-    def from_polynomial(cls, f: Polynomial, variables: Sequence[str]) -> Expression:
-        terms = (Product((Number(c), *(Power(Name(variables[i]), e) for i, e in m))) for m, c in f.items())
-        return cls(Sum(tuple(terms)))
 
     def names(self) -> list[str]:
         return list(dict.fromkeys([*names_in(self.tree), *self.symbols]))
@@ -63,7 +57,7 @@ class Expression:
 
 def read_expression(f: Any, declared: Sequence[str] = ()) -> Expression:
     """Text, a SymPy expression, a Poly or a number, as an Expression."""
-    if isinstance(f, Expression):
+    if isinstance(f, Expression):  # already read, to keep the form in which it was written
         return f
     if isinstance(f, str):
         return Expression(parse_expression(f, set(map(spelling_key, declared))), is_text=True)

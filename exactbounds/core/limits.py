@@ -1,5 +1,7 @@
 """The stated limits on input. docs/limits.rst lists them for users."""
 
+from typing import Any
+
 from .errors import TooLargeError
 from .printing import brief
 
@@ -9,7 +11,8 @@ MAX_TERMS = 1_000_000
 MAX_PRODUCTS = 10_000_000  # products of two terms in one expansion
 MAX_NESTING = 100
 MAX_DIGITS = 100_000
-MAX_TOTAL_DIGITS = 500_000_000  # of all coefficients together
+MAX_WRITTEN_DIGITS = 50_000_000  # of all numbers in the input together
+MAX_TOTAL_DIGITS = 300_000_000  # of all coefficients together, after expansion
 MAX_FILE_BYTES = 50_000_000
 MAX_K = 1_000_000
 MAX_POWER = 1_000_000
@@ -21,3 +24,16 @@ def require_at_most(amount: int, limit: int, what: str) -> None:
     """Raise TooLargeError, naming ``what``, if the amount is past the limit."""
     if amount > limit:
         raise TooLargeError(f"{what} is {brief(amount)}, past the limit of {limit:,}")
+
+
+class DigitTally:
+    """Counts the digits of the numbers in one input, since a short text can spell many long numbers."""
+
+    def __init__(self) -> None:
+        self.bits = 0
+
+    def add(self, value: Any) -> Any:
+        self.bits += value.numerator.bit_length() + value.denominator.bit_length()
+        if self.bits > MAX_WRITTEN_DIGITS * BITS_PER_DIGIT:
+            raise TooLargeError(f"the numbers together are past the limit of {MAX_WRITTEN_DIGITS:,} digits")
+        return value

@@ -28,9 +28,15 @@ _FUNCTIONS = {
 # fmt: on
 
 
-def parse_expression(text: str, declared: Container[str] = (), start: int = 0, end: int | None = None) -> Tree:
+def parse_expression(
+    text: str,
+    declared: Container[str] = (),
+    start: int = 0,
+    end: int | None = None,
+    tally: limits.DigitTally | None = None,
+) -> Tree:
     """The tree of text[start:end]. ``declared`` holds the spelling keys of names known to be variables."""
-    parser = _Parser(text, declared, start, end)
+    parser = _Parser(text, declared, start, end, tally)
     tree = parser.sum()
     parser.finish()
     return tree
@@ -38,7 +44,7 @@ def parse_expression(text: str, declared: Container[str] = (), start: int = 0, e
 
 def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, str, Tree]:
     """The left side, the relation and the right side."""
-    parser = _Parser(text, declared, 0, None)
+    parser = _Parser(text, declared, 0, None, None)
     left = parser.sum()
     if parser.token.kind not in RELATIONS:
         parser.unexpected("one of >=, >, <= and <")
@@ -49,7 +55,9 @@ def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, st
 
 
 class _Parser:
-    def __init__(self, text: str, declared: Container[str], start: int, end: int | None) -> None:
+    def __init__(
+        self, text: str, declared: Container[str], start: int, end: int | None, tally: limits.DigitTally | None
+    ) -> None:
         limits.require_at_most(len(text), limits.MAX_FILE_BYTES, "the length of the text")
         self.text, self.declared = text, declared
         self.tokens = tokenize(text, start, len(text) if end is None else end)
@@ -57,7 +65,7 @@ class _Parser:
         self.depth = 0
         self.seen: set[str] = set()
         self.called: dict[str, Token] = {}
-        self.bits = 0
+        self.tally = tally or limits.DigitTally()
 
     def advance(self) -> Token:
         token, self.token = self.token, next(self.tokens, self.token)
@@ -146,7 +154,7 @@ class _Parser:
             return Number(value ** int(exponent and 2 - exponent % 2))
         if (bit_size(value) - 1) * exponent > int(limits.MAX_DIGITS * limits.BITS_PER_DIGIT):
             self.fail(first, f"{self.since(first)} is past the limit of {limits.MAX_DIGITS:,} digits", TooLargeError)
-        return Number(self.counted(value ** int(exponent), first))
+        return Number(self.tally.add(value ** int(exponent)))
 
     def atom(self) -> Tree:
         token = self.token
@@ -173,16 +181,9 @@ class _Parser:
 
     def number(self, token: Token) -> Rational:
         try:
-            return self.counted(from_decimal(token.text), token)
+            return self.tally.add(from_decimal(token.text))
         except TooLargeError as error:
             self.fail(token, str(error), TooLargeError)
-
-    def counted(self, value: Rational, token: Token) -> Rational:
-        """Keep count of digits, since a short text can spell many long numbers."""
-        self.bits += bit_size(value)
-        if self.bits > limits.MAX_TOTAL_DIGITS // 2:
-            self.fail(token, "the numbers together are past the limit on digits", TooLargeError)
-        return value
 
     def name(self, token: Token) -> Tree:
         name = token.text

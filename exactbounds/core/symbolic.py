@@ -6,10 +6,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gmpy2 import mpq
+
 from . import limits
 from .errors import InputError, quoted
 from .expand import expand
 from .polynomial import Polynomial
+from .printing import exact_text
 from .rationals import ONE, ZERO, Rational, to_rational
 from .tree import Name, Number, Power, Product, Sum, Tree, names_in
 
@@ -75,3 +78,12 @@ def sympy_polynomial(f: Polynomial, symbols: Sequence[Any]) -> Any:
     return sympy.Add(
         *(sympy.Mul(sympy_number(value), *(symbols[i] ** e for i, e in monomial)) for monomial, value in f.items())
     )
+
+
+def sympy_text(expression: Any) -> str:
+    """As ``str``, which fails on numbers past 4,300 digits."""
+    from sympy.printing.str import StrPrinter
+
+    printer = StrPrinter({"order": "none"} if len(expression.args) > 200 else {})
+    printer._print_Integer = printer._print_Rational = lambda number: exact_text(mpq(int(number.p), int(number.q)))
+    return str(printer.doprint(expression))

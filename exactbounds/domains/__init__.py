@@ -4,5 +4,6 @@ from .ball import Ball, Sphere
 from .box import Box
 from .domain import Domain
 from .simplex import Simplex
+from .task import Point
 
-__all__ = ["Ball", "Box", "Domain", "Simplex", "Sphere"]
+__all__ = ["Ball", "Box", "Domain", "Point", "Simplex", "Sphere"]

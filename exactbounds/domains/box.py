@@ -58,7 +58,7 @@ class BoxRegion(Region):
 
 
 class Box(Domain):
-    """A product of closed intervals, given as ``{variable: (low, high)}``. An interval of zero width fixes its variable.
+    """A product of closed intervals, given as ``{variable: (low, high)}``. One of zero width fixes its variable.
 
     >>> Box({"x": (-5, 5), "y": (0, "1/3")})
     <Box: x in [-5, 5], y in [0, 1/3]>

@@ -98,7 +98,9 @@ def declared_names(domain: Domain | None) -> tuple[str, ...]:
 
 
 def read_task(f: Any, domain: Domain | None) -> Task:
-    """Check a user's f and domain against each other."""
+    """Check a user's f and domain against each other. The commands pass a finished Task through."""
+    if isinstance(f, Task):
+        return f
     expression: Expression = read_expression(f, declared_names(domain))
     domain = domain or Box.unit(expression.variables())
     terms = expand(expression.tree, expression.indices_in(domain.variables))

@@ -46,9 +46,13 @@ def prove(inequality: Any, domain: Domain | None = None, *, time_limit: Any = 60
     (<Verdict: proved>, <Verdict: refuted at (1/3)>)
     """
     deadline = Deadline.after(time_limit)
-    expression, relation = read_inequality(inequality, declared_names(domain))
+    return decide(*read_inequality(inequality, declared_names(domain)), domain, deadline)
+
+
+def decide(expression: Expression, relation: str, domain: Domain | None, deadline: Deadline) -> Verdict:
     sense = "min" if ">" in relation else "max"
-    task, search = _start(expression, domain, sense, deadline)
+    task = read_task(expression, domain)
+    search = _start(task, expression, sense, deadline)
     with serial_blas():
         holds = search.decide_sign(strict="=" not in relation)
     enclosure = _result(task, search, sense, search.upper - search.lower / 2 if holds else None, holds is not None)
@@ -59,10 +63,15 @@ def prove(inequality: Any, domain: Domain | None = None, *, time_limit: Any = 60
 
 def _enclose(f: Any, domain: Domain | None, sense: str, tol: Any, time_limit: Any) -> Enclosure:
     deadline = Deadline.after(time_limit)
+    expression = read_expression(f, declared_names(domain))
+    return enclose(read_task(expression, domain), expression, sense, tol, deadline)
+
+
+def enclose(task: Task, written: Expression | None, sense: str, tol: Any, deadline: Deadline) -> Enclosure:
     tolerance = to_rational(tol, "tol")
     if tolerance < 0:
         raise InputError(f"tol must not be negative, and is {brief(tolerance)}")
-    task, search = _start(read_expression(f, declared_names(domain)), domain, sense, deadline)
+    search = _start(task, written, sense, deadline)
     with serial_blas():
         # Aiming a little inside the tolerance leaves room to round the outer end to a short number.
         search.run(lambda: tolerance * 7 / 8, lambda: search.upper - search.lower <= tolerance)
@@ -70,16 +79,15 @@ def _enclose(f: Any, domain: Domain | None, sense: str, tol: Any, time_limit: An
     return _result(task, search, sense, tolerance if converged else None, converged)
 
 
-def _start(expression: Expression, domain: Domain | None, sense: str, deadline: Deadline) -> tuple[Task, Search]:
-    task, sign = read_task(expression, domain), ONE if sense == "min" else -ONE
-    deadline = deadline.early(2e-5 * len(task.f))  # to put the proof together
+def _start(task: Task, written: Expression | None, sense: str, deadline: Deadline) -> Search:
+    sign, deadline = ONE if sense == "min" else -ONE, deadline.early(2e-5 * len(task.f))  # to put the proof together
     hints = []
-    with suppress(OutOfTime):
-        for square in written_squares(
-            expression.tree, expression.indices_in(task.domain.variables), sign, deadline.share(0.2)
-        ):
-            hints.append(Square(*map(task.pull_back, square)))
-    return task, Search(polynomial.scale(task.on_region, sign), task.region, deadline, hints)
+    if written:
+        index_of = written.indices_in(task.domain.variables)
+        with suppress(OutOfTime):
+            for square in written_squares(written.tree, index_of, sign, deadline.share(0.2)):
+                hints.append(Square(*map(task.pull_back, square)))
+    return Search(polynomial.scale(task.on_region, sign), task.region, deadline, hints)
 
 
 def _result(task: Task, search: Search, sense: str, widest: Rational | None, converged: bool) -> Enclosure:

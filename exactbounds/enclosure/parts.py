@@ -18,7 +18,7 @@ _PART_COEFFICIENTS = 4_096
 def overlapping_parts(
     f: Polynomial, bounds: Sequence[Interval], point: Sequence[Rational], deadline: Deadline
 ) -> list[Polynomial]:
-    """Polynomials that sum to f. The sum of their minima is a lower bound, and a sharp one if they agree on a minimiser.
+    """Polynomials that sum to f. Their minima sum to a lower bound, a sharp one if they agree on a minimiser.
 
     To help them agree, f is cut in coordinates about the centre of the box, and linear terms move between the parts
     until all have the same slope at ``point``, a good point, in each coordinate that is not at a bound.

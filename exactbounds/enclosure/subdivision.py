@@ -26,6 +26,16 @@ _ALLOWANCE_PER_NODE = 700_000
 _MOST_ROOT_WORK = 45_000_000
 
 
+class Boxes(NamedTuple):
+    """A batch of cells that have no bound yet. Its fields are the first of ``Cells``."""
+
+    heights: np.ndarray
+    excess: np.ndarray
+    nodes: np.ndarray
+    depths: np.ndarray
+    inner_sides: np.ndarray
+
+
 class Cells(NamedTuple):
     """A batch. The true coefficients lie between the stored ones and those plus ``errors``."""
 
@@ -107,7 +117,7 @@ class Subdivision:
         self.open: list[Cells] = []  # each in increasing order of its lows
         count = len(self.shape)
         whole = heights[None], excess[None], np.zeros(1, int), np.zeros((1, count), int), np.zeros((1, count, 2), bool)
-        self._admit(*whole, self._in_units(target))
+        self._admit(Boxes(*whole), self._in_units(target))
 
     def open_count(self) -> int:
         return sum(len(cells.nodes) for cells in self.open)
@@ -158,14 +168,11 @@ class Subdivision:
         lines = [self._line(cells, axis) for axis in range(len(self.shape))]
         monotone = self._close_monotone(cells, lines)
         axes = np.where(monotone, -1, self._axes_to_split(cells, lines))
-        halves = [
-            self._halves(*cells.only(np.flatnonzero(axes == axis))[:5], axis) for axis in set(axes.tolist()) - {-1}
-        ]
-        if halves and len(self.shape) == 1 and self.shape[0] * len(axes) < 50:  # too little work to be worth a batch
-            for _ in range(2):
-                halves = [self._halves(*halves[0], 0)]
+        halves = [self._halves(cells.only(np.flatnonzero(axes == axis)), axis) for axis in set(axes.tolist()) - {-1}]
+        if halves and len(self.shape) == 1 and self.shape[0] * len(axes) < 50:  # too little work for a batch
+            halves = [self._halves(self._halves(halves[0], 0), 0)]
         if halves:
-            self._admit(*map(np.concatenate, zip(*halves)), self._in_units(target()))  # type: ignore[call-arg]
+            self._admit(Boxes(*map(np.concatenate, zip(*halves))), self._in_units(target()))
 
     def _take(self) -> Cells:
         """The lowest cells; but when memory runs short the newest, which finishes branches before it opens others."""
@@ -219,32 +226,20 @@ class Subdivision:
         bends = np.stack([line.max(axis=1) - line.min(axis=1) for line in lines], axis=1)
         return np.argmax(bends * interior, axis=1)
 
-    def _halves(
-        self,
-        heights: np.ndarray,
-        excess: np.ndarray,
-        nodes: np.ndarray,
-        depths: np.ndarray,
-        sides: np.ndarray,
-        axis: int,
-    ) -> tuple[np.ndarray, ...]:
+    def _halves(self, cells: Boxes | Cells, axis: int) -> Boxes:
+        heights, excess, nodes, depths, sides = cells[:5]
         count, children = len(nodes), self.tree.split(nodes, axis)
         depths, sides = np.concatenate([depths] * 2), np.concatenate([sides] * 2)
         depths[:, axis] += 1
         sides[:count, axis, 1] = sides[count:, axis, 0] = True
         excess = bernstein.halves(excess, axis + 1) if self.root.excess else np.empty((2 * count, 0))
-        return bernstein.halves(heights, axis + 1), excess, np.concatenate([children, children + 1]), depths, sides
+        return Boxes(
+            bernstein.halves(heights, axis + 1), excess, np.concatenate([children, children + 1]), depths, sides
+        )
 
-    def _admit(
-        self,
-        heights: np.ndarray,
-        excess: np.ndarray,
-        nodes: np.ndarray,
-        depths: np.ndarray,
-        sides: np.ndarray,
-        target: int,
-    ) -> None:
+    def _admit(self, boxes: Boxes, target: int) -> None:
         """Bound new cells, and keep those open that miss the target."""
+        heights, excess, nodes, depths, sides = boxes
         top, length = int(self.degrees.max()), self.root_bits + int(self._errors(depths).max())
         self.overdraft += len(nodes) * (
             self.entries * (top + 5 + 2 * top * (length // 4000)) // 4 - _ALLOWANCE_PER_NODE

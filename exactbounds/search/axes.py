@@ -115,8 +115,8 @@ class BetaAxis(Axis):
 
     def floats(self, costs: np.ndarray, positions: np.ndarray) -> np.ndarray:
         power = to_float(self.power)
-        p, q = power * positions + 1, power * (costs - positions) + 1
-        return float_beta_moments(*np.broadcast_arrays(p, q), to_float(self.low), to_float(self.high), self.degree)
+        p, q = np.broadcast_arrays(power * positions + 1, power * (costs - positions) + 1)
+        return float_beta_moments(p, q, to_float(self.low), to_float(self.high), self.degree)
 
     def nearest(self, costs: np.ndarray, shares: np.ndarray) -> np.ndarray:
         spread = 1 / to_float(self.power)

@@ -118,7 +118,7 @@ class Solver:
 
 
 def _without_vanishing_terms(model: Model) -> Model | None:
-    """A centred density of degree 0 has no odd moments. So a term with more odd powers than budget always has mean 0."""
+    """A centred density of degree 0 has no odd moments. So a term with more odd powers than budget has mean 0."""
     if model.budget >= len(model.axes) or not all(isinstance(a, BetaAxis) and a.low == -a.high for a in model.axes):
         return None
     f = {m: value for m, value in model.f.items() if len(m) <= model.budget or sum(e % 2 for _, e in m) <= model.budget}

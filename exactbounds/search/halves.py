@@ -113,7 +113,7 @@ class Group:
         if self.stop - self.start == 1:
             return [(costs, self.axis.position_of(costs, ways))]
         left_costs, within = np.empty_like(ways), np.empty_like(ways)
-        for cost in np.flatnonzero(np.bincount(costs)):
+        for cost in np.flatnonzero(np.bincount(costs)).tolist():
             chosen, starts = np.flatnonzero(costs == cost), self._starts(cost)
             left_costs[chosen] = np.searchsorted(starts, ways[chosen], side="right") - 1
             within[chosen] = ways[chosen] - starts[left_costs[chosen]]

@@ -206,7 +206,7 @@ class PointSearch:
             members = [index for index, exponent in monomial for _ in range(exponent)]
             for index, other in zip(members, members[::-1] if len(members) == 2 else [None]):
                 if index in slopes:
-                    factor = (
+                    factor: Polynomial = (
                         {(): ONE}
                         if other is None
                         else polynomial.variable(other)

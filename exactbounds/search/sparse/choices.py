@@ -24,7 +24,7 @@ class Choices(NamedTuple):
     def size(self) -> int:
         return len(self.costs)
 
-    def only(self, selection: np.ndarray | slice) -> Choices:
+    def only(self, selection: np.ndarray | np.integer | slice) -> Choices:
         return Choices(self.costs[selection], self.positions[selection], self.moments[selection])
 
     @classmethod

@@ -68,7 +68,7 @@ class Recursion:
         count = 0
         for bucket, rows, slack in self.tables.slacks():
             inside = slack <= self.gap
-            if (count := count + np.count_nonzero(inside)) > _MOST_COMBINATIONS:
+            if (count := count + int(np.count_nonzero(inside))) > _MOST_COMBINATIONS:
                 raise TooWide
             terms = {monomial: model.f[monomial] for monomial in bucket.terms}
             listed = result.setdefault(bucket.scope[0], [])
