@@ -15,6 +15,7 @@ from .domains import Ball, Box, Domain, Simplex, Sphere
 from .domains.task import Point
 from .enclosure.optimize import maximize, minimize, prove
 from .enclosure.results import Enclosure, Verdict
+from .formats import Problem, read_problem
 
 __version__ = "0.1.0"
 
@@ -32,6 +33,7 @@ __all__ = [
     "InputError",
     "InvalidCertificate",
     "Point",
+    "Problem",
     "SampleSummary",
     "Simplex",
     "SosBound",
@@ -47,6 +49,7 @@ __all__ = [
     "minimize",
     "moment",
     "prove",
+    "read_problem",
     "sos_bound",
     "verify",
 ]

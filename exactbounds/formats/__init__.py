@@ -1,0 +1,5 @@
+"""Problem files: one reader for each format."""
+
+from .problem import Problem, read_problem
+
+__all__ = ["Problem", "read_problem"]

@@ -1,0 +1,145 @@
+"""``read_problem``, and the problem that it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..core import polynomial
+from ..core.deadline import Deadline
+from ..core.display import polynomial_latex
+from ..core.errors import ExactBoundsError, InputError, quoted
+from ..core.expression import Expression
+from ..core.rationals import Rational
+from ..core.symbolic import sympy_polynomial
+from ..domains import Box, Domain
+from ..domains.task import Point, Task
+from ..enclosure.optimize import enclose
+from ..enclosure.results import Enclosure
+from . import boxqp, maxcut, pip, poema
+from .fields import rows
+from .recognise import Recogniser, multilinear_in, without_epigraph
+from .statement import Statement
+from .text import read_text
+
+READERS: dict[str, Callable[[str], Statement]] = {
+    "pip": pip.read,
+    "lp": pip.read,
+    "poema": poema.read,
+    "boxqp": boxqp.read,
+    "maxcut": maxcut.read,
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Minimise or maximise ``objective`` on ``domain``."""
+
+    sense: str  #: ``"min"`` or ``"max"``.
+    binary: tuple[str, ...]  #: The variables that the file restricts to 0 and 1. Relaxing them changes no optimum.
+    _task: Task
+    _written: Expression | None
+
+    def __hash__(self) -> int:
+        return hash(self._task)
+
+    @property
+    def domain(self) -> Domain:
+        """The set that the constraints describe."""
+        return self._task.domain
+
+    @cached_property
+    def objective(self) -> Any:
+        """A SymPy expression, expanded, in which binary variables have no powers."""
+        return sympy_polynomial(self._task.f, self._task.symbols())
+
+    def solve(self, *, tol: Any = "1e-6", time_limit: Any = 60) -> Enclosure:
+        """Enclose the optimum in the problem's own sense. Binary variables are 0 or 1 in the point."""
+        found = enclose(self._task, self._written, self.sense, tol, Deadline.after(time_limit))
+        if not self.binary:
+            return found
+        point = self._with_binary_values(found.point())
+        inner = {"upper" if self.sense == "min" else "lower": point.value}
+        return replace(found, _parameters=tuple(map(mpq, point.x)), **inner)  # type: ignore[arg-type]
+
+    def _with_binary_values(self, point: Point) -> Point:
+        """The objective is linear in each binary variable, so one of its ends is no worse."""
+        x: list[Rational] = list(map(mpq, point.x))
+        binary, sign = set(self.binary), 1 if self.sense == "min" else -1
+        touching: dict[int, polynomial.Polynomial] = {
+            index: {} for index, name in enumerate(self.domain.variables) if name in binary and 0 < x[index] < 1
+        }
+        for monomial, value in self._task.f.items():
+            for index in (index for index, _ in monomial if index in touching):
+                touching[index][monomial] = value
+        for index, terms in touching.items():
+            x[index] = mpq(int(sign * polynomial.evaluate(terms, x) < 0))
+        return self._task.point(x)
+
+    def __repr__(self) -> str:
+        f = self._task.f
+        return f"<Problem: {self.sense} of {len(f):,} terms of degree up to {polynomial.degree(f)}, {self.domain}>"
+
+    def _repr_latex_(self) -> str:
+        f = self._task.f
+        shown = polynomial_latex(f, self.domain.variables) if len(f) <= 12 else rf"\text{{a sum of {len(f)} terms}}"
+        return rf"$\{self.sense}\ {shown}, \quad {self.domain._latex()}$"
+
+
+def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, Any] | None = None) -> Problem:
+    """Read a problem file, with its numbers exact.
+
+    :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"`` or ``"maxcut"``. By default the content decides.
+    :param bounds: ``{variable: (low, high)}`` for variables that the file leaves unbounded. The file's own bounds
+        still hold.
+
+    Any constraint that is not part of a box, simplex, ball or sphere raises :class:`InputError`, which names it.
+    """
+    try:
+        return problem_from_text(read_text(path), format, lambda _: bounds or {})
+    except ExactBoundsError as error:
+        name = os.fsdecode(path)[-200:] if isinstance(path, (str, os.PathLike)) else "read_problem"
+        raise type(error)(f"{name}: {error}") from None
+
+
+def detect(text: str) -> str:
+    if not text.strip():
+        raise InputError("the file is empty")
+    if poema.looks_like(text):
+        return "poema"
+    has_numbers = next(rows(text), None) is not None
+    if pip.looks_like(text) and not (has_numbers and _only_numbers(text)):  # a title may start with "Max"
+        return "pip"
+    if not has_numbers:
+        raise InputError("the format is not recognised: expected PIP or LP, POEMA JSON, BoxQP or a max-cut edge list")
+    return "maxcut" if maxcut.looks_like(text) else "boxqp"
+
+
+def _only_numbers(text: str) -> bool:
+    return all(field.text.strip("+-.eE0123456789/") == "" for row in rows(text) for field in row)
+
+
+def problem_from_text(
+    text: str, format: str | None, bounds_for: Callable[[Sequence[str]], Mapping[Any, Any]]
+) -> Problem:
+    """``bounds_for`` gives the user's bounds once the variables are known."""
+    name = detect(text) if format is None else str(format).lower()
+    if name not in READERS:
+        raise InputError(f"the format must be one of {', '.join(READERS)}, not {quoted(format)}")
+    statement = without_epigraph(READERS[name](text))
+    extra = Box(bounds_for(statement.variables))
+    index_of = {name: index for index, name in enumerate(statement.variables)}
+    for unknown in (name for name in extra.variables if name not in index_of):
+        raise InputError(f"bounds are given for {quoted(unknown)}, which is not a variable of the problem")
+    recogniser = Recogniser(statement, {index_of[name]: interval for name, interval in extra._intervals()})
+    domain, binary = recogniser.domain(), recogniser.statement.binary
+    f = multilinear_in(statement.objective, binary) if binary else statement.objective
+    written = Expression(statement.written) if statement.written is not None and f == statement.objective else None
+    return Problem(
+        statement.sense, tuple(statement.variables[i] for i in sorted(binary)), Task(f, domain, extra._symbols), written
+    )

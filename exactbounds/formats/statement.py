@@ -1,0 +1,30 @@
+"""A problem as a file states it, before its constraints are recognised as a domain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..core.polynomial import Polynomial
+from ..core.tree import Tree
+
+
+class Constraint(NamedTuple):
+    """g >= 0, or g = 0."""
+
+    g: Polynomial
+    is_equation: bool
+    place: str  # its name and line, for messages
+
+
+@dataclass
+class Statement:
+    sense: str
+    variables: tuple[str, ...]
+    objective: Polynomial
+    constraints: list[Constraint] = field(default_factory=list)
+    binary: set[int] = field(default_factory=set)
+    nonnegative: set[int] = field(default_factory=set)  # by the format's default, for want of a stated lower bound
+    lines: dict[int, int] = field(default_factory=dict)  # where each variable first occurs, if that is known
+    written: Tree | None = None  # the objective before expansion, which may show its squares
+    on_unit_cube: bool = False
