@@ -1,0 +1,49 @@
+"""The paper's statements as machine checks.
+
+A statement is **proved** when a symbolic computation covers all values in the stated range, **checked** when it holds
+on listed exact cases, and **refuted** when an exact counterexample is in hand. Polynomials are on the unit cube, over
+their variables in natural order.
+"""
+
+from .approximation import ShapeParameters, dirichlet, shape_parameters
+from .findings import Finding, Findings
+from .grids import grid_constant
+from .moments import check_moment_inequality, check_proof_steps, moment_constant, moment_counterexample
+from .rates import (
+    RateConstants,
+    RateRow,
+    RateTable,
+    check_rate,
+    degree_for_error,
+    mean_constant,
+    rate_constant,
+    rate_constants,
+    rate_table,
+)
+from .report import check_all
+from .stronger import guaranteed_error, stronger_constant
+
+__all__ = [
+    "Finding",
+    "Findings",
+    "RateConstants",
+    "RateRow",
+    "RateTable",
+    "ShapeParameters",
+    "check_all",
+    "check_moment_inequality",
+    "check_proof_steps",
+    "check_rate",
+    "degree_for_error",
+    "dirichlet",
+    "grid_constant",
+    "guaranteed_error",
+    "mean_constant",
+    "moment_constant",
+    "moment_counterexample",
+    "rate_constant",
+    "rate_constants",
+    "rate_table",
+    "shape_parameters",
+    "stronger_constant",
+]

@@ -1,0 +1,48 @@
+"""Polynomials on the unit cube that the checks are tried on."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from typing import Any
+
+from ..domains.task import Task, read_task
+from ..enclosure.optimize import minimize
+
+DESCRIBED = "seeded random polynomials of degree up to 4 in up to 3 variables"
+
+
+def on_unit_cube(f: Any) -> Task:
+    return read_task(f, None)
+
+
+@cache
+def random_polynomials() -> list[tuple[str, Fraction]]:
+    """Each with a certified lower bound on its minimum, which is within 1e-9 of it."""
+    generator, texts = random.Random(0), []
+    for n, degree in product((1, 2, 3), (2, 3, 4)):
+        for _ in range(2):
+            monomials = [alpha for alpha in product(range(degree + 1), repeat=n) if 0 < sum(alpha) <= degree]
+            chosen = generator.sample(monomials, min(len(monomials), 2 * n + 1))
+            factors = ("*".join(f"x{i + 1}^{a}" for i, a in enumerate(alpha) if a) for alpha in chosen)
+            texts.append(
+                " ".join(f"{generator.choice('+-')} {generator.randint(1, 9)}*{monomial}" for monomial in factors)
+            )
+    return [(text, minimize(text, tol="1e-9").lower) for text in texts]
+
+
+@cache
+def with_minimizers() -> list[tuple[str, list[Any]]]:
+    """Minimisers at a corner, rational inside, and algebraic."""
+    import sympy
+
+    t = sympy.Symbol("t")
+    return [
+        ("x + y", [0, 0]),
+        ("(x - 1/3)^2 - x*y^2/2 + y^2/2 + y", [Fraction(1, 3), 0]),
+        ("(2x - 1)^2 + (x - y + 1/2)^2", [Fraction(1, 2), 1]),
+        ("(2x^2 - 1)^2", [sympy.sqrt(2) / 2]),
+        ("x^4 + 2x^2 - 4x + (y - 1/2)^2", [sympy.CRootOf(t**3 + t - 1, 0), Fraction(1, 2)]),
+    ]

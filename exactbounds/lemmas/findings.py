@@ -1,0 +1,136 @@
+"""Findings, and the three ways in which a computation produces one."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from ..core.printing import brief
+from ..core.table import Table
+
+Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers that should satisfy left <= right
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """What is known about one statement."""
+
+    name: str  #: Where it stands in the paper, and which version of it this is.
+    status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``.
+    evidence: str  #: What was computed, with the range of a proof, the cases of a check, or the counterexample.
+    statement: str  #: The statement itself.
+    _case: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def counterexample(self) -> dict[str, Any] | None:
+        """For a refuted statement, its parameters and the two sides, ``left`` and ``right``. Otherwise None."""
+        return dict(self._case) or None
+
+    def __str__(self) -> str:
+        details = (
+            textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ")
+            for text in (self.statement, self.evidence)
+        )
+        return "\n".join([f"{self.name}: {self.status}", *details])
+
+    def __repr__(self) -> str:
+        return f"<Finding: {self.name}: {self.status}. {self.evidence}>"
+
+    def _repr_latex_(self) -> str:
+        lines = [[line] for text in (self.statement, self.evidence) for line in textwrap.wrap(text, 80)]
+        return Table([f"{self.name}: {self.status}"], lines).notebook_latex()
+
+
+class Findings(list[Finding]):
+    """A list of findings that prints as a table."""
+
+    def __str__(self) -> str:
+        rows = []
+        for finding in self:
+            names = textwrap.wrap(finding.name, 26)
+            lines = textwrap.wrap(finding.statement, 80) + textwrap.wrap("Evidence: " + finding.evidence, 80)
+            for number in range(max(len(names), len(lines))):
+                cells = names[number : number + 1], [finding.status] * (number == 0), lines[number : number + 1]
+                rows.append(["".join(cell) for cell in cells])
+            rows.append(["", "", ""])
+        return Table(["name", "status", "statement and evidence"], rows[:-1]).text()
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return Table(["name", "status"], [[finding.name, finding.status] for finding in self]).notebook_latex()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, (tuple, list)):
+        return f"({', '.join(map(_shown, value))})"
+    return brief(value) if isinstance(value, (int, Fraction)) else str(value)
+
+
+def refuted(name: str, statement: str, case: Case, note: str = "") -> Finding:
+    parameters, left, right = case
+    listed = ", ".join(f"{key} = {_shown(value)}" for key, value in parameters.items())
+    evidence = f"With {listed}, the left side is {_shown(left)} and the right side is {_shown(right)}. {note}".strip()
+    return Finding(name, "refuted", evidence, statement, (*parameters.items(), ("left", left), ("right", right)))
+
+
+def by_cases(
+    name: str,
+    statement: str,
+    cases: Iterable[Case],
+    described: str,
+    holds: Callable[[Any, Any], Any] = lambda a, b: a <= b,
+) -> Finding:
+    """Refuted at the first case that fails, and otherwise checked."""
+    count = 0
+    for case in cases:
+        count += 1
+        if not holds(case[1], case[2]):
+            return refuted(name, statement, case)
+    if not count:
+        raise AssertionError(f"{name} was tried on no case")
+    return Finding(name, "checked", f"It holds exactly in all {count} cases: {described}.", statement)
+
+
+def by_identity(name: str, statement: str, differences: Iterable[Any], scope: str) -> Finding:
+    """Proved if every symbolic difference of the two sides has reduced to zero."""
+    for difference in differences:
+        if difference != 0:
+            return Finding(name, "refuted", f"The two sides differ by {difference}.", statement)
+    return Finding(name, "proved", f"The difference of the two sides reduces to 0, {scope}.", statement)
+
+
+def by_positivity(
+    name: str,
+    statement: str,
+    sides: Callable[..., tuple[Any, Any]],
+    parameters: Callable[..., Mapping[str, Any]],
+    instances: Sequence[Mapping[str, int]],
+    scope: str,
+) -> Finding:
+    """Decide left <= right, where ``parameters(u, v, w)`` covers the stated range as u, v, w run over (0, inf).
+
+    It is proved if right - left is a quotient of polynomials in u, v, w with no negative coefficient; by continuity
+    that covers the ends of the range too. Otherwise a grid of exact values is searched for a counterexample.
+    """
+    from sympy import QQ
+    from sympy.polys.fields import field
+
+    rational_functions, *unknowns = field("u,v,w", QQ)
+
+    def is_nonnegative(instance: Mapping[str, int]) -> bool:
+        left, right = sides(**instance, **parameters(*unknowns))
+        difference = rational_functions(0) + right - left
+        return all(c >= 0 for part in (difference.numer, difference.denom) for c in part.coeffs())
+
+    if not (unproved := [instance for instance in instances if not is_nonnegative(instance)]):
+        return Finding(
+            name, "proved", f"After clearing denominators no coefficient is negative. This covers {scope}.", statement
+        )
+    grid = [parameters(*point) for point in product(map(Fraction, ("1", "1/9", "9", "1/99")), repeat=3)]
+    cases = (({**instance, **values}, *sides(**instance, **values)) for instance in unproved for values in grid)
+    return by_cases(name, statement, cases, f"a grid of values, for {scope}")

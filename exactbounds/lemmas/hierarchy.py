@@ -1,0 +1,123 @@
+"""Statements about f^H_k itself: monotonicity, tightness, the point at the mean, and powers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise, product
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..bounds.handelman import handelman_bound, handelman_bounds
+from ..domains import Ball, Box, Domain, Simplex
+from . import examples
+from .approximation import read_minimizer
+from .findings import Case, Finding, by_cases, by_identity
+from .rates import rate_constant
+
+_CONVEX, _NONNEGATIVE, _SQUARE_FREE = (
+    ["x + y", "(x - 2y)^2 + x^4 - y"],
+    ["x*y", "x^3*y + 2y^2"],
+    ["x*y", "x - 3x*y + y"],
+)
+
+
+def monotonicity() -> Iterator[Finding]:
+    import sympy
+
+    x, a, b, j = sympy.symbols("x a b j", positive=True)
+    y = sympy.Symbol("y", positive=True)  # stands for 1 - x, so that powers with symbolic exponents can be split
+    split = sympy.expand(sympy.powsimp((x ** (a + 1) * y**b + x**a * y ** (b + 1)) / (x**a * y**b))).subs(y, 1 - x)
+    statement = "x^a (1-x)^b = x^(a+1) (1-x)^b + x^a (1-x)^(b+1), so H_k lies in H_(k+1)."
+    yield by_identity("Lemma 2.3", statement, [sympy.cancel(split - 1)], "for all exponents")
+
+    def moment(p: Any, q: Any) -> Any:
+        return (sympy.beta(p + j, q) / sympy.beta(p, q)).rewrite(sympy.gamma)
+
+    mixture = (a * moment(a + 1, b) + b * moment(a, b + 1)) / (a + b)
+    yield by_identity(
+        "Lemma 2.4, on the cube",
+        "Each moment of beta(a, b) is the mean of those of beta(a+1, b) and beta(a, b+1) with weights a : b. "
+        "So one of the two is at least as good for f, and f^H_(k+1) <= f^H_k.",
+        [sympy.cancel(sympy.expand_func(mixture / moment(a, b)) - 1)],
+        "for all a, b > 0 and moments of every order",
+    )
+    domains = [Box.unit("x y"), Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
+    cases = (
+        ({"f": f, "domain": domain, "k": first.k}, second.value, first.value)
+        for f, domain in product([*_CONVEX, _SQUARE_FREE[1]], domains)
+        for first, second in pairwise(handelman_bounds(f, range(9), domain))
+    )
+    yield by_cases(
+        "Lemma 2.4",
+        "f^H_(k+1) <= f^H_k on any domain.",
+        cases,
+        "three polynomials on the square, triangle and disc; k up to 8",
+    )
+
+
+def tightness() -> Iterator[Finding]:
+    bounds = [
+        (n, bound) for n in range(1, 6) for bound in handelman_bounds("+".join(f"x{i}" for i in range(n)), range(13))
+    ]
+    described = "n up to 5 and k up to 12"
+    cases = [({"n": n, "k": bound.k}, Fraction(n, bound.k + 2), bound.value) for n, bound in bounds]
+    yield by_cases("Example 4.10", "n/(k+2) <= f^H_k for f = x_1 + ... + x_n.", cases, described)
+    exact = (
+        ({"n": n, "k": b.k}, b.value, Fraction(b.k % n, b.k // n + 3) + Fraction(n - b.k % n, b.k // n + 2))
+        for n, b in bounds
+    )
+    statement = "There f^H_k = m/(s+3) + (n-m)/(s+2), where k = sn + m with 0 <= m < n."
+    yield by_cases("Example 4.10, exact value", statement, exact, described, Fraction.__eq__)
+
+
+def _at_the_mean(texts: Sequence[str], domains: Sequence[Domain], own_mean: bool) -> Iterator[Case]:
+    for f, domain in product(texts, domains):
+        for bound in handelman_bounds(f, range(7), domain, frame=Box.unit("x y")):
+            beta_mean = [mpq(a + 1, a + b + 2) for a, b in zip(bound.eta, bound.beta)]
+            point = bound.mean() if own_mean else bound._task.point(beta_mean)
+            yield {"f": f, "domain": domain, "k": bound.k}, point.value, bound.value
+
+
+def jensen() -> Iterator[Finding]:
+    square, others = [Box.unit("x y")], [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
+    kinds = "if f is convex, has no negative coefficient, or is square-free"
+    every = [*_CONVEX, *_NONNEGATIVE, *_SQUARE_FREE]
+    for version, statement, texts, domains, own_mean in (
+        ("as printed", f"On any convex domain, f at the beta mean is at most f^H_k {kinds}.", every, others, False),
+        ("on the cube", f"On the cube, f at the mean is at most f^H_k {kinds}.", every, square, False),
+        ("own mean, convex f", "f at the density's own mean is at most f^H_k if f is convex.", _CONVEX, others, True),
+        (
+            "own mean, nonnegative coefficients",
+            "The same if f has no negative coefficient.",
+            _NONNEGATIVE,
+            others,
+            True,
+        ),
+        ("own mean, square-free f", "The same if f is square-free.", _SQUARE_FREE, others, True),
+    ):
+        where = "square" if domains is square else "triangle and disc"
+        described = f"{'; '.join(dict.fromkeys(texts))} on the {where}; k up to 6"
+        yield by_cases(f"Theorem 6.2, {version}", statement, _at_the_mean(texts, domains, own_mean), described)
+
+
+def powers() -> Iterator[Finding]:
+    f, constant = "(x - 1/2)^2", rate_constant("(x - 1/2)^2")
+    cases = (({"f": f, "k": 3, "r": r}, handelman_bound(f, 3, power=r).value, constant / r) for r in (1, 10, 100, 1000))
+    statement = "f^H_(r,k) - f* <= C_f/r for a rational minimiser with denominators q_i, for all r >= 1 and"
+    yield by_cases("Section 8, as printed", f"{statement} k >= q_1 + ... + q_n.", cases, "k = 3")
+
+    def corrected() -> Iterator[Case]:
+        for f, minimizer in examples.with_minimizers():
+            values = [value for _, value in read_minimizer(minimizer) if value is not None]
+            if len(values) == len(minimizer):
+                least = examples.on_unit_cube(f).point(list(map(mpq, values))).value
+                for multiple, r in product((1, 2), (1, 2, 10, 1000)):
+                    k = multiple * sum(value.denominator for value in values)
+                    yield {"f": f, "k": k, "r": r}, handelman_bound(f, k, power=r).value - least, rate_constant(f) / r
+
+    described = "the polynomials of Theorem 4.8 with a rational minimiser; m = 1, 2; r = 1, 2, 10, 1000"
+    yield by_cases(
+        "Section 8, corrected", f"{statement} k = m_1 q_1 + ... + m_n q_n with whole m_i >= 1.", corrected(), described
+    )

@@ -1,0 +1,262 @@
+"""Lemma 4.3 and Theorems 4.8 and 4.9: the paper's rates for f^H_k."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from ..bounds.handelman import handelman_bounds
+from ..core import polynomial
+from ..core.display import latex_number
+from ..core.errors import InputError
+from ..core.printing import brief, decimal_text
+from ..core.rationals import ONE, ZERO, Rational, sqrt_between, to_count, to_fraction, to_rational
+from ..core.symbolic import sympy_number, sympy_polynomial
+from ..core.table import Table
+from ..domains.domain import read_list
+from ..domains.task import Task
+from ..enclosure.optimize import minimize
+from ..search.axes import beta_moments
+from . import examples, reals
+from .approximation import read_minimizer, shapes_for
+from .examples import on_unit_cube
+from .findings import Case, Finding, by_cases, by_identity, refuted
+from .moments import moment_constant
+from .stronger import degree_by_stronger_rate
+
+_CHAIN = "f^H_(k_r) - f* <= E f(X) - f* <= C_f/r"
+_SMALL_DENOMINATOR = 20  # a coordinate of a computed point with a larger one is treated as irrational
+
+
+def mean_constant(f: Any) -> Fraction:
+    """The constant of Lemma 4.3: the sum over alpha of ``|f_alpha|`` times the sum over i of C_(alpha_i)."""
+    return _mean_constant(on_unit_cube(f))
+
+
+def _mean_constant(task: Task) -> Fraction:
+    return sum((to_fraction(abs(c)) * moment_constant(a) for alpha, c in task.f.items() for _, a in alpha), Fraction(0))
+
+
+def rate_constant(f: Any) -> Fraction:
+    """C_f of Theorem 4.8: :func:`mean_constant` plus the degree times the sum of all ``|f_alpha|``.
+
+    >>> rate_constant("x^2 - x*y + 1")
+    Fraction(7, 1)
+    """
+    task = on_unit_cube(f)
+    return _mean_constant(task) + to_fraction(polynomial.degree(task.f) * polynomial.absolute_sum(task.f))
+
+
+def beta_mean(task: Task, shapes: Iterable[tuple[Any, Any]]) -> Fraction:
+    """E f(X) for independent X_i with these shape parameters."""
+    degree = polynomial.degree(task.f)
+    return to_fraction(
+        polynomial.expectation(task.f, [beta_moments(mpq(p), mpq(q), ZERO, ONE, degree) for p, q in shapes])
+    )
+
+
+class _Minimum:
+    """A minimiser, the user's or a computed stand-in, and an interval round the minimum."""
+
+    def __init__(self, f: Any, minimizer: Any) -> None:
+        self.task = on_unit_cube(f)
+        count, scale = self.task.region.dimension, polynomial.absolute_sum(self.task.f)
+        found = minimize(f, tol=to_fraction(scale / 10**15), time_limit=10)
+        self.slack = Fraction(0)  # how far f at the point may be above the minimum
+        if minimizer is None:
+            self.coordinates = [
+                (sympy_number(x), x if x.denominator <= _SMALL_DENOMINATOR else None) for x in found.point().x
+            ]
+            self.value, self.ends = sympy_number(found.upper), (found.lower, found.upper)
+            self.slack = found.upper - found.lower
+            return
+        self.coordinates = read_minimizer(minimizer)
+        if len(self.coordinates) != count:
+            raise InputError(f"f has {count} variables, but the minimizer has {len(self.coordinates)} coordinates")
+        self.value = sympy_polynomial(self.task.f, [x for x, _ in self.coordinates])
+        self.ends = reals.narrow_enclosure(self.value)
+        if self.ends[0] > found.upper:
+            raise InputError(
+                f"the point is not a minimizer: f is {brief(self.ends[0])} there, but less at {found.point()}"
+            )
+
+
+@dataclass(frozen=True, repr=False)
+class RateConstants:
+    """The constants of Theorem 4.9, which hold for every k >= max(k_1, 1)."""
+
+    general: Fraction  #: M_f in ``f^H_k - f* <= M_f / sqrt(k)``: it is 2 sqrt(a') C_f, rounded up if irrational.
+    rational: Fraction | None  #: M'_f = 2 a C_f in ``f^H_k - f* <= M'_f / k``. None for an irrational minimiser.
+    first_degree: int  #: k_1.
+
+    def __repr__(self) -> str:
+        rational = "None" if self.rational is None else brief(self.rational, "up")
+        general = brief(self.general, "up")
+        return f"<RateConstants: general={general}, rational={rational}, first_degree={self.first_degree}>"
+
+    def _repr_latex_(self) -> str:
+        rational = "" if self.rational is None else rf",\ M'_f = {latex_number(self.rational, 'up')}"
+        return rf"$M_f = {latex_number(self.general, 'up')}{rational},\ k_1 = {self.first_degree}$"
+
+
+def rate_constants(f: Any, minimizer: Any) -> RateConstants:
+    """Both constants of Theorem 4.9, for f and one of its minimisers."""
+    coordinates = _Minimum(f, read_list(getattr(minimizer, "x", minimizer), "the minimizer")).coordinates
+    shapes, constant = shapes_for(coordinates, 1), rate_constant(f)
+    root = to_fraction(sqrt_between(mpq(shapes.a_prime), 30)[1])
+    is_rational = all(value is not None for _, value in coordinates)
+    return RateConstants(2 * root * constant, 2 * shapes.a * constant if is_rational else None, shapes.degree)
+
+
+class RateRow(NamedTuple):
+    """The chain of Theorem 4.8 for one r. The gaps are exact where the minimum is rational, and else rounded up."""
+
+    r: int  #: The parameter of the construction.
+    degree: int  #: k_r.
+    gap: Fraction  #: The true gap, f^H_(k_r) - f*.
+    mean_gap: Fraction  #: E f(X) - f*, for the paper's own choice of X.
+    guarantee: Fraction  #: C_f / r.
+    holds: bool  #: Whether both inequalities hold. This is decided exactly, not from the rounded gaps.
+
+
+class RateTable(list[RateRow]):
+    """A list of rows that prints as a table."""
+
+    def _table(self) -> Table:
+        rows = [
+            [brief(r), brief(k), *(decimal_text(gap, "up", 6) for gap in gaps), "yes" if holds else "NO"]
+            for r, k, *gaps, holds in self
+        ]
+        return Table(["r", "degree", "true gap", "gap of E f(X)", "guarantee", "holds"], rows)
+
+    def _finding(self, f: Any) -> Finding:
+        if not self:
+            raise InputError("rs must not be empty")
+        for row, case in zip(self, _chain_cases(f, self)):
+            if not row.holds:
+                return refuted("Theorem 4.8", _CHAIN + ".", case)
+        return by_cases(
+            "Theorem 4.8", _CHAIN + ".", _chain_cases(f, self), f"r = {', '.join(str(row.r) for row in self)}"
+        )
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_latex_(self) -> str:
+        return self._table().notebook_latex()
+
+
+def rate_table(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5), constant: Any = None) -> RateTable:
+    """The true gap against the guaranteed one, for each r.
+
+    :param minimizer: rational or algebraic coordinates. A point that :func:`~exactbounds.minimize` beats is refused.
+        Without one, the point and the lower end of an enclosure stand in for the minimiser and the minimum, and the
+        enclosure's width is added to the guarantee.
+    :param constant: to try in place of C_f.
+    """
+    minimum = _Minimum(f, minimizer)
+    proposed = rate_constant(f) if constant is None else to_fraction(to_rational(constant, "the constant"))
+    shapes = [shapes_for(minimum.coordinates, to_count(r, "r", least=1)) for r in read_list(rs, "rs")]
+    table, least = RateTable(), minimum.ends[0]
+    for shape, bound in zip(shapes, handelman_bounds(f, [shape.degree for shape in shapes])):
+        mean, guarantee = beta_mean(minimum.task, zip(shape.eta, shape.beta)), proposed / shape.r
+        holds = bound.value <= mean and reals.sign(minimum.value + sympy_number(guarantee - mean)) >= 0
+        table.append(
+            RateRow(shape.r, shape.degree, bound.value - least, mean - least, guarantee + minimum.slack, holds)
+        )
+    return table
+
+
+def _chain_cases(f: Any, table: RateTable) -> Iterator[Case]:
+    for row in table:
+        left, right = (row.gap, row.mean_gap) if row.gap > row.mean_gap else (row.mean_gap, row.guarantee)
+        yield {"f": f, "r": row.r, "k_r": row.degree}, min(left, right) if row.holds else left, right
+
+
+def check_rate(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5), constant: Any = None) -> Finding:
+    """Check the chain of Theorem 4.8 exactly, with the arguments of :func:`rate_table`."""
+    return rate_table(f, minimizer, rs, constant)._finding(f)
+
+
+def degree_for_error(f: Any, error: Any, minimizer: Any = None) -> int:
+    """A k for which ``f^H_k - f* <= error`` is guaranteed, as it then is for every larger k.
+
+    With a minimiser this is the paper's k_r for r = C_f / error. Without one it comes from the stronger rate, which
+    needs none and mostly gives a smaller k.
+
+    >>> degree_for_error("x^2 - x", "0.01"), degree_for_error("x^2 - x", "0.01", ["1/2"])
+    (398, 998)
+    """
+    wanted: Rational = to_rational(error, "error")
+    if wanted <= 0:
+        raise InputError(f"error must be positive, and is {brief(wanted)}")
+    if minimizer is None:
+        return degree_by_stronger_rate(on_unit_cube(f), wanted)
+    r = max(1, math.ceil(rate_constant(f) / to_fraction(wanted)))
+    return shapes_for(_Minimum(f, minimizer).coordinates, r).degree
+
+
+def _mean_cases(texts: Iterable[str], sizes: Iterable[Fraction]) -> Iterator[Case]:
+    for f, size, share, r in product(texts, sizes, (Fraction(1, 2), Fraction(1, 7)), (1, 8, 50)):
+        task = on_unit_cube(f)
+        count, a, b = task.region.dimension, size * share, size * (1 - share)
+        difference = beta_mean(task, [(a * r, b * r)] * count) - task.point([mpq(share)] * count).value
+        yield {"f": f, "a": a, "b": b, "r": r}, abs(difference), _mean_constant(task) / r
+
+
+def mean_findings() -> Iterator[Finding]:
+    from sympy import ZZ, ring
+
+    def telescoped(n: int) -> Any:
+        _, *z = ring([f"z{i}" for i in range(2 * n)], ZZ)
+        x, y = z[:n], z[n:]
+        return (
+            math.prod(x)
+            - math.prod(y)
+            - sum((x[i] - y[i]) * math.prod(y[:i]) * math.prod(x[i + 1 :]) for i in range(n))
+        )
+
+    statement = "x_1...x_n - y_1...y_n is the sum over i of (x_i - y_i) y_1...y_(i-1) x_(i+1)...x_n."
+    yield by_identity(
+        "Lemma 4.3, product identity", statement, map(telescoped, range(1, 21)), "for all x, y and each n up to 20"
+    )
+    statement = "|E f(X) - f(E X)| <= (sum of |f_alpha| C_(alpha_i)) / r for X_i ~ beta(a_i r, b_i r)"
+    yield by_cases(
+        "Lemma 4.3, as printed",
+        f"{statement}, for all a_i, b_i > 0.",
+        _mean_cases(["x^2"], [Fraction(1, 100)]),
+        "small a + b",
+    )
+    cases = _mean_cases([f for f, _ in examples.random_polynomials()], [Fraction(1), Fraction(5, 2)])
+    described = f"{examples.DESCRIBED}; a + b = 1 or 5/2, with means 1/2 and 1/7; r = 1, 8, 50"
+    yield by_cases("Lemma 4.3, for a + b >= 1", f"{statement}, where a_i + b_i >= 1.", cases, described)
+
+
+def rate_findings() -> Iterator[Finding]:
+    known = examples.with_minimizers()
+    listed = "; ".join(f for f, _ in known)
+    chains = (case for f, minimizer in known for case in _chain_cases(f, rate_table(f, minimizer, range(1, 7))))
+    yield by_cases("Theorem 4.8", _CHAIN + ".", chains, f"r from 1 to 6, for {listed}")
+    general: list[Case] = []
+    rational: list[Case] = []
+    for f, minimizer in known:
+        constants, least = rate_constants(f, minimizer), _Minimum(f, minimizer).ends[0]
+        for bound in handelman_bounds(f, range(max(constants.first_degree, 1), 21)):
+            gap, where = bound.value - least, {"f": f, "k": bound.k}
+            general.append((where, gap**2, constants.general**2 / bound.k))
+            rational += [] if constants.rational is None else [(where, gap, constants.rational / bound.k)]
+    described = "k up to 20, for the polynomials of Theorem 4.8"
+    yield by_cases(
+        "Theorem 4.9, any minimiser",
+        "(f^H_k - f*)^2 <= M_f^2 / k for k >= k_1, with M_f = 2 sqrt(a') C_f.",
+        general,
+        described,
+    )
+    statement = "f^H_k - f* <= M'_f / k for k >= k_1, with M'_f = 2 a C_f."
+    yield by_cases("Theorem 4.9, rational minimiser", statement, rational, f"{described} that have one")

@@ -1,0 +1,24 @@
+"""All the checks, in the paper's order."""
+
+from __future__ import annotations
+
+from . import approximation, grids, hierarchy, moments, rates, stronger
+from .findings import Findings
+
+
+def check_all() -> Findings:
+    """A finding for each statement of the paper, for its corrected form if it fails, and for the stronger rate."""
+    return Findings(
+        [
+            *hierarchy.monotonicity(),
+            *moments.findings(),
+            *rates.mean_findings(),
+            *approximation.findings(),
+            *rates.rate_findings(),
+            *hierarchy.tightness(),
+            *grids.findings(),
+            *hierarchy.jensen(),
+            *hierarchy.powers(),
+            *stronger.findings(),
+        ]
+    )
