@@ -1,0 +1,69 @@
+"""A bound's density over f."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..bounds.results import Bound, DensityBound
+from ..bounds.sos import SosBound
+from ..core.errors import InputError, quoted
+from ..core.printing import decimal_text
+from .canvas import BLUE, GREEN, ORANGE, RED, SKY, Picture, available, floats, values
+
+_LABEL = "density, relative to its peak"
+
+
+def density(bound: Any, ax: Any = None, *, name: str = "f") -> Any:
+    """The density of a bound in one or two variables over the graph or contours of f, with its points marked.
+
+    A grid bound has no density, so only its point is marked. ``name`` is what the labels call the polynomial.
+    """
+    if not isinstance(bound, Bound):
+        raise InputError(f"density() draws the result of one of the bound functions, not {quoted(bound)}")
+    picture = Picture(bound._task, ax, name)
+    if (weights := _weights(bound, picture)) is not None:
+        _shade(picture, weights)
+    picture.draw_f()
+    if len(picture.x) == 1:
+        picture.ax.axhline(float(bound.value), color=BLUE, linestyle="--", linewidth=1, label="bound")
+    if isinstance(bound, DensityBound):
+        picture.mark(available(bound.mean), "mean", "s", ORANGE, 10)
+        picture.mark(available(bound.mode), "mode", "^", GREEN, 11)
+    picture.mark(available(bound.point), "point", "*", RED, 10)
+    return picture.finish(f"k = {bound.k}: min {name} ≤ {decimal_text(bound.value, 'up', 6)}")
+
+
+def _weights(bound: Bound, picture: Picture) -> np.ndarray | None:
+    if isinstance(bound, DensityBound):
+        logs = bound._density.log_density(picture.scaled)
+        return np.exp(logs - logs.max())
+    if isinstance(bound, SosBound):
+        columns = [values(form, picture.parameters) for form in bound._chart.from_parameters]
+        roots = np.abs(values(bound._root, columns or picture.parameters))
+        return floats(roots / roots.max()) ** 2
+    return None
+
+
+def _shade(picture: Picture, weights: np.ndarray) -> None:
+    ax = picture.ax
+    if len(picture.x) == 1:
+        order = np.argsort(picture.x[0])
+        x, heights, full_height = picture.x[0][order], 0.95 * weights[order], ax.get_xaxis_transform()
+        if picture.is_two_points:
+            ax.vlines(x, 0, heights, transform=full_height, color=SKY, linewidth=8, label="density, rescaled")
+        else:
+            ax.fill_between(
+                x, heights, transform=full_height, color=SKY, alpha=0.45, linewidth=0, label="density, rescaled"
+            )
+        return
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
+    blues = ListedColormap(colormaps["Blues"](np.linspace(0, 0.8, 256)))  # light enough for contours to show
+    if picture.triangles is not None:
+        shading = ax.tricontourf(picture.triangles, weights, levels=np.linspace(0, 1 + 1e-9, 11), cmap=blues)
+    else:
+        shading = ax.scatter(*picture.x, c=weights, cmap=blues, vmin=0, vmax=1, s=90, linewidths=0, zorder=2)
+    ax.figure.colorbar(shading, ax=ax, label=_LABEL, shrink=0.85, ticks=[0, 0.5, 1])

@@ -1,0 +1,56 @@
+"""Convergence on logarithmic axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import cycle
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.rationals import to_float, to_rational
+from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, axes
+
+
+def convergence(
+    series: Mapping[str, Iterable[Any]], minimum: Any = 0, ax: Any = None, *, slopes: Sequence[Any] = (1, 2)
+) -> Any:
+    """The gap to the minimum against k, for several methods.
+
+    :param series: for each label, bounds or pairs ``(k, value)``. Those with k = 0 or with no gap are left out.
+    :param minimum: a number, or an enclosure, whose lower end is then used.
+    :param slopes: a dotted line of order 1/k^s is drawn for each s.
+    """
+    least = to_rational(getattr(minimum, "lower", minimum), "the minimum")
+    curves = {}
+    for label, items in series.items():
+        pairs = ((item.k, item.value) if hasattr(item, "value") else item for item in items)
+        gaps = [
+            (float(k), value - to_float(least) if isinstance(value, float) else to_float(to_rational(value) - least))
+            for k, value in pairs
+        ]
+        curves[str(label)] = sorted((k, gap) for k, gap in gaps if k > 0 and gap > 0)
+    if not any(curves.values()):
+        raise InputError("there is nothing to draw: no bound has k > 0 and lies above the minimum")
+    ax = axes(ax)
+    lines = []
+    for points, colour, marker in zip(curves.values(), cycle((BLUE, ORANGE, GREEN, RED, PURPLE, SKY)), cycle("os^DvP")):
+        lines += ax.loglog(
+            [k for k, _ in points], [gap for _, gap in points], marker=marker, markersize=4, color=colour
+        )
+    # The reference lines start together, a little below the first curve.
+    first = next(filter(None, curves.values()))
+    start, height = first[len(first) // 4]
+    end = max(points[-1][0] for points in curves.values() if points)
+    for slope in map(Fraction, slopes):
+        last = height / 2 * (start / end) ** float(slope)
+        ax.loglog([start, end], [height / 2, last], color="0.4", linestyle=":", linewidth=1.2)
+        text = {Fraction(1): "1/k", Fraction(2): "1/k²", Fraction(1, 2): "1/√k"}.get(slope, f"1/k^{slope}")
+        ax.annotate(text, (end, last), (4, 0), textcoords="offset points", va="center", color="0.3", fontsize=9)
+    ax.margins(x=0.1)
+    ax.set_xlabel("k")
+    ax.set_ylabel("bound − minimum")
+    ax.grid(alpha=0.25)
+    for text in ax.legend(lines, [" " * label.startswith("_") + label for label in curves], fontsize=9).get_texts():
+        text.set_parse_math(False)
+    return ax
