@@ -1,0 +1,160 @@
+"""``exactbounds bound``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from ..bounds.beta import beta_bound
+from ..bounds.grid import GridBound, grid_bound
+from ..bounds.handelman import best_power_bound, handelman_bound
+from ..bounds.results import Bound, DensityBound, HandelmanBound
+from ..bounds.sos import sos_bound
+from ..certificates import write
+from ..core import polynomial
+from ..core.deadline import Deadline
+from ..core.errors import InputError, TooLargeError
+from ..core.expression import read_expression
+from ..core.printing import decimal_text, exact_text, with_decimal
+from ..core.progress import reporting
+from ..core.rationals import ONE, to_count
+from ..core.symbolic import sympy_text
+from ..domains import Box
+from ..domains.task import Task, read_task
+from . import inputs, output
+
+
+def run(options: Namespace) -> int:
+    deadline = Deadline.after(options.time_limit)
+    _check_flags(options)
+    output.check_destinations(options, "certificate", "plot")
+    problem = None if options.file is None else inputs.read_file(options)
+    task = problem._task if problem else read_task(*inputs.read_input(options, read_expression))
+    sense, sign = ("max", -1) if problem and problem.sense == "max" else ("min", 1)
+    plot = inputs.plotting(options, task.domain)
+    bound = _compute(options, replace(task, f=polynomial.scale(task.f, ONE * sign)), deadline)
+
+    def as_stated(point: Any) -> Any:
+        return point and replace(point, value=sign * point.value)
+
+    value = sign * bound.value
+    record: dict[str, Any] = {"sense": sense, "value": value, "k": bound.k}
+    relation = "<=" if sign > 0 else ">="
+    lines = [
+        *output.domain_lines(task.domain),
+        ("bound", f"{sense} f {relation} {with_decimal(value, 'up' if sign > 0 else 'down')}"),
+    ]
+    if sign < 0:
+        lines.append(("", "a lower bound, since the file asks for a maximum"))
+    lines.append(("method", _method_text(bound)))
+    record |= {
+        name: getattr(bound, name) for name in ("eta", "beta", "power", "optimal", "method") if hasattr(bound, name)
+    }
+    if hasattr(bound, "density"):
+        record["density"] = sympy_text(bound.density)
+        lines.append(("density", record["density"]))
+    try:
+        with reporting(None, "finding a point"):
+            point = as_stated(bound.point())
+        record["point"] = problem._with_binary_values(point) if problem else point
+        lines += output.point_lines("point", record["point"], task.domain)
+    except (InputError, TooLargeError) as error:  # a sphere may have no rational point
+        record["point"] = None
+        lines.append(("point", f"none: {error}"))
+    if isinstance(bound, DensityBound):
+        for name in ("mean", "mode") if options.json else ():
+            record[name] = None
+            with suppress(InputError, TooLargeError):
+                record[name] = as_stated(getattr(bound, name)())
+        for name, uniform in (("sample_summary", False), ("uniform_summary", True)) if options.samples else ():
+            summary = bound.sample_summary(options.samples, options.seed, uniform=uniform)
+            best = "minimum" if sign > 0 else "maximum"
+            figures = {"mean": sign * summary.mean, "variance": summary.variance, best: sign * summary.minimum}
+            record[name] = {"size": summary.size, **figures}
+            described = ", ".join(f"{key} {decimal_text(figure, digits=6)}" for key, figure in figures.items())
+            lines.append(("uniform" if uniform else "samples", f"{summary.size} points: {described}"))
+    output.report(options, record | {"variables": task.domain.variables, "domain": task.domain}, lines)
+    output.write_extras(
+        options,
+        lambda: write.certificate(task, sense, (value, bound._proof())),
+        lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
+    )
+    return output.DONE if getattr(bound, "optimal", True) else output.UNDECIDED
+
+
+def _check_flags(options: Namespace) -> None:
+    if (options.file is None) == (options.expression is None):
+        raise InputError("give either an expression or --file")
+    if options.file is None:
+        inputs.refuse(options, ["format"], "needs --file")
+    else:
+        inputs.refuse(options, inputs.DOMAIN_FLAGS, "cannot be used with --file, which has its own domain")
+    if options.method != "handelman":
+        unused = {"sos": ["samples", "time_limit"], "grid": ["samples"], "beta": []}[options.method]
+        inputs.refuse(
+            options,
+            ["power", "max_power", "frame", "scheduler", *unused],
+            f"does not apply to --method {options.method}",
+        )
+    if options.samples is not None:
+        to_count(options.samples, "--samples", least=2)
+        to_count(options.seed, "--seed", most=2**128)
+
+
+def _compute(options: Namespace, task: Task, deadline: Deadline) -> Bound:
+    if options.method == "sos":
+        with reporting(None, "solving the eigenvalue problem"):
+            return sos_bound(task, options.k)
+    if options.method != "handelman":
+        return (grid_bound if options.method == "grid" else beta_bound)(
+            task, options.k, time_limit=deadline.remaining()
+        )
+    frame = options.frame and Box(inputs.filled(inputs.read_sides(options.frame, "--frame"), task.domain.variables))
+    with _cluster(options.scheduler) as executor:
+        shared: dict[str, Any] = {"frame": frame, "time_limit": deadline.remaining(), "executor": executor}
+        if options.max_power is not None:
+            return best_power_bound(task, options.k, max_power=options.max_power, **shared)
+        return handelman_bound(task, options.k, power=1 if options.power is None else options.power, **shared)
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask; in the clone, run: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"the Dask scheduler at {address} has no workers")
+        yield client.get_executor()
+
+
+def _method_text(bound: Bound) -> str:
+    if isinstance(bound, HandelmanBound):
+        name = (
+            f"f^H_{bound.k}"
+            if bound.power == 1
+            else f"f^H_({exact_text(bound.power)},{bound.k}), with the power {exact_text(bound.power)}"
+        )
+    elif isinstance(bound, GridBound):
+        name = f"the best point of the grid with {bound.k} steps"
+    elif isinstance(bound, DensityBound):
+        return f"rational exponents that sum to {bound.k}, at least as good as f^H_{bound.k} unless time ran out"
+    else:
+        return f"a square of degree {2 * bound.k}, which attains f^sos_{bound.k} up to rounding"
+    return (
+        f"exactly {name}, by the {bound.method} search"
+        if bound.optimal
+        else f"a true bound, but not proved to be {name}: time ran out"
+    )

@@ -1,0 +1,95 @@
+"""From flags and standard input to polynomials, domains and problems."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..core.errors import ExactBoundsError, InputError, quoted
+from ..core.expression import Expression
+from ..core.names import spelling_key, tidy
+from ..domains import Ball, Box, Domain, Simplex, Sphere
+from ..domains.domain import read_variables
+from ..formats.problem import Problem, problem_from_text
+from ..formats.text import read_stream, read_text
+
+DOMAIN_FLAGS = ("simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
+
+
+def refuse(options: Namespace, names: Sequence[str], reason: str) -> None:
+    """A flag that would have no effect is an error, so that nothing is dropped silently."""
+    for name in names:
+        if getattr(options, name, None) not in (None, False):
+            raise InputError(f"{'-' if name == 'k' else '--'}{name.replace('_', '-')} {reason}")
+
+
+def expression_text(options: Namespace) -> str:
+    return read_stream(sys.stdin.buffer) if options.expression == "-" else str(options.expression)
+
+
+def read_sides(items: Sequence[str] | None, flag: str) -> dict[str, tuple[str, str]]:
+    """The interval of each name. The empty name stands for all other variables."""
+    sides: dict[str, tuple[str, str]] = {}
+    for item in items or ():
+        name, _, interval = item.rpartition("=")
+        ends = interval.split(":")
+        if len(ends) != 2:
+            raise InputError(f"{flag} takes NAME=LOW:HIGH, such as x=-1:2, not {quoted(item)}")
+        if (name := tidy(name.strip())) in sides:
+            raise InputError(f"{flag} is given twice for {quoted(name) if name else 'all variables'}")
+        sides[name] = ends[0], ends[1]
+    return sides
+
+
+def filled(sides: dict[str, tuple[str, str]], variables: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """The sides, with the one for all other variables spelled out."""
+    if "" not in sides:
+        return sides
+    named = {name: ends for name, ends in sides.items() if name}
+    known = set(map(spelling_key, named))
+    return named | {name: sides[""] for name in variables if spelling_key(name) not in known}
+
+
+def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expression]) -> tuple[Expression, Domain]:
+    """The expression, which ``read`` parses given the declared names, and the domain that the flags describe."""
+    sides = read_sides(options.box, "--box")
+    listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
+    expression = read(expression_text(options), [*sides, *(listed or ())])
+    variables = expression.variables() if listed is None else listed
+    if not options.simplex:
+        refuse(options, ["vertex"], "needs --simplex")
+    if not (options.ball or options.sphere):
+        refuse(options, ["center", "radius", "radius_squared"], "needs --ball or --sphere")
+    if options.simplex:
+        return expression, Simplex(variables, options.vertex and [vertex.split(",") for vertex in options.vertex])
+    if options.ball or options.sphere:
+        shape = Ball if options.ball else Sphere
+        center = None if options.center is None else options.center.split(",")
+        return expression, shape(variables, center, options.radius, options.radius_squared)
+    sides = filled(sides or {"": ("0", "1")}, variables)
+    if listed is not None:
+        for name in sorted(set(listed) ^ set(sides)):
+            raise InputError(f"{quoted(name)} must be in both --variables and --box, or in neither")
+        sides = {name: sides[name] for name in listed}
+    return expression, Box(sides)
+
+
+def read_file(options: Namespace) -> Problem:
+    sides = read_sides(options.box, "--box")
+    try:
+        text = read_stream(sys.stdin.buffer) if options.file == "-" else read_text(options.file)
+        return problem_from_text(text, options.format, lambda variables: filled(sides, variables))
+    except ExactBoundsError as error:
+        raise type(error)(f"{'standard input' if options.file == '-' else options.file[-200:]}: {error}") from None
+
+
+def plotting(options: Namespace, domain: Domain) -> Any:
+    """The module that draws, if --plot is given. What would make drawing fail is reported before the work starts."""
+    if options.plot is None:
+        return None
+    from .. import plot
+
+    plot._require_drawable(domain, options.plot)
+    return plot

@@ -1,0 +1,91 @@
+"""Printing results, and writing files so that none is ever left half-written."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.printing import exact_text, with_decimal
+from ..domains import Domain, Point
+
+DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def _json_form(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return exact_text(value)
+    if isinstance(value, Point):
+        return {"x": value.x, "value": value.value}
+    if isinstance(value, Domain):
+        return {"variables": value.variables, **value._specification()}
+    return str(value)
+
+
+def report(options: Namespace, record: dict[str, Any], lines: Iterable[tuple[str, str]]) -> None:
+    """Print the record as JSON, or else the labelled lines."""
+    if options.json:
+        print(json.dumps(record, default=_json_form))
+        return
+    listed = list(lines)
+    width = max(len(label) for label, _ in listed) + 2
+    print("\n".join((label and label + ":").ljust(width) + text for label, text in listed))
+
+
+def domain_lines(domain: Domain) -> list[tuple[str, str]]:
+    return [("variables", ", ".join(domain.variables) or "none"), ("domain", str(domain))]
+
+
+def point_lines(label: str, point: Point, domain: Domain, function: str = "f") -> list[tuple[str, str]]:
+    coordinates = ", ".join(f"{name} = {exact_text(x)}" for name, x in zip(domain.variables, point.x))
+    return [(label, coordinates or "()"), ("", f"where {function} = {with_decimal(point.value, 'nearest')}")]
+
+
+def check_destinations(options: Namespace, *flags: str) -> None:
+    """Find out before the work, not after it, that a file cannot be written."""
+    taken = {os.path.realpath(options.file)} if getattr(options, "file", None) else set()
+    for flag in flags:
+        if (name := getattr(options, flag)) is None:
+            continue
+        path = os.path.realpath(name)
+        if path in taken:
+            raise InputError(f"--{flag} {name} would overwrite another file of this command")
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError(f"cannot write {name}: it is not a regular file")
+        if not os.access(os.path.dirname(path), os.W_OK) or not os.path.isdir(os.path.dirname(path)):
+            raise InputError(f"cannot write {name}: its folder does not exist or is read-only")
+        taken.add(path)
+
+
+def write_file(name: str, write: Callable[[Path], object]) -> None:
+    """Let ``write`` fill a new file beside the target, and then put it in the target's place in one step."""
+    target = Path(os.path.realpath(name))
+    scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix[:20]}")
+    try:
+        write(scratch)
+        with open(scratch, "rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(f"cannot write {name}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(name: str, text: str) -> None:
+    write_file(name, lambda path: path.write_text(text, encoding="utf-8"))
+
+
+def write_extras(options: Namespace, certificate: Callable[[], dict[str, Any]], draw: Callable[[Path], object]) -> None:
+    if options.certificate is not None:
+        write_text(options.certificate, json.dumps(certificate()) + "\n")
+    if options.plot is not None:
+        write_file(options.plot, draw)

@@ -1,0 +1,102 @@
+"""``exactbounds verify``, ``lemmas`` and ``paper``."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from ..certificates.verify import verify as verify_certificate
+from ..core.errors import InvalidCertificate
+from ..core.printing import exact_text
+from ..core.progress import reporting
+from ..core.rationals import to_count
+from ..core.table import Table
+from . import inputs, output
+
+
+def verify(options: Namespace) -> int:
+    try:
+        with reporting(None, "checking"):
+            claim = verify_certificate(options.file)
+    except InvalidCertificate as error:
+        if options.json:
+            output.report(options, {"valid": False, "error": str(error)}, [])
+        raise
+    first, *rest = claim.statement.split("\n")
+    output.report(
+        options,
+        {"valid": True, **claim, "statement": claim.statement},
+        [("verified", first), *(("", line) for line in rest)],
+    )
+    return output.DONE
+
+
+def lemmas(options: Namespace) -> int:
+    from .. import lemmas as checks
+
+    record: dict[str, Any] = {}
+    extra = []
+    if options.expression is None:
+        inputs.refuse(options, ["minimizer", "max_r", "error"], "needs a polynomial")
+        if options.k is None:
+            inputs.refuse(options, ["constant"], "needs -k or a polynomial")
+        with reporting(None, "checking"):
+            findings = (
+                checks.check_all()
+                if options.k is None
+                else [checks.check_moment_inequality(options.k, options.constant)]
+            )
+    else:
+        inputs.refuse(options, ["k"], "cannot be used with a polynomial")
+        f, minimizer = inputs.expression_text(options), options.minimizer and options.minimizer.split(",")
+        rs = range(1, to_count(options.max_r or 5, "--max-r", least=1, most=1000) + 1)
+        table = checks.rate_table(f, minimizer, rs, options.constant)
+        findings = [table._finding(f)]
+        record = {"rows": [row._asdict() for row in table], "rate_constant": checks.rate_constant(f)}
+        extra = [f"C_f = {exact_text(record['rate_constant'])}", repr(table)]
+        if options.error is not None:
+            record["degree_for_error"] = checks.degree_for_error(f, options.error)
+            extra.append(
+                f"k = {exact_text(record['degree_for_error'])} guarantees an error of at most {options.error}."
+            )
+    if options.json:
+        names = ("name", "status", "statement", "evidence", "counterexample")
+        output.report(
+            options, {"findings": [{name: getattr(f, name) for name in names} for f in findings], **record}, []
+        )
+    else:
+        print(findings if len(findings) > 1 else findings[0], *extra, sep="\n\n")
+    # The full report is expected to refute some statements as printed. One that the user proposed is different.
+    return output.REFUTED if len(findings) == 1 and findings[0].status == "refuted" else output.DONE
+
+
+def paper(options: Namespace) -> int:
+    from ..paper import recompute
+
+    output.check_destinations(options, "csv", "latex")
+    with reporting(None, "recomputing"):
+        entries = recompute(options.table)
+    marks = {True: "", False: "DIFFERS", None: "random"}
+    rows = [
+        [
+            e.table,
+            e.function,
+            *("" if v is None else str(v) for v in (e.n, e.k, e.power)),
+            e.quantity,
+            e.printed,
+            e._computed_text(),
+            marks[e.agrees],
+        ]
+        for e in entries
+    ]
+    table = Table(["table", "function", "n", "k", "r", "quantity", "printed", "computed", "note"], rows)
+    if options.json:
+        output.report(options, {"entries": list(map(asdict, entries))}, [])
+    else:
+        compared = [entry.agrees for entry in entries if entry.agrees is not None]
+        print(f"{table.text()}\n\n{compared.count(False)} of the {len(compared)} figures that can be compared differ.")
+    for name, render in ((options.csv, table.csv), (options.latex, table.latex)):
+        if name is not None:
+            output.write_text(name, render())
+    return output.DONE
