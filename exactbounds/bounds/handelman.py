@@ -78,7 +78,7 @@ def handelman_bound(
     :param method: forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.
 
     >>> handelman_bound("x^2 - x*y", 6)
-    <HandelmanBound: min f <= -1/20 <= -0.05, k=6, eta=(1, 3), beta=(2, 0)>
+    <HandelmanBound: min f <= -3/25, k=6, eta=(1, 3), beta=(2, 0)>
     """
     return handelman_bounds(
         f,

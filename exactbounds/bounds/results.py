@@ -66,7 +66,8 @@ class Bound:
 
     def __repr__(self) -> str:
         exact, decimal = brief(self.value, "up"), decimal_text(self.value, "up")
-        shown = exact if exact.lstrip("~") == decimal else f"{exact} <= {decimal}"
+        adds_nothing = exact.startswith("~") or decimal == decimal_text(self.value, "down")
+        shown = exact if adds_nothing else f"{exact} <= {decimal}"
         return f"<{type(self).__name__}: min f <= {shown}, k={self.k}{self._details()}>"
 
     def _repr_latex_(self) -> str:

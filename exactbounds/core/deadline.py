@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import time
 import warnings
 from dataclasses import dataclass
+from time import monotonic
 from typing import Any
 
 from .errors import InexactFloatWarning, InputError
@@ -33,17 +33,17 @@ class Deadline:
             seconds = to_rational(time_limit, "time_limit")
         if seconds < 0:
             raise InputError(f"time_limit must not be negative, and is {brief(seconds)}")
-        return cls(time.monotonic() + to_float(seconds))
+        return cls(monotonic() + to_float(seconds))
 
     @property
     def finite(self) -> bool:
         return self.end < math.inf
 
     def remaining(self) -> float:
-        return max(0.0, self.end - time.monotonic())
+        return max(0.0, self.end - monotonic())
 
     def passed(self) -> bool:
-        return time.monotonic() >= self.end
+        return monotonic() >= self.end
 
     def check(self) -> None:
         if self.passed():
@@ -51,7 +51,7 @@ class Deadline:
 
     def share(self, fraction: float) -> Deadline:
         """An earlier deadline that uses this fraction of the time that is left."""
-        return Deadline(min(self.end, time.monotonic() + fraction * self.remaining()))
+        return Deadline(min(self.end, monotonic() + fraction * self.remaining()))
 
     def early(self, seconds: float) -> Deadline:
         """An earlier deadline that keeps some seconds for finishing."""

@@ -48,10 +48,10 @@ class Model:
         """A bound on the error of E f in floats, with its sums and products in any order and grouping.
 
         Coefficients sum to less than 1 and moments are at most 1 in absolute value. A term of degree d takes one
-        rounding for its coefficient, at most 12 d units from its moments, at most d roundings in products, and fewer
+        rounding for its coefficient, at most 16 d units from its moments, at most d roundings in products, and fewer
         roundings in sums than there are terms. The factor 2 covers second-order terms and underflow.
         """
-        return 2 * (len(self.f) + 13 * polynomial.degree(self.f) + 2) * ROUNDOFF
+        return 2 * (len(self.f) + 17 * polynomial.degree(self.f) + 2) * ROUNDOFF
 
     def candidate(self, states: Sequence[Sequence[int]]) -> Candidate:
         plain = tuple((int(cost), int(position)) for cost, position in states)

@@ -39,10 +39,10 @@ class Dual:
         self.error = 2 * priced_error(model, price, choices)
         self.scopes, self.started = sorted(self.groups), False
 
-    def sweep_entries(self) -> float:
+    def sweep_entries(self, overhead: float) -> float:
         """The work of one sweep; infinite if a table would not fit."""
         sizes = [math.prod(self.choices[index].size for index in scope) for scope in self.scopes]
-        return math.inf if max(sizes, default=math.inf) > _MOST_ENTRIES else sum(sizes) + 20_000 * len(sizes)
+        return math.inf if max(sizes, default=math.inf) > _MOST_ENTRIES else max(1, sum(sizes) + overhead * len(sizes))
 
     def sweep(self, deadline: Deadline) -> None:
         """Update every group once, dropping states on the way. The first sweep only establishes the inequality."""

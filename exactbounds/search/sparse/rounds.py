@@ -17,6 +17,7 @@ from .recursion import Recursion
 from .tables import Tables, table_sizes
 
 _SMALL_TABLE = 30_000  # on average; below this, more pruning costs more than it saves
+_OVERHEAD_PER_GROUP = 20_000  # what one update of the dual costs beyond its table, in entries
 _MOST_MESSAGE_ENTRIES = 50_000_000
 _FREE_ROUNDS = 20  # after these the price stays and the gap only grows, so the rounds end
 
@@ -96,7 +97,7 @@ def _choices_within(
     if plan.width > 1:
         dual = Dual(model, choices, price, gap, model.float_above(best.value))
         spent, history = 0.0, [entries]
-        while (spent := spent + dual.sweep_entries()) < min(history[-1], most_entries):
+        while (spent := spent + dual.sweep_entries(_OVERHEAD_PER_GROUP)) < min(history[-1], most_entries):
             dual.sweep(deadline)
             history.append(sum(table_sizes(plan, dual.choices)))
             if len(history) > 40 and 10 * history[-1] > 9 * history[len(history) // 2]:

@@ -1,0 +1,217 @@
+"""The command line."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from oracles import BOOTH, names
+
+import exactbounds as eb
+from exactbounds.cli import main
+from exactbounds.core.table import Table
+
+SAMPLES = Path(__file__).parent / "samples"
+CUT = str(SAMPLES / "problems" / "triangle.cut")
+WEIGHTED = " + ".join(f"{i % 7 - 3}*{x}" for i, x in enumerate(names(24)))
+HARD = f"({WEIGHTED})^2 * (1 - x1) - ({' + '.join(names(24))} - 9)^2"
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        assert main(list(arguments)) == status
+        out, err = capsys.readouterr()
+        return json.loads(out) if "--json" in arguments else out or err
+
+    return run
+
+
+def test_the_main_job(run):
+    out = run("bound", "-x^2 + y", "-k", "3", "--box", "x=-1:2", "--box", "y=1/3:1/3")
+    # x = 3u - 1 with u ~ beta(4, 1), so E x^2 = 9 * 2/3 - 6 * 4/5 + 1 = 11/5.
+    for expected in (
+        "x in [-1, 2], y in [1/3, 1/3]",
+        "min f <= -28/15  (<= -1.866666666)",
+        "4*(x + 1)**3/81",
+        "x = 2, y = 1/3",
+    ):
+        assert expected in out
+
+
+def test_json_keys_are_attribute_names(run):
+    record = run("bound", "x", "-k", "2", "--power", "3", "--samples", "5", "--json")
+    assert (record["value"], record["eta"], record["beta"], record["optimal"]) == ("1/8", [0], [2], True)
+    assert record["point"] == record["mode"] == {"x": ["0"], "value": "0"}
+    assert record["sample_summary"]["size"] == record["uniform_summary"]["size"] == 5
+
+
+@pytest.mark.parametrize(
+    ("f", "flags", "expected"),
+    [
+        (BOOTH, "--simplex", "1094/3"),
+        (BOOTH, "--ball --center 1/2,1/2 --radius 0.5", "532/3"),
+        (BOOTH, "--sphere --center .5,.5 --radius-squared 1/4", "314"),
+        ("x", "--simplex --vertex -1 --vertex 1", "-1/2"),
+        ("x + y", "--box -1:1 --box y=0:0 --variables y,x", "-1/2"),
+        ("x", "--box x=0:1 --frame x=-1:1", "1/4"),
+        ("(x - 0.3)^2", "--method grid", "1/25"),
+        ("x + y", "--method beta", "2/3"),
+        ("x", "--max-power 3", "1/8"),
+    ],
+)
+def test_domains_and_methods(run, f, flags, expected):
+    assert run("bound", f, "-k", "2", *flags.split(), "--certificate", "c.json", "--json")["value"] == expected
+    assert run("verify", "c.json", "--json")["upper"] == expected
+
+
+def test_sos(run):
+    assert float(Fraction(run("bound", "x", "-k1", "--method", "sos", "--json")["value"])) == pytest.approx(
+        0.5 - 3**0.5 / 6
+    )
+
+
+def test_enclosures_and_verdicts(run):
+    assert run("minimize", "x^2 - x", "--json")["lower"] == "-1/4"
+    assert run("maximize", "-k^2 + k", "--tol", "1e-9", "--json")["point"] == {"x": ["1/2"], "value": "1/4"}
+    assert "proved" in run("prove", "-x^2 ≤ 0", "--certificate", "c.json")
+    assert "max f <= 0" in run("verify", "c.json")
+    assert run("prove", "(x - 1/3)^2 > 0", "--json", status=1)["counterexample"]["x"] == ["1/3"]
+    assert "undecided" in run("prove", "(2x^2 - 1)^2 > 0", status=3)
+    assert "no rational point" in run("minimize", "x + y", "--sphere", "--radius-squared", "3")
+
+
+def test_a_limit_gives_status_3_and_a_true_result(run):
+    assert not run("minimize", HARD, "--time-limit", "0", "--certificate", "c.json", "--json", status=3)["converged"]
+    assert run("verify", "c.json", "--json")["valid"]
+    assert "not proved" in run("bound", HARD, "-k", "100", "--time-limit", "0.1", status=3)
+
+
+def test_files(run):
+    assert run("solve", CUT, "--json")["upper"] == "3"
+    out = run("bound", "--file", CUT, "-k", "6", "--certificate", "c.json")
+    claim = eb.verify("c.json")
+    assert "lower bound" in out and f"max f >= {claim.lower} " in out and "where f = 3" in out
+    assert (claim.sense, claim.upper) == ("max", None) and 1.25 < claim.lower < 3
+    Path("free.pip").write_text("min x^2 + x*y\nend\n")
+    assert "--box" in run("solve", "free.pip", status=2)
+    assert run("solve", "free.pip", "--box", "-1:1", "--json")["lower"] == "-1/4"
+
+
+@pytest.mark.parametrize(
+    ("command", "data"), [("minimize", "x² − x\r\n".encode("utf-16")), ("solve", b"min x^2 - x\nbounds\nx <= 1\nend")]
+)
+def test_standard_input(run, monkeypatch, command, data):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    assert run(command, "-", "--json")["upper"] == "-1/4"
+
+
+def test_very_long_numbers(run):
+    tiny = "1/1" + "0" * 5000
+    assert run("minimize", "x + 10^-5000", "--json", "--certificate", "c.json")["lower"] == tiny
+    assert tiny in run("verify", "c.json") and tiny in run("minimize", "x + 10^-5000")
+    assert "0" * 5000 in run("bound", "x", "-k", "1", "--box", "x=0:1e5000")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("bound sin(x) -k 2", "'sin'"),
+        ("bound x -k -1", "-1"),
+        ("bound x -k 1000000000000", "limit"),
+        ("bound x", "-k"),
+        ("bound -k 2", "expression"),
+        ("bound x + y -k 2", "quotes"),
+        ("bound x+y -k 2 --box x=0:1", "'y'"),
+        ("bound x -k 2 --box x=0,1", "LOW:HIGH"),
+        ("bound x -k 2 --box x=0:1 --box x=0:2", "twice"),
+        ("bound x -k 2 --radius 2", "--ball"),
+        ("bound x -k 2 --method sos --power 2", "--power"),
+        ("minimize x --certificate nowhere/c.json", "cannot write"),
+        ("minimize x+y+z --plot p.png", "one or two"),
+        ("minimize x --plot p.txt", ".png"),
+        ("verify missing.json", "missing.json"),
+        ("lemmas --constant 2", "-k"),
+        ("paper --table 9", "handelman"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_input_is_one_line_with_status_2(run, arguments, complaint):
+    message = run(*arguments.split(), status=2)
+    assert complaint in message and message.count("\n") == 1 and not os.listdir()
+
+
+def test_an_invalid_certificate_has_status_1(run):
+    Path("c.json").write_text(
+        (SAMPLES / "certificates" / "v1-beta.json").read_text().replace('"version": 1', '"version": 2')
+    )
+    assert "version" in run("verify", "c.json", status=1)
+
+
+def test_files_are_never_lost_or_half_written(run, monkeypatch):
+    Path("p.cut").write_text(Path(CUT).read_text())
+    assert "overwrite" in run("solve", "p.cut", "--certificate", "./p.cut", status=2)
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    assert "lower" in run("minimize", "x", "--certificate", "p.cut", status=2)
+    assert os.listdir() == ["p.cut"] and Path("p.cut").read_text() == Path(CUT).read_text()
+
+
+def test_lemmas(run):
+    assert {finding["status"] for finding in run("lemmas", "--json")["findings"]} == {"proved", "checked", "refuted"}
+    assert "proved" in run("lemmas", "-k", "6") and "refuted" in run("lemmas", "-k", "6", "--constant", "1/2", status=1)
+    record = run("lemmas", "x^2 - x", "--minimizer", "1/2", "--error", "1/100", "--json")
+    assert (record["rows"][0]["gap"], record["degree_for_error"]) == ("1/12", 398)
+    assert "NO" in run("lemmas", "x^2 - x", "--constant", "1/100", status=1)
+
+
+def test_paper(run):
+    assert run("paper", "--table", "functions", "--csv", "t.csv", "--latex", "t.tex").count("DIFFERS") == 1
+    rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
+    assert [(row["printed"], row["computed"]) for row in rows if row["note"]] == [("-39.16599", "-39.16617")]
+    assert r"three\_hump\_camel" in Path("t.tex").read_text()
+
+
+def test_cells_stay_text():
+    table = Table(["name"], [["=cmd()"], ["-2+x"], ["-1.5"], [r"\input{a}_$"]])
+    assert table.csv().split() == ["name", "'=cmd()", "'-2+x", "-1.5", r"\input{a}_$"]
+    assert r"\textbackslash{}input\{a\}\_\$" in table.latex()
+
+
+def test_help_does_not_import_sympy():
+    code = "import sys; from exactbounds.cli import main; main(['--help']); "
+    code += "print(sorted({'sympy', 'scipy', 'matplotlib'} & set(sys.modules)))"
+    out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "minimize" in out and out.endswith("[]\n")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    if hasattr(termios, "tcsetwinsize"):
+        termios.tcsetwinsize(theirs, (24, 80))
+    command = [sys.executable, "-m", "exactbounds", "bound", HARD, "-k", "100", "--time-limit", "60"]
+    process = subprocess.Popen(command, stderr=theirs, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    os.close(theirs)
+    shown = b""
+    while b"searching" not in shown:
+        shown += os.read(ours, 1000)
+    process.send_signal(signal.SIGINT)
+    while b"interrupted" not in shown:
+        shown += os.read(ours, 1000)
+    assert process.wait() == 130 and b"Traceback" not in shown
+    os.close(ours)
