@@ -65,6 +65,7 @@ def test_json_keys_are_attribute_names(run):
         ("x", "--box x=0:1 --frame x=-1:1", "1/4"),
         ("(x - 0.3)^2", "--method grid", "1/25"),
         ("x + y", "--method beta", "2/3"),
+        ("x + y + xy", "--box x,y=0:0 --box xy=-1:1", "-1/2"),
         ("x", "--max-power 3", "1/8"),
     ],
 )
@@ -92,6 +93,7 @@ def test_enclosures_and_verdicts(run):
 def test_a_limit_gives_status_3_and_a_true_result(run):
     assert not run("minimize", HARD, "--time-limit", "0", "--certificate", "c.json", "--json", status=3)["converged"]
     assert run("verify", "c.json", "--json")["valid"]
+    assert "time ran out" in run("bound", HARD, "-k", "100", "--method", "beta", "--time-limit", "0.1", status=3)
     assert "not proved" in run("bound", HARD, "-k", "100", "--time-limit", "0.1", status=3)
 
 
@@ -114,7 +116,16 @@ def test_standard_input(run, monkeypatch, command, data):
     assert run(command, "-", "--json")["upper"] == "-1/4"
 
 
+def test_a_certificate_on_standard_input(run, monkeypatch):
+    data = (SAMPLES / "certificates" / "v1-beta.json").read_bytes()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    assert "-427/286" in run("verify", "-")
+    monkeypatch.setattr(sys, "stdin", None)
+    assert "closed" in run("verify", "-", status=2)
+
+
 def test_very_long_numbers(run):
+    assert len(run("lemmas", "x", "--error", "1e-5000", "--json")["degree_for_error"]) == 5000
     tiny = "1/1" + "0" * 5000
     assert run("minimize", "x + 10^-5000", "--json", "--certificate", "c.json")["lower"] == tiny
     assert tiny in run("verify", "c.json") and tiny in run("minimize", "x + 10^-5000")
@@ -133,6 +144,8 @@ def test_very_long_numbers(run):
         ("bound x+y -k 2 --box x=0:1", "'y'"),
         ("bound x -k 2 --box x=0,1", "LOW:HIGH"),
         ("bound x -k 2 --box x=0:1 --box x=0:2", "twice"),
+        ("minimize x1 --box X1=-1:1 --box 0:1", "'X1'"),
+        ("bound x -k 2 --seed 1", "--samples"),
         ("bound x -k 2 --radius 2", "--ball"),
         ("bound x -k 2 --method sos --power 2", "--power"),
         ("minimize x --certificate nowhere/c.json", "cannot write"),

@@ -50,7 +50,12 @@ def test_spellings_of_a_subscript_are_one_variable():
     assert eb.handelman_bound("x₁ + x_1 + x_{10} + x2", 0).domain.variables == ("x1", "x2", "x_10")
 
 
+def test_a_typeset_subscript_ends_its_name():
+    assert at("2x₁x₂ + x_{1}x_{2}", x1=2, x2=5) == 30
+
+
 def test_declared_names_stay_apart():
+    assert at("x + y + xy", x=1, y=1, xy=5) == 7
     assert at("x_1 - x1", x_1=5, x1=2) == 3
 
 
@@ -64,6 +69,8 @@ def test_default_domain_is_the_cube_in_natural_order():
         ("sin(x)", "sin"), ("1/x", "1/x"), ("sqrt(2)*x", "sqrt"), ("x^-1", "x^-1"), ("x^0.5", "x^0.5"), ("2^x", "2^x"),
         ("nan", "nan"), ("pi*x", "pi"), ("π x", "π"), ("foo(x)", "foo"), ("1/0", "zero"), ("0,5*x", "decimal comma"),
         ("x +", "column 4"), ("x +\n (y", "line 2, column 2"), ("x $ y", "column 3"), ("2 3", "operator"), ("", "end"),
+        ("x^2 + y^2 - 2xy", "x*y"), ("x1x2", "x1*x2"), ("2πx", "π*x"),
+        ("x_{1+2}", "underscore"), ("1_000", "underscore"),
         ("x[1]", "x[...]"), ("x(1) + x(2)", "index"), ("__import__('os')", "'"), ("x >= 0", ">="), ("½x", "½"),
         (sympy.sin(x), "sin(x)"), (1 / x, "1/x"), (sympy.sqrt(2) * x, "sqrt(2)"), (sympy.nan, "nan"),
         (sympy.pi * x, "pi"),
@@ -169,6 +176,8 @@ def test_numbers_past_the_limit_of_str():
         "9^9^9^9", "1e999999999", "1e-" + "9" * 5000, "(x+y+z+w)^10000", "(x+y+z+w)^900", "(" * 100_000,
         "x^" * 1000 + "x", "x^1001",
         "(10^50000 x)^3", "*".join(f"(a{i}+b{i})" for i in range(40)), "+".join(["1e99999"] * 2000),
+        "(" + "+".join(f"x^{i}/(10^9000 + {2 * i + 1})" for i in range(100)) + ")^5",
+        "x+" * 1_100_000 + "x", "x*" * 1_000_000 + "x",
         (x + y) ** 10**9, sympy.Pow(9, 9**9, evaluate=False),
     ],
     ids=lambda f: f[:20] if isinstance(f, str) else type(f).__name__,
@@ -176,6 +185,24 @@ def test_numbers_past_the_limit_of_str():
 def test_input_past_a_limit_is_refused(f):
     with pytest.raises(eb.TooLargeError, match="limit"):
         eb.minimize(f)
+
+
+def test_small_input_that_means_huge_work_is_refused():
+    shared = x
+    for _ in range(40):
+        shared = sympy.Add(shared, shared, evaluate=False)
+    long_side = eb.Box({x: (0, "1e9999")})
+    for call in (
+        lambda: eb.minimize(shared),
+        lambda: eb.minimize("x^1000", long_side),
+        lambda: eb.Box({x: range(10**12)}),
+    ):
+        with pytest.raises(eb.TooLargeError):
+            call()
+
+
+def test_high_powers_expand():
+    assert at("(x/3 + y/7 + 1/11)^120", x=3, y=-7) == Fraction(1, 11**120)
 
 
 def test_a_huge_k_is_refused():

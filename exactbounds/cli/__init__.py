@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         options = parse(sys.argv[1:] if argv is None else argv)
         status: int = options.run(options)
-        sys.stdout.flush()
+        print(end="", flush=True)
     except SystemExit as stop:  # from argparse
         return int(stop.code or 0)
     except InvalidCertificate as error:
@@ -31,9 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _complain("error: out of memory", BAD_INPUT)
     except KeyboardInterrupt:
         return _complain("interrupted", INTERRUPTED)
-    except BrokenPipeError:  # as under `| head`; Python would complain again when it flushes at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:  # Python would complain again when it flushes at exit
+        with contextlib.suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141 if isinstance(error, BrokenPipeError) else _complain(f"error: {error.strerror or error}", BAD_INPUT)
     return status
 
 

@@ -68,7 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     _box_argument(sub, "bounds for a variable that the file leaves unbounded")
     _search_arguments(sub, "60", tolerance=True)
     sub = command("verify", reports.verify, "check a certificate, and print the claim that it proves")
-    sub.add_argument("file", metavar="FILE")
+    sub.add_argument("file", metavar="FILE", help="the certificate; - is standard input")
+    sub.add_argument("--effort", default="1", metavar="N", help="allow N times the usual work for its size")
     _lemmas_arguments(command("lemmas", reports.lemmas, "check the paper's statements by machine"))
     sub = command("paper", reports.paper, "recompute the paper's tables beside the printed figures")
     sub.add_argument("--table", metavar="NAME", help="only one: functions, handelman, sos, points, sampling or power")
@@ -94,7 +95,7 @@ def _bound_arguments(sub: argparse.ArgumentParser) -> None:
         "--frame", action="append", metavar="x=A:B", help="a side of the box whose facets make the density"
     )
     sub.add_argument("--samples", metavar="N", help="also summarise N samples of the density, and N uniform ones")
-    sub.add_argument("--seed", metavar="S", default="0", help="for --samples (default 0)")
+    sub.add_argument("--seed", metavar="S", help="for --samples (default 0)")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run the dense search on this Dask cluster")
     _domain_arguments(sub)
     _search_arguments(sub, None)

@@ -12,7 +12,7 @@ from typing import Any
 from ..bounds.beta import beta_bound
 from ..bounds.grid import GridBound, grid_bound
 from ..bounds.handelman import best_power_bound, handelman_bound
-from ..bounds.results import Bound, DensityBound, HandelmanBound
+from ..bounds.results import BetaBound, Bound, DensityBound, HandelmanBound
 from ..bounds.sos import sos_bound
 from ..certificates import write
 from ..core import polynomial
@@ -52,7 +52,9 @@ def run(options: Namespace) -> int:
         lines.append(("", "a lower bound, since the file asks for a maximum"))
     lines.append(("method", _method_text(bound)))
     record |= {
-        name: getattr(bound, name) for name in ("eta", "beta", "power", "optimal", "method") if hasattr(bound, name)
+        name: getattr(bound, name)
+        for name in ("eta", "beta", "power", "optimal", "finished", "method")
+        if hasattr(bound, name)
     }
     if hasattr(bound, "density"):
         record["density"] = sympy_text(bound.density)
@@ -71,7 +73,7 @@ def run(options: Namespace) -> int:
             with suppress(InputError, TooLargeError):
                 record[name] = as_stated(getattr(bound, name)())
         for name, uniform in (("sample_summary", False), ("uniform_summary", True)) if options.samples else ():
-            summary = bound.sample_summary(options.samples, options.seed, uniform=uniform)
+            summary = bound.sample_summary(options.samples, options.seed or 0, uniform=uniform)
             best = "minimum" if sign > 0 else "maximum"
             figures = {"mean": sign * summary.mean, "variance": summary.variance, best: sign * summary.minimum}
             record[name] = {"size": summary.size, **figures}
@@ -83,7 +85,7 @@ def run(options: Namespace) -> int:
         lambda: write.certificate(task, sense, (value, bound._proof())),
         lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
     )
-    return output.DONE if getattr(bound, "optimal", True) else output.UNDECIDED
+    return output.DONE if record.get("optimal", record.get("finished", True)) else output.UNDECIDED
 
 
 def _check_flags(options: Namespace) -> None:
@@ -100,9 +102,11 @@ def _check_flags(options: Namespace) -> None:
             ["power", "max_power", "frame", "scheduler", *unused],
             f"does not apply to --method {options.method}",
         )
-    if options.samples is not None:
+    if options.samples is None:
+        inputs.refuse(options, ["seed"], "needs --samples")
+    else:
         to_count(options.samples, "--samples", least=2)
-        to_count(options.seed, "--seed", most=2**128)
+        to_count(options.seed or 0, "--seed", most=2**128)
 
 
 def _compute(options: Namespace, task: Task, deadline: Deadline) -> Bound:
@@ -149,8 +153,9 @@ def _method_text(bound: Bound) -> str:
         )
     elif isinstance(bound, GridBound):
         name = f"the best point of the grid with {bound.k} steps"
-    elif isinstance(bound, DensityBound):
-        return f"rational exponents that sum to {bound.k}, at least as good as f^H_{bound.k} unless time ran out"
+    elif isinstance(bound, BetaBound):
+        quality = f"at least as good as f^H_{bound.k}" if bound.finished else "a true bound, but time ran out"
+        return f"rational exponents that sum to {bound.k}: {quality}"
     else:
         return f"a square of degree {2 * bound.k}, which attains f^sos_{bound.k} up to rounding"
     return (

@@ -25,8 +25,14 @@ def refuse(options: Namespace, names: Sequence[str], reason: str) -> None:
             raise InputError(f"{'-' if name == 'k' else '--'}{name.replace('_', '-')} {reason}")
 
 
+def standard_input() -> str:
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return read_stream(sys.stdin.buffer)
+
+
 def expression_text(options: Namespace) -> str:
-    return read_stream(sys.stdin.buffer) if options.expression == "-" else str(options.expression)
+    return standard_input() if options.expression == "-" else str(options.expression)
 
 
 def read_sides(items: Sequence[str] | None, flag: str) -> dict[str, tuple[str, str]]:
@@ -37,9 +43,10 @@ def read_sides(items: Sequence[str] | None, flag: str) -> dict[str, tuple[str, s
         ends = interval.split(":")
         if len(ends) != 2:
             raise InputError(f"{flag} takes NAME=LOW:HIGH, such as x=-1:2, not {quoted(item)}")
-        if (name := tidy(name.strip())) in sides:
-            raise InputError(f"{flag} is given twice for {quoted(name) if name else 'all variables'}")
-        sides[name] = ends[0], ends[1]
+        for one in (tidy(part.strip().removeprefix("\\")) for part in name.split(",")):
+            if one in sides:
+                raise InputError(f"{flag} is given twice for {quoted(one) if one else 'all variables'}")
+            sides[one] = ends[0], ends[1]
     return sides
 
 
@@ -48,7 +55,9 @@ def filled(sides: dict[str, tuple[str, str]], variables: Sequence[str]) -> dict[
     if "" not in sides:
         return sides
     named = {name: ends for name, ends in sides.items() if name}
-    known = set(map(spelling_key, named))
+    known, occurring = set(map(spelling_key, named)), set(map(spelling_key, variables))
+    for name in (name for name in named if spelling_key(name) not in occurring):  # a typo would get the default
+        raise InputError(f"an interval is given for {quoted(name)}, which is not a variable of the problem")
     return named | {name: sides[""] for name in variables if spelling_key(name) not in known}
 
 
@@ -57,7 +66,8 @@ def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expressi
     sides = read_sides(options.box, "--box")
     listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
     expression = read(expression_text(options), [*sides, *(listed or ())])
-    variables = expression.variables() if listed is None else listed
+    is_all_named = bool(sides) and "" not in sides
+    variables = listed if listed is not None else tuple(sides) if is_all_named else expression.variables(sides)
     if not options.simplex:
         refuse(options, ["vertex"], "needs --simplex")
     if not (options.ball or options.sphere):
@@ -79,7 +89,7 @@ def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expressi
 def read_file(options: Namespace) -> Problem:
     sides = read_sides(options.box, "--box")
     try:
-        text = read_stream(sys.stdin.buffer) if options.file == "-" else read_text(options.file)
+        text = standard_input() if options.file == "-" else read_text(options.file)
         return problem_from_text(text, options.format, lambda variables: filled(sides, variables))
     except ExactBoundsError as error:
         raise type(error)(f"{'standard input' if options.file == '-' else options.file[-200:]}: {error}") from None

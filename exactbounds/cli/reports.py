@@ -6,6 +6,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+from ..certificates.verify import parsed
 from ..certificates.verify import verify as verify_certificate
 from ..core.errors import InvalidCertificate
 from ..core.printing import exact_text
@@ -17,8 +18,9 @@ from . import inputs, output
 
 def verify(options: Namespace) -> int:
     try:
+        source = parsed(inputs.standard_input()) if options.file == "-" else options.file
         with reporting(None, "checking"):
-            claim = verify_certificate(options.file)
+            claim = verify_certificate(source, effort=options.effort)
     except InvalidCertificate as error:
         if options.json:
             output.report(options, {"valid": False, "error": str(error)}, [])
@@ -56,10 +58,9 @@ def lemmas(options: Namespace) -> int:
         record = {"rows": [row._asdict() for row in table], "rate_constant": checks.rate_constant(f)}
         extra = [f"C_f = {exact_text(record['rate_constant'])}", repr(table)]
         if options.error is not None:
-            record["degree_for_error"] = checks.degree_for_error(f, options.error)
-            extra.append(
-                f"k = {exact_text(record['degree_for_error'])} guarantees an error of at most {options.error}."
-            )
+            degree = checks.degree_for_error(f, options.error)
+            record["degree_for_error"] = degree if degree < 10**1000 else exact_text(degree)
+            extra.append(f"k = {exact_text(degree)} guarantees an error of at most {options.error}.")
     if options.json:
         names = ("name", "status", "statement", "evidence", "counterexample")
         output.report(

@@ -16,10 +16,11 @@ from .polynomial import (
     monomial_degree,
     monomial_product,
     multiply,
+    power,
     slopes,
     split_off,
 )
-from .rationals import ONE, Rational
+from .rationals import Rational, bit_size
 
 Forms: TypeAlias = Sequence[Polynomial] | Mapping[int, Polynomial]
 
@@ -27,8 +28,13 @@ _MOST_HORNER_VARIABLES = 100  # the recursion is that deep
 
 
 def composition_work(f: Polynomial, forms: Forms) -> int:
-    """An upper estimate of the products of terms that ``compose`` makes."""
-    return int(min(_termwise_work(f, forms), _horner_work(f, forms)))
+    """An upper estimate of the products of terms that ``compose`` makes, where those of long numbers count more."""
+    return int(min(_termwise_work(f, forms), _horner_work(f, forms))) * _weight(f, forms)
+
+
+def _weight(f: Polynomial, forms: Forms) -> int:
+    longest = max((bit_size(value) for index in degrees(f) for value in forms[index].values()), default=0)
+    return limits.product_weight(longest * degree(f))
 
 
 def _horner_work(f: Polynomial, forms: Forms) -> float:
@@ -60,7 +66,9 @@ def compose(
 ) -> Polynomial:
     """f with the affine polynomial forms[i] in place of variable i. ``tick`` is called often, to allow a way out."""
     termwise, horner = _termwise_work(f, forms), _horner_work(f, forms)
-    limits.require_at_most(int(min(termwise, horner)), limits.MAX_PRODUCTS, "the work to change coordinates")
+    limits.require_at_most(
+        int(min(termwise, horner)) * _weight(f, forms), limits.MAX_PRODUCTS, "the work to change coordinates"
+    )
     return _by_horner(f, forms, tick) if horner < termwise else _term_by_term(f, forms, tick)
 
 
@@ -82,20 +90,18 @@ def _by_horner(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynom
 
 
 def _term_by_term(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:
-    powers: dict[int, list[Polynomial]] = {}
+    powers: dict[tuple[int, int], Polynomial] = {}
     result: Polynomial = {}
     for monomial, value in f.items():
         tick()
         terms: list[tuple[Monomial, Rational]] = [((), value)]
         for index, exponent in monomial:
-            known = powers.get(index) or powers.setdefault(index, [{(): ONE}])
-            while len(known) <= exponent:
-                tick()
-                known.append(multiply(known[-1], forms[index]))
-            if len(terms) * len(known[exponent]) > 64:  # few terms are not worth collecting
-                terms = list(multiply(_collected(terms), known[exponent]).items())
+            if (known := powers.get((index, exponent))) is None:
+                known = powers[index, exponent] = power(forms[index], exponent)
+            if len(terms) * len(known) > 64:  # few terms are not worth collecting
+                terms = list(multiply(_collected(terms), known).items())
             else:
-                terms = [(monomial_product(m, n), a * b) for m, a in terms for n, b in known[exponent].items()]
+                terms = [(monomial_product(m, n), a * b) for m, a in terms for n, b in known.items()]
         _collected(terms, result)
     return {monomial: value for monomial, value in result.items() if value}
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from gmpy2 import lcm, mpz
 
 from . import limits, polynomial
 from .polynomial import Polynomial
@@ -14,7 +16,7 @@ from .tree import Name, Number, Power, Product, Sum, Tree
 
 
 class _Size(NamedTuple):
-    """Upper estimates for an expansion, except ``bits``, which ignores the growth of denominators in sums."""
+    """Upper estimates for an expansion, except ``bits``, which sees denominators mix only in products and powers."""
 
     terms: int
     degree: int
@@ -73,7 +75,7 @@ def _size(tree: Tree) -> _Size:
     if isinstance(tree, Name):
         return _Size(1, 1, 0, 0, frozenset(tree))
     if isinstance(tree, Power):
-        return _power_size(_size(tree.base), tree.exponent)
+        return _power_size(tree)
     if isinstance(tree, Product) and (factors := _single_term(tree)):
         bits: float = sum(bit_size(number) - 1 for number in factors[0])
         degree = sum(factors[1].values())
@@ -88,25 +90,46 @@ def _size(tree: Tree) -> _Size:
         bits = max((part.bits for part in parts), default=0) + math.log2(len(parts) or 1)
         return _checked(_Size(terms, degree, bits, products, names))
     terms, degree, bits = 1, 0, sum(part.bits for part in parts)
+    is_mixed = False
     for part in parts:
         degree += part.degree
         if degree > limits.MAX_DEGREE or terms > limits.MAX_TERMS:
             break
         if terms * part.terms > 1:
-            products += terms * part.terms
-            terms = _at_most_dense(terms * part.terms, len(names), degree)
+            pairs, terms = terms * part.terms, _at_most_dense(terms * part.terms, len(names), degree)
+            if terms < pairs and not is_mixed:
+                bits, is_mixed = max(bits, _denominator(tree).bit_length()), True
+            products += pairs * limits.product_weight(bits)
     return _checked(_Size(terms, degree, bits, products, names))
 
 
-def _power_size(base: _Size, exponent: int) -> _Size:
+def _power_size(tree: Power) -> _Size:
+    base, exponent = _size(tree.base), tree.exponent
     limits.require_at_most(max(base.degree, 1) * exponent, limits.MAX_DEGREE if base.names else 10**9, "the degree")
-    terms, products = 1, base.products
-    for step in range(1, exponent + 1 if base.terms > 1 else 0):
-        products += terms * base.terms
-        terms = _at_most_dense(math.comb(base.terms + step - 1, step), len(base.names), base.degree * step)
-        if terms > limits.MAX_TERMS:
-            break
-    return _checked(_Size(terms, base.degree * exponent, base.bits * exponent, products, base.names))
+
+    def terms_of(count: int, step: int) -> int:
+        return _at_most_dense(math.comb(count + step - 1, step), len(base.names), base.degree * step)
+
+    terms, products, bits = terms_of(base.terms, exponent) if base.terms > 1 else 1, 0, base.bits
+    if base.terms > 1 and terms <= limits.MAX_TERMS:
+        products = sum(terms_of(base.terms - 1, step) * (base.terms + 1) for step in range(exponent))
+        if terms < math.comb(base.terms + exponent - 1, exponent):  # terms are collected, so their denominators mix
+            bits = max(bits, _denominator(tree.base).bit_length())
+    products = base.products + products * limits.product_weight(bits * exponent)
+    return _checked(_Size(terms, base.degree * exponent, bits * exponent, products, base.names))
+
+
+def _denominator(tree: Tree) -> Any:
+    """A common denominator of the coefficients, or else a number that is already past the limit on digits."""
+    if isinstance(tree, (Number, Name)):
+        return tree.value.denominator if isinstance(tree, Number) else mpz(1)
+    if isinstance(tree, Power):
+        return _denominator(tree.base) ** tree.exponent
+    result = mpz(1)
+    for part in tree.parts:
+        if result.bit_length() < 4 * limits.MAX_DIGITS:
+            result = lcm(result, _denominator(part)) if isinstance(tree, Sum) else result * _denominator(part)
+    return result
 
 
 def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:

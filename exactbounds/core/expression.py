@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from . import limits
 from .errors import InputError, quoted
-from .names import natural_order, spelling_key
+from .names import natural_order, run_together, spelling_key
 from .parser import RELATIONS, parse_expression, parse_inequality
 from .rationals import to_rational
 from .symbolic import is_sympy, tree_from_sympy
@@ -26,11 +26,18 @@ class Expression:
     def names(self) -> list[str]:
         return list(dict.fromkeys([*names_in(self.tree), *self.symbols]))
 
-    def variables(self) -> tuple[str, ...]:
+    def variables(self, declared: Container[str] = ()) -> tuple[str, ...]:
         """The variables in natural order, each under its first spelling."""
         names = self.names()
         limits.require_at_most(len(names), limits.MAX_VARIABLES, "the number of variables")
         if self.is_text:
+            known = set(names)
+            for name in names:
+                if name not in declared and (factors := run_together(name, known)):
+                    raise InputError(
+                        f"{quoted(name)} could be one variable or a product; write {'*'.join(factors)}, "
+                        "or give a domain that names it"
+                    )
             first = {spelling_key(name): name for name in reversed(names)}
             return tuple(first[key] for key in natural_order(first))
         return natural_order(names)
@@ -49,8 +56,8 @@ class Expression:
                     found[name] = matches[0]
         if missing := [name for name in names if name not in found]:
             listed = ", ".join(map(quoted, missing[:5])) + (", ..." if len(missing) > 5 else "")
-            run_together = len(missing[0]) > 1 and all(letter in exact for letter in missing[0])
-            hint = f"; for a product write {'*'.join(missing[0])[:60]}" if run_together else ""
+            factors = run_together(missing[0], exact)
+            hint = f"; for a product write {'*'.join(factors)}" if factors else ""
             raise InputError(f"the domain gives no bounds for the variable{'s' * (len(missing) > 1)} {listed}{hint}")
         return found
 

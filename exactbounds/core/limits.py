@@ -8,9 +8,10 @@ from .printing import brief
 MAX_DEGREE = 1_000
 MAX_VARIABLES = 100_000
 MAX_TERMS = 1_000_000
-MAX_PRODUCTS = 10_000_000  # products of two terms in one expansion
+MAX_PRODUCTS = 10_000_000  # products of two terms in one expansion, weighted by their length
 MAX_NESTING = 100
 MAX_DIGITS = 100_000
+MAX_VALUE_DIGITS = 400_000  # the degree times the digits of a number in the domain
 MAX_WRITTEN_DIGITS = 50_000_000  # of all numbers in the input together
 MAX_TOTAL_DIGITS = 300_000_000  # of all coefficients together, after expansion
 MAX_FILE_BYTES = 50_000_000
@@ -18,6 +19,11 @@ MAX_K = 1_000_000
 MAX_POWER = 1_000_000
 
 BITS_PER_DIGIT = 3.3219280948873626
+
+
+def product_weight(bits: float) -> int:
+    """How many products of short fractions take as long as one of this length."""
+    return int(1 + (bits / 1000) ** 1.3)
 
 
 def require_at_most(amount: int, limit: int, what: str) -> None:

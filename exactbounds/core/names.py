@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 # fmt: off
 GREEK = dict(zip(
@@ -29,6 +29,15 @@ def spelling_key(name: str) -> str:
     """Equal for names that differ only in how a subscript or a Greek letter is written."""
     match = re.fullmatch(r"([^\W\d_]+)_?([0-9]*)", tidy(name))
     return GREEK.get(match[1], match[1]) + match[2] if match else tidy(name)
+
+
+def run_together(name: str, known: Container[str]) -> list[str] | None:
+    """The factors of a name that looks like a product: x1x2, 2πx, or xy beside x and y."""
+    pieces = re.findall(r"[^\W\d_]_?[0-9]*", name) if len(name) <= 40 else []
+    if len(pieces) < 2 or "".join(pieces) != name:
+        return None
+    is_indexed = all(piece[-1].isdigit() for piece in pieces)
+    return pieces if is_indexed or "π" in pieces or all(piece in known for piece in pieces) else None
 
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ RELATIONS = (">=", ">", "<=", "<")
 
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
 _INDEX = re.compile(r"\([0-9]+[,)]")
+_NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
 _NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "oo", "zoo"}
 # fmt: off
 _FUNCTIONS = {
@@ -59,6 +60,11 @@ class _Parser:
         self, text: str, declared: Container[str], start: int, end: int | None, tally: limits.DigitTally | None
     ) -> None:
         limits.require_at_most(len(text), limits.MAX_FILE_BYTES, "the length of the text")
+        if len(piece := text[start:end]) > limits.MAX_TERMS:  # counting signs is much quicker than parsing them all
+            signs = sum(
+                piece.count(sign) - sum(piece.count(before + sign) for before in _NOT_BETWEEN_TERMS) for sign in "+-"
+            )
+            limits.require_at_most(signs - 1, limits.MAX_TERMS, "the number of terms")
         self.text, self.declared = text, declared
         self.tokens = tokenize(text, start, len(text) if end is None else end)
         self.token = next(self.tokens)
@@ -100,8 +106,6 @@ class _Parser:
         parts = [self.product()]
         while self.token.kind in ("+", "-"):
             parts.append(self.product())
-            if len(parts) > limits.MAX_TERMS:
-                self.fail(self.token, f"the sum is past the limit of {limits.MAX_TERMS:,} terms", TooLargeError)
         return parts[0] if len(parts) == 1 else Sum(tuple(parts))
 
     def product(self) -> Tree:
@@ -109,6 +113,8 @@ class _Parser:
         parts = [self.signed()]
         while True:
             kind = self.token.kind
+            if len(parts) > 2 * limits.MAX_DEGREE:
+                self.fail(first, f"the product is past the limit of {2 * limits.MAX_DEGREE:,} factors", TooLargeError)
             if kind == "*":
                 self.advance()
                 parts.append(self.signed())

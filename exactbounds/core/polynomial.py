@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+from gmpy2 import comb
+
 from .rationals import ONE, ZERO, Rational
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -81,9 +83,16 @@ def power(f: Polynomial, exponent: int) -> Polynomial:
         return {(): ONE}
     if len(f) <= 1:
         return {tuple((i, e * exponent) for i, e in monomial): value**exponent for monomial, value in f.items()}
-    result = f
-    for _ in range(exponent - 1):
-        result = multiply(result, f)
+    if exponent <= 2:
+        return f if exponent == 1 else multiply(f, f)
+    # The binomial theorem needs powers only of the other terms, which are far fewer than those of all.
+    rest = dict(f)
+    last = dict([rest.popitem()])
+    result: Polynomial = {}
+    rest_power: Polynomial = {(): ONE}
+    for count in range(exponent + 1):
+        rest_power = multiply(rest_power, rest) if count else rest_power
+        accumulate(result, multiply(rest_power, power(last, exponent - count)), comb(exponent, count))
     return result
 
 

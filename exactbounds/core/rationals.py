@@ -54,7 +54,7 @@ def to_rational(value: Any, what: str = "a number") -> Rational:
     """
     if isinstance(value, (str, Decimal)):
         result = _from_text(str(value), what)
-    elif isinstance(value, bool):
+    elif isinstance(value, bool) or type(value).__name__ in ("timedelta64", "MaskedConstant"):
         raise InputError(f"{what} must be a number, not {value}")
     elif isinstance(value, numbers.Rational):
         result = mpq(int(value.numerator), int(value.denominator))

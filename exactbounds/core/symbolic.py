@@ -13,7 +13,7 @@ from .errors import InputError, quoted
 from .expand import expand
 from .polynomial import Polynomial
 from .printing import exact_text
-from .rationals import ONE, ZERO, Rational, to_rational
+from .rationals import ONE, ZERO, Rational, bit_size, sqrt_between, to_rational
 from .tree import Name, Number, Power, Product, Sum, Tree, names_in
 
 
@@ -22,9 +22,23 @@ def is_sympy(value: Any) -> bool:
     return sympy is not None and isinstance(value, sympy.Basic)
 
 
-def tree_from_sympy(expression: Any, symbols: dict[str, Any], depth: int = 0) -> Tree:
+def tree_from_sympy(expression: Any, symbols: dict[str, Any]) -> Tree:
     """The tree of an expression or Poly, with no expansion. Its symbols are recorded in ``symbols``, by name."""
+    limits.require_at_most(_parts_in(expression, {}), limits.MAX_PRODUCTS, "the size of the expression, written out,")
+    return _tree(expression, symbols)
+
+
+def _parts_in(expression: Any, known: dict[int, int], depth: int = 0) -> int:
+    """SymPy shares equal parts, so an expression can be exponentially larger than the memory that it takes."""
     limits.require_at_most(depth, 3 * limits.MAX_NESTING, "the nesting of the expression")
+    if not isinstance(arguments := getattr(expression, "_args", ()), tuple) or not arguments:
+        return 1
+    if id(expression) not in known:
+        known[id(expression)] = 1 + sum([_parts_in(part, known, depth + 1) for part in arguments])
+    return known[id(expression)]
+
+
+def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
     if getattr(expression, "is_Poly", False):
         return _tree_from_poly(expression, symbols)
     if expression.is_Symbol and expression.is_commutative:
@@ -37,10 +51,10 @@ def tree_from_sympy(expression: Any, symbols: dict[str, Any], depth: int = 0) ->
     if expression.is_Rational or expression.is_Float:
         return Number(to_rational(expression, "a coefficient"))
     if expression.is_Add or expression.is_Mul:
-        parts = tuple([tree_from_sympy(part, symbols, depth + 1) for part in expression.args])
+        parts = tuple([_tree(part, symbols) for part in expression.args])
         return Sum(parts) if expression.is_Add else Product(parts)
     if expression.is_Pow and (expression.exp.is_Rational or expression.exp.is_Float):
-        base, exponent = tree_from_sympy(expression.base, symbols, depth + 1), to_rational(expression.exp)
+        base, exponent = _tree(expression.base, symbols), to_rational(expression.exp)
         if exponent.denominator == 1 and exponent >= 0:
             return Power(base, int(exponent))
         if exponent.denominator == 1 and not any(names_in(base)) and (value := expand(base, {}).get((), ZERO)):
@@ -63,6 +77,16 @@ def sympy_number(value: Rational) -> Any:
     import sympy
 
     return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
+def sympy_root(value: Rational) -> Any:
+    """SymPy tries to factor what stands under a root, so a long number is hidden from it."""
+    import sympy
+
+    low, high = sqrt_between(value, 1)
+    if low == high:
+        return sympy_number(low)
+    return sympy.sqrt(sympy_number(value) if bit_size(value) < 200 else sympy.UnevaluatedExpr(sympy_number(value)))
 
 
 def sympy_symbols(names: Sequence[str], known: Mapping[str, Any]) -> list[Any]:

@@ -19,7 +19,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\u2061-\u2063\ufeff]+|\\[,;!\ ]|\\(?:left|right)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
-    |(?P<name>\\?[^\W\d₀-₉{_NOT_IN_NAMES}](?:(?<=_)\{{\w+\}}|[^\W{_NOT_IN_NAMES}]|[\#@])*)
+    |(?P<name>\\?[^\W\d₀-₉{_NOT_IN_NAMES}](?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
     |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|.)""",
     re.VERBOSE | re.DOTALL,
 )
@@ -54,6 +54,8 @@ def tokenize(text: str, start: int, end: int) -> Iterator[Token]:
         if kind == "space":
             continue
         last = match.end()
+        if (kind, text[last : last + 1]) == ("number", "_") or (piece[-1], text[last : last + 1]) == ("_", "{"):
+            raise InputError(f"{place(text, last)}: an underscore must start a subscript such as x_1 or x_{{12}}")
         if piece in _SIGNS:
             yield Token(_SIGNS[piece], piece, match.start())
         elif kind == "number":

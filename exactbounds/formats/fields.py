@@ -10,7 +10,8 @@ from ..core import limits
 from ..core.errors import ExactBoundsError, InputError
 from ..core.rationals import Rational, to_count, to_rational
 
-_COMMENT = re.compile(r"(?:[#%\\]|//).*|^\s*c(?:\s.*|$)")
+_COMMENT = re.compile(r"(?<!\S)(?:[#%\\]|//).*|^\s*c(?:\s.*|$)")
+_TWO_NUMBERS = re.compile(r"\s*[0-9]+\s+[0-9]+\s")  # such a line is a header, whatever follows
 _WORD = re.compile(r"[^\W\d_eE]|(?<![\d.])[eE]")
 
 
@@ -40,6 +41,6 @@ def rows(text: str) -> Iterator[list[Field]]:
     started = False
     for number, match in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
         line = _COMMENT.sub("", match[0])
-        started = started or (any(map(str.isdigit, line)) and not _WORD.search(line))
+        started = started or (any(map(str.isdigit, line)) and not _WORD.search(line)) or bool(_TWO_NUMBERS.match(line))
         if started and (fields := [Field(field[0], number, field.start() + 1) for field in re.finditer(r"\S+", line)]):
             yield fields

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..core import limits, polynomial
 from ..core.errors import InputError, quoted
 from ..core.expand import expand, expand_all
-from ..core.names import natural_order, spelling_key, tidy
+from ..core.names import GREEK, natural_order, spelling_key, tidy
 from ..core.parser import parse_expression
 from ..core.rationals import MINUS_SIGNS, ONE, ZERO, Rational
 from ..core.tokens import place, tokenize
@@ -29,6 +29,9 @@ _KEYWORD = re.compile(
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )
 _COMMENT = re.compile(r"\\.*|^[^\S\n]*(?:#|%|//).*", re.MULTILINE)
+_LATEX = re.compile(rf"\\(?:cdot|times|[td]?frac|left|[lg]eq?|{'|'.join(GREEK.values())})(?![a-zA-Z])")
+_WORD = re.compile(r"[^\W\d][\w#@]*")
+_ABOVE = "{} stands above the objective; if this line is a comment, start it with a backslash"
 _LABEL = re.compile(r"\s*([^\s:<>=≤≥]+)[^\S\n]*:")
 _RELATION = re.compile(r"<=|=<|>=|=>|==|[<>=≤≥⩽⩾]")
 _REST_OF_LINE = re.compile(r"\s*[^\n]*")
@@ -57,6 +60,12 @@ def _direction(relation: str) -> int:
 
 class _Reader:
     def __init__(self, text: str) -> None:
+        for comment in _COMMENT.finditer(text):
+            if (command := _LATEX.match(comment[0])) and text[
+                text.rfind("\n", 0, comment.start()) + 1 : comment.start()
+            ].strip():
+                message = f"{command[0]} looks like LaTeX, but in this format a backslash starts a comment"
+                raise InputError(f"{place(text, comment.start())}: {message}")
         self.text = _COMMENT.sub(lambda match: " " * len(match[0]), text)  # blanks keep lines and columns in place
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
         self.first_lines: dict[str, int] = {}
@@ -75,25 +84,34 @@ class _Reader:
     def error(self, offset: int, message: str) -> InputError:
         return InputError(f"{place(self.text, offset)}: {message}")
 
+    def is_title(self, mark: re.Match[str]) -> bool:
+        """Whether a line that starts with a keyword goes on in words that are no variables of the problem."""
+        line, _, later = self.text[mark.end() :].partition("\n")
+        words = _WORD.findall(line.rpartition(":")[2])
+        return any(len(word) > 2 for word in set(words).difference(_WORD.findall(later)))
+
+    def is_constraint(self, span: _Span) -> bool:
+        """Whether text above the objective reads as one. Two long words in a row are prose, not a product."""
+        try:
+            trees = [parse_expression(self.text, (), *side) for side in self.sides(span)[0]]
+        except InputError:
+            return False
+        later = set(_WORD.findall(self.text, span.end))
+        is_prose = re.search(r"[^\W\d]{3} +[^\W\d]", self.text[span.start : span.end]) is not None
+        return not is_prose or all(name in later for tree in trees for name in names_in(tree))
+
     def sections(self) -> list[tuple[str, _Span]]:
         text, marks = self.text, list(_KEYWORD.finditer(self.text))
         objectives = [mark for mark in marks if mark.lastgroup in ("min", "max")]
         if not objectives:
             raise InputError("there is no objective: a PIP file has a line that starts with Minimize or Maximize")
-        first = objectives[0]
-        if len(objectives) > 1 and not re.search(r"[-+*^:<>=]", text[first.end() : objectives[1].start()]):
-            first = objectives[1]  # the earlier one began a title
-        if formula := _RELATION.search(text, 0, first.start()):
-            above = text[self.line_starts[self.line(formula.start()) - 1] : first.start()].partition("\n")[0]
-            if not re.search(r"[^\W\d]{3,}.*[^\W\d]{3,}", above) and re.search(r"\w", above):
-                raise self.error(
-                    formula.start(), "a constraint stands above the objective; start a comment with a backslash"
-                )
+        first = next((mark for mark in objectives[:-1] if not self.is_title(mark)), objectives[-1])
         for mark in marks[: marks.index(first)]:
-            if mark.lastgroup not in ("min", "max") and not text[mark.end() : first.start()].partition("\n")[0].strip():
-                raise self.error(
-                    mark.end() - len(mark[0].lstrip()), f"{quoted(mark[0].strip())} stands above the objective"
-                )
+            if not self.is_title(mark):
+                raise self.error(self.stripped(_Span(*mark.span())).start, _ABOVE.format(quoted(mark[0].strip())))
+        for line in re.finditer(r"(?m)^(?:[^\n:]*:)?([^\n<>=≤≥]*[<>=≤≥].*)", text[: first.start()]):
+            if self.is_constraint(_Span(*line.span(1))):
+                raise self.error(line.start(), _ABOVE.format("a constraint"))
         marks = marks[marks.index(first) :]
         result: list[tuple[str, _Span]] = []
         for mark, stop in zip(marks, [*(mark.start() for mark in marks[1:]), len(text)]):

@@ -65,7 +65,8 @@ def read(text: str) -> Statement:
         raise InputError(f"the set of the objective must be 'inf' or 'sup', not {quoted(sense)}")
     statement = Statement(_SENSES[sense], variables, reader.read(objective, "the objective"))
     for key in data:
-        if key != "constraints" and re.search(r"constr|bound|domain|integer|binary", key):
+        holds_polynomial = key != "objective" and re.search(r"'(?:polynomial|set|terms)':", repr(data[key]))
+        if key != "constraints" and (holds_polynomial or re.search(r"constr|bound|domain|integer|binary", key)):
             raise InputError(f"the key {quoted(key)} is not part of the format, and looks as if it changes the problem")
     listed = [] if data.get("constraints") is None else _field(data, "constraints", list, "the file")
     for number, (entry, line) in enumerate(zip(listed, _constraint_lines(text)), 1):

@@ -18,7 +18,7 @@ from ..core.expression import Expression
 from ..core.rationals import Rational
 from ..core.symbolic import sympy_polynomial
 from ..domains import Box, Domain
-from ..domains.task import Point, Task
+from ..domains.task import Point, Task, checked_task
 from ..enclosure.optimize import enclose
 from ..enclosure.results import Enclosure
 from . import boxqp, maxcut, pip, poema
@@ -101,7 +101,7 @@ def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, A
     Any constraint that is not part of a box, simplex, ball or sphere raises :class:`InputError`, which names it.
     """
     try:
-        return problem_from_text(read_text(path), format, lambda _: bounds or {})
+        return problem_from_text(read_text(path), format, lambda _: {} if bounds is None else bounds)
     except ExactBoundsError as error:
         name = os.fsdecode(path)[-200:] if isinstance(path, (str, os.PathLike)) else "read_problem"
         raise type(error)(f"{name}: {error}") from None
@@ -141,5 +141,8 @@ def problem_from_text(
     f = multilinear_in(statement.objective, binary) if binary else statement.objective
     written = Expression(statement.written) if statement.written is not None and f == statement.objective else None
     return Problem(
-        statement.sense, tuple(statement.variables[i] for i in sorted(binary)), Task(f, domain, extra._symbols), written
+        statement.sense,
+        tuple(statement.variables[i] for i in sorted(binary)),
+        checked_task(f, domain, extra._symbols),
+        written,
     )

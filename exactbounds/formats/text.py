@@ -55,11 +55,15 @@ def decode(data: bytes) -> str:
             raise InputError(
                 f"the file starts as {encoding.upper()}, but is cut short or damaged at byte {error.start}"
             ) from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = "".join(map(_either, data.splitlines(keepends=True)))
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def line_of(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1
+def _either(line: bytes) -> str:
+    """A file may be UTF-8 except for a comment that was pasted in."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
