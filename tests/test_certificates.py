@@ -146,15 +146,23 @@ def huge_tensor():
     [
         huge_tensor(),
         changed("density", "proof.inner.eta.0", "1000000000"),
-        changed("density", "proof.inner.eta", ["9000", "9000"]),
-        changed("image", "problem.objective", [["1", [[0, 9000], [1, 9000]]]]),
+        changed("density", "proof.inner.eta", ["900", "900"]),
+        changed("square", "proof.inner.root", [["1", [[0, 9000]]]]),
         changed("beta", "problem.objective.0.1.0.1", 10**9),
         changed("point", "problem.domain.dimension", 10**9),
     ],
 )
 def test_a_tiny_file_cannot_ask_for_huge_work(certificate):
-    with pytest.raises(eb.InvalidCertificate, match=r"too much work|above 10000|whole number from"):
+    with pytest.raises(eb.InvalidCertificate, match=r"too much work|above 2000|whole number from"):
         eb.verify(certificate)
+
+
+def test_effort_raises_the_allowance(monkeypatch):
+    monkeypatch.setattr(check, "BASE_WORK", 100)
+    monkeypatch.setattr(check, "WORK_PER_BYTE", 0)
+    with pytest.raises(eb.InvalidCertificate, match="effort"):
+        eb.verify(sample("beta"))
+    assert eb.verify(sample("beta"), effort=10**6).upper == Fraction(-427, 286)
 
 
 def places(record):

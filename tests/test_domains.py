@@ -150,6 +150,25 @@ def test_large_domains_need_a_time_limit(shape):
     assert not bound.optimal and sum(bound.eta + bound.beta) == 40 and verified(bound).upper == bound.value
 
 
+def test_a_time_limit_works_where_the_density_cannot_be_expanded():
+    vertices = [[(7 * i + 3 * j * j + i * j) % 19 for i in range(8)] for j in range(9)]
+    bound = eb.handelman_bound("x1^2 - x2*x3", 30, eb.Simplex(names(8), vertices), time_limit=0.2)
+    assert not bound.optimal and verified(bound).upper == bound.value
+
+
+@pytest.mark.parametrize(("domain", "shape", "forms"), [MAPPED[1], MAPPED[5], MAPPED[6]], ids=range(3))
+def test_a_lone_power_of_a_slanted_side(domain, shape, forms):
+    bound = eb.handelman_bound("x1^2*x2 - x1", 5, domain, time_limit=0, method="local")
+    sides = [side for x, (low, high) in zip(forms, bound.frame.bounds.values()) for side in (x - low, high - x)]
+    density = math.prod(side**e for side, e in zip(sides, (bound.eta[0], bound.beta[0], bound.eta[1], bound.beta[1])))
+    total = integral((forms[0] ** 2 * forms[1] - forms[0]) * density, [s, t], shape)
+    assert bound.value == fraction(total / integral(density, [s, t], shape)) == verified(bound).upper
+
+
+def test_long_coordinates_have_a_density():
+    assert eb.handelman_bound("x*y", 2, eb.Simplex("x y", [(0, "1e1000"), (1, 0)])).density.free_symbols
+
+
 def test_membership():
     assert TRIANGLE.contains((HALF, HALF)) and not TRIANGLE.contains((HALF, "0.51"))
     assert CIRCLE.contains((1, HALF)) and not CIRCLE.contains((HALF, HALF))

@@ -116,6 +116,11 @@ def test_a_deadline_at_any_moment_leaves_a_proof(monkeypatch, domain):
     assert outcomes == {True, False}
 
 
+def test_one_variable_of_a_degree_too_high_to_subdivide():
+    found = eb.minimize("x^1000 - x", eb.Box({x: ("-1.0000001", "1.0000001")}))
+    assert found.lower <= -0.999 * 1000 ** (-1 / 999) <= found.upper < -0.99 and verified(found)
+
+
 def test_any_size_gives_an_enclosure():
     f = " + ".join(f"{a}^2*{b} - {a}*{b}^3" for a, b in zip(names(1500), names(1501)[1:]))
     found = eb.minimize(f, time_limit=0.5)

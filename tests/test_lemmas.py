@@ -170,6 +170,14 @@ def test_equality_with_an_algebraic_minimum_is_decided_exactly():
     assert lemmas.check_rate(f, minimizer, [1], Fraction(7, 15) - Fraction(1, 10**60)).status == "refuted"
 
 
+def test_very_long_numbers_print():
+    results = [lemmas.shape_parameters(["1e-5000"], 3), lemmas.rate_table("10^5000 x", [0], [1])[0]]
+    results.append(lemmas.check_rate(sympy.Integer(10) ** 5000 * t, [0], [1], constant=1))
+    assert all("e5000" in repr(result) or "e4999" in repr(result) for result in results)
+    with pytest.raises(eb.TooLargeError):
+        lemmas.dirichlet(sympy.exp(-(10**12)), 10)
+
+
 def test_a_point_that_is_no_minimiser_is_refused():
     with pytest.raises(eb.InputError, match="not a minimizer"):
         lemmas.rate_table("x^2 - x", ["1/3"])

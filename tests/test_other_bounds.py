@@ -151,6 +151,10 @@ def test_what_is_not_defined_is_refused(call):
         call()
 
 
+def test_sos_of_a_high_degree():
+    assert eb.sos_bound("x^500 - x", 1, eb.Box({"x": (-1, 1)})).value < Fraction(1, 501)
+
+
 def test_a_huge_eigenvalue_problem_is_refused():
     with pytest.raises(eb.TooLargeError):
         eb.sos_bound(" + ".join(names(30)), 10)

@@ -61,7 +61,8 @@ def beta_bound(
                 if (value := to_fraction(density.means([task.f])[0])) < best[0]:
                     best = value, density
     value, density = best
-    return BetaBound(value, degree, task, to_fractions(density.eta), to_fractions(density.beta), density)
+    finished = start.optimal and not deadline.passed()
+    return BetaBound(value, degree, task, to_fractions(density.eta), to_fractions(density.beta), density, finished)
 
 
 def _descend(model: Model, start: np.ndarray, k: int, deadline: Deadline) -> np.ndarray:

@@ -23,7 +23,7 @@ from ..domains import sampling
 from ..domains.ball import no_rational_point
 from ..domains.box import Box
 from ..domains.domain import texts
-from ..domains.integrate import weighted_means
+from ..domains.integrate import MOST_WORK, weighted_means
 from ..domains.region import Interval
 from ..domains.task import Point, Task
 from ..domains.volume import volume
@@ -73,11 +73,13 @@ class Density:
             sides.append((polynomial.add(polynomial.constant(high), form, -ONE), int(b)))
         return [side for side in sides if side[1]]
 
-    def means(self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER) -> list[Rational] | None:
+    def means(
+        self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER, most_work: int = MOST_WORK
+    ) -> list[Rational] | None:
         """The mean of each polynomial in the domain's variables; None if the density vanishes on the domain."""
         forms = self.task.moment_forms
         composed = [self.task.for_moments if f is self.task.f else compose(f, forms) for f in polynomials]
-        found = weighted_means(self.task.region, composed, self._sides(forms), deadline)
+        found = weighted_means(self.task.region, composed, self._sides(forms), deadline, most_work)
         return found and found[1]
 
     def mean(self) -> Point:
@@ -189,7 +191,9 @@ class BetaDensity(Density):
     def shapes(self) -> list[tuple[Rational, Rational]]:
         return [(a + 1, b + 1) for a, b in self.exponents]
 
-    def means(self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER) -> list[Rational]:
+    def means(
+        self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER, most_work: int = MOST_WORK
+    ) -> list[Rational]:
         shapes, result = self.shapes(), []
         for f in polynomials:
             moments = {

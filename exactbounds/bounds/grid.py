@@ -65,7 +65,7 @@ def grid_bound(
     deadline = deadline.early(8e-6 * len(terms))
     model, free = box_model(terms, bounds, partial(GridAxis, steps=steps, step_is_cost=on_simplex), deadline)
     with reporting(progress, "searching the grid") as report:
-        states, optimal, method = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
+        states, optimal, method, _ = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
     shares = {index: mpq(cost + position, steps) for index, (cost, position) in zip(free, states)}
     parameters = tuple(low + (high - low) * shares.get(index, ZERO) for index, (low, high) in enumerate(region.bounds))
     return GridBound(task.point_at(parameters).value, steps, task, optimal, method, parameters)

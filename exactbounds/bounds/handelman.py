@@ -175,11 +175,11 @@ def bounds_for(
             engine = OnFrame(task, sides, int(power), distinct, method)
         for done, k in enumerate(distinct):
             part = partial(_report_part, report, done, len(distinct)) if report else None
-            states, optimal, used = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
+            states, optimal, used, value = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
             eta, beta = tuple(position for _, position in states), tuple(cost - position for cost, position in states)
-            # The value comes from the user's own polynomial, not from the engine's rescaled copy.
             density = make_density(task, sides, eta, beta, power)
-            value = (density.means([task.f]) or [])[0]
+            if value is None:  # it comes from the user's own polynomial, not from the engine's rescaled copy
+                value = (density.means([task.f]) or [])[0]
             found[k] = HandelmanBound(
                 to_fraction(value), k, task, eta, beta, density, to_fraction(power), optimal, used
             )

@@ -15,6 +15,7 @@ from ..core.deadline import NEVER, Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.graded import GradedMonomials
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
+from ..domains.integrate import MOST_WORK
 from ..domains.moment_table import moment_table
 from ..domains.region import Interval
 from ..domains.task import Task
@@ -28,6 +29,7 @@ from .densities import Density
 MAX_DENSITY_DEGREE = 2_000
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
 _MOST_SECONDS = 1_800
+_MOST_TRIAL_WORK = 500_000  # local search skips densities that are slower to integrate
 
 
 class OnFrame:
@@ -50,7 +52,7 @@ class OnFrame:
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
         if not self.free:
             return Outcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), True, "moments")
-        patience = 2 * deadline.remaining() + 0.1 if deadline.finite else _MOST_SECONDS
+        patience = deadline.remaining() + 0.1 if deadline.finite else _MOST_SECONDS
         is_exact = self.method != "local" and self._seconds(k) <= patience
         if not (is_exact or deadline.finite or self.method == "local"):
             raise TooLargeError(
@@ -65,8 +67,9 @@ class OnFrame:
                 tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
                 for found in differences.search(*tables, k, self.power, deadline, progress):
                     states = self._spread(found.states)
-                return Outcome(states, True, "moments")
-        return Outcome((best or self._local(k, deadline)).states, False, "local")
+                return Outcome(states, True, "moments", found.value / self.multiple)
+        best = best or self._local(k, deadline)
+        return Outcome(best.states, False, "local", best.value)
 
     def _spread(self, states: States) -> States:
         known = dict(zip(self.free, states))
@@ -97,21 +100,23 @@ class OnFrame:
             for variable in (i for i, exponent in monomial for _ in range(exponent)):
                 positions = index.raised[variable][positions]
             weighted += masses[positions] * int(value * multiple)
-        self.tables = masses, weighted, index
+        self.tables, self.multiple = (masses, weighted, index), multiple
         return self.tables
 
     # Local search works on lists of 2n exponents: eta and beta of the first variable, then of the second, and so on.
 
-    def _evaluated(self, exponents: Sequence[int], deadline: Deadline) -> Candidate | None:
+    def _evaluated(
+        self, exponents: Sequence[int], deadline: Deadline, most_work: int = _MOST_TRIAL_WORK
+    ) -> Candidate | None:
         eta, beta = tuple(exponents[::2]), tuple(exponents[1::2])
-        means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline)
+        means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline, most_work)
         return Candidate(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
 
     def _local(self, k: int, deadline: Deadline) -> Candidate:
         sides = [2 * index + side for index in self.free for side in (0, 1)]
         simplest = sorted(sides, key=lambda side: len(self.task.moment_forms[side // 2]))
         trials = ([k * (place == side) for place in range(2 * len(self.frame))] for side in simplest)
-        best = next(filter(None, (self._evaluated(trial, NEVER) for trial in trials)))
+        best = next(filter(None, (self._evaluated(trial, NEVER, MOST_WORK) for trial in trials)))
         with suppress(OutOfTime):
             for start in self._starts(k, sides, deadline):
                 with suppress(TooLargeError):

@@ -78,6 +78,8 @@ class Basis:
         """p_n(z_j) with its denominators cleared: monic in variable j, and otherwise in the earlier ones."""
         if n == 0:
             return {(): ONE}
+        for lower in range(100, n - 2, 100):  # fill the cache from below, so that the recursion stays shallow
+            self.factor(j, shift, lower)
         room = self.region.constraint(range(j)) or {(): ONE}  # the product of the earlier w, or its square if round
         centre, spread = self.recurrence(j, shift, n - 1)
         result = polynomial.multiply(

@@ -189,3 +189,8 @@ class HandelmanBound(DensityBound):
 @dataclass(frozen=True, repr=False)
 class BetaBound(DensityBound):
     """The result of :func:`beta_bound`. ``eta`` and ``beta`` are tuples of ``Fraction``."""
+
+    finished: bool  #: False if the time limit cut the work short. The value is then true, but may be above f^H_k.
+
+    def _details(self) -> str:
+        return super()._details() + ("" if self.finished else ", not finished")

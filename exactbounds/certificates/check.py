@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Check an exactbounds certificate with nothing but the standard library:  python check.py FILE
+"""Check an exactbounds certificate with nothing but the standard library:  python check.py FILE [EFFORT]
 
 This file is all that has to be trusted. docs/certificates.rst specifies format version 1, and proves each rule sound.
 Exit status: 0 if the claim is proved, 1 if the certificate is rejected, 2 if the file cannot be read.
@@ -16,14 +16,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
-from math import comb, factorial, lcm, prod
+from math import comb, factorial, lcm, perm, prod
 from operator import add, sub
 from typing import Any
 
 Poly = dict[tuple[tuple[int, int], ...], Fraction]  # {((variable, exponent), ...): coefficient}
 ZERO, ONE = Fraction(0), Fraction(1)
 
-MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_COEFFICIENTS = 500_000_000, 10_000, 100_000, 1 << 21
+MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_COEFFICIENTS = 500_000_000, 2_000, 100_000, 1 << 21
 BASE_WORK, WORK_PER_BYTE = 100_000_000, 100_000  # a unit is about one addition of small integers
 
 
@@ -43,6 +43,8 @@ def step(name: str) -> Iterator[None]:
         yield
     except Rejected as error:
         raise Rejected(f"{name}: {error}") from None
+    except MemoryError:
+        raise Rejected(f"{name}: there is not enough memory to check it") from None
 
 
 def field(record: Any, key: str, kind: type = object) -> Any:
@@ -91,19 +93,19 @@ def affine(offset: Fraction, slopes: Any) -> Poly:
 class Arithmetic:
     """Exact arithmetic that pays for each operation in advance, out of an allowance set by the certificate's size."""
 
-    def __init__(self, certificate: Any) -> None:
+    def __init__(self, certificate: Any, effort: int) -> None:
         size, pending = 0, [certificate]
         while pending:
             item = pending.pop()
             size += 2 + (len(item) if isinstance(item, (str, list, dict)) else 0)
             require(size <= 2 * MAX_FILE_BYTES, "the certificate is too large")
             pending.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
-        self.allowance = BASE_WORK + WORK_PER_BYTE * size
+        self.effort, self.allowance = effort, effort * (BASE_WORK + WORK_PER_BYTE * size)
 
     def pay(self, operations: int, length: int = 0, other_length: int | None = None) -> None:
         """Pay for operations on fractions with these numbers of bits."""
         self.allowance -= operations * (20 + length * (length if other_length is None else other_length + 60) // 40_000)
-        require(self.allowance >= 0, "checking this would take too much work for a certificate of its size")
+        require(self.allowance >= 0, "this is too much work for a certificate of its size; a higher effort allows more")
 
     def number(self, text: Any, what: str) -> Fraction:
         match = isinstance(text, str) and re.fullmatch(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?", text)
@@ -164,7 +166,7 @@ class Arithmetic:
     def times(self, first: Poly, second: Poly) -> Poly:
         (left, a), (right, b) = self.cleared(first), self.cleared(second)
         width = 1 + (max(map(len, left), default=0) + max(map(len, right), default=0)) // 6
-        self.pay(len(left) * len(right) * width, bits(*left.values()), bits(*right.values()))
+        self.pay(2 * len(left) * len(right) * width, bits(*left.values()), bits(*right.values()))
         result: dict[Any, int] = {}
         for one, x in left.items():
             for other, y in right.items():
@@ -184,7 +186,7 @@ class Arithmetic:
         *others, (monomial, value) = sorted(form.items())
         if not others:
             return {tuple((index, exponent) for index, _ in monomial): self.product([(value, exponent)])}
-        self.pay(comb(len(others) + exponent, exponent) * len(form), exponent * bits(*form.values()) // 2)
+        self.pay(comb(len(others) + exponent, exponent) * len(form), exponent * (bits(*form.values()) + 1))
         result: Poly = {}
         rest: Poly = {(): ONE}
         for count in range(exponent, -1, -1):
@@ -260,6 +262,7 @@ class Domain:
     def constraint(self, variables: Any) -> Poly:
         """A polynomial in some parameters that is nonnegative on the region."""
         require(self.kind != "box", "a box has no constraint")
+        self.math.pay(3 * len(variables))
         exponent, offset = (1, ONE) if self.kind == "simplex" else (2, self.radius_squared)
         return {(): offset} | {((j, exponent),): -ONE for j in variables}
 
@@ -272,11 +275,11 @@ class Domain:
             return offset + min([ZERO, *slopes.values()]) >= 0
         return offset >= 0 and offset**2 >= self.radius_squared * self.math.total(s * s for s in slopes.values())
 
-    def integral(self, f: Poly, single: dict[int, Poly]) -> Fraction:
-        """The uniform mean of f times the polynomials single[j] in t_j. On a simplex the t_j are barycentric.
+    def integral(self, f: Poly, single: dict[int, Any], top: int = 10**9) -> dict[int, Fraction]:
+        """The uniform mean of f times the polynomials single[j] in t_j, split by total degree, up to ``top``.
 
         E t^a = weight(|a|) * the product of factor(j, a_j). So the variables are integrated one after another, while
-        an extra variable, numbered -1, counts the degree so far.
+        an extra variable, numbered -1, counts the degree so far. On a simplex the t_j are barycentric.
         """
         math, count = self.math, len(self.bounds)
         known: dict[tuple[int, int], Fraction] = {}
@@ -302,7 +305,8 @@ class Domain:
 
         def integrated(series: Poly, j: int, shift: int) -> Poly:
             own = {degree(m) + shift: value for m, value in single.get(j, {(): ONE}).items()}
-            return math.times(series, {((-1, e),): math.product([(c, 1), (factor(j, e), 1)]) for e, c in own.items()})
+            moments: Poly = {((-1, e),): math.product([(c, 1), (factor(j, e), 1)]) for e, c in own.items()}
+            return {m: value for m, value in math.times(series, moments).items() if degree(m) <= top}
 
         by_degree: Poly = {}
         if not single:
@@ -323,7 +327,37 @@ class Domain:
                     math.add_to(following.setdefault(rest, {}), integrated(series, j, shift))
                 begun, untouched = following, integrated(untouched, j, 0)
             by_degree = begun[()]
-        return math.total(math.product([(value, 1), (weight(degree(m)), 1)]) for m, value in by_degree.items())
+        return {degree(m): math.product([(value, 1), (weight(degree(m)), 1)]) for m, value in by_degree.items()}
+
+    def weighted(self, f: Poly, sides: list[tuple[Poly, int]]) -> Fraction:
+        """The uniform mean of f times the product of the powers of some affine forms."""
+        math, total = self.math, sum(exponent for _, exponent in sides)
+        tangled = [(form, exponent) for form, exponent in sides if sum(map(bool, form)) != 1]
+        require(total <= MAX_EXPONENT, f"the degree of the density is above {MAX_EXPONENT}")
+        math.pay(total * total // 2, total * max((bits(*form.values()) for form, _ in sides), default=0))
+        if len(sides) == len(tangled) == 1:
+            # (c + s.t)^n is the sum over m of n!/(n-m)! c^(n-m) times the part of degree m in exp(s.t), a product.
+            form, result = sides[0][0], ZERO
+            series = {
+                m[0][0]: {((m[0][0], e),): s**e / factorial(e) for e in range(total + 1)} for m, s in form.items() if m
+            }
+            for d in set(map(degree, f)):
+                parts = self.integral({m: value for m, value in f.items() if degree(m) == d}, series, d + total)
+                for m in range(total + 1):
+                    result += parts.get(d + m, ZERO) * perm(total, m) * form.get((), ZERO) ** (total - m)
+            return result
+        used, count = len({m for form, _ in tangled for m in form if m}), sum(exponent for _, exponent in tangled)
+        math.pay(comb(used + count, used) * count // (used + 1))
+        mixed: Poly = {(): ONE}
+        single: dict[int, Poly] = {}
+        for form, exponent in sides:
+            if sum(map(bool, form)) == 1:
+                j = max(form)[0][0]
+                single[j] = math.times(single.get(j, {(): ONE}), math.power(form, exponent))
+            else:
+                for _ in range(exponent):
+                    mixed = math.times(mixed, form)
+        return math.total(self.integral(math.times(f, mixed), single).values())
 
     def moment_forms(self) -> list[Poly]:
         """The forms for ``integral``. On a simplex, t_last = 1 - sum(t) is brought in where that saves terms."""
@@ -366,15 +400,11 @@ def check_inner(proof: Any, f: Poly, domain: Domain, claimed: Fraction) -> None:
     else:
         require(kind in ("density", "square"), "the type is unknown")
         forms = domain.moment_forms()
-        single: dict[int, Poly] = {}
-        if kind == "square":
-            root = math.polynomial(field(proof, "root"), count, "the root")
-            density = math.times(root, root)
-        else:
-            density, single = frame_density(proof, domain, forms)
-        mass = domain.integral(density, single)
+        root: Poly = math.polynomial(field(proof, "root"), count, "the root") if kind == "square" else {(): ONE}
+        square, sides = math.times(root, root), [] if kind == "square" else frame_sides(proof, domain, forms)
+        mass = domain.weighted(square, sides)
         require(mass > 0, "the density vanishes on the domain")
-        mean = domain.integral(math.times(math.compose(f, forms), density), single) / mass
+        mean = domain.weighted(math.times(math.compose(f, forms), square), sides) / mass
     require(
         mean <= claimed,
         f"the value of f {'at the point' if kind == 'point' else 'on average'} does not reach the claim",
@@ -402,24 +432,17 @@ def beta_mean(proof: Any, f: Poly, domain: Domain) -> Fraction:
     return math.total(math.product([(c, 1), *((moments[pair], 1) for pair in m)]) for m, c in f.items())
 
 
-def frame_density(proof: Any, domain: Domain, forms: list[Poly]) -> tuple[Poly, dict[int, Poly]]:
-    """The product of powers of the frame's sides: those in several parameters, and those in each single one."""
-    math = domain.math
-    mixed: Poly = {(): ONE}
-    single: dict[int, Poly] = {}
+def frame_sides(proof: Any, domain: Domain, forms: list[Poly]) -> list[tuple[Poly, int]]:
+    """Each side of the frame, as an affine form that is not negative on the domain, with its exponent."""
+    math, sides = domain.math, []
     frame = items(field(proof, "frame"), len(forms), "the frame")
     for i, (ends, exponents) in enumerate(zip(frame, exponents_of(proof, domain))):
         for end, sign, exponent in zip(math.numbers(ends, 2, "each side of the frame"), (1, -1), exponents):
             side, moment_side = (math.add_to(affine(-sign * end, []), form[i], sign) for form in (domain.forms, forms))
             require(domain.stays_above_zero(side), "the frame does not contain the domain")
             require(exponent.denominator == 1, "an exponent is not a whole number")
-            used = [m[0][0] for m in moment_side if m]
-            expansion = math.power(moment_side, exponent.numerator)
-            if len(used) == 1:
-                single[used[0]] = math.times(single.get(used[0], {(): ONE}), expansion)
-            else:
-                mixed = math.times(mixed, expansion)
-    return mixed, single
+            sides += [(moment_side, exponent.numerator)] if exponent else []
+    return sides
 
 
 def check_outer(proof: Any, f: Poly, domain: Domain, claimed: Fraction) -> None:
@@ -478,7 +501,7 @@ def homogenised(f: Poly, count: int, math: Arithmetic) -> Poly:
     one = affine(ZERO, ((j, ONE) for j in {count, *(index for monomial in f for index, _ in monomial)}))
     result: Poly = {}
     top = max(map(degree, f), default=0)
-    math.pay(comb(len(one) + top - 1, top) * len(one))
+    math.pay(4 * comb(len(one) + top, top) * len(one))
     for current in range(top + 1):
         result = math.add_to(math.times(result, one), {m: value for m, value in f.items() if degree(m) == current})
     return result
@@ -533,22 +556,22 @@ class Subdivision:
             low, high = (int(end * scale) for end in self.bounds[j])
             growth = d * (bits(low, high, scale) + 2)
             length += growth
-            self.math.pay(self.size * len(tensors) * (d + 1) // 16 + 1, length, growth // d)
-            multiple = lcm(*(comb(d, i) for i in range(d + 1)))
-            for tensor in tensors:
-                for fibre in self.fibres(j):
-                    # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
-                    rows = [tensor[fibre[d]]]
-                    for n in range(1, d + 1):
-                        nothing, next_row = [0] * len(rows[0]), [c * scale**n for c in tensor[fibre[d - n]]]
-                        rows = [
-                            [low * a + high * b + weight * c for a, b, c in zip(same, before, next_row)]
-                            for same, before, weight in zip(
-                                [*rows, nothing], [nothing, *rows], (comb(n, i) for i in range(n + 1))
-                            )
-                        ]
-                    for i, (where, row) in enumerate(zip(fibre, rows)):
-                        tensor[where] = map((multiple // comb(d, i)).__mul__, row)
+            self.math.pay(len(tensors) * (self.size * (d + 1) // 16 + d * d), length, growth // d)
+            pascal = [[1]]
+            for _ in range(d):
+                pascal.append(list(map(add, [*pascal[-1], 0], [0, *pascal[-1]])))
+            multiple = lcm(*pascal[d])
+            for tensor, fibre in ((tensor, fibre) for tensor in tensors for fibre in self.fibres(j)):
+                # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
+                rows = [tensor[fibre[d]]]
+                for n in range(1, d + 1):
+                    nothing, next_row = [0] * len(rows[0]), list(map((scale**n).__mul__, tensor[fibre[d - n]]))
+                    rows = [
+                        [low * a + high * b + weight * c for a, b, c in zip(same, before, next_row)]
+                        for same, before, weight in zip([*rows, nothing], [nothing, *rows], pascal[n])
+                    ]
+                for where, row, weight in zip(fibre, rows, pascal[d]):
+                    tensor[where] = map((multiple // weight).__mul__, row)
         return tensors
 
     def halves(self, tensor: list[int], j: int) -> tuple[list[int], list[int]]:
@@ -564,18 +587,20 @@ class Subdivision:
 
     def check(self) -> None:
         """Every minimiser of the factor on the region lies in a leaf, and each leaf shows it is not negative there."""
-        top = max(self.degrees.values(), default=0)
+        require(all(isinstance(text, str) for text in self.steps), "each step must be text")
+        splits, top = sum(text.startswith("split ") for text in self.steps), max(self.degrees.values(), default=0)
+        require(len(self.steps) > 2 * splits, "a leaf is missing, so the cells do not cover the domain")
+        most_bits = self.math.effort * min(2e9 + 2e7 * len(self.steps), 4e10)
         self.math.pay(len(self.steps) * self.size * len(self.polynomials) * (top + 5) // 80)
         # Each cell has its coefficients, and the sides (variable, 0 or 1) that are not on the boundary of the box.
         cells: list[tuple[list[list[int]], frozenset[tuple[int, int]]]] = [(self.on_whole_box(), frozenset())]
         for position, text in enumerate(self.steps):
             with step(f"step {position}"):
                 require(cells, "there is no cell left for it")
-                require(isinstance(text, str), "it must be text")
                 (h, *g), inner_sides = cells.pop()
                 length = bits(h[0], h[-1], h[self.size // 2])
                 self.math.pay(self.size * top * (length // 4000) // 40)
-                require(len(cells) * self.size * (length + 300) < 4e10, "checking this would take too much memory")
+                require(len(cells) * self.size * (length + 300) < most_bits, "checking this would take too much memory")
                 rule, _, argument = text.partition(" ")
                 if rule in ("split", "rises", "falls"):
                     require(argument in map(str, self.variables), "its variable is not listed")
@@ -604,16 +629,16 @@ class Subdivision:
                         self.math.pay(self.size // 10, length, bits(p, q))
                         h = [q * a - p * b for a, b in zip(h, g[0])]
                     require(min(h) >= 0, "a Bernstein coefficient is negative")
-        require(not cells, "a leaf is missing, so the cells do not cover the domain")
+        require(not cells, "a leaf is missing")
 
 
-def check(certificate: Any) -> tuple[str, Fraction | None, Fraction | None, str]:
+def check(certificate: Any, effort: int = 1) -> tuple[str, Fraction | None, Fraction | None, str]:
     """The sense, the lower and upper ends, and the claim in words. Raises Rejected unless the claim is proved."""
     require(field(certificate, "format") == "exactbounds certificate", "format: this is not an exactbounds certificate")
     require(
         field(certificate, "version", int) == 1, "version: only version 1 is known here; a newer checker may be needed"
     )
-    math = Arithmetic(certificate)
+    math = Arithmetic(certificate, effort)
     problem, claim, proof = (field(certificate, key, dict) for key in ("problem", "claim", "proof"))
     with step("domain"):
         domain = Domain(field(problem, "domain"), math)
@@ -653,30 +678,32 @@ def in_words(f: Poly, names: list[str], domain: Domain) -> str:
     return f"where f ={formula or ' 0'}\nover ({', '.join(names)}) in {domain.words}"
 
 
-def load(path: Any) -> Any:
-    """The JSON in a file, in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
+def parse(data: bytes | str) -> Any:
+    """JSON in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "file: a field occurs twice, so readers could disagree on the claim")
         return dict(pairs)
 
+    try:
+        return json.loads(data, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, UnicodeDecodeError) and isinstance(data, bytes):
+            return parse(data.decode("cp1252", errors="replace"))
+        raise Rejected(f"file: it is not JSON: {error}") from None
+
+
+def load(path: Any) -> Any:
     with open(path, "rb") as file:
         require(os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES, "file: it is too large")
-        data = file.read(MAX_FILE_BYTES)
-    try:
-        try:
-            return json.loads(data, object_pairs_hook=without_repeats)
-        except UnicodeDecodeError:
-            return json.loads(data.decode("cp1252"), object_pairs_hook=without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise Rejected(f"file: it is not JSON: {error}") from None
+        return parse(file.read(MAX_FILE_BYTES))
 
 
 def main(arguments: list[str]) -> int:
     try:
-        if len(arguments) != 1:
-            raise OSError("usage: python check.py FILE")
-        words = check(load(arguments[0]))[3]
+        if len(arguments) not in (1, 2) or not re.fullmatch("[0-9]{0,9}", "".join(arguments[1:])):
+            raise OSError("usage: python check.py FILE [EFFORT]")
+        words = check(load(arguments[0]), int("".join(arguments[1:]) or 1))[3]
     except (Rejected, OSError) as error:
         print(f"rejected: {error}" if isinstance(error, Rejected) else error, file=sys.stderr)
         return 1 if isinstance(error, Rejected) else 2

@@ -11,6 +11,7 @@ from typing import Any
 from ..core.display import latex_number
 from ..core.errors import InputError, InvalidCertificate
 from ..core.printing import brief, exact_text
+from ..core.rationals import to_count
 from . import check
 
 
@@ -47,11 +48,22 @@ class Claim(Mapping[str, Any]):
         return "$" + r" \le ".join(filter(None, sides)) + "$"
 
 
-def verify(certificate: Any) -> Claim:
+def parsed(text: str) -> dict[str, Any]:
+    try:
+        record = check.parse(text)
+        check.field(record, "format")
+    except check.Rejected as error:
+        raise InvalidCertificate(str(error)) from None
+    return dict(record)
+
+
+def verify(certificate: Any, *, effort: Any = 1) -> Claim:
     """Check a certificate, given as a dict or as the path of a JSON file, and return the claim that it proves.
 
-    Raises :class:`InvalidCertificate`, naming the step that fails, unless the claim is proved.
+    Raises :class:`InvalidCertificate`, naming the step that fails, unless the claim is proved. That includes a
+    proof that takes far more work than its size suggests; ``effort`` multiplies what is allowed.
     """
+    multiple = to_count(effort, "effort", least=1)
     try:
         if isinstance(certificate, (str, os.PathLike)):
             try:
@@ -60,6 +72,6 @@ def verify(certificate: Any) -> Claim:
                 raise InputError(
                     f"cannot read {os.fspath(certificate)[:200]!r}: {getattr(error, 'strerror', error)}"
                 ) from None
-        return Claim(*check.check(certificate))
+        return Claim(*check.check(certificate, multiple))
     except check.Rejected as error:
         raise InvalidCertificate(str(error)) from None

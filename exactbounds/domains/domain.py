@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from ..core import limits, linear, polynomial
@@ -43,9 +44,12 @@ def read_list(items: Any, what: str) -> list[Any]:
     """The items of an ordered collection; a SymPy matrix gives its entries."""
     if not isinstance(items, (str, bytes, set, frozenset, Mapping)):
         try:
-            return list(items)
+            listed = list(islice(items, limits.MAX_TERMS + 1))
         except TypeError:
             pass
+        else:
+            limits.require_at_most(len(listed), limits.MAX_TERMS, f"the length of {what}, counted so far,")
+            return listed
     raise InputError(f"{what} must be a list or a tuple, not {quoted(items)}")
 
 

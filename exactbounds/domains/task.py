@@ -10,7 +10,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from ..core import polynomial
+from ..core import limits, polynomial
 from ..core.composition import compose
 from ..core.display import latex_number, tuple_latex, tuple_text
 from ..core.errors import InputError, quoted
@@ -18,7 +18,7 @@ from ..core.expand import expand
 from ..core.expression import Expression, read_expression
 from ..core.polynomial import Polynomial
 from ..core.printing import brief
-from ..core.rationals import Rational, to_float, to_fraction, to_fractions
+from ..core.rationals import Rational, bit_size, to_float, to_fraction, to_fractions
 from ..core.symbolic import sympy_symbols
 from .box import Box
 from .domain import Domain
@@ -97,6 +97,17 @@ def declared_names(domain: Domain | None) -> tuple[str, ...]:
     return domain.variables if domain else ()
 
 
+def checked_task(f: Polynomial, domain: Domain, symbols: Mapping[str, Any]) -> Task:
+    """A high power of a long coordinate can be far longer than anything in the input."""
+    numbers = [
+        *(end for side in domain._region.bounds for end in side),
+        *(c for form in domain._forms for c in form.values()),
+    ]
+    digits = int(max(map(bit_size, numbers), default=0) * polynomial.degree(f) / limits.BITS_PER_DIGIT)
+    limits.require_at_most(digits, limits.MAX_VALUE_DIGITS, "the degree times the digits of the domain's numbers")
+    return Task(f, domain, symbols)
+
+
 def read_task(f: Any, domain: Domain | None) -> Task:
     """Check a user's f and domain against each other. The commands pass a finished Task through."""
     if isinstance(f, Task):
@@ -104,4 +115,4 @@ def read_task(f: Any, domain: Domain | None) -> Task:
     expression: Expression = read_expression(f, declared_names(domain))
     domain = domain or Box.unit(expression.variables())
     terms = expand(expression.tree, expression.indices_in(domain.variables))
-    return Task(terms, domain, {**domain._symbols, **expression.symbols})
+    return checked_task(terms, domain, {**domain._symbols, **expression.symbols})

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.rationals import ONE, ZERO
-from ..core.symbolic import sympy_number
+from gmpy2 import mpq
+
+from ..core.rationals import ONE, ZERO, Rational
+from ..core.symbolic import sympy_number, sympy_root
 from .ball import BallRegion
 from .box import BoxRegion
 from .domain import Domain, Image
@@ -25,7 +27,7 @@ def volume(domain: Domain) -> Any:
     if isinstance(region, BoxRegion):
         size = sympy.Mul(*(sympy_number(high - low or ONE) for low, high in region.bounds))
     elif isinstance(region, BallRegion):
-        radius = sympy.sqrt(sympy_number(region.radius_squared))
+        radius = sympy_root(region.radius_squared)
         size = sympy.pi ** (count / 2) / sympy.gamma(count / 2 + 1) * radius**count
         size *= count / radius if region.is_surface else 1
     else:
@@ -40,5 +42,9 @@ def volume(domain: Domain) -> Any:
     gram = matrix.T * matrix
     if region.is_surface:
         is_similar = gram[0, 0] != 0 and gram == gram[0, 0] * sympy.eye(count)
-        return size * gram[0, 0] ** ((count - 1) / 2) if is_similar else sympy.Integer(1)
-    return size * sympy.sqrt(gram.det(method="domain-ge")) or sympy.Integer(1)
+        return size * sympy_root(_exact(gram[0, 0]) ** (len(used) - 1)) if is_similar else sympy.Integer(1)
+    return size * sympy_root(_exact(gram.det(method="domain-ge"))) or sympy.Integer(1)
+
+
+def _exact(number: Any) -> Rational:
+    return mpq(int(number.p), int(number.q))

@@ -14,13 +14,14 @@ from ..core.rationals import ONE, ZERO, Rational, common_denominator
 from ..domains.region import Interval
 
 
-def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: int) -> np.ndarray:
+def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: int, deadline: Deadline) -> np.ndarray:
     """From the coefficients of t^0, t^1, ... in the rows, to Bernstein coefficients times scale^degree * multiple.
 
     This is Horner's rule in the basis u^i (1-u)^(n-i), where scale * t = low (1-u) + high u and 1 = (1-u) + u.
     """
     rows, binomials = planes[-1:], np.ones((1, 1), dtype=planes.dtype)
     for n, plane in enumerate(planes[-2::-1], 1):
+        deadline.check()
         binomials = np.concatenate([binomials[:1], binomials[1:] + binomials[:-1], binomials[:1]])
         following = binomials * (plane * scale**n)
         following[:-1] += low * rows
@@ -54,8 +55,9 @@ def on_box(
         result = np.zeros_like(planes)
         step = max(1, 200_000 // (degree + 1) ** 2)
         for start in range(0, planes.shape[1], step):
-            deadline.check()
-            result[:, start : start + step] = _converted(planes[:, start : start + step], low, high, scale, multiple)
+            result[:, start : start + step] = _converted(
+                planes[:, start : start + step], low, high, scale, multiple, deadline
+            )
         tensor = np.moveaxis(result.reshape(degree + 1, *tensor.shape[:axis], *tensor.shape[axis + 1 :]), 0, axis)
     return np.ascontiguousarray(tensor), denominator
 

@@ -180,7 +180,9 @@ class Piece:
 
     def _work(self) -> Iterator[None]:
         is_box, is_quadratic = isinstance(self.region, BoxRegion), polynomial.degree(self.f) <= 2
-        root = Root(self.f, self.region, self.deadline) if fits(self.f, self.region) else None
+        if not (has_root := fits(self.f, self.region)):
+            self.points.offer([centre for centre, _ in self.region.chart()])
+        root = Root(self.f, self.region, self.deadline) if has_root else None
         if root:
             search = self._start_subdivision(root, WORD_BITS, root.most)
             self._settle(Lower.direct(self.f, root.least, replace(search.proof().terms[0].reason, multipliers={})))  # type: ignore[type-var]

@@ -28,6 +28,8 @@ def overlapping_parts(
     is_centred = composition_work(f, there) <= 100_000 + 4 * len(f)
     terms = compose(f, there, deadline.check) if is_centred else f
     parts = _grouped(terms, deadline)
+    if len(parts) < 2:
+        return [f]
     holders: dict[int, list[Polynomial]] = {}
     for part in parts:
         for index in polynomial.degrees(part):

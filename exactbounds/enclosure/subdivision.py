@@ -69,9 +69,10 @@ def fits(f: Polynomial, region: Region) -> bool:
     growth = sum(
         degree * (bit_size(region.bounds[j][0]) + bit_size(region.bounds[j][1])) for j, degree in degrees.items()
     )
+    widest = max(bit_size(end) for index in degrees for end in region.bounds[index])
     length = growth + max(map(bit_size, f.values()))
     size = math.prod(degree + 1 for degree in degrees.values())
-    return size * (sum(degrees.values()) + len(degrees)) * (1 + length // 1000) <= _MOST_ROOT_WORK
+    return size * (sum(degrees.values()) + len(degrees)) * (1 + length // 1000 * (1 + widest // 300)) <= _MOST_ROOT_WORK
 
 
 class Root:
@@ -112,7 +113,7 @@ class Subdivision:
         self.most_open = most_bytes // (entries * (8 if self.dtype is np.int64 else 48 + bits // 7) + 150)
         # The checker's allowance grows with the length of the proof. This is what it would spend beyond that.
         self.entries, self.overdraft, self.most_overdraft = entries, 0, most_bytes // 10
-        self.root_bits = bits - shift
+        self.root_bits, self.too_deep = bits - shift, False
         self.closed_low: int | None = None
         self.open: list[Cells] = []  # each in increasing order of its lows
         count = len(self.shape)
@@ -124,7 +125,10 @@ class Subdivision:
 
     def is_full(self) -> bool:
         return (
-            self.tree.size > _MOST_NODES or self.open_count() > self.most_open or self.overdraft > self.most_overdraft
+            self.tree.size > _MOST_NODES
+            or self.open_count() > self.most_open
+            or self.overdraft > self.most_overdraft
+            or self.too_deep
         )
 
     def lower(self) -> Rational:
@@ -244,6 +248,8 @@ class Subdivision:
         self.overdraft += len(nodes) * (
             self.entries * (top + 5 + 2 * top * (length // 4000)) // 4 - _ALLOWANCE_PER_NODE
         )
+        held_bits = (int(depths.sum(axis=1).max()) + 2) * heights[0].size * (length + 300)  # by the checker, at once
+        self.too_deep |= held_bits > 0.7 * min(2e9 + 2e7 * self.tree.size, 4e10)
         flat = _flat(heights)
         places = flat.argmin(axis=1)
         lows = flat[np.arange(len(flat)), places]

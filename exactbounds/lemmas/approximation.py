@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..core.display import tuple_latex, tuple_text
+from ..core.display import latex_number, tuple_latex, tuple_text
 from ..core.errors import InputError, quoted
+from ..core.printing import brief
 from ..core.rationals import to_count
 from ..domains.domain import read_list
 from ..domains.task import Point
@@ -70,12 +71,11 @@ class ShapeParameters:
 
     def __repr__(self) -> str:
         shapes = f"eta={tuple_text(self.eta)}, beta={tuple_text(self.beta)}"
-        return f"<ShapeParameters: r={self.r}, {shapes}, degree={self.degree}>"
+        return f"<ShapeParameters: r={brief(self.r)}, {shapes}, degree={brief(self.degree)}>"
 
     def _repr_latex_(self) -> str:
-        return (
-            rf"$\eta^* = {tuple_latex(self.eta)},\ \beta^* = {tuple_latex(self.beta)},\ k_{{{self.r}}} = {self.degree}$"
-        )
+        degree = latex_number(self.degree, "nearest")
+        return rf"$\eta^* = {tuple_latex(self.eta)},\ \beta^* = {tuple_latex(self.beta)},\ k_r = {degree}$"
 
 
 def read_minimizer(minimizer: Any) -> list[tuple[Any, Fraction | None]]:

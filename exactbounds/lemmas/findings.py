@@ -10,6 +10,7 @@ from itertools import product
 from typing import Any
 
 from ..core.printing import brief
+from ..core.symbolic import is_sympy, sympy_text
 from ..core.table import Table
 
 Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers that should satisfy left <= right
@@ -68,7 +69,7 @@ class Findings(list[Finding]):
 def _shown(value: Any) -> str:
     if isinstance(value, (tuple, list)):
         return f"({', '.join(map(_shown, value))})"
-    return brief(value) if isinstance(value, (int, Fraction)) else str(value)
+    return brief(value) if isinstance(value, (int, Fraction)) else sympy_text(value) if is_sympy(value) else str(value)
 
 
 def refuted(name: str, statement: str, case: Case, note: str = "") -> Finding:

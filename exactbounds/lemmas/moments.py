@@ -17,7 +17,7 @@ from ..enclosure.optimize import prove
 from .findings import Case, Finding, Findings, by_cases, by_identity, by_positivity
 
 PROVED_UP_TO = 20
-_MOST_K = 100  # the proof expands a polynomial with k^3 terms
+_MOST_K = 50  # the proof expands a polynomial with k^3 terms
 _INEQUALITY = "rp(rp+1)...(rp+k-1) / (rq(rq+1)...(rq+k-1)) - (p/q)^k <= C/r"
 
 

@@ -98,11 +98,12 @@ class RateConstants:
     def __repr__(self) -> str:
         rational = "None" if self.rational is None else brief(self.rational, "up")
         general = brief(self.general, "up")
-        return f"<RateConstants: general={general}, rational={rational}, first_degree={self.first_degree}>"
+        return f"<RateConstants: general={general}, rational={rational}, first_degree={brief(self.first_degree)}>"
 
     def _repr_latex_(self) -> str:
         rational = "" if self.rational is None else rf",\ M'_f = {latex_number(self.rational, 'up')}"
-        return rf"$M_f = {latex_number(self.general, 'up')}{rational},\ k_1 = {self.first_degree}$"
+        first = latex_number(self.first_degree, "nearest")
+        return rf"$M_f = {latex_number(self.general, 'up')}{rational},\ k_1 = {first}$"
 
 
 def rate_constants(f: Any, minimizer: Any) -> RateConstants:
@@ -124,9 +125,13 @@ class RateRow(NamedTuple):
     guarantee: Fraction  #: C_f / r.
     holds: bool  #: Whether both inequalities hold. This is decided exactly, not from the rounded gaps.
 
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name}={brief(value)}" for name, value in zip(self._fields[:-1], self))
+        return f"RateRow({figures}, holds={self.holds})"
 
-class RateTable(list[RateRow]):
-    """A list of rows that prints as a table."""
+
+class RateTable(tuple[RateRow, ...]):
+    """A tuple of rows that prints as a table."""
 
     def _table(self) -> Table:
         rows = [
@@ -163,14 +168,12 @@ def rate_table(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5
     minimum = _Minimum(f, minimizer)
     proposed = rate_constant(f) if constant is None else to_fraction(to_rational(constant, "the constant"))
     shapes = [shapes_for(minimum.coordinates, to_count(r, "r", least=1)) for r in read_list(rs, "rs")]
-    table, least = RateTable(), minimum.ends[0]
+    rows, least = [], minimum.ends[0]
     for shape, bound in zip(shapes, handelman_bounds(f, [shape.degree for shape in shapes])):
         mean, guarantee = beta_mean(minimum.task, zip(shape.eta, shape.beta)), proposed / shape.r
         holds = bound.value <= mean and reals.sign(minimum.value + sympy_number(guarantee - mean)) >= 0
-        table.append(
-            RateRow(shape.r, shape.degree, bound.value - least, mean - least, guarantee + minimum.slack, holds)
-        )
-    return table
+        rows.append(RateRow(shape.r, shape.degree, bound.value - least, mean - least, guarantee + minimum.slack, holds))
+    return RateTable(rows)
 
 
 def _chain_cases(f: Any, table: RateTable) -> Iterator[Case]:

@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ..core.errors import InputError, quoted
+from ..core import limits
+from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import to_rational
 from ..core.symbolic import is_sympy, sympy_number
 
@@ -70,10 +71,19 @@ def _interval(x: Any, bits: int) -> Any:
         return (sum if x.is_Add else math.prod)(_interval(part, bits) for part in x.args)
     if x.is_Pow:
         base = _interval(x.base, bits)
-        return base ** int(x.exp) if x.exp.is_Integer else context.exp(context.log(base) * _interval(x.exp, bits))
+        if x.exp.is_Integer:
+            _moderate(_interval(x.exp, bits), x)
+            return base ** int(x.exp)
+        return context.exp(_moderate(context.log(base) * _interval(x.exp, bits), x))
     if kind in _FUNCTIONS:
-        return getattr(context, kind)(_interval(x.args[0], bits))
+        return getattr(context, kind)(_moderate(_interval(x.args[0], bits), x))
     raise InputError(f"there is no rigorous way here to evaluate {quoted(x)}")
+
+
+def _moderate(argument: Any, whole: Any) -> Any:
+    if abs(argument).a > limits.MAX_DIGITS and (whole.is_Pow or type(whole).__name__ == "exp"):
+        raise TooLargeError(f"{quoted(whole)} is past the limit on digits")
+    return argument
 
 
 def rational_value(x: Any) -> Fraction | None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
+from gmpy2 import mpq
+
 from ..core.errors import InputError
-from ..core.rationals import to_float, to_rational
+from ..core.rationals import Rational, to_float, to_rational
 from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, axes
 
 
@@ -22,14 +25,10 @@ def convergence(
     :param slopes: a dotted line of order 1/k^s is drawn for each s.
     """
     least = to_rational(getattr(minimum, "lower", minimum), "the minimum")
-    curves = {}
-    for label, items in series.items():
-        pairs = ((item.k, item.value) if hasattr(item, "value") else item for item in items)
-        gaps = [
-            (float(k), value - to_float(least) if isinstance(value, float) else to_float(to_rational(value) - least))
-            for k, value in pairs
-        ]
-        curves[str(label)] = sorted((k, gap) for k, gap in gaps if k > 0 and gap > 0)
+    try:
+        curves = {str(label): _gaps(items, least) for label, items in series.items()}
+    except (TypeError, AttributeError):
+        raise InputError("series must map each label to a list of bounds, or of pairs (k, value)") from None
     if not any(curves.values()):
         raise InputError("there is nothing to draw: no bound has k > 0 and lies above the minimum")
     ax = axes(ax)
@@ -48,9 +47,18 @@ def convergence(
         text = {Fraction(1): "1/k", Fraction(2): "1/k²", Fraction(1, 2): "1/√k"}.get(slope, f"1/k^{slope}")
         ax.annotate(text, (end, last), (4, 0), textcoords="offset points", va="center", color="0.3", fontsize=9)
     ax.margins(x=0.1)
+    ax.set_xscale("log", base=2 if end < 300 else 10)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set_xlabel("k")
     ax.set_ylabel("bound − minimum")
     ax.grid(alpha=0.25)
     for text in ax.legend(lines, [" " * label.startswith("_") + label for label in curves], fontsize=9).get_texts():
         text.set_parse_math(False)
     return ax
+
+
+def _gaps(items: Iterable[Any], least: Rational) -> list[tuple[float, float]]:
+    pairs = [(item.k, item.value) if hasattr(item, "value") else (item[0], item[1]) for item in items]
+    gaps = [(float(k), to_float((mpq(v) if isinstance(v, float) else to_rational(v)) - least)) for k, v in pairs]
+    return sorted((k, gap) for k, gap in gaps if k > 0 and 0 < gap < math.inf)

@@ -13,7 +13,7 @@ import numpy as np
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
-from ..core.rationals import ONE
+from ..core.rationals import ONE, Rational
 from . import dense, sparse
 from .axes import BetaAxis, EmptyAxis
 from .halves import Group
@@ -32,6 +32,7 @@ class Outcome(NamedTuple):
     states: States
     optimal: bool
     method: str
+    value: Rational | None = None  # of the user's f, if the engine computed that exactly
 
 
 class Solver:
