@@ -29,8 +29,9 @@ _PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 
 def from_decimal(text: str) -> Rational | None:
     """The exact value of a literal such as ``-.5E+3``, or None if the text is not one."""
-    if len(text) < 19 and text.isascii() and text.isdigit():
-        return mpq(int(text))
+    whole, _, fraction = text.partition(".")
+    if len(text) < 30 and text.isascii() and (whole + fraction).isdigit():  # most numbers are this plain
+        return mpq(int(whole + fraction), 10 ** len(fraction))
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
         return None

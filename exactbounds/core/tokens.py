@@ -54,7 +54,7 @@ def tokenize(text: str, start: int, end: int) -> Iterator[Token]:
         if kind == "space":
             continue
         last = match.end()
-        if (kind, text[last : last + 1]) == ("number", "_") or (piece[-1], text[last : last + 1]) == ("_", "{"):
+        if text.startswith(("_", "{"), last) and (kind == "number" if text[last] == "_" else piece[-1] == "_"):
             raise InputError(f"{place(text, last)}: an underscore must start a subscript such as x_1 or x_{{12}}")
         if piece in _SIGNS:
             yield Token(_SIGNS[piece], piece, match.start())

@@ -31,24 +31,25 @@ def beta_moments(p: Rational, q: Rational, low: Rational, high: Rational, degree
 
 def float_beta_moments(p: np.ndarray, q: np.ndarray, low: float, high: float, degree: int) -> np.ndarray:
     """The same in floats, for arrays p and q, with a new last axis. No step amplifies an error."""
-    moments = np.ones((*np.shape(p), degree + 1))
+    moments = np.ones((degree + 1, *np.shape(p)))  # each order is contiguous while it is computed
     total = p + q
     if (low, high) == (-1, 1):
+        difference = p - q
         for a in range(degree):
-            moments[..., a + 1] = ((p - q) * moments[..., a] + a * moments[..., a - 1]) / (total + a)
+            moments[a + 1] = (difference * moments[a] + a * moments[a - 1]) / (total + a)
     elif low == 0:
         for a in range(degree):
-            moments[..., a + 1] = high * (p + a) / (total + a) * moments[..., a]
+            moments[a + 1] = high * (p + a) / (total + a) * moments[a]
     else:  # Polya's urn: urn[j] is the expected product of the draws so far, on the event that j of them were `high`
-        urn = moments[..., :1].copy()
+        urn = moments[:1].copy()
         for a in range(degree):
-            highs = np.arange(a + 1)
-            following = np.zeros((*np.shape(p), a + 2))
-            following[..., :-1] = low * (q[..., None] + (a - highs)) * urn
-            following[..., 1:] += high * (p[..., None] + highs) * urn
-            urn = following / (total + a)[..., None]
-            moments[..., a + 1] = urn.sum(axis=-1)
-    return moments
+            highs = np.arange(a + 1).reshape(-1, *[1] * np.ndim(p))
+            following = np.zeros((a + 2, *np.shape(p)))
+            following[:-1] = low * (q + (a - highs)) * urn
+            following[1:] += high * (p + highs) * urn
+            urn = following / (total + a)
+            moments[a + 1] = urn.sum(axis=0)
+    return moments.transpose(*range(1, moments.ndim), 0)
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,10 @@ class Group:
             for term in inner:
                 self.inner[term[0][1]] = model.floats[term]
             self.exponents = [0, 0, *(part[0][1] for part in crossing)]
+            if (entries := int(self.counts.sum()) * self.width) <= min(self.room[0], _CACHED_ENTRIES // 100):
+                self.room[0] -= entries  # one call for all costs is much quicker than one for each
+                features, ends = self._of_states(*self.axis.states(model.budget)), np.cumsum(self.counts, dtype=int)
+                self.cache = {cost: features[:, a:b] for cost, (a, b) in enumerate(pairwise([0, *ends.tolist()]))}
             return
         middle = (start + stop) // 2
         self.left = Group(model, start, middle, [t for t in terms if any(start <= i < middle for i, _ in t)], self.room)
@@ -78,13 +82,16 @@ class Group:
             self.cache[cost] = self._build(cost, 0, self.count(cost))
         return self.cache[cost][:, start:stop]
 
+    def _of_states(self, costs: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        moments = self.axis.floats(costs, positions)
+        features = moments.T[self.exponents]
+        features[1] = moments @ self.inner
+        return features
+
     def _build(self, cost: int, start: int, stop: int) -> np.ndarray:
         if self.stop - self.start == 1:
             costs = np.full(stop - start, cost)
-            moments = self.axis.floats(costs, self.axis.position_of(costs, np.arange(start, stop)))
-            features = moments.T[self.exponents]
-            features[1] = moments @ self.inner
-            return features
+            return self._of_states(costs, self.axis.position_of(costs, np.arange(start, stop)))
         features = np.empty((self.width, stop - start))
         filled = 0
         for left_cost, left_span, right_span in self._rectangles(cost, start, stop):
@@ -99,6 +106,12 @@ class Group:
 
     def _rectangles(self, cost: int, start: int, stop: int) -> Iterator[tuple[int, tuple[int, int], tuple[int, int]]]:
         """A range of ways as products of a range of left ways and a range of right ways."""
+        if stop - start == self.count(cost):  # the usual case needs no cutting
+            sizes = zip(
+                self.left.counts[: cost + 1].astype(int).tolist(), self.right.counts[cost::-1].astype(int).tolist()
+            )
+            yield from ((left_cost, (0, a), (0, b)) for left_cost, (a, b) in enumerate(sizes) if a and b)
+            return
         starts = self._starts(cost).tolist()
         for left_cost in range(bisect_right(starts, start) - 1, bisect_left(starts, stop)):
             offset, across = starts[left_cost], self.right.count(cost - left_cost)

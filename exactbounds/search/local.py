@@ -116,6 +116,8 @@ class LocalSearch:
         shifts = np.array([0, *(sign * amount for amount in amounts for sign in (-1, 1))])
         changes, best = self._changes(costs, positions, shifts)
         order = np.argsort(changes, axis=0, kind="stable")
+        # Among equal variables the givers come from the front and the takers from the back, so that they differ.
+        order[:, 2::2] = self.count - 1 - np.argsort(changes[::-1, 2::2], axis=0, kind="stable")
         plans = []
         for columns in [[0], *([2 * j + 1, 2 * j + 2] for j in range(len(amounts)))]:
             movers = order[:, columns]
