@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -82,6 +82,13 @@ def test_a_rational_minimum_is_found_exactly():
 def test_independent_groups_are_bounded_separately():
     found = eb.minimize(paper.styblinski_tang(100))
     assert found.converged and float(found.upper) == pytest.approx(-3916.61657038, abs=1e-6) and verified(found)
+
+
+def test_a_large_convex_quadratic_is_solved_exactly():
+    n = 250  # Trid's function, whose minimum is known in closed form
+    f = " + ".join(f"({x} - 1)^2" for x in names(n)) + "".join(f" - {a}*{b}" for a, b in pairwise(names(n)))
+    found = eb.minimize(f, eb.Box(dict.fromkeys(names(n), (-n * n, n * n))))
+    assert verified(found).lower == found.upper == -n * (n + 4) * (n - 1) // 6
 
 
 def test_a_large_quadratic_on_a_sphere_gives_the_least_eigenvalue():

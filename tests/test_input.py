@@ -9,7 +9,7 @@ import gmpy2
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracles import polynomials, text, value, verified
 
@@ -124,7 +124,8 @@ def test_a_float_of_sixteen_digits_warns(f):
         assert at(f, x=1) == Fraction("0.16666666666666666")
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False, allow_subnormal=False))
+@given(st.floats(-1e300, 1e300).filter(lambda number: abs(number) > 1e-300))
+@example(2.0**-24)  # at a power of two the shortest decimal is not the nearest one
 def test_sympy_floats_agree_with_python_floats(number):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError
 from ..core.expression import Expression, read_expression, read_inequality
-from ..core.printing import decimal_exponent, decimal_text, with_decimal
+from ..core.printing import decimal_text, digits_to_separate, with_decimal
 from ..core.progress import reporting
 from ..domains.task import read_task
 from ..enclosure.optimize import decide, enclose
@@ -75,8 +75,7 @@ def _described(found: Enclosure) -> tuple[dict[str, Any], list[tuple[str, str]],
         point = output.point_lines("point", record["point"], found.domain)
     except (InputError, TooLargeError) as error:  # a sphere may have no rational point
         record["point"], point = None, [("point", f"none: {error}")]
-    width, size = found.upper - found.lower, max(abs(found.lower), abs(found.upper))
-    digits = min(max(10, decimal_exponent(size / width) + 3), 60) if width else 10  # enough to tell the ends apart
+    digits = digits_to_separate(found.lower, found.upper)
     ends = [("lower", with_decimal(found.lower, "down", digits)), ("upper", with_decimal(found.upper, "up", digits))]
     return record, ends, point
 

@@ -61,20 +61,11 @@ def tuple_latex(numbers: Iterable[Any]) -> str:
     return r"\left(" + abridged((latex_number(number, "nearest") for number in numbers), dots=r"\dots") + r"\right)"
 
 
-def _signed_sum(f: Polynomial, factors: Callable[[int, int], str], number: Callable[[Any], str], times: str) -> str:
-    pieces = []
+def polynomial_latex(f: Polynomial, names: Sequence[str]) -> str:
+    text = ""
     for monomial in sorted(f, key=lambda m: (-monomial_degree(m), [(i, -e) for i, e in m])):
         size = abs(f[monomial])
-        parts = [number(size)] * (size != 1 or not monomial) + [factors(i, e) for i, e in monomial]
-        pieces.append((" - " if f[monomial] < 0 else " + ") + times.join(parts))
-    text = "".join(pieces)
-    return (text[3:] if text.startswith(" + ") else "-" + text[3:]) if text else "0"
-
-
-def polynomial_text(f: Polynomial, names: Sequence[str]) -> str:
-    """The polynomial as the parser reads it."""
-    return _signed_sum(f, lambda i, e: names[i] + (f"^{e}" if e > 1 else ""), exact_text, "*")
-
-
-def polynomial_latex(f: Polynomial, names: Sequence[str]) -> str:
-    return _signed_sum(f, lambda i, e: latex_name(names[i]) + (f"^{{{e}}}" if e > 1 else ""), latex_number, " ")
+        factors = [latex_number(size, "nearest")] * (size != 1 or not monomial)
+        factors += [latex_name(names[i]) + f"^{{{e}}}" * (e > 1) for i, e in monomial]
+        text += (" - " if f[monomial] < 0 else " + " * bool(text)) + " ".join(factors)
+    return text or "0"

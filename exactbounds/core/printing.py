@@ -63,3 +63,14 @@ def with_decimal(number: Any, direction: Direction, digits: int = 10) -> str:
     is_exact = decimal_text(number, "up", digits) == decimal_text(number, "down", digits)
     relation = "=" if is_exact else {"up": "<=", "down": ">=", "nearest": "~"}[direction]
     return f"{exact}  ({relation} {decimal})"
+
+
+def digits_to_separate(lower: Any, upper: Any) -> int:
+    """How many significant digits show the width of an interval, within reason."""
+    width = mpq(upper) - mpq(lower)
+    return min(max(10, decimal_exponent(max(abs(mpq(lower)), abs(mpq(upper))) / width) + 2), 60) if width else 10
+
+
+def is_simple(number: Any) -> bool:
+    """Whether the fraction is easier to read than a decimal."""
+    return bool(number.denominator < 100_000 and abs(number.numerator) < 10**12)

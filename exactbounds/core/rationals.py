@@ -114,6 +114,8 @@ def _shortest_decimal(parts: tuple[Any, ...], precision: int, what: str) -> str:
     size = int((abs(exponent) + precision) / limits.BITS_PER_DIGIT)
     limits.require_at_most(size, limits.MAX_DIGITS, f"the number of digits of {what}")
     exact = (-1) ** sign * mantissa * mpq(2) ** exponent
+    if precision == 53 and abs(exponent + bits) < 1000:  # an ordinary double, so read exactly as Python's are
+        return repr(to_float(exact))
     too_few, enough = 0, int(precision / limits.BITS_PER_DIGIT) + 3
     while enough - too_few > 1:
         digits = (too_few + enough) // 2

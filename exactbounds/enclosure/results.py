@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from ..certificates import write
-from ..core.display import latex_number, tuple_latex, tuple_text
+from ..core.display import latex_decimal, latex_number, tuple_latex, tuple_text
 from ..core.errors import ExactBoundsError
-from ..core.printing import brief, exact_text
+from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
 from ..core.rationals import Rational
 from ..domains.ball import BallRegion, no_rational_point
 from ..domains.domain import Domain
@@ -54,14 +55,19 @@ class Enclosure:
             self._task, self.sense, (inner, write.point_proof(self._parameters, self._on_ray)), (outer, proof)
         )
 
+    def _ends(self, exact: Callable[[Fraction], str], decimal: Callable[[Fraction, Direction, int], str]) -> list[str]:
+        """Each end as a fraction if that is simple, and otherwise as a decimal rounded outward."""
+        digits = digits_to_separate(self.lower, self.upper)
+        sides: list[tuple[Fraction, Direction]] = [(self.lower, "down"), (self.upper, "up")]
+        return [exact(end) if is_simple(end) else decimal(end, direction, digits) for end, direction in sides]
+
     def __repr__(self) -> str:
-        ends = f"{brief(self.lower, 'down')} <= {self.sense} f <= {brief(self.upper, 'up')}"
-        return f"<Enclosure: {ends}{'' if self.converged else ', not converged'}>"
+        lower, upper = self._ends(exact_text, decimal_text)
+        return f"<Enclosure: {lower} <= {self.sense} f <= {upper}{'' if self.converged else ', not converged'}>"
 
     def _latex(self) -> str:
-        if self.lower == self.upper and "~" not in repr(self):
-            return rf"\{self.sense} f = {latex_number(self.lower)}"
-        return rf"{latex_number(self.lower, 'down')} \le \{self.sense} f \le {latex_number(self.upper, 'up')}"
+        lower, upper = self._ends(latex_number, latex_decimal)
+        return rf"\{self.sense} f = {lower}" if lower == upper else rf"{lower} \le \{self.sense} f \le {upper}"
 
     def _repr_latex_(self) -> str:
         return f"${self._latex()}" + ("$" if self.converged else r" \quad \text{(not converged)}$")

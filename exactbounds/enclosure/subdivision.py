@@ -17,7 +17,7 @@ from ..domains.region import Region
 from . import bernstein
 from .multipliers import lagrangian_bounds
 from .terms import Lower
-from .tree import FALLS, OUTSIDE, RISES, FinishedTree, Tree
+from .tree import FALLS, OUTSIDE, RISES, Tree
 
 WORD_BITS = 60  # sums of four coefficients still fit an int64
 _BATCH_ENTRIES = 150_000
@@ -89,6 +89,10 @@ class Root:
         )
         self.is_surface = region.is_surface and len(self.degrees) == region.dimension
 
+    def proof(self) -> Lower:
+        """The least coefficient, with no rounding, so that a minimum at a corner comes out exactly."""
+        return Lower.direct(self.f, self.least, Tree().finished(tuple(self.degrees), bool(self.excess), mpq(0)))
+
 
 class Subdivision:
     def __init__(self, root: Root, bits: int, target: Rational, most_bytes: int) -> None:
@@ -136,9 +140,7 @@ class Subdivision:
         return min(lows) * self.unit
 
     def proof(self) -> Lower:
-        tree = self.tree
-        nodes, variables = tree.nodes[: tree.size].copy(), tuple(self.root.degrees)
-        finished = FinishedTree(nodes, variables, bool(self.root.excess), dict(tree.multipliers), self.multiplier_unit)
+        finished = self.tree.finished(tuple(self.root.degrees), bool(self.root.excess), self.multiplier_unit)
         return Lower.direct(self.root.f, self.lower(), finished)
 
     def most_promising(self) -> dict[int, Rational]:

@@ -39,6 +39,12 @@ class Tree:
         self.nodes["parent"][children] = self.nodes["parent"][children + 1] = nodes
         return children
 
+    def finished(self, variables: tuple[int, ...], use_constraint: bool, multiplier_unit: Rational) -> FinishedTree:
+        """A copy of the tree so far, in which each open cell is a leaf with its bound."""
+        return FinishedTree(
+            self.nodes[: self.size].copy(), variables, use_constraint, dict(self.multipliers), multiplier_unit
+        )
+
     def cell(self, node: int, bounds: Sequence[Interval]) -> list[Interval]:
         offsets, depths = [0] * len(bounds), [0] * len(bounds)
         while node:

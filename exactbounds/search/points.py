@@ -135,7 +135,11 @@ class PointSearch:
             self.offer(rounded, bits)
             if self.deadline.passed():
                 return
-        if polynomial.degree(self.f) == 2 and 0 < len(face.free) <= 200:
+        if (
+            polynomial.degree(self.f) == 2
+            and len(face.free)
+            and min(len(face.free), 20 * len(self.f) // len(point)) <= 200
+        ):
             with suppress(OutOfTime):
                 self._offer_stationary(point, face)
 

@@ -15,12 +15,12 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from ..core import polynomial
-from ..core.polynomial import Monomial, Polynomial
-from ..core.rationals import HALF, ONE, ZERO, Rational, to_float
-from ..domains.ball import BallRegion
-from ..domains.box import BoxRegion
-from ..domains.region import Region
+from ...core import polynomial
+from ...core.polynomial import Monomial, Polynomial
+from ...core.rationals import HALF, ONE, ZERO, Rational, to_float
+from ...domains.ball import BallRegion
+from ...domains.box import BoxRegion
+from ...domains.region import Region
 
 Index = tuple[int, ...]
 
