@@ -75,7 +75,9 @@ class BallRegion(Region):
 
     def moment_weight(self, degree: int) -> Rational:
         first = self.dimension + (0 if self.is_surface else 2)
-        return self.radius_squared ** (degree // 2) / math.prod(range(first, first + degree - degree % 2, 2))
+        # first (first + 2) ... with degree / 2 factors
+        rising = gmpy2.double_fac(max(first + degree - degree % 2 - 2, 0)) // gmpy2.double_fac(max(first - 2, 0))
+        return self.radius_squared ** (degree // 2) / rising
 
     def chart(self) -> list[tuple[Rational, Rational]]:
         return [(ZERO, high) for _, high in self.bounds]

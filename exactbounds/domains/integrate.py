@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
+import gmpy2
 import numpy as np
 
 from ..core import limits, polynomial
@@ -49,7 +50,7 @@ def weighted_means(
             multiple = common_denominator(form.values())  # integers are faster
             excess *= multiple**exponent
             a, b = (form.get((), ZERO) * multiple).numerator, (slope * multiple).numerator
-            expanded = [math.comb(exponent, j) * a ** (exponent - j) * b**j for j in range(exponent + 1)]
+            expanded = [gmpy2.comb(exponent, j) * a ** (exponent - j) * b**j for j in range(exponent + 1)]
             single[index] = _convolve(single.get(index, _UNIT), np.array(expanded, dtype=object), deadline)
         else:
             for _ in range(exponent):

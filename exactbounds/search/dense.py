@@ -45,7 +45,7 @@ def work(root: Group) -> tuple[float, float]:
     building = (left * np.ceil(right / right_step)).sum() * root.left.width
     building += (right * np.ceil(left / left_step)).sum() * root.right.width
     product = left @ right * (8 + min(root.coupling.shape))
-    return float(building * 4e-9 + len(left) * len(root.model.axes) * 4e-5), float(product * 5e-11)
+    return float(building * 4e-9 + np.count_nonzero(left * right) * len(root.model.axes) * 4e-5), float(product * 5e-11)
 
 
 def _steps(root: Group) -> tuple[int, int]:
@@ -58,7 +58,8 @@ def _jobs(root: Group, first_cost: int, job_work: float) -> Iterator[list[Block]
     left_step, right_step = _steps(root)
     job: list[Block] = []
     load = 0.0
-    for cost in sorted(range(budget + 1), key=lambda cost: abs(cost - first_cost)):
+    costs = np.flatnonzero(root.left.counts * root.right.counts[::-1])
+    for cost in map(int, costs[np.argsort(np.abs(costs - first_cost), kind="stable")]):
         height, width = root.left.count(cost), root.right.count(budget - cost)
         for top in range(0, height, left_step):
             for left in range(0, width, right_step):

@@ -40,7 +40,9 @@ class Group:
             for term in inner:
                 self.inner[term[0][1]] = model.floats[term]
             self.exponents = [0, 0, *(part[0][1] for part in crossing)]
-            if (entries := int(self.counts.sum()) * self.width) <= min(self.room[0], _CACHED_ENTRIES // 100):
+            if (entries := int(np.maximum(self.counts, 1).sum()) * self.width) <= min(
+                self.room[0], _CACHED_ENTRIES // 100
+            ):
                 self.room[0] -= entries  # one call for all costs is much quicker than one for each
                 features, ends = self._of_states(*self.axis.states(model.budget)), np.cumsum(self.counts, dtype=int)
                 self.cache = {cost: features[:, a:b] for cost, (a, b) in enumerate(pairwise([0, *ends.tolist()]))}
