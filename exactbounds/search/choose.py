@@ -83,7 +83,9 @@ class Solver:
             if found and finished:
                 return Outcome(found.states, True, "dense")
         if deadline.passed():
-            return Outcome(tuple((cost, 0) for cost in even_costs(model).tolist()), False, "local")
+            centred = zip(model.axes, even_costs(model))
+            states = tuple((int(cost), int(axis.nearest(cost, np.array(0.5)))) for axis, cost in centred)
+            return Outcome(states, False, "local")
         hoped = (building + multiplying / _HOPED_PRUNING) / (100 if executor else 1)
         if hoped > (4 * deadline.remaining() + 1 if deadline.finite else _MOST_SECONDS):
             root = None
