@@ -1,0 +1,61 @@
+"""What exactbounds is compared with: its own plain enumeration, SCIP and z3."""
+
+import math
+from fractions import Fraction
+from time import perf_counter
+
+import exactbounds as eb
+from exactbounds.domains.task import read_task
+from exactbounds.search import enumeration
+
+Z3_SECONDS = 10
+
+
+def enumeration_log_seconds(f, k):
+    """log10 of the time that the definition needs, and whether that is extrapolated from its rate."""
+    task = read_task(f, None)
+    n, done, began = task.region.dimension, 0, perf_counter()
+    total = math.comb(2 * n + k - 1, k)
+    for eta, beta in enumeration.exponent_pairs(n, k):
+        enumeration.expectation(task.f, eta, beta)
+        done += 1
+        if perf_counter() - began > 1:
+            break
+    return math.log10(perf_counter() - began) + math.log10(total) - math.log10(done), done < total
+
+
+def _built(f, box, variables, number):
+    task = read_task(f, eb.Box(box))
+    terms = (math.prod((variables[i] for i, e in m for _ in range(e)), start=number(c)) for m, c in task.f.items())
+    return sum(terms)
+
+
+def scip(sense, f, box):
+    """Seconds to solve to an absolute gap of 1e-6, not counting building the model, and the reported optimum."""
+    from pyscipopt import Model
+
+    model = Model()
+    model.hideOutput()
+    model.setParam("limits/absgap", 1e-6)
+    model.setParam("limits/time", 60)
+    objective = _built(f, box, [model.addVar(lb=low, ub=high) for low, high in box.values()], float)
+    z = model.addVar(lb=None)
+    model.addCons(objective <= z if sense == "min" else objective >= z)
+    model.setObjective(z, "minimize" if sense == "min" else "maximize")
+    began = perf_counter()
+    model.optimize()
+    return perf_counter() - began, model.getObjVal()
+
+
+def z3(sense, f, box, inner):
+    """Seconds to prove that nothing beats a given value by 1e-6, which is half the job. None if it gives up."""
+    import z3
+
+    solver, variables = z3.SolverFor("QF_NRA"), z3.Reals(list(box))
+    solver.set("timeout", 1000 * Z3_SECONDS)
+    for variable, (low, high) in zip(variables, box.values()):
+        solver.add(variable >= z3.RealVal(str(low)), variable <= z3.RealVal(str(high)))
+    difference = _built(f, box, variables, lambda c: z3.RealVal(str(c))) - z3.RealVal(str(inner))
+    solver.add((difference if sense == "min" else -difference) < z3.RealVal(str(Fraction(-1, 10**6))))
+    began = perf_counter()
+    return perf_counter() - began if solver.check() == z3.unsat else None
