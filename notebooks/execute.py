@@ -3,7 +3,6 @@
 With --save the outputs are written back, so that the notebooks can be read without running them.
 """
 
-import json
 import re
 import sys
 import time
@@ -19,13 +18,16 @@ for path in sorted(Path(__file__).parent.glob("*.ipynb")):
     count = len(notebook.cells)
     solutions = [code for cell in notebook.cells for code in re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL)]
     notebook.cells += map(nbformat.v4.new_code_cell, solutions)
-    NotebookClient(notebook, timeout=30, record_timing=False).execute()
+    client = NotebookClient(notebook, timeout=60, record_timing=False, store_widget_state=False)
+    # nbclient's stand-in for output widgets writes to the socket it is waiting on, and can then miss the reply.
+    client.comm_open_handlers.clear()
+    client.execute()
     del notebook.cells[count:]
-    # A widget needs a kernel, so its stored output would be dead. It also swallows its own errors.
-    if '"output_type": "error"' in json.dumps(notebook.metadata.pop("widgets", {})):
-        sys.exit(f"a widget in {path.name} failed")
     for cell in notebook.cells:
         if "live" in cell.metadata.get("tags", ()):
+            # A widget shows its errors without raising them, and its stored output would be dead without a kernel.
+            if any(output.output_type == "error" for output in cell.outputs):
+                sys.exit(f"a widget in {path.name} failed")
             cell.outputs = []
     text = nbformat.writes(notebook) + "\n"
     print(f"{path.name}: {time.monotonic() - began:.0f} s, {len(text.encode()) // 1000} KB")
