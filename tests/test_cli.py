@@ -212,11 +212,8 @@ def test_help_does_not_import_sympy():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
     import pty
-    import termios
 
-    ours, theirs = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(theirs, (24, 80))
+    ours, theirs = pty.openpty()  # it reports a size of zero, as some real terminals do
     command = [sys.executable, "-m", "exactbounds", "bound", HARD, "-k", "100", "--time-limit", "60"]
     process = subprocess.Popen(command, stderr=theirs, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     os.close(theirs)

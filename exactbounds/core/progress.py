@@ -37,7 +37,8 @@ def reporting(progress: Any, label: str) -> Iterator[Callable[[float], None] | N
             return
         from tqdm import tqdm
 
-        with tqdm(total=1.0, desc=label, leave=False, bar_format="{desc}: {elapsed}") as bar:
+        # The size is fixed, since tqdm draws nothing on a terminal that reports none.
+        with tqdm(total=1.0, desc=label, leave=False, ncols=60, nrows=20, bar_format="{desc}: {elapsed}") as bar:
             bar.start_t = began
             while not finished.wait(0.2):
                 if fraction[0]:
