@@ -18,17 +18,17 @@ for path in sorted(Path(__file__).parent.glob("*.ipynb")):
     count = len(notebook.cells)
     solutions = [code for cell in notebook.cells for code in re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL)]
     notebook.cells += map(nbformat.v4.new_code_cell, solutions)
-    client = NotebookClient(notebook, timeout=60, record_timing=False, store_widget_state=False)
+    client = NotebookClient(notebook, timeout=30, record_timing=False, store_widget_state=False)
     # nbclient's stand-in for output widgets writes to the socket it is waiting on, and can then miss the reply.
     client.comm_open_handlers.clear()
     client.execute()
+    # A widget shows its errors without raising them.
+    if any(output.output_type == "error" for cell in notebook.cells for output in cell.get("outputs", ())):
+        sys.exit(f"a widget in {path.name} failed")
     del notebook.cells[count:]
     for cell in notebook.cells:
         if "live" in cell.metadata.get("tags", ()):
-            # A widget shows its errors without raising them, and its stored output would be dead without a kernel.
-            if any(output.output_type == "error" for output in cell.outputs):
-                sys.exit(f"a widget in {path.name} failed")
-            cell.outputs = []
+            cell.outputs = []  # a widget needs a kernel, so its stored output would be dead
     text = nbformat.writes(notebook) + "\n"
     print(f"{path.name}: {time.monotonic() - began:.0f} s, {len(text.encode()) // 1000} KB")
     if len(text.encode()) >= MOST_BYTES:
