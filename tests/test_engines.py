@@ -16,8 +16,8 @@ from oracles import beta_mean, least_beta_mean, names, polynomials, text, verifi
 
 import exactbounds as eb
 from exactbounds import paper
-from exactbounds.core import deadline
-from exactbounds.search import blocks, dense, ties, workers
+from exactbounds.core import deadline, workers
+from exactbounds.search import blocks, dense, ties
 from exactbounds.search.axes import BetaAxis, GridAxis
 from exactbounds.search.sparse import dominance, rounds, tables
 

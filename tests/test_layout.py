@@ -11,8 +11,10 @@ import exactbounds
 ROOT = Path(exactbounds.__file__).parent
 LAYERS = [
     "core",
+    "parsing",
     "domains",
     "certificates",
+    "points",
     "search",
     "enclosure",
     "bounds",

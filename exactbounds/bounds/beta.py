@@ -15,8 +15,8 @@ from ..domains.box import Box
 from ..domains.domain import Domain
 from ..domains.simplex import simplex_threshold
 from ..domains.task import read_task
+from ..points.descent import projected_gradient
 from ..search.axes import BetaAxis
-from ..search.descent import projected_gradient
 from ..search.local import LocalSearch
 from ..search.model import Model
 from .densities import BetaDensity

@@ -27,9 +27,9 @@ from ..domains.integrate import MOST_WORK, weighted_means
 from ..domains.region import Interval
 from ..domains.task import Point, Task
 from ..domains.volume import volume
+from ..points.descent import projected_gradient
+from ..points.search import has_rational_point
 from ..search.axes import beta_moments
-from ..search.descent import projected_gradient
-from ..search.points import has_rational_point
 from .feasible import by_conditional_expectations, point_at_most
 
 _SAMPLE_BITS = 40

@@ -13,14 +13,14 @@ from ..core.composition import compose
 from ..core.deadline import NEVER
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
+from ..core.workers import serial_blas
 from ..domains.ball import BallRegion, no_rational_point
 from ..domains.box import BoxRegion
 from ..domains.region import Interval
 from ..domains.task import Point, Task
 from ..enclosure.engine import Search
+from ..points.search import PointSearch
 from ..search.axes import beta_moments
-from ..search.points import PointSearch
-from ..search.workers import serial_blas
 
 _FEW_VARIABLES = 10  # beyond these, coordinate descent alone often stops short, so annealing joins in
 

@@ -17,12 +17,12 @@ from ..core.errors import InputError, quoted
 from ..core.printing import brief
 from ..core.progress import reporting
 from ..core.rationals import ONE, Rational, to_count, to_fraction, to_rational
+from ..core.workers import Progress
 from ..domains.box import Box
 from ..domains.domain import Domain, read_list
 from ..domains.region import Interval
 from ..domains.task import Task, read_task
 from ..search.enumeration import gamma
-from ..search.workers import Progress
 from .densities import is_own_frame, make_density
 from .on_box import OnBox
 from .on_frame import OnFrame

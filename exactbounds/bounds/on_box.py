@@ -11,13 +11,14 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational
+from ..core.scaling import only_scaled, rescaled
+from ..core.workers import Progress
 from ..domains.region import Interval
 from ..domains.task import Task
 from ..search.axes import Axis, BetaAxis
 from ..search.choose import Outcome, Solver
 from ..search.enumeration import enumerate_all, require_enumerable
-from ..search.model import Model, only_scaled, rescaled
-from ..search.workers import Progress
+from ..search.model import Model
 from .guarantee import on_unit_cube
 
 

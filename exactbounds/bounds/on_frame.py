@@ -15,15 +15,15 @@ from ..core.deadline import NEVER, Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.graded import GradedMonomials
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
+from ..core.workers import Progress
 from ..domains.integrate import MOST_WORK
 from ..domains.moment_table import moment_table
 from ..domains.region import Interval
 from ..domains.task import Task
+from ..points.search import PointSearch
 from ..search import differences
 from ..search.choose import Outcome
 from ..search.model import Candidate, States
-from ..search.points import PointSearch
-from ..search.workers import Progress
 from .densities import Density
 
 MAX_DENSITY_DEGREE = 2_000

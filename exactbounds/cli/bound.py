@@ -18,13 +18,13 @@ from ..certificates import write
 from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError
-from ..core.expression import read_expression
 from ..core.printing import decimal_text, exact_text, with_decimal
 from ..core.progress import reporting
 from ..core.rationals import ONE, to_count
 from ..core.symbolic import sympy_text
 from ..domains import Box
 from ..domains.task import Task, read_task
+from ..parsing.expression import read_expression
 from . import inputs, output
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError
-from ..core.expression import Expression, read_expression, read_inequality
 from ..core.printing import decimal_text, digits_to_separate, with_decimal
 from ..core.progress import reporting
 from ..domains.task import read_task
 from ..enclosure.optimize import decide, enclose
 from ..enclosure.results import Enclosure
+from ..parsing.expression import Expression, read_expression, read_inequality
 from . import inputs, output
 
 

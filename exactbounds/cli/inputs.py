@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..core.errors import ExactBoundsError, InputError, quoted
-from ..core.expression import Expression
 from ..core.names import spelling_key, tidy
 from ..domains import Ball, Box, Domain, Simplex, Sphere
 from ..domains.domain import read_variables
 from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text
+from ..parsing.expression import Expression
 
 DOMAIN_FLAGS = ("simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
 

@@ -1,1 +1,1 @@
-"""Exact numbers, sparse polynomials, reading expressions, errors and limits."""
+"""Exact numbers, sparse polynomials, exact linear algebra, errors, limits and deadlines."""

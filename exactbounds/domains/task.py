@@ -14,12 +14,12 @@ from ..core import limits, polynomial
 from ..core.composition import compose
 from ..core.display import latex_number, tuple_latex, tuple_text
 from ..core.errors import InputError, quoted
-from ..core.expand import expand
-from ..core.expression import Expression, read_expression
 from ..core.polynomial import Polynomial
 from ..core.printing import brief
 from ..core.rationals import Rational, bit_size, to_float, to_fraction, to_fractions
 from ..core.symbolic import sympy_symbols
+from ..parsing.expand import expand
+from ..parsing.expression import Expression, read_expression
 from .box import Box
 from .domain import Domain
 from .region import Region

@@ -10,12 +10,12 @@ from gmpy2 import mpq
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError
-from ..core.expression import Expression, read_expression, read_inequality
 from ..core.printing import brief, decimal_exponent
 from ..core.rationals import ONE, ZERO, Rational, to_fraction, to_rational
+from ..core.workers import serial_blas
 from ..domains.domain import Domain
 from ..domains.task import Task, declared_names, read_task
-from ..search.workers import serial_blas
+from ..parsing.expression import Expression, read_expression, read_inequality
 from .engine import Search
 from .results import Enclosure, Verdict
 from .squares import Square, written_squares

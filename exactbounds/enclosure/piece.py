@@ -16,7 +16,7 @@ from ..core.rationals import ONE, ZERO, Rational, simplest_between, simplest_nea
 from ..domains.box import BoxRegion
 from ..domains.region import Region
 from ..domains.simplex import SimplexRegion
-from ..search.points import PointSearch
+from ..points.search import PointSearch
 from . import bernstein, squares
 from .parts import overlapping_parts
 from .squares import Square

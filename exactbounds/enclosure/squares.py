@@ -10,11 +10,11 @@ from gmpy2 import mpq
 from ..core import polynomial
 from ..core.composition import compose
 from ..core.deadline import Deadline
-from ..core.expand import expand
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from ..core.symbolic import sympy_number
-from ..core.tree import Number, Power, Product, Sum, Tree
+from ..parsing.expand import expand
+from ..parsing.tree import Number, Power, Product, Sum, Tree
 from .terms import Term
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from ..core import limits, polynomial
 from ..core.errors import InputError, quoted
-from ..core.expand import expand, expand_all
 from ..core.names import GREEK, natural_order, spelling_key, tidy
-from ..core.parser import parse_expression
 from ..core.rationals import MINUS_SIGNS, ONE, ZERO, Rational
-from ..core.tokens import place, tokenize
-from ..core.tree import Number, Sum, Tree, names_in, negated
+from ..parsing.expand import expand, expand_all
+from ..parsing.parser import parse_expression
+from ..parsing.tokens import place, tokenize
+from ..parsing.tree import Number, Sum, Tree, names_in, negated
 from .statement import Constraint, Statement
 
 _KEYWORD = re.compile(

@@ -14,13 +14,13 @@ from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.display import polynomial_latex
 from ..core.errors import ExactBoundsError, InputError, quoted
-from ..core.expression import Expression
 from ..core.rationals import Rational
 from ..core.symbolic import sympy_polynomial
 from ..domains import Box, Domain
 from ..domains.task import Point, Task, checked_task
 from ..enclosure.optimize import enclose
 from ..enclosure.results import Enclosure
+from ..parsing.expression import Expression
 from . import boxqp, maxcut, pip, poema
 from .fields import rows
 from .recognise import Recogniser, multilinear_in, without_epigraph

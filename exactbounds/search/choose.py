@@ -14,12 +14,12 @@ from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.rationals import ONE, Rational
+from ..core.workers import Progress, serial_blas
 from . import dense, sparse
 from .axes import BetaAxis, EmptyAxis
 from .halves import Group
 from .local import LocalSearch, even_costs
 from .model import Model, States
-from .workers import Progress, serial_blas
 
 _QUICK_SECONDS = 0.03  # a dense search this short needs no start and no rival
 _MOST_SECONDS = 1_800  # estimated, on one core; an executor is trusted with a hundred times that

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.deadline import NEVER, Deadline, OutOfTime
+from ..core.workers import Progress, run_jobs
 from . import ties
 from .blocks import BlockSearch
 from .halves import Group
 from .model import Candidate, Model
-from .workers import Progress, run_jobs
 
 _FEATURE_ENTRIES = 600_000  # floats of one side of a block
 _PENDING_ENTRIES = 3_000_000  # states of survivors held before they are compared exactly

@@ -10,8 +10,8 @@ from gmpy2 import mpq
 
 from ..core.deadline import Deadline
 from ..core.graded import GradedMonomials
+from ..core.workers import Progress
 from .model import Candidate
-from .workers import Progress
 
 
 def cells(count: int, k: int, power: int) -> int:

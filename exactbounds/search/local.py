@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.deadline import Deadline
-from .anneal import anneal, sweep_seconds
+from ..points.anneal import anneal, sweep_seconds
+from ..points.landscape import Landscape
 from .axes import Axis
-from .landscape import Landscape
 from .model import Candidate, Model
 
 _SHARES = 9  # evenly spaced means that each variable may jump to

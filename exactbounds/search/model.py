@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ..core import polynomial
-from ..core.composition import compose, composition_work
 from ..core.polynomial import Monomial, Polynomial
-from ..core.rationals import ONE, Rational, power_of_two_above, to_float
+from ..core.rationals import Rational, power_of_two_above, to_float
 from .axes import Axis
 
 States: TypeAlias = tuple[tuple[int, int], ...]  # (cost, position) for each variable
@@ -66,26 +65,3 @@ class Model:
         other = replace(self, budget=budget)
         other.__dict__.update({name: getattr(self, name) for name in ("unit", "floats", "error")})
         return other
-
-
-def rescaled(
-    f: Polynomial, bounds: Sequence[tuple[Rational, Rational]], tick: Callable[[], None] = lambda: None
-) -> tuple[Polynomial, list[tuple[Rational, Rational]]]:
-    """f in variables that range within [-1, 1], without its constant, and the range of each. No width may be zero.
-
-    Centring makes the coefficients reflect how much f varies, which keeps the float filter sharp. Where it would
-    multiply the terms too much, as for a product of thirty variables, the variables are only scaled.
-    """
-    centred = [polynomial.linear((low + high) / 2, [(i, (high - low) / 2)]) for i, (low, high) in enumerate(bounds)]
-    if composition_work(f, centred) <= 200_000 + 8 * min(len(f), 100_000):
-        return polynomial.without_constant(compose(f, centred, tick)), [(-ONE, ONE)] * len(bounds)
-    return only_scaled(f, bounds)
-
-
-def only_scaled(
-    f: Polynomial, bounds: Sequence[tuple[Rational, Rational]]
-) -> tuple[Polynomial, list[tuple[Rational, Rational]]]:
-    """As ``rescaled``, but never centred, so that it takes one pass over the terms."""
-    reach = [max(abs(low), abs(high)) or ONE for low, high in bounds]
-    scaled = {m: value * math.prod(reach[i] ** e for i, e in m) for m, value in f.items() if m}
-    return scaled, [(low / size, high / size) for (low, high), size in zip(bounds, reach)]

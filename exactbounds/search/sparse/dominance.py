@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.deadline import Deadline
 from ...core.rationals import to_float
+from ...points.landscape import Landscape
 from ..axes import Axis
-from ..landscape import Landscape
 from ..model import ROUNDOFF, Model, States
 from .choices import Choices
 from .order import TooWide

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from ...core.deadline import Deadline
-from ..landscape import Landscape
+from ...points.landscape import Landscape
 from ..model import Candidate, Model
 from .choices import Choices
 from .dominance import Dominance

@@ -12,12 +12,12 @@ from ..core.composition import compose
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, power_of_two_above, to_float
+from ..core.scaling import rescaled
 from ..domains.ball import BallRegion
 from ..domains.box import BoxRegion
 from ..domains.region import Region
 from .anneal import anneal
 from .landscape import Landscape
-from .model import rescaled
 
 _TOUCHING = 1e-11
 _MOST_NEWTON_VARIABLES = 300

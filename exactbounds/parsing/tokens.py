@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .errors import InputError, quoted
-from .names import GREEK, tidy
-from .rationals import MINUS_SIGNS
+from ..core.errors import InputError, quoted
+from ..core.names import GREEK, tidy
+from ..core.rationals import MINUS_SIGNS
 
 _RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(_RAISED_DIGITS + "⁻⁺", "0123456789-+")

@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Container
 from typing import NoReturn
 
-from . import limits
-from .errors import ExactBoundsError, InputError, TooLargeError, quoted
+from ..core import limits
+from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted
+from ..core.names import spelling_key
+from ..core.printing import brief
+from ..core.rationals import ONE, ZERO, Rational, bit_size, from_decimal
 from .expand import expand
-from .names import spelling_key
-from .printing import brief
-from .rationals import ONE, ZERO, Rational, bit_size, from_decimal
 from .tokens import Token, place, tokenize
 from .tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
 

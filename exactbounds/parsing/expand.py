@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import lcm, mpz
 
-from . import limits, polynomial
-from .polynomial import Polynomial
-from .rationals import ONE, Rational, bit_size, require_short
+from ..core import limits, polynomial
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, Rational, bit_size, require_short
 from .tree import Name, Number, Power, Product, Sum, Tree
 
 

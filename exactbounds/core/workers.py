@@ -11,7 +11,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeAlias
 
-from ..core.deadline import Deadline
+from .deadline import Deadline
 
 Progress: TypeAlias = Callable[[float], None]  # told the fraction of the work that is done
 

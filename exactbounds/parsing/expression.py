@@ -6,12 +6,13 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from . import limits
-from .errors import InputError, quoted
-from .names import natural_order, run_together, spelling_key
+from ..core import limits
+from ..core.errors import InputError, quoted
+from ..core.names import natural_order, run_together, spelling_key
+from ..core.rationals import to_rational
+from ..core.symbolic import is_sympy
+from .from_sympy import tree_from_sympy
 from .parser import RELATIONS, parse_expression, parse_inequality
-from .rationals import to_rational
-from .symbolic import is_sympy, tree_from_sympy
 from .tree import Number, Sum, Tree, names_in, negated
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from .rationals import ONE, Rational
+from ..core.rationals import ONE, Rational
 
 
 class Number(NamedTuple):

@@ -1,0 +1,1 @@
+"""From text and SymPy objects to expression trees, and from trees to polynomials."""

@@ -1,0 +1,1 @@
+"""Good feasible points: floats propose them, and exact values decide."""
