@@ -2,7 +2,7 @@
 
 A state is a pair of integers (cost, position). It stands for a probability distribution on a part of [-1, 1], so that
 every moment has absolute value at most 1. Each float moment of order a is within 16 a units of 2^-53 of the exact one;
-``Model.error`` builds on that, and docs/method.rst derives it.
+``Model.error`` builds on that, and docs/method_densities.rst derives it.
 """
 
 from __future__ import annotations
