@@ -162,7 +162,7 @@ class Density:
         if not self.task.region.dimension:
             return self.task.point_at([])
         peaks = self._peaks()
-        places = np.array([self.task.float_point(peak) for peak in peaks])
+        places = np.array([self.task.float_point(peak) for peak in peaks], dtype=float)
         if np.ptp(places, axis=0).max() > 1e-4:
             return None
         return self.task.point_at(self._exact(peaks[0], mpq(1, 10**6), 24))

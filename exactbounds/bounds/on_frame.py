@@ -96,7 +96,7 @@ class OnFrame:
         weighted = np.zeros(size, dtype=object)
         for monomial, value in f.items():
             deadline.check()
-            positions = np.arange(size)
+            positions = np.arange(size, dtype=np.int64)
             for variable in (i for i, exponent in monomial for _ in range(exponent)):
                 positions = index.raised[variable][positions]
             weighted += masses[positions] * int(value * multiple)

@@ -26,7 +26,7 @@ class GradedMonomials:
     @cached_property
     def _tails(self) -> np.ndarray:
         """For each monomial and each j, its degree in the variables from j on."""
-        rest = np.arange(self.size(self.degree))
+        rest = np.arange(self.size(self.degree), dtype=np.int64)
         tails = np.empty((len(rest), self.count), dtype=np.int32, order="F")
         for j, below in enumerate(self._below):
             tails[:, j] = np.searchsorted(below, rest, side="right") - 1
@@ -40,13 +40,13 @@ class GradedMonomials:
 
     def positions(self, exponents: np.ndarray) -> np.ndarray:
         """The number of the monomial in each row."""
-        tails = np.cumsum(exponents[:, ::-1], axis=1)[:, ::-1]
-        return self._below[np.arange(self.count), tails].sum(axis=1)
+        tails = np.cumsum(exponents[:, ::-1], axis=1, dtype=np.int64)[:, ::-1]
+        return self._below[np.arange(self.count, dtype=np.int64), tails].sum(axis=1)
 
     @cached_property
     def raised(self) -> list[np.ndarray]:
         """raised[j][p] is the number of monomial p times variable j, for p below the top degree."""
-        position = np.arange(self.size(self.degree - 1))
+        position = np.arange(self.size(self.degree - 1), dtype=np.int64)
         result = []
         for below, tails in zip(self._below, self._tails[: len(position)].T):
             position = position + below[tails + 1] - below[tails]

@@ -66,7 +66,10 @@ def weighted_means(
 def _against_power(region: Region, f: Polynomial, form: Polynomial, exponent: int, deadline: Deadline) -> Rational:
     """(c + s.t)^n is the sum over m of n!/(n-m)! c^(n-m) times the part of degree m in exp(s.t), which factors."""
     orders, total = range(exponent + 1), ZERO
-    series = {j: np.array([s**e / math.factorial(e) for e in orders]) for j, s in polynomial.slopes(form).items()}
+    series = {
+        j: np.array([s**e / math.factorial(e) for e in orders], dtype=object)
+        for j, s in polynomial.slopes(form).items()
+    }
     for degree in set(map(polynomial.monomial_degree, f)):
         layer = {monomial: value for monomial, value in f.items() if polynomial.monomial_degree(monomial) == degree}
         parts = _integral(region, layer, series, deadline, degree + exponent)[degree:]

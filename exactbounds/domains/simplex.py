@@ -82,7 +82,7 @@ class SimplexRegion(Region):
 def simplex_threshold(points: np.ndarray) -> np.ndarray:
     """For each row p, the number c with sum(max(p - c, 0)) = 1. That vector is the nearest with sum 1."""
     sums = np.cumsum(-np.sort(-points, axis=1), axis=1)
-    return ((sums - 1) / np.arange(1, points.shape[1] + 1)).max(axis=1, keepdims=True, initial=-np.inf)
+    return ((sums - 1) / np.arange(1, points.shape[1] + 1, dtype=np.int64)).max(axis=1, keepdims=True, initial=-np.inf)
 
 
 class Simplex(Domain):

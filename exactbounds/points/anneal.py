@@ -28,10 +28,10 @@ def anneal(
     """choices[i, p] for several runs p, best first, where options[i, c] holds the moments of choice c of variable i."""
     count, choices_each, _ = options.shape
     choices = generator.integers(choices_each, size=(count, replica_count(landscape, choices_each)))
-    moments = np.ascontiguousarray(options[np.arange(count)[:, None], choices].transpose(0, 2, 1))
+    moments = np.ascontiguousarray(options[np.arange(count, dtype=np.int64)[:, None], choices].transpose(0, 2, 1))
     spread = float(np.ptp(options @ landscape.field.at(moments), axis=1).mean())
     classes = [
-        (field, options[field.variables], np.arange(len(field.variables))[:, None])
+        (field, options[field.variables], np.arange(len(field.variables), dtype=np.int64)[:, None])
         for field in landscape.colour_classes
     ]
     for temperature in [*np.geomspace(_HOT, _COLD, sweeps) * spread, *[0.0] * _GREEDY_SWEEPS]:

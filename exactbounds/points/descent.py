@@ -21,7 +21,7 @@ from .landscape import Landscape
 
 _TOUCHING = 1e-11
 _MOST_NEWTON_VARIABLES = 300
-_STEP_LENGTHS = 0.4 ** np.arange(10)[:, None]
+_STEP_LENGTHS = 0.4 ** np.arange(10, dtype=np.int64)[:, None]
 
 
 def projected_gradient(
@@ -105,7 +105,7 @@ class Terrain:
         if isinstance(region, BallRegion):
             pull = -float(point @ gradient) / region.scaled_radius**2
             active = region.is_surface or (pull > 0 and np.linalg.norm(point) > region.scaled_radius - _TOUCHING)
-            return Face(np.arange(len(point)), point if active else None, pull if active else 0.0)
+            return Face(np.arange(len(point), dtype=np.int64), point if active else None, pull if active else 0.0)
         inside = point > _TOUCHING
         pull = max(-float(gradient[inside].mean()), 0.0) if point.sum() > 1 - _TOUCHING else 0.0
         free = np.flatnonzero(inside | (gradient + pull < 0))

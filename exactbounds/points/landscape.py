@@ -20,8 +20,8 @@ class Field:
 
     def __init__(self, landscape: Landscape, variables: np.ndarray) -> None:
         self.variables, self.orders = variables, landscape.orders
-        place = np.full(landscape.count, -1)
-        place[variables] = np.arange(len(variables))
+        place = np.full(landscape.count, -1, dtype=np.int64)
+        place[variables] = np.arange(len(variables), dtype=np.int64)
         self.groups = []
         for slots, coefficients in landscape.groups:
             terms, members = np.nonzero(place[slots // self.orders] >= 0)
@@ -59,13 +59,16 @@ class Landscape:
         ]
         self.orders = 1 + max((int(array[..., 1].max()) for array in pairs), default=1)
         self.groups = [
-            (array[..., 0] * self.orders + array[..., 1], np.array([terms[monomial] for monomial in group]))
+            (
+                array[..., 0] * self.orders + array[..., 1],
+                np.array([terms[monomial] for monomial in group], dtype=float),
+            )
             for array, group in zip(pairs, by_arity.values())
         ]
 
     @cached_property
     def field(self) -> Field:
-        return Field(self, np.arange(self.count))
+        return Field(self, np.arange(self.count, dtype=np.int64))
 
     @cached_property
     def colour_classes(self) -> list[Field]:
@@ -79,7 +82,10 @@ class Landscape:
         for index, near in enumerate(neighbours):
             taken = {colours[other] for other in near}
             colours[index] = next(colour for colour in range(len(taken) + 1) if colour not in taken)
-        return [Field(self, np.flatnonzero(np.array(colours) == colour)) for colour in range(max(colours) + 1)]
+        return [
+            Field(self, np.flatnonzero(np.array(colours, dtype=np.int64) == colour))
+            for colour in range(max(colours) + 1)
+        ]
 
     def values(self, moments: np.ndarray) -> np.ndarray:
         flat = moments.reshape(-1, moments.shape[-1])
@@ -106,5 +112,5 @@ class Landscape:
     def hessian(self, point: np.ndarray, free: np.ndarray) -> np.ndarray:
         """Second derivatives in the free coordinates, by a complex step, which has no cancellation."""
         shifted = np.tile(point.astype(complex), (len(free), 1))
-        shifted[np.arange(len(free)), free] += 1e-30j
+        shifted[np.arange(len(free), dtype=np.int64), free] += 1e-30j
         return self.gradients(self.powers(shifted)).imag[:, free] * 1e30

@@ -43,7 +43,7 @@ def float_beta_moments(p: np.ndarray, q: np.ndarray, low: float, high: float, de
     else:  # Polya's urn: urn[j] is the expected product of the draws so far, on the event that j of them were `high`
         urn = moments[:1].copy()
         for a in range(degree):
-            highs = np.arange(a + 1).reshape(-1, *[1] * np.ndim(p))
+            highs = np.arange(a + 1, dtype=np.int64).reshape(-1, *[1] * np.ndim(p))
             following = np.zeros((a + 2, *np.shape(p)))
             following[:-1] = low * (q + (a - highs)) * urn
             following[1:] += high * (p + highs) * urn
@@ -87,9 +87,9 @@ class Axis(ABC):
 
     def states(self, most: int) -> tuple[np.ndarray, np.ndarray]:
         """The costs and positions of all listed states that cost at most ``most``, in order."""
-        counts = self.counts(np.arange(most + 1))
-        costs = np.repeat(np.arange(most + 1), counts)
-        ranks = np.arange(len(costs)) - np.repeat(np.cumsum(counts) - counts, counts)
+        counts = self.counts(np.arange(most + 1, dtype=np.int64))
+        costs = np.repeat(np.arange(most + 1, dtype=np.int64), counts)
+        ranks = np.arange(len(costs), dtype=np.int64) - np.repeat(np.cumsum(counts) - counts, counts)
         return costs, self.position_of(costs, ranks)
 
     def nearest(self, costs: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -133,10 +133,10 @@ def _without_vanishing_terms(model: Model) -> Model | None:
 
 def log10_candidates(model: Model) -> float:
     """Roughly the logarithm of the number of listed candidates."""
-    free = sum(math.log10(int(axis.counts(np.zeros(1, dtype=int))[0])) for axis in model.axes if not model.budget)
+    free = sum(math.log10(int(axis.counts(np.zeros(1, dtype=np.int64))[0])) for axis in model.axes if not model.budget)
     if not model.budget:
         return free
-    at_cost_two = {axis: int(axis.counts(np.array([2]))[0]) for axis in set(model.axes)}
+    at_cost_two = {axis: int(axis.counts(np.array([2], dtype=np.int64))[0]) for axis in set(model.axes)}
     parts = sum(2 if at_cost_two[axis] > 2 else 1 for axis in model.axes)
     doubled = min(model.budget, sum(at_cost_two[axis] == 2 for axis in model.axes))
     ways = math.lgamma(model.budget + parts) - math.lgamma(model.budget + 1) - math.lgamma(parts)

@@ -93,12 +93,14 @@ class _Scan:
                 rows = root.coupling.T @ rows
             else:
                 columns = root.coupling @ columns
-            self.blocks.search(rows, np.arange(*row_span), columns, np.arange(*column_span))
+            self.blocks.search(
+                rows, np.arange(*row_span, dtype=np.int64), columns, np.arange(*column_span, dtype=np.int64)
+            )
         self._settle()
         return self.best
 
     def _hold(self, values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> None:
-        self.pending.append((values, np.full(len(rows), self.left_cost), rows, columns))
+        self.pending.append((values, np.full(len(rows), self.left_cost, dtype=np.int64), rows, columns))
         self.held += len(rows) * len(self.model.axes)
         if self.held > _PENDING_ENTRIES:
             self._settle()

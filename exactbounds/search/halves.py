@@ -35,7 +35,7 @@ class Group:
         self.width = len(self.row) + 1
         if stop - start == 1:
             self.axis = model.axes[start]
-            self.counts = self.axis.counts(np.arange(model.budget + 1)).astype(float)
+            self.counts = self.axis.counts(np.arange(model.budget + 1, dtype=np.int64)).astype(float)
             self.inner = np.zeros(self.axis.degree + 1)
             for term in inner:
                 self.inner[term[0][1]] = model.floats[term]
@@ -44,7 +44,10 @@ class Group:
                 self.room[0], _CACHED_ENTRIES // 100
             ):
                 self.room[0] -= entries  # one call for all costs is much quicker than one for each
-                features, ends = self._of_states(*self.axis.states(model.budget)), np.cumsum(self.counts, dtype=int)
+                features, ends = (
+                    self._of_states(*self.axis.states(model.budget)),
+                    np.cumsum(self.counts, dtype=np.int64),
+                )
                 self.cache = {cost: features[:, a:b] for cost, (a, b) in enumerate(pairwise([0, *ends.tolist()]))}
             return
         middle = (start + stop) // 2
@@ -55,8 +58,8 @@ class Group:
         for term in inner:
             if term[0][0] < middle <= term[-1][0]:
                 self.coupling[self.left.row_of(term), self.right.row_of(term)] = model.floats[term]
-        self.left_rows = np.array([0, 0, *map(self.left.row_of, crossing)])
-        self.right_rows = np.array([0, 0, *map(self.right.row_of, crossing)])
+        self.left_rows = np.array([0, 0, *map(self.left.row_of, crossing)], dtype=np.int64)
+        self.right_rows = np.array([0, 0, *map(self.right.row_of, crossing)], dtype=np.int64)
         if stop - start < len(model.axes):
             self.counts = np.minimum(np.convolve(self.left.counts, self.right.counts)[: model.budget + 1], _HUGE)
 
@@ -92,8 +95,8 @@ class Group:
 
     def _build(self, cost: int, start: int, stop: int) -> np.ndarray:
         if self.stop - self.start == 1:
-            costs = np.full(stop - start, cost)
-            return self._of_states(costs, self.axis.position_of(costs, np.arange(start, stop)))
+            costs = np.full(stop - start, cost, dtype=np.int64)
+            return self._of_states(costs, self.axis.position_of(costs, np.arange(start, stop, dtype=np.int64)))
         features = np.empty((self.width, stop - start))
         filled = 0
         for left_cost, left_span, right_span in self._rectangles(cost, start, stop):
@@ -110,7 +113,8 @@ class Group:
         """A range of ways as products of a range of left ways and a range of right ways."""
         if stop - start == self.count(cost):  # the usual case needs no cutting
             sizes = zip(
-                self.left.counts[: cost + 1].astype(int).tolist(), self.right.counts[cost::-1].astype(int).tolist()
+                self.left.counts[: cost + 1].astype(np.int64).tolist(),
+                self.right.counts[cost::-1].astype(np.int64).tolist(),
             )
             yield from ((left_cost, (0, a), (0, b)) for left_cost, (a, b) in enumerate(sizes) if a and b)
             return

@@ -23,7 +23,7 @@ class LocalSearch:
         members: dict[Axis, list[int]] = {}
         for index, axis in enumerate(model.axes):
             members.setdefault(axis, []).append(index)
-        self.members = [(axis, np.array(indices)) for axis, indices in members.items()]
+        self.members = [(axis, np.array(indices, dtype=np.int64)) for axis, indices in members.items()]
         self.shares = np.linspace(0, 1, 2 if self.landscape.orders == 2 else _SHARES)
         self.generator = np.random.default_rng(0)
         self.costs = even_costs(model)
@@ -61,7 +61,11 @@ class LocalSearch:
 
     def _shaken_costs(self) -> np.ndarray:
         taken = self.generator.binomial(self.costs, self.generator.random() * (self.generator.random(self.count) < 0.5))
-        return self.costs - taken + self.generator.multinomial(taken.sum(), np.full(self.count, 1 / self.count))
+        return (
+            self.costs
+            - taken
+            + self.generator.multinomial(taken.sum(), np.full(self.count, 1 / self.count, dtype=float))
+        )
 
     def _jumps(self, costs: np.ndarray, shares: np.ndarray) -> np.ndarray:
         result = np.empty(np.broadcast_shapes(costs.shape, shares.shape), dtype=np.int64)
@@ -73,7 +77,7 @@ class LocalSearch:
         options = self._jumps(costs[:, None], self.shares)
         moments = self.moments(np.broadcast_to(costs[:, None], options.shape), options)
         choices = anneal(self.landscape, moments, sweeps, self.generator, deadline.share(0.8))[:, 0]
-        self._descend(costs, options[np.arange(self.count), choices], deadline)
+        self._descend(costs, options[np.arange(self.count, dtype=np.int64), choices], deadline)
 
     def _changes(self, costs: np.ndarray, positions: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each variable alone and each shift of its cost: the best change of value, and the position for it."""
@@ -87,7 +91,7 @@ class LocalSearch:
             options = axis.nearest(own, self.shares)
             if axis.degree > 1:
                 same_mean = axis.nearest(own, axis.shares(costs[rows], positions[rows])[:, None, None])
-                near = np.clip(same_mean + np.array([0, -1, 1, -4, 4]), 0, axis.last(own))
+                near = np.clip(same_mean + np.array([0, -1, 1, -4, 4], dtype=np.int64), 0, axis.last(own))
                 options = np.concatenate([near, options], axis=2)
             values = np.einsum("isca,ia->isc", axis.floats(own, options), field[rows, : axis.degree + 1])
             changes[rows] = values.min(axis=2)
@@ -113,7 +117,7 @@ class LocalSearch:
         """
         top = int(costs.max())
         amounts = sorted({a for a in (1, 2, 3, top // 16, top // 4, top) if 0 < a <= top})
-        shifts = np.array([0, *(sign * amount for amount in amounts for sign in (-1, 1))])
+        shifts = np.array([0, *(sign * amount for amount in amounts for sign in (-1, 1))], dtype=np.int64)
         changes, best = self._changes(costs, positions, shifts)
         order = np.argsort(changes, axis=0, kind="stable")
         # Among equal variables the givers come from the front and the takers from the back, so that they differ.
@@ -143,7 +147,7 @@ class LocalSearch:
         """An estimate of what one more unit of budget is worth at the best states."""
         if not self.model.budget:
             return 0.0
-        shifts = np.array([-2, -1, 1, 2])
+        shifts = np.array([-2, -1, 1, 2], dtype=np.int64)
         rates = self._changes(self.costs, self.positions, shifts)[0] / np.abs(shifts)
         sides = [side for side in (rates[:, :2].min(), -rates[:, 2:].min()) if np.isfinite(side)]
         return float(np.mean(sides))
@@ -151,4 +155,4 @@ class LocalSearch:
 
 def even_costs(model: Model) -> np.ndarray:
     share, rest = divmod(model.budget, len(model.axes))
-    return share + (np.arange(len(model.axes)) < rest)
+    return share + (np.arange(len(model.axes), dtype=np.int64) < rest)

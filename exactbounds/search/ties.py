@@ -30,7 +30,7 @@ def least(model: Model, costs: np.ndarray, positions: np.ndarray, deadline: Dead
     if costs.shape[1] <= 4:
         return min(model.candidate(list(zip(*column))) for column in zip(costs.T, positions.T))
     if _spacing(model, costs, positions) > 5 * mpq(model.error) * model.unit:  # too close to differ at all
-        return model.candidate(_first(costs, positions, np.arange(costs.shape[1])))
+        return model.candidate(_first(costs, positions, np.arange(costs.shape[1], dtype=np.int64)))
     plain: Polynomial = {}
     rest = model.f
     while costs.shape[1] > _FEW and rest:
@@ -109,7 +109,7 @@ def _shared_values(
             old, state = divmod(pair, len(states))
             remainder = _integrated(remainders[old], moves, moments(*divmod(int(states[state]), width)), len(slots))
             following.append(numbered.setdefault(remainder, len(numbered)))
-        monomials, remainders, classes = list(slots), list(numbered), np.array(following)[pair_of]
+        monomials, remainders, classes = list(slots), list(numbered), np.array(following, dtype=np.int64)[pair_of]
     return [remainder[0] for remainder in remainders], classes
 
 
@@ -128,4 +128,4 @@ def _distinct(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if codes.max() > 8 * len(codes):
         return np.unique(codes, return_inverse=True)
     present = np.bincount(codes) > 0
-    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]
+    return np.flatnonzero(present), (np.cumsum(present, dtype=np.int64) - 1)[codes]

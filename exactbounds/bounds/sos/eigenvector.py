@@ -116,19 +116,22 @@ def _folded_root(basis: Basis, chart: Chart, degree: int, indices: list[Index], 
     for number, member in enumerate(spanning):
         coordinates = basis.expansion(member)
         row = np.array(
-            [coordinates.get(index, ZERO) for index in indices] + [ONE * (i == number) for i in range(len(spanning))]
+            [coordinates.get(index, ZERO) for index in indices] + [ONE * (i == number) for i in range(len(spanning))],
+            dtype=object,
         )
         for other, length in found:
             row = row - other * _short(
                 (row[: len(indices)] * other[: len(indices)]) @ squares / length, 200 + 20 * degree
             )
         found.append((row, row[: len(indices)] ** 2 @ squares))
-    rows = np.array([row / mpq(gmpy2.sqrt(gmpy2.mpfr(length))) for row, length in found])
+    rows = np.array([row / mpq(gmpy2.sqrt(gmpy2.mpfr(length))) for row, length in found], dtype=object)
     frame = np.array([[to_float(value * norm) for value, norm in zip(row, norms)] for row in rows])
     root: Polynomial = {}
     for member, weight in zip(
         spanning,
-        np.array([_coefficient(entry, ONE) for entry in _lowest_eigenvector(frame @ matrix @ frame.T).tolist()])
+        np.array(
+            [_coefficient(entry, ONE) for entry in _lowest_eigenvector(frame @ matrix @ frame.T).tolist()], dtype=object
+        )
         @ rows[:, len(indices) :],
     ):
         polynomial.accumulate(root, member, _short(weight, 200 + 20 * degree))

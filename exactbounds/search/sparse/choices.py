@@ -29,7 +29,7 @@ class Choices(NamedTuple):
 
     @classmethod
     def single(cls, axis: Axis, cost: int, position: int) -> Choices:
-        state = np.array([cost]), np.array([position])
+        state = np.array([cost], dtype=np.int64), np.array([position], dtype=np.int64)
         return cls(*state, axis.floats(*state))
 
     def union(self, other: Choices) -> Choices:
@@ -61,7 +61,7 @@ def table_factors(
     weights: dict[int, np.ndarray] = {}
     for monomial in terms:
         exponents = dict(monomial)
-        product = np.array(model.floats[monomial])
+        product = np.array(model.floats[monomial], dtype=float)
         for axis, index in enumerate(scope[1:]):
             if index in exponents:
                 product = product * along(choices[index].moments[:, exponents[index]], axis, len(scope) - 1)
@@ -69,7 +69,7 @@ def table_factors(
         if exponent not in weights:
             weights[exponent] = np.zeros(shape[1:])
         weights[exponent] += product
-    stacked = np.array(list(weights.values())).reshape(len(weights), math.prod(shape[1:]))
+    stacked = np.array(list(weights.values()), dtype=float).reshape(len(weights), math.prod(shape[1:]))
     return first.moments[:, list(weights)], stacked
 
 

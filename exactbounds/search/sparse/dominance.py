@@ -67,7 +67,9 @@ class Dominance:
             costs, differences = rivals[axis]
             # A point is within 1 / (_SAMPLES - 1) of a sample, and z^a has a slope of at most a.
             between = (
-                (np.abs(self.centres[index]) + self.radii[index]) @ np.arange(self.landscape.orders) / (_SAMPLES - 2)
+                (np.abs(self.centres[index]) + self.radii[index])
+                @ np.arange(self.landscape.orders, dtype=np.int64)
+                / (_SAMPLES - 2)
             )
             gains = between + self.gap - self._least_changes(index, differences).min(axis=1)
             reach = (self.price * costs + gains).min()
@@ -81,7 +83,7 @@ class Dominance:
         highest: dict[Axis, int] = {}
         for axis, cap in zip(self.model.axes, caps):
             highest[axis] = max(cap, highest.get(axis, 0))
-        totals = {axis: np.cumsum(axis.counts(np.arange(cap + 1))) for axis, cap in highest.items()}
+        totals = {axis: np.cumsum(axis.counts(np.arange(cap + 1, dtype=np.int64))) for axis, cap in highest.items()}
         ends = [int(totals[axis][cap]) for axis, cap in zip(self.model.axes, caps)]
         if (
             sum(total[-1] * (axis.degree + 1) for axis, total in totals.items()) > _MOST_LISTED
@@ -151,7 +153,7 @@ class Dominance:
         for _ in range(_FIELD_CUTS):
             widest = np.argmax(radii * spreads)
             radii[widest] /= 2
-            shift = radii[widest] * (np.arange(orders) == widest)
+            shift = radii[widest] * (np.arange(orders, dtype=np.int64) == widest)
             centres = np.concatenate([centres - shift, centres + shift])
         values = centres @ own.moments.T + self.price * own.costs
         distances = np.abs(own.moments - own.moments[values.argmin(axis=1), None]) @ radii
