@@ -175,7 +175,7 @@ def test_results_are_immutable_picklable_and_printable(make):
     with pytest.raises(dataclasses.FrozenInstanceError):
         setattr(result, dataclasses.fields(result)[0].name, 0)
     assert type(result).__name__ in repr(result)
-    assert result._repr_latex_().count("$") == 2
+    assert result._repr_latex_().replace(r"\$", "").count("$") == 2
 
 
 def test_names_stay_text_in_latex():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -17,14 +19,18 @@ from ..domains.simplex import simplex_threshold
 from ..domains.task import read_task
 from ..points.descent import projected_gradient
 from ..search.axes import BetaAxis
+from ..search.incumbent import Incumbent
 from ..search.local import LocalSearch
 from ..search.model import Model
-from .densities import BetaDensity
+from .densities import BetaDensity, Density
 from .handelman import bounds_for
-from .on_box import box_model
-from .results import BetaBound
+from .interrupts import Interrupted
+from .on_box import EVALUATION_SECONDS, box_model
+from .results import BetaBound, DensityBound
 
 _DENOMINATORS = (10, 1_000, 100_000)
+_WHOLE_SHARE = 0.7  # of a time limit, for the whole exponents; the descent is much quicker
+_DESCENT_STEPS = 300  # it usually converges in far fewer
 _STEP = 1e-5  # of the central differences; these floats only steer
 
 
@@ -43,31 +49,45 @@ def beta_bound(
     deadline, degree, task = Deadline.after(time_limit), to_count(k, "k"), read_task(f, domain)
     if not isinstance(task.domain, Box):
         raise InputError("real exponents need a Box: on other domains their moments are not rational")
-    (start,) = bounds_for(task, [degree], ONE, None, deadline.share(0.7), progress=progress)
-    frame = task.region.bounds
-    best = start.value, BetaDensity(task, frame, start.eta, start.beta, ONE)
-    deadline = deadline.early(2e-5 * len(task.f))
-    if degree and not deadline.passed():
-        model, free = box_model(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
-        if model.f:
-            whole = np.array([[side[index] for index in free] for side in (start.eta, start.beta)], dtype=float)
-            shares = [mpq(share) for share in _descend(model, whole, degree, deadline).tolist()]
-            total = sum(shares)
-            for denominator in _DENOMINATORS:
-                amounts = apportion([share * degree * denominator / total for share in shares])
-                sides = dict(zip(free, amounts)), dict(zip(free, amounts[len(free) :]))
-                eta, beta = (tuple(mpq(side.get(i, 0), denominator) for i in range(len(frame))) for side in sides)
-                density = BetaDensity(task, frame, eta, beta, ONE)
-                if (value := to_fraction(density.means([task.f])[0])) < best[0]:
-                    best = value, density
-    value, density = best
-    finished = start.optimal and not deadline.passed()
-    return BetaBound(value, degree, task, to_fractions(density.eta), to_fractions(density.beta), density, finished)
+    try:
+        (start,) = bounds_for(task, [degree], ONE, None, deadline.share(_WHOLE_SHARE), progress=progress)
+    except Interrupted as stop:
+        assert isinstance(stop.bound, DensityBound)
+        raise Interrupted(_as_beta_bound(stop.bound.value, degree, stop.bound._density, False)) from None
+    best = start.value, start._density
+    deadline = deadline.early(len(_DENOMINATORS) * EVALUATION_SECONDS * len(task.f))
+    try:
+        for density in _rational_densities(start, deadline) if degree and not deadline.passed() else ():
+            if (value := to_fraction(density.means([task.f])[0])) < best[0]:
+                best = value, density
+    except KeyboardInterrupt:
+        raise Interrupted(_as_beta_bound(best[0], degree, best[1], False)) from None
+    return _as_beta_bound(best[0], degree, best[1], start.optimal and not deadline.passed())
+
+
+def _as_beta_bound(value: Fraction, k: int, density: Density, finished: bool) -> BetaBound:
+    return BetaBound(value, k, density.task, to_fractions(density.eta), to_fractions(density.beta), density, finished)
+
+
+def _rational_densities(start: DensityBound, deadline: Deadline) -> Iterator[BetaDensity]:
+    """The end of the descent from a start, rounded ever more finely."""
+    task, frame = start._task, start._task.region.bounds
+    model, free = box_model(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
+    if not model.f:
+        return
+    whole = np.array([[side[index] for index in free] for side in (start.eta, start.beta)], dtype=float)
+    shares = [mpq(share) for share in _descend(model, whole, start.k, deadline).tolist()]
+    total = sum(shares)
+    for denominator in _DENOMINATORS:
+        amounts = apportion([share * start.k * denominator / total for share in shares])
+        sides = dict(zip(free, amounts)), dict(zip(free, amounts[len(free) :]))
+        eta, beta = (tuple(mpq(side.get(i, 0), denominator) for i in range(len(frame))) for side in sides)
+        yield BetaDensity(task, frame, eta, beta, ONE)
 
 
 def _descend(model: Model, start: np.ndarray, k: int, deadline: Deadline) -> np.ndarray:
     """Shares of k, all eta and then all beta, after descent from the start and from a few points near it."""
-    search = LocalSearch(model)
+    search = LocalSearch(model, Incumbent())
 
     def moments(exponents: np.ndarray) -> np.ndarray:
         eta, beta = exponents
@@ -90,7 +110,7 @@ def _descend(model: Model, start: np.ndarray, k: int, deadline: Deadline) -> np.
         mean_and_gradient,
         lambda points: np.maximum(points - simplex_threshold(points), 0.0),
         starts / starts.sum(axis=1, keepdims=True),
-        300,
+        _DESCENT_STEPS,
         deadline,
     )
     return shares[np.argmin(values)]

@@ -19,7 +19,8 @@ from ..domains.domain import Domain
 from ..domains.task import Point, read_task
 from ..search.axes import GridAxis
 from ..search.choose import Solver
-from .on_box import box_model
+from .interrupts import built_despite_interrupt
+from .on_box import EVALUATION_SECONDS, box_model
 from .results import Bound
 
 
@@ -62,10 +63,13 @@ def grid_bound(
     # On a simplex the steps of the barycentric coordinates sum to k, so they are costs and k is the budget.
     bounds = ((ZERO, ONE),) * (region.dimension + 1) if on_simplex else region.bounds
     terms = task.for_moments if on_simplex else task.on_region
-    deadline = deadline.early(8e-6 * len(terms))
+    deadline = deadline.early(EVALUATION_SECONDS * len(terms))
     model, free = box_model(terms, bounds, partial(GridAxis, steps=steps, step_is_cost=on_simplex), deadline)
     with reporting(progress, "searching the grid") as report:
-        states, optimal, method, _ = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
-    shares = {index: mpq(cost + position, steps) for index, (cost, position) in zip(free, states)}
+        outcome = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
+    shares = {index: mpq(cost + position, steps) for index, (cost, position) in zip(free, outcome.states)}
     parameters = tuple(low + (high - low) * shares.get(index, ZERO) for index, (low, high) in enumerate(region.bounds))
-    return GridBound(task.point_at(parameters).value, steps, task, optimal, method, parameters)
+    return built_despite_interrupt(
+        lambda: GridBound(task.point_at(parameters).value, steps, task, outcome.optimal, outcome.method, parameters),
+        outcome.status,
+    )

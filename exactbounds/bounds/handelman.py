@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -17,14 +18,16 @@ from ..core.errors import InputError, quoted
 from ..core.printing import brief
 from ..core.progress import reporting
 from ..core.rationals import ONE, Rational, to_count, to_fraction, to_rational
-from ..core.workers import Progress
+from ..core.workers import ExecutorWarning, Progress
 from ..domains.box import Box
 from ..domains.domain import Domain, read_list
 from ..domains.region import Interval
 from ..domains.task import Task, read_task
 from ..search.enumeration import gamma
+from ..search.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, Outcome
 from .densities import is_own_frame, make_density
-from .on_box import OnBox
+from .interrupts import Interrupted, built_despite_interrupt
+from .on_box import EVALUATION_SECONDS, OnBox
 from .on_frame import OnFrame
 from .results import HandelmanBound
 
@@ -78,7 +81,7 @@ def handelman_bound(
     :param method: forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.
 
     >>> handelman_bound("x^2 - x*y", 6)
-    <HandelmanBound: min f <= -3/25, k=6, eta=(1, 3), beta=(2, 0)>
+    <HandelmanBound: min f <= -3/25, k=6, eta=(1, 3), beta=(2, 0), for x in [0, 1], y in [0, 1]>
     """
     return handelman_bounds(
         f,
@@ -132,12 +135,27 @@ def best_power_bound(
     deadline, degree = Deadline.after(time_limit), to_count(k, "k")
     highest, task = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES), read_task(f, domain)
     found: list[HandelmanBound] = []
-    for power in range(1, highest + 1):
-        if not (found and deadline.passed()):
+    try:
+        for power in range(1, highest + 1):
+            if found and (deadline.passed() or found[-1].status == EXECUTOR_FAILED):
+                break
             share = deadline.share(1 / (highest + 1 - power))
             found += bounds_for(task, [degree], ONE * power, frame, share, executor, progress, "auto")
-    complete = len(found) == highest and all(bound.optimal for bound in found)
-    return replace(min(found, key=lambda bound: bound.value), optimal=complete)
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted) and isinstance(stop.bound, HandelmanBound):
+            found.append(stop.bound)
+        if found:
+            raise Interrupted(_least_over_powers(found, highest, INTERRUPTED)) from None
+        raise
+    return _least_over_powers(found, highest, EXECUTOR_FAILED if found[-1].status == EXECUTOR_FAILED else TIME_LIMIT)
+
+
+def _least_over_powers(found: list[HandelmanBound], highest: int, stopped_by: str) -> HandelmanBound:
+    best, all_started = min(found, key=lambda bound: bound.value), len(found) == highest
+    if all_started and all(bound.optimal for bound in found):
+        return best
+    dual_bound = min(bound.value - bound.gap for bound in found) if all_started else None
+    return replace(best, optimal=False, _stopped_by=stopped_by, _dual_bound=dual_bound)
 
 
 def bounds_for(
@@ -165,7 +183,7 @@ def bounds_for(
     distinct = sorted(set(degrees))
     if not distinct:
         return []
-    deadline = deadline.early(8e-6 * len(task.f))  # for the last exact evaluations
+    deadline = deadline.early(EVALUATION_SECONDS * len(task.f))
     found = {}
     with reporting(progress, "searching densities") as report:
         engine: OnBox | OnFrame
@@ -175,15 +193,22 @@ def bounds_for(
             engine = OnFrame(task, sides, int(power), distinct, method)
         for done, k in enumerate(distinct):
             part = partial(_report_part, report, done, len(distinct)) if report else None
-            states, optimal, used, value = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
-            eta, beta = tuple(position for _, position in states), tuple(cost - position for cost, position in states)
-            density = make_density(task, sides, eta, beta, power)
-            if value is None:  # it comes from the user's own polynomial, not from the engine's rescaled copy
-                value = (density.means([task.f]) or [])[0]
-            found[k] = HandelmanBound(
-                to_fraction(value), k, task, eta, beta, density, to_fraction(power), optimal, used
-            )
+            outcome = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
+            found[k] = built_despite_interrupt(partial(_bound, task, sides, k, power, outcome), outcome.status)
+    if any(bound.status == EXECUTOR_FAILED for bound in found.values()):
+        warnings.warn("the executor failed, so this is only the best bound so far", ExecutorWarning, stacklevel=3)
     return [found[k] for k in degrees]
+
+
+def _bound(task: Task, frame: tuple[Interval, ...], k: int, power: Rational, outcome: Outcome) -> HandelmanBound:
+    eta = tuple(position for _, position in outcome.states)
+    beta = tuple(cost - position for cost, position in outcome.states)
+    density, value = make_density(task, frame, eta, beta, power), outcome.value
+    if value is None:  # it comes from the user's own polynomial, not from the engine's rescaled copy
+        value = (density.means([task.f]) or [])[0]
+    dual_bound = None if outcome.gap is None else to_fraction(value - outcome.gap)
+    search = outcome.optimal, outcome.method, outcome.status, dual_bound
+    return HandelmanBound(to_fraction(value), k, task, eta, beta, density, to_fraction(power), *search)
 
 
 def _report_part(report: Progress, done: int, total: int, fraction: float) -> None:

@@ -16,10 +16,13 @@ from ..core.workers import Progress
 from ..domains.region import Interval
 from ..domains.task import Task
 from ..search.axes import Axis, BetaAxis
-from ..search.choose import Outcome, Solver
+from ..search.choose import Solver
 from ..search.enumeration import enumerate_all, require_enumerable
+from ..search.incumbent import OPTIMAL, Outcome
 from ..search.model import Model
 from .guarantee import on_unit_cube
+
+EVALUATION_SECONDS = 8e-6  # for each term: what a deadline keeps back for the last exact evaluations
 
 
 def box_model(
@@ -46,7 +49,7 @@ class OnBox:
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
         count = self.task.region.dimension
         if not self.free:  # no side has any width, so the density is 1 whatever its exponents
-            return Outcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), True, "dense")
+            return Outcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), OPTIMAL, "dense")
         outcome = self._enumerate(k, deadline) if self.method == "enumeration" else None
         outcome = outcome or self.solver.solve(k, self.method, deadline, self.executor, progress)
         states = dict(zip(self.free, outcome.states))
@@ -62,4 +65,4 @@ class OnBox:
             eta, beta = enumerate_all(f, len(self.free), k, int(self.power), deadline.share(0.8))
         except OutOfTime:
             return None
-        return Outcome(tuple((a + b, a) for a, b in zip(eta, beta)), True, "enumeration")
+        return Outcome(tuple((a + b, a) for a, b in zip(eta, beta)), OPTIMAL, "enumeration")

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import permutations
 
 import numpy as np
 
 from ..core import limits, polynomial
 from ..core.composition import compose
-from ..core.deadline import NEVER, Deadline, OutOfTime
+from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.graded import GradedMonomials
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
@@ -22,7 +21,7 @@ from ..domains.region import Interval
 from ..domains.task import Task
 from ..points.search import PointSearch
 from ..search import differences
-from ..search.choose import Outcome
+from ..search.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
 from ..search.model import Candidate, States
 from .densities import Density
 
@@ -30,6 +29,7 @@ MAX_DENSITY_DEGREE = 2_000
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
 _MOST_SECONDS = 1_800
 _MOST_TRIAL_WORK = 500_000  # local search skips densities that are slower to integrate
+_GRACE_SECONDS = 0.25  # past a deadline, for the first density: without it there is only the uniform one
 
 
 class OnFrame:
@@ -37,6 +37,7 @@ class OnFrame:
         limits.require_at_most(power * max(ks), MAX_DENSITY_DEGREE, "on this domain, power times k")
         self.task, self.frame, self.power, self.ks, self.method = task, tuple(frame), power, ks, method
         self.free = [index for index, (low, high) in enumerate(frame) if low < high]
+        self.sides = [2 * index + side for index in self.free for side in (0, 1)]
         self.degree = polynomial.degree(task.f)
         self.tables: tuple[np.ndarray, np.ndarray, GradedMonomials] | None = None
 
@@ -51,7 +52,15 @@ class OnFrame:
 
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
         if not self.free:
-            return Outcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), True, "moments")
+            return Outcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), OPTIMAL, "moments")
+        incumbent = Incumbent()
+        status, method = run_until_stopped(lambda: self._search(k, incumbent, deadline, progress))
+        if incumbent.best is None:  # not even one density of degree k could be integrated in time
+            return Outcome(((0, 0),) * len(self.frame), status, method)
+        return Outcome(incumbent.best.states, status, method, incumbent.best.value)
+
+    def _search(self, k: int, incumbent: Incumbent, deadline: Deadline, progress: Progress | None) -> tuple[str, str]:
+        """The status and the method."""
         patience = deadline.remaining() + 0.1 if deadline.finite else _MOST_SECONDS
         is_exact = self.method != "local" and self._seconds(k) <= patience
         if not (is_exact or deadline.finite or self.method == "local"):
@@ -59,17 +68,15 @@ class OnFrame:
                 f"the exact search for k={k} in {len(self.free)} variables is too large on this domain; "
                 "give a time_limit (--time-limit) to get a true bound that may not be the best one"
             )
-        best = None
         if not is_exact or self._seconds(k) > deadline.remaining() / 10:
-            best = self._local(k, deadline.share(0.2) if is_exact else deadline)
-        if is_exact:
-            with suppress(OutOfTime):
-                tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
-                for found in differences.search(*tables, k, self.power, deadline, progress):
-                    states = self._spread(found.states)
-                return Outcome(states, True, "moments", found.value / self.multiple)
-        best = best or self._local(k, deadline)
-        return Outcome(best.states, False, "local", best.value)
+            self._first_density(k, incumbent, deadline.early(-_GRACE_SECONDS))
+            self._local(k, incumbent, deadline.share(0.2) if is_exact else deadline)
+        if not is_exact:
+            return LOCAL_SEARCH if self.method == "local" else TIME_LIMIT, "local"
+        tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
+        for found in differences.search(*tables, k, self.power, deadline, progress):
+            incumbent.offer(Candidate(found.value / self.multiple, self._spread(found.states)))
+        return OPTIMAL, "moments"
 
     def _spread(self, states: States) -> States:
         known = dict(zip(self.free, states))
@@ -112,28 +119,43 @@ class OnFrame:
         means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline, most_work)
         return Candidate(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
 
-    def _local(self, k: int, deadline: Deadline) -> Candidate:
-        sides = [2 * index + side for index in self.free for side in (0, 1)]
-        simplest = sorted(sides, key=lambda side: len(self.task.moment_forms[side // 2]))
-        trials = ([k * (place == side) for place in range(2 * len(self.frame))] for side in simplest)
-        best = next(filter(None, (self._evaluated(trial, NEVER, MOST_WORK) for trial in trials)))
+    def _first_density(self, k: int, incumbent: Incumbent, deadline: Deadline) -> None:
+        """A power of the side that is simplest to integrate, among those that do not vanish on the domain."""
+        for side in sorted(self.sides, key=lambda side: len(self.task.moment_forms[side // 2])):
+            exponents = [k * (place == side) for place in range(2 * len(self.frame))]
+            if found := self._evaluated(exponents, deadline, MOST_WORK):
+                incumbent.offer(found)
+                return
+
+    def _local(self, k: int, incumbent: Incumbent, deadline: Deadline) -> None:
+        """Improve the incumbent by moving amounts from one exponent to another, ever smaller ones."""
+        sides = self.sides
         with suppress(OutOfTime):
+            deadline.check()
             for start in self._starts(k, sides, deadline):
                 with suppress(TooLargeError):
-                    best = min(best, self._evaluated(start, deadline) or best)
+                    incumbent.offer(self._evaluated(start, deadline))
             stride = max(1, k // len(sides))
             while stride:
-                before = best
-                for giver, taker in permutations(sides, 2):
-                    deadline.check()
-                    exponents = [e for cost, eta in best.states for e in (eta, cost - eta)]
-                    if amount := min(stride, exponents[giver]):
-                        exponents[giver] -= amount
-                        exponents[taker] += amount
-                        with suppress(TooLargeError):
-                            best = min(best, self._evaluated(exponents, deadline) or best)
-                stride = stride if best.value < before.value else stride // 2
-        return best
+                before = incumbent.best
+                for giver in sides:
+                    self._give_away(giver, stride, incumbent, deadline)
+                stride = stride // 2 if incumbent.best is before else stride
+
+    def _give_away(self, giver: int, stride: int, incumbent: Incumbent, deadline: Deadline) -> None:
+        for taker in self.sides:
+            assert incumbent.best is not None
+            cost, eta = incumbent.best.states[giver // 2]
+            if not (amount := min(stride, cost - eta if giver % 2 else eta)):
+                return
+            deadline.check()
+            exponents = [e for cost, eta in incumbent.best.states for e in (eta, cost - eta)]
+            exponents[giver] -= amount
+            exponents[taker] += amount
+            with suppress(TooLargeError):
+                found = self._evaluated(exponents, deadline) if taker != giver else None
+                if found and found.value < incumbent.best.value:
+                    incumbent.offer(found)
 
     def _starts(self, k: int, sides: list[int], deadline: Deadline) -> Iterator[list[int]]:
         """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -17,10 +18,12 @@ from ..core.rationals import Rational, to_count, to_fraction
 from ..domains.box import Box
 from ..domains.domain import Domain
 from ..domains.task import Point, Task
+from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
-from .guarantee import guaranteed_error
+from .guarantee import guaranteed_error, interval_bound
 
 _LARGEST_SAMPLE = 10_000_000
+_DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,14 +71,14 @@ class Bound:
         exact, decimal = brief(self.value, "up"), decimal_text(self.value, "up")
         adds_nothing = exact.startswith("~") or decimal == decimal_text(self.value, "down")
         shown = exact if adds_nothing else f"{exact} <= {decimal}"
-        return f"<{type(self).__name__}: min f <= {shown}, k={self.k}{self._details()}>"
+        domain = textwrap.shorten(str(self.domain), _DOMAIN_WIDTH, placeholder=" ...")
+        return f"<{type(self).__name__}: min f <= {shown}, k={self.k}{self._details()}, for {domain}>"
 
     def _repr_latex_(self) -> str:
         exact, decimal = latex_number(self.value, "up"), latex_decimal(self.value, "up")
         is_exact = not brief(self.value).startswith("~")
-        return rf"$\min f \le {self._symbol() if is_exact else ''}{exact}" + (
-            "$" if exact == decimal else rf" \le {decimal}$"
-        )
+        shown = (self._symbol() if is_exact else "") + exact + ("" if exact == decimal else rf" \le {decimal}")
+        return rf"$\min f \le {shown} \quad \text{{for }} {self.domain._latex()}$"
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,6 +169,23 @@ class HandelmanBound(DensityBound):
     power: Fraction  #: The density's exponents are ``power * eta`` and ``power * beta``.
     optimal: bool  #: Whether ``value`` is proved to be the least over all densities of this degree.
     method: str  #: What ran: ``"dense"``, ``"sparse"``, ``"moments"``, ``"enumeration"`` or ``"local"``.
+    # Results pickled before these two fields existed get the defaults, which are true of any result.
+    _stopped_by: str = field(default=TIME_LIMIT, compare=False)
+    _dual_bound: Fraction | None = field(default=None, compare=False)
+
+    @property
+    def status(self) -> str:
+        """``"optimal"``, or else why not: ``"time limit"``, ``"executor failed"``, ``"interrupted"``, or
+        ``"local search"`` where no more was asked for."""
+        return OPTIMAL if self.optimal else self._stopped_by
+
+    @property
+    def gap(self) -> Fraction:
+        """A proved bound on how far ``value`` is above the least over all densities of this degree; 0 if optimal."""
+        if self.optimal:
+            return Fraction(0)
+        below_f = to_fraction(interval_bound(self._task))  # no mean of f is lower
+        return self.value - (below_f if self._dual_bound is None else max(below_f, self._dual_bound))
 
     @property
     def frame(self) -> Box:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ..bounds.beta import beta_bound
 from ..bounds.grid import GridBound, grid_bound
 from ..bounds.handelman import best_power_bound, handelman_bound
+from ..bounds.interrupts import Interrupted
 from ..bounds.results import BetaBound, Bound, DensityBound, HandelmanBound
 from ..bounds.sos import sos_bound
 from ..certificates import write
@@ -22,10 +23,13 @@ from ..core.printing import decimal_text, exact_text, with_decimal
 from ..core.progress import reporting
 from ..core.rationals import ONE, to_count
 from ..core.symbolic import sympy_text
+from ..core.workers import ExecutorWarning
 from ..domains import Box
 from ..domains.task import Task, read_task
+from ..formats import Problem
 from ..parsing.expression import read_expression
-from . import inputs, output
+from ..search.incumbent import EXECUTOR_FAILED
+from . import cluster, inputs, output
 
 
 def run(options: Namespace) -> int:
@@ -36,26 +40,66 @@ def run(options: Namespace) -> int:
     task = problem._task if problem else read_task(*inputs.read_input(options, read_expression))
     sense, sign = ("max", -1) if problem and problem.sense == "max" else ("min", 1)
     plot = inputs.plotting(options, task.domain)
-    bound = _compute(options, replace(task, f=polynomial.scale(task.f, ONE * sign)), deadline)
+    record: dict[str, Any] = {}
+    lines: list[tuple[str, str]] = []
+    bound, interrupted = None, False
+    try:
+        bound = _compute(options, replace(task, f=polynomial.scale(task.f, ONE * sign)), deadline)
+        record, lines = _summary(bound, sense, sign, "time ran out")
+        _add_details(options, bound, problem, sign, record, lines)
+    except KeyboardInterrupt as stop:
+        bound, interrupted = stop.bound if isinstance(stop, Interrupted) else bound, True
+        if bound is None:
+            raise
+        if not record:
+            record, lines = _summary(bound, sense, sign, "it was interrupted")
+    output.report(options, record | {"variables": task.domain.variables, "domain": task.domain}, lines)
+    output.write_extras(
+        Namespace(**vars(options) | {"plot": None}) if interrupted else options,  # a figure takes too long
+        lambda: write.certificate(task, sense, (sign * bound.value, bound._proof())),
+        lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
+    )
+    if interrupted:
+        raise KeyboardInterrupt
+    if record.get("status") == EXECUTOR_FAILED:
+        print(f"exactbounds: the Dask cluster at {options.scheduler} failed during the search", file=sys.stderr)
+    return output.DONE if record.get("optimal", record.get("finished", True)) else output.UNDECIDED
 
-    def as_stated(point: Any) -> Any:
-        return point and replace(point, value=sign * point.value)
 
+def _summary(bound: Bound, sense: str, sign: int, stopped_by: str) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    """What can be said of a bound at once, for JSON and as labelled lines."""
     value = sign * bound.value
-    record: dict[str, Any] = {"sense": sense, "value": value, "k": bound.k}
+    names = ("eta", "beta", "power", "optimal", "status", "gap", "finished", "method")
+    record = {"sense": sense, "value": value, "k": bound.k}
+    record |= {name: getattr(bound, name) for name in names if hasattr(type(bound), name) or name in vars(bound)}
     relation = "<=" if sign > 0 else ">="
     lines = [
-        *output.domain_lines(task.domain),
+        *output.domain_lines(bound.domain),
         ("bound", f"{sense} f {relation} {with_decimal(value, 'up' if sign > 0 else 'down')}"),
     ]
     if sign < 0:
         lines.append(("", "a lower bound, since the file asks for a maximum"))
-    lines.append(("method", _method_text(bound)))
-    record |= {
-        name: getattr(bound, name)
-        for name in ("eta", "beta", "power", "optimal", "finished", "method")
-        if hasattr(bound, name)
-    }
+    if record.get("status") == EXECUTOR_FAILED:
+        stopped_by = "the cluster failed"
+    lines.append(("method", _method_text(bound, stopped_by)))
+    if isinstance(bound, HandelmanBound) and not bound.optimal:
+        lines.append(("gap", f"no density of this degree is better by more than {decimal_text(record['gap'], 'up')}"))
+    return record, lines
+
+
+def _add_details(
+    options: Namespace,
+    bound: Bound,
+    problem: Problem | None,
+    sign: int,
+    record: dict[str, Any],
+    lines: list[tuple[str, str]],
+) -> None:
+    """What takes time: the density, the points and the samples. Each is added when it is complete."""
+
+    def as_stated(point: Any) -> Any:
+        return point and replace(point, value=sign * point.value)
+
     if hasattr(bound, "density"):
         record["density"] = sympy_text(bound.density)
         lines.append(("density", record["density"]))
@@ -63,29 +107,23 @@ def run(options: Namespace) -> int:
         with reporting(None, "finding a point"):
             point = as_stated(bound.point())
         record["point"] = problem._with_binary_values(point) if problem else point
-        lines += output.point_lines("point", record["point"], task.domain)
+        lines += output.point_lines("point", record["point"], bound.domain)
     except (InputError, TooLargeError) as error:  # a sphere may have no rational point
         record["point"] = None
         lines.append(("point", f"none: {error}"))
-    if isinstance(bound, DensityBound):
-        for name in ("mean", "mode") if options.json else ():
-            record[name] = None
-            with suppress(InputError, TooLargeError):
-                record[name] = as_stated(getattr(bound, name)())
-        for name, uniform in (("sample_summary", False), ("uniform_summary", True)) if options.samples else ():
-            summary = bound.sample_summary(options.samples, options.seed or 0, uniform=uniform)
-            best = "minimum" if sign > 0 else "maximum"
-            figures = {"mean": sign * summary.mean, "variance": summary.variance, best: sign * summary.minimum}
-            record[name] = {"size": summary.size, **figures}
-            described = ", ".join(f"{key} {decimal_text(figure, digits=6)}" for key, figure in figures.items())
-            lines.append(("uniform" if uniform else "samples", f"{summary.size} points: {described}"))
-    output.report(options, record | {"variables": task.domain.variables, "domain": task.domain}, lines)
-    output.write_extras(
-        options,
-        lambda: write.certificate(task, sense, (value, bound._proof())),
-        lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
-    )
-    return output.DONE if record.get("optimal", record.get("finished", True)) else output.UNDECIDED
+    if not isinstance(bound, DensityBound):
+        return
+    for name in ("mean", "mode") if options.json else ():
+        record[name] = None
+        with suppress(InputError, TooLargeError):
+            record[name] = as_stated(getattr(bound, name)())
+    for name, uniform in (("sample_summary", False), ("uniform_summary", True)) if options.samples else ():
+        summary = bound.sample_summary(options.samples, options.seed or 0, uniform=uniform)
+        best = "minimum" if sign > 0 else "maximum"
+        figures = {"mean": sign * summary.mean, "variance": summary.variance, best: sign * summary.minimum}
+        record[name] = {"size": summary.size, **figures}
+        described = ", ".join(f"{key} {decimal_text(figure, digits=6)}" for key, figure in figures.items())
+        lines.append(("uniform" if uniform else "samples", f"{summary.size} points: {described}"))
 
 
 def _check_flags(options: Namespace) -> None:
@@ -118,33 +156,15 @@ def _compute(options: Namespace, task: Task, deadline: Deadline) -> Bound:
             task, options.k, time_limit=deadline.remaining()
         )
     frame = options.frame and Box(inputs.filled(inputs.read_sides(options.frame, "--frame"), task.domain.variables))
-    with _cluster(options.scheduler) as executor:
+    with cluster.connected(options.scheduler) as executor, warnings.catch_warnings():
+        warnings.simplefilter("ignore", ExecutorWarning)  # the command has its own line for that
         shared: dict[str, Any] = {"frame": frame, "time_limit": deadline.remaining(), "executor": executor}
         if options.max_power is not None:
             return best_power_bound(task, options.k, max_power=options.max_power, **shared)
         return handelman_bound(task, options.k, power=1 if options.power is None else options.power, **shared)
 
 
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask; in the clone, run: pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    with client:
-        if not client.nthreads():
-            raise InputError(f"the Dask scheduler at {address} has no workers")
-        yield client.get_executor()
-
-
-def _method_text(bound: Bound) -> str:
+def _method_text(bound: Bound, stopped_by: str) -> str:
     if isinstance(bound, HandelmanBound):
         name = (
             f"f^H_{bound.k}"
@@ -154,12 +174,12 @@ def _method_text(bound: Bound) -> str:
     elif isinstance(bound, GridBound):
         name = f"the best point of the grid with {bound.k} steps"
     elif isinstance(bound, BetaBound):
-        quality = f"at least as good as f^H_{bound.k}" if bound.finished else "a true bound, but time ran out"
+        quality = f"at least as good as f^H_{bound.k}" if bound.finished else f"a true bound, but {stopped_by}"
         return f"rational exponents that sum to {bound.k}: {quality}"
     else:
         return f"a square of degree {2 * bound.k}, which attains f^sos_{bound.k} up to rounding"
     return (
         f"exactly {name}, by the {bound.method} search"
         if bound.optimal
-        else f"a true bound, but not proved to be {name}: time ran out"
+        else f"a true bound, but not proved to be {name}: {stopped_by}"
     )

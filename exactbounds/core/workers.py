@@ -9,14 +9,25 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from .deadline import Deadline
+from .errors import ExactBoundsError, InputError, quoted
 
 Progress: TypeAlias = Callable[[float], None]  # told the fraction of the work that is done
 
 _MOST_THREADS = 8  # each holds blocks in memory, and the interpreter lock limits the gain
 _REMOTE_WINDOW = 256  # jobs handed to a user's executor ahead of their results
+_MOST_ATTEMPTS = 3  # a job that is lost this often is probably what kills the workers
+_POLL_SECONDS = 0.2  # waits are short, since Ctrl-C cannot end one on every platform
+
+
+class ExecutorFailed(ExactBoundsError):
+    """A user's executor takes no more jobs, or loses one again and again. Results that it gave before still hold."""
+
+
+class ExecutorWarning(RuntimeWarning):
+    """A result is weaker than it should be, because the executor failed."""
 
 
 def thread_count() -> int:
@@ -55,9 +66,18 @@ def _controller() -> Any:
 serial_blas = _SerialBlas()
 
 
-def _with_serial_blas(function: Callable[..., Any], *arguments: Any) -> Any:
-    with serial_blas():
-        return function(*arguments)
+class _Raised(NamedTuple):
+    """An exception of a job itself. It travels as a value, so that it is not taken for a failure of the executor."""
+
+    error: Exception
+
+
+def _run_job(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        with serial_blas():
+            return function(*arguments)
+    except Exception as error:
+        return _Raised(error)
 
 
 def run_jobs(
@@ -69,15 +89,19 @@ def run_jobs(
 ) -> Iterator[tuple[tuple[Any, ...], Any]]:
     """Each tuple of arguments with its result, in any order. Raises OutOfTime at the deadline.
 
-    Arguments are drawn only as room appears, so they can depend on earlier results. On local threads the function also
-    gets ``stopped``, which turns true when the caller leaves, as on Ctrl-C.
+    Arguments are drawn only as room appears, so they can depend on earlier results. The iterator is asked again after
+    every result, so it may be a queue that runs empty and is refilled. On local threads the function also gets
+    ``stopped``, which turns true when the caller leaves, as on Ctrl-C.
+
+    A job that a worker loses is run again, so it must depend on its arguments alone. If that does not help, this raises
+    ExecutorFailed, or InputError where the workers lack this package.
     """
     if executor is None and not use_threads:
         for item in arguments:
             deadline.check()
             yield item, function(*item)
         return
-    running: dict[Future[Any], tuple[Any, ...]] = {}
+    running: dict[Future[Any], tuple[tuple[Any, ...], int]] = {}  # the arguments, and which attempt this is
     with ExitStack() as stack:
         window = _REMOTE_WINDOW
         if executor is None:
@@ -89,11 +113,36 @@ def run_jobs(
         stack.callback(lambda: [future.cancel() for future in running])
         while True:
             for item in islice(arguments, window - len(running)):
-                running[executor.submit(_with_serial_blas, function, *item)] = item
+                running[_submit(executor, function, item)] = item, 1
                 deadline.check()
             if not running:
                 return
-            for future in wait(running, min(deadline.remaining(), 0.2), FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+            wait(running, min(deadline.remaining(), _POLL_SECONDS), FIRST_COMPLETED)
+            for future in [future for future in running if future.done()]:  # `wait` can miss a cancelled one
+                item, attempt = running.pop(future)
+                if future.cancelled() or future.exception() is not None:
+                    if attempt == _MOST_ATTEMPTS:
+                        raise _failure(None if future.cancelled() else future.exception())
+                    running[_submit(executor, function, item)] = item, attempt + 1
+                elif isinstance(future.result(), _Raised):
+                    raise future.result().error
+                else:
+                    yield item, future.result()
             if running:
                 deadline.check()
+
+
+def _submit(executor: Executor, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+    try:
+        return executor.submit(_run_job, function, *arguments)
+    except Exception as error:  # each kind of executor has its own exceptions for being closed
+        raise _failure(error) from error
+
+
+def _failure(error: BaseException | None) -> ExactBoundsError:
+    cause = error
+    while cause is not None:
+        if isinstance(cause, ImportError):
+            return InputError(f"the executor's workers lack this version of exactbounds: {quoted(cause)}")
+        cause = cause.__cause__
+    return ExecutorFailed(f"the executor failed: {quoted(error or 'it cancelled a job')}")

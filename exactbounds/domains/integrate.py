@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import cache
+from typing import Any
 
 import gmpy2
 import numpy as np
@@ -16,6 +17,8 @@ from ..core.rationals import ONE, ZERO, Rational, common_denominator
 from .region import Region
 
 MOST_WORK = 200_000_000  # products of two coefficients
+_LONG_SERIES = 50  # beyond this, one product of long integers beats a product for each pair of coefficients
+_MOST_PACKED_BITS = 10**8  # such a product takes about half a second, and cannot be cut short
 
 
 def weighted_means(
@@ -50,7 +53,10 @@ def weighted_means(
             multiple = common_denominator(form.values())  # integers are faster
             excess *= multiple**exponent
             a, b = (form.get((), ZERO) * multiple).numerator, (slope * multiple).numerator
-            expanded = [gmpy2.comb(exponent, j) * a ** (exponent - j) * b**j for j in range(exponent + 1)]
+            expanded = []
+            for j in range(exponent + 1):
+                deadline.check()
+                expanded.append(gmpy2.comb(exponent, j) * a ** (exponent - j) * b**j)
             single[index] = _convolve(single.get(index, _UNIT), np.array(expanded, dtype=object), deadline)
         else:
             for _ in range(exponent):
@@ -65,26 +71,27 @@ def weighted_means(
 
 def _against_power(region: Region, f: Polynomial, form: Polynomial, exponent: int, deadline: Deadline) -> Rational:
     """(c + s.t)^n is the sum over m of n!/(n-m)! c^(n-m) times the part of degree m in exp(s.t), which factors."""
-    orders, total = range(exponent + 1), ZERO
-    series = {
-        j: np.array([s**e / math.factorial(e) for e in orders], dtype=object)
-        for j, s in polynomial.slopes(form).items()
-    }
+    multiple, total = common_denominator(form.values()), ZERO
+    form = polynomial.scale(form, ONE * multiple)  # integers are faster
+    series = {j: _exponential(slope, exponent, deadline) for j, slope in polynomial.slopes(form).items()}
     for degree in set(map(polynomial.monomial_degree, f)):
         layer = {monomial: value for monomial, value in f.items() if polynomial.monomial_degree(monomial) == degree}
         parts = _integral(region, layer, series, deadline, degree + exponent)[degree:]
-        total += sum(
-            part * math.perm(exponent, m) * form.get((), ZERO) ** (exponent - m) for m, part in zip(orders, parts)
-        )
-    return total
+        falling = ONE
+        for m, part in zip(range(exponent + 1), parts):
+            deadline.check()
+            total += part * falling * form.get((), ZERO) ** (exponent - m)
+            falling *= exponent - m
+    return total / (ONE * multiple) ** exponent
 
 
-def _uniform_means(region: Region, f: Polynomial, deadline: Deadline) -> list[Rational]:
-    factor, totals = cache(region.moment_factor), [ZERO] * (polynomial.degree(f) + 1)
-    for monomial, value in f.items():
+def _exponential(slope: Rational, degree: int, deadline: Deadline) -> np.ndarray:
+    """The Taylor coefficients of exp(slope * t)."""
+    coefficients = [ONE]
+    for order in range(1, degree + 1):
         deadline.check()
-        totals[polynomial.monomial_degree(monomial)] += value * math.prod(factor(*pair) for pair in monomial)
-    return [total * region.moment_weight(degree) for degree, total in enumerate(totals)]
+        coefficients.append(coefficients[-1] * slope / order)
+    return np.array(coefficients, dtype=object)
 
 
 _UNIT = np.array([1], dtype=object)
@@ -92,11 +99,38 @@ _UNIT = np.array([1], dtype=object)
 
 def _convolve(first: np.ndarray, second: np.ndarray, deadline: Deadline) -> np.ndarray:
     short, long = sorted((first, second), key=len)
+    if np.count_nonzero(short) > _LONG_SERIES and (packed := _convolve_packed(short, long, deadline)) is not None:
+        return packed
     result = np.zeros(len(first) + len(second) - 1, dtype=object)
     for shift in np.flatnonzero(short):
         deadline.check()
         result[shift : shift + len(long)] += long * short[shift]
     return result
+
+
+def _convolve_packed(first: np.ndarray, second: np.ndarray, deadline: Deadline) -> np.ndarray | None:
+    """By Kronecker substitution: each series becomes one long integer. None if those would be too long."""
+    scales, wholes = [], []
+    for series in (first, second):
+        deadline.check()
+        scale = common_denominator(series)
+        scales.append(scale)
+        wholes.append([gmpy2.mpz(value.numerator) * (scale // value.denominator) for value in series])
+    length = len(first) + len(second) - 1
+    width = sum(max(value.bit_length() for value in whole) for whole in wholes) + length.bit_length() + 1
+    if width * length > _MOST_PACKED_BITS:
+        return None
+    half = gmpy2.mpz(1) << width - 1  # added to every place, it keeps negative numbers from borrowing
+
+    def packed(whole: list[Any]) -> Any:
+        return gmpy2.pack([value + half for value in whole], width) - gmpy2.pack([half] * len(whole), width)
+
+    product = packed(wholes[0]) * packed(wholes[1]) + gmpy2.pack([half] * length, width)
+    result, scale = [], math.prod(scales)
+    for place in gmpy2.unpack(product, width):
+        deadline.check()
+        result.append(gmpy2.mpq(place - half, scale))
+    return _whole(result)
 
 
 def _integral(
@@ -107,33 +141,62 @@ def _integral(
     Moments factor except for a weight that depends on the total degree. So the variables are integrated out one at a
     time, and each unfinished monomial carries a series that keeps count of the degree so far.
     """
-    if not single:
-        return _uniform_means(region, f, deadline)
     factor = cache(region.moment_factor)
+    layers = _without_other_variables(f, single, factor, deadline)
+    multiple = common_denominator(value for layer in layers.values() for value in layer)
+    series_of = {monomial: _whole([value * multiple for value in layer]) for monomial, layer in layers.items()}
+    unfinished: dict[Monomial, np.ndarray] = {(): series_of.pop((), 0 * _UNIT)}
     waiting: dict[int, list[Monomial]] = {}
-    for monomial in f:
-        if monomial:
-            waiting.setdefault(monomial[0][0], []).append(monomial)
-    untouched = _UNIT
-    multiple = common_denominator(f.values())
-    unfinished: dict[Monomial, np.ndarray] = {(): _UNIT * (f.get((), ZERO) * multiple).numerator}
-    for index in sorted({*single, *polynomial.degrees(f)}):
-        own = single.get(index, _UNIT)
+    for monomial in series_of:
+        waiting.setdefault(monomial[0][0], []).append(monomial)
+    untouched = _UNIT  # the series of the monomial 1, which later monomials start from
+    for index in sorted(single):
 
-        def times(series: np.ndarray, shift: int, index: int = index, own: np.ndarray = own) -> np.ndarray:
-            terms = [c * factor(index, shift + j) if c else ZERO for j, c in enumerate(own)]
-            whole = [term.numerator if term.denominator == 1 else term for term in terms]
-            return _convolve(series, np.array([0] * shift + whole, dtype=object), deadline)[: top + 1]
+        @cache
+        def integrated(shift: int, index: int = index) -> np.ndarray:
+            terms = [ZERO] * shift
+            for exponent, coefficient in enumerate(single[index], shift):
+                deadline.check()
+                terms.append(coefficient * factor(index, exponent) if coefficient else ZERO)
+            return _whole(terms)
 
-        unfinished |= {
-            m: _added(unfinished.get(m), untouched * (f[m] * multiple).numerator) for m in waiting.get(index, ())
-        }
+        for monomial in waiting.pop(index, ()):
+            unfinished[monomial] = _added(unfinished.get(monomial), _convolve(untouched, series_of[monomial], deadline))
         following: dict[Monomial, np.ndarray] = {}
         for monomial, series in unfinished.items():
             shift, rest = polynomial.split_off(monomial, index)
-            following[rest] = _added(following.get(rest), times(series, shift))
-        unfinished, untouched = following, times(untouched, 0)
-    return [c * region.moment_weight(d) / multiple if c else ZERO for d, c in enumerate(unfinished[()])]
+            following[rest] = _added(following.get(rest), _convolve(series, integrated(shift), deadline)[: top + 1])
+        unfinished = following
+        if waiting:
+            untouched = _convolve(untouched, integrated(0), deadline)[: top + 1]
+    means = []
+    for degree, total in enumerate(unfinished[()]):
+        deadline.check()
+        means.append(total * region.moment_weight(degree) / multiple if total else ZERO)
+    return means
+
+
+def _without_other_variables(
+    f: Polynomial, kept: Container[int], factor: Callable[[int, int], Rational], deadline: Deadline
+) -> dict[Monomial, list[Rational]]:
+    """For each monomial in the kept variables, its coefficient with the others integrated out, split by their degree.
+
+    This takes one pass over the terms, however many variables there are.
+    """
+    layers: dict[Monomial, list[Rational]] = {}
+    for monomial, value in f.items():
+        deadline.check()
+        others = tuple(pair for pair in monomial if pair[0] not in kept)
+        layer = layers.setdefault(tuple(pair for pair in monomial if pair[0] in kept), [])
+        degree = polynomial.monomial_degree(others)
+        layer += [ZERO] * (degree + 1 - len(layer))
+        layer[degree] += value * math.prod(factor(*pair) for pair in others)
+    return layers
+
+
+def _whole(numbers: list[Rational]) -> np.ndarray:
+    """An array with integers where possible, since they are faster."""
+    return np.array([number.numerator if number.denominator == 1 else number for number in numbers], dtype=object)
 
 
 def _added(first: np.ndarray | None, second: np.ndarray) -> np.ndarray:

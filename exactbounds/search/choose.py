@@ -6,33 +6,27 @@ import math
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
-from ..core.rationals import ONE, Rational
+from ..core.rationals import ONE
 from ..core.workers import Progress, serial_blas
 from . import dense, sparse
 from .axes import BetaAxis, EmptyAxis
 from .halves import Group
+from .incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
 from .local import LocalSearch, even_costs
-from .model import Model, States
+from .model import Model
 
 _QUICK_SECONDS = 0.03  # a dense search this short needs no start and no rival
 _MOST_SECONDS = 1_800  # estimated, on one core; an executor is trusted with a hundred times that
 _HOPED_PRUNING = 100
 _MOST_TABLE_ENTRIES = 1e10
 _MOST_WIDTH, _MOST_WIDTH_WITHOUT_BUDGET = 8, 18
-
-
-class Outcome(NamedTuple):
-    states: States
-    optimal: bool
-    method: str
-    value: Rational | None = None  # of the user's f, if the engine computed that exactly
 
 
 class Solver:
@@ -60,8 +54,12 @@ class Solver:
         if simpler := _without_vanishing_terms(model):
             outcome = Solver(simpler).solve(budget, method, deadline, executor, progress)
         else:
+            incumbent = Incumbent()
             with serial_blas():
-                outcome = self._solve(model, method, deadline, executor, progress)
+                status, used = run_until_stopped(
+                    lambda: self._search(model, incumbent, method, deadline, executor, progress)
+                )
+            outcome = _outcome(model, incumbent, status, used)
         states = dict(zip(self.kept, outcome.states))
         return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(self.count)))
 
@@ -72,20 +70,24 @@ class Solver:
                 self.plans[width] = sparse.plan(self.model, width, deadline)
         return self.plans.get(width)
 
-    def _solve(
-        self, model: Model, method: str, deadline: Deadline, executor: Executor | None, progress: Progress | None
-    ) -> Outcome:
+    def _search(
+        self,
+        model: Model,
+        incumbent: Incumbent,
+        method: str,
+        deadline: Deadline,
+        executor: Executor | None,
+        progress: Progress | None,
+    ) -> tuple[str, str]:
+        """The status and the method."""
         if not model.f:
-            return Outcome(((model.budget, 0),), True, "dense" if method == "auto" else method)
+            incumbent.offer(model.candidate([(model.budget, 0)]))
+            return OPTIMAL, "dense" if method == "auto" else method
         root, building, multiplying = _dense_work(model) if method in ("auto", "dense") else (None, math.inf, math.inf)
         if root and (building + multiplying < _QUICK_SECONDS or len(model.axes) == 1):
-            found, finished = dense.search(root, None, deadline, executor, progress)
-            if found and finished:
-                return Outcome(found.states, True, "dense")
-        if deadline.passed():
-            centred = zip(model.axes, even_costs(model))
-            states = tuple((int(cost), int(axis.nearest(cost, np.array(0.5)))) for axis, cost in centred)
-            return Outcome(states, False, "local")
+            dense.search(root, incumbent, deadline, executor, progress)
+            return OPTIMAL, "dense"
+        deadline.check()
         hoped = (building + multiplying / _HOPED_PRUNING) / (100 if executor else 1)
         if hoped > (4 * deadline.remaining() + 1 if deadline.finite else _MOST_SECONDS):
             root = None
@@ -95,29 +97,31 @@ class Solver:
         if not (root or plan or deadline.finite or method == "local"):
             raise _too_large(model)
 
-        local = LocalSearch(model)
+        local = LocalSearch(model, incumbent)
         local.start(deadline)
-        best = local.candidate()
         if plan:
             most_entries = min(_MOST_TABLE_ENTRIES, 1e7 + 1e8 * (building + multiplying / 10))
             with suppress(sparse.TooWide, OutOfTime):
-                for found in sparse.search(
-                    model, plan, local.landscape, best, local.price(), most_entries, deadline.share(0.9)
-                ):
-                    best = found
-                return Outcome(best.states, True, "sparse")
+                sparse.search(model, plan, local.landscape, incumbent, local.price(), most_entries, deadline.share(0.9))
+                return OPTIMAL, "sparse"
         if root:
-            found, finished = dense.search(root, best, deadline.share(0.9), executor, progress)
-            best = found or best
-            if finished:
-                return Outcome(best.states, True, "dense")
+            with suppress(OutOfTime):
+                dense.search(root, incumbent, deadline.share(0.9), executor, progress)
+                return OPTIMAL, "dense"
         if deadline.finite:
-            before = local.value
             local.run(deadline)
-            best = min(best, local.candidate()) if local.value < before else best
         elif method != "local":
             raise _too_large(model)
-        return Outcome(best.states, False, "local")
+        return LOCAL_SEARCH if method == "local" else TIME_LIMIT, "local"
+
+
+def _outcome(model: Model, incumbent: Incumbent, status: str, method: str) -> Outcome:
+    if incumbent.best is None:
+        centred = zip(model.axes, even_costs(model))
+        states = tuple((int(cost), int(axis.nearest(cost, np.array(0.5)))) for axis, cost in centred)
+        return Outcome(states, status, method)
+    dual_bound = mpq(max(incumbent.dual_bound, -1.0)) * model.unit  # no value is beyond one unit
+    return Outcome(incumbent.best.states, status, method, gap=incumbent.best.value - dual_bound)
 
 
 def _without_vanishing_terms(model: Model) -> Model | None:

@@ -9,16 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.deadline import NEVER, Deadline, OutOfTime
+from ..core.deadline import Deadline, OutOfTime
 from ..core.workers import Progress, run_jobs
 from . import ties
 from .blocks import BlockSearch
 from .halves import Group
+from .incumbent import Incumbent
 from .model import Candidate, Model
 
 _FEATURE_ENTRIES = 600_000  # floats of one side of a block
 _PENDING_ENTRIES = 3_000_000  # states of survivors held before they are compared exactly
-_LEAST_JOB_WORK = 4e7  # in matrix entries; building a row counts as 500
+_LEAST_JOB_WORK = 4e7  # in matrix entries; less would not repay sending a job
+_USUAL_JOBS = 1_000  # enough to keep a cluster busy and a progress bar moving
+_ROW_WORK, _BLOCK_WORK = 500, 1e6  # building a row, and starting a block, in matrix entries
+_SECONDS_WORTH_THREADS = 0.02
+_SHORTEST_SIDE = 64  # of a block, however many features there are
+# Measured seconds for one feature of a row, for one variable of a block, and for one multiplication.
+_FEATURE_SECONDS, _BLOCK_SECONDS, _PRODUCT_SECONDS = 4e-9, 4e-5, 5e-11
+_ENTRY_OVERHEAD = 8  # storing and comparing an entry, in multiplications
 
 
 class Block(NamedTuple):
@@ -44,12 +52,14 @@ def work(root: Group) -> tuple[float, float]:
     left_step, right_step = _steps(root)
     building = (left * np.ceil(right / right_step)).sum() * root.left.width
     building += (right * np.ceil(left / left_step)).sum() * root.right.width
-    product = left @ right * (8 + min(root.coupling.shape))
-    return float(building * 4e-9 + np.count_nonzero(left * right) * len(root.model.axes) * 4e-5), float(product * 5e-11)
+    product = left @ right * (_ENTRY_OVERHEAD + min(root.coupling.shape))
+    starting = np.count_nonzero(left * right) * len(root.model.axes) * _BLOCK_SECONDS
+    return float(building * _FEATURE_SECONDS + starting), float(product * _PRODUCT_SECONDS)
 
 
 def _steps(root: Group) -> tuple[int, int]:
-    return max(_FEATURE_ENTRIES // root.left.width, 64), max(_FEATURE_ENTRIES // root.right.width, 64)
+    left, right = (max(_FEATURE_ENTRIES // half.width, _SHORTEST_SIDE) for half in (root.left, root.right))
+    return left, right
 
 
 def _jobs(root: Group, first_cost: int, job_work: float) -> Iterator[list[Block]]:
@@ -65,7 +75,7 @@ def _jobs(root: Group, first_cost: int, job_work: float) -> Iterator[list[Block]
             for left in range(0, width, right_step):
                 rows, columns = (top, min(top + left_step, height)), (left, min(left + right_step, width))
                 job.append(Block(cost, rows, columns))
-                load += job[-1].size + 500 * (rows[1] - top + columns[1] - left) + 1e6
+                load += job[-1].size + _ROW_WORK * (rows[1] - top + columns[1] - left) + _BLOCK_WORK
                 if load >= job_work:
                     yield job
                     job, load = [], 0.0
@@ -141,30 +151,25 @@ def scan(
 
 
 def search(
-    root: Group,
-    start: Candidate | None = None,
-    deadline: Deadline = NEVER,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> tuple[Candidate | None, bool]:
-    """The least candidate, and True; or at the deadline the least one seen, and False."""
-    model, best, finished = root.model, start, True
+    root: Group, incumbent: Incumbent, deadline: Deadline, executor: Executor | None, progress: Progress | None
+) -> None:
+    """Leaves the least candidate in the incumbent, or raises OutOfTime."""
+    model, start = root.model, incumbent.best
     first_cost = sum(cost for cost, _ in start.states[: root.left.stop]) if start else model.budget // 2
     total = float(root.left.counts @ root.right.counts[::-1])
-    done = 0
+    done, finished = 0, True
 
     def arguments() -> Iterator[tuple[object, ...]]:
-        for job in _jobs(root, first_cost, max(_LEAST_JOB_WORK, total / 1000)):
-            ceiling = model.float_above(best.value) if best else math.inf
+        for job in _jobs(root, first_cost, max(_LEAST_JOB_WORK, total / _USUAL_JOBS)):
+            ceiling = model.float_above(incumbent.best.value) if incumbent.best else math.inf
             yield (model if executor else root), job, ceiling, deadline.remaining()
 
-    try:
-        for (_, job, *_), (found, complete) in run_jobs(scan, arguments(), executor, sum(work(root)) > 0.02, deadline):
-            best = min(found, best or found) if found else best
-            finished &= complete
-            done += sum(block.size for block in job)
-            if progress:
-                progress(done / total)
-    except OutOfTime:
-        finished = False
-    return best, finished
+    use_threads = sum(work(root)) > _SECONDS_WORTH_THREADS
+    for (_, job, *_), (found, complete) in run_jobs(scan, arguments(), executor, use_threads, deadline):
+        incumbent.offer(found)
+        finished &= complete
+        done += sum(block.size for block in job)
+        if progress:
+            progress(done / total)
+    if not finished:
+        raise OutOfTime

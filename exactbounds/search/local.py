@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from ..core.deadline import Deadline
 from ..points.anneal import anneal, sweep_seconds
 from ..points.landscape import Landscape
 from .axes import Axis
-from .model import Candidate, Model
+from .incumbent import Incumbent
+from .model import Model
 
 _SHARES = 9  # evenly spaced means that each variable may jump to
-_MOST_STEPS = 2_000
+_MOST_STEPS = 2_000  # of one descent; it usually ends after a few dozen
+_START_SWEEPS, _START_SECONDS = 20, 0.02  # annealing before an exact engine, which should not feel it
+_FIRST_SWEEPS, _SWEEP_GROWTH, _MOST_SWEEPS_PER_VARIABLE = 10.0, 1.3, 5.0  # restarts anneal ever more slowly
+_NOISE = 1e-14  # a gain below this may be rounding, and following it could cycle
 
 
 class LocalSearch:
     """Keeps the best states seen, judged in floats. The generator is seeded, so fixed work gives a fixed result."""
 
-    def __init__(self, model: Model) -> None:
-        self.model, self.count = model, len(model.axes)
+    def __init__(self, model: Model, incumbent: Incumbent) -> None:
+        self.model, self.incumbent, self.count = model, incumbent, len(model.axes)
         self.landscape = Landscape(model.floats, self.count)
         members: dict[Axis, list[int]] = {}
         for index, axis in enumerate(model.axes):
@@ -30,8 +37,15 @@ class LocalSearch:
         self.positions = np.zeros_like(self.costs)
         self.value = self._value(self.costs, self.positions)
 
-    def candidate(self) -> Candidate:
-        return self.model.candidate(list(zip(self.costs.tolist(), self.positions.tolist())))
+    @contextmanager
+    def _offering_the_best(self) -> Iterator[None]:
+        """Exact values are slow, so only the last best states get one, however the search ends."""
+        before = self.value
+        try:
+            yield
+        finally:
+            if self.value < before or self.incumbent.best is None:
+                self.incumbent.offer(self.model.candidate(list(zip(self.costs.tolist(), self.positions.tolist()))))
 
     def moments(self, costs: np.ndarray, positions: np.ndarray) -> np.ndarray:
         """For arrays with one row for each variable, the moments along a new last axis."""
@@ -46,18 +60,21 @@ class LocalSearch:
     def start(self, deadline: Deadline) -> None:
         """A short search: from even costs with centred densities, and from annealed ones."""
         costs = even_costs(self.model)
-        self._descend(costs, self._jumps(costs[:, None], np.array([0.5]))[:, 0], deadline)
-        if not deadline.passed():
-            self._restart(costs, int(min(20, 0.02 / sweep_seconds(self.landscape, len(self.shares)))), deadline)
+        with self._offering_the_best():
+            self._descend(costs, self._jumps(costs[:, None], np.array([0.5]))[:, 0], deadline)
+            if not deadline.passed():
+                affordable = _START_SECONDS / sweep_seconds(self.landscape, len(self.shares))
+                self._restart(costs, int(min(_START_SWEEPS, affordable)), deadline)
 
     def run(self, deadline: Deadline) -> None:
         """Restart with ever slower annealing until the deadline."""
-        sweeps = 10.0
-        while not deadline.passed():
-            costs = [even_costs(self.model), self.costs, self._shaken_costs()][self.generator.integers(3)]
-            affordable = deadline.remaining() / 3 / sweep_seconds(self.landscape, len(self.shares))
-            self._restart(costs, int(min(sweeps, affordable)), deadline)
-            sweeps = min(sweeps * 1.3, 5.0 * self.count)
+        sweeps = _FIRST_SWEEPS
+        with self._offering_the_best():
+            while not deadline.passed():
+                costs = [even_costs(self.model), self.costs, self._shaken_costs()][self.generator.integers(3)]
+                affordable = deadline.remaining() / 3 / sweep_seconds(self.landscape, len(self.shares))
+                self._restart(costs, int(min(sweeps, affordable)), deadline)
+                sweeps = min(sweeps * _SWEEP_GROWTH, _MOST_SWEEPS_PER_VARIABLE * self.count)
 
     def _shaken_costs(self) -> np.ndarray:
         taken = self.generator.binomial(self.costs, self.generator.random() * (self.generator.random(self.count) < 0.5))
@@ -128,7 +145,7 @@ class LocalSearch:
             if len(columns) == 2 and movers[0, 0] == movers[0, 1]:
                 movers[:, 1] = np.roll(movers[:, 1], -1)
             gains = changes[movers, columns].sum(axis=1)
-            movers, gains = movers[gains < -1e-14], gains[gains < -1e-14]
+            movers, gains = movers[gains < -_NOISE], gains[gains < -_NOISE]
             first_uses = np.zeros(movers.size, dtype=bool)
             first_uses[np.unique(movers, return_index=True)[1]] = True
             if (distinct := first_uses.reshape(movers.shape).all(axis=1)).any():
@@ -138,7 +155,7 @@ class LocalSearch:
                 new_costs, new_positions = costs.copy(), positions.copy()
                 new_costs[movers] += shifts[columns]
                 new_positions[movers] = best[movers, columns]
-                if (new_value := self._value(new_costs, new_positions)) < value - 1e-15:
+                if (new_value := self._value(new_costs, new_positions)) < value - _NOISE / 10:
                     return new_costs, new_positions, new_value
                 movers = movers[: (len(movers) + 1) // 3]
         return None

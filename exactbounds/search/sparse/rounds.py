@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from itertools import count
 
 from ...core.deadline import Deadline
 from ...points.landscape import Landscape
+from ..incumbent import Incumbent
 from ..model import Candidate, Model
 from .choices import Choices
 from .dominance import Dominance
@@ -26,12 +26,14 @@ def search(
     model: Model,
     plan: Plan,
     landscape: Landscape,
-    best: Candidate,
+    incumbent: Incumbent,
     price: float,
     most_entries: float,
     deadline: Deadline,
-) -> Iterator[Candidate]:
-    """Ever better candidates. The last is the least of all, unless TooWide or OutOfTime is raised instead."""
+) -> None:
+    """Improves the incumbent to the least candidate, or raises TooWide or OutOfTime."""
+    best = incumbent.best
+    assert best is not None
     gap = abs(price) / 2 + 200 * model.error
     pool: list[Choices] | None = None  # every state that was near the floor at some price
     highest = (-math.inf, price)  # the best floor so far, and its price
@@ -41,6 +43,7 @@ def search(
         tables.eliminate(price)
         floor = tables.floor - tables.error  # of all assignments, since the choices hold those at the floor
         highest = max(highest, (floor, price))
+        incumbent.raise_dual_bound(floor)
         ceiling = model.float_above(best.value)
         near = tables.choices_within(min(gap, ceiling - floor))
         if pool and ceiling - floor > gap:
@@ -49,7 +52,8 @@ def search(
         pool = [own.union(Choices.single(axis, *state)) for own, axis, state in zip(near, model.axes, best.states)]
         tables = Tables(model, plan, pool, deadline)
         tables.raise_floor(price, ceiling)
-        yield (best := _least_among(tables, best))
+        best = _least_among(tables, best)
+        incumbent.offer(best)
         ceiling = model.float_above(best.value)
         if ceiling - floor <= gap:
             return

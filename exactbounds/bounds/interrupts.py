@@ -1,0 +1,30 @@
+"""Ctrl-C that does not lose the work done so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..search.incumbent import INTERRUPTED
+from .results import Bound
+
+SomeBound = TypeVar("SomeBound", bound=Bound)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best true bound that had been found."""
+
+    def __init__(self, bound: Bound) -> None:
+        super().__init__()
+        self.bound = bound
+
+
+def built_despite_interrupt(build: Callable[[], SomeBound], status: str) -> SomeBound:
+    """The result of a search that ended with this status. After Ctrl-C it travels with the exception."""
+    try:
+        bound = build()
+    except KeyboardInterrupt:
+        raise Interrupted(build()) from None
+    if status == INTERRUPTED:
+        raise Interrupted(bound)
+    return bound
