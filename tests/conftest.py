@@ -1,5 +1,7 @@
 import os
+import shutil
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -9,3 +11,17 @@ settings.register_profile(
 )
 settings.register_profile("deep", settings.get_profile("quick"), derandomize=False, max_examples=600)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def require_coqc():
+    if path := shutil.which("coqc"):
+        return path
+    if "EXACTBOUNDS_REQUIRE_COQ" in os.environ:
+        pytest.fail("EXACTBOUNDS_REQUIRE_COQ is set, but coqc is not on the PATH", pytrace=False)
+    pytest.skip("Coq is not installed")
+
+
+@pytest.fixture(scope="session")
+def coqc():
+    """The path of Coq's compiler. Without Coq a test is skipped, or fails if EXACTBOUNDS_REQUIRE_COQ is set."""
+    return require_coqc()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from ..certificates.verify import parsed
 from ..certificates.verify import verify as verify_certificate
-from ..core.errors import InvalidCertificate
+from ..core.errors import InputError, InvalidCertificate
 from ..core.printing import exact_text
 from ..core.progress import reporting
 from ..core.rationals import to_count
@@ -34,9 +35,35 @@ def verify(options: Namespace) -> int:
     return output.DONE
 
 
+def _coq_proofs(options: Namespace) -> int:
+    from ..lemmas import coq
+
+    if options.expression is not None:
+        raise InputError("--coq cannot be used with a polynomial")
+    inputs.refuse(options, ["k", "constant", "minimizer", "max_r", "error"], "cannot be used with --coq")
+    try:
+        with reporting(None, "compiling"):
+            audit = coq.check_proofs()
+    except coq.ProofsRejected as error:
+        output.report(options, {"accepted": False, "error": str(error)}, [("rejected", str(error))])
+        return output.REFUTED
+    statements = str(Path(coq.__file__).with_name("Statements.v"))
+    lines = [
+        ("accepted", f"{len(audit.theorems)} theorems, by Coq {audit.version}"),
+        *(("", theorem) for theorem in audit.theorems),
+        ("statements", statements),
+        ("assumptions", "only axioms of the standard library's real numbers"),
+        *(("", axiom) for axiom in audit.assumptions),
+    ]
+    output.report(options, {"accepted": True, **asdict(audit), "statements": statements}, lines)
+    return output.DONE
+
+
 def lemmas(options: Namespace) -> int:
     from .. import lemmas as checks
 
+    if options.coq:
+        return _coq_proofs(options)
     record: dict[str, Any] = {}
     extra = []
     if options.expression is None:
