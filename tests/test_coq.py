@@ -229,8 +229,14 @@ def polynomial_pairs():
         yield gap, lemmas.rate_table(f, minimizer, [3])[0].mean_gap
 
 
+def worked_pairs():
+    f = sympy.Poly(sympy.parse_expr(examples.WORKED, transformations="all"))
+    for name, value in examples.WORKED_CONSTANTS.items():
+        yield f"{name} {polynomial({alpha: int(c) for alpha, c in f.terms()})}", value
+
+
 def test_the_definitions_are_the_librarys_functions(copy):
-    expected = dict([*moment_pairs(), *shape_pairs(), *polynomial_pairs()])
+    expected = dict([*moment_pairs(), *shape_pairs(), *polynomial_pairs(), *worked_pairs()])
     commands = "\n".join(f"show ({term})." for term in expected)
     (copy / "Examples.v").write_text(f"{EVALUATOR}\nGoal True.\n{commands}\nAbort.\n")
     printed = coq.compile_module(copy, "Examples").split("value")[1:]

@@ -2,7 +2,9 @@
 
 import math
 import pickle
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 import sympy
@@ -12,7 +14,7 @@ from oracles import beta_mean, least_beta_mean, polynomials, text
 
 import exactbounds as eb
 from exactbounds import lemmas
-from exactbounds.lemmas import findings, moments
+from exactbounds.lemmas import coq, findings, moments
 
 t = sympy.Symbol("t")
 ROOT = sympy.CRootOf(t**3 + t - 1, 0)
@@ -51,6 +53,26 @@ def test_the_counterexamples_are_the_documented_ones(report):
 def test_the_manual_lists_each_statement_with_its_status(report, pytestconfig):
     page = " ".join((pytestconfig.rootpath / "docs" / "paper.rst").read_text().split())
     assert [f.name for f in report if f'"{f.name}", {f.status},' not in page] == []
+
+
+def test_the_rates_are_proved_and_cite_theorems_that_exist(report, pytestconfig):
+    theorems = coq.theorems(Path(coq.__file__).with_name("Statements.v").read_text())
+    page = (pytestconfig.rootpath / "docs" / "paper.rst").read_text()
+    cited = {f.name: found[1] for f in report if (found := re.search(r"Coq theorems? ([\w, ]+)\.", f.evidence))}
+    for finding in report:
+        if re.match(r"Lemma 4\.7|Theorem 4\.|Definitions|Stronger|Lemma 4\.\d, for", finding.name):
+            assert finding.status == "proved" and finding.name in cited
+    for name, listed in cited.items():
+        assert set(listed.split(", ")) <= set(theorems)
+        assert f'"{name}", proved, "{listed}"' in page.replace("``", "")
+    assert [theorem for theorem in theorems if f"``{theorem}``" not in page] == []
+
+
+def test_findings_pickled_by_the_first_release_open(report):
+    saved = pickle.loads((Path(__file__).parent / "samples" / "findings.pickle").read_bytes())
+    assert [finding.name for finding in saved] == [finding.name for finding in report]
+    assert [finding.counterexample for finding in saved] == [finding.counterexample for finding in report]
+    assert "Theorem 4.8" in str(saved)
 
 
 def test_findings_print_and_pickle(report):

@@ -1,8 +1,8 @@
 """The paper's statements as machine checks.
 
-A statement is **proved** when a symbolic computation covers all values in the stated range, **checked** when it holds
-on listed exact cases, and **refuted** when an exact counterexample is in hand. Polynomials are on the unit cube, over
-their variables in natural order.
+A statement is **proved** when a Coq theorem or a symbolic computation covers all values in the stated range,
+**checked** when it holds on listed exact cases, and **refuted** when an exact counterexample is in hand. Nothing here
+runs Coq; ``exactbounds lemmas --coq`` does. Polynomials are on the unit cube, over their variables in natural order.
 """
 
 from .approximation import ShapeParameters, dirichlet, shape_parameters

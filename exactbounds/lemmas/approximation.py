@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from ..core.display import latex_number, tuple_latex, tuple_text
@@ -14,9 +16,13 @@ from ..core.rationals import to_count
 from ..domains.domain import read_list
 from ..domains.task import Point
 from . import reals
-from .findings import Case, Finding, by_cases, by_positivity
+from .findings import Case, Finding, Trial, by_coq
 
 MOST_R = 10**1000
+_TRIED_R = (*range(1, 13), 100, 10**6)
+_TRIED_R_TEXT = "r from 1 to 12, 100 and 10^6"
+
+Coordinates = list[tuple[Any, Fraction | None]]  # each as a SymPy constant, and as a fraction if it is rational
 
 
 def _last_convergent(x: Fraction, r: int) -> tuple[int, int]:
@@ -78,7 +84,7 @@ class ShapeParameters:
         return rf"$\eta^* = {tuple_latex(self.eta)},\ \beta^* = {tuple_latex(self.beta)},\ k_r = {degree}$"
 
 
-def read_minimizer(minimizer: Any) -> list[tuple[Any, Fraction | None]]:
+def read_minimizer(minimizer: Any) -> Coordinates:
     """Each coordinate as a SymPy constant, with its value as a fraction if it is rational."""
     coordinates = []
     for number, given in enumerate(
@@ -103,7 +109,7 @@ def shape_parameters(minimizer: Any, r: Any) -> ShapeParameters:
     return shapes_for(read_minimizer(minimizer), to_count(r, "r", least=1, most=MOST_R))
 
 
-def shapes_for(coordinates: list[tuple[Any, Fraction | None]], r: int) -> ShapeParameters:
+def shapes_for(coordinates: Coordinates, r: int) -> ShapeParameters:
     rows, a, a_prime = [], 0, 0
     for x, value in coordinates:
         p, q = dirichlet(x, r) if value is None else (value.numerator, value.denominator)
@@ -114,77 +120,104 @@ def shapes_for(coordinates: list[tuple[Any, Fraction | None]], r: int) -> ShapeP
     return ShapeParameters(eta, beta, r, cases, a, a_prime)
 
 
-def findings() -> Iterator[Finding]:
-    import sympy
+def _distance(x: Any, fraction: Fraction) -> Fraction:
+    """At least |x - fraction|."""
+    return max(abs(end - fraction) for end in reals.narrow_enclosure(x))
 
-    t = sympy.Symbol("t")
-    numbers = [
-        sympy.Rational(2, 5),
-        sympy.sqrt(2) / 2,
-        sympy.pi / 4,
-        sympy.CRootOf(t**3 + t - 1, 0),
-        sympy.sqrt(2) / 30,
-    ]
-    listed = ", ".join(map(str, numbers))
-    rs = [*range(1, 13), 100, 10**6]
 
-    def approximations() -> Iterator[Case]:
-        for x in numbers:
-            for r in rs:
-                p, q = dirichlet(x, r)
-                error = max(abs(end - Fraction(p, q)) for end in reals.narrow_enclosure(x))
-                yield {"x": x, "r": r, "p": p, "q": q}, error, Fraction(0 <= p <= q <= r, r * q)
+def _theorem_4_4(numbers: list[Any]) -> Finding:
+    def cases() -> Iterator[Case]:
+        for x, r in product(numbers, _TRIED_R):
+            p, q = dirichlet(x, r)
+            in_range = 0 <= p <= q and 1 <= q <= r
+            yield {"x": x, "r": r, "p": p, "q": q}, _distance(x * q, Fraction(p)), Fraction(in_range, r)
 
-    statement = "For x in (0, 1) there are integers 0 <= p <= q <= r with |x - p/q| < 1/(rq)."
-    yield by_cases(
-        "Theorem 4.4", statement, approximations(), f"x = {listed}; r from 1 to 12, 100 and 10^6", Fraction.__lt__
+    return by_coq(
+        "Theorem 4.4",
+        "For x in (0, 1) and r >= 1 there are integers 0 <= p <= q with 1 <= q <= r and |qx - p| < 1/r.",
+        ["theorem_4_4"],
+        Trial(cases(), f"x = {', '.join(map(str, numbers))}, with {_TRIED_R_TEXT}", operator.lt),
     )
 
-    point = read_minimizer([0, 1, *numbers, 1 - numbers[-1]])
-    shapes = [shapes_for(point, r) for r in rs]
-    distances = (
-        (
-            {"x": x, "r": shape.r},
-            max(abs(end - Fraction(eta, eta + beta)) for end in reals.narrow_enclosure(x)),
-            Fraction(1, shape.r),
-        )
-        for shape in shapes
+
+def _definitions(point: Coordinates) -> Finding:
+    shapes = {r: shapes_for(point, r) for r in _TRIED_R}
+    cases = (
+        ({"x": x, "r": r}, _distance(x, Fraction(eta, eta + beta)), Fraction(1, r))
+        for r, shape in shapes.items()
         for (x, _), eta, beta in zip(point, shape.eta, shape.beta)
     )
-    seen = len({case for shape in shapes for case in shape.cases})
-    described = f"the same x and r, with 0, 1 and {point[-1][0]}, which reach {seen} of the six cases"
-    yield by_cases(
-        "Definitions 4.5 and 4.6", "The mean of beta(eta_i, beta_i) is within 1/r of x_i.", distances, described
+    seen = len({case for shape in shapes.values() for case in shape.cases})
+    return by_coq(
+        "Definitions 4.5 and 4.6",
+        "The mean of beta(eta_i, beta_i) is within 1/r of x_i.",
+        ["definitions_4_5_and_4_6"],
+        Trial(cases, f"the x and r of Theorem 4.4, with 0, 1 and {point[-1][0]}, which reach {seen} of the six cases"),
     )
 
-    # A coordinate adds r - 1 to k_r at an end, and rq - 2 inside. It adds q to a, and q or 1 to a'.
-    each_case, scope = (
-        [{"inside": 0}, {"inside": 1}],
-        "each coordinate's share of k_r, and so the sum, for all r >= 1 and q >= 1",
-    )
-    yield by_positivity(
+
+def degree_constant(point: Coordinates) -> int:
+    """a' as Lemma 4.7 defines it, which is also a for a rational point. The trials hold ``shapes_for`` to it."""
+    return sum(1 if value is None else value.denominator for _, value in point)
+
+
+def degree_by_shares(point: Coordinates, r: int) -> int:
+    """k_r as the proof of Lemma 4.7 counts it: a coordinate adds rq - 2 if 0 < p < q, and otherwise r - 1."""
+    pairs = (dirichlet(x, r) if value is None else value.as_integer_ratio() for x, value in point)
+    return sum(r * q - 2 if 0 < p < q else r - 1 for p, q in pairs)
+
+
+def _degree_trials(point: Coordinates, power: int, constant: Callable[[ShapeParameters], int]) -> list[Trial]:
+    """That k_r <= constant * r^power. Any small k_r would pass that, so both numbers are also compared exactly."""
+    bounds: list[Case] = []
+    values: list[Case] = []
+    for n, r in product(range(1, len(point) + 1), _TRIED_R):
+        shapes, at = shapes_for(point[:n], r), {"x": tuple(x for x, _ in point[:n]), "r": r}
+        bounds.append((at, shapes.degree, constant(shapes) * r**power))
+        values.append(
+            (at, (shapes.degree, constant(shapes)), (degree_by_shares(point[:n], r), degree_constant(point[:n])))
+        )
+    return [
+        Trial(bounds, f"points of up to {len(point)} coordinates, with {_TRIED_R_TEXT}"),
+        Trial(values, "the values of k_r and of the constant", operator.eq),
+    ]
+
+
+def _lemma_4_7(point: Coordinates) -> Iterator[Finding]:
+    yield by_coq(
         "Lemma 4.7(a)",
         "k_r <= a r for a rational minimiser, where a is the sum of its denominators.",
-        lambda inside, r, q: (r * q - 2, q * r) if inside else (r - 1, r),
-        lambda u, v, w: {"r": 1 + u, "q": 1 + v},
-        each_case,
-        scope,
+        ["lemma_4_7_a"],
+        *_degree_trials(read_minimizer(["2/5", 0, 1, "1/2", "99/100"]), 1, lambda shapes: shapes.a),
     )
-    yield by_positivity(
+    yield by_coq(
         "Lemma 4.7(b)",
         "k_r <= a' r^2 for any minimiser, where a' counts 1 for an irrational coordinate and else its denominator.",
-        lambda inside, r, q: (r * q - 2 if inside else r - 1, r**2),
-        lambda u, v, w: {"r": 1 + u + v, "q": 1 + v},
-        each_case,
-        f"{scope} with q <= r; rational coordinates follow from part (a)",
+        ["lemma_4_7_b"],
+        *_degree_trials(point, 2, lambda shapes: shapes.a_prime),
     )
     first_degrees = (
         (
             {"x": tuple(x for x, _ in point[:n])},
             shapes_for(point[:n], 1).degree,
-            sum(v.denominator - 2 for _, v in point[:n] if v and v < 1),
+            sum(value.denominator - 2 for _, value in point[:n] if value and value < 1),
         )
         for n in range(1, len(point) + 1)
     )
-    statement = "k_1 is the sum of q_i - 2 over the rational coordinates strictly between 0 and 1."
-    yield by_cases("Lemma 4.7(c)", statement, first_degrees, "points made of the same coordinates", int.__eq__)
+    yield by_coq(
+        "Lemma 4.7(c)",
+        "k_1 is the sum of q_i - 2 over the rational coordinates strictly between 0 and 1.",
+        ["lemma_4_7_c"],
+        Trial(first_degrees, f"points of up to {len(point)} coordinates", operator.eq),
+    )
+
+
+def findings() -> Iterator[Finding]:
+    import sympy
+
+    t, small = sympy.Symbol("t"), sympy.sqrt(2) / 30
+    numbers = [sympy.Rational(2, 5), sympy.sqrt(2) / 2, sympy.pi / 4, sympy.CRootOf(t**3 + t - 1, 0), small]
+    point = read_minimizer([0, 1, *numbers, 1 - small])
+    yield _theorem_4_4(numbers)
+    yield _definitions(point)
+    yield from _lemma_4_7(point)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import random
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -10,8 +12,19 @@ from typing import Any
 
 from ..domains.task import Task, read_task
 from ..enclosure.optimize import minimize
+from .findings import Trial
 
 DESCRIBED = "seeded random polynomials of degree up to 4 in up to 3 variables"
+
+# The values of the Coq definitions for one polynomial; a test evaluates them there.
+WORKED = "2x^3*y^2 - 5y + 1"
+WORKED_CONSTANTS = {"C_hat": 8, "C_f": 48, "D_f": 23}
+
+
+def worked_constant(name: str, compute: Callable[[str], Fraction]) -> Trial:
+    """The rates have slack, so a wrong constant could pass their cases. This compares the constant itself."""
+    case = {"f": WORKED}, compute(WORKED), WORKED_CONSTANTS[name]
+    return Trial([case], f"the value of {name} for {WORKED}", operator.eq)
 
 
 def on_unit_cube(f: Any) -> Task:

@@ -1,13 +1,14 @@
-"""Findings, and the three ways in which a computation produces one."""
+"""Findings, and the ways in which a computation produces one."""
 
 from __future__ import annotations
 
+import operator
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core.printing import brief
 from ..core.symbolic import is_sympy, sympy_text
@@ -84,7 +85,7 @@ def by_cases(
     statement: str,
     cases: Iterable[Case],
     described: str,
-    holds: Callable[[Any, Any], Any] = lambda a, b: a <= b,
+    holds: Callable[[Any, Any], Any] = operator.le,
 ) -> Finding:
     """Refuted at the first case that fails, and otherwise checked."""
     count = 0
@@ -95,6 +96,32 @@ def by_cases(
     if not count:
         raise AssertionError(f"{name} was tried on no case")
     return Finding(name, "checked", f"It holds exactly in all {count} cases: {described}.", statement)
+
+
+class Trial(NamedTuple):
+    """Cases that the library's own functions compute. The fields are the last arguments of :func:`by_cases`."""
+
+    cases: Iterable[Case]
+    described: str
+    holds: Callable[[Any, Any], Any] = operator.le
+
+
+def confirmed(proof: Finding, trial: Trial, *more: Trial) -> Finding:
+    """A proof speaks of formulas, not of the library's code. So it stands only if that code passes the trials."""
+    if proof.status != "proved":
+        return proof
+    trials = (trial, *more)
+    for each in trials:
+        if (check := by_cases(proof.name, proof.statement, *each)).status == "refuted":
+            return replace(check, evidence=f"The library's code fails a check: {each.described}. {check.evidence}")
+    described = "; ".join(each.described for each in trials)
+    return replace(proof, evidence=f"{proof.evidence} Exact checks agree: {described}.")
+
+
+def by_coq(name: str, statement: str, theorems: Sequence[str], *trials: Trial) -> Finding:
+    """Proved by these theorems of the package ``coq``, unless the library's code fails a trial."""
+    cited = f"theorem{'s' * (len(theorems) > 1)} {', '.join(theorems)}"
+    return confirmed(Finding(name, "proved", f"It holds for all values by the Coq {cited}.", statement), *trials)
 
 
 def by_identity(name: str, statement: str, differences: Iterable[Any], scope: str) -> Finding:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -13,7 +13,8 @@ from ..bounds.handelman import handelman_bound, handelman_bounds
 from ..domains import Ball, Box, Domain, Simplex
 from . import examples
 from .approximation import read_minimizer
-from .findings import Case, Finding, by_cases, by_identity
+from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity
+from .moments import moment
 from .rates import rate_constant
 
 _CONVEX, _NONNEGATIVE, _SQUARE_FREE = (
@@ -23,36 +24,37 @@ _CONVEX, _NONNEGATIVE, _SQUARE_FREE = (
 )
 
 
+def _falling_cases(domains: Sequence[Domain]) -> Iterator[Case]:
+    for f, domain in product([*_CONVEX, _SQUARE_FREE[1]], domains):
+        for first, second in pairwise(handelman_bounds(f, range(9), domain)):
+            yield {"f": f, "domain": domain, "k": first.k}, second.value, first.value
+
+
 def monotonicity() -> Iterator[Finding]:
     import sympy
 
-    x, a, b, j = sympy.symbols("x a b j", positive=True)
+    x, a, b = sympy.symbols("x a b", positive=True)
     y = sympy.Symbol("y", positive=True)  # stands for 1 - x, so that powers with symbolic exponents can be split
     split = sympy.expand(sympy.powsimp((x ** (a + 1) * y**b + x**a * y ** (b + 1)) / (x**a * y**b))).subs(y, 1 - x)
     statement = "x^a (1-x)^b = x^(a+1) (1-x)^b + x^a (1-x)^(b+1), so H_k lies in H_(k+1)."
     yield by_identity("Lemma 2.3", statement, [sympy.cancel(split - 1)], "for all exponents")
 
-    def moment(p: Any, q: Any) -> Any:
-        return (sympy.beta(p + j, q) / sympy.beta(p, q)).rewrite(sympy.gamma)
-
-    mixture = (a * moment(a + 1, b) + b * moment(a, b + 1)) / (a + b)
-    yield by_identity(
-        "Lemma 2.4, on the cube",
-        "Each moment of beta(a, b) is the mean of those of beta(a+1, b) and beta(a, b+1) with weights a : b. "
-        "So one of the two is at least as good for f, and f^H_(k+1) <= f^H_k.",
-        [sympy.cancel(sympy.expand_func(mixture / moment(a, b)) - 1)],
-        "for all a, b > 0 and moments of every order",
+    mixtures = (
+        ({"a": p, "b": q, "order": j}, moment(j, p, q), (p * moment(j, p + 1, q) + q * moment(j, p, q + 1)) / (p + q))
+        for p, q, j in product(range(1, 5), repeat=3)
     )
-    domains = [Box.unit("x y"), Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
-    cases = (
-        ({"f": f, "domain": domain, "k": first.k}, second.value, first.value)
-        for f, domain in product([*_CONVEX, _SQUARE_FREE[1]], domains)
-        for first, second in pairwise(handelman_bounds(f, range(9), domain))
+    square, others = [Box.unit("x y")], [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
+    yield by_coq(
+        "Lemma 2.4, on the cube",
+        "f^H_(k+1) <= f^H_k, since beta(a, b) is a mixture of beta(a+1, b) and beta(a, b+1) with weights a : b.",
+        ["lemma_2_4"],
+        Trial(mixtures, "the moments of the mixture, for shapes and orders up to 4", operator.eq),
+        Trial(_falling_cases(square), "three polynomials, with k up to 8"),
     )
     yield by_cases(
         "Lemma 2.4",
         "f^H_(k+1) <= f^H_k on any domain.",
-        cases,
+        _falling_cases([*square, *others]),
         "three polynomials on the square, triangle and disc; k up to 8",
     )
 
@@ -69,7 +71,7 @@ def tightness() -> Iterator[Finding]:
         for n, b in bounds
     )
     statement = "There f^H_k = m/(s+3) + (n-m)/(s+2), where k = sn + m with 0 <= m < n."
-    yield by_cases("Example 4.10, exact value", statement, exact, described, Fraction.__eq__)
+    yield by_cases("Example 4.10, exact value", statement, exact, described, operator.eq)
 
 
 def _at_the_mean(texts: Sequence[str], domains: Sequence[Domain], own_mean: bool) -> Iterator[Case]:

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from ..core import limits
 from ..core.printing import brief, exact_text
-from ..core.rationals import to_count, to_fraction, to_rational
+from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
 from ..enclosure.optimize import prove
-from .findings import Case, Finding, Findings, by_cases, by_identity, by_positivity
+from ..search.axes import beta_moments
+from .findings import Case, Finding, Findings, Trial, by_cases, by_coq, by_identity, by_positivity, confirmed
 
-PROVED_UP_TO = 20
 _MOST_K = 50  # the proof expands a polynomial with k^3 terms
 _INEQUALITY = "rp(rp+1)...(rp+k-1) / (rq(rq+1)...(rq+k-1)) - (p/q)^k <= C/r"
 
@@ -48,6 +51,16 @@ def moment_constant(k: Any) -> Fraction:
 def excess(k: int, r: Any, p: Any, q: Any) -> Any:
     """The left side of Lemma 4.1."""
     return math.prod((r * p + j) / (r * q + j) for j in range(k)) - (p / q) ** k
+
+
+def moment(k: int, a: Any, b: Any) -> Fraction:
+    """E X^k for X ~ beta(a, b), by the recurrence that computes the bounds."""
+    return to_fraction(beta_moments(mpq(a), mpq(b), ZERO, ONE, k)[k])
+
+
+def moment_error(k: int, a: Any, b: Any) -> Fraction:
+    """E X^k - (E X)^k."""
+    return moment(k, a, b) - moment(1, a, b) ** k
 
 
 def _case(k: int, r: int, p: Fraction, q: Fraction, constant: Fraction) -> Case:
@@ -187,49 +200,76 @@ def check_proof_steps(k: Any = 5) -> Findings:
     )
 
 
-def _for_each_k(name: str, statement: str, holds: Any, how: str) -> Finding:
-    if failed := [k for k in range(1, PROVED_UP_TO + 1) if not holds(k)]:
-        raise AssertionError(f"{name}: the coefficient test fails for k = {failed[0]}")
-    return Finding(name, "proved", f"For each k from 1 to {PROVED_UP_TO}: {how}.", statement)
+def _lemma_4_1() -> Iterator[Finding]:
+    shares, sizes = (Fraction(1, 7), Fraction(1, 2), Fraction(19, 20)), (Fraction(1), Fraction(5, 2))
+    grid = list(product(range(1, 21), (1, 8, 1000), shares, sizes))
+    cases = [_case(k, r, share * q, q, _constant(k)) for k, r, share, q in grid]
+    described = "k up to 20, r = 1, 8, 1000, q = 1, 5/2 and three values of p/q"
+    as_moments = [
+        (at, left, moment_error(at["k"], at["r"] * at["p"], at["r"] * (at["q"] - at["p"]))) for at, left, _ in cases
+    ]
+    left_sides = Trial(as_moments, "the left side as a difference of moments", operator.eq)
+    constants = [({"k": k}, _constant(k), math.comb(k, 2)) for k in range(1, 101)]
+    closed_form = Trial(constants, "C_k for k up to 100", operator.eq)
+    scope = "for all k >= 1, r >= 1, q >= 1 and 0 < p < q."
+    yield by_coq(
+        "Lemma 4.1, for q >= 1",
+        f"{_INEQUALITY} with C = C_k, {scope}",
+        ["lemma_4_1"],
+        Trial(cases, described),
+        left_sides,
+        closed_form,
+    )
+    yield by_coq(
+        "Lemma 4.1, lower side",
+        f"The left side of Lemma 4.1 is at least 0 {scope}",
+        ["lemma_4_1"],
+        Trial([(at, 0, left) for at, left, _ in cases], described),
+        left_sides,
+    )
+    yield by_coq("Lemma 4.1, closed form", "C_k = k(k-1)/2.", ["lemma_4_1_closed_form"], closed_form)
 
 
-def findings() -> Iterator[Finding]:
+def _moment_formula() -> Finding:
     import sympy
-
-    how = "with r = 1+u, q = 1+v, p = q/(1+w) and denominators cleared, no coefficient is negative"
-    scope = "for all r >= 1, q >= 1 and 0 < p < q."
-    yield (printed := moment_counterexample(2))
-
-    def upper(k: int) -> bool:
-        return has_no_negative_coefficient(k, _constant(k))
-
-    def lower(k: int) -> bool:
-        return bool((_cleared_sides(k)[0] >= 0).all())
-
-    yield _for_each_k("Lemma 4.1, for q >= 1", f"{_INEQUALITY} with C = C_k, {scope}", upper, how)
-    yield _for_each_k("Lemma 4.1, lower side", f"The left side of Lemma 4.1 is at least 0 {scope}", lower, how)
-    closed_forms = (({"k": k}, _constant(k), Fraction(k * (k - 1), 2)) for k in range(1, 101))
-    yield by_cases("Lemma 4.1, closed form", "C_k = k(k-1)/2.", closed_forms, "k from 1 to 100", Fraction.__eq__)
-    yield from check_proof_steps()
 
     a, b, k = sympy.symbols("a b k", positive=True)
     ratio = (sympy.beta(a + k + 1, b) / sympy.beta(a + k, b)).rewrite(sympy.gamma)
-    yield by_identity(
+    proof = by_identity(
         "Lemma 4.2, moment formula",
         "For X ~ beta(a, b), E X^k = a(a+1)...(a+k-1) / ((a+b)(a+b+1)...(a+b+k-1)).",
         [sympy.cancel(sympy.expand_func(ratio) - (a + k) / (a + b + k))],
         "for the ratio of two successive beta integrals; induction then covers every k and all a, b > 0",
     )
-    case = printed.counterexample or {}
-    statement = "|E X^k - (E X)^k| <= C_k/r for X ~ beta(ar, br)"
-    shapes = {"k": case["k"], "r": case["r"], "a": case["p"], "b": case["q"] - case["p"]}
-    variance = shapes["a"] * shapes["b"] / case["q"] ** 2 / (case["q"] * case["r"] + 1)
+    shapes = (Fraction(1, 3), Fraction(1), Fraction(9, 2))
+    cases = (
+        ({"k": k, "a": a, "b": b}, moment(k, a, b), math.prod((a + j) / (a + b + j) for j in range(k)))
+        for k, a, b in product(range(9), shapes, shapes)
+    )
+    return confirmed(proof, Trial(cases, "k up to 8, with a and b among 1/3, 1 and 9/2", operator.eq))
+
+
+def _lemma_4_2() -> Iterator[Finding]:
+    def case(k: int, r: int, a: Fraction, b: Fraction) -> Case:
+        return {"k": k, "r": r, "a": a, "b": b}, abs(moment_error(k, a * r, b * r)), _constant(k) / r
+
+    statement, small = "|E X^k - (E X)^k| <= C_k/r for X ~ beta(ar, br)", Fraction(1, 160)
     yield by_cases(
-        "Lemma 4.2, as printed", f"{statement}, for all a, b > 0.", [(shapes, variance, case["right"])], "small a + b"
+        "Lemma 4.2, as printed", f"{statement}, for all a, b > 0.", [case(2, 8, small, small)], "small a + b"
     )
-    yield _for_each_k(
+    shapes = [(Fraction(1, 2), Fraction(1, 2)), (Fraction(19, 20), Fraction(1, 20)), (Fraction(1, 3), Fraction(2))]
+    cases = (case(k, r, a, b) for k, r, (a, b) in product(range(1, 21), (1, 8, 1000), shapes))
+    yield by_coq(
         "Lemma 4.2, for a + b >= 1",
-        f"{statement}, for all a, b > 0 with a + b >= 1.",
-        lambda k: upper(k) and lower(k),
-        "it is both sides of Lemma 4.1 with p = a and q = a + b, and neither has a negative coefficient",
+        f"{statement}, for all k >= 1, r >= 1 and a, b > 0 with a + b >= 1.",
+        ["lemma_4_2"],
+        Trial(cases, "k up to 20, r = 1, 8, 1000 and three pairs a, b"),
     )
+
+
+def findings() -> Iterator[Finding]:
+    yield moment_counterexample(2)
+    yield from _lemma_4_1()
+    yield from check_proof_steps()
+    yield _moment_formula()
+    yield from _lemma_4_2()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,9 +25,9 @@ from ..domains.task import Task
 from ..enclosure.optimize import minimize
 from ..search.axes import beta_moments
 from . import examples, reals
-from .approximation import read_minimizer, shapes_for
+from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for
 from .examples import on_unit_cube
-from .findings import Case, Finding, by_cases, by_identity, refuted
+from .findings import Case, Finding, Trial, by_cases, by_coq, refuted
 from .moments import moment_constant
 from .stronger import degree_by_stronger_rate
 
@@ -226,8 +227,12 @@ def mean_findings() -> Iterator[Finding]:
         )
 
     statement = "x_1...x_n - y_1...y_n is the sum over i of (x_i - y_i) y_1...y_(i-1) x_(i+1)...x_n."
-    yield by_identity(
-        "Lemma 4.3, product identity", statement, map(telescoped, range(1, 21)), "for all x, y and each n up to 20"
+    identities = (({"n": n}, telescoped(n), 0) for n in range(1, 21))
+    yield by_coq(
+        "Lemma 4.3, product identity",
+        statement,
+        ["lemma_4_3_product_identity"],
+        Trial(identities, "its expansion for each n up to 20", operator.eq),
     )
     statement = "|E f(X) - f(E X)| <= (sum of |f_alpha| C_(alpha_i)) / r for X_i ~ beta(a_i r, b_i r)"
     yield by_cases(
@@ -237,29 +242,80 @@ def mean_findings() -> Iterator[Finding]:
         "small a + b",
     )
     cases = _mean_cases([f for f, _ in examples.random_polynomials()], [Fraction(1), Fraction(5, 2)])
-    described = f"{examples.DESCRIBED}; a + b = 1 or 5/2, with means 1/2 and 1/7; r = 1, 8, 50"
-    yield by_cases("Lemma 4.3, for a + b >= 1", f"{statement}, where a_i + b_i >= 1.", cases, described)
+    yield by_coq(
+        "Lemma 4.3, for a + b >= 1",
+        f"{statement}, where a_i + b_i >= 1.",
+        ["lemma_4_3"],
+        Trial(cases, f"{examples.DESCRIBED}, with a + b = 1 or 5/2, means 1/2 and 1/7, and r = 1, 8, 50"),
+        examples.worked_constant("C_hat", mean_constant),
+    )
+
+
+class _Example(NamedTuple):
+    f: str
+    minimum: _Minimum
+    constants: RateConstants
+
+    def gaps(self) -> Iterator[tuple[dict[str, Any], Fraction, int]]:
+        """For each k of Theorem 4.9 up to 20: the parameters, at least f^H_k - f*, and k."""
+        for bound in handelman_bounds(self.f, range(max(self.constants.first_degree, 1), 21)):
+            yield {"f": self.f, "k": bound.k}, bound.value - self.minimum.ends[0], bound.k
+
+
+def _theorem_4_9(known: list[_Example]) -> Iterator[Finding]:
+    # The rates have slack, so their constants are also compared with the formulas.
+    first_degrees: list[Case] = []
+    general: list[Case] = []
+    rational: list[Case] = []
+    for f, minimum, constants in known:
+        a, constant = degree_constant(minimum.coordinates), rate_constant(f)
+        first_degrees.append(({"f": f}, constants.first_degree, degree_by_shares(minimum.coordinates, 1)))
+        general.append(({"f": f}, 4 * a * constant**2, constants.general**2))  # M_f is rounded up
+        if all(value is not None for _, value in minimum.coordinates):
+            rational.append(({"f": f}, constants.rational, 2 * a * constant))
+    shared = examples.worked_constant("C_f", rate_constant), Trial(first_degrees, "the values of k_1", operator.eq)
+    described = "k up to 20, for the polynomials of Theorem 4.8"
+    squares = ((at, gap**2, each.constants.general**2 / k) for each in known for at, gap, k in each.gaps())
+    yield by_coq(
+        "Theorem 4.9, any minimiser",
+        "(f^H_k - f*)^2 <= M_f^2 / k for k >= max(k_1, 1), with M_f = 2 sqrt(a') C_f.",
+        ["theorem_4_9", "bound_above_lower_bound"],
+        *shared,
+        Trial(general, "the values of M_f"),
+        Trial(squares, described),
+    )
+    gaps = (
+        (at, gap, each.constants.rational / k)
+        for each in known
+        if each.constants.rational is not None
+        for at, gap, k in each.gaps()
+    )
+    yield by_coq(
+        "Theorem 4.9, rational minimiser",
+        "f^H_k - f* <= M'_f / k for k >= max(k_1, 1), with M'_f = 2 a C_f.",
+        ["theorem_4_9_rational"],
+        *shared,
+        Trial(rational, "the values of M'_f", operator.eq),
+        Trial(gaps, f"{described} that have one"),
+    )
 
 
 def rate_findings() -> Iterator[Finding]:
     known = examples.with_minimizers()
-    listed = "; ".join(f for f, _ in known)
-    chains = (case for f, minimizer in known for case in _chain_cases(f, rate_table(f, minimizer, range(1, 7))))
-    yield by_cases("Theorem 4.8", _CHAIN + ".", chains, f"r from 1 to 6, for {listed}")
-    general: list[Case] = []
-    rational: list[Case] = []
-    for f, minimizer in known:
-        constants, least = rate_constants(f, minimizer), _Minimum(f, minimizer).ends[0]
-        for bound in handelman_bounds(f, range(max(constants.first_degree, 1), 21)):
-            gap, where = bound.value - least, {"f": f, "k": bound.k}
-            general.append((where, gap**2, constants.general**2 / bound.k))
-            rational += [] if constants.rational is None else [(where, gap, constants.rational / bound.k)]
-    described = "k up to 20, for the polynomials of Theorem 4.8"
-    yield by_cases(
-        "Theorem 4.9, any minimiser",
-        "(f^H_k - f*)^2 <= M_f^2 / k for k >= k_1, with M_f = 2 sqrt(a') C_f.",
-        general,
-        described,
+    degrees = (
+        ({"x": tuple(x for x, _ in point), "r": r}, shapes_for(point, r).degree, degree_by_shares(point, r))
+        for point in (read_minimizer(minimizer) for _, minimizer in known)
+        for r in range(1, 7)
     )
-    statement = "f^H_k - f* <= M'_f / k for k >= k_1, with M'_f = 2 a C_f."
-    yield by_cases("Theorem 4.9, rational minimiser", statement, rational, f"{described} that have one")
+    chains = (case for f, minimizer in known for case in _chain_cases(f, rate_table(f, minimizer, range(1, 7))))
+    yield by_coq(
+        "Theorem 4.8",
+        _CHAIN + ".",
+        ["theorem_4_8"],
+        examples.worked_constant("C_f", rate_constant),
+        Trial(degrees, "the values of k_r", operator.eq),
+        Trial(chains, f"r from 1 to 6, for {', '.join(f for f, _ in known)}"),
+    )
+    yield from _theorem_4_9(
+        [_Example(f, _Minimum(f, minimizer), rate_constants(f, minimizer)) for f, minimizer in known]
+    )

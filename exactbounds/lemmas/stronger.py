@@ -1,9 +1,11 @@
-"""A rate of order n/k for every polynomial, with no Diophantine approximation. docs/paper.rst has the proof."""
+"""A rate of order n/k for every polynomial, with no Diophantine approximation. docs/paper.rst explains the proof."""
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from ..bounds import guarantee
@@ -13,8 +15,8 @@ from ..core.rationals import Rational, to_count, to_fraction
 from ..domains.task import Task
 from . import examples
 from .examples import on_unit_cube
-from .findings import Finding, by_cases, by_positivity
-from .moments import excess
+from .findings import Case, Finding, Trial, by_coq
+from .moments import moment, moment_error
 
 
 def stronger_constant(f: Any) -> Fraction:
@@ -35,33 +37,48 @@ def degree_by_stronger_rate(task: Task, error: Rational) -> int:
     return len(polynomial.degrees(task.f)) * max(0, int(-(-guarantee.error_constant(task.f) // error)) - 2)
 
 
+def _spacing_cases() -> Iterator[Case]:
+    for s in range(9):
+        means = [moment(1, eta + 1, s - eta + 1) for eta in range(s + 1)]
+        for x in (Fraction(j, 12) for j in range(13)):
+            yield {"s": s, "x": x}, min(abs(mean - x) for mean in means), Fraction(1, s + 2)
+
+
+def _moment_cases() -> Iterator[Case]:
+    for s, a in product(range(9), range(1, 9)):
+        for eta in range(s + 1):
+            at, error = {"s": s, "eta": eta, "a": a}, moment_error(a, eta + 1, s - eta + 1)
+            yield at, 0, error
+            yield at, error, Fraction(a * (a - 1), 2 * (s + 2))
+
+
 def findings() -> Iterator[Finding]:
-    # A point x lies in some [j/(s+1), (j+1)/(s+1)] with 0 <= j <= s. It is x = (j + t)/(s + 1), and eta = j serves.
-    yield by_positivity(
+    yield by_coq(
         "Stronger rate, step 1",
         "Every x in [0, 1] is within 1/(s+2) of a mean (eta+1)/(s+2) with 0 <= eta <= s.",
-        lambda sign, s, eta, x: (sign * ((eta + 1) / (s + 2) - x), 1 / (s + 2)),
-        lambda u, v, w: {"s": u + v, "eta": u, "x": (u + 1 / (1 + w)) / (u + v + 1)},
-        [{"sign": 1}, {"sign": -1}],
-        "all s >= 0, with eta the whole part of (s+1) x",
+        ["stronger_rate_step_1"],
+        Trial(_spacing_cases(), "s up to 8, with x a multiple of 1/12"),
     )
-    yield by_positivity(
+    yield by_coq(
         "Stronger rate, step 2",
-        "0 <= E X^a - m^a <= a(a-1) / (2(s+2)) for X ~ beta(eta+1, s-eta+1) with mean m.",
-        lambda a, upper, r, m: (excess(a, r, m, 1), a * (a - 1) // 2 / r) if upper else (0, excess(a, r, m, 1)),
-        lambda u, v, w: {"r": 2 + u, "m": 1 / (1 + w)},
-        [{"a": a, "upper": upper} for a in range(1, 9) for upper in (0, 1)],
-        "all s >= 0, all means and each a up to 8; it is Lemma 4.1 with r = s + 2 and q = 1",
+        "0 <= E X^a - m^a <= a(a-1) / (2(s+2)) for X ~ beta(eta+1, s-eta+1) with mean m: Lemma 4.1 with q = 1.",
+        ["lemma_4_1", "lemma_4_1_closed_form"],
+        Trial(_moment_cases(), "s and a up to 8, with every eta"),
     )
-    cases = (
+    gaps = (
         ({"f": f, "k": bound.k}, bound.value - least, guaranteed_error(f, bound.k))
-        for f, least in [("x + y", Fraction(0)), *examples.random_polynomials()]
+        for f, least in examples.random_polynomials()
         for bound in handelman_bounds(f, (0, 1, 2, 5, 12))
     )
-    statement = "f^H_k - f* <= D_f / (floor(k/n) + 2), with D_f the sum of |f_alpha| alpha_i (alpha_i + 1) / 2."
-    yield by_cases(
+    tight = (
+        ({"f": "x + y", "k": bound.k}, bound.value, guaranteed_error("x + y", bound.k))
+        for bound in handelman_bounds("x + y", (0, 2, 12))
+    )
+    yield by_coq(
         "Stronger rate",
-        statement,
-        cases,
-        f"x + y, where even k give equality, and {examples.DESCRIBED}; k = 0, 1, 2, 5, 12",
+        "f^H_k - f* <= D_f / (floor(k/n) + 2), with D_f the sum of |f_alpha| alpha_i (alpha_i + 1) / 2.",
+        ["stronger_rate"],
+        Trial(gaps, f"{examples.DESCRIBED}, with k = 0, 1, 2, 5, 12"),
+        Trial(tight, "equality for x + y with k = 0, 2, 12", operator.eq),
+        examples.worked_constant("D_f", stronger_constant),
     )

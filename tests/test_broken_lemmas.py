@@ -1,0 +1,95 @@
+"""A finding is computed from the code that the library runs: break that code, and the finding is refuted."""
+
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from types import SimpleNamespace
+
+import pytest
+
+from exactbounds.bounds import guarantee
+from exactbounds.bounds.handelman import handelman_bounds
+from exactbounds.lemmas import approximation, examples, hierarchy, moments, rates, stronger
+from exactbounds.search.axes import beta_moments
+
+SHAPES = ["Definitions 4.5 and 4.6", "Lemma 4.7(a)", "Lemma 4.7(b)", "Lemma 4.7(c)"]
+MOMENTS = ["Lemma 4.1, for q >= 1", "Lemma 4.1, lower side", "Lemma 4.2, moment formula", "Lemma 4.2, for a + b >= 1"]
+THEOREM_4_9 = ["Theorem 4.9, any minimiser", "Theorem 4.9, rational minimiser"]
+
+
+def uniform(shapes):
+    return replace(shapes, eta=(1,) * len(shapes.eta), beta=(1,) * len(shapes.eta))
+
+
+def too_sharp(shapes):
+    return replace(shapes, eta=tuple(2 * eta for eta in shapes.eta), beta=tuple(2 * beta for beta in shapes.beta))
+
+
+def halved(value):
+    return value / 2
+
+
+def first_moment_halved(values):
+    return [value / 2 if order == 1 else value for order, value in enumerate(values)]
+
+
+def rising_bounds(bounds):
+    return [SimpleNamespace(k=bound.k, value=bound.value + 100 * bound.k) for bound in bounds]
+
+
+# The function, what is done to its result, the findings to compute, and those of them that must be refuted.
+FAULTS = [
+    (approximation.shapes_for, uniform, approximation.findings, SHAPES),
+    (approximation.shapes_for, too_sharp, approximation.findings, SHAPES[1:]),
+    (approximation.shapes_for, lambda shapes: replace(shapes, a=shapes.a + 1), approximation.findings, SHAPES[1:2]),
+    (approximation.shapes_for, lambda shapes: replace(shapes, a_prime=1), approximation.findings, SHAPES[2:3]),
+    (approximation.shapes_for, uniform, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
+    (approximation.shapes_for, too_sharp, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
+    (approximation.dirichlet, lambda pair: (0, 1), approximation.findings, ["Theorem 4.4", SHAPES[0]]),
+    (moments._constant, halved, moments.findings, ["Lemma 4.1, for q >= 1", "Lemma 4.1, closed form"]),
+    (moments.excess, halved, moments.findings, MOMENTS[:2]),
+    (beta_moments, first_moment_halved, moments.findings, MOMENTS),
+    (beta_moments, first_moment_halved, stronger.findings, ["Stronger rate, step 1", "Stronger rate, step 2"]),
+    (beta_moments, lambda values: [v**2 for v in values], hierarchy.monotonicity, ["Lemma 2.4, on the cube"]),
+    (rates.beta_mean, lambda mean: mean + 1, rates.mean_findings, ["Lemma 4.3, for a + b >= 1"]),
+    (rates._mean_constant, halved, rates.mean_findings, ["Lemma 4.3, for a + b >= 1"]),
+    (rates.rate_constant, lambda constant: constant - 1, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
+    (
+        rates.rate_constants,
+        lambda c: replace(c, general=c.general / 2, rational=None),
+        rates.rate_findings,
+        THEOREM_4_9,
+    ),
+    (handelman_bounds, rising_bounds, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
+    (handelman_bounds, rising_bounds, hierarchy.monotonicity, ["Lemma 2.4, on the cube", "Lemma 2.4"]),
+    (handelman_bounds, rising_bounds, stronger.findings, ["Stronger rate"]),
+    (guarantee.error_constant, lambda constant: constant * 99 / 100, stronger.findings, ["Stronger rate"]),
+]
+
+
+@pytest.fixture(autouse=True)
+def few_examples(monkeypatch):
+    """Fewer polynomials save time, and can only make a fault harder to find."""
+    monkeypatch.setattr(examples, "random_polynomials", lambda: [("x^2 - x", Fraction(-1, 4))])
+    monkeypatch.setattr(examples, "with_minimizers", lambda: [("(5x - 1)^2", [Fraction(1, 5)]), ("x + y", [0, 0])])
+
+
+def refuted(section):
+    return {finding.name for finding in section() if finding.status == "refuted" and "as printed" not in finding.name}
+
+
+@pytest.mark.parametrize("section", [rates.mean_findings, rates.rate_findings, stronger.findings])
+def test_the_few_examples_refute_nothing_by_themselves(section):
+    assert not refuted(section)
+
+
+@pytest.mark.parametrize(("function", "spoil", "section", "names"), FAULTS, ids=[row[0].__name__ for row in FAULTS])
+def test_breaking_the_code_refutes_the_finding(function, spoil, section, names, monkeypatch):
+    def broken(*arguments):
+        return spoil(function(*arguments))
+
+    for name, module in list(sys.modules.items()):
+        is_caller = name.startswith("exactbounds.lemmas.") or name == function.__module__
+        if is_caller and getattr(module, function.__name__, None) is function:
+            monkeypatch.setattr(module, function.__name__, broken)
+    assert refuted(section) >= set(names)
