@@ -4,22 +4,10 @@ The public interface is what ``__all__`` lists here and in :mod:`exactbounds.lem
 :mod:`exactbounds.plot`. Every other module is private.
 """
 
-from .bounds.beta import beta_bound
-from .bounds.grid import GridBound, grid_bound
-from .bounds.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
-from .bounds.results import BetaBound, HandelmanBound, SampleSummary
-from .bounds.sos import SosBound, sos_bound
-from .certificates.verify import Claim, verify
-from .core.errors import ExactBoundsError, InexactFloatWarning, InputError, InvalidCertificate, TooLargeError
-from .domains import Ball, Box, Domain, Simplex, Sphere
-from .domains.task import Point
-from .enclosure.optimize import maximize, minimize, prove
-from .enclosure.results import Enclosure, Verdict
-from .formats import Problem, read_problem
-
 __version__ = "0.1.0"
 
 __all__ = [
+    "AmbiguousInputWarning",
     "Ball",
     "BetaBound",
     "Box",
@@ -53,3 +41,65 @@ __all__ = [
     "sos_bound",
     "verify",
 ]
+
+# Each name is imported when it is first used, so that the command can handle Ctrl-C before NumPy starts to load.
+# A new name goes into __all__, into this table, and into the imports for type checkers below.
+_NAMES_BY_MODULE = {
+    "bounds.beta": ["beta_bound"],
+    "bounds.grid": ["GridBound", "grid_bound"],
+    "bounds.handelman": ["best_power_bound", "handelman_bound", "handelman_bounds", "moment"],
+    "bounds.results": ["BetaBound", "HandelmanBound", "SampleSummary"],
+    "bounds.sos": ["SosBound", "sos_bound"],
+    "certificates.verify": ["Claim", "verify"],
+    "core.errors": [
+        "AmbiguousInputWarning",
+        "ExactBoundsError",
+        "InexactFloatWarning",
+        "InputError",
+        "InvalidCertificate",
+        "TooLargeError",
+    ],
+    "domains": ["Ball", "Box", "Domain", "Simplex", "Sphere"],
+    "domains.task": ["Point"],
+    "enclosure.optimize": ["maximize", "minimize", "prove"],
+    "enclosure.results": ["Enclosure", "Verdict"],
+    "formats": ["Problem", "read_problem"],
+}
+
+TYPE_CHECKING = False  # even typing takes a moment to import
+if TYPE_CHECKING:
+    from .bounds.beta import beta_bound
+    from .bounds.grid import GridBound, grid_bound
+    from .bounds.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
+    from .bounds.results import BetaBound, HandelmanBound, SampleSummary
+    from .bounds.sos import SosBound, sos_bound
+    from .certificates.verify import Claim, verify
+    from .core.errors import (
+        AmbiguousInputWarning,
+        ExactBoundsError,
+        InexactFloatWarning,
+        InputError,
+        InvalidCertificate,
+        TooLargeError,
+    )
+    from .domains import Ball, Box, Domain, Simplex, Sphere
+    from .domains.task import Point
+    from .enclosure.optimize import maximize, minimize, prove
+    from .enclosure.results import Enclosure, Verdict
+    from .formats import Problem, read_problem
+else:
+
+    def __getattr__(name):
+        from importlib import import_module
+
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f".{module}", __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
+
+del TYPE_CHECKING

@@ -225,3 +225,40 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
         shown += os.read(ours, 1000)
     assert process.wait() == 130 and b"Traceback" not in shown
     os.close(ours)
+
+
+def test_a_warning_is_one_line(capsys):
+    assert main(["maximize", "xyz", "--simplex", "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["upper"] == "1"
+    assert err.startswith("exactbounds: warning: 'xyz'") and "x*y*z" in err and err.count("\n") == 1
+
+
+def test_indexed_names_in_flags(run):
+    flags = ["--box", "M[0,0],x[1]=-1:2", "--variables", "x[1],M[0, 0]", "--json"]
+    assert run("minimize", "M[0, 0] - x[1]", *flags)["point"]["x"] == ["2", "-1"]
+    Path("p.lp").write_text("min x[0,1] + y(1,2)\nend\n")
+    assert run("solve", "p.lp", "--box", "x[0,1],y(1,2)=1:2", "--json")["lower"] == "2"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_mode(run, mode):
+    Path("c.json").touch()
+    Path("c.json").chmod(mode)
+    run("minimize", "x", "--certificate", "c.json")
+    assert Path("c.json").stat().st_mode & 0o777 == mode and eb.verify("c.json")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("module", ["gmpy2", "numpy", "sympy"])
+def test_ctrl_c_during_an_import_is_one_line(module):
+    code = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, args: event == "import" and args[0] == {module!r} and signal.raise_signal(signal.SIGINT))
+sys.argv[1:] = ["lemmas"]
+runpy.run_module("exactbounds", run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[1])
+    assert (done.returncode, done.stderr) == (130, "exactbounds: interrupted\n")

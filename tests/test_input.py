@@ -25,6 +25,7 @@ def at(f, **point):
     return eb.grid_bound(f, 1, eb.Box({name: (v, v) for name, v in point.items()})).value
 
 
+@pytest.mark.filterwarnings("ignore::exactbounds.AmbiguousInputWarning")
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
@@ -66,12 +67,14 @@ def test_default_domain_is_the_cube_in_natural_order():
 @pytest.mark.parametrize(
     ("f", "culprit"),
     [
-        ("sin(x)", "sin"), ("1/x", "1/x"), ("sqrt(2)*x", "sqrt"), ("x^-1", "x^-1"), ("x^0.5", "x^0.5"), ("2^x", "2^x"),
+        ("sin(x)", "sin"), ("1/x", "minimize"), ("sqrt(2)*x", "sqrt"),
+        ("x^-1", "1/x"), ("x^0.5", "sqrt(x)"), ("2^x", "2^x"),
         ("nan", "nan"), ("pi*x", "pi"), ("π x", "π"), ("foo(x)", "foo"), ("1/0", "zero"), ("0,5*x", "decimal comma"),
         ("x +", "column 4"), ("x +\n (y", "line 2, column 2"), ("x $ y", "column 3"), ("2 3", "operator"), ("", "end"),
         ("x^2 + y^2 - 2xy", "x*y"), ("x1x2", "x1*x2"), ("2πx", "π*x"),
         ("x_{1+2}", "underscore"), ("1_000", "underscore"),
-        ("x[1]", "x[...]"), ("x(1) + x(2)", "index"), ("__import__('os')", "'"), ("x >= 0", ">="), ("½x", "½"),
+        ("x[1+y]", "x[...]"), ("x(1) + x(2)", "index"),
+        ("__import__('os')", "'"), ("x >= 0", ">="), ("½x", "½"),
         (sympy.sin(x), "sin(x)"), (1 / x, "1/x"), (sympy.sqrt(2) * x, "sqrt(2)"), (sympy.nan, "nan"),
         (sympy.pi * x, "pi"),
         (sympy.I * x, "I"), (x + sympy.oo, "oo"), (float("nan"), "nan"), (None, "None"), (x >= 0, "x >= 0"),

@@ -40,6 +40,12 @@ def test_imports_go_down(layer):
 def test_public_names_are_documented(name, pytestconfig):
     module = importlib.import_module(name)
     assert f".. automodule:: {name}\n" in (pytestconfig.rootpath / "docs" / "api.rst").read_text()
-    visible = {key for key, item in vars(module).items() if not key.startswith("_") and type(item) is not type(module)}
+    visible = {key for key in dir(module) if not key.startswith("_") and type(getattr(module, key)) is not type(module)}
     assert visible == set(module.__all__)
     assert all(getattr(module, key).__doc__ for key in module.__all__)
+
+
+def test_type_checkers_see_the_lazy_names():
+    (block,) = (node for node in ast.parse((ROOT / "__init__.py").read_text()).body if isinstance(node, ast.If))
+    imported = {(node.module, alias.name) for node in block.body for alias in node.names}
+    assert imported == {(module, name) for module, names in exactbounds._NAMES_BY_MODULE.items() for name in names}

@@ -1,43 +1,35 @@
-"""The ``exactbounds`` command."""
+"""The ``exactbounds`` command. This file imports next to nothing, so that Ctrl-C is handled from the start."""
 
-from __future__ import annotations
-
-import contextlib
+import _signal  # type: ignore[import-not-found]  # always loaded, while signal takes milliseconds to import
 import os
 import sys
-from collections.abc import Sequence
 
-from ..core.errors import ExactBoundsError, InvalidCertificate
-from .arguments import parse
-from .output import BAD_INPUT, INTERRUPTED, REFUTED
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status. Errors are one line on standard error."""
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(AttributeError):  # a Greek name must not fail on a console that lacks it
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+def main(argv: "Sequence[str] | None" = None) -> int:
+    """Run a command and return its exit status. With no ``argv``, the command is taken to own the process."""
+    handles_interrupts = argv is None and _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler
+    if not handles_interrupts:
+        from .run import run
+
+        return run(sys.argv[1:] if argv is None else argv)
+
+    # An exception inside an import can be swallowed or reworded, and there is no result to save yet.
+    _signal.signal(_signal.SIGINT, _exit_interrupted)
+    from .run import run
+
     try:
-        options = parse(sys.argv[1:] if argv is None else argv)
-        status: int = options.run(options)
-        print(end="", flush=True)
-    except SystemExit as stop:  # from argparse
-        return int(stop.code or 0)
-    except InvalidCertificate as error:
-        return _complain(f"invalid certificate: {error}", REFUTED)
-    except ExactBoundsError as error:
-        return _complain(f"error: {error}", BAD_INPUT)
-    except MemoryError:
-        return _complain("error: out of memory", BAD_INPUT)
-    except KeyboardInterrupt:
-        return _complain("interrupted", INTERRUPTED)
-    except OSError as error:  # Python would complain again when it flushes at exit
-        with contextlib.suppress(OSError, ValueError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141 if isinstance(error, BrokenPipeError) else _complain(f"error: {error.strerror or error}", BAD_INPUT)
+        _signal.signal(_signal.SIGINT, _signal.default_int_handler)
+        status = run(sys.argv[1:])
+        _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # all is written, so Python's own shutdown may die quietly
+    except KeyboardInterrupt:  # one that came before or after the command's own handling
+        _exit_interrupted()
     return status
 
 
-def _complain(message: str, status: int) -> int:
-    print(f"exactbounds: {message}", file=sys.stderr)
-    return status
+def _exit_interrupted(*_: object) -> None:
+    os.write(2, b"exactbounds: interrupted\n")
+    os._exit(130)

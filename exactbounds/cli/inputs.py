@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..core.errors import ExactBoundsError, InputError, quoted
-from ..core.names import spelling_key, tidy
+from ..core.names import Spellings, spelling_key, split_names, tidy
 from ..domains import Ball, Box, Domain, Simplex, Sphere
 from ..domains.domain import read_variables
 from ..formats.problem import Problem, problem_from_text
@@ -43,7 +43,7 @@ def read_sides(items: Sequence[str] | None, flag: str) -> dict[str, tuple[str, s
         ends = interval.split(":")
         if len(ends) != 2:
             raise InputError(f"{flag} takes NAME=LOW:HIGH, such as x=-1:2, not {quoted(item)}")
-        for one in (tidy(part.strip().removeprefix("\\")) for part in name.split(",")):
+        for one in (tidy(part.strip().removeprefix("\\")) for part in split_names(name) or [""]):
             if one in sides:
                 raise InputError(f"{flag} is given twice for {quoted(one) if one else 'all variables'}")
             sides[one] = ends[0], ends[1]
@@ -80,10 +80,19 @@ def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expressi
         return expression, shape(variables, center, options.radius, options.radius_squared)
     sides = filled(sides or {"": ("0", "1")}, variables)
     if listed is not None:
-        for name in sorted(set(listed) ^ set(sides)):
-            raise InputError(f"{quoted(name)} must be in both --variables and --box, or in neither")
-        sides = {name: sides[name] for name in listed}
+        sides = _in_order(sides, listed)
     return expression, Box(sides)
+
+
+def _in_order(sides: dict[str, tuple[str, str]], listed: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """The sides of --box, under the names of --variables and in their order."""
+    spellings = Spellings(listed)
+    renamed = {name if (at := spellings.find(name)) is None else listed[at]: ends for name, ends in sides.items()}
+    if len(renamed) < len(sides):
+        raise InputError("--box is given twice for one variable, in two spellings")
+    for name in sorted(set(listed) ^ set(renamed)):
+        raise InputError(f"{quoted(name)} must be in both --variables and --box, or in neither")
+    return {name: renamed[name] for name in listed}
 
 
 def read_file(options: Namespace) -> Problem:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import secrets
+import stat
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -69,15 +70,28 @@ def write_file(name: str, write: Callable[[Path], object]) -> None:
     target = Path(os.path.realpath(name))
     scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix[:20]}")
     try:
+        old = target.stat() if target.exists() else None
+        if old:
+            scratch.touch(mode=0o600, exist_ok=False)  # a private file's new content is never readable to others
         write(scratch)
         with open(scratch, "rb+") as file:
             os.fsync(file.fileno())
+        if old:
+            _copy_permissions(old, scratch)
         os.replace(scratch, target)
     except OSError as error:
         raise InputError(f"cannot write {name}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _copy_permissions(old: os.stat_result, path: Path) -> None:
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+        with suppress(OSError, AttributeError):  # not everyone may give a file away, and Windows has no chown
+            os.chown(path, owner, group)
+    with suppress(PermissionError):  # some file systems have no modes
+        path.chmod(stat.S_IMODE(old.st_mode))
 
 
 def write_text(name: str, text: str) -> None:

@@ -25,11 +25,11 @@ def latex_literal(text: str) -> str:
 
 
 def latex_name(name: str) -> str:
-    """A letter with digits becomes a subscripted letter; any other name is shown literally."""
-    if match := re.fullmatch(r"([^\W\d_]+)([0-9]*)", name):
-        stem = GREEK.get(match[1], match[1])
+    """A letter with digits or with indices becomes a subscripted letter; any other name is shown literally."""
+    if match := re.fullmatch(r"([^\W\d_]+)(?:([0-9]*)|(\[[0-9, ]+\]))", name):
+        stem, subscript = GREEK.get(match[1], match[1]), match[2] or match[3]  # x[1] keeps its brackets: it is not x1
         if stem in GREEK.values() or (len(stem) == 1 and stem.isascii()):
-            return (stem if len(stem) == 1 else f"{{\\{stem}}}") + (f"_{{{match[2]}}}" if match[2] else "")
+            return (stem if len(stem) == 1 else f"{{\\{stem}}}") + (f"_{{{subscript}}}" if subscript else "")
     return latex_literal(name)
 
 
@@ -53,12 +53,19 @@ def abridged(items: Iterable[str], separator: str = ", ", most: int = 12, dots: 
     return separator.join(listed if len(listed) <= most else [*listed[: most - 2], dots, listed[-1]])
 
 
+def abridged_lazily(items: Sequence[Any], show: Callable[[Any], str], most: int = 12, dots: str = "...") -> str:
+    """As ``abridged``, but only the items that appear are fetched and shown."""
+    positions = range(len(items)) if len(items) <= most else [*range(most), len(items) - 1]
+    return abridged((show(items[position]) for position in positions), most=most, dots=dots)
+
+
 def tuple_text(numbers: Iterable[Any], show: Callable[[Any], str] = brief) -> str:
-    return f"({abridged(map(show, numbers))})"
+    return f"({abridged_lazily(list(numbers), show)})"
 
 
 def tuple_latex(numbers: Iterable[Any]) -> str:
-    return r"\left(" + abridged((latex_number(number, "nearest") for number in numbers), dots=r"\dots") + r"\right)"
+    shown = abridged_lazily(list(numbers), lambda number: latex_number(number, "nearest"), dots=r"\dots")
+    return rf"\left({shown}\right)"
 
 
 def polynomial_latex(f: Polynomial, names: Sequence[str]) -> str:

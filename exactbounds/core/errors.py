@@ -1,4 +1,8 @@
-"""The exceptions and the warning that users can catch."""
+"""The exceptions and the warnings that users can catch."""
+
+import os
+import sys
+import warnings
 
 
 class ExactBoundsError(Exception):
@@ -19,6 +23,19 @@ class InvalidCertificate(ExactBoundsError):
 
 class InexactFloatWarning(UserWarning):
     """A float needs 16 or more digits, so it is probably a rounded version of the number that was meant."""
+
+
+class AmbiguousInputWarning(UserWarning):
+    """The input can be read in two ways, as ``xy`` and ``1/2x`` can. The message shows both, and which was taken."""
+
+
+def warn_ambiguous(message: str) -> None:
+    """Issue an AmbiguousInputWarning that points at the user's own call."""
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AmbiguousInputWarning, stacklevel=level)
 
 
 def quoted(text: object, width: int = 60) -> str:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
+from functools import cached_property
 
 # fmt: off
 GREEK = dict(zip(
@@ -17,6 +18,11 @@ GREEK = dict(zip(
 ))
 # fmt: on
 
+# Letters that are commonly variables side by side, and coefficients before them: xy, ca, uvw, pq, ax, kxy.
+_ALPHABETS = ("xyzw", "xyzt", "abcd", "uvw", "pqr", "rst", "mn", "ijk", "αβγδ")
+_COEFFICIENTS_AND_VARIABLES = re.compile(r"a?b?c?k?[xyz]+")
+_LONGEST_PRODUCT = 40  # characters
+
 
 def tidy(name: str) -> str:
     """A name from text without its typesetting: ``x₁`` is ``x1`` and ``x_{12}`` is ``x_12``."""
@@ -26,18 +32,74 @@ def tidy(name: str) -> str:
 
 
 def spelling_key(name: str) -> str:
-    """Equal for names that differ only in how a subscript or a Greek letter is written."""
-    match = re.fullmatch(r"([^\W\d_]+)_?([0-9]*)", tidy(name))
-    return GREEK.get(match[1], match[1]) + match[2] if match else tidy(name)
+    """Equal for names that differ only in how a subscript, a list of indices or a Greek letter is written."""
+    name = tidy(name)
+    if "[" in name:
+        stem, bracket, indices = name.partition("[")
+        return GREEK.get(stem, stem) + bracket + indices.replace(" ", "")
+    match = re.fullmatch(r"([^\W\d_]+)_?([0-9]*)", name)
+    return GREEK.get(match[1], match[1]) + match[2] if match else name
+
+
+class Spellings:
+    """Finds a name in a list of variables, however it is spelled."""
+
+    def __init__(self, variables: Sequence[str]) -> None:
+        self.exact = {name: index for index, name in enumerate(variables)}
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for name, index in self.exact.items():
+            positions.setdefault(spelling_key(name), []).append(index)
+        return positions
+
+    def matches(self, name: str) -> list[int]:
+        return [self.exact[name]] if name in self.exact else self._by_key.get(spelling_key(name), [])
+
+    def find(self, name: str) -> int | None:
+        """The position of the same name, or else of its only other spelling."""
+        matches = self.matches(name)
+        return matches[0] if len(matches) == 1 else None
+
+
+def split_names(text: str, separators: str = ",") -> list[str]:
+    """The names in a list such as "x, M[0, 1]". A separator inside brackets belongs to the name."""
+    names = re.findall(rf"(?:\[[^\[\]]*\]|\([^()]*\)|[^{separators}])+", text)
+    return [name.strip() for name in names if name.strip()]
+
+
+def _letters_with_subscripts(name: str) -> list[str]:
+    """The name cut into two or more pieces such as x and y_1, or no pieces if it is not made of such."""
+    pieces = re.findall(r"[^\W\d_](?:_?[0-9]+|\[[0-9, ]+\])?", name) if len(name) <= _LONGEST_PRODUCT else []
+    return pieces if len(pieces) > 1 and "".join(pieces) == name else []
 
 
 def run_together(name: str, known: Container[str]) -> list[str] | None:
-    """The factors of a name that looks like a product: x1x2, 2πx, or xy beside x and y."""
-    pieces = re.findall(r"[^\W\d_]_?[0-9]*", name) if len(name) <= 40 else []
-    if len(pieces) < 2 or "".join(pieces) != name:
-        return None
+    """The factors of a name that is very likely a product: x1x2, 2πx, or xy beside x and y."""
+    pieces = _letters_with_subscripts(name)
     is_indexed = all(piece[-1].isdigit() for piece in pieces)
-    return pieces if is_indexed or "π" in pieces or all(piece in known for piece in pieces) else None
+    return pieces if pieces and (is_indexed or "π" in pieces or all(piece in known for piece in pieces)) else None
+
+
+def plausible_factors(name: str, known: Container[str]) -> list[str] | None:
+    """The factors of a name that may well be a product, such as xyz or ab. None for a word such as rate or alpha."""
+    pieces = _letters_with_subscripts(name)
+    letters = "".join(piece[0] for piece in pieces)
+    if not pieces or letters in GREEK.values():
+        return None
+    is_one_case = letters.islower() or letters.isupper()
+    has_no_repeat = len(set(letters)) == len(letters)  # "add" and "dad" are words
+    is_one_alphabet = is_one_case and any(set(letters.lower()) <= set(alphabet) for alphabet in _ALPHABETS)
+    unknown = sum(piece not in known for piece in pieces)
+    has_greek_letter = any(letter in GREEK and letter not in "Δδ" for letter in letters)  # Δx is one quantity
+    is_plausible = (
+        (is_one_alphabet and has_no_repeat)
+        or _COEFFICIENTS_AND_VARIABLES.fullmatch(letters)
+        or unknown <= 1
+        or (has_greek_letter and len(pieces) == 2)
+    )
+    return pieces if is_plausible else None
 
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:

@@ -18,6 +18,16 @@ def is_sympy(value: Any) -> bool:
     return sympy is not None and isinstance(value, sympy.Basic)
 
 
+def variable_name(value: Any) -> str | None:
+    """The name of a SymPy symbol, or of an entry such as X[0] or M[0, 1]. None for any other SymPy object."""
+    if type(value).__name__ in ("Indexed", "MatrixElement"):
+        base, *indices = value.args
+        if hasattr(base, "name") and all(index.is_Integer for index in indices):
+            return f"{base.name}[{', '.join(map(str, indices))}]"
+        return None  # X[i] and X[j] may be one variable or two
+    return str(value.name) if value.is_Symbol else None
+
+
 def sympy_number(value: Rational) -> Any:
     import sympy
 

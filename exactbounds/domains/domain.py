@@ -10,24 +10,24 @@ from ..core import limits, linear, polynomial
 from ..core.composition import compose
 from ..core.display import abridged, latex_name, tuple_text
 from ..core.errors import InputError, quoted
+from ..core.names import split_names
 from ..core.polynomial import Polynomial
 from ..core.printing import exact_text
 from ..core.rationals import ONE, ZERO, Rational, to_rational
-from ..core.symbolic import is_sympy, sympy_polynomial, sympy_symbols
+from ..core.symbolic import is_sympy, sympy_polynomial, sympy_symbols, variable_name
 from .region import Interval, Region
 
 
 def read_variables(variables: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The names of users' variables, and the SymPy symbols among them."""
     if isinstance(variables, str):
-        variables = variables.replace(",", " ").split()
-    elif is_sympy(variables) and not isinstance(variables, Iterable):
+        variables = split_names(variables, r",\s")
+    elif is_sympy(variables) and (variable_name(variables) or not isinstance(variables, Iterable)):
         variables = [variables]
     names: dict[str, None] = {}
     symbols = {}
     for item in read_list(variables, "the variables"):
-        if is_sympy(item) and item.is_Symbol:
-            name = str(item.name)
+        if is_sympy(item) and (name := variable_name(item)) is not None:
             symbols[name] = item
         elif isinstance(item, str) and item.strip() and item.isprintable():
             name = str(item).strip()
@@ -36,7 +36,7 @@ def read_variables(variables: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
         if name in names:
             raise InputError(f"the variable {quoted(name)} is listed twice")
         names[name] = None
-    limits.require_at_most(len(names), limits.MAX_VARIABLES, "the number of variables")
+        limits.require_at_most(len(names), limits.MAX_VARIABLES, "the number of variables, counted so far,")
     return tuple(names), symbols
 
 
@@ -133,6 +133,10 @@ class Domain:
         """The domain as it stands in a certificate."""
         raise NotImplementedError
 
+    def _identity(self) -> Any:
+        """Equal for equal domains over the same variables."""
+        return self._specification()
+
     def _latex(self) -> str:
         raise NotImplementedError
 
@@ -150,7 +154,7 @@ class Domain:
 
     def __eq__(self, other: object) -> bool:
         same_names = isinstance(other, Domain) and self._variables == other._variables
-        return same_names and isinstance(other, Domain) and self._specification() == other._specification()
+        return same_names and isinstance(other, Domain) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash((type(self), self._variables))

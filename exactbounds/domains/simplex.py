@@ -13,7 +13,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import polynomial
-from ..core.display import abridged, tuple_latex, tuple_text
+from ..core.display import abridged_lazily, tuple_latex, tuple_text
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, to_fractions
 from .domain import Domain, read_rows, read_variables, texts
@@ -85,6 +85,26 @@ def simplex_threshold(points: np.ndarray) -> np.ndarray:
     return ((sums - 1) / np.arange(1, points.shape[1] + 1, dtype=np.int64)).max(axis=1, keepdims=True, initial=-np.inf)
 
 
+@dataclass(frozen=True)
+class _CornerVertices(Sequence[tuple[Rational, ...]]):
+    """The vertices corner + edges[i] e_i, after the corner itself unless the simplex is flat. Made on demand."""
+
+    corner: tuple[Rational, ...]
+    edges: tuple[Rational, ...]
+    is_flat: bool
+
+    def __len__(self) -> int:
+        return len(self.corner) + (not self.is_flat)
+
+    def __getitem__(self, position: Any) -> Any:
+        if isinstance(position, slice):
+            return [self[index] for index in range(len(self))[position]]
+        axis = range(len(self))[position] - (not self.is_flat)
+        if axis < 0:
+            return self.corner
+        return (*self.corner[:axis], self.corner[axis] + self.edges[axis], *self.corner[axis + 1 :])
+
+
 class Simplex(Domain):
     """The standard simplex x >= 0, sum(x) <= 1, or the convex hull of rational ``vertices``, which may be flat.
 
@@ -94,7 +114,7 @@ class Simplex(Domain):
     <Simplex: (x, y) in the simplex with vertices (1, 0), (0, 1)>
     """
 
-    _vertices: list[tuple[Rational, ...]] | None
+    _vertices: Sequence[tuple[Rational, ...]] | None
 
     def __init__(self, variables: Any, vertices: Any = None) -> None:
         named = read_variables(variables)
@@ -105,6 +125,23 @@ class Simplex(Domain):
         first, *others = corners = read_rows(vertices, count, "the vertices", "vertex")
         forms = [polynomial.linear(first[i], enumerate(other[i] - first[i] for other in others)) for i in range(count)]
         self._define(named, SimplexRegion(len(others)), forms, _vertices=corners)
+
+    @classmethod
+    def _at_corner(
+        cls, variables: Any, corner: Sequence[Rational], edges: Sequence[Rational], is_flat: bool
+    ) -> Simplex:
+        """The simplex with edges along the axes from a corner, or its face opposite the corner, in linear time."""
+        vertices = _CornerVertices(tuple(corner), tuple(edges), is_flat)
+        dimension = len(vertices) - 1
+        forms = [polynomial.linear(corner[i], [(i - is_flat, edges[i])]) for i in range(is_flat, len(corner))]
+        if is_flat:  # the first variable takes what the others leave
+            forms.insert(0, polynomial.linear(corner[0] + edges[0], ((j, -edges[0]) for j in range(dimension))))
+        simplex = cls.__new__(cls)
+        simplex._define(read_variables(variables), SimplexRegion(dimension), forms, _vertices=vertices)
+        return simplex
+
+    def _identity(self) -> Any:
+        return self._vertices is None, self._region.dimension, self._forms  # the forms determine the vertices
 
     @property
     def vertices(self) -> tuple[tuple[Fraction, ...], ...]:
@@ -120,10 +157,10 @@ class Simplex(Domain):
     def __str__(self) -> str:
         if self._vertices is None:
             return f"{self._names_text()} in the standard simplex"
-        return f"{self._names_text()} in the simplex with vertices {abridged(map(tuple_text, self._vertices))}"
+        return f"{self._names_text()} in the simplex with vertices {abridged_lazily(self._vertices, tuple_text)}"
 
     def _latex(self) -> str:
         if self._vertices is None:
             return rf"{self._names_latex()} \in \text{{the standard simplex}}"
-        corners = abridged(map(tuple_latex, self._vertices), most=5, dots=r"\dots")
+        corners = abridged_lazily(self._vertices, tuple_latex, most=5, dots=r"\dots")
         return rf"{self._names_latex()} \in \mathrm{{conv}}\left\{{{corners}\right\}}"

@@ -14,22 +14,26 @@ from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.display import polynomial_latex
 from ..core.errors import ExactBoundsError, InputError, quoted
+from ..core.names import Spellings
 from ..core.rationals import Rational
 from ..core.symbolic import sympy_polynomial
 from ..domains import Box, Domain
+from ..domains.region import Interval
 from ..domains.task import Point, Task, checked_task
 from ..enclosure.optimize import enclose
 from ..enclosure.results import Enclosure
 from ..parsing.expression import Expression
-from . import boxqp, maxcut, pip, poema
+from . import boxqp, lp, maxcut, poema
 from .fields import rows
-from .recognise import Recogniser, multilinear_in, without_epigraph
+from .foreign import refuse_foreign
+from .presolve import Model, multilinear_in
+from .recognise import recognise
 from .statement import Statement
 from .text import read_text
 
 READERS: dict[str, Callable[[str], Statement]] = {
-    "pip": pip.read,
-    "lp": pip.read,
+    "pip": lp.read,
+    "lp": lp.read,
     "poema": poema.read,
     "boxqp": boxqp.read,
     "maxcut": maxcut.read,
@@ -113,7 +117,7 @@ def detect(text: str) -> str:
     if poema.looks_like(text):
         return "poema"
     has_numbers = next(rows(text), None) is not None
-    if pip.looks_like(text) and not (has_numbers and _only_numbers(text)):  # a title may start with "Max"
+    if lp.looks_like(text) and not (has_numbers and _only_numbers(text)):  # a title may start with "Max"
         return "pip"
     if not has_numbers:
         raise InputError("the format is not recognised: expected PIP or LP, POEMA JSON, BoxQP or a max-cut edge list")
@@ -128,21 +132,39 @@ def problem_from_text(
     text: str, format: str | None, bounds_for: Callable[[Sequence[str]], Mapping[Any, Any]]
 ) -> Problem:
     """``bounds_for`` gives the user's bounds once the variables are known."""
-    name = detect(text) if format is None else str(format).lower()
-    if name not in READERS:
-        raise InputError(f"the format must be one of {', '.join(READERS)}, not {quoted(format)}")
-    statement = without_epigraph(READERS[name](text))
-    extra = Box(bounds_for(statement.variables))
-    index_of = {name: index for index, name in enumerate(statement.variables)}
-    for unknown in (name for name in extra.variables if name not in index_of):
-        raise InputError(f"bounds are given for {quoted(unknown)}, which is not a variable of the problem")
-    recogniser = Recogniser(statement, {index_of[name]: interval for name, interval in extra._intervals()})
-    domain, binary = recogniser.domain(), recogniser.statement.binary
-    f = multilinear_in(statement.objective, binary) if binary else statement.objective
-    written = Expression(statement.written) if statement.written is not None and f == statement.objective else None
+    statement = _read_statement(text, format)
+    model = Model(statement)
+    model.eliminate_epigraph()
+    extra = Box(bounds_for(model.names))
+    model.add_bounds(_by_index(extra, model.names))
+    domain = recognise(model)
+    f = multilinear_in(model.objective, model.binary) if model.binary else model.objective
+    is_as_written = model.names == statement.variables and f == statement.objective
     return Problem(
         statement.sense,
-        tuple(statement.variables[i] for i in sorted(binary)),
+        tuple(model.names[index] for index in sorted(model.binary)),
         checked_task(f, domain, extra._symbols),
-        written,
+        Expression(statement.written) if statement.written and is_as_written else None,
     )
+
+
+def _read_statement(text: str, format: str | None) -> Statement:
+    if format is not None and str(format).lower() not in READERS:
+        raise InputError(f"the format must be one of {', '.join(READERS)}, not {quoted(format)}")
+    try:
+        return READERS[detect(text) if format is None else str(format).lower()](text)
+    except ExactBoundsError:
+        refuse_foreign(text)
+        raise
+
+
+def _by_index(bounds: Box, variables: Sequence[str]) -> dict[int, Interval]:
+    spellings = Spellings(variables)
+    intervals: dict[int, Interval] = {}
+    for name, interval in bounds._intervals():
+        if (index := spellings.find(name)) is None:
+            raise InputError(f"bounds are given for {quoted(name)}, which is not a variable of the problem")
+        if index in intervals:
+            raise InputError(f"bounds are given twice for {quoted(variables[index])}")
+        intervals[index] = interval
+    return intervals

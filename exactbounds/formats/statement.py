@@ -28,3 +28,4 @@ class Statement:
     lines: dict[int, int] = field(default_factory=dict)  # where each variable first occurs, if that is known
     written: Tree | None = None  # the objective before expansion, which may show its squares
     on_unit_cube: bool = False
+    integer: dict[int, int] = field(default_factory=dict)  # the line on which each integer variable is declared

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from gmpy2 import lcm, mpz
 
 from ..core import limits, polynomial
+from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational, bit_size, require_short
-from .tree import Name, Number, Power, Product, Sum, Tree
+from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children, tree_text
 
 
 class _Size(NamedTuple):
@@ -26,7 +27,10 @@ class _Size(NamedTuple):
 
 
 def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
-    """The polynomial of a tree. Raises TooLargeError before any work if it would pass a limit."""
+    """The polynomial of a tree. Raises TooLargeError before any work if it would pass a limit.
+
+    Raises InputError if the tree has a Quotient or a Call.
+    """
     _size(tree)
     return _expand(tree, index_of)
 
@@ -76,6 +80,11 @@ def _size(tree: Tree) -> _Size:
         return _Size(1, 1, 0, 0, frozenset(tree))
     if isinstance(tree, Power):
         return _power_size(tree)
+    if isinstance(tree, (Quotient, Call)):
+        raise InputError(
+            f"{quoted(tree_text(tree))} is not a polynomial with rational coefficients, and the paper's upper bounds "
+            "need one; minimize, maximize and prove take division, sqrt, abs, min and max"
+        )
     if isinstance(tree, Product) and (factors := _single_term(tree)):
         bits: float = sum(bit_size(number) - 1 for number in factors[0])
         degree = sum(factors[1].values())
@@ -126,7 +135,7 @@ def _denominator(tree: Tree) -> Any:
     if isinstance(tree, Power):
         return _denominator(tree.base) ** tree.exponent
     result = mpz(1)
-    for part in tree.parts:
+    for part in children(tree):
         if result.bit_length() < 4 * limits.MAX_DIGITS:
             result = lcm(result, _denominator(part)) if isinstance(tree, Sum) else result * _denominator(part)
     return result
@@ -151,7 +160,7 @@ def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
             result = polynomial.multiply(result, _expand(part, index_of))
         return result
     result = {}
-    for part in tree.parts:
+    for part in children(tree):
         addend = _expand(part, index_of)
         collected = [monomial for monomial in addend if monomial in result]
         polynomial.accumulate(result, addend)

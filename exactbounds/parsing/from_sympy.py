@@ -5,16 +5,27 @@ from __future__ import annotations
 from typing import Any
 
 from ..core import limits
-from ..core.errors import InputError, quoted
-from ..core.rationals import ONE, ZERO, to_rational
-from .expand import expand
-from .tree import Name, Number, Power, Product, Sum, Tree, names_in
+from ..core.errors import ExactBoundsError, InputError, quoted
+from ..core.rationals import ONE, to_rational
+from ..core.symbolic import variable_name
+from .powers import rational_power
+from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
+from .variables import record_symbol
+
+_FUNCTIONS = {"Abs": "abs", "Min": "min", "Max": "max"}
 
 
 def tree_from_sympy(expression: Any, symbols: dict[str, Any]) -> Tree:
     """The tree of an expression or Poly, with no expansion. Its symbols are recorded in ``symbols``, by name."""
+    require_small(expression)
+    tree = _tree(expression, symbols)
+    if not is_polynomial(tree):
+        require_low(tree)
+    return tree
+
+
+def require_small(expression: Any) -> None:
     limits.require_at_most(_parts_in(expression, {}), limits.MAX_PRODUCTS, "the size of the expression, written out,")
-    return _tree(expression, symbols)
 
 
 def _parts_in(expression: Any, known: dict[int, int], depth: int = 0) -> int:
@@ -30,25 +41,40 @@ def _parts_in(expression: Any, known: dict[int, int], depth: int = 0) -> int:
 def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
     if getattr(expression, "is_Poly", False):
         return _tree_from_poly(expression, symbols)
-    if expression.is_Symbol and expression.is_commutative:
-        name = str(expression.name)
-        if symbols.setdefault(name, expression) != expression:
-            raise InputError(
-                f"two different symbols are named {quoted(name)}; they differ in their assumptions or kind"
-            )
+    if (name := variable_name(expression)) is not None and expression.is_commutative:
+        record_symbol(symbols, name, expression)
+        limits.require_at_most(len(symbols), limits.MAX_VARIABLES, "the number of variables, counted so far,")
         return Name(name)
     if expression.is_Rational or expression.is_Float:
         return Number(to_rational(expression, "a coefficient"))
-    if expression.is_Add or expression.is_Mul:
+    function = _FUNCTIONS.get(type(expression).__name__) if type(expression).__module__.startswith("sympy") else None
+    if expression.is_Add or expression.is_Mul or function:
         parts = tuple([_tree(part, symbols) for part in expression.args])
-        return Sum(parts) if expression.is_Add else Product(parts)
+        if function:
+            return Call(function, parts) if function == "abs" or len(parts) > 1 else parts[0]
+        return Sum(parts) if expression.is_Add else _over_one_line(parts)
     if expression.is_Pow and (expression.exp.is_Rational or expression.exp.is_Float):
         base, exponent = _tree(expression.base, symbols), to_rational(expression.exp)
-        if exponent.denominator == 1 and exponent >= 0:
-            return Power(base, int(exponent))
-        if exponent.denominator == 1 and not any(names_in(base)) and (value := expand(base, {}).get((), ZERO)):
-            return Power(Number(ONE / value), -int(exponent))
-    raise InputError(f"{quoted(expression)} is not a polynomial with rational coefficients")
+        try:
+            return rational_power(base, exponent)
+        except ExactBoundsError as error:
+            raise type(error)(f"{quoted(expression)} {error}") from None
+    raise InputError(
+        f"{quoted(expression)} is not supported: an expression is made of variables and rational numbers, "
+        "with +, -, *, /, whole powers, sqrt, Abs, Min and Max"
+    )
+
+
+def _over_one_line(factors: tuple[Tree, ...]) -> Tree:
+    """SymPy holds a/(b*c) as a * 1/b * 1/c."""
+    above: list[Tree] = []
+    below: list[Tree] = []
+    for factor in factors:
+        if isinstance(factor, Quotient) and factor.numerator == Number(ONE):
+            below.append(factor.denominator)
+        else:
+            above.append(factor)
+    return Quotient(product_of(above), product_of(below)) if below else Product(factors)
 
 
 def _tree_from_poly(poly: Any, symbols: dict[str, Any]) -> Tree:

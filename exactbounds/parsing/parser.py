@@ -1,88 +1,110 @@
-"""A recursive-descent parser for polynomials and inequalities. Text is never evaluated."""
+"""A recursive-descent parser for expressions and inequalities. Text is never evaluated."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container
-from typing import NoReturn
+from collections import deque
+from collections.abc import Callable, Collection, Container, Iterator
+from itertools import count, islice
+from typing import NoReturn, TypeVar
 
 from ..core import limits
-from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted
-from ..core.names import spelling_key
-from ..core.printing import brief
-from ..core.rationals import ONE, ZERO, Rational, bit_size, from_decimal
-from .expand import expand
-from .tokens import Token, place, tokenize
-from .tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted, warn_ambiguous
+from ..core.names import plausible_factors, spelling_key
+from ..core.rationals import ONE, Rational, bit_size, from_decimal
+from .powers import constant_value, rational_power
+from .tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, place, tokenize
+from .tree import Call, Name, Number, Power, Quotient, Sum, Tree, is_rational_constant, negated, product_of, require_low
 
 RELATIONS = (">=", ">", "<=", "<")
 
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
+_FACTOR_STARTS = {"name", "variable", "frac", "root", "function", *_CLOSERS}
 _INDEX = re.compile(r"\([0-9]+[,)]")
-_NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
-_NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "oo", "zoo"}
-# fmt: off
-_FUNCTIONS = {
-    "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh",
-    "tanh", "exp", "log", "ln", "sqrt", "cbrt", "abs", "floor", "ceil",
-}
-# fmt: on
+_WORD_INDEX = re.compile(r"\[.*[^\W\d]")
+_HEADER = re.compile(r"[\s$]*\\?\w+\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*:?=(?![=<>])")
+_SUPPORTED = "the functions that are supported are sqrt, abs, min and max"
+
+_Result = TypeVar("_Result")
 
 
-def parse_expression(
-    text: str,
-    declared: Container[str] = (),
-    start: int = 0,
-    end: int | None = None,
-    tally: limits.DigitTally | None = None,
-) -> Tree:
-    """The tree of text[start:end]. ``declared`` holds the spelling keys of names known to be variables."""
-    parser = _Parser(text, declared, start, end, tally)
-    tree = parser.sum()
-    parser.finish()
-    return tree
+def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[str, ...], Tree]:
+    """The tree of an expression, after the arguments of the "f(x, y) =" that may stand before it.
+
+    ``declared`` holds the spelling keys of names known to be variables.
+    """
+    tokens = tokenize(text)
+    arguments: tuple[str, ...] = ()
+    if header := _HEADER.match(text):
+        listed = list(tokenize(text, *header.span(1)))
+        if [token.kind for token in listed] == ["name", ","] * (len(listed) // 2 - 1) + ["name", "end"]:
+            arguments = tuple(token.text for token in listed[::2])
+            tokens = tokenize(text, header.end())
+    return arguments, Parser(text, tokens, {*declared, *map(spelling_key, arguments)}).expression()
 
 
 def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, str, Tree]:
     """The left side, the relation and the right side."""
-    parser = _Parser(text, declared, 0, None, None)
-    left = parser.sum()
+    parser = Parser(text, tokenize(text), declared)
+    left = parser.whole_sum()
     if parser.token.kind not in RELATIONS:
         parser.unexpected("one of >=, >, <= and <")
     relation = parser.advance().kind
-    right = parser.sum()
-    parser.finish()
-    return left, relation, right
+    return left, relation, parser.expression()
 
 
-class _Parser:
+class Parser:
+    """Reads ``tokens``, whose offsets point into ``text``. A token of the kind "variable" is a name beyond doubt."""
+
     def __init__(
-        self, text: str, declared: Container[str], start: int, end: int | None, tally: limits.DigitTally | None
+        self, text: str, tokens: Iterator[Token], declared: Container[str] = (), tally: limits.DigitTally | None = None
     ) -> None:
-        limits.require_at_most(len(text), limits.MAX_FILE_BYTES, "the length of the text")
-        if len(piece := text[start:end]) > limits.MAX_TERMS:  # counting signs is much quicker than parsing them all
-            signs = sum(
-                piece.count(sign) - sum(piece.count(before + sign) for before in _NOT_BETWEEN_TERMS) for sign in "+-"
-            )
-            limits.require_at_most(signs - 1, limits.MAX_TERMS, "the number of terms")
-        self.text, self.declared = text, declared
-        self.tokens = tokenize(text, start, len(text) if end is None else end)
-        self.token = next(self.tokens)
+        self.text, self.declared, self.tokens = text, declared, tokens
+        self.token = self.previous = next(tokens)
+        self.ahead: deque[Token] = deque()
         self.depth = 0
         self.seen: set[str] = set()
-        self.called: dict[str, Token] = {}
+        self.called: dict[str, Token] = {}  # names that so far stood only before a parenthesis
         self.tally = tally or limits.DigitTally()
+        self.in_bars = False  # whether the innermost open bracket is a |
+        self.bar_could_have_opened = False  # as the second one in |a|b
+        self.has_warned = False
+        self.left_polynomials = False  # whether a Quotient or a Call was made
+
+    # Tokens and errors
 
     def advance(self) -> Token:
-        token, self.token = self.token, next(self.tokens, self.token)
-        return token
+        self.previous = self.token
+        self.token = self.ahead.popleft() if self.ahead else next(self.tokens, self.token)
+        return self.previous
+
+    def inside_bracket(self) -> Iterator[tuple[str, int]]:
+        """Looks ahead: the kind and depth of each token inside the bracket that the current token opens."""
+        depth = 1
+        for position in count():
+            if position == len(self.ahead):
+                self.ahead.extend(islice(self.tokens, 1))
+            kind = self.ahead[position].kind if position < len(self.ahead) else "end"
+            depth += (kind in _CLOSERS) - (kind in _CLOSERS.values())
+            if not depth or kind == "end":
+                return
+            self.require_shallow(depth)
+            yield kind, depth
 
     def fail(self, token: Token, message: str, error: type[ExactBoundsError] = InputError) -> NoReturn:
         raise error(f"{place(self.text, token.start)}: {message}") from None
 
     def unexpected(self, wanted: str) -> NoReturn:
+        self.refuse_decimal_comma()
         found = "the end" if self.token.kind == "end" else quoted(self.token.text)
         self.fail(self.token, f"expected {wanted}, but found {found}")
+
+    def refuse_decimal_comma(self) -> None:
+        if re.fullmatch(r"\d,\d", self.text[max(self.token.start - 1, 0) : self.token.start + 2]):
+            advice = "write 1.5 or 1500"
+            self.fail(
+                self.token, f"a comma inside a number could be a decimal comma or a thousands separator; {advice}"
+            )
 
     def since(self, token: Token) -> str:
         return quoted(self.text[token.start : self.token.start].strip())
@@ -91,22 +113,61 @@ class _Parser:
         if self.token.kind != "end":
             self.unexpected("an operator or the end")
         for name, token in self.called.items():
-            if name not in self.seen:
-                self.fail(token, f"{quoted(name + '(...)')} looks like a function; for a product write {name}*(...)")
+            if name in self.seen:
+                continue
+            if name.lower() in SUPPORTED_FUNCTIONS:
+                self.fail(token, f"{quoted(name + '(...)')} needs two or more arguments")
+            if factors := plausible_factors(name, self.seen):
+                advice = f"for a product of {len(factors)} variables write {'*'.join(factors)}*(...)"
+            else:
+                advice = f"{_SUPPORTED}; if {name} is one variable, write {name}*(...)"
+            self.fail(token, f"{quoted(name + '(...)')} looks like a function; {advice}")
 
-    def nested(self, rule: Callable[[], Tree]) -> Tree:
-        self.depth += 1
-        if self.depth > limits.MAX_NESTING:
+    def require_shallow(self, more: int) -> None:
+        if self.depth + more > limits.MAX_NESTING:
             self.fail(self.token, f"the nesting is past the limit of {limits.MAX_NESTING} levels", TooLargeError)
-        tree = rule()
+
+    def nested(self, rule: Callable[[], _Result], in_bars: bool = False) -> _Result:
+        self.require_shallow(1)
+        outer, self.in_bars = self.in_bars, in_bars
+        self.depth += 1
+        result = rule()
         self.depth -= 1
+        self.in_bars = outer
+        return result
+
+    def close(self, opener: Token) -> None:
+        closer = _CLOSERS.get(opener.kind, "|")
+        if self.token.kind != closer:
+            self.unexpected(f"'{closer}' to close the '{opener.kind}' at {place(self.text, opener.start)}")
+        self.advance()
+
+    # The grammar, from the loosest binding to the tightest
+
+    def expression(self) -> Tree:
+        """A sum that reaches to the end of the tokens."""
+        tree = self.whole_sum()
+        self.finish()
+        return tree
+
+    def whole_sum(self) -> Tree:
+        """A sum that is no part of a larger one."""
+        tree = self.sum()
+        if self.left_polynomials:
+            require_low(tree)
         return tree
 
     def sum(self) -> Tree:
         parts = [self.product()]
         while self.token.kind in ("+", "-"):
             parts.append(self.product())
+            if len(parts) > limits.MAX_TERMS:
+                self.fail(self.token, f"the sum is past the limit of {limits.MAX_TERMS:,} terms", TooLargeError)
         return parts[0] if len(parts) == 1 else Sum(tuple(parts))
+
+    def at_factor(self) -> bool:
+        """Whether the current token starts a factor that has no * before it."""
+        return self.token.kind in _FACTOR_STARTS or (self.token.kind == "|" and not self.in_bars)
 
     def product(self) -> Tree:
         first = self.token
@@ -120,70 +181,158 @@ class _Parser:
                 parts.append(self.signed())
             elif kind == "/":
                 self.advance()
-                parts.append(self.reciprocal(self.signed(), first))
-            elif kind in ("name", "frac") or kind in _CLOSERS:
-                parts.append(self.power())
+                parts = self.divided(parts, self.signed(), first)
+                if self.at_factor():
+                    self.question_factor_after_division(parts, first)
+            elif self.at_factor():
+                start = self.token
+                parts.append(self.raised(self.bars(is_implicit_factor=True) if kind == "|" else self.atom(), start))
             elif kind == "number":
                 self.fail(self.token, f"an operator is missing before the number {quoted(self.token.text)}")
             else:
-                return parts[0] if len(parts) == 1 else Product(tuple(parts))
+                return product_of(parts)
+
+    def divided(self, factors: list[Tree], denominator: Tree, first: Token) -> list[Tree]:
+        """The factors of a product after a division. The given list may be reused."""
+        value = constant_value(denominator)
+        if value is None:
+            self.left_polynomials = True
+            return [Quotient(product_of(factors), denominator)]
+        if not value:
+            self.fail(first, f"{self.since(first)} divides by zero")
+        factors.append(Number(ONE / value))
+        return factors
+
+    def question_factor_after_division(self, parts: list[Tree], first: Token) -> None:
+        """People write a/b c both for (a/b)*c and for a/(b*c). Only in "1/2 x" is the first meaning plain."""
+        is_spaced = self.text[self.token.start - 1].isspace()
+        if self.has_warned and isinstance(parts[-1], Number):
+            return
+        if is_spaced and all(map(is_rational_constant, parts)):
+            return
+        subject = f"the factor after {self.since(first)}"
+        advice = "write a/b*c or a/(b*c)"
+        if isinstance(parts[-1], Quotient):
+            self.fail(self.token, f"{subject} could be above or below the line; {advice}")
+        self.has_warned = True
+        where = place(self.text, self.token.start)
+        warn_ambiguous(f"{where}: {subject} is read as above the line, so that 1/2x is x/2, not 1/(2*x); {advice}")
 
     def signed(self) -> Tree:
         negative = False
         while self.token.kind in ("+", "-"):
             negative ^= self.advance().kind == "-"
-        tree = self.power()
+        first = self.token
+        tree = self.raised(self.atom(), first)
         return negated(tree) if negative else tree
 
-    def power(self) -> Tree:
-        first = self.token
-        base = self.atom()
+    def raised(self, base: Tree, first: Token) -> Tree:
+        """The base, with the exponent that may follow it."""
         if self.token.kind == "raised":
             exponent = self.number(self.advance())
         elif self.token.kind == "^":
             self.advance()
-            exponent = self.value_of(self.nested(self.signed), first, "has a variable in its exponent")
+            exponent = constant_value(self.nested(self.signed, self.in_bars))
+            if exponent is None:
+                self.fail(first, f"{self.since(first)} has an exponent that is not a rational number")
         else:
             return base
-        if exponent.denominator != 1:
-            self.fail(first, f"{self.since(first)} has the exponent {brief(exponent)}, which is not a whole number")
-        if exponent < 0:
-            base, exponent = self.reciprocal(base, first), -exponent
-        if isinstance(base, Name) or any(names_in(base)):
-            if exponent > limits.MAX_DEGREE:
-                self.fail(
-                    first, f"{self.since(first)} is past the limit of degree {limits.MAX_DEGREE:,}", TooLargeError
-                )
-            return Power(base, int(exponent))
-        value = self.value_of(base, first, "")
+        return self.power(base, exponent, first)
+
+    def power(self, base: Tree, exponent: Rational, first: Token) -> Tree:
+        try:
+            tree = rational_power(base, exponent)
+        except ExactBoundsError as error:
+            self.fail(first, f"{self.since(first)} {error}", type(error))
+        self.left_polynomials |= exponent.denominator > 1 or not isinstance(tree, Power)
+        if not isinstance(tree, Power):
+            return tree
+        value = None if isinstance(base, Name) else constant_value(tree.base)
+        if value is None:
+            if tree.exponent > limits.MAX_DEGREE:
+                message = f"{self.since(first)} is past the limit of degree {limits.MAX_DEGREE:,}"
+                self.fail(first, message, TooLargeError)
+            return tree
         if value in (0, 1, -1):
-            return Number(value ** int(exponent and 2 - exponent % 2))
-        if (bit_size(value) - 1) * exponent > int(limits.MAX_DIGITS * limits.BITS_PER_DIGIT):
+            return Number(value ** (tree.exponent and 2 - tree.exponent % 2))
+        if (bit_size(value) - 1) * tree.exponent > int(limits.MAX_DIGITS * limits.BITS_PER_DIGIT):
             self.fail(first, f"{self.since(first)} is past the limit of {limits.MAX_DIGITS:,} digits", TooLargeError)
-        return Number(self.tally.add(value ** int(exponent)))
+        return Number(self.tally.add(value**tree.exponent))
 
     def atom(self) -> Tree:
         token = self.token
         if token.kind == "number":
             return Number(self.number(self.advance()))
+        if token.kind == "variable":
+            return Name(self.advance().text)
         if token.kind == "name":
-            return self.name(self.advance())
+            self.advance()
+            return self.call(token) if self.is_call(token) else self.name(token)
+        if token.kind == "function":
+            return self.call(self.advance())
         if token.kind == "frac":
             self.advance()
-            return Product((self.group(), self.reciprocal(self.group(), token)))
-        return self.group()
+            return product_of(self.divided([self.group()], self.group(), token))
+        if token.kind == "root":
+            return self.root(self.advance())
+        return self.bars() if token.kind == "|" else self.group()
 
     def group(self) -> Tree:
         if self.token.kind not in _CLOSERS:
             self.unexpected("a number, a variable or '('")
         opener = self.advance()
         tree = self.nested(self.sum)
-        if self.token.kind != _CLOSERS[opener.kind]:
-            self.unexpected(
-                f"'{_CLOSERS[opener.kind]}' to close the '{opener.kind}' at {place(self.text, opener.start)}"
-            )
-        self.advance()
+        self.close(opener)
         return tree
+
+    def bars(self, is_implicit_factor: bool = False) -> Tree:
+        """|x|. A bar after an operand closes if it can, and text in which that is a guess is refused."""
+        opener = self.advance()
+        if is_implicit_factor and (self.bar_could_have_opened or self.token.kind in ("+", "-")):
+            self.fail(opener, "this | could open or close an absolute value; write abs(...), or * before it")
+        tree = self.nested(self.sum, in_bars=True)
+        self.close(opener)
+        self.bar_could_have_opened |= self.token.kind in _FACTOR_STARTS
+        self.left_polynomials = True
+        return Call("abs", (tree,))
+
+    def root(self, sign: Token) -> Tree:
+        r"""After √ or \sqrt."""
+        order: Rational | None = 2 * ONE
+        if sign.text != "√" and self.token.kind == "[":
+            order = constant_value(self.group())
+        if order is None or order <= 0:
+            self.fail(sign, f"the order of the root {self.since(sign)} must be a positive number")
+        is_bracketed = self.token.kind in _CLOSERS
+        radicand = self.nested(self.atom, self.in_bars)
+        has_exponent = self.token.kind in ("^", "raised") and self.previous.kind != "}"
+        if has_exponent or (not is_bracketed and self.at_factor() and self.token.kind != "root"):
+            self.fail(sign, f"it is not clear where the root {self.since(sign)} ends; write sqrt(...)")
+        return self.power(radicand, 1 / order, sign)
+
+    def is_call(self, token: Token) -> bool:
+        """Whether the name just read is applied to what follows. A variable may be called abs or min."""
+        function = token.text.lower()
+        if function not in SUPPORTED_FUNCTIONS or self.token.kind not in _CLOSERS:
+            return False
+        if function in ("min", "max"):
+            return (",", 1) in self.inside_bracket()
+        return token.text not in self.declared
+
+    def call(self, token: Token) -> Tree:
+        function = token.text.lower().removeprefix("\\")
+        if self.token.kind not in _CLOSERS:
+            self.unexpected(f"'(' after {function}")
+        opener = self.advance()
+        arguments = [self.nested(self.sum)]
+        while function in ("min", "max") and self.token.kind == ",":
+            self.advance()
+            arguments.append(self.nested(self.sum))
+        self.close(opener)
+        if function in ("min", "max") and len(arguments) < 2:
+            self.fail(token, f"{self.since(token)} needs two or more arguments")
+        self.left_polynomials = True
+        return Call(function, tuple(arguments))
 
     def number(self, token: Token) -> Rational:
         try:
@@ -192,33 +341,35 @@ class _Parser:
             self.fail(token, str(error), TooLargeError)
 
     def name(self, token: Token) -> Tree:
-        name = token.text
-        if self.token.kind == "[" and self.token.start == token.start + len(name):
-            self.fail(token, f"{quoted(name + '[...]')} is not a variable name; write {name}1 or {name}_1")
-        if self.token.kind == "(" and _INDEX.match(self.text, token.start + len(name)) and name not in _FUNCTIONS:
-            self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; write {name}_1 or {name}*1")
+        name, end = token.text, token.start + len(token.text)
         if name not in self.seen:
             key = spelling_key(name)
-            if key not in self.declared:
-                if key.lower() in _NOT_RATIONAL:
-                    self.fail(token, f"{quoted(name)} is not a rational number; as a variable it must be in the domain")
-                if key.lower() in _FUNCTIONS:
-                    self.fail(token, f"{quoted(name)} is a function, and only polynomials are supported")
-                if self.token.kind == "(" and (len(key.rstrip("0123456789")) > 1 or key in "fgh"):
-                    self.called.setdefault(name, token)
-                    return Name(name)
-            self.seen.add(name)
+            is_declared = key in self.declared
+            if not is_declared:
+                self.require_variable(token, key)
+            looks_called = self.token.kind == "(" and (len(key.rstrip("0123456789")) > 1 or key in "fgh")
+            if looks_called and not is_declared and "[" not in name:
+                self.called.setdefault(name, token)
+            else:
+                self.seen.add(name)
+            if len(self.seen) > limits.MAX_VARIABLES:
+                message = f"the number of variables is past the limit of {limits.MAX_VARIABLES:,}"
+                self.fail(token, message, TooLargeError)
+        if self.token.kind == "[" and self.token.start == end:
+            advice = f"an index is a whole number, as in {name}[1]; for a product write {name}*[...]"
+            self.fail(token, f"{quoted(name + '[...]')} is not a variable name; {advice}")
+        if self.token.kind == "(" and _INDEX.match(self.text, end) and name.lower() not in FUNCTIONS:
+            self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; write {name}[1] or {name}*1")
         return Name(name)
 
-    def value_of(self, tree: Tree, first: Token, complaint: str) -> Rational:
-        if isinstance(tree, Number):
-            return tree.value
-        if any(names_in(tree)):
-            self.fail(first, f"{self.since(first)} {complaint}, so it is not a polynomial")
-        return expand(tree, {}).get((), ZERO)
-
-    def reciprocal(self, tree: Tree, first: Token) -> Tree:
-        value = self.value_of(tree, first, "divides by a variable")
-        if not value:
-            self.fail(first, f"{self.since(first)} divides by zero")
-        return Number(ONE / value)
+    def require_variable(self, token: Token, key: str) -> None:
+        """Refuse a name that is more likely something else. Declaring it overrides this."""
+        name = quoted(token.text)
+        if key.lower() in NOT_RATIONAL:
+            self.fail(token, f"{name} is not a rational number; as a variable it must be in the domain")
+        if key.lower() in ("sqrt", "abs"):
+            self.fail(token, f"{name} is a function, so its argument needs parentheses")
+        if key.lower() in FUNCTIONS:
+            self.fail(token, f"{name} is a function that is not supported; {_SUPPORTED}")
+        if _WORD_INDEX.search(key):
+            self.fail(token, f"{name} could be a variable, a product or a function; a variable must be in the domain")

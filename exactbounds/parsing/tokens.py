@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..core import limits
 from ..core.errors import InputError, quoted
 from ..core.names import GREEK, tidy
 from ..core.rationals import MINUS_SIGNS
@@ -15,14 +16,21 @@ _RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(_RAISED_DIGITS + "⁻⁺", "0123456789-+")
 # Python counts raised digits and vulgar fractions as word characters, but they are never part of a name.
 _NOT_IN_NAMES = _RAISED_DIGITS + "¼-¾⅐-⅟ʰ-˿ᴬ-ᵡᶜ-ᶿⁱⁿ"
+_LETTER = rf"[^\W\d₀-₉{_NOT_IN_NAMES}]"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\u2061-\u2063\ufeff]+|\\[,;!\ ]|\\(?:left|right)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
-    |(?P<name>\\?[^\W\d₀-₉{_NOT_IN_NAMES}](?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
-    |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|.)""",
+    |(?P<command>\\(?:sqrt|[lr]?vert)(?![a-zA-Z]))
+    |(?P<name>\\?{_LETTER}(?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
+    |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}]|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_INDICES = re.compile(r"(?:\[ *-?\w+(?: *, *-?\w+)* *\])+")
+_LATE_SUBSCRIPT = re.compile(rf"(\^\{{[^{{}}]*\}}|\^[0-9]|[{_RAISED_DIGITS}]+)(_\{{\w+\}}|_[^\W_](?![0-9])|[₀-₉]+)")
+_MATH_MODE_START = re.compile(r"\s*(?:\$\$?|\\[(\[])")
+_MATH_MODE_ENDS = ("$$", "$", r"\)", r"\]")
+_NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
 _SIGNS = {
     **{sign: sign for sign in ("+", "-", "*", "/", "^", "(", ")", "{", "}", "[", "]", "<", ">", "<=", ">=", "=")},
     **dict.fromkeys(MINUS_SIGNS, "-"),
@@ -30,12 +38,31 @@ _SIGNS = {
     **dict.fromkeys(["÷", "⁄", "∕"], "/"),
     **dict.fromkeys(["≤", "⩽", "≦", "=<", r"\le", r"\leq"], "<="),
     **dict.fromkeys(["≥", "⩾", "≧", "=>", r"\ge", r"\geq"], ">="),
-    **{"**": "^", "==": "=", "!=": "!=", r"\frac": "frac", r"\tfrac": "frac", r"\dfrac": "frac"},
+    **dict.fromkeys(["!=", "≠", r"\ne", r"\neq"], "!="),
+    **dict.fromkeys([r"\frac", r"\tfrac", r"\dfrac"], "frac"),
+    **dict.fromkeys(["√", r"\sqrt"], "root"),
+    **dict.fromkeys([r"\min", r"\max"], "function"),
+    **dict.fromkeys(["|", "∣", r"\vert", r"\lvert", r"\rvert"], "|"),
+    **dict.fromkeys(["&", "&&", "∧", r"\land", r"\wedge"], "and"),
+    **dict.fromkeys(["∨", r"\lor", r"\vee"], "or"),
+    **dict.fromkeys(["¬", r"\neg", r"\lnot"], "not"),
+    **{".^": "^", ".*": "*", "./": "/"},  # MATLAB and Julia
+    **{"**": "^", "==": "=", ",": ",", r"\{": "{", r"\}": "}", r"\lt": "<", r"\gt": ">"},
 }
+
+NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "oo", "zoo"}
+SUPPORTED_FUNCTIONS = {"sqrt", "abs", "min", "max"}
+# These names are variables only where they are declared.
+# fmt: off
+FUNCTIONS = {
+    "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh",
+    "tanh", "exp", "log", "ln", "sqrt", "cbrt", "abs", "floor", "ceil",
+}
+# fmt: on
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "raised", "end", or the plain form of a sign
+    kind: str  # "number", "name", "variable", "raised", "end", or the plain form of a sign
     text: str
     start: int
 
@@ -46,31 +73,84 @@ def place(text: str, offset: int) -> str:
     return f"line {len(breaks) + 1}, column {offset - (breaks[-1].end() if breaks else 0) + 1}"
 
 
-def tokenize(text: str, start: int, end: int) -> Iterator[Token]:
-    """The tokens of text[start:end], then an "end" token."""
-    last = start
-    for match in _TOKEN.finditer(text, start, end):
-        kind, piece = match.lastgroup, match[0]
-        if kind == "space":
-            continue
-        last = match.end()
-        if text.startswith(("_", "{"), last) and (kind == "number" if text[last] == "_" else piece[-1] == "_"):
-            raise InputError(f"{place(text, last)}: an underscore must start a subscript such as x_1 or x_{{12}}")
-        if piece in _SIGNS:
-            yield Token(_SIGNS[piece], piece, match.start())
-        elif kind == "number":
-            yield Token(kind, piece if piece.isascii() else re.sub(f"[{MINUS_SIGNS}]", "-", piece), match.start())
-        elif kind == "raised":
-            yield Token(kind, piece.translate(_LOWERED), match.start())
-        elif kind == "name" and (piece[0] != "\\" or piece[1:].partition("_")[0] in GREEK.values()):
-            yield Token(kind, tidy(piece.removeprefix("\\")), match.start())
-        else:
-            raise InputError(f"{place(text, match.start())}: {_complaint(text, match.start(), piece)}")
+def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[Token]:
+    """The tokens of text[start:end], then an "end" token. With no ``end``, the text may stand in $...$."""
+    if end is None:
+        require_few_terms(text)
+        start, end = _inside_math_mode(text, start)
+    position = last = start
+    while position < end:
+        tokens, position = next_tokens(text, position, end)
+        if tokens:
+            last = position
+            yield from tokens
     yield Token("end", "", last)
 
 
-def _complaint(text: str, offset: int, piece: str) -> str:
-    if piece == "," and re.fullmatch(r"\d,\d", text[max(offset - 1, 0) : offset + 2]):
-        return "a comma inside a number could be a decimal comma or a thousands separator; write 1.5 or 1500"
+def next_tokens(text: str, start: int, end: int) -> tuple[list[Token], int]:
+    """The token that starts at an offset before ``end``, or none for white space, and where it ends."""
+    match = _TOKEN.match(text, start, end)
+    assert match
+    if match.lastgroup == "name" and match[0] not in _SIGNS:
+        return _name_tokens(text, match, end)
+    return [] if match.lastgroup == "space" else [_plain_token(text, match)], match.end()
+
+
+def require_few_terms(text: str) -> None:
+    """Counting signs is much quicker than parsing them all."""
+    limits.require_at_most(len(text), limits.MAX_FILE_BYTES, "the length of the text")
+    if len(text) > limits.MAX_TERMS:
+        signs = sum(text.count(sign) - sum(text.count(lead + sign) for lead in _NOT_BETWEEN_TERMS) for sign in "+-")
+        limits.require_at_most(signs - 1, limits.MAX_TERMS, "the number of terms")
+
+
+def _inside_math_mode(text: str, start: int) -> tuple[int, int]:
+    stripped = text.rstrip()
+    if opening := _MATH_MODE_START.match(text):
+        for closing in _MATH_MODE_ENDS:
+            if stripped.endswith(closing, opening.end()):
+                return max(start, opening.end()), len(stripped) - len(closing)
+    return start, len(text)
+
+
+def _plain_token(text: str, match: re.Match[str]) -> Token:
+    kind, piece = match.lastgroup, match[0]
+    if text.startswith("_", match.end()) and (kind in ("number", "raised") or piece in ")]}"):
+        raise _stray_underscore(text, match.end())
+    if piece in _SIGNS:
+        return Token(_SIGNS[piece], piece, match.start())
+    if kind == "number":
+        return Token(kind, piece if piece.isascii() else re.sub(f"[{MINUS_SIGNS}]", "-", piece), match.start())
+    if kind == "raised":
+        return Token(kind, piece.translate(_LOWERED), match.start())
+    raise _unexpected(text, match)
+
+
+def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token], int]:
+    """A name with its indices or subscript, and where it ends. In x^{2}_{1} the exponent's tokens follow x_1."""
+    name, position = match[0].removeprefix("\\"), match.end()
+    if match[0][0] == "\\" and name.partition("_")[0] not in GREEK.values():
+        raise _unexpected(text, match)
+    if name[-1] == "_" and text.startswith(("_", "{"), position):
+        raise _stray_underscore(text, position)
+    exponent: list[Token] = []
+    if indices := _INDICES.match(text, position, end):
+        if name.lower() not in FUNCTIONS and name.lower() not in SUPPORTED_FUNCTIONS:  # Sqrt[2] is a call
+            name, position = name + indices[0].replace(" ", "").replace(",", ", "), indices.end()
+    elif name.isalpha() and (late := _LATE_SUBSCRIPT.match(text, position, end)):
+        exponent = list(tokenize(late[1], 0, len(late[1])))[:-1]
+        exponent = [token._replace(start=token.start + position) for token in exponent]
+        name, position = name + late[2], late.end()
+    return [Token("name", tidy(name), match.start()), *exponent], position
+
+
+def _stray_underscore(text: str, offset: int) -> InputError:
+    return InputError(f"{place(text, offset)}: an underscore must start a subscript such as x_1 or x_{{12}}")
+
+
+def _unexpected(text: str, match: re.Match[str]) -> InputError:
+    piece, where = match[0], place(text, match.start())
+    if piece[1:] in FUNCTIONS:
+        return InputError(f"{where}: {quoted(piece[1:])} is a function that is not supported")
     name = "" if piece.isascii() or len(piece) > 1 else f" ({unicodedata.name(piece, 'no name').lower()})"
-    return f"unexpected {quoted(piece)}{name}"
+    return InputError(f"{where}: unexpected {quoted(piece)}{name}")

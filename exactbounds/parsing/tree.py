@@ -2,34 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from ..core import limits
+from ..core.errors import TooLargeError
+from ..core.printing import brief
 from ..core.rationals import ONE, Rational
 
+_Node = TypeVar("_Node")
 
+
+def _node(cls: type[_Node]) -> type[_Node]:
+    """Make the class count in == and hash. As plain tuples, a Sum would equal the Product of the same parts.
+
+    The nodes stay named tuples because saved results hold them in that form.
+    """
+
+    def equal(self: Any, other: Any) -> bool:
+        return type(self) is type(other) and tuple.__eq__(self, other)
+
+    methods = {
+        "__eq__": equal,
+        "__ne__": lambda self, other: not equal(self, other),
+        "__hash__": lambda self: hash((cls.__name__, *self)),
+    }
+    for name, method in methods.items():
+        setattr(cls, name, method)
+    return cls
+
+
+@_node
 class Number(NamedTuple):
     value: Rational
 
 
+@_node
 class Name(NamedTuple):
     name: str
 
 
+@_node
 class Sum(NamedTuple):
     parts: tuple[Tree, ...]
 
 
+@_node
 class Product(NamedTuple):
     parts: tuple[Tree, ...]
 
 
+@_node
 class Power(NamedTuple):
     base: Tree
-    exponent: int
+    exponent: int  # never negative
 
 
-Tree: TypeAlias = Number | Name | Sum | Product | Power
+@_node
+class Quotient(NamedTuple):
+    """Defined where the denominator is not zero. Division by a rational constant is a Product instead."""
+
+    numerator: Tree
+    denominator: Tree
+
+
+@_node
+class Call(NamedTuple):
+    function: str  # "sqrt" or "abs" with one argument, "min" or "max" with two or more
+    arguments: tuple[Tree, ...]
+
+
+Tree: TypeAlias = Number | Name | Sum | Product | Power | Quotient | Call
 
 
 def negated(tree: Tree) -> Tree:
@@ -38,14 +81,78 @@ def negated(tree: Tree) -> Tree:
     return Product((Number(-ONE), *(tree.parts if isinstance(tree, Product) else (tree,))))
 
 
-def names_in(tree: Tree) -> Iterator[str]:
-    """Each occurrence of a name, from left to right."""
+def product_of(parts: Sequence[Tree]) -> Tree:
+    if len(parts) > 1:
+        return Product(tuple(parts))
+    return parts[0] if parts else Number(ONE)
+
+
+def children(tree: Tree) -> tuple[Tree, ...]:
+    if isinstance(tree, (Sum, Product)):
+        return tree.parts
+    if isinstance(tree, Power):
+        return (tree.base,)
+    if isinstance(tree, Quotient):
+        return tree.numerator, tree.denominator
+    return tree.arguments if isinstance(tree, Call) else ()
+
+
+def nodes_in(tree: Tree) -> Iterator[Tree]:
+    """Each node before its children, from left to right."""
     stack = [tree]
     while stack:
         node = stack.pop()
-        if isinstance(node, Name):
-            yield node.name
-        elif isinstance(node, Power):
-            stack.append(node.base)
-        elif not isinstance(node, Number):
-            stack.extend(reversed(node.parts))
+        yield node
+        if not isinstance(node, (Name, Number)):
+            stack.extend(reversed(children(node)))
+
+
+def names_in(tree: Tree) -> Iterator[str]:
+    """Each occurrence of a name, from left to right."""
+    return (node.name for node in nodes_in(tree) if isinstance(node, Name))
+
+
+def is_polynomial(tree: Tree) -> bool:
+    """Whether the tree has no Quotient and no Call."""
+    return not any(isinstance(node, (Quotient, Call)) for node in nodes_in(tree))
+
+
+def is_rational_constant(tree: Tree) -> bool:
+    """Whether the tree is a polynomial with no variable."""
+    return not any(isinstance(node, (Name, Quotient, Call)) for node in nodes_in(tree))
+
+
+def require_low(tree: Tree) -> None:
+    """Refuse a tree too tall for recursion. a/b/c/... and x^(1/512) nest deeply with no brackets."""
+    level: Sequence[Tree] = [tree]
+    for _ in range(limits.MAX_HEIGHT):
+        level = [child for node in level for child in children(node)]
+    if level:
+        raise TooLargeError(f"the operations are nested past the limit of {limits.MAX_HEIGHT} levels")
+
+
+def tree_text(tree: Tree) -> str:
+    """The expression for a message. Long numbers are shortened."""
+    if isinstance(tree, Number):
+        return brief(tree.value)
+    if isinstance(tree, Name):
+        return tree.name
+    if isinstance(tree, Call):
+        return f"{tree.function}({', '.join(map(tree_text, tree.arguments))})"
+    if isinstance(tree, Power):
+        return f"{_operand_text(tree.base)}^{tree.exponent}"
+    if isinstance(tree, Sum):
+        return " + ".join(map(tree_text, tree.parts)).replace(" + -", " - ") or "0"
+    if isinstance(tree, Quotient):
+        return f"{_factor_text(tree.numerator)}/{_operand_text(tree.denominator)}"
+    text = "*".join(map(_factor_text, tree.parts)) or "1"
+    return "-" + text.removeprefix("-1*") if text.startswith("-1*") else text
+
+
+def _factor_text(tree: Tree) -> str:
+    return f"({tree_text(tree)})" if isinstance(tree, (Sum, Quotient)) else tree_text(tree)
+
+
+def _operand_text(tree: Tree) -> str:
+    text = tree_text(tree)
+    return text if isinstance(tree, (Name, Call)) or text.isdigit() else f"({text})"

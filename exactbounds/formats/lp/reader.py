@@ -1,0 +1,234 @@
+"""The objective, rows and bounds of an LP file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...core import limits, polynomial
+from ...core.errors import InputError, quoted, warn_ambiguous
+from ...core.names import natural_order, run_together
+from ...core.rationals import MINUS_SIGNS, ONE, ZERO, Rational
+from ...parsing.expand import expand_all
+from ...parsing.parser import Parser
+from ...parsing.powers import constant_value
+from ...parsing.tokens import require_few_terms
+from ...parsing.tree import Call, Number, Quotient, Sum, Tree, is_rational_constant, negated, nodes_in, tree_text
+from ...parsing.variables import warn_of_products
+from ..statement import Constraint, Statement
+from .sections import sections
+from .source import LABEL, RELATION, Source, Span
+from .tokens import Tokenizer
+
+_INFINITE_FROM = 10**20  # CPLEX, Gurobi, HiGHS and SCIP all take a bound or a right side of this size as infinite
+
+_REST_OF_LINE = re.compile(r"\s*[^\n]*(?:\s*[<>=≤≥].*)?")  # and the next, if that starts with a relation
+_RIGHT_SIDE_BEFORE_LABEL = re.compile(r"\s*[-+]?\s*[0-9.]+(?:[eE][-+]?[0-9]+)?(?=[^\S\n]+[^\s:<>=]+[^\S\n]*:)")
+_INFINITY = re.compile(rf"([-+{MINUS_SIGNS}]?)\s*(?:inf|infinity|∞)", re.IGNORECASE)
+_FREE = re.compile(r"\s*(\S+)\s+free\s*", re.IGNORECASE)
+_LEADING_SIGN = re.compile(r"\s*[-+][^\n:]*(?:\n|$)")
+_AT_LEAST, _AT_MOST, _EQUAL = 1, -1, 0
+
+
+class _Row(NamedTuple):
+    tree: Tree  # at least zero, or equal to it
+    is_equation: bool
+    place: str
+
+
+class _End(NamedTuple):
+    value: Rational | None  # None is infinite
+    line: int
+
+
+def read(text: str) -> Statement:
+    return _Reader(text).statement()
+
+
+def _direction(relation: str) -> int:
+    """As in every reader of this format, < means <=."""
+    return _AT_MOST if set(relation) & set("<≤⩽") else _AT_LEAST if set(relation) & set(">≥⩾") else _EQUAL
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self.source = Source(text)
+        self.text = self.source.text
+        require_few_terms(self.text)
+        self.sections = sections(self.source)
+        self.tokenizer = Tokenizer(self.source, self.sections)
+        self.ends: dict[tuple[str, int], _End] = {}  # by name and direction
+        self.tally = limits.DigitTally()
+
+    def bodies(self, wanted: str) -> list[Span]:
+        return [body for kind, body in self.sections if kind == wanted]
+
+    def statement(self) -> Statement:
+        # Declarations come first, since they settle which words are names.
+        for body in self.bodies("bounds"):
+            self.bounds(body)
+        binary = [name for body in self.bodies("binary") for name, _ in self.listed(body)]
+        integer = dict(entry for body in self.bodies("general") for entry in self.listed(body))
+        sense, body = self.sections[0]
+        objective = self.tree(self.source.stripped(self.after_label(body), body.end))
+        rows = [row for body in self.bodies("constraints") for row in self.rows(body)]
+        self.question_products()
+
+        offsets = self.tokenizer.first_offsets
+        variables = natural_order(offsets)
+        index_of = {name: index for index, name in enumerate(variables)}
+        f, *sides = expand_all([objective, *(row.tree for row in rows)], index_of)
+        constraints = [Constraint(g, row.is_equation, row.place) for g, row in zip(sides, rows)]
+        for (name, direction), (value, line) in self.ends.items():
+            if value is not None:
+                g = polynomial.linear(-direction * value, [(index_of[name], ONE * direction)])
+                constraints.append(Constraint(g, False, f"the bound on {quoted(name)} (line {line})"))
+        return Statement(
+            sense,
+            variables,
+            f,
+            constraints,
+            binary={index_of[name] for name in binary},
+            nonnegative={index for name, index in index_of.items() if (name, _AT_LEAST) not in self.ends},
+            lines={index_of[name]: self.source.line(offset) for name, offset in offsets.items()},
+            written=objective,
+            integer={index_of[name]: line for name, line in integer.items()},
+        )
+
+    def question_products(self) -> None:
+        if not self.source.is_generated:
+            names = self.tokenizer.first_offsets
+            undeclared = (name for name in names if name not in self.tokenizer.declared)
+            doubtful = {name: run_together(name, names) or [] for name in undeclared}
+            warn_of_products({n: f for n, f in doubtful.items() if f and all(x in names for x in f)}, "Bounds")
+
+    def after_label(self, span: Span) -> int:
+        label = LABEL.match(self.text, *span)
+        return label.end() if label else span.start
+
+    def tree(self, span: Span) -> Tree:
+        """The polynomial in a span. Solvers write an empty sum as nothing at all."""
+        if span.start == span.end:
+            return Number(ZERO)
+        parser = Parser(self.text, self.tokenizer.tokens(span), tally=self.tally)
+        tree = parser.expression()
+        if parser.left_polynomials:
+            culprit = next(node for node in nodes_in(tree) if isinstance(node, (Quotient, Call)))
+            raise self.source.error(span.start, f"{quoted(tree_text(culprit))} is not a polynomial")
+        return tree
+
+    def listed(self, span: Span) -> Iterator[tuple[str, int]]:
+        """Each name in a list, with its line."""
+        for word in re.compile(r"\S+").finditer(self.text, *span):
+            if (name := self.tokenizer.declare(Span(*word.span()))) is None:
+                raise self.source.error(word.start(), f"expected a variable name, but found {quoted(word[0])}")
+            yield name, self.source.line(word.start())
+
+    def sides(self, span: Span) -> tuple[list[Span], list[int]]:
+        """The two or three sides of a row or a bound, and the directions between them."""
+        relations = list(RELATION.finditer(self.text, *span))
+        if not relations:
+            raise self.source.error(span.start, f"{quoted(self.source[span])} has no <=, >= or =")
+        if len(relations) > 1 and self.text[relations[1].start() - 1 : relations[1].end()] == "->":
+            raise self.source.error(span.start, "an indicator constraint is not supported")
+        directions = [_direction(match[0]) for match in relations]
+        if len(directions) > 2 or (len(directions) == 2 and directions[0] * directions[1] != 1):
+            message = "too many relations; put each constraint or bound on a line of its own"
+            raise self.source.error(relations[1].start(), message)
+        cuts = [span.start, *(offset for match in relations for offset in match.span()), span.end]
+        return list(map(self.source.stripped, cuts[::2], cuts[1::2])), directions
+
+    def rows(self, span: Span) -> Iterator[_Row]:
+        """A row may span lines. It ends with the line that holds its right side, or else at the next label."""
+        position, count = span.start, 0
+        while position < span.end:
+            label = LABEL.match(self.text, position, span.end)
+            start = label.end() if label else position
+            position = self.row_end(start, span.end)
+            body = self.source.stripped(start, position)
+            name = label[1] if label else " ".join(self.source[body][:200].split())
+            where = f"the constraint {quoted(name)} (line {self.source.line(label.start(1) if label else body.start)})"
+            sides, directions = self.sides(body)
+            required = sides[1:] if label and len(sides) == 2 else sides  # solvers write an empty row as "R0: >= 0"
+            if not all(self.source[side] for side in required):
+                raise self.source.error(body.start, f"a side of {where} is missing")
+            trees = list(map(self.side, sides))
+            if label and len(sides) == 2 and self.source[sides[0]] and is_rational_constant(trees[0]):
+                self.question_continuation(where, position, span.end)
+            for (left, right), direction in zip(pairwise(trees), directions):
+                larger, smaller = (right, left) if direction == _AT_MOST else (left, right)
+                yield from self.row(larger, smaller, direction == _EQUAL, where)
+            count += 1
+            limits.require_at_most(count, limits.MAX_TERMS, "the number of constraints, counted so far,")
+
+    def row_end(self, start: int, end: int) -> int:
+        relation = RELATION.search(self.text, start, end)
+        if relation is None:
+            return end
+        rest = _RIGHT_SIDE_BEFORE_LABEL.match(self.text, relation.end(), end)
+        rest = rest or _REST_OF_LINE.match(self.text, relation.end(), end)
+        return rest.end() if rest else end
+
+    def question_continuation(self, where: str, position: int, end: int) -> None:
+        """After "c: 1 <= x", a line "+ y <= 2" may be a new row or the rest of a range."""
+        if _LEADING_SIGN.match(self.text, position, end):
+            warn_ambiguous(
+                f"the line after {where} is read as a new constraint, not as its continuation; "
+                "give it a name, or write the range on one line"
+            )
+
+    def side(self, span: Span) -> Tree:
+        infinity = _INFINITY.fullmatch(self.text, *span)
+        if infinity and infinity[0] not in self.tokenizer.declared:
+            return Number(ONE * _INFINITE_FROM * (1 if infinity[1] in ("", "+") else -1))
+        return self.tree(span)
+
+    def row(self, larger: Tree, smaller: Tree, is_equation: bool, where: str) -> Iterator[_Row]:
+        """The row, unless an infinite side makes it say nothing."""
+        for side, sign in ((larger, 1), (smaller, -1)):
+            if isinstance(side, Number) and abs(side.value) >= _INFINITE_FROM:
+                if is_equation or sign * side.value < 0:
+                    raise InputError(f"{where} can never hold, since a side of 1e20 or more is infinite")
+                return
+        yield _Row(Sum((larger, negated(smaller))), is_equation, where)
+
+    def bounds(self, span: Span) -> None:
+        for match in re.compile(r"\S.*").finditer(self.text, *span):
+            line = Span(self.after_label(Span(*match.span())), match.end())
+            if free := _FREE.fullmatch(self.text, *line):
+                name = self.bounded_variable(Span(*free.span(1)))
+                self.set_end(name, _AT_LEAST, None, line.start)
+                self.set_end(name, _AT_MOST, None, line.start)
+                continue
+            sides, directions = self.sides(line)
+            first = self.source[sides[0]]
+            starts_with_value = re.match(rf"[-+{MINUS_SIGNS}0-9.(]", first) or _INFINITY.fullmatch(first)
+            at = 1 if len(sides) == 3 or starts_with_value else 0
+            name = self.bounded_variable(sides[at])
+            for number, direction in enumerate(directions):
+                other, direction = (number + 1, direction) if number == at else (number, -direction)
+                for side in [direction] if direction else [_AT_LEAST, _AT_MOST]:
+                    self.set_end(name, side, self.end_value(sides[other], side), line.start)
+
+    def bounded_variable(self, span: Span) -> str:
+        if (name := self.tokenizer.declare(span)) is None:
+            raise self.source.error(span.start, "a bound is on one variable, as in 0 <= x <= 1")
+        return name
+
+    def end_value(self, span: Span, direction: int) -> Rational | None:
+        value = constant_value(self.side(span)) if self.source[span] else None
+        if value is None:
+            raise self.source.error(span.start, "a bound must be a number")
+        if direction * value >= _INFINITE_FROM:
+            raise self.source.error(span.start, "no number satisfies this bound, since 1e20 or more is infinite")
+        return None if abs(value) >= _INFINITE_FROM else value
+
+    def set_end(self, name: str, direction: int, value: Rational | None, offset: int) -> None:
+        earlier = self.ends.get((name, direction))
+        if earlier and earlier.value is not None and earlier.value != value:
+            side = "lower" if direction == _AT_LEAST else "upper"
+            message = f"{quoted(name)} already has a different {side} bound, on line {earlier.line}"
+            raise self.source.error(offset, message)
+        self.ends[name, direction] = _End(value, self.source.line(offset))

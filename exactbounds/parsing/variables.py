@@ -1,0 +1,131 @@
+"""Tying the names in an objective or claim, and in its hypotheses, to variables."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from ..core import limits
+from ..core.errors import InputError, quoted, warn_ambiguous
+from ..core.names import Spellings, natural_order, plausible_factors, run_together, spelling_key
+
+_MOST_NAMES_SHOWN = 5
+
+
+class Written(Protocol):
+    """An Expression or a WrittenFormula."""
+
+    @property
+    def symbols(self) -> Mapping[str, Any]: ...
+
+    @property
+    def is_text(self) -> bool: ...
+
+    def used_names(self) -> list[str]:
+        """The names that its value depends on, as written."""
+
+    def names(self) -> list[str]:
+        """Those, and names that are only listed, such as an unused generator of a Poly."""
+
+
+class Resolution(NamedTuple):
+    variables: tuple[str, ...]
+    index_of: dict[str, int]  # for each name as it stands in the trees
+
+
+def resolve_names(
+    parts: Sequence[Written], variables: Sequence[str] | None = None, declared: Iterable[str] = ()
+) -> Resolution:
+    """The ordered variables of all the parts together, and the position among them of each name.
+
+    ``variables`` are those of the domain, if there is one, and then every name must be among them. Otherwise they are
+    found by ``variables_of``.
+    """
+    joint_symbols(parts)
+    ordered = variables_of(parts, declared) if variables is None else tuple(variables)
+    return Resolution(ordered, indices_in(parts, ordered))
+
+
+def joint_symbols(parts: Sequence[Written]) -> dict[str, Any]:
+    """The user's SymPy symbols in all the parts, by name."""
+    symbols: dict[str, Any] = {}
+    for part in parts:
+        for name, symbol in part.symbols.items():
+            record_symbol(symbols, name, symbol)
+    return symbols
+
+
+def record_symbol(symbols: dict[str, Any], name: str, symbol: Any) -> None:
+    if symbols.setdefault(name, symbol) != symbol:
+        raise InputError(f"two different symbols are named {quoted(name)}; they differ in their assumptions or kind")
+
+
+def variables_of(parts: Sequence[Written], declared: Iterable[str] = ()) -> tuple[str, ...]:
+    """The variables in natural order. Each has its SymPy name if there is one, and otherwise its first spelling.
+
+    A typed name that may be a product is refused or draws a warning, unless it is ``declared``.
+    """
+    exact = dict.fromkeys(name for part in parts if not part.is_text for name in part.names())
+    typed = dict.fromkeys(name for part in parts if part.is_text for name in part.names() if name not in exact)
+    limits.require_at_most(len(exact) + len(typed), limits.MAX_VARIABLES, "the number of variables")
+    if not typed:
+        return natural_order(exact)
+    certain = set(map(spelling_key, [*declared, *exact]))
+    key_of = {name: spelling_key(name) for name in typed}
+    _question_products([name for name in typed if key_of[name] not in certain], {*exact, *typed})
+    spellings: dict[str, list[str]] = {}
+    for name in natural_order(exact):
+        spellings.setdefault(spelling_key(name), []).append(name)
+    for name in typed:
+        spellings.setdefault(key_of[name], [name])
+    return tuple(name for key in natural_order(spellings) for name in spellings[key])
+
+
+def _question_products(names: Sequence[str], known: Container[str]) -> None:
+    for name in names:
+        if factors := run_together(name, known):
+            raise InputError(
+                f"{quoted(name)} could be one variable or a product; write {'*'.join(factors)}, "
+                "or give a domain that names it"
+            )
+    warn_of_products({name: factors for name in names if (factors := plausible_factors(name, known))}, "the domain")
+
+
+def warn_of_products(factors_of: Mapping[str, Sequence[str]], where_to_list: str) -> None:
+    """One warning, which shows both readings of each name."""
+    if not factors_of:
+        return
+    products = ["*".join(factors) for factors in factors_of.values()]
+    if len(products) == 1:
+        reading = f"is read as one variable, not as the product {products[0]}; write the * or list the name"
+    else:
+        reading = f"are each read as one variable, not as the products {_some(products)}; write the * or list the names"
+    warn_ambiguous(f"{_some(list(map(quoted, factors_of)))} {reading} in {where_to_list}")
+
+
+def _some(items: Sequence[str]) -> str:
+    return ", ".join(items[:_MOST_NAMES_SHOWN]) + ", ..." * (len(items) > _MOST_NAMES_SHOWN)
+
+
+def indices_in(parts: Sequence[Written], variables: Sequence[str]) -> dict[str, int]:
+    """The position of each name among the variables: of the same name, or else of its one other spelling."""
+    spellings = Spellings(variables)
+    found: dict[str, int] = {}
+    missing: dict[str, None] = {}
+    for part in parts:
+        for name in part.used_names():
+            # SymPy keeps x_1 and x1 apart, but M[0, 0] is the same as M[0,0] to anyone.
+            index = spellings.find(name) if part.is_text or "[" in name else spellings.exact.get(name)
+            if index is None:
+                missing[name] = None
+            else:
+                found[name] = index
+    if not missing:
+        return found
+    first = next(iter(missing))
+    if len(matches := spellings.matches(first)) > 1:
+        raise InputError(f"{quoted(first)} could be any of {_some([quoted(variables[i]) for i in matches])}")
+    factors = run_together(first, spellings.exact) or plausible_factors(first, spellings.exact)
+    hint = f"; for a product write {'*'.join(factors)}" if factors else ""
+    listed = _some(list(map(quoted, missing)))
+    raise InputError(f"the domain gives no bounds for the variable{'s' * (len(missing) > 1)} {listed}{hint}")
