@@ -52,7 +52,7 @@ class Bound:
 
     def certificate(self) -> dict[str, Any]:
         """A proof of ``min f <= value``. It does not certify that no other density or grid point is better."""
-        return write.certificate(self._task, "min", (self.value, self._proof()))
+        return write.primal_certificate(self._task, "min", self.value, self._proof())
 
     def _find_point(self) -> Point:
         raise NotImplementedError

@@ -1,8 +1,12 @@
 #!/usr/bin/env python3
 """Check an exactbounds certificate with nothing but the standard library:  python check.py FILE [EFFORT]
 
-This file is all that has to be trusted. docs/certificates.rst specifies format version 1, and proves each rule sound.
-Exit status: 0 if the claim is proved, 1 if the certificate is rejected, 2 if the file cannot be read.
+This file is all that has to be trusted. docs/certificates.rst specifies the format, and proves each rule sound.
+Exit status: 0 if the claim is proved, 1 if the certificate is rejected, 2 if the file cannot be read, and 3 if checking
+it takes more work than the effort allows.
+
+The parts, in order: the grammar and its reader; exact arithmetic; the problem; the dual rules, which show that a
+polynomial is nonnegative; the primal rules, which show that a value is reached; format 1; the claim.
 """
 
 from __future__ import annotations
@@ -12,23 +16,32 @@ import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
-from math import comb, factorial, lcm, perm, prod
-from operator import add, sub
-from typing import Any
+from math import comb, factorial, gcd, inf, lcm, perm, prod
+from operator import add, mul
+from types import SimpleNamespace as Record
+from typing import Any, NamedTuple
 
-Poly = dict[tuple[tuple[int, int], ...], Fraction]  # {((variable, exponent), ...): coefficient}
+Monomial = tuple[tuple[int, int], ...]  # ((variable, exponent), ...)
+Poly = dict[Monomial, Fraction]
+IntegerPoly = dict[Monomial, int]
 ZERO, ONE = Fraction(0), Fraction(1)
+UNKNOWN, NONNEGATIVE, POSITIVE = range(3)  # what is known of a polynomial's sign
 
-MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_COEFFICIENTS = 500_000_000, 2_000, 100_000, 1 << 21
-BASE_WORK, WORK_PER_BYTE = 100_000_000, 100_000  # a unit is about one addition of small integers
+MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_CELL_BYTES = 500_000_000, 2_000, 100_000, 5_000_000_000
+BASE_WORK, WORK_PER_BYTE, WORK_PER_STEP = 300_000_000, 100_000, 20_000_000  # a unit is one addition of small integers
+ROUNDED_BITS = 68  # of a Bernstein coefficient, on the first try
 
 
 class Rejected(Exception):
     """The certificate does not prove its claim."""
+
+
+class OutOfEffort(Rejected):
+    """The check was given up, so the claim is neither confirmed nor rejected."""
 
 
 def require(condition: object, complaint: str) -> None:
@@ -42,26 +55,163 @@ def step(name: str) -> Iterator[None]:
     try:
         yield
     except Rejected as error:
-        raise Rejected(f"{name}: {error}") from None
-    except MemoryError:
-        raise Rejected(f"{name}: there is not enough memory to check it") from None
+        raise type(error)(f"{name}: {error}") from None
+    except (MemoryError, RecursionError):
+        raise OutOfEffort(f"{name}: it is too large or too deeply nested to check") from None
 
 
-def field(record: Any, key: str, kind: type = object) -> Any:
-    require(isinstance(record, dict) and key in record, f"the field '{key}' is missing")
-    require(kind is object or type(record[key]) is kind, f"the field '{key}' must be of type {kind.__name__}")
-    return record[key]
+# ---- The grammar and its reader ----
+# [x] is a list of x, (x, y) a pair, and {...} an object with just those fields. "x?" may be null, and a field "name?"
+# may be null or absent. In VARIANTS, an object's field "type" says which other fields it has.
+
+RELATIONS = (">=", ">", "<=", "<", "=", "!=")
+ROUND_SHAPE = {"center": ["number"], "radius_squared": "number"}
+EXPONENTS = {"eta": ["number"], "beta": ["number"], "power": "number"}
+BOX = [("index", "number", "number")]
+SQUARES = {"basis": ["polynomial"], "vectors": [["integer"]], "dominant?": [("index", "index", "number")]}
+VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
+    "domain": {
+        "box": {"bounds": [("number?", "number?")]},
+        "standard simplex": {"dimension": "dimension"},
+        "simplex": {"vertices": [["number"]]},
+        "ball": ROUND_SHAPE,
+        "sphere": ROUND_SHAPE,
+        "image": {"of": "domain", "matrix": [["number"]], "offset": ["number"]},
+    },
+    "expression": {
+        **{name: {"of": ["expression"]} for name in ("+", "*", "min", "max")},
+        **{name: {"of": ("expression", "expression")} for name in ("-", "/")},
+        **{name: {"of": ("expression",)} for name in ("sqrt", "abs")},
+        "^": {"of": ("expression",), "exponent": "index"},
+    },
+    "formula": {
+        **{name: {"of": ("expression", "expression")} for name in RELATIONS},
+        **{name: {"of": ["formula"]} for name in ("and", "or")},
+    },
+    "dual": {
+        "identity": {
+            "facts": ["fact"],
+            "terms": [{"weight": "number", "facts": ["index"], "squares?": SQUARES}],
+            "equations?": [{"cofactor": "polynomial", "equation": "polynomial"}],
+            "multiplier?": ["index"],
+            "rest?": "dual",
+        },
+        "split": {"polynomial": "polynomial", "nonnegative?": "dual", "negative?": "dual"},
+        "cases": {"disjunction": "index", "proofs": ["dual?"]},
+        "contradiction": {"fact": "fact"},
+        "subdivision": {"box": BOX, "constraints": ["fact"], "steps": ["text"]},
+        "ends": {"side": BOX[0], "low?": "dual", "high?": "dual"},
+        "rounding": {"box": BOX, "unit": "number", "proof?": "dual"},
+    },
+    "fact": {
+        "proved": {"polynomial": "polynomial", "proof?": "dual"},
+        "instance": {"lemma": "index", "values?": ["polynomial"], "denominator?": "fact", "premises": ["dual?"]},
+    },
+    "primal": {
+        "point": {"parameters": ["number"]},
+        "root": {
+            "center": ["number"],
+            "unknowns": [("index", "number")],
+            "equations": ["polynomial"],
+            "matrix": [["number"]],
+            "facts": ["fact"],
+        },
+        "curve": {"values": ["polynomial"], "denominator": "polynomial"},
+        "ray": {"parameters": ["number"]},
+        "beta": EXPONENTS,
+        "density": {"frame": [("number", "number")], **EXPONENTS},
+        "square": {"root": "polynomial"},
+    },
+    "reason": {
+        **{name: {} for name in ("termwise", "barycentric", "vanishes")},
+        "subdivision": {"variables": ["index"], "use_constraint": "flag", "steps": ["text"]},
+    },
+}
+PROBLEM = {"variables": ["text"], "domain": "domain"}
+CLAIM = {"sense": "text", "lower": "number?", "upper": "number?"}
+LEMMA = {"hypotheses": [("polynomial", "flag")], "polynomial": "polynomial", "proof?": "dual"}
+TERM_1 = {"root": "polynomial", "factor": "polynomial", "times_constraint": "flag", "reason": "reason"}
+FORMATS: dict[int, dict[str, Any]] = {
+    1: {
+        "problem": PROBLEM | {"objective": "polynomial"},
+        "claim": CLAIM,
+        "proof": {"inner?": "primal", "outer?": {"terms": [TERM_1], "reach?": "number"}},
+    },
+    2: {
+        "problem": PROBLEM | {"objective": "expression", "hypotheses?": ["formula"]},
+        "claim": CLAIM | {"status?": "text", "relation?": "text"},
+        "proof": {"primal?": "primal", "dual?": "dual", "lemmas?": [LEMMA], "reach?": "number"},
+    },
+}
+
+
+def read(value: Any, form: Any, math: Arithmetic) -> Any:
+    """JSON of a form of the grammar, with objects as Records, numbers as Fractions and polynomials as dicts."""
+    if isinstance(form, dict):
+        require(isinstance(value, dict), "it must be an object")
+        for unknown in value.keys() - {key.rstrip("?") for key in form}:
+            raise Rejected(f"the field {unknown!a} is unknown")
+        record = Record()
+        for key, part in form.items():
+            name = key.rstrip("?")
+            if key != name and value.get(name) is None:
+                setattr(record, name, None)
+                continue
+            require(name in value, f"the field '{name}' is missing")
+            try:
+                setattr(record, name, read(value[name], part, math))
+            except Rejected as error:
+                raise type(error)(f"{name}: {error}") from None
+        return record
+    if isinstance(form, list):
+        return [read(item, form[0], math) for item in items(value, None, "it")]
+    if isinstance(form, tuple):
+        return tuple(read(item, part, math) for item, part in zip(items(value, len(form), "it"), form))
+    if form.endswith("?"):
+        return None if value is None else read(value, form[:-1], math)
+    if form in ("index", "dimension"):
+        return whole(value, 0, MAX_VARIABLES if form == "dimension" else 10**9, "it")
+    if form == "number":
+        return number(value, math)
+    if form == "polynomial" or (form == "expression" and isinstance(value, list)):
+        return polynomial(value, math)
+    if form in VARIANTS:
+        require(isinstance(value, dict) and value.get("type") in list(VARIANTS[form]), "the type is unknown")
+        return read(value, {"type": "text"} | VARIANTS[form][value["type"]], math)
+    require(type(value) is {"text": str, "flag": bool, "integer": int}[form], f"it must be of the kind '{form}'")
+    return value
 
 
 def items(value: Any, length: int | None, what: str) -> list[Any]:
     require(isinstance(value, list), f"{what} must be a list")
     require(length in (None, len(value)), f"{what} must have {length} entries")
-    return list(value)
+    return value
 
 
 def whole(value: Any, least: int, most: int, what: str) -> int:
-    require(type(value) is int and least <= value <= most, f"{what} must be a whole number from {least} to {most}")
-    return int(value)
+    if not (type(value) is int and least <= value <= most):
+        raise Rejected(f"{what} must be a whole number from {least} to {most}")
+    return value
+
+
+def number(text: Any, math: Arithmetic) -> Fraction:
+    match = isinstance(text, str) and re.fullmatch(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?", text)
+    require(match, 'it must be a rational number written as text, such as "-3/4"')
+    assert match
+    math.pay(1, 4 * len(text))
+    return Fraction(from_digits(match[2]) * (-1 if match[1] else 1), from_digits(match[3] or "1"))
+
+
+def polynomial(terms: Any, math: Arithmetic) -> Poly:
+    result: Poly = {}
+    for term in items(terms, None, "a polynomial"):
+        coefficient, factors = items(term, 2, "each term")
+        pairs = [items(pair, 2, "each factor") for pair in items(factors, None, "each monomial")]
+        monomial = tuple((whole(i, 0, 10**9, "a variable"), whole(e, 1, MAX_EXPONENT, "an exponent")) for i, e in pairs)
+        require(all(a[0] < b[0] for a, b in pairwise(pairs)), "variables must be in increasing order")
+        require(monomial not in result, "a monomial occurs twice")
+        result[monomial] = number(coefficient, math)
+    return {monomial: value for monomial, value in result.items() if value}
 
 
 def from_digits(digits: str) -> int:
@@ -70,24 +220,63 @@ def from_digits(digits: str) -> int:
     return int(digits) if half < 300 else from_digits(digits[:-half]) * 10**half + from_digits(digits[-half:])
 
 
-def show(value: Fraction | int) -> str:
-    """As str(), which refuses more than 4,300 digits."""
-    if value < 0 or value.denominator > 1:
-        return "-" + show(-value) if value < 0 else f"{show(value.numerator)}/{show(value.denominator)}"
-    half = value.numerator.bit_length() // 7
-    return str(value) if half < 250 else show(value // 10**half) + show(value % 10**half).zfill(half)
+def parse(data: bytes | str) -> Any:
+    """JSON in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "file: a field occurs twice, so readers could disagree on the claim")
+        return dict(pairs)
+
+    try:
+        return json.loads(data, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, UnicodeDecodeError) and isinstance(data, bytes):
+            return parse(data.decode("cp1252", errors="replace"))
+        raise Rejected(f"file: it is not JSON: {error}") from None
+
+
+def load(path: Any) -> Any:
+    with open(path, "rb") as file:
+        require(os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES, "file: it is too large")
+        return parse(file.read(MAX_FILE_BYTES))
+
+
+# ---- Exact arithmetic ----
 
 
 def bits(*values: Fraction | int) -> int:
     return max((value.numerator.bit_length() + value.denominator.bit_length() for value in values), default=0)
 
 
-def degree(monomial: tuple[tuple[int, int], ...]) -> int:
+def degree(monomial: Monomial) -> int:
     return sum(exponent for _, exponent in monomial)
 
 
-def affine(offset: Fraction, slopes: Any) -> Poly:
+def variables_of(*polynomials: Mapping[Monomial, Any]) -> set[int]:
+    return {index for f in polynomials for monomial in f for index, _ in monomial}
+
+
+def affine(offset: Fraction, slopes: Iterable[tuple[int, Fraction]] = ()) -> Poly:
     return {monomial: value for monomial, value in [((), offset), *((((j, 1),), s) for j, s in slopes)] if value}
+
+
+def variable(index: int) -> Poly:
+    return {((index, 1),): ONE}
+
+
+def negative(f: Poly) -> Poly:
+    return {monomial: -value for monomial, value in f.items()}
+
+
+def merged(first: Monomial, second: Monomial) -> Monomial:
+    exponents = dict(first)
+    for index, exponent in second:
+        exponents[index] = exponents.get(index, 0) + exponent
+    return tuple(sorted(exponents.items()))
+
+
+def sign_of(least: Fraction | int) -> int:
+    return POSITIVE if least > 0 else NONNEGATIVE if least == 0 else UNKNOWN
 
 
 class Arithmetic:
@@ -102,37 +291,12 @@ class Arithmetic:
             pending.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
         self.effort, self.allowance = effort, effort * (BASE_WORK + WORK_PER_BYTE * size)
 
-    def pay(self, operations: int, length: int = 0, other_length: int | None = None) -> None:
-        """Pay for operations on fractions with these numbers of bits."""
-        self.allowance -= operations * (20 + length * (length if other_length is None else other_length + 60) // 40_000)
-        require(self.allowance >= 0, "this is too much work for a certificate of its size; a higher effort allows more")
-
-    def number(self, text: Any, what: str) -> Fraction:
-        match = isinstance(text, str) and re.fullmatch(r"(-?)([0-9]+)(?:/([1-9][0-9]*))?", text)
-        require(match, f'{what} must be a rational number written as text, such as "-3/4"')
-        assert match
-        require(len(text) <= 1_000_000, f"{what} has too many digits")
-        self.pay(1, 4 * len(text))
-        return Fraction(from_digits(match[2]), from_digits(match[3] or "1")) * (-1 if match[1] else 1)
-
-    def numbers(self, texts: Any, length: int | None, what: str) -> list[Fraction]:
-        return [self.number(text, f"each entry of {what}") for text in items(texts, length, what)]
-
-    def polynomial(self, terms: Any, count: int, what: str) -> Poly:
-        result: Poly = {}
-        for term in items(terms, None, what):
-            coefficient, factors = items(term, 2, f"each term of {what}")
-            pairs = [
-                items(pair, 2, f"each factor in {what}") for pair in items(factors, None, f"each monomial of {what}")
-            ]
-            monomial = tuple(
-                (whole(i, 0, count - 1, f"a variable in {what}"), whole(e, 1, MAX_EXPONENT, f"an exponent in {what}"))
-                for i, e in pairs
-            )
-            require(all(a[0] < b[0] for a, b in pairwise(pairs)), f"variables in {what} must be in increasing order")
-            require(monomial not in result, f"a monomial occurs twice in {what}")
-            result[monomial] = self.number(coefficient, f"a coefficient of {what}")
-        return {monomial: value for monomial, value in result.items() if value}
+    def pay(self, operations: int, length: int = 0, other_length: int | None = None, each: int = 20) -> None:
+        """Pay for operations on numbers with these numbers of bits."""
+        product = length * (length if other_length is None else other_length + 60)
+        self.allowance -= operations * (each + product // 40_000)
+        if self.allowance < 0:
+            raise OutOfEffort("this is too much work for a certificate of its size; a higher effort allows more")
 
     def total(self, values: Any) -> Fraction:
         result = ZERO
@@ -146,118 +310,199 @@ class Arithmetic:
         return prod((base**exponent for base, exponent in powers), start=ONE)
 
     def add_to(self, target: Poly, f: Poly, sign: int = 1) -> Poly:
-        for monomial, value in f.items():
-            target[monomial] = self.total((target.get(monomial, ZERO), sign * value))
+        self.pay(len(f))
+        for monomial, value in (f if sign == 1 else negative(f)).items():
+            target[monomial] = self.total((target[monomial], value)) if monomial in target else value
             if not target[monomial]:
                 del target[monomial]
         return target
 
-    def cleared(self, f: Poly) -> tuple[dict[Any, int], int]:
+    def minus(self, first: Poly, second: Poly) -> Poly:
+        return self.add_to(dict(first), second, -1)
+
+    def cleared(self, f: Mapping[Any, Fraction]) -> tuple[dict[Any, int], int]:
         """Integer coefficients, and the common denominator."""
         denominator = 1
         for other in {value.denominator for value in f.values()}:
-            self.pay(2, bits(denominator), bits(other))
+            self.pay(2, denominator.bit_length(), other.bit_length())
             denominator = lcm(denominator, other)
-        self.pay(len(f), bits(denominator), bits(*f.values()))
-        return {
-            monomial: value.numerator * (denominator // value.denominator) for monomial, value in f.items()
-        }, denominator
+        self.pay(len(f), denominator.bit_length(), bits(*f.values()), each=6)
+        return {key: value.numerator * (denominator // value.denominator) for key, value in f.items()}, denominator
 
-    def times(self, first: Poly, second: Poly) -> Poly:
-        (left, a), (right, b) = self.cleared(first), self.cleared(second)
-        width = 1 + (max(map(len, left), default=0) + max(map(len, right), default=0)) // 6
-        self.pay(2 * len(left) * len(right) * width, bits(*left.values()), bits(*right.values()))
+    def integer_times(self, left: IntegerPoly, right: IntegerPoly) -> IntegerPoly:
+        used = sorted(variables_of(left, right))
+        lengths = (max(map(int.bit_length, f.values()), default=0) for f in (left, right))
+        is_dense = len(used) <= 40 and min(len(left), len(right)) > 2
+        each = 4 if is_dense else 20 + 3 * max(map(len, [(), *left, *right]))
+        self.pay(len(left) * len(right), *lengths, each=each)  # type: ignore[misc]
         result: dict[Any, int] = {}
-        for one, x in left.items():
-            for other, y in right.items():
-                exponents = dict(one)
-                for index, exponent in other:
-                    exponents[index] = exponents.get(index, 0) + exponent
-                monomial = tuple(sorted(exponents.items()))
-                result[monomial] = result.get(monomial, 0) + x * y
-        self.pay(len(result), bits(*result.values()), bits(a) + bits(b))
-        return {monomial: Fraction(value, a * b) for monomial, value in result.items() if value}
+        if not is_dense:
+            for one, x in left.items():
+                for other, y in right.items():
+                    monomial = merged(one, other)
+                    result[monomial] = result.get(monomial, 0) + x * y
+            return result
+        # With the exponents as the digits of one integer, monomials multiply by adding.
+        base = max(map(degree, left)) + max(map(degree, right)) + 1
+        places = {index: base**place for place, index in enumerate(used)}
+        first, second = ([(sum(places[j] * e for j, e in m), c) for m, c in f.items()] for f in (left, right))
+        for code, x in first:
+            for other_code, y in second:
+                key = code + other_code
+                result[key] = result.get(key, 0) + x * y
+        self.pay(len(result) * len(used), each=2)
+        return {tuple((j, e) for j in used if (e := key // places[j] % base)): c for key, c in result.items()}
 
-    def power(self, form: Poly, exponent: int) -> Poly:
-        """A power of an affine form, by the binomial theorem."""
-        if not form or not exponent:
-            return {} if exponent else {(): ONE}
+    def combination(self, terms: Iterable[tuple[Fraction, IntegerPoly]]) -> Poly:
+        """The sum of weight * polynomial. Terms whose weights have the same denominator are added as integers."""
+        sums: dict[int, IntegerPoly] = {}
+        for weight, f in terms:
+            self.pay(len(f), bits(weight), max(map(int.bit_length, f.values()), default=0), each=4)
+            numerator, target = weight.numerator, sums.setdefault(weight.denominator, {})
+            for monomial, value in f.items():
+                target[monomial] = target.get(monomial, 0) + numerator * value
+        result: Poly = {}
+        for denominator, f in sums.items():
+            self.pay(len(f), max(map(int.bit_length, f.values()), default=0), denominator.bit_length())
+            self.add_to(result, {monomial: Fraction(value, denominator) for monomial, value in f.items()})
+        return result
+
+    def products(self, terms: Iterable[Sequence[Poly]]) -> Poly:
+        """A sum of products."""
+        return self.combination(self.cleared_product(ONE, map(self.cleared, factors)) for factors in terms)
+
+    def cleared_product(
+        self, weight: Fraction, factors: Iterable[tuple[IntegerPoly, int]]
+    ) -> tuple[Fraction, IntegerPoly]:
+        result: IntegerPoly | None = None
+        denominator = 1
+        for f, own in factors:
+            result, denominator = f if result is None else self.integer_times(result, f), denominator * own
+        return weight / denominator, {(): 1} if result is None else result
+
+    def times(self, *factors: Poly) -> Poly:
+        return self.products([factors])
+
+    def power(self, f: Poly, exponent: int) -> Poly:
+        """By the binomial theorem, which needs powers only of the terms other than the last."""
+        if not f or exponent < 2:
+            return dict(f) if exponent else {(): ONE}
+        if len(f) == 1:
+            return {tuple((j, e * exponent) for j, e in m): self.product([(c, exponent)]) for m, c in f.items()}
         require(exponent <= MAX_EXPONENT, f"an exponent is above {MAX_EXPONENT}")
-        *others, (monomial, value) = sorted(form.items())
-        if not others:
-            return {tuple((index, exponent) for index, _ in monomial): self.product([(value, exponent)])}
-        self.pay(comb(len(others) + exponent, exponent) * len(form), exponent * (bits(*form.values()) + 1))
-        result: Poly = {}
-        rest: Poly = {(): ONE}
+        others, denominator = self.cleared(f)
+        monomial, value = others.popitem()
+        self.pay(exponent, exponent * (bits(value, denominator) + 1))
+        terms = []
+        rest: IntegerPoly = {(): 1}
         for count in range(exponent, -1, -1):
-            tail, scale = ((monomial[0][0], count),) if count else (), comb(exponent, count) * value**count
-            result.update({head + tail: scale * coefficient for head, coefficient in rest.items()})
-            rest = self.times(rest, dict(others)) if count else rest
-        return result
+            last = {tuple((j, e * count) for j, e in monomial if count): comb(exponent, count) * value**count}
+            terms.append((ONE / denominator**exponent, self.integer_times(rest, last)))
+            rest = self.integer_times(rest, others) if count else rest
+        return self.combination(terms)
 
-    def compose(self, f: Poly, forms: list[Poly]) -> Poly:
-        """f with the affine form forms[i] in place of variable i."""
-        if all(forms[i] == {((i, 1),): ONE} for monomial in f for i, _ in monomial):
+    def compose(self, f: Poly, values: Sequence[Poly] | Mapping[int, Poly]) -> Poly:
+        """f with values[i] in place of variable i. Monomials that begin alike share the product for that beginning."""
+        if all(values[i] == variable(i) for i in variables_of(f)):
             return dict(f)
-        result: Poly = {}
-        powers = {pair: self.power(forms[pair[0]], pair[1]) for pair in {pair for monomial in f for pair in monomial}}
+        powers = {pair: self.power(values[pair[0]], pair[1]) for pair in {pair for monomial in f for pair in monomial}}
+        by_length: list[dict[Monomial, list[list[Poly]]]] = [{} for _ in range(max(map(len, f)) + 1)]
         for monomial, value in f.items():
-            term: Poly = {(): value}
-            for pair in monomial:
-                term = self.times(term, powers[pair])
-            self.add_to(result, term)
-        return result
+            by_length[len(monomial)][monomial] = [[{(): value}]]
+        for shorter, longer in reversed(list(pairwise(by_length))):
+            while longer:
+                beginning, terms = longer.popitem()
+                shorter.setdefault(beginning[:-1], []).append([powers[beginning[-1]], self.products(terms)])
+        return self.products(by_length[0][()])
+
+    def pulled_back(self, f: Poly, values: list[Poly], denominator: Poly) -> Poly:
+        """f(values / denominator) * denominator^(the degree of f)."""
+        require(max(variables_of(f), default=-1) < len(values), "a variable has no value")
+        top, last = max(map(degree, f), default=0), len(values)
+        homogeneous = {m + ((last, top - degree(m)),) * (degree(m) < top): value for m, value in f.items()}
+        return self.compose(homogeneous, [*values, denominator])
 
     def value(self, f: Poly, point: list[Fraction]) -> Fraction:
         return self.total(self.product([(c, 1), *((point[i], e) for i, e in monomial)]) for monomial, c in f.items())
 
 
+# ---- The problem ----
+
+
+class Atom(NamedTuple):
+    """polynomial >= 0, or polynomial > 0."""
+
+    polynomial: Poly
+    strict: bool = False
+
+
+class Junction(NamedTuple):
+    """All of the parts hold, or at least one does."""
+
+    needs_all: bool
+    parts: list[Atom | Junction]
+
+
+def equation(f: Poly) -> Junction:
+    return Junction(True, [Atom(f), Atom(negative(f))])
+
+
+def box_formula(box: Iterable[tuple[int, Fraction | None, Fraction | None]]) -> Junction:
+    ends = [(j, end, sign) for j, low, high in box for end, sign in ((low, ONE), (high, -ONE)) if end is not None]
+    return Junction(True, [Atom(affine(-sign * end, [(j, sign)])) for j, end, sign in ends])
+
+
+def holds(formula: Atom | Junction, sign: Callable[[Poly], int]) -> bool:
+    if isinstance(formula, Atom):
+        return sign(formula.polynomial) >= NONNEGATIVE + formula.strict
+    return (all if formula.needs_all else any)(holds(part, sign) for part in formula.parts)
+
+
 class Domain:
     """The points forms(t), for parameters t in a region: a box, the standard simplex, or a ball or sphere about 0."""
 
-    bounds: list[list[Fraction]]  # of each parameter; empty on a ball or sphere, where a proof brings its own
+    bounds: list[Any]  # the low and the high end of each parameter; None where there is none
     radius_squared: Fraction = ZERO
     forms: list[Poly]
     words: str
 
-    def __init__(self, entry: Any, math: Arithmetic, inside_image: bool = False) -> None:
-        self.math, self.kind = math, field(entry, "type", str)
+    def __init__(self, entry: Record, math: Arithmetic) -> None:
+        self.math, self.kind = math, entry.type
         self.is_plain_box = self.kind == "box"
         if self.kind == "image":
-            require(not inside_image, "an image cannot be of another image")
-            base = Domain(field(entry, "of"), math, True)
-            rows = [math.numbers(row, len(base.forms), "each row") for row in field(entry, "matrix", list)]
-            offset = math.numbers(field(entry, "offset"), len(rows), "the offset")
+            require(entry.of.type != "image", "an image cannot be of another image")
+            base = Domain(entry.of, math)
+            rows = [items(row, len(base.forms), "each row") for row in entry.matrix]
+            offset = items(entry.offset, len(rows), "the offset")
             self.kind, self.bounds, self.radius_squared = base.kind, base.bounds, base.radius_squared
             self.forms = [math.compose(affine(c, enumerate(row)), base.forms) for row, c in zip(rows, offset)]
             self.words = f"the image under the matrix {listed(rows)} and the offset {listed(offset)} of {base.words}"
-            return
-        if self.kind == "box":
-            self.bounds = [math.numbers(ends, 2, "an interval") for ends in field(entry, "bounds", list)]
-            require(all(low <= high for low, high in self.bounds), "an interval is reversed")
-            self.forms = [affine(a, []) if a == b else affine(ZERO, [(j, ONE)]) for j, (a, b) in enumerate(self.bounds)]
-            self.words = "the box " + " x ".join(f"[{show(low)}, {show(high)}]" for low, high in self.bounds)
+        elif self.kind == "box":
+            self.bounds = entry.bounds
+            require(all(None in side or side[0] <= side[1] for side in self.bounds), "an interval is reversed")
+            self.forms = [
+                affine(a) if a is not None and a == b else variable(j) for j, (a, b) in enumerate(self.bounds)
+            ]
+            self.words = "the box " + " x ".join(interval_words(*side) for side in self.bounds)
+            if set(self.bounds) <= {(None, None)}:
+                self.words = f"R^{len(self.bounds)}"
         elif self.kind == "standard simplex":
-            count = whole(field(entry, "dimension"), 0, MAX_VARIABLES, "the dimension")
-            self.kind, self.bounds, self.words = "simplex", [[ZERO, ONE]] * count, "the standard simplex"
-            self.forms = [affine(ZERO, [(j, ONE)]) for j in range(count)]
+            self.kind, self.bounds = "simplex", [(ZERO, ONE)] * entry.dimension
+            self.forms = [variable(j) for j in range(entry.dimension)]
+            self.words = "the simplex where every coordinate is >= 0 and their sum is <= 1"
         elif self.kind == "simplex":
-            require(field(entry, "vertices", list), "a simplex needs a vertex")
-            first = math.numbers(entry["vertices"][0], None, "each vertex")
-            others = [math.numbers(vertex, len(first), "each vertex") for vertex in entry["vertices"][1:]]
-            self.bounds, self.words = (
-                [[ZERO, ONE]] * len(others),
-                f"the simplex with vertices {listed([first, *others])}",
-            )
+            require(entry.vertices, "a simplex needs a vertex")
+            first, *others = [items(vertex, len(entry.vertices[0]), "each vertex") for vertex in entry.vertices]
+            self.bounds = [(ZERO, ONE)] * len(others)
             self.forms = [affine(c, enumerate(vertex[i] - c for vertex in others)) for i, c in enumerate(first)]
+            self.words = f"the simplex with vertices {listed(entry.vertices)}"
         else:
-            require(self.kind in ("ball", "sphere"), "the type is unknown")
-            center = math.numbers(field(entry, "center"), None, "the center")
-            squared = math.number(field(entry, "radius_squared"), "radius_squared")
+            center, squared = entry.center, entry.radius_squared
             require(center and squared >= 0, "the domain is empty")
-            self.radius_squared, self.bounds = squared or ONE, [[] for _ in center]
+            self.radius_squared, self.bounds = squared or ONE, [(None, None)] * len(center)
             self.forms = [affine(c, [(j, ONE if squared else ZERO)]) for j, c in enumerate(center)]
             self.words = f"the {self.kind} with centre {listed(center)} and squared radius {show(squared)}"
+        self.is_compact = self.kind != "box" or all(None not in side for side in self.bounds)
 
     def constraint(self, variables: Any) -> Poly:
         """A polynomial in some parameters that is nonnegative on the region."""
@@ -265,6 +510,615 @@ class Domain:
         self.math.pay(3 * len(variables))
         exponent, offset = (1, ONE) if self.kind == "simplex" else (2, self.radius_squared)
         return {(): offset} | {((j, exponent),): -ONE for j in variables}
+
+    def formula(self) -> Junction:
+        """What says that the parameters lie in the region."""
+        parts: list[Atom | Junction] = [box_formula((j, a, b) for j, (a, b) in enumerate(self.bounds))]
+        if self.kind != "box":
+            constraint = self.constraint(range(len(self.bounds)))
+            parts.append(equation(constraint) if self.kind == "sphere" else Atom(constraint))
+        return Junction(True, parts)
+
+
+class Problem:
+    """The objective and the hypotheses as polynomials in the parameters and in one more variable for each function."""
+
+    def __init__(self, entry: Record, math: Arithmetic) -> None:
+        self.math, self.domain = math, Domain(entry.domain, math)
+        self.names = items(entry.variables, len(self.domain.forms), "the variables")
+        require(len(set(self.names)) == len(self.names), "names must be distinct")
+        self.forms = list(self.domain.forms)  # of the named variables, and then of the new ones
+        self.count = len(self.domain.bounds)  # of the parameters and the new variables together
+        self.functions: dict[Any, Poly] = {}
+        self.definitions: list[Atom | Junction] = []
+        self.conditions: list[tuple[Any, str]] = []  # for the functions to be defined
+        self.objective = self.expanded(entry.objective)  # in the named variables and the new ones
+        hypotheses = [self.lifted(formula) for formula in entry.hypotheses or []]
+        self.is_plain = self.domain.is_compact and not hypotheses and not self.definitions
+        self.formula = Junction(True, [self.domain.formula(), *self.definitions, *hypotheses])
+
+    def on_region(self, f: Poly) -> Poly:
+        return self.math.compose(f, self.forms)
+
+    def expanded(self, expression: Any) -> Poly:
+        if isinstance(expression, dict):
+            require(max(variables_of(expression), default=-1) < len(self.names), "a variable has no name")
+            return expression
+        math, kind, parts = self.math, expression.type, [self.expanded(part) for part in expression.of]
+        require(parts, f"'{kind}' needs an argument")
+        if kind == "+":
+            return math.products([part] for part in parts)
+        if kind == "-":
+            return math.minus(*parts)
+        if kind == "*":
+            return math.times(*parts)
+        if kind == "^":
+            return math.power(parts[0], expression.exponent)
+        key = kind, *(frozenset(part.items()) for part in parts)
+        if key not in self.functions:
+            self.functions[key] = variable(len(self.forms))
+            self.forms.append(variable(self.count))
+            self.definitions += self.definition(kind, variable(self.count), [self.on_region(part) for part in parts])
+            self.count += 1
+            self.conditions += [(expression.of[-1], "!= 0" if kind == "/" else ">= 0")] * (kind in ("/", "sqrt"))
+        return self.functions[key]
+
+    def definition(self, kind: str, v: Poly, parts: list[Poly]) -> list[Atom | Junction]:
+        """Formulas that hold just where the function is defined and v is its value."""
+        math = self.math
+        if kind == "/":
+            return [equation(math.minus(math.times(v, parts[1]), parts[0])), Atom(math.power(parts[1], 2), True)]
+        if kind == "sqrt":
+            return [equation(math.minus(math.power(v, 2), parts[0])), Atom(v)]
+        parts = [parts[0], negative(parts[0])] if kind == "abs" else parts
+        gaps = [math.minus(part, v) if kind == "min" else math.minus(v, part) for part in parts]
+        return [*map(Atom, gaps), Junction(False, [Atom(negative(gap)) for gap in gaps])]
+
+    def lifted(self, formula: Record) -> Atom | Junction:
+        if formula.type in ("and", "or"):
+            return Junction(formula.type == "and", [self.lifted(part) for part in formula.of])
+        difference = self.on_region(self.math.minus(*map(self.expanded, formula.of)))
+        if formula.type == "=":
+            return equation(difference)
+        if formula.type == "!=":
+            return Atom(self.math.power(difference, 2), True)
+        return Atom(difference if ">" in formula.type else negative(difference), "=" not in formula.type)
+
+
+# ---- The dual rules ----
+
+
+class Facts:
+    """What is known at the points in question: the signs of polynomials, bounds on variables, and disjunctions."""
+
+    def __init__(self, math: Arithmetic, formula: Atom | Junction, earlier: Facts | None = None) -> None:
+        self.math = math
+        self.signs: dict[Any, int] = dict(earlier.signs) if earlier else {}
+        self.bounds: dict[int, tuple[Any, Any]] = dict(earlier.bounds) if earlier else {}
+        self.disjunctions: list[Junction] = list(earlier.disjunctions) if earlier else []
+        math.pay(len(self.signs) + len(self.bounds) + len(self.disjunctions), each=1)
+        self.assume(formula)
+
+    def assume(self, formula: Atom | Junction) -> None:
+        if isinstance(formula, Atom):
+            f, key = formula.polynomial, self.key(formula.polynomial)
+            self.signs[key] = max(self.signs.get(key, UNKNOWN), NONNEGATIVE + formula.strict)
+            if len(rising := f.keys() - {()}) == 1 and degree(monomial := rising.pop()) == 1:
+                j, end = monomial[0][0], -f.get((), ZERO) / f[monomial]
+                low, high = self.bounds.get(j, (-inf, inf))
+                self.bounds[j] = (max(low, end), high) if f[monomial] > 0 else (low, min(high, end))
+        elif formula.needs_all:
+            for part in formula.parts:
+                self.assume(part)
+        else:
+            self.disjunctions.append(formula)
+
+    def key(self, f: Poly) -> Any:
+        """The same for all positive multiples of f."""
+        first = abs(f[min(f)]) if f else ONE
+        self.math.pay(2 * len(f), bits(first), bits(*f.values()))
+        return frozenset((monomial, *(value / first).as_integer_ratio()) for monomial, value in f.items())
+
+    def sign(self, f: Poly) -> int:
+        """What is evident: f is a known fact, or the least values of its monomials add up to enough."""
+        lows = [self.least(monomial, value) for monomial, value in f.items()]
+        by_intervals = UNKNOWN if -inf in lows else sign_of(self.math.total(low for low in lows if low))
+        return POSITIVE if by_intervals == POSITIVE else max(by_intervals, self.signs.get(self.key(f), UNKNOWN))
+
+    def least(self, monomial: Monomial, coefficient: Fraction) -> Any:
+        """The least value of a term within the bounds. The only floats here are the two infinities."""
+        ends = [coefficient]
+        for j, exponent in monomial:
+            low, high = self.bounds.get(j, (-inf, inf))
+            bases = (low, high, ZERO) if low < 0 < high else (low,) if low == high else (low, high)
+            products = [self.extended_product(end, base, exponent) for end in ends for base in bases]
+            ends = products if len(products) < 3 else [min(products), max(products)]
+        return min(ends)
+
+    def extended_product(self, end: Any, base: Any, exponent: int) -> Any:
+        if not end or not base:
+            return ZERO
+        if isinstance(end, float) or isinstance(base, float):
+            return inf if (end > 0) == (base > 0 or exponent % 2 == 0) else -inf
+        return end if base == 1 else self.math.product([(end, 1), (base, exponent)])
+
+    def is_zero(self, f: Poly) -> bool:
+        return holds(equation(f), self.sign)
+
+
+def is_concave_in(f: Poly, j: int) -> bool:
+    """Whether x_j occurs only to the first power, except in a term c x_j^2 with c < 0."""
+    return all(dict(monomial).get(j, 0) < 2 or (monomial == ((j, 2),) and value < 0) for monomial, value in f.items())
+
+
+class Dual:
+    """Each rule shows that the goal is NONNEGATIVE or POSITIVE at every point where the facts hold, or rejects."""
+
+    def __init__(self, math: Arithmetic, lemmas: list[Record]) -> None:
+        self.math = math
+        self.lemmas: list[tuple[Record, int]] = []
+        for position, lemma in enumerate(lemmas):  # each can use only those before it
+            with step(f"lemma {position}"):
+                facts = Facts(math, Junction(True, [Atom(*pair) for pair in lemma.hypotheses]))
+                self.lemmas.append((lemma, self.prove(lemma.proof, facts, lemma.polynomial)))
+
+    def prove(self, node: Record | None, facts: Facts, goal: Poly) -> int:
+        if node is None:
+            sign = facts.sign(goal)
+            require(sign, "it is no known fact, and the least values of its monomials sum to less than 0")
+            return sign
+        with step(node.type):
+            return getattr(self, node.type)(node, facts, goal)
+
+    def fact(self, fact: Record, facts: Facts) -> Atom:
+        """A polynomial that is proved, or a lemma's polynomial at values that meet the lemma's hypotheses."""
+        if fact.type == "proved":
+            return Atom(fact.polynomial, self.prove(fact.proof, facts, fact.polynomial) == POSITIVE)
+        require(fact.lemma < len(self.lemmas), "a lemma is used before it is proved")
+        lemma, sign = self.lemmas[fact.lemma]
+        denominator = self.fact(fact.denominator, facts) if fact.denominator else Atom({(): ONE}, True)
+        require(denominator.strict, "the denominator is not positive")
+
+        def at_values(f: Poly) -> Poly:
+            return f if fact.values is None else self.math.pulled_back(f, fact.values, denominator.polynomial)
+
+        for (f, strict), premise in zip(lemma.hypotheses, items(fact.premises, len(lemma.hypotheses), "the premises")):
+            with step(f"a hypothesis of lemma {fact.lemma}"):
+                require(self.prove(premise, facts, at_values(f)) >= NONNEGATIVE + strict, "it is not strict")
+        return Atom(at_values(lemma.polynomial), sign == POSITIVE)
+
+    def identity(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """multiplier * goal = a sum of nonnegative terms + multiples of equations + a rest, which is proved next."""
+        math, known, sign = self.math, [], NONNEGATIVE
+        for position, fact in enumerate(node.facts):
+            with step(f"fact {position}"):
+                known.append(self.fact(fact, facts))
+        multiplier = node.multiplier or []
+        used = [*multiplier, *(i for term in node.terms for i in term.facts)]
+        require(max(used, default=-1) < len(known), "a fact is not listed")
+        require(all(known[i].strict for i in multiplier), "the multiplier is not positive")
+        cleared, products = [math.cleared(fact.polynomial) for fact in known], []
+        for term in node.terms:
+            require(term.weight > 0, "a weight is not positive")
+            squares = [math.cleared(self.sum_of_squares(term.squares))] if term.squares else []
+            products.append(math.cleared_product(term.weight, [*(cleared[i] for i in term.facts), *squares]))
+            if not squares and all(known[i].strict for i in term.facts):
+                sign = POSITIVE
+        for multiple in node.equations or []:
+            require(facts.is_zero(multiple.equation), "an equation is not known to hold")
+            products.append(math.cleared_product(ONE, map(math.cleared, (multiple.cofactor, multiple.equation))))
+        left = math.times(goal, *(known[i].polynomial for i in multiplier)) if multiplier else goal
+        with step("the rest" if node.rest else "the terms do not add up to the goal, and as for the rest"):
+            return max(sign, self.prove(node.rest, facts, math.minus(left, math.combination(products))))
+
+    def sum_of_squares(self, squares: Record) -> Poly:
+        """z' (V V' + D) z for the basis z. D is symmetric and diagonally dominant, so the matrix is semidefinite."""
+        math, vectors = self.math, items(squares.vectors, len(squares.basis), "the vectors")
+        entries = {(i, j): value for i, j, value in squares.dominant or []}
+        require(all(j <= i < len(vectors) for i, j in entries), "an entry is not in the lower triangle")
+        dominant, denominator = math.cleared(entries)
+        margins = [0] * len(vectors)
+        for (i, j), value in dominant.items():
+            margins[i] += value if i == j else -abs(value)
+            margins[j] -= 0 if i == j else abs(value)
+        require(min(margins, default=0) >= 0, "the matrix is not diagonally dominant")
+        longest = max((entry.bit_length() for vector in vectors for entry in vector), default=0)
+        math.pay(len(vectors) * sum(len(vector) + 10 for vector in vectors), longest, each=1)
+        terms, scale = math.cleared({(i, m): c for i, f in enumerate(squares.basis) for m, c in f.items()})
+        basis = [{monomial: terms[i, monomial] for monomial in f} for i, f in enumerate(squares.basis)]
+        products = []
+        for i, vector in enumerate(vectors):
+            row: IntegerPoly = {}
+            math.pay(len(terms), longest + bits(denominator), bits(scale), each=4)
+            for j in range(i + 1):
+                entry = (denominator * sum(map(mul, vector, vectors[j])) + dominant.get((i, j), 0)) * (1 + (j < i))
+                for monomial, value in basis[j].items() if entry else ():
+                    row[monomial] = row.get(monomial, 0) + entry * value
+            products.append((ONE / (denominator * scale**2), math.integer_times(basis[i], row)))
+        return math.combination(products)
+
+    def split(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """At each point, a polynomial is either nonnegative or negative."""
+        sides = [(node.nonnegative, Atom(node.polynomial)), (node.negative, Atom(negative(node.polynomial), True))]
+        return min([self.prove(proof, Facts(self.math, atom, facts), goal) for proof, atom in sides])
+
+    def cases(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """At each point, some part of a known disjunction holds."""
+        require(node.disjunction < len(facts.disjunctions), "there is no such disjunction")
+        parts = facts.disjunctions[node.disjunction].parts
+        sides = zip(items(node.proofs, len(parts), "the proofs"), parts)
+        return min([self.prove(proof, Facts(self.math, part, facts), goal) for proof, part in sides], default=POSITIVE)
+
+    def contradiction(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """A false statement about a constant follows from the facts, so there is no point."""
+        f, strict = self.fact(node.fact, facts)
+        require(not variables_of(f), "the fact is not about a constant")
+        require(sign_of(f.get((), ZERO)) < NONNEGATIVE + strict, "the fact is true")
+        return POSITIVE
+
+    def ends(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """A concave function is at least the lesser of its values at the ends of an interval."""
+        j, low, high = node.side
+        require(holds(box_formula([node.side]), facts.sign), "the variable may lie outside the interval")
+        require(is_concave_in(goal, j), "the goal is not concave in the variable")
+        moving = {monomial: value for monomial, value in goal.items() if j in dict(monomial)}
+        signs = []
+        for proof, end in ((node.low, low), (node.high, high)):
+            fixed = self.math.compose(moving, {i: variable(i) for i in variables_of(moving)} | {j: affine(end)})
+            signs.append(self.prove(proof, facts, self.math.add_to(self.math.minus(goal, moving), fixed)))
+        return min(signs)
+
+    def rounding(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """The goal is least at a corner of the box, where all but its constant term is a multiple of the unit."""
+        box, unit, constant = box_formula(node.box), node.unit, goal.get((), ZERO)
+        require(holds(box, facts.sign), "a variable may lie outside the box")
+        require(variables_of(goal) <= {j for j, _, _ in node.box}, "a variable of the goal is not listed")
+        require(all(end.denominator == 1 for _, *side in node.box for end in side), "a corner is not whole")
+        bent = {j for monomial in goal for j, exponent in monomial if exponent > 1}
+        require(all(is_concave_in(goal, j) for j in bent), "the goal is not concave in each variable")
+        require(unit > 0, "the unit is not positive")
+        require(all(value % unit == 0 for m, value in goal.items() if m), "a coefficient is no multiple of the unit")
+        raised = self.math.add_to(dict(goal), affine(unit - constant % unit))
+        require(self.prove(node.proof, Facts(self.math, box), raised) == POSITIVE, "the bound to round is not strict")
+        return NONNEGATIVE
+
+    def subdivision(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """The goal has a minimiser where the constraints hold in the box, and each leaf shows it is not negative."""
+        require(holds(box_formula(node.box), facts.sign), "a variable may lie outside the box")
+        excesses = [negative(self.fact(constraint, facts).polynomial) for constraint in node.constraints]
+        cells = Subdivision(self.math, node, [goal, *excesses], [facts.sign(f) != UNKNOWN for f in excesses])
+        try:
+            cells.walk(exact=False)
+        except OutOfEffort:
+            raise
+        except Rejected:
+            cells.walk(exact=True)
+        return NONNEGATIVE
+
+
+class Lanes:
+    """Tensors as packed integers, so that one addition serves many coefficients.
+
+    A tensor has its axes in some ``order``, and is a list of rows, one for each index along the first axis. A row holds
+    nonnegative numbers of ``width`` bytes side by side.
+    """
+
+    def __init__(self, degrees: dict[int, int], length: int) -> None:
+        self.degrees, self.width, self.size = degrees, length // 8 + 1, prod(d + 1 for d in degrees.values())
+        one = (1).to_bytes(self.width, "little")
+        self.ones = {d + 1: int.from_bytes(one * (self.size // (d + 1)), "little") for d in set(degrees.values())}
+
+    def rows(self, data: bytes | bytearray, count: int) -> list[int]:
+        length = len(data) // count
+        return [int.from_bytes(data[i * length : (i + 1) * length], "little") for i in range(count)]
+
+    def data(self, rows: list[int]) -> bytes:
+        return b"".join([row.to_bytes(self.size // len(rows) * self.width, "little") for row in rows])
+
+    def packed(self, values: list[int], bias: int) -> list[int]:
+        data = b"".join([(value + bias).to_bytes(self.width, "little") for value in values])
+        return self.rows(data, next(iter(self.degrees.values())) + 1)
+
+    def unpacked(self, rows: list[int], bias: int) -> list[int]:
+        data, width = self.data(rows), self.width
+        return [int.from_bytes(data[i : i + width], "little") - bias for i in range(0, len(data), width)]
+
+    def turned(self, rows: list[int], order: list[int], j: int) -> list[int]:
+        """The tensor with axis j moved to the front."""
+        if order[0] == j:
+            return rows
+        data, count = self.data(rows), self.degrees[j] + 1
+        run = self.width * prod(self.degrees[i] + 1 for i in order[order.index(j) + 1 :])
+        length = len(data) // count
+        if length <= 4 * run * run:  # few long runs of bytes, or else few long strides
+            runs = [data[at : at + run] for i in range(count) for at in range(i * run, len(data), count * run)]
+            return self.rows(b"".join(runs), count)
+        result = bytearray(len(data))
+        for i in range(count):
+            for at in range(run):
+                result[i * length + at : (i + 1) * length : run] = data[i * run + at :: count * run]
+        return self.rows(result, count)
+
+
+class Subdivision:
+    """On a box, a polynomial lies between its least and its greatest Bernstein coefficient.
+
+    The first polynomial is the goal. The others are excesses: minus a constraint, so at most 0 where it holds.
+    """
+
+    def __init__(self, math: Arithmetic, node: Record, polynomials: list[Poly], is_equation: list[bool]) -> None:
+        self.math, self.steps, self.is_equation = math, node.steps, is_equation
+        self.box = {j: (low, high) for j, low, high in node.box}
+        require(0 < len(self.box) == len(node.box), "a variable is repeated, or there is none")
+        require(all(low < high for low, high in self.box.values()), "a listed variable is fixed")
+        require(variables_of(*polynomials) <= self.box.keys(), "a variable of a polynomial is not listed")
+        exponents = {pair for f in polynomials for monomial in f for pair in monomial}
+        self.degrees = dict.fromkeys(self.box, 1) | dict(sorted(exponents))
+        self.size = prod(d + 1 for d in self.degrees.values())
+        self.parsed = {text: self.parsed_step(text) for text in set(self.steps)}
+        self.growth = self.most_growth()
+        self.tensors, self.scales = zip(*map(self.coefficients, polynomials))
+
+    def parsed_step(self, text: str) -> tuple[str, Any]:
+        rule, *arguments = text.split(" ")
+        if rule in ("split", "rises", "falls"):
+            require(arguments in ([str(j)] for j in self.box), "the variable of a step is not listed")
+            return rule, int(arguments[0])
+        require(rule == "bound" or text == "outside", "the rule of a step is unknown")
+        multipliers = [number(argument, self.math) for argument in arguments]
+        require(len(multipliers) in (0, len(self.is_equation)), "a step's multiplier is not allowed, or is missing")
+        require(all(m >= 0 or free for m, free in zip(multipliers, self.is_equation)), "the multiplier is not allowed")
+        return rule, multipliers
+
+    def most_growth(self) -> int:
+        """The most halvings that a coefficient goes through. The steps must list a whole binary tree, in preorder."""
+        pending, most = [0], 0
+        for text in self.steps:
+            require(pending, "there is no cell left for a step")
+            (rule, j), growth = self.parsed[text], pending.pop()
+            pending += [growth + self.degrees[j]] * 2 if rule == "split" else []
+            most = max(most, growth)
+        require(not pending, "a leaf is missing, so the cells do not cover the box")
+        return most
+
+    def coefficients(self, f: Poly) -> tuple[list[int], Fraction]:
+        """Integers, and the positive number that they must be multiplied by."""
+        integers, denominator = self.math.cleared(f)
+        sides, length = {}, sum(map(abs, integers.values())).bit_length() + 1
+        for j, d in self.degrees.items():
+            scale = lcm(*(end.denominator for end in self.box[j]))
+            sides[j] = scale, *(int(end * scale) for end in self.box[j])
+            self.math.pay(d * d, each=40)
+            length += d * (max(map(abs, sides[j])) - 1).bit_length() + 2 * d * (d > 1)  # binomials' lcm <= 4^d
+        for j, d in self.degrees.items():
+            self.math.pay(self.size * (d + 9) // 8, length, bits(*sides[j]) + 60, each=3)
+        lanes, order, bias = Lanes(self.degrees, length + 1), list(self.degrees), 1 << length
+        strides = {j: prod(self.degrees[i] + 1 for i in order[place + 1 :]) for place, j in enumerate(order)}
+        values = [0] * self.size
+        for monomial, value in integers.items():
+            values[sum(strides[j] * e for j, e in monomial)] = value
+        rows = lanes.packed(values, bias)
+        for j in reversed(self.degrees):  # the axes end up in their first order
+            d, (scale, low, high) = self.degrees[j], sides[j]
+            biases = bias * lanes.ones[d + 1]
+            powers = [row - biases for row in lanes.turned(rows, order, j)]
+            order = [j, *order[:-1]]
+            # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
+            rows, binomials = [powers[d]], [1]
+            for n in range(1, d + 1):
+                binomials, power = list(map(add, [*binomials, 0], [0, *binomials])), scale**n * powers[d - n]
+                rows = [low * a + high * b + c * power for a, b, c in zip([*rows, 0], [0, *rows], binomials)]
+            multiple = lcm(*binomials)
+            rows = [row * (multiple // c) + biases for row, c in zip(rows, binomials)]
+            denominator *= scale**d * multiple
+        return lanes.unpacked(rows, bias), Fraction(1, denominator)
+
+    def walk(self, exact: bool) -> None:
+        """Check each leaf. A true coefficient is at least the stored one, and at most that plus the cell's error.
+
+        If ``exact``, the coefficients get so many more bits that no halving has to round, and the error stays 0.
+        """
+        lengths = [max(max(tensor), -min(tensor)).bit_length() for tensor in self.tensors]
+        length = max(lengths) + self.growth if exact else ROUNDED_BITS
+        shifts = [self.growth if exact else length - own for own in lengths]
+        units = [scale / Fraction(2) ** shift for scale, shift in zip(self.scales, shifts)]
+        weights = {text: self.weights(m, units) for text, (rule, m) in self.parsed.items() if rule == "bound"}
+        heaviest = max([2, *(sum(map(abs, row)) for row in weights.values())])
+        top = length + 2 + max(heaviest.bit_length(), *self.degrees.values())  # the bit of a lane that tells its sign
+        cell_bytes = len(units) * self.size * (top // 8 + 1)
+        work = cell_bytes * (max(self.degrees.values()) + heaviest.bit_length() // 30 + 10) // 100
+        self.math.pay(len(self.steps), each=max(0, work - WORK_PER_STEP))
+        lanes, self.bias, self.top, rounding = Lanes(self.degrees, top), 1 << length, top, int(not exact)
+        masks = {count: ones * (2 * self.bias - 1) for count, ones in lanes.ones.items()}
+        self.ones, self.signs = lanes.ones, {count: ones << top for count, ones in lanes.ones.items()}
+        whole_box = [
+            lanes.packed([value << shift if shift > 0 else value >> -shift for value in tensor], self.bias)
+            for tensor, shift in zip(self.tensors, shifts)
+        ]
+        # A cell has tensors, the order of their axes, an error, and its sides (variable, 0 or 1) inside the box.
+        cells: list[Any] = [(whole_box, list(self.degrees), rounding, frozenset())]
+        for position, text in enumerate(self.steps):
+            if len(cells) * cell_bytes > MAX_CELL_BYTES * self.math.effort:
+                raise OutOfEffort("checking this takes too much memory; a higher effort allows more")
+            (tensors, order, error, inner_sides), (rule, j) = cells.pop(), self.parsed[text]
+            if rule == "split":
+                turned = [lanes.turned(rows, order, j) for rows in tensors]
+                lower, upper = zip(*[halves(rows, masks[len(rows)]) for rows in turned])
+                order, error = [j, *(i for i in order if i != j)], error + rounding
+                cells += [(upper, order, error, inner_sides | {(j, 0)}), (lower, order, error, inner_sides | {(j, 1)})]
+                continue
+            try:
+                if rule == "bound":
+                    require(self.reaches(0, weights[text], tensors, error), "a Bernstein coefficient is negative")
+                elif rule == "outside":
+                    self.outside(tensors[1:], error)
+                else:
+                    require((j, rule == "falls") in inner_sides, "the cell is on the side where the goal is least")
+                    self.monotone(lanes.turned(tensors[0], order, j), rule == "rises", tensors[1:], error)
+            except Rejected as failure:
+                raise Rejected(f"step {position}: {failure}") from None
+
+    def weights(self, multipliers: list[Fraction], units: list[Fraction]) -> list[int]:
+        """Integers in proportion to what goal + sum(multiplier * excess) takes of each stored tensor."""
+        integers = self.math.cleared(dict(enumerate(map(mul, [ONE, *multipliers], units))))[0].values()
+        divisor = gcd(*integers)
+        return [weight // divisor for weight in integers]
+
+    def reaches(self, floor: int, weights: list[int], tensors: Any, error: int, count: int = 0) -> bool:
+        """Whether each true coefficient of a combination of tensors, of ``count`` rows, is at least the floor."""
+        count = count or len(tensors[0])
+        offset = (1 << self.top) - floor - self.bias * sum(weights) + error * sum(w for w in weights if w < 0)
+        start, signs = offset * self.ones[count], self.signs[count]
+        return all(sum(map(mul, weights, rows), start) & signs == signs for rows in zip(*tensors))
+
+    def outside(self, excesses: Any, error: int) -> None:
+        """Some constraint fails on the whole cell."""
+        signed = [(rows, sign) for rows, free in zip(excesses, self.is_equation) for sign in (1, -1)[: 1 + free]]
+        require(any(self.reaches(1, [sign], [rows], error) for rows, sign in signed), "the cell may meet the region")
+
+    def monotone(self, rows: list[int], rises: bool, excesses: Any, error: int) -> None:
+        """A small move along the first axis keeps to the constraints and lowers the goal, so no minimiser is here."""
+        require(all(self.reaches(1, [-1], [excess], error) for excess in excesses), "the cell is not inside the region")
+        is_monotone = self.reaches(1, [1, -1] if rises else [-1, 1], [rows[1:], rows[:-1]], error, len(rows))
+        require(is_monotone, "the goal is not strictly monotone on the cell")
+
+
+def halves(rows: list[int], mask: int) -> tuple[list[int], list[int]]:
+    """De Casteljau's algorithm at the midpoint of the first axis. Each result is rounded down once."""
+    lower, upper = [], []
+    for level in range(len(rows)):
+        lower.append(rows[0] >> level & mask)
+        upper.append(rows[-1] >> level & mask)
+        rows = list(map(add, rows, rows[1:]))
+    return lower, upper[::-1]
+
+
+# ---- The primal rules ----
+
+
+class Primal:
+    """Each rule but ``curve`` shows that f, in the named variables, is at most ``claimed`` at some feasible point."""
+
+    def __init__(self, problem: Problem, dual: Dual, f: Poly, claimed: Fraction) -> None:
+        self.problem, self.dual, self.f, self.claimed = problem, dual, f, claimed
+        self.math, self.domain = problem.math, problem.domain
+
+    def require_reached(self, sign: Callable[[Poly], int]) -> None:
+        require(holds(self.problem.formula, sign), "the point is outside the domain, or fails a hypothesis")
+        room = self.math.minus(affine(self.claimed), self.problem.on_region(self.f))
+        require(sign(room), "the value of f at the point does not reach the claim")
+
+    def point(self, node: Record) -> None:
+        t = items(node.parameters, self.problem.count, "the parameters")
+        self.require_reached(lambda f: sign_of(self.math.value(f, t)))
+
+    def root(self, node: Record) -> None:
+        """The map u -> u - matrix * equations(u) contracts the box into itself, so the equations have a root there."""
+        math, radii, count = self.math, dict(node.unknowns), len(node.unknowns)
+        require(len(radii) == count and max(radii, default=-1) < len(node.center), "an unknown is repeated or missing")
+        require(all(radius > 0 for radius in radii.values()), "a radius is not positive")
+        scaled = [affine(c, [(j, radii.get(j, ZERO))]) for j, c in enumerate(node.center)]
+        residuals = [math.pulled_back(f, scaled, {(): ONE}) for f in items(node.equations, count, "the equations")]
+        for j, row in zip(radii, items(node.matrix, count, "the matrix")):
+            move = math.products([affine(entry), f] for entry, f in zip(items(row, count, "each row"), residuals))
+            sizes = (max(1, degree(m)) * abs(value) for m, value in math.minus(variable(j), move).items())
+            require(math.total(sizes) < 1, "the map is no contraction of the box")
+        box = box_formula((j, c - radii.get(j, ZERO), c + radii.get(j, ZERO)) for j, c in enumerate(node.center))
+        facts = Facts(math, Junction(True, [box, *map(equation, node.equations)]))
+        for fact in node.facts:
+            facts.assume(self.dual.fact(fact, facts))
+        self.require_reached(facts.sign)
+
+    def curve(self, node: Record) -> None:
+        """The points values(s) / denominator(s) are feasible for all large s, and f falls without bound along them."""
+        require(variables_of(node.denominator, *node.values) <= {0}, "the curve has more than one parameter")
+
+        def leading(f: Poly) -> tuple[int, Fraction]:
+            return max([(degree(monomial), value) for monomial, value in f.items()], default=(0, ZERO))
+
+        def along(f: Poly) -> tuple[int, Fraction]:
+            return leading(self.math.pulled_back(f, node.values, node.denominator))
+
+        order, coefficient = leading(node.denominator)
+        require(coefficient > 0, "the denominator is not positive in the end")
+        require(holds(self.problem.formula, lambda f: sign_of(along(f)[1])), "the curve does not stay feasible")
+        f = self.problem.on_region(self.f)
+        growth, slope = along(f)
+        require(slope < 0 and growth > order * max(map(degree, f)), "f does not fall without bound on the curve")
+
+    def ray(self, node: Record) -> None:
+        """The point t * sqrt(ratio) of a sphere, where f - claimed = even + odd * sqrt(ratio)."""
+        math, t, f = self.math, items(node.parameters, self.problem.count, "the parameters"), self.f
+        require(self.domain.kind == "sphere" and any(t), "a ray needs a sphere and a direction")
+        ratio = self.domain.radius_squared / math.total(value * value for value in t)
+        terms = {m: math.product([(c, 1), (ratio, degree(m) // 2)]) for m, c in self.problem.on_region(f).items()}
+        even, odd = (math.value({m: c for m, c in terms.items() if degree(m) % 2 == parity}, t) for parity in (0, 1))
+        math.pay(4, bits(even, odd, self.claimed, ratio))
+        room = self.claimed - even
+        require(odd * abs(odd) * ratio <= room * abs(room), "f on the ray does not reach the claim")
+
+    def require_mean(self, mean: Fraction) -> None:
+        require(mean <= self.claimed, "the value of f on average does not reach the claim")
+
+    def exponents(self, node: Record) -> list[tuple[Fraction, Fraction]]:
+        eta, beta = (items(row, len(self.domain.forms), "eta and beta") for row in (node.eta, node.beta))
+        require(min([node.power, *eta, *beta]) >= 0, "an exponent is negative")
+        return [(node.power * a, node.power * b) for a, b in zip(eta, beta)]
+
+    def beta(self, node: Record) -> None:
+        """E f(X) for independent X_i = low + (high - low) U_i, with U_i of density proportional to u^a (1-u)^b."""
+        require(self.domain.is_plain_box, "beta distributions need a box")
+        math, exponents, moments = self.math, self.exponents(node), {}
+        for i, e in {pair for monomial in self.f for pair in monomial}:
+            (low, high), (a, b), unit = self.domain.bounds[i], exponents[i], [ONE]
+            math.pay(e, e * bits(a + b + e), bits(a + b + e))
+            for j in range(e):
+                unit.append(unit[j] * (a + 1 + j) / (a + b + 2 + j))
+            expansion = math.power(affine(low, [(i, high - low)]), e)
+            moments[i, e] = math.total(math.product([(c, 1), (unit[degree(m)], 1)]) for m, c in expansion.items())
+        terms = (math.product([(c, 1), *((moments[pair], 1) for pair in m)]) for m, c in self.f.items())
+        self.require_mean(math.total(terms))
+
+    def density(self, node: Record) -> None:
+        """The density is a product of powers of the frame's sides, which are not negative on the domain."""
+        math, measure, sides = self.math, Measure(self.domain), []
+        frame = items(node.frame, len(self.domain.forms), "the frame")
+        for ends, exponents, *forms in zip(frame, self.exponents(node), self.domain.forms, measure.forms):
+            for end, sign, exponent in zip(ends, (1, -1), exponents):
+                side, moment_side = (math.add_to(affine(-sign * end), form, sign) for form in forms)
+                require(measure.stays_above_zero(side), "the frame does not contain the domain")
+                require(exponent.denominator == 1, "an exponent is not a whole number")
+                sides += [(moment_side, exponent.numerator)] if exponent else []
+        self.require_mean(measure.mean(self.f, {(): ONE}, sides))
+
+    def square(self, node: Record) -> None:
+        """The density is a square."""
+        require(max(variables_of(node.root), default=-1) < self.problem.count, "a variable of the root is unknown")
+        self.require_mean(Measure(self.domain).mean(self.f, self.math.times(node.root, node.root), []))
+
+
+class Measure:
+    """The uniform measure on a compact region."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.math, self.kind = domain.math, domain.kind
+        self.bounds, self.radius_squared = domain.bounds, domain.radius_squared
+        self.forms = [self.moment_form(form) for form in domain.forms]
+
+    def moment_form(self, form: Poly) -> Poly:
+        """On a simplex, t_last = 1 - sum(t) is brought in where that saves terms."""
+        count = len(self.bounds)
+        if self.kind != "simplex" or 2 * len(form) <= count:
+            return form
+        at_vertices = [form.get((), ZERO) + form.get(((j, 1),), ZERO) for j in range(count + 1)]
+        usual = Counter(reversed(at_vertices)).most_common(1)[0][0]
+        return affine(usual, enumerate(value - usual for value in at_vertices))
+
+    def mean(self, f: Poly, square: Poly, sides: list[tuple[Poly, int]]) -> Fraction:
+        """The mean of f against the density square * the product of the powers of the sides."""
+        mass = self.weighted(square, sides)
+        require(mass > 0, "the density vanishes on the domain")
+        return self.weighted(self.math.times(self.math.compose(f, self.forms), square), sides) / mass
 
     def stays_above_zero(self, form: Poly) -> bool:
         """Whether an affine form in the parameters is nonnegative on the region."""
@@ -359,354 +1213,243 @@ class Domain:
                     mixed = math.times(mixed, form)
         return math.total(self.integral(math.times(f, mixed), single).values())
 
-    def moment_forms(self) -> list[Poly]:
-        """The forms for ``integral``. On a simplex, t_last = 1 - sum(t) is brought in where that saves terms."""
-        result, count = [], len(self.bounds)
-        for form in self.forms:
-            if self.kind == "simplex" and 2 * len(form) > count:
-                at_vertices = [form.get((), ZERO) + form.get(((j, 1),), ZERO) for j in range(count + 1)]
-                usual = Counter(reversed(at_vertices)).most_common(1)[0][0]
-                form = affine(usual, enumerate(value - usual for value in at_vertices))
-            result.append(form)
-        return result
+
+# ---- Format 1 ----
+
+
+def from_format_1(certificate: Record, domain: Domain) -> Record:
+    """The proofs in the terms of format 2. Nothing here is trusted, since the dual rules then check the result."""
+    outer, claim, math = certificate.proof.outer, certificate.claim, domain.math
+    outer_end = "upper" if claim.sense == "max" else "lower"
+    require(outer or getattr(claim, outer_end) is None, f"{outer_end} bound: the proof is missing")
+    reach = outer.reach if outer else None
+    sides = domain.bounds if reach is None else [(-reach, reach)] * len(domain.bounds)
+
+    def proved(f: Poly, proof: Record | None = None) -> Record:
+        return Record(type="proved", polynomial=f, proof=proof)
+
+    def term(indices: list[int], root: Poly | None = None) -> Record:
+        squares = None if root is None else Record(basis=[root], vectors=[[1]], dominant=None)
+        return Record(weight=ONE, facts=indices, squares=squares)
+
+    def identity(facts: list[Record], terms: list[Record], equations: list[Record] | None = None) -> Record:
+        return Record(type="identity", facts=facts, terms=terms, equations=equations, multiplier=None, rest=None)
+
+    def projection(variables: Any) -> Record:
+        whole_constraint = proved(domain.constraint(range(len(sides))))
+        return proved(domain.constraint(variables), identity([whole_constraint], [term([0])]))
+
+    def barycentric(f: Poly) -> Record:
+        """f as a polynomial in 1 - (the sum of its variables), whose coefficients are forms in those variables."""
+        require(domain.kind == "simplex", "barycentric coordinates need a simplex")
+        used, top, last = variables_of(f), max(map(degree, f), default=0), len(sides) + max([0, *variables_of(f)])
+        one, form = affine(ZERO, ((j, ONE) for j in {last, *used})), affine(ZERO)
+        for current in range(top + 1):
+            form = math.add_to(math.times(form, one), {m: value for m, value in f.items() if degree(m) == current})
+        layers = [{tuple(p for p in m if p[0] != last): c for m, c in form.items() if dict(m).get(last, 0) == k}
+                  for k in range(top + 1)]  # fmt: skip
+        return identity([projection(used), *map(proved, layers)], [term([k + 1] + [0] * k) for k in range(top + 1)])
+
+    facts: list[Record] = []
+    terms, equations = [], []
+    for entry in outer.terms if outer else []:
+        reason, proof = entry.reason, None
+        constraint = [domain.constraint(range(len(sides)))] if entry.times_constraint else []
+        if reason.type == "vanishes":
+            require(constraint and domain.kind == "sphere", "the term does not vanish, as it would on a sphere")
+            equations.append(Record(cofactor=math.times(entry.root, entry.root, entry.factor), equation=constraint[0]))
+            continue
+        if reason.type == "barycentric":
+            proof = barycentric(entry.factor)
+        elif reason.type == "subdivision":
+            require(all(j < len(sides) and None not in sides[j] for j in reason.variables), "a variable has no bounds")
+            box, constraints = [(j, *sides[j]) for j in reason.variables], []
+            constraints += [projection(reason.variables)] if reason.use_constraint else []
+            proof = Record(type="subdivision", box=box, constraints=constraints, steps=reason.steps)
+        terms.append(term(list(range(len(facts), len(facts) + 1 + len(constraint))), entry.root))
+        facts += [proved(entry.factor, proof), *map(proved, constraint)]
+    return Record(primal=certificate.proof.inner, dual=identity(facts, terms, equations), lemmas=None, reach=reach)
+
+
+# ---- The claim ----
+
+
+class Theorem(NamedTuple):
+    sense: str
+    lower: Fraction | None
+    upper: Fraction | None
+    words: str
+
+
+def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
+    """A certificate of any version in the terms of format 2, and its problem. No proof is checked yet."""
+    is_ours = isinstance(data, dict) and data.get("format") == "exactbounds certificate"
+    require(is_ours, "format: this is not an exactbounds certificate")
+    version = data.get("version")
+    require(type(version) is int and version in FORMATS, "version: it is unknown here; a newer checker may be needed")
+    math = Arithmetic(data, effort)
+    with step(f"version {version}"):
+        certificate = read(data, {"format": "text", "version": "integer"} | FORMATS[version], math)
+    if version == 1:
+        certificate.problem.hypotheses = certificate.claim.status = certificate.claim.relation = None
+        terms = certificate.problem.objective.items()
+        certificate.problem.objective = dict(sorted(terms, key=lambda term: -degree(term[0])))  # to be printed so
+    with step("problem"):
+        problem = Problem(certificate.problem, math)
+    if version == 1:
+        require(problem.is_plain, "problem: format 1 has no infinite sides")
+        certificate.proof = from_format_1(certificate, problem.domain)
+    return certificate, problem
+
+
+def check(data: Any, effort: int = 1) -> Theorem:
+    """What the certificate proves. Raises Rejected unless it proves its claim."""
+    certificate, problem = parsed(data, effort)
+    claim, proof, math = certificate.claim, certificate.proof, problem.math
+    status, relation = claim.status, claim.relation
+    with step("claim"):
+        require_sensible(claim, certificate.problem.objective)
+    # A maximum is minus the minimum of -f.
+    ends = [("lower", claim.lower), ("upper", claim.upper)]
+    (dual_name, least), (primal_name, reached) = ends if claim.sense == "min" else ends[::-1]
+    f = problem.objective if claim.sense == "min" else negative(problem.objective)
+    least, reached = (end if end is None or claim.sense == "min" else -end for end in (least, reached))
+    dual = Dual(math, proof.lemmas or [])
+    if reached is not None or status in ("refuted", "feasible", "unbounded"):
+        with step(f"{primal_name} bound"):
+            require(proof.primal, "the proof is missing")
+            kind = proof.primal.type
+            require((kind == "curve") == (status == "unbounded") == (reached is None), "the proof is of the wrong kind")
+            require(problem.is_plain or kind in ("point", "root", "curve"), "this proof needs a compact domain alone")
+            getattr(Primal(problem, dual, f, reached), kind)(proof.primal)
+            if status == "refuted":
+                require(sign_of(reached) < NONNEGATIVE + ("=" not in relation), "it does not refute the inequality")
+    if status in ("infeasible", "vacuous"):
+        with step(status):
+            dual.prove(proof.dual, known_facts(problem, proof.reach), {(): -ONE})
+    if least is not None or status == "proved":
+        with step(f"{dual_name} bound"):
+            require(least is not None, "it is missing")
+            goal = math.minus(problem.on_region(f), affine(least))
+            sign = dual.prove(proof.dual, known_facts(problem, proof.reach), goal)
+            if status == "proved":
+                is_enough = least > 0 or (least == 0 and sign >= NONNEGATIVE + ("=" not in relation))
+                require(is_enough, "it does not prove the inequality")
+    with step("claim"):
+        return Theorem(claim.sense, claim.lower, claim.upper, in_words(certificate, problem))
+
+
+def require_sensible(claim: Record, objective: Any) -> None:
+    require(claim.sense in ("min", "max"), "the sense must be 'min' or 'max'")
+    is_verdict = claim.status in ("proved", "refuted", "vacuous")
+    require(is_verdict or claim.status in (None, "feasible", "infeasible", "unbounded"), "the status is unknown")
+    require(claim.status or (claim.lower, claim.upper) != (None, None), "nothing is claimed")
+    relations = [None] if not is_verdict else [">=", ">"] if claim.sense == "min" else ["<=", "<"]
+    require(claim.relation in relations, "the relation does not suit the status and the sense")
+    require(not is_verdict or getattr(objective, "type", None) == "-", "the objective must be one side minus the other")
+
+
+def known_facts(problem: Problem, reach: Fraction | None) -> Facts:
+    """The problem's formula. A ball or sphere also lies in the cube from -reach to reach."""
+    facts, domain = Facts(problem.math, problem.formula), problem.domain
+    if reach is not None:
+        require(domain.kind in ("ball", "sphere"), "only a ball or sphere has a reach")
+        require(reach > 0 and reach**2 >= domain.radius_squared, "the reach is below the radius")
+        facts.assume(box_formula((j, -reach, reach) for j in range(len(domain.bounds))))
+    return facts
+
+
+def show(value: Fraction | int) -> str:
+    """As str(), which refuses more than 4,300 digits."""
+    if value < 0 or value.denominator > 1:
+        return "-" + show(-value) if value < 0 else f"{show(value.numerator)}/{show(value.denominator)}"
+    half = value.numerator.bit_length() // 7
+    return str(value) if half < 250 else show(value // 10**half) + show(value % 10**half).zfill(half)
 
 
 def listed(values: list[Any]) -> str:
     return "(" + ", ".join(listed(value) if isinstance(value, list) else show(value) for value in values) + ")"
 
 
-def check_inner(proof: Any, f: Poly, domain: Domain, claimed: Fraction) -> None:
-    """min f <= claimed, because f at a point, or a mean of f, is at most that."""
-    math, kind, count = domain.math, field(proof, "type", str), len(domain.bounds)
-    if kind == "point":
-        t = math.numbers(field(proof, "parameters"), count, "the parameters")
-        room = ZERO if domain.kind == "box" else math.value(domain.constraint(range(count)), t)
-        in_bounds = all(not ends or ends[0] <= value <= ends[1] for value, ends in zip(t, domain.bounds))
-        require(in_bounds and (room == 0 if domain.kind == "sphere" else room >= 0), "the point is outside the domain")
-        mean = math.value(f, [math.value(form, t) for form in domain.forms])
-    elif kind == "ray":  # the point t * sqrt(ratio), where f - claimed = even + odd * sqrt(ratio)
-        t = math.numbers(field(proof, "parameters"), count, "the parameters")
-        require(domain.kind == "sphere" and any(t), "a ray needs a sphere and a direction")
-        ratio = domain.radius_squared / math.total(value * value for value in t)
-        terms = {m: math.product([(c, 1), (ratio, degree(m) // 2)]) for m, c in math.compose(f, domain.forms).items()}
-        even, odd = (math.value({m: c for m, c in terms.items() if degree(m) % 2 == parity}, t) for parity in (0, 1))
-        math.pay(4, bits(even, odd, claimed, ratio))
-        require(
-            odd * abs(odd) * ratio <= (claimed - even) * abs(claimed - even), "f on the ray does not reach the claim"
-        )
-        return
-    elif kind == "beta":
-        mean = beta_mean(proof, f, domain)
+def interval_words(low: Fraction | None, high: Fraction | None) -> str:
+    return f"{'(-inf' if low is None else '[' + show(low)}, {'inf)' if high is None else show(high) + ']'}"
+
+
+def name_words(name: str) -> str:
+    """A name that could pass for another, or for part of a formula, is quoted and escaped."""
+    letter = "A-Za-zÀ-ÖØ-öø-ÿα-θκ-μξπ-τφ-ωΓΔΘΛΞΠΣΦΨΩ"
+    is_plain = re.fullmatch(f"[{letter}][{letter}0-9_#@]*", name)
+    return name if is_plain and name not in ("sqrt", "abs", "min", "max", "inf", "sup", "and", "or") else ascii(name)
+
+
+def expression_words(expression: Any, names: list[str], tightness: int = 0) -> str:
+    """In brackets unless it binds at least this tightly: 0 for a sum, 1 for a product, 2 for a power, 3 for a name."""
+    if isinstance(expression, dict):
+        text = ""
+        for monomial, value in expression.items():
+            factors = [show(abs(value))] * (abs(value) != 1 or not monomial)
+            factors += [names[i] + f"^{e}" * (e > 1) for i, e in monomial]
+            text += (" - " if text else "-") if value < 0 else " + " * bool(text)
+            text += "*".join(factors)
+        is_term = len(expression) == 1 and not text.startswith("-")
+        is_simple = is_term and all(sign not in text for sign in "*/")
+        text, own = text or "0", 3 if not text else 3 - ("^" in text) if is_simple else int(is_term)
+    elif expression.type == "+":
+        parts = [expression_words(part, names) for part in expression.of]
+        text, own = parts[0] + "".join(f" - {p[1:]}" if p[0] == "-" else f" + {p}" for p in parts[1:]), 0
+    elif expression.type == "*":
+        is_negated = len(expression.of) > 1 and expression.of[0] == {(): -ONE}
+        parts = [expression_words(part, names, 1) for part in expression.of[is_negated:]]
+        text, own = "-" * is_negated + "*".join(parts), int(not is_negated)
+    elif expression.type in ("-", "/"):
+        own = int(expression.type == "/")
+        left, right = (expression_words(part, names, own + place) for place, part in enumerate(expression.of))
+        text = f"{left}/{right}" if own else f"{left} - {right}"
+    elif expression.type == "^":
+        text, own = f"{expression_words(expression.of[0], names, 3)}^{expression.exponent}", 2
     else:
-        require(kind in ("density", "square"), "the type is unknown")
-        forms = domain.moment_forms()
-        root: Poly = math.polynomial(field(proof, "root"), count, "the root") if kind == "square" else {(): ONE}
-        square, sides = math.times(root, root), [] if kind == "square" else frame_sides(proof, domain, forms)
-        mass = domain.weighted(square, sides)
-        require(mass > 0, "the density vanishes on the domain")
-        mean = domain.weighted(math.times(math.compose(f, forms), square), sides) / mass
-    require(
-        mean <= claimed,
-        f"the value of f {'at the point' if kind == 'point' else 'on average'} does not reach the claim",
-    )
+        text, own = f"{expression.type}({', '.join(expression_words(part, names) for part in expression.of)})", 3
+    return text if own >= tightness else f"({text})"
 
 
-def exponents_of(proof: Any, domain: Domain) -> list[tuple[Fraction, Fraction]]:
-    power = domain.math.number(field(proof, "power"), "the power")
-    eta, beta = (domain.math.numbers(field(proof, name), len(domain.forms), name) for name in ("eta", "beta"))
-    require(min([power, *eta, *beta]) >= 0, "an exponent is negative")
-    return [(power * a, power * b) for a, b in zip(eta, beta)]
+def formula_words(formula: Record, names: list[str]) -> str:
+    if formula.type in RELATIONS:
+        return f" {formula.type} ".join(expression_words(side, names) for side in formula.of)
+    parts = [formula_words(part, names) for part in formula.of]
+    return "(" + (f" {formula.type} ".join(parts) or ("0 = 0" if formula.type == "and" else "0 = 1")) + ")"
 
 
-def beta_mean(proof: Any, f: Poly, domain: Domain) -> Fraction:
-    """E f(X) for independent X_i = low + (high - low) U_i, with U_i of density proportional to u^a (1-u)^b."""
-    require(domain.is_plain_box, "beta distributions need a box")
-    math, exponents, moments = domain.math, exponents_of(proof, domain), {}
-    for i, e in {pair for monomial in f for pair in monomial}:
-        (low, high), (a, b), unit = domain.bounds[i], exponents[i], [ONE]
-        math.pay(e, e * bits(a + b + e), bits(a + b + e))
-        for j in range(e):
-            unit.append(unit[j] * (a + 1 + j) / (a + b + 2 + j))
-        expansion = math.power(affine(low, [(i, high - low)]), e)
-        moments[i, e] = math.total(math.product([(c, 1), (unit[degree(m)], 1)]) for m, c in expansion.items())
-    return math.total(math.product([(c, 1), *((moments[pair], 1) for pair in m)]) for m, c in f.items())
-
-
-def frame_sides(proof: Any, domain: Domain, forms: list[Poly]) -> list[tuple[Poly, int]]:
-    """Each side of the frame, as an affine form that is not negative on the domain, with its exponent."""
-    math, sides = domain.math, []
-    frame = items(field(proof, "frame"), len(forms), "the frame")
-    for i, (ends, exponents) in enumerate(zip(frame, exponents_of(proof, domain))):
-        for end, sign, exponent in zip(math.numbers(ends, 2, "each side of the frame"), (1, -1), exponents):
-            side, moment_side = (math.add_to(affine(-sign * end, []), form[i], sign) for form in (domain.forms, forms))
-            require(domain.stays_above_zero(side), "the frame does not contain the domain")
-            require(exponent.denominator == 1, "an exponent is not a whole number")
-            sides += [(moment_side, exponent.numerator)] if exponent else []
-    return sides
-
-
-def check_outer(proof: Any, f: Poly, domain: Domain, claimed: Fraction) -> None:
-    """min f >= claimed, because f - claimed is a nonnegative constant plus terms root^2 * factor [* constraint]."""
-    math, count = domain.math, len(domain.bounds)
-    bounds = domain.bounds
-    if domain.kind in ("ball", "sphere"):
-        reach = math.number(field(proof, "reach"), "the reach")
-        require(reach > 0 and reach**2 >= domain.radius_squared, "the reach is below the radius")
-        bounds = [[-reach, reach]] * count
-    rest = math.add_to(math.compose(f, domain.forms), {(): claimed}, -1)
-    terms = field(proof, "terms", list)
-    factors = []
-    for position, term in enumerate(terms):
-        with step(f"term {position}"):
-            root = math.polynomial(field(term, "root"), count, "the root")
-            factors.append(math.polynomial(field(term, "factor"), count, "the factor"))
-            product = math.times(math.times(root, root), factors[-1])
-            if field(term, "times_constraint", bool):
-                product = math.times(product, domain.constraint(range(count)))
-            math.add_to(rest, product, -1)
-    require(set(rest) <= {()}, "the terms do not add up to the objective")
-    require(rest.get((), ZERO) >= 0, "the terms prove a weaker bound than the claim")
-    for position, (term, factor) in enumerate(zip(terms, factors)):
-        with step(f"term {position}"):
-            reason = field(term, "reason", dict)
-            kind = field(reason, "type", str)
-            if kind == "vanishes":
-                require(term["times_constraint"] and domain.kind == "sphere", "the term does not vanish on the domain")
-            elif kind == "termwise":
-                require(
-                    termwise_least(factor, bounds, math) >= 0, "the least values of the monomials sum to less than 0"
-                )
-            elif kind == "barycentric":
-                require(domain.kind == "simplex", "barycentric coordinates need a simplex")
-                require(min(homogenised(factor, count, math).values(), default=0) >= 0, "a coefficient is negative")
-            else:
-                require(kind == "subdivision", "the type of the reason is unknown")
-                Subdivision(reason, factor, domain, bounds).check()
-
-
-def termwise_least(f: Poly, bounds: list[list[Fraction]], math: Arithmetic) -> Fraction:
-    lows = []
-    for monomial, value in f.items():
-        ends = [value, value]
-        for j, e in monomial:
-            powers = [*bounds[j], ZERO] if bounds[j][0] < 0 < bounds[j][1] else bounds[j]
-            products = [math.product([(end, 1), (base, e)]) for end in ends for base in powers]
-            ends = [min(products), max(products)]
-        lows.append(ends[0])
-    return math.total(lows)
-
-
-def homogenised(f: Poly, count: int, math: Arithmetic) -> Poly:
-    """f made homogeneous with powers of 1 = (the sum of its variables) + (a new variable for the remainder)."""
-    one = affine(ZERO, ((j, ONE) for j in {count, *(index for monomial in f for index, _ in monomial)}))
-    result: Poly = {}
-    top = max(map(degree, f), default=0)
-    math.pay(4 * comb(len(one) + top, top) * len(one))
-    for current in range(top + 1):
-        result = math.add_to(math.times(result, one), {m: value for m, value in f.items() if degree(m) == current})
-    return result
-
-
-class Subdivision:
-    """A polynomial lies between its least and greatest Bernstein coefficient on a box. Coefficients are kept as flat
-    lists of integers, times a positive number that is the same for the factor and the constraint."""
-
-    def __init__(self, reason: Any, h: Poly, domain: Domain, bounds: list[list[Fraction]]) -> None:
-        self.math, self.steps = domain.math, field(reason, "steps", list)
-        self.variables = [whole(j, 0, len(bounds) - 1, "a variable") for j in field(reason, "variables", list)]
-        require(
-            len(self.variables) <= 21 and len(set(self.variables)) == len(self.variables),
-            "too many or repeated variables",
-        )
-        require(
-            {j for monomial in h for j, _ in monomial} <= set(self.variables), "a variable of the factor is not listed"
-        )
-        constrained = field(reason, "use_constraint", bool)
-        self.is_surface = constrained and domain.kind == "sphere" and len(self.variables) == len(bounds)
-        self.polynomials = [h, domain.constraint(self.variables)] if constrained else [h]
-        exponents = {pair for f in self.polynomials for monomial in f for pair in monomial}
-        self.degrees = {j: max([1, *(e for index, e in exponents if index == j)]) for j in self.variables}
-        self.size = prod(d + 1 for d in self.degrees.values())
-        require(
-            self.size <= MAX_COEFFICIENTS, "checking this would take too much work: too many Bernstein coefficients"
-        )
-        self.strides = {
-            j: prod(self.degrees[i] + 1 for i in self.variables[:place]) for place, j in enumerate(self.variables)
-        }
-        self.bounds = bounds
-        require(all(bounds[j][0] < bounds[j][1] for j in self.variables), "a listed variable is fixed")
-
-    def fibres(self, j: int) -> Iterator[list[slice]]:
-        """Lists of slices, one for each Bernstein index of variable j, that together cover the coefficients."""
-        stride, width = self.strides[j], self.degrees[j] + 1
-        if stride * stride * width < self.size:
-            return ([slice(start + i * stride, None, stride * width) for i in range(width)] for start in range(stride))
-        starts = range(0, self.size, stride * width)
-        return ([slice(start + i * stride, start + (i + 1) * stride) for i in range(width)] for start in starts)
-
-    def on_whole_box(self) -> list[list[int]]:
-        places = {(which, m): c for which, f in enumerate(self.polynomials) for m, c in f.items()}
-        integers = self.math.cleared(places)[0]  # type: ignore[arg-type]
-        tensors = [[0] * self.size for _ in self.polynomials]
-        for (which, monomial), value in integers.items():
-            tensors[which][sum(self.strides[j] * e for j, e in monomial)] = value
-        length = bits(*integers.values())
-        for j, d in self.degrees.items():
-            scale = lcm(*(end.denominator for end in self.bounds[j]))
-            low, high = (int(end * scale) for end in self.bounds[j])
-            growth = d * (bits(low, high, scale) + 2)
-            length += growth
-            self.math.pay(len(tensors) * (self.size * (d + 1) // 16 + d * d), length, growth // d)
-            pascal = [[1]]
-            for _ in range(d):
-                pascal.append(list(map(add, [*pascal[-1], 0], [0, *pascal[-1]])))
-            multiple = lcm(*pascal[d])
-            for tensor, fibre in ((tensor, fibre) for tensor in tensors for fibre in self.fibres(j)):
-                # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
-                rows = [tensor[fibre[d]]]
-                for n in range(1, d + 1):
-                    nothing, next_row = [0] * len(rows[0]), list(map((scale**n).__mul__, tensor[fibre[d - n]]))
-                    rows = [
-                        [low * a + high * b + weight * c for a, b, c in zip(same, before, next_row)]
-                        for same, before, weight in zip([*rows, nothing], [nothing, *rows], pascal[n])
-                    ]
-                for where, row, weight in zip(fibre, rows, pascal[d]):
-                    tensor[where] = map((multiple // weight).__mul__, row)
-        return tensors
-
-    def halves(self, tensor: list[int], j: int) -> tuple[list[int], list[int]]:
-        """De Casteljau's algorithm at the midpoint, times 2^degree."""
-        d, lower, upper = self.degrees[j], [0] * self.size, [0] * self.size
-        for fibre in self.fibres(j):
-            rows = [tensor[where] for where in fibre]
-            for i in range(d + 1):
-                lower[fibre[i]] = [value << (d - i) for value in rows[0]]
-                upper[fibre[d - i]] = [value << (d - i) for value in rows[-1]]
-                rows = [list(map(add, rows[place], rows[place + 1])) for place in range(d - i)]
-        return lower, upper
-
-    def check(self) -> None:
-        """Every minimiser of the factor on the region lies in a leaf, and each leaf shows it is not negative there."""
-        require(all(isinstance(text, str) for text in self.steps), "each step must be text")
-        splits, top = sum(text.startswith("split ") for text in self.steps), max(self.degrees.values(), default=0)
-        require(len(self.steps) > 2 * splits, "a leaf is missing, so the cells do not cover the domain")
-        most_bits = self.math.effort * min(2e9 + 2e7 * len(self.steps), 4e10)
-        self.math.pay(len(self.steps) * self.size * len(self.polynomials) * (top + 5) // 80)
-        # Each cell has its coefficients, and the sides (variable, 0 or 1) that are not on the boundary of the box.
-        cells: list[tuple[list[list[int]], frozenset[tuple[int, int]]]] = [(self.on_whole_box(), frozenset())]
-        for position, text in enumerate(self.steps):
-            with step(f"step {position}"):
-                require(cells, "there is no cell left for it")
-                (h, *g), inner_sides = cells.pop()
-                length = bits(h[0], h[-1], h[self.size // 2])
-                self.math.pay(self.size * top * (length // 4000) // 40)
-                require(len(cells) * self.size * (length + 300) < most_bits, "checking this would take too much memory")
-                rule, _, argument = text.partition(" ")
-                if rule in ("split", "rises", "falls"):
-                    require(argument in map(str, self.variables), "its variable is not listed")
-                    j = int(argument)
-                if rule == "split":
-                    lower, upper = zip(*(self.halves(tensor, j) for tensor in (h, *g)))
-                    cells += [(list(upper), inner_sides | {(j, 0)}), (list(lower), inner_sides | {(j, 1)})]
-                elif rule in ("rises", "falls"):  # a small move along j stays in the region and lowers the factor
-                    require(
-                        (j, int(rule == "falls")) in inner_sides, "the cell is on the side where the factor is least"
-                    )
-                    require(not g or (min(g[0]) > 0 and not self.is_surface), "the cell is not inside the region")
-                    for fibre in self.fibres(j):
-                        rows = [h[where] for where in (fibre if rule == "rises" else fibre[::-1])]
-                        rises = all(min(map(sub, rows[i + 1], rows[i])) > 0 for i in range(self.degrees[j]))
-                        require(rises, "the factor is not strictly monotone on the cell")
-                elif text == "outside":
-                    require(
-                        g and (max(g[0]) < 0 or (self.is_surface and min(g[0]) > 0)), "the cell may meet the region"
-                    )
-                else:
-                    require(rule == "bound", "the rule is unknown")
-                    if argument:
-                        p, q = self.math.number(argument, "the multiplier").as_integer_ratio()
-                        require(g and (p >= 0 or self.is_surface), "the multiplier is not allowed")
-                        self.math.pay(self.size // 10, length, bits(p, q))
-                        h = [q * a - p * b for a, b in zip(h, g[0])]
-                    require(min(h) >= 0, "a Bernstein coefficient is negative")
-        require(not cells, "a leaf is missing")
-
-
-def check(certificate: Any, effort: int = 1) -> tuple[str, Fraction | None, Fraction | None, str]:
-    """The sense, the lower and upper ends, and the claim in words. Raises Rejected unless the claim is proved."""
-    require(field(certificate, "format") == "exactbounds certificate", "format: this is not an exactbounds certificate")
-    require(
-        field(certificate, "version", int) == 1, "version: only version 1 is known here; a newer checker may be needed"
-    )
-    math = Arithmetic(certificate, effort)
-    problem, claim, proof = (field(certificate, key, dict) for key in ("problem", "claim", "proof"))
-    with step("domain"):
-        domain = Domain(field(problem, "domain"), math)
-    with step("problem"):
-        names = items(field(problem, "variables"), len(domain.forms), "the variables")
-        require(
-            all(isinstance(name, str) for name in names) and len(set(names)) == len(names),
-            "names must be distinct texts",
-        )
-        f = math.polynomial(field(problem, "objective"), len(names), "the objective")
-    with step("claim"):
-        sense = field(claim, "sense")
-        require(sense in ("min", "max"), "the sense must be 'min' or 'max'")
-        lower, upper = (
-            None if field(claim, key) is None else math.number(claim[key], key) for key in ("lower", "upper")
-        )
-        require(lower is not None or upper is not None, "nothing is claimed")
-    sign = 1 if sense == "min" else -1
-    signed = {monomial: sign * value for monomial, value in f.items()}
-    sides = [("inner", check_inner), ("outer", check_outer)][::sign]
-    for name, end, (side, rule) in zip(("upper", "lower"), (upper, lower), sides):
-        if end is not None:
-            with step(f"{name} bound"):
-                rule(field(proof, side, dict), signed, domain, sign * end)
-    ends = [*([] if lower is None else [show(lower)]), f"{sense} f", *([] if upper is None else [show(upper)])]
-    return sense, lower, upper, " <= ".join(ends) + "\n" + in_words(f, names, domain)
-
-
-def in_words(f: Poly, names: list[str], domain: Domain) -> str:
-    # A name that is not a plain word is quoted, so that it cannot pass for part of the formula.
-    names = [name if re.fullmatch(r"[^\W\d][\w#@]*", name) else ascii(name) for name in names]
-    formula = ""
-    for monomial, value in sorted(f.items(), key=lambda term: -degree(term[0])):
-        factors = [show(abs(value))] * (abs(value) != 1 or not monomial)
-        factors += [names[i] + f"^{e}" * (e > 1) for i, e in monomial]
-        formula += (" - " if value < 0 else " + " if formula else " ") + "*".join(factors)
-    return f"where f ={formula or ' 0'}\nover ({', '.join(names)}) in {domain.words}"
-
-
-def parse(data: bytes | str) -> Any:
-    """JSON in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        require(len(dict(pairs)) == len(pairs), "file: a field occurs twice, so readers could disagree on the claim")
-        return dict(pairs)
-
-    try:
-        return json.loads(data, object_pairs_hook=without_repeats)
-    except (ValueError, RecursionError) as error:
-        if isinstance(error, UnicodeDecodeError) and isinstance(data, bytes):
-            return parse(data.decode("cp1252", errors="replace"))
-        raise Rejected(f"file: it is not JSON: {error}") from None
-
-
-def load(path: Any) -> Any:
-    with open(path, "rb") as file:
-        require(os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES, "file: it is too large")
-        return parse(file.read(MAX_FILE_BYTES))
+def in_words(certificate: Record, problem: Problem) -> str:
+    claim, objective = certificate.claim, certificate.problem.objective
+    names = [name_words(name) if name != "f" or claim.relation else "'f'" for name in problem.names]
+    points = f"({', '.join(names)}) in {problem.domain.words}"
+    optimum = claim.sense if problem.is_plain else {"min": "inf", "max": "sup"}[claim.sense]
+    if claim.relation:
+        inequality = formula_words(Record(type=claim.relation, of=objective.of), names)
+        lines = [inequality + " fails" * (claim.status == "refuted")]
+        lines += [f"for {'some' if claim.status == 'refuted' else 'all'} {points}"]
+    elif claim.status in ("feasible", "infeasible"):
+        lines = [f"there is {'a' if claim.status == 'feasible' else 'no'} point {points}"]
+    else:
+        ends = [None if end is None else show(end) for end in (claim.lower, claim.upper)]
+        bounds = " <= ".join(filter(None, [ends[0], f"{optimum} f", ends[1]]))
+        unbounded = f"f is unbounded {'below' if claim.sense == 'min' else 'above'}"
+        lines = [unbounded if claim.status else bounds, f"where f = {expression_words(objective, names)}"]
+        lines += [f"over {points}"]
+    lines += [f"with {formula_words(formula, names)}" for formula in certificate.problem.hypotheses or []]
+    lines += [f"with {expression_words(f, names)} {test}, for it to be defined" for f, test in problem.conditions]
+    return "\n".join(lines + ["vacuously: there is no such point"] * (claim.status == "vacuous"))
 
 
 def main(arguments: list[str]) -> int:
     try:
         if len(arguments) not in (1, 2) or not re.fullmatch("[0-9]{0,9}", "".join(arguments[1:])):
             raise OSError("usage: python check.py FILE [EFFORT]")
-        words = check(load(arguments[0]), int("".join(arguments[1:]) or 1))[3]
+        words = check(load(arguments[0]), int("".join(arguments[1:]) or 1)).words
     except (Rejected, OSError) as error:
-        print(f"rejected: {error}" if isinstance(error, Rejected) else error, file=sys.stderr)
-        return 1 if isinstance(error, Rejected) else 2
+        status = 3 if isinstance(error, OutOfEffort) else 1 if isinstance(error, Rejected) else 2
+        print({1: "rejected: ", 2: "", 3: "not checked: "}[status] + str(error), file=sys.stderr)
+        return status
     sys.stdout.buffer.write(f"verified: {words}\n".encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
     return 0
 

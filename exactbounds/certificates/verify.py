@@ -51,7 +51,7 @@ class Claim(Mapping[str, Any]):
 def parsed(text: str) -> dict[str, Any]:
     try:
         record = check.parse(text)
-        check.field(record, "format")
+        check.require(isinstance(record, dict), "format: this is not an exactbounds certificate")
     except check.Rejected as error:
         raise InvalidCertificate(str(error)) from None
     return dict(record)

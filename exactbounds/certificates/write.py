@@ -1,43 +1,85 @@
-"""Certificates of format version 1, as docs/certificates.rst specifies them."""
+"""Certificates of format 2 as JSON data. docs/certificates.rst specifies the format."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
 from typing import Any
 
-from ..core.polynomial import Polynomial
+from ..core.polynomial import Polynomial, monomial_degree
 from ..core.printing import exact_text
 from ..core.rationals import Rational
-from ..domains.domain import texts
+from ..domains.domain import Domain, texts
 from ..domains.task import Task
+from .proof import Lemma, Squares
 
-FORMAT, VERSION = "exactbounds certificate", 1
+FORMAT, VERSION = "exactbounds certificate", 2
 
 Json = dict[str, Any]
 
 
 def polynomial_entry(f: Polynomial) -> list[Any]:
-    return [[exact_text(value), [list(pair) for pair in monomial]] for monomial, value in sorted(f.items())]
+    """The terms from the highest degree down, which is the order in which the checker prints them."""
+    ordered = sorted(f, key=lambda monomial: (-monomial_degree(monomial), monomial))
+    return [[exact_text(f[monomial]), [list(pair) for pair in monomial]] for monomial in ordered]
 
 
-def point_proof(parameters: Sequence[Rational], on_ray: bool = False) -> Json:
-    return {"type": "ray" if on_ray else "point", "parameters": texts(parameters)}
+class ProofWriter:
+    """Writes proof nodes, and collects the lemmas that they use, each after those that it needs itself."""
+
+    def __init__(self) -> None:
+        self.lemmas: list[Json] = []
+        self.positions: dict[Lemma, int] = {}
+
+    def entry(self, item: Any) -> Any:
+        if item is None or isinstance(item, (str, int)):
+            return item
+        if isinstance(item, Rational):
+            return exact_text(item)
+        if isinstance(item, dict):
+            return polynomial_entry(item)
+        if isinstance(item, Lemma):
+            return self._position(item)
+        return self._record(item) if is_dataclass(item) else [self.entry(part) for part in item]
+
+    def _position(self, lemma: Lemma) -> int:
+        if lemma not in self.positions:
+            record = self._record(lemma)
+            self.positions[lemma] = len(self.lemmas)
+            self.lemmas.append(record)
+        return self.positions[lemma]
+
+    def _record(self, node: Any) -> Json:
+        record = {"type": node.type} if hasattr(node, "type") else {}
+        for name in (field.name for field in fields(node)):
+            if isinstance(node, Squares) and name == "vectors":  # the bulk of a large certificate
+                record[name] = [list(map(int, vector)) for vector in node.vectors]
+            elif (value := getattr(node, name)) is not None:
+                record[name] = self.entry(value)
+        return record
 
 
-def certificate(
-    task: Task, sense: str, inner: tuple[Rational, Json], outer: tuple[Rational, Json] | None = None
-) -> Json:
-    """``inner`` is a value that the optimum is at least as good as, with its proof; ``outer`` is one it cannot beat."""
-    ends = [exact_text(outer[0]) if outer else None, exact_text(inner[0])]
-    lower, upper = ends if sense == "min" else ends[::-1]
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "problem": {
-            "variables": list(task.domain.variables),
-            "objective": polynomial_entry(task.f),
-            "domain": task.domain._specification(),
-        },
-        "claim": {"sense": sense, "lower": lower, "upper": upper},
-        "proof": {"inner": inner[1], "outer": outer[1] if outer else None},
-    }
+def problem_entry(domain: Domain, objective: Any, hypotheses: Sequence[Json] = ()) -> Json:
+    problem = {"variables": list(domain.variables), "objective": objective, "domain": domain._specification()}
+    return problem | ({"hypotheses": list(hypotheses)} if hypotheses else {})
+
+
+def claim_entry(sense: str, lower: Fraction | None, upper: Fraction | None) -> Json:
+    ends = {"lower": lower, "upper": upper}
+    return {"sense": sense} | {name: None if end is None else exact_text(end) for name, end in ends.items()}
+
+
+def certificate(problem: Json, claim: Json, proof: Json) -> Json:
+    return {"format": FORMAT, "version": VERSION, "problem": problem, "claim": claim, "proof": proof}
+
+
+def point_proof(parameters: Sequence[Rational]) -> Json:
+    return {"type": "point", "parameters": texts(parameters)}
+
+
+def primal_certificate(task: Task, sense: str, value: Fraction, primal: Json) -> Json:
+    """For the claim min f <= value, or max f >= value."""
+    ends = (None, value) if sense == "min" else (value, None)
+    problem = problem_entry(task.domain, polynomial_entry(task.f))
+    return certificate(problem, claim_entry(sense, *ends), {"primal": primal})

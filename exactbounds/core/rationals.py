@@ -18,7 +18,7 @@ from . import limits
 from .errors import InexactFloatWarning, InputError, TooLargeError, quoted
 from .printing import brief, decimal_text
 
-Rational: TypeAlias = Any  # a gmpy2 mpq
+Rational: TypeAlias = mpq
 
 ZERO, ONE, HALF = mpq(0), mpq(1), mpq(1, 2)
 MINUS_SIGNS = "−–‐‑﹣－"

@@ -47,13 +47,13 @@ class Enclosure:
 
     def certificate(self) -> dict[str, Any]:
         """A proof of both ends, ready for JSON and for :func:`verify`."""
-        inner, outer = (self.upper, self.lower) if self.sense == "min" else (self.lower, self.upper)
         proof: dict[str, Any] = {"terms": [term.entry() for term in self._terms]}
         if isinstance(region := self._task.region, BallRegion):
             proof["reach"] = exact_text(region.bounds[0][1])
-        return write.certificate(
-            self._task, self.sense, (inner, write.point_proof(self._parameters, self._on_ray)), (outer, proof)
-        )
+        inner = write.point_proof(self._parameters) | ({"type": "ray"} if self._on_ray else {})
+        problem = write.problem_entry(self.domain, write.polynomial_entry(self._task.f))
+        claim = write.claim_entry(self.sense, self.lower, self.upper)
+        return write.certificate(problem, claim, {"inner": inner, "outer": proof}) | {"version": 1}
 
     def _ends(self, exact: Callable[[Fraction], str], decimal: Callable[[Fraction, Direction, int], str]) -> list[str]:
         """Each end as a fraction if that is simple, and otherwise as a decimal rounded outward."""
