@@ -1,10 +1,12 @@
 """The machine checks of the paper."""
 
+import html
 import math
 import pickle
 import re
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import sympy
@@ -99,13 +101,25 @@ def test_no_constant_saves_the_printed_lemma(k, constant):
     ("k", "constant", "status"),
     # The best constant is the maximum of k(k-1)/2 * t^(k-1) (1-t): 1/4 for k = 2, and 4/9 for k = 3.
     [(1, None, "proved"), (1, -1, "refuted"), (20, None, "proved"), (2, "0.26", "proved"), (2, "0.2499999", "refuted"),
-     (3, "0.45", "proved"), (3, "0.44", "refuted"), (12, 1, "refuted"), (4, 0, "refuted")],
+     (3, "0.45", "proved"), (3, "0.44", "refuted"), (12, 1, "refuted"), (4, 0, "refuted"),
+     (2, Fraction(1, 4) - Fraction(1, 10**400), "refuted")],
 )  # fmt: skip
 def test_a_users_constant_is_decided(k, constant, status):
     finding = lemmas.check_moment_inequality(k, constant)
     assert finding.status == status
     if case := finding.counterexample:
         assert case["q"] >= 1 and excess(k, case["r"], case["p"], case["q"]) > Fraction(constant) / case["r"]
+
+
+def test_a_constant_that_is_not_settled_is_undecided(monkeypatch):
+    monkeypatch.setattr(moments, "prove", lambda *_, **__: SimpleNamespace(status="undecided", counterexample=None))
+    assert lemmas.check_moment_inequality(2, Fraction(1, 4) - Fraction(1, 10**400)).status == "undecided"
+
+
+def test_a_notebook_shows_each_status_with_its_range(report):
+    shown = html.unescape(report._repr_html_())
+    assert all(finding.statement in shown and finding.evidence in shown for finding in report)
+    assert "Evidence" in report._repr_latex_()
 
 
 def test_statuses_come_from_computation(monkeypatch):

@@ -96,6 +96,8 @@ def lemmas(options: Namespace) -> int:
     else:
         print(findings if len(findings) > 1 else findings[0], *extra, sep="\n\n")
     # The full report is expected to refute some statements as printed. One that the user proposed is different.
+    if findings[0].status == "undecided":
+        return output.UNDECIDED
     return output.REFUTED if len(findings) == 1 and findings[0].status == "refuted" else output.DONE
 
 

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from html import escape
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ class Finding:
     """What is known about one statement."""
 
     name: str  #: Where it stands in the paper, and which version of it this is.
-    status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``.
+    status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``; for a constant of your own, also ``"undecided"``.
     evidence: str  #: What was computed, with the range of a proof, the cases of a check, or the counterexample.
     statement: str  #: The statement itself.
     _case: tuple[tuple[str, Any], ...] = ()
@@ -50,7 +51,8 @@ class Finding:
 class Findings(list[Finding]):
     """A list of findings that prints as a table."""
 
-    def __str__(self) -> str:
+    def _table(self) -> Table:
+        """A status never stands without its statement and evidence, which give its range."""
         rows = []
         for finding in self:
             names = textwrap.wrap(finding.name, 26)
@@ -59,12 +61,25 @@ class Findings(list[Finding]):
                 cells = names[number : number + 1], [finding.status] * (number == 0), lines[number : number + 1]
                 rows.append(["".join(cell) for cell in cells])
             rows.append(["", "", ""])
-        return Table(["name", "status", "statement and evidence"], rows[:-1]).text()
+        return Table(["name", "status", "statement and evidence"], rows[:-1])
+
+    def __str__(self) -> str:
+        return self._table().text()
 
     __repr__ = __str__
 
+    def _repr_html_(self) -> str:
+        """Notebooks prefer this form. Its long lines wrap, which those of a formula cannot."""
+        rows = [
+            f"<tr><td>{escape(finding.name)}</td><td>{escape(finding.status)}</td>"
+            f'<td style="text-align: left">{escape(finding.statement)}<br>'
+            f"Evidence: {escape(finding.evidence)}</td></tr>"
+            for finding in self
+        ]
+        return f"<table><tr><th>name</th><th>status</th><th>statement and evidence</th></tr>{''.join(rows)}</table>"
+
     def _repr_latex_(self) -> str:
-        return Table(["name", "status"], [[finding.name, finding.status] for finding in self]).notebook_latex()
+        return self._table().notebook_latex()
 
 
 def _shown(value: Any) -> str:

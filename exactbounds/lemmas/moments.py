@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -107,6 +107,8 @@ def has_no_negative_coefficient(k: int, constant: Fraction) -> bool:
 def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     """Decide Lemma 4.1 for one k and all r >= 1, q >= 1 and 0 < p < q, with C_k or with another constant.
 
+    The status is ``"proved"``, ``"refuted"`` or, if ten seconds of search settle neither, ``"undecided"``.
+
     >>> check_moment_inequality(5).status, check_moment_inequality(5, constant="1/2").status
     ('proved', 'refuted')
     """
@@ -119,17 +121,31 @@ def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
         return Finding(name, "proved", evidence, statement)
     # With t = p/q and e = 1/(rq), the left side times r is at most excess/e, with equality for q = 1.
     shares = [Fraction(j, 4 * degree) for j in range(1, 4 * degree)]
-    candidates = [(r, t) for r in (1, 10**3, 10**9) for t in shares]
+    candidates: Iterable[tuple[Any, Fraction]] = product((1, 10**3, 10**9), shares)
     verdict = prove(_divided_inequality(degree, proposed), time_limit=10) if degree > 1 else None
     if verdict is not None and verdict.status == "proved":
         evidence = "It follows from a polynomial inequality in p/q and 1/(rq) on the unit square, which prove() shows."
         return Finding(name, "proved", evidence, statement)
     if verdict is not None and verdict.counterexample:
-        e, t = verdict.counterexample.x
-        nudged = [min(max(t, Fraction(1, 10**j)), 1 - Fraction(1, 10**j)) for j in (3, 30)]
-        candidates += [(r, t) for r in (math.ceil(1 / e) if e else 1, 10**30, 10**300) for t in nudged]
+        candidates = chain(candidates, _approaching(*verdict.counterexample.x))
     cases = (_case(degree, r, t, Fraction(1), proposed) for r, t in candidates)
-    return by_cases(name, statement, cases, "q = 1 and a grid of r and p")
+    found = by_cases(name, statement, cases, "q = 1 and a grid of r and p")
+    if found.status == "refuted":
+        return found
+    return Finding(name, "undecided", "Neither a proof nor a counterexample was found in the time allowed.", statement)
+
+
+def _approaching(e: Fraction, t: Fraction) -> Iterator[tuple[Any, Fraction]]:
+    """Pairs (r, p) that are allowed for q = 1 and tend to (1/e, t), which may be on the edge of the square.
+
+    Where the inequality fails at (e, t), by continuity it fails at all pairs that are near enough.
+    """
+    for doublings in range(1, limits.MAX_DIGITS.bit_length() + 2):
+        margin = Fraction(1, 10**2**doublings)
+        inside = min(max(t, margin), 1 - margin)
+        yield math.ceil(1 / max(e, margin)), inside
+        if e:
+            yield 1 / e, inside
 
 
 def _divided_inequality(k: int, constant: Fraction) -> str:
