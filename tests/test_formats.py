@@ -274,3 +274,9 @@ def test_damaged_files_give_a_result_or_the_librarys_error(read, name, edits):
         assert str(error)
     else:
         assert {symbol.name for symbol in problem.objective.free_symbols} <= set(problem.domain.variables)
+
+
+def test_terms_are_counted_before_the_json_is_decoded(read, monkeypatch):
+    monkeypatch.setattr("exactbounds.core.limits.MAX_TERMS", 50)
+    with pytest.raises(eb.TooLargeError, match="counted so far, is 51"):
+        read(poema(objective=terms(*[[1, [2], [1]]] * 99))[:-1])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ..core import limits, polynomial
@@ -15,6 +16,7 @@ from ..domains.domain import read_variables
 from .statement import Constraint, Statement
 
 _START = re.compile(r"^[^\S\n]*\{", re.MULTILINE)
+_TERM_START = re.compile(r"\[[^\[\]{},]+,\s*\[")
 _SETS = {">=0": (1, False), "≥0": (1, False), "<=0": (-1, False), "≤0": (-1, False), "=0": (1, True), "==0": (1, True)}
 _KINDS: dict[type, str] = {str: "text", list: "a list", dict: "an object"}
 _SENSES = {"inf": "min", "min": "min", "sup": "max", "max": "max"}
@@ -43,6 +45,7 @@ def read(text: str) -> Statement:
     if start:  # blank out a title, keeping the line numbers
         text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
     text = text.replace("\u00a0", " ")
+    _require_few_terms(text)
     try:
         data = json.loads(
             text, parse_float=_Literal, parse_int=_Literal, parse_constant=_Literal, object_pairs_hook=_object
@@ -72,6 +75,13 @@ def read(text: str) -> Statement:
     for number, (entry, line) in enumerate(zip(listed, _constraint_lines(text)), 1):
         statement.constraints += _constraints(entry, reader, f"constraint {number}{line}")
     return statement
+
+
+def _require_few_terms(text: str) -> None:
+    """Counting the terms is much quicker than decoding them all."""
+    if text.count("[") > limits.MAX_TERMS:
+        count = sum(1 for _ in islice(_TERM_START.finditer(text), limits.MAX_TERMS + 1))
+        limits.require_at_most(count, limits.MAX_TERMS, "the number of terms, counted so far,")
 
 
 def _field(record: Any, key: str, kind: type, place: str) -> Any:

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from ..core import polynomial
+from ..core import limits, polynomial
 from ..core.composition import compose
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Monomial, Polynomial
 from ..core.printing import brief
-from ..core.rationals import ONE, ZERO, Rational, sqrt_between
+from ..core.rationals import ONE, ZERO, Rational, bit_size, sqrt_between
 from ..domains.region import Interval
 from .statement import Constraint, Statement
 
@@ -163,13 +163,21 @@ class Model:
 
     def substitute_fixed(self) -> None:
         """Put its value in place of each fixed variable. That may turn rows into bounds, which fix further ones."""
+        rows = dict(enumerate(self.rows))
+        rows_with: dict[int, list[int]] = {index: [] for index in range(len(self.names))}
+        for position, row in rows.items():
+            for index in polynomial.degrees(row.g):
+                rows_with[index].append(position)
         values: dict[int, Rational] = {}
-        candidates = set(range(len(self.names)))
+        candidates = set(rows_with)
         while fixed := {index: self.lows[index].value for index in candidates if self._is_fixed(index)}:
             values |= fixed
-            touched = [row for row in self.rows if not fixed.keys().isdisjoint(polynomial.degrees(row.g))]
-            candidates = {index for row in touched for index in polynomial.degrees(row.g)} - values.keys()
-            self._take_rows([row._replace(g=_substituted(row.g, fixed)) for row in self.rows])
+            candidates = set()
+            for position in sorted({position for index in fixed for position in rows_with[index] if position in rows}):
+                rows[position] = row = rows[position]._replace(g=_substituted(rows[position].g, fixed))
+                if self._take_bounds(row):
+                    candidates.update(polynomial.degrees(rows.pop(position).g))
+        self.rows = list(rows.values())
         self.objective = _substituted(self.objective, values)
         self._remove(set(values))
 
@@ -232,6 +240,8 @@ class Model:
             low, high = self._interval(index)
             if low is None or high is None:
                 return ZERO if value > 0 and all(self._is_nonnegative(*factor) for factor in monomial) else None
+            if max(bit_size(low), bit_size(high)) * exponent > limits.MAX_DIGITS:
+                return None  # not worth the time
             powers = [low**exponent, high**exponent, *[ZERO] * (low < 0 < high)]
             products = [end * power for end in ends for power in powers]
             ends = [min(products), max(products)]

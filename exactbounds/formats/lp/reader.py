@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from ...core import limits, polynomial
 from ...core.errors import InputError, quoted, warn_ambiguous
 from ...core.names import natural_order, run_together
-from ...core.rationals import MINUS_SIGNS, ONE, ZERO, Rational
+from ...core.rationals import MINUS_SIGNS, ONE, ZERO, Rational, from_decimal
 from ...parsing.expand import expand_all
 from ...parsing.parser import Parser
 from ...parsing.powers import constant_value
@@ -27,6 +28,8 @@ _INFINITE_FROM = 10**20  # CPLEX, Gurobi, HiGHS and SCIP all take a bound or a r
 _REST_OF_LINE = re.compile(r"\s*[^\n]*(?:\s*[<>=≤≥].*)?")  # and the next, if that starts with a relation
 _RIGHT_SIDE_BEFORE_LABEL = re.compile(r"\s*[-+]?\s*[0-9.]+(?:[eE][-+]?[0-9]+)?(?=[^\S\n]+[^\s:<>=]+[^\S\n]*:)")
 _INFINITY = re.compile(rf"([-+{MINUS_SIGNS}]?)\s*(?:inf|infinity|∞)", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(?:\.[0-9]{0,30})?")
+_STARTS_AS_NUMBER = re.compile(rf"[-+{MINUS_SIGNS}0-9.(]")
 _FREE = re.compile(r"\s*(\S+)\s+free\s*", re.IGNORECASE)
 _LEADING_SIGN = re.compile(r"\s*[-+][^\n:]*(?:\n|$)")
 _AT_LEAST, _AT_MOST, _EQUAL = 1, -1, 0
@@ -47,6 +50,7 @@ def read(text: str) -> Statement:
     return _Reader(text).statement()
 
 
+@cache
 def _direction(relation: str) -> int:
     """As in every reader of this format, < means <=."""
     return _AT_MOST if set(relation) & set("<≤⩽") else _AT_LEAST if set(relation) & set(">≥⩾") else _EQUAL
@@ -180,6 +184,8 @@ class _Reader:
             )
 
     def side(self, span: Span) -> Tree:
+        if _PLAIN_NUMBER.fullmatch(self.text, *span):  # as most sides are, and they need no parser
+            return Number(self.tally.add(from_decimal(self.source[span])))
         infinity = _INFINITY.fullmatch(self.text, *span)
         if infinity and infinity[0] not in self.tokenizer.declared:
             return Number(ONE * _INFINITE_FROM * (1 if infinity[1] in ("", "+") else -1))
@@ -204,7 +210,7 @@ class _Reader:
                 continue
             sides, directions = self.sides(line)
             first = self.source[sides[0]]
-            starts_with_value = re.match(rf"[-+{MINUS_SIGNS}0-9.(]", first) or _INFINITY.fullmatch(first)
+            starts_with_value = _STARTS_AS_NUMBER.match(first) or _INFINITY.fullmatch(first)
             at = 1 if len(sides) == 3 or starts_with_value else 0
             name = self.bounded_variable(sides[at])
             for number, direction in enumerate(directions):

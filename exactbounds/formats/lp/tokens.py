@@ -22,6 +22,7 @@ _NAME_START = r"""(?:[^\W\d]|[!"\#$%&?@'`~|])"""
 _NAME_PART = r"[^\s*^<>=≤≥⩽⩾:\[\]+\-]|\[[^\s\[\]<>=:]*\]"
 # Solvers put a space before each sign, and write a name such as New-York as it is.
 _NAME_PART_IF_GENERATED = rf"{_NAME_PART}|[-+](?=\w)"
+_ANY_NAME = re.compile(rf"{_NAME_START}(?:{_NAME_PART_IF_GENERATED})*")
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_#@]*")
 _IDENTIFIER = re.compile(r"(?<![\w#@])[^\W\d²³](?:[^\W²³]|[#@])*")
 _DECORATED_NAME = re.compile(r"""[!"#$%&?@~]*\w+(?:[.$%&!?~'"`#@]\w*|(?:\[[^\[\]]+\]|\([\w,.'"]+\))\w*)*""")
@@ -65,18 +66,22 @@ class Tokenizer:
     def declare(self, span: Span) -> str | None:
         """The variable that the span consists of, in a place where only a variable can stand. None if it is not one."""
         word = self.source[span]
-        if not re.fullmatch(rf"{_NAME_START}(?:{_NAME_PART_IF_GENERATED})*", word):
+        name = word if _PLAIN_NAME.fullmatch(word) else self._declared_name(word)
+        if name is None:
             return None
-        typed = self._typed(word)
-        if typed and len(typed) == 1 and typed[0].kind == "name" and "[" not in word and not self.source.is_generated:
-            name = typed[0].text  # x₁ and x_{1} lose their typesetting
-        elif self.source.is_generated or not typed or _DECORATED_NAME.fullmatch(word):
-            name = word
-            self._is_name[word] = True
-        else:
-            return None  # such as x/2 or x-y
         self.declared.add(name)
         return self._variable(name, span.start).text
+
+    def _declared_name(self, word: str) -> str | None:
+        if not _ANY_NAME.fullmatch(word):
+            return None
+        if not self.source.is_generated and "[" not in word and (typed := self._typed(word)):
+            if len(typed) == 1 and typed[0].kind == "name":
+                return typed[0].text  # x₁ and x_{1} lose their typesetting
+            if not _DECORATED_NAME.fullmatch(word) or any(token.kind == "raised" for token in typed):
+                return None  # such as x/2, x-y or x²
+        self._is_name[word] = True
+        return word
 
     def _variable(self, name: str, offset: int) -> Token:
         self.first_offsets.setdefault(name, offset)
