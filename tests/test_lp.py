@@ -173,6 +173,8 @@ def test_rows_are_folded(read, rows, bounds, domain):
         (lp("x^0.5"), "not a polynomial"),
         (lp("sin(x)"), "'sin' is a function"),
         (lp("erf(x)", bounds="x <= 1"), "erf.* could be a function"),
+        (lp(rows="x + y <= 1 #budget"), "unexpected '#'"),
+        (lp("erf(t)"), "erf.* could be a function"),
         (lp("pi x"), "'pi' is not a rational"),
         ("max: 3x + 2y;\nc1: x + y <= 4;\n", "lp_solve"),
         ("(set-logic QF_NRA)\n(declare-fun x () Real)\n(assert (> x 1))\n", "SMT-LIB"),

@@ -116,6 +116,8 @@ def detect(text: str) -> str:
         raise InputError("the file is empty")
     if poema.looks_like(text):
         return "poema"
+    if text.rstrip().rpartition("\n")[2].strip().lower() == "end" and lp.looks_like(text):
+        return "pip"  # which saves a search of the whole file for numbers
     has_numbers = next(rows(text), None) is not None
     if lp.looks_like(text) and not (has_numbers and _only_numbers(text)):  # a title may start with "Max"
         return "pip"

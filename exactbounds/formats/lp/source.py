@@ -16,9 +16,10 @@ LABEL = re.compile(r"\s*([^\s:<>=≤≥]+)[^\S\n]*:")
 
 _COMMENT = re.compile(r"\\.*")
 _LATEX = re.compile(rf"\\(?:cdot|times|[td]?frac|sqrt|left|[lg]eq?|{'|'.join(GREEK.values())})(?![a-zA-Z])")
-# The comments with which Gurobi, CPLEX, SCIP, HiGHS and Pyomo open a file.
+# The comments with which Gurobi, CPLEX, SCIP, HiGHS, Pyomo and GLPK open a file.
 _SIGNATURE = re.compile(
-    r"^\\(?: LP format - for model browsing|ENCODING=|Problem name:| SCIP STATISTICS| File written by|\* Source Pyomo)",
+    r"^\\(?: LP format - for model browsing|ENCODING=|Problem name:"
+    r"| SCIP STATISTICS| File written by|\* (?:Source Pyomo|Problem:))",
     re.MULTILINE,
 )
 _SIGNATURE_WITHIN = 2_000  # characters
@@ -27,7 +28,10 @@ _MARKED_LINE = re.compile(r"^([^\S\n]*)((?:[#%]|//).*)", re.MULTILINE)
 _MARKED_WORD = re.compile(r"(?<![\w#%])[#%]+\w[^\s:<>=*^+-]*")
 _CONTINUATION = re.compile(r"\s*[-+<>=\[\d]")
 _PROSE = re.compile(r"[^\W\d]{3},? +[^\W\d]")
-_OPENS_ROWS = re.compile(r"^\s*(?:subject\s+to|such\s+that|s\.t\.|st|bounds?)\b", re.IGNORECASE | re.MULTILINE)
+_HEADING = re.compile(
+    r"^[^\S\n]*(?:(?P<rows>subject\s+to|such\s+that|s\.t\.|st)|bounds?)(?::|\.?(?!\S)(?![^\S\n]*[-+<>=]))",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 class Span(NamedTuple):
@@ -82,20 +86,21 @@ class Source:
     def _without_marked_comments(self) -> str:
         """A line that starts with #, % or // is a comment, unless it starts with the name of a row or a variable."""
         names = set(_MARKED_WORD.findall(_MARKED_LINE.sub("", self.text)))
-        first_section = _OPENS_ROWS.search(self.text)
+        headings = list(_HEADING.finditer(self.text))
         doubts: list[str] = []
 
         def kept_or_blank(line: re.Match[str]) -> str:
-            word, is_among_rows = _MARKED_WORD.match(line[2]), first_section and line.start() >= first_section.end()
+            word = _MARKED_WORD.match(line[2])
             has_relation = RELATION.search(line[2]) is not None
             if word and word[0] in names:
                 return line[0]
             if word and self.is_generated and (has_relation or LABEL.match(line[2])):
                 return line[0]
-            if not is_among_rows:
+            above = bisect_right(headings, line.start(), key=re.Match.start)
+            if not above:
                 return _blank(line)
             where = f"line {self.line(line.start())}"
-            if label := self._row_label(line):
+            if headings[above - 1]["rows"] and (label := self._row_label(line)):
                 if label.lstrip("#%")[:1].isalpha():
                     doubts.append(f"{where} is read as a constraint named {quoted(label)}, not as a comment")
                 return line[0]

@@ -29,6 +29,8 @@ _DECORATED_NAME = re.compile(r"""[!"#$%&?@~]*\w+(?:[.$%&!?~'"`#@]\w*|(?:\[[^\[\]
 _INDEX = re.compile(r"\[|\([0-9]+[,)]")
 _OPENING_BRACKET = re.compile(r"\s*[(\[]")
 _LABELS = re.compile(r"(?<!\S)[^\s:]+[^\S\n]*:")
+_RIGHT_SIDE = re.compile(r"[<>=≤≥].*")
+_LINEAR_TERM = re.compile(rf"(?:^|[-+])\s*(?:{_NUMBER}\s*)?({_NAME_START}(?:{_NAME_PART})*)(?=\s*[-+])")
 _RESERVED = FUNCTIONS | NOT_RATIONAL
 
 
@@ -130,20 +132,24 @@ class Tokenizer:
 
     def _decide(self, word: str) -> bool:
         if _PLAIN_NAME.fullmatch(word):
-            return word.lower() not in _RESERVED or self.source.is_generated or self._is_in_a_row(word)
+            return word.lower() not in _RESERVED or self.source.is_generated or word in self._terms_of_rows
         if word.count("(") != word.count(")"):
             return False
         typed = self._typed(word)
         has_index = _INDEX.search(word) is not None  # which no product has
         if self.source.is_generated:
             return not typed or len(typed) == 1 or has_index or self._is_name_in_edited_file(word)
-        if (typed and len(typed) == 1 and not has_index) or not _DECORATED_NAME.fullmatch(word) or word[-1] in ".!":
+        if not _DECORATED_NAME.fullmatch(word) or word[0].isdigit() or word[-1] in ".!":
             return False
+        if not word[0].isalpha() and not typed:  # in "x <= 1 #budget" it is a comment in the wrong place
+            return word in self._terms_of_rows
         if "(" not in word:
-            return word.isascii() or not typed or has_index  # x²y is a product
+            return has_index or not typed or (word.isascii() and len(typed) > 1)  # x.1 is a name, and x²y is not
         if word.partition("(")[0].lower() in FUNCTIONS | SUPPORTED_FUNCTIONS:
             return False
-        return not typed or has_index or self._standing_alone.isdisjoint(_IDENTIFIER.findall(word))
+        if has_index or not typed:
+            return True
+        return word in self._terms_of_rows and self._standing_alone.isdisjoint(_IDENTIFIER.findall(word))
 
     def _is_name_in_edited_file(self, word: str) -> bool:
         """To a solver a-b or x(a) is a name. But if its parts are variables too, someone may have typed it in."""
@@ -164,10 +170,12 @@ class Tokenizer:
         except ExactBoundsError:
             return None
 
-    def _is_in_a_row(self, word: str) -> bool:
-        """Whether a word such as sec or pi stands as a linear term on the left of a constraint."""
-        term = re.compile(rf"(?<![\w*/^(]){word}\s*(?:[-+][^\n<>=:]*)?[<>=]")
-        return any(term.search(self.source.text, *body) for kind, body in self.sections if kind == "constraints")
+    @cached_property
+    def _terms_of_rows(self) -> set[str]:
+        """The words that are a linear term on the left of a constraint. There, even sec, pi or x(a) is a variable."""
+        texts = (self.source[body] for kind, body in self.sections if kind == "constraints")
+        left_sides = (_RIGHT_SIDE.sub(" + ", _LABELS.sub(" + ", text)) for text in texts)
+        return {term[1] for text in left_sides for term in _LINEAR_TERM.finditer(text)}
 
     @cached_property
     def _standing_alone(self) -> set[str]:
