@@ -131,7 +131,7 @@ def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[Constrain
         for sign, end in zip((1, -1), allowed)
         if str(end).lower() not in (("-inf", "-infinity") if sign > 0 else ("inf", "infinity"))
     ]
-    if len(sides) == 2 and not polynomial.add(*sides):
+    if len(sides) == 2 and not polynomial.add(sides[0], sides[1]):
         return [Constraint(sides[0], True, place)]
     # In 0 <= x^2 + y^2 <= 1 the first half says nothing.
     return [

@@ -58,7 +58,8 @@ class Model:
 
     def _narrow(self, index: int, low: Rational | None, high: Rational | None, place: str) -> None:
         if index in self.binary or index in self.integer:
-            low, high = None if low is None else -(-low // 1), None if high is None else high // 1
+            low = None if low is None else -ONE * (-low // 1)
+            high = None if high is None else ONE * (high // 1)
         if low is not None and (index not in self.lows or low > self.lows[index].value):
             self.lows[index] = End(ONE * low, place)
         if high is not None and (index not in self.highs or high < self.highs[index].value):

@@ -228,6 +228,7 @@ class Parser:
 
     def raised(self, base: Tree, first: Token) -> Tree:
         """The base, with the exponent that may follow it."""
+        exponent: Rational | None
         if self.token.kind == "raised":
             exponent = self.number(self.advance())
         elif self.token.kind == "^":
