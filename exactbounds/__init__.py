@@ -20,6 +20,7 @@ __all__ = [
     "InexactFloatWarning",
     "InputError",
     "InvalidCertificate",
+    "OutOfEffort",
     "Point",
     "Problem",
     "SampleSummary",
@@ -57,6 +58,7 @@ _NAMES_BY_MODULE = {
         "InexactFloatWarning",
         "InputError",
         "InvalidCertificate",
+        "OutOfEffort",
         "TooLargeError",
     ],
     "domains": ["Ball", "Box", "Domain", "Simplex", "Sphere"],
@@ -80,6 +82,7 @@ if TYPE_CHECKING:
         InexactFloatWarning,
         InputError,
         InvalidCertificate,
+        OutOfEffort,
         TooLargeError,
     )
     from .domains import Ball, Box, Domain, Simplex, Sphere

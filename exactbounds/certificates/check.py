@@ -19,7 +19,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from itertools import pairwise
+from itertools import cycle, pairwise
 from math import comb, factorial, gcd, inf, lcm, perm, prod
 from operator import add, mul
 from types import SimpleNamespace as Record
@@ -28,11 +28,13 @@ from typing import Any, NamedTuple
 Monomial = tuple[tuple[int, int], ...]  # ((variable, exponent), ...)
 Poly = dict[Monomial, Fraction]
 IntegerPoly = dict[Monomial, int]
+Cleared = tuple[IntegerPoly, int]  # a polynomial with integer coefficients, over a denominator
 ZERO, ONE = Fraction(0), Fraction(1)
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)  # what is known of a polynomial's sign
 
-MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_CELL_BYTES = 500_000_000, 2_000, 100_000, 5_000_000_000
+MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_INDEX = 500_000_000, 2_000, 100_000, 10**9
 BASE_WORK, WORK_PER_BYTE, WORK_PER_STEP = 300_000_000, 100_000, 20_000_000  # a unit is one addition of small integers
+BASE_MEMORY, MEMORY_PER_BYTE, MAX_MEMORY, TERM_BYTES = 500_000_000, 200_000, 5_000_000_000, 300
 ROUNDED_BITS = 68  # of a Bernstein coefficient, on the first try
 
 
@@ -64,6 +66,7 @@ def step(name: str) -> Iterator[None]:
 # [x] is a list of x, (x, y) a pair, and {...} an object with just those fields. "x?" may be null, and a field "name?"
 # may be null or absent. In VARIANTS, an object's field "type" says which other fields it has.
 
+PLAIN_KINDS = {"text": str, "flag": bool, "integer": int}
 RELATIONS = (">=", ">", "<=", "<", "=", "!=")
 ROUND_SHAPE = {"center": ["number"], "radius_squared": "number"}
 EXPONENTS = {"eta": ["number"], "beta": ["number"], "power": "number"}
@@ -148,43 +151,47 @@ FORMATS: dict[int, dict[str, Any]] = {
 def read(value: Any, form: Any, math: Arithmetic) -> Any:
     """JSON of a form of the grammar, with objects as Records, numbers as Fractions and polynomials as dicts."""
     if isinstance(form, dict):
-        require(isinstance(value, dict), "it must be an object")
-        for unknown in value.keys() - {key.rstrip("?") for key in form}:
-            raise Rejected(f"the field {unknown!a} is unknown")
-        record = Record()
-        for key, part in form.items():
-            name = key.rstrip("?")
-            if key != name and value.get(name) is None:
-                setattr(record, name, None)
-                continue
-            require(name in value, f"the field '{name}' is missing")
-            try:
-                setattr(record, name, read(value[name], part, math))
-            except Rejected as error:
-                raise type(error)(f"{name}: {error}") from None
-        return record
+        return read_object(value, form, math)
     if isinstance(form, list):
         return [read(item, form[0], math) for item in items(value, None, "it")]
     if isinstance(form, tuple):
         return tuple(read(item, part, math) for item, part in zip(items(value, len(form), "it"), form))
-    if form.endswith("?"):
-        return None if value is None else read(value, form[:-1], math)
+    if form in PLAIN_KINDS:
+        require(type(value) is PLAIN_KINDS[form], f"it must be of the kind '{form}'")
+        return value
     if form in ("index", "dimension"):
-        return whole(value, 0, MAX_VARIABLES if form == "dimension" else 10**9, "it")
+        return whole(value, 0, MAX_VARIABLES if form == "dimension" else MAX_INDEX, "it")
     if form == "number":
         return number(value, math)
     if form == "polynomial" or (form == "expression" and isinstance(value, list)):
         return polynomial(value, math)
-    if form in VARIANTS:
-        require(isinstance(value, dict) and value.get("type") in list(VARIANTS[form]), "the type is unknown")
-        return read(value, {"type": "text"} | VARIANTS[form][value["type"]], math)
-    require(type(value) is {"text": str, "flag": bool, "integer": int}[form], f"it must be of the kind '{form}'")
-    return value
+    if form.endswith("?"):
+        return None if value is None else read(value, form[:-1], math)
+    require(isinstance(value, dict) and value.get("type") in list(VARIANTS[form]), "the type is unknown")
+    return read_object(value, {"type": "text"} | VARIANTS[form][value["type"]], math)
+
+
+def read_object(value: Any, form: dict[str, Any], math: Arithmetic) -> Record:
+    require(isinstance(value, dict), "it must be an object")
+    fields: dict[str, Any] = {}
+    for key, part in form.items():
+        name = key.rstrip("?")
+        is_left_out = key != name and value.get(name) is None
+        require(is_left_out or name in value, f"the field '{name}' is missing")
+        try:
+            fields[name] = None if is_left_out else read(value[name], part, math)
+        except Rejected as error:  # as step(name) does, which is slower
+            raise type(error)(f"{name}: {error}") from None
+    for name in value:
+        require(name in fields, f"the field {name!a:.80} is unknown")
+    return Record(**fields)
 
 
 def items(value: Any, length: int | None, what: str) -> list[Any]:
-    require(isinstance(value, list), f"{what} must be a list")
-    require(length in (None, len(value)), f"{what} must have {length} entries")
+    if not isinstance(value, list):
+        raise Rejected(f"{what} must be a list")
+    if length not in (None, len(value)):
+        raise Rejected(f"{what} must have {length} entries")
     return value
 
 
@@ -207,7 +214,10 @@ def polynomial(terms: Any, math: Arithmetic) -> Poly:
     for term in items(terms, None, "a polynomial"):
         coefficient, factors = items(term, 2, "each term")
         pairs = [items(pair, 2, "each factor") for pair in items(factors, None, "each monomial")]
-        monomial = tuple((whole(i, 0, 10**9, "a variable"), whole(e, 1, MAX_EXPONENT, "an exponent")) for i, e in pairs)
+        monomial = tuple(
+            (whole(index, 0, MAX_INDEX, "a variable"), whole(exponent, 1, MAX_EXPONENT, "an exponent"))
+            for index, exponent in pairs
+        )
         require(all(a[0] < b[0] for a, b in pairwise(pairs)), "variables must be in increasing order")
         require(monomial not in result, "a monomial occurs twice")
         result[monomial] = number(coefficient, math)
@@ -236,16 +246,23 @@ def parse(data: bytes | str) -> Any:
 
 
 def load(path: Any) -> Any:
-    with open(path, "rb") as file:
-        require(os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES, "file: it is too large")
-        return parse(file.read(MAX_FILE_BYTES))
+    try:
+        with open(path, "rb") as file:
+            require(os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES, "file: it is too large")
+            return parse(file.read(MAX_FILE_BYTES))
+    except MemoryError:
+        raise OutOfEffort("file: there is not enough memory to read it") from None
 
 
 # ---- Exact arithmetic ----
 
 
 def bits(*values: Fraction | int) -> int:
-    return max((value.numerator.bit_length() + value.denominator.bit_length() for value in values), default=0)
+    return max([value.numerator.bit_length() + value.denominator.bit_length() for value in values], default=0)
+
+
+def longest(f: Mapping[Any, int]) -> int:
+    return max(map(int.bit_length, f.values()), default=0)
 
 
 def degree(monomial: Monomial) -> int:
@@ -260,6 +277,10 @@ def affine(offset: Fraction, slopes: Iterable[tuple[int, Fraction]] = ()) -> Pol
     return {monomial: value for monomial, value in [((), offset), *((((j, 1),), s) for j, s in slopes)] if value}
 
 
+def power_of(index: int, exponent: int) -> Monomial:
+    return ((index, exponent),) if exponent else ()
+
+
 def variable(index: int) -> Poly:
     return {((index, 1),): ONE}
 
@@ -269,6 +290,8 @@ def negative(f: Poly) -> Poly:
 
 
 def merged(first: Monomial, second: Monomial) -> Monomial:
+    if not first or not second:
+        return first or second
     exponents = dict(first)
     for index, exponent in second:
         exponents[index] = exponents.get(index, 0) + exponent
@@ -289,7 +312,8 @@ class Arithmetic:
             size += 2 + (len(item) if isinstance(item, (str, list, dict)) else 0)
             require(size <= 2 * MAX_FILE_BYTES, "the certificate is too large")
             pending.extend(item.values() if isinstance(item, dict) else item if isinstance(item, list) else ())
-        self.effort, self.allowance = effort, effort * (BASE_WORK + WORK_PER_BYTE * size)
+        self.allowance = effort * (BASE_WORK + WORK_PER_BYTE * size)
+        self.memory = effort * min(BASE_MEMORY + MEMORY_PER_BYTE * size, MAX_MEMORY)
 
     def pay(self, operations: int, length: int = 0, other_length: int | None = None, each: int = 20) -> None:
         """Pay for operations on numbers with these numbers of bits."""
@@ -298,7 +322,12 @@ class Arithmetic:
         if self.allowance < 0:
             raise OutOfEffort("this is too much work for a certificate of its size; a higher effort allows more")
 
-    def total(self, values: Any) -> Fraction:
+    def hold(self, size: int) -> None:
+        """Ask for room for one object of this many bytes."""
+        if size > self.memory:
+            raise OutOfEffort("this is too much memory for a certificate of its size; a higher effort allows more")
+
+    def total(self, values: Iterable[Fraction]) -> Fraction:
         result = ZERO
         for value in values:
             self.pay(1, bits(result), bits(value))
@@ -309,16 +338,19 @@ class Arithmetic:
         self.pay(len(powers), sum(bits(base) * exponent for base, exponent in powers) // max(1, len(powers) // 2))
         return prod((base**exponent for base, exponent in powers), start=ONE)
 
-    def add_to(self, target: Poly, f: Poly, sign: int = 1) -> Poly:
+    def add_to(self, target: Poly, f: Poly) -> Poly:
         self.pay(len(f))
-        for monomial, value in (f if sign == 1 else negative(f)).items():
-            target[monomial] = self.total((target[monomial], value)) if monomial in target else value
-            if not target[monomial]:
-                del target[monomial]
+        for monomial, value in f.items():
+            if monomial in target:
+                self.pay(1, bits(target[monomial]), bits(value))
+                value += target.pop(monomial)
+            if value:
+                target[monomial] = value
         return target
 
     def minus(self, first: Poly, second: Poly) -> Poly:
-        return self.add_to(dict(first), second, -1)
+        self.pay(len(first), each=1)
+        return self.add_to(dict(first), negative(second))
 
     def cleared(self, f: Mapping[Any, Fraction]) -> tuple[dict[Any, int], int]:
         """Integer coefficients, and the common denominator."""
@@ -330,55 +362,71 @@ class Arithmetic:
         return {key: value.numerator * (denominator // value.denominator) for key, value in f.items()}, denominator
 
     def integer_times(self, left: IntegerPoly, right: IntegerPoly) -> IntegerPoly:
-        used = sorted(variables_of(left, right))
-        lengths = (max(map(int.bit_length, f.values()), default=0) for f in (left, right))
-        is_dense = len(used) <= 40 and min(len(left), len(right)) > 2
+        is_dense = min(len(left), len(right)) > 2 and len(variables_of(left, right)) <= 40
         each = 4 if is_dense else 20 + 3 * max(map(len, [(), *left, *right]))
-        self.pay(len(left) * len(right), *lengths, each=each)  # type: ignore[misc]
-        result: dict[Any, int] = {}
-        if not is_dense:
-            for one, x in left.items():
-                for other, y in right.items():
-                    monomial = merged(one, other)
-                    result[monomial] = result.get(monomial, 0) + x * y
-            return result
-        # With the exponents as the digits of one integer, monomials multiply by adding.
+        left_bits, right_bits = longest(left), longest(right)
+        self.pay(len(left) * len(right), left_bits, right_bits, each)
+        term_bytes = TERM_BYTES + (left_bits + right_bits) // 8
+        if is_dense:
+            return self.dense_times(left, right, term_bytes)
+        result: IntegerPoly = {}
+        for one, x in left.items():
+            for other, y in right.items():
+                monomial = merged(one, other)
+                result[monomial] = result.get(monomial, 0) + x * y
+            self.hold(len(result) * term_bytes)
+        return result
+
+    def dense_times(self, left: IntegerPoly, right: IntegerPoly, term_bytes: int) -> IntegerPoly:
+        """With the exponents as the digits of one integer, monomials multiply by adding."""
         base = max(map(degree, left)) + max(map(degree, right)) + 1
-        places = {index: base**place for place, index in enumerate(used)}
+        places = {index: base**place for place, index in enumerate(sorted(variables_of(left, right)))}
         first, second = ([(sum(places[j] * e for j, e in m), c) for m, c in f.items()] for f in (left, right))
+        result: dict[int, int] = {}
         for code, x in first:
             for other_code, y in second:
                 key = code + other_code
                 result[key] = result.get(key, 0) + x * y
-        self.pay(len(result) * len(used), each=2)
-        return {tuple((j, e) for j in used if (e := key // places[j] % base)): c for key, c in result.items()}
+            self.hold(len(result) * term_bytes)
+        self.pay(len(result) * len(places), each=2)
 
-    def combination(self, terms: Iterable[tuple[Fraction, IntegerPoly]]) -> Poly:
-        """The sum of weight * polynomial. Terms whose weights have the same denominator are added as integers."""
+        def monomial(key: int) -> Monomial:
+            return tuple([(j, exponent) for j, place in places.items() if (exponent := key // place % base)])
+
+        return {monomial(key): value for key, value in result.items()}
+
+    def combination(self, terms: list[tuple[Fraction, IntegerPoly]]) -> Poly:
+        """The sum of weight * polynomial. Terms that can share a denominator are added as integers."""
+        largest = max([weight.denominator for weight, _ in terms], default=1)
         sums: dict[int, IntegerPoly] = {}
         for weight, f in terms:
-            self.pay(len(f), bits(weight), max(map(int.bit_length, f.values()), default=0), each=4)
-            numerator, target = weight.numerator, sums.setdefault(weight.denominator, {})
+            numerator, denominator = weight.as_integer_ratio()
+            self.pay(1, largest.bit_length(), denominator.bit_length(), each=4)
+            if largest % denominator == 0:
+                numerator, denominator = numerator * (largest // denominator), largest
+            self.pay(len(f), numerator.bit_length(), longest(f), each=4)
+            target = sums.setdefault(denominator, {})
             for monomial, value in f.items():
                 target[monomial] = target.get(monomial, 0) + numerator * value
         result: Poly = {}
         for denominator, f in sums.items():
-            self.pay(len(f), max(map(int.bit_length, f.values()), default=0), denominator.bit_length())
+            self.pay(len(f), longest(f), denominator.bit_length())
             self.add_to(result, {monomial: Fraction(value, denominator) for monomial, value in f.items()})
         return result
 
     def products(self, terms: Iterable[Sequence[Poly]]) -> Poly:
         """A sum of products."""
-        return self.combination(self.cleared_product(ONE, map(self.cleared, factors)) for factors in terms)
+        return self.combination([self.cleared_product(ONE, map(self.cleared, factors)) for factors in terms])
 
-    def cleared_product(
-        self, weight: Fraction, factors: Iterable[tuple[IntegerPoly, int]]
-    ) -> tuple[Fraction, IntegerPoly]:
-        result: IntegerPoly | None = None
+    def cleared_product(self, weight: Fraction, factors: Iterable[Cleared]) -> tuple[Fraction, IntegerPoly]:
+        """weight * the product of the factors, as a term for ``combination``."""
+        result: IntegerPoly = {(): 1}
         denominator = 1
-        for f, own in factors:
-            result, denominator = f if result is None else self.integer_times(result, f), denominator * own
-        return weight / denominator, {(): 1} if result is None else result
+        for position, (f, own) in enumerate(factors):
+            self.pay(1, denominator.bit_length(), own.bit_length(), each=1)
+            result = self.integer_times(result, f) if position else f
+            denominator *= own
+        return weight / denominator, result
 
     def times(self, *factors: Poly) -> Poly:
         return self.products([factors])
@@ -393,11 +441,11 @@ class Arithmetic:
         others, denominator = self.cleared(f)
         monomial, value = others.popitem()
         self.pay(exponent, exponent * (bits(value, denominator) + 1))
-        terms = []
+        terms, weight = [], ONE / denominator**exponent
         rest: IntegerPoly = {(): 1}
         for count in range(exponent, -1, -1):
             last = {tuple((j, e * count) for j, e in monomial if count): comb(exponent, count) * value**count}
-            terms.append((ONE / denominator**exponent, self.integer_times(rest, last)))
+            terms.append((weight, self.integer_times(rest, last)))
             rest = self.integer_times(rest, others) if count else rest
         return self.combination(terms)
 
@@ -419,7 +467,7 @@ class Arithmetic:
         """f(values / denominator) * denominator^(the degree of f)."""
         require(max(variables_of(f), default=-1) < len(values), "a variable has no value")
         top, last = max(map(degree, f), default=0), len(values)
-        homogeneous = {m + ((last, top - degree(m)),) * (degree(m) < top): value for m, value in f.items()}
+        homogeneous = {m + power_of(last, top - degree(m)): value for m, value in f.items()}
         return self.compose(homogeneous, [*values, denominator])
 
     def value(self, f: Poly, point: list[Fraction]) -> Fraction:
@@ -488,6 +536,7 @@ class Domain:
                 self.words = f"R^{len(self.bounds)}"
         elif self.kind == "standard simplex":
             self.kind, self.bounds = "simplex", [(ZERO, ONE)] * entry.dimension
+            math.pay(entry.dimension, each=1_000)
             self.forms = [variable(j) for j in range(entry.dimension)]
             self.words = "the simplex where every coordinate is >= 0 and their sum is <= 1"
         elif self.kind == "simplex":
@@ -560,7 +609,8 @@ class Problem:
             self.forms.append(variable(self.count))
             self.definitions += self.definition(kind, variable(self.count), [self.on_region(part) for part in parts])
             self.count += 1
-            self.conditions += [(expression.of[-1], "!= 0" if kind == "/" else ">= 0")] * (kind in ("/", "sqrt"))
+            if kind in ("/", "sqrt"):
+                self.conditions.append((expression.of[-1], "!= 0" if kind == "/" else ">= 0"))
         return self.functions[key]
 
     def definition(self, kind: str, v: Poly, parts: list[Poly]) -> list[Atom | Junction]:
@@ -596,17 +646,20 @@ class Facts:
         self.signs: dict[Any, int] = dict(earlier.signs) if earlier else {}
         self.bounds: dict[int, tuple[Any, Any]] = dict(earlier.bounds) if earlier else {}
         self.disjunctions: list[Junction] = list(earlier.disjunctions) if earlier else []
-        math.pay(len(self.signs) + len(self.bounds) + len(self.disjunctions), each=1)
+        self.most_terms: int = earlier.most_terms if earlier else 0  # of a polynomial in signs
+        math.pay(len(self.signs) + len(self.bounds) + len(self.disjunctions), each=10)
         self.assume(formula)
 
     def assume(self, formula: Atom | Junction) -> None:
         if isinstance(formula, Atom):
             f, key = formula.polynomial, self.key(formula.polynomial)
             self.signs[key] = max(self.signs.get(key, UNKNOWN), NONNEGATIVE + formula.strict)
-            if len(rising := f.keys() - {()}) == 1 and degree(monomial := rising.pop()) == 1:
-                j, end = monomial[0][0], -f.get((), ZERO) / f[monomial]
-                low, high = self.bounds.get(j, (-inf, inf))
-                self.bounds[j] = (max(low, end), high) if f[monomial] > 0 else (low, min(high, end))
+            self.most_terms = max(self.most_terms, len(f))
+            if [degree(monomial) for monomial in f if monomial] == [1]:  # f bounds a variable
+                (j,) = variables_of(f)
+                slope, (low, high) = f[power_of(j, 1)], self.bounds.get(j, (-inf, inf))
+                end = -f.get((), ZERO) / slope
+                self.bounds[j] = (max(low, end), high) if slope > 0 else (low, min(high, end))
         elif formula.needs_all:
             for part in formula.parts:
                 self.assume(part)
@@ -620,35 +673,54 @@ class Facts:
         return frozenset((monomial, *(value / first).as_integer_ratio()) for monomial, value in f.items())
 
     def sign(self, f: Poly) -> int:
-        """What is evident: f is a known fact, or the least values of its monomials add up to enough."""
-        lows = [self.least(monomial, value) for monomial, value in f.items()]
-        by_intervals = UNKNOWN if -inf in lows else sign_of(self.math.total(low for low in lows if low))
-        return POSITIVE if by_intervals == POSITIVE else max(by_intervals, self.signs.get(self.key(f), UNKNOWN))
+        """What is evident: f is a known fact, or its interval bound is enough."""
+        known = self.signs.get(self.key(f), UNKNOWN) if len(f) <= self.most_terms else UNKNOWN
+        return max(known, self.sign_by_intervals(f))
 
-    def least(self, monomial: Monomial, coefficient: Fraction) -> Any:
-        """The least value of a term within the bounds. The only floats here are the two infinities."""
-        ends = [coefficient]
-        for j, exponent in monomial:
-            low, high = self.bounds.get(j, (-inf, inf))
-            bases = (low, high, ZERO) if low < 0 < high else (low,) if low == high else (low, high)
-            products = [self.extended_product(end, base, exponent) for end in ends for base in bases]
-            ends = products if len(products) < 3 else [min(products), max(products)]
-        return min(ends)
+    def sign_by_intervals(self, f: Poly) -> int:
+        """That of the sum of the least values that the terms take within the bounds."""
+        ranges = {pair: self.range_of_power(*pair) for pair in {pair for monomial in f for pair in monomial}}
+        sums: Counter[int] = Counter()  # of the numerators over each denominator
+        for monomial, coefficient in f.items():
+            least, denominator = coefficient.as_integer_ratio()
+            most, length = least, least.bit_length() + denominator.bit_length()
+            for pair in monomial:
+                low, high, own, own_length = ranges[pair]
+                self.math.pay(5, length, own_length, each=4)
+                products = [extended_product(a, b) for a in (least, most) for b in (low, high)]
+                least, most, denominator, length = min(products), max(products), denominator * own, length + own_length
+            if least == -inf:
+                return UNKNOWN
+            sums[denominator] += least
+        return sign_of(self.math.total(Fraction(numerator, denominator) for denominator, numerator in sums.items()))
 
-    def extended_product(self, end: Any, base: Any, exponent: int) -> Any:
-        if not end or not base:
-            return ZERO
-        if isinstance(end, float) or isinstance(base, float):
-            return inf if (end > 0) == (base > 0 or exponent % 2 == 0) else -inf
-        return end if base == 1 else self.math.product([(end, 1), (base, exponent)])
+    def range_of_power(self, j: int, exponent: int) -> tuple[Any, Any, int, int]:
+        """The ends of the range of x_j^exponent, as integers or infinities; their denominator; and their bits."""
+        ends = self.bounds.get(j, (-inf, inf))
+        finite, denominator = self.math.cleared({i: end for i, end in enumerate(ends) if isinstance(end, Fraction)})
+        length = exponent * bits(denominator, *finite.values())
+        self.math.pay(1, length // 2)
+        low, high = (finite.get(i, end) for i, end in enumerate(ends))
+        powers = [low**exponent, high**exponent, *([0] if low < 0 < high else [])]
+        return min(powers), max(powers), denominator**exponent, length
 
     def is_zero(self, f: Poly) -> bool:
         return holds(equation(f), self.sign)
 
 
-def is_concave_in(f: Poly, j: int) -> bool:
-    """Whether x_j occurs only to the first power, except in a term c x_j^2 with c < 0."""
-    return all(dict(monomial).get(j, 0) < 2 or (monomial == ((j, 2),) and value < 0) for monomial, value in f.items())
+def extended_product(a: Any, b: Any) -> Any:
+    """Of integers or infinities, which are the only floats in this file. A bound of 0 is exact, so 0 * inf = 0."""
+    if type(a) is type(b) is int:
+        return a * b
+    if not a or not b:
+        return 0
+    return inf if (a > 0) == (b > 0) else -inf
+
+
+def bent_variables(f: Poly) -> set[int]:
+    """In any other variable f is concave, since it has that only to the first power, or as c x^2 with c < 0."""
+    others = (m for m, value in f.items() if not (len(m) == 1 and degree(m) == 2 and value < 0))
+    return {j for monomial in others for j, exponent in monomial if exponent > 1}
 
 
 class Dual:
@@ -722,18 +794,19 @@ class Dual:
             margins[i] += value if i == j else -abs(value)
             margins[j] -= 0 if i == j else abs(value)
         require(min(margins, default=0) >= 0, "the matrix is not diagonally dominant")
-        longest = max((entry.bit_length() for vector in vectors for entry in vector), default=0)
-        math.pay(len(vectors) * sum(len(vector) + 10 for vector in vectors), longest, each=1)
+        length = max((entry.bit_length() for vector in vectors for entry in vector), default=0)
+        math.pay(len(vectors) * sum(len(vector) + 10 for vector in vectors), length, each=1)
         terms, scale = math.cleared({(i, m): c for i, f in enumerate(squares.basis) for m, c in f.items()})
         basis = [{monomial: terms[i, monomial] for monomial in f} for i, f in enumerate(squares.basis)]
         products = []
         for i, vector in enumerate(vectors):
             row: IntegerPoly = {}
-            math.pay(len(terms), longest + bits(denominator), bits(scale), each=4)
+            math.pay(len(terms), length + bits(denominator), bits(scale), each=4)
             for j in range(i + 1):
-                entry = (denominator * sum(map(mul, vector, vectors[j])) + dominant.get((i, j), 0)) * (1 + (j < i))
+                entry = denominator * sum(map(mul, vector, vectors[j])) + dominant.get((i, j), 0)
+                with_mirror = entry if j == i else 2 * entry
                 for monomial, value in basis[j].items() if entry else ():
-                    row[monomial] = row.get(monomial, 0) + entry * value
+                    row[monomial] = row.get(monomial, 0) + with_mirror * value
             products.append((ONE / (denominator * scale**2), math.integer_times(basis[i], row)))
         return math.combination(products)
 
@@ -760,7 +833,7 @@ class Dual:
         """A concave function is at least the lesser of its values at the ends of an interval."""
         j, low, high = node.side
         require(holds(box_formula([node.side]), facts.sign), "the variable may lie outside the interval")
-        require(is_concave_in(goal, j), "the goal is not concave in the variable")
+        require(j not in bent_variables(goal), "the goal is not concave in the variable")
         moving = {monomial: value for monomial, value in goal.items() if j in dict(monomial)}
         signs = []
         for proof, end in ((node.low, low), (node.high, high)):
@@ -774,9 +847,9 @@ class Dual:
         require(holds(box, facts.sign), "a variable may lie outside the box")
         require(variables_of(goal) <= {j for j, _, _ in node.box}, "a variable of the goal is not listed")
         require(all(end.denominator == 1 for _, *side in node.box for end in side), "a corner is not whole")
-        bent = {j for monomial in goal for j, exponent in monomial if exponent > 1}
-        require(all(is_concave_in(goal, j) for j in bent), "the goal is not concave in each variable")
+        require(not bent_variables(goal), "the goal is not concave in each variable")
         require(unit > 0, "the unit is not positive")
+        self.math.pay(len(goal), bits(unit, *goal.values()))
         require(all(value % unit == 0 for m, value in goal.items() if m), "a coefficient is no multiple of the unit")
         raised = self.math.add_to(dict(goal), affine(unit - constant % unit))
         require(self.prove(node.proof, Facts(self.math, box), raised) == POSITIVE, "the bound to round is not strict")
@@ -840,6 +913,13 @@ class Lanes:
         return self.rows(result, count)
 
 
+class Cell(NamedTuple):
+    tensors: Sequence[list[int]]  # the Bernstein coefficients of each polynomial
+    order: list[int]  # of their axes
+    error: int  # a true coefficient is at least the stored one, and at most that plus the error
+    inner_sides: frozenset[tuple[int, str]]  # those that are not on the boundary of the box
+
+
 class Subdivision:
     """On a box, a polynomial lies between its least and its greatest Bernstein coefficient.
 
@@ -855,8 +935,8 @@ class Subdivision:
         exponents = {pair for f in polynomials for monomial in f for pair in monomial}
         self.degrees = dict.fromkeys(self.box, 1) | dict(sorted(exponents))
         self.size = prod(d + 1 for d in self.degrees.values())
-        self.parsed = {text: self.parsed_step(text) for text in set(self.steps)}
-        self.growth = self.most_growth()
+        self.parsed = {text: self.parsed_step(text) for text in dict.fromkeys(self.steps)}
+        self.growth, self.most_cells = self.tree_size()
         self.tensors, self.scales = zip(*map(self.coefficients, polynomials))
 
     def parsed_step(self, text: str) -> tuple[str, Any]:
@@ -870,16 +950,17 @@ class Subdivision:
         require(all(m >= 0 or free for m, free in zip(multipliers, self.is_equation)), "the multiplier is not allowed")
         return rule, multipliers
 
-    def most_growth(self) -> int:
-        """The most halvings that a coefficient goes through. The steps must list a whole binary tree, in preorder."""
-        pending, most = [0], 0
+    def tree_size(self) -> tuple[int, int]:
+        """The most halvings of a coefficient, and the most cells at once. The steps must list a whole binary tree."""
+        pending, most_growth, most_cells = [0], 0, 1
         for text in self.steps:
             require(pending, "there is no cell left for a step")
             (rule, j), growth = self.parsed[text], pending.pop()
-            pending += [growth + self.degrees[j]] * 2 if rule == "split" else []
-            most = max(most, growth)
+            if rule == "split":
+                pending += [growth + self.degrees[j]] * 2
+            most_growth, most_cells = max(most_growth, growth), max(most_cells, len(pending))
         require(not pending, "a leaf is missing, so the cells do not cover the box")
-        return most
+        return most_growth, most_cells
 
     def coefficients(self, f: Poly) -> tuple[list[int], Fraction]:
         """Integers, and the positive number that they must be multiplied by."""
@@ -892,6 +973,7 @@ class Subdivision:
             length += d * (max(map(abs, sides[j])) - 1).bit_length() + 2 * d * (d > 1)  # binomials' lcm <= 4^d
         for j, d in self.degrees.items():
             self.math.pay(self.size * (d + 9) // 8, length, bits(*sides[j]) + 60, each=3)
+        self.math.hold(self.size * (length // 2 + TERM_BYTES // 3))
         lanes, order, bias = Lanes(self.degrees, length + 1), list(self.degrees), 1 << length
         strides = {j: prod(self.degrees[i] + 1 for i in order[place + 1 :]) for place, j in enumerate(order)}
         values = [0] * self.size
@@ -914,73 +996,78 @@ class Subdivision:
         return lanes.unpacked(rows, bias), Fraction(1, denominator)
 
     def walk(self, exact: bool) -> None:
-        """Check each leaf. A true coefficient is at least the stored one, and at most that plus the cell's error.
-
-        If ``exact``, the coefficients get so many more bits that no halving has to round, and the error stays 0.
-        """
+        """Check each leaf. If ``exact``, the coefficients get so many more bits that no halving has to round."""
         lengths = [max(max(tensor), -min(tensor)).bit_length() for tensor in self.tensors]
         length = max(lengths) + self.growth if exact else ROUNDED_BITS
         shifts = [self.growth if exact else length - own for own in lengths]
         units = [scale / Fraction(2) ** shift for scale, shift in zip(self.scales, shifts)]
-        weights = {text: self.weights(m, units) for text, (rule, m) in self.parsed.items() if rule == "bound"}
-        heaviest = max([2, *(sum(map(abs, row)) for row in weights.values())])
-        top = length + 2 + max(heaviest.bit_length(), *self.degrees.values())  # the bit of a lane that tells its sign
-        cell_bytes = len(units) * self.size * (top // 8 + 1)
-        work = cell_bytes * (max(self.degrees.values()) + heaviest.bit_length() // 30 + 10) // 100
-        self.math.pay(len(self.steps), each=max(0, work - WORK_PER_STEP))
-        lanes, self.bias, self.top, rounding = Lanes(self.degrees, top), 1 << length, top, int(not exact)
-        masks = {count: ones * (2 * self.bias - 1) for count, ones in lanes.ones.items()}
-        self.ones, self.signs = lanes.ones, {count: ones << top for count, ones in lanes.ones.items()}
+        self.weights = {text: self.weighed(m, units) for text, (rule, m) in self.parsed.items() if rule == "bound"}
+        self.make_lanes(length)
         whole_box = [
-            lanes.packed([value << shift if shift > 0 else value >> -shift for value in tensor], self.bias)
+            self.lanes.packed([value << shift if shift > 0 else value >> -shift for value in tensor], self.bias)
             for tensor, shift in zip(self.tensors, shifts)
         ]
-        # A cell has tensors, the order of their axes, an error, and its sides (variable, 0 or 1) inside the box.
-        cells: list[Any] = [(whole_box, list(self.degrees), rounding, frozenset())]
+        rounding = 0 if exact else 1
+        cells = [Cell(whole_box, list(self.degrees), rounding, frozenset())]
         for position, text in enumerate(self.steps):
-            if len(cells) * cell_bytes > MAX_CELL_BYTES * self.math.effort:
-                raise OutOfEffort("checking this takes too much memory; a higher effort allows more")
-            (tensors, order, error, inner_sides), (rule, j) = cells.pop(), self.parsed[text]
+            cell, (rule, j) = cells.pop(), self.parsed[text]
             if rule == "split":
-                turned = [lanes.turned(rows, order, j) for rows in tensors]
-                lower, upper = zip(*[halves(rows, masks[len(rows)]) for rows in turned])
-                order, error = [j, *(i for i in order if i != j)], error + rounding
-                cells += [(upper, order, error, inner_sides | {(j, 0)}), (lower, order, error, inner_sides | {(j, 1)})]
+                turned = [self.lanes.turned(rows, cell.order, j) for rows in cell.tensors]
+                lower, upper = zip(*[halves(rows, self.masks[len(rows)]) for rows in turned])
+                order, error = [j, *(i for i in cell.order if i != j)], cell.error + rounding
+                cells.append(Cell(upper, order, error, cell.inner_sides | {(j, "low")}))
+                cells.append(Cell(lower, order, error, cell.inner_sides | {(j, "high")}))
                 continue
             try:
-                if rule == "bound":
-                    require(self.reaches(0, weights[text], tensors, error), "a Bernstein coefficient is negative")
-                elif rule == "outside":
-                    self.outside(tensors[1:], error)
-                else:
-                    require((j, rule == "falls") in inner_sides, "the cell is on the side where the goal is least")
-                    self.monotone(lanes.turned(tensors[0], order, j), rule == "rises", tensors[1:], error)
+                self.leaf(cell, text)
             except Rejected as failure:
                 raise Rejected(f"step {position}: {failure}") from None
 
-    def weights(self, multipliers: list[Fraction], units: list[Fraction]) -> list[int]:
+    def weighed(self, multipliers: list[Fraction], units: list[Fraction]) -> list[int]:
         """Integers in proportion to what goal + sum(multiplier * excess) takes of each stored tensor."""
         integers = self.math.cleared(dict(enumerate(map(mul, [ONE, *multipliers], units))))[0].values()
         divisor = gcd(*integers)
         return [weight // divisor for weight in integers]
 
-    def reaches(self, floor: int, weights: list[int], tensors: Any, error: int, count: int = 0) -> bool:
+    def make_lanes(self, length: int) -> None:
+        """For coefficients of this many bits, with room for the sums in ``halves`` and in ``reaches``."""
+        weight_bits = max([2, *(sum(map(abs, row)) for row in self.weights.values())]).bit_length()
+        top_degree = max(self.degrees.values())
+        self.bias, self.sign_bit = 1 << length, length + 2 + max(weight_bits, top_degree)
+        cell_bytes = len(self.tensors) * self.size * (self.sign_bit // 8 + 1)
+        work = cell_bytes * (top_degree + weight_bits // 30 + 10) // 100
+        self.math.pay(len(self.steps), each=max(0, work - WORK_PER_STEP))
+        self.math.hold((self.most_cells + 2) * cell_bytes)
+        self.lanes = Lanes(self.degrees, self.sign_bit)
+        self.masks = {count: ones * (2 * self.bias - 1) for count, ones in self.lanes.ones.items()}
+        self.signs = {count: ones << self.sign_bit for count, ones in self.lanes.ones.items()}
+
+    def leaf(self, cell: Cell, text: str) -> None:
+        (rule, j), (goal, *excesses) = self.parsed[text], cell.tensors
+
+        def has_sign(sign: int, rows: list[int]) -> bool:
+            return self.reaches(1, [sign], [rows], cell.error, len(rows))
+
+        if rule == "bound":
+            is_bounded = self.reaches(0, self.weights[text], cell.tensors, cell.error, len(goal))
+            require(is_bounded, "a Bernstein coefficient is negative")
+        elif rule == "outside":  # some constraint fails on the whole cell
+            fails = (has_sign(1, f) or (free and has_sign(-1, f)) for f, free in zip(excesses, self.is_equation))
+            require(any(fails), "the cell may meet the region")
+        else:  # a small move towards one side keeps to the constraints and lowers the goal, so no minimiser is here
+            side, difference = ("low", [1, -1]) if rule == "rises" else ("high", [-1, 1])
+            require((j, side) in cell.inner_sides, "the cell is on the side where the goal is least")
+            require(all(has_sign(-1, excess) for excess in excesses), "the cell is not inside the region")
+            rows = self.lanes.turned(goal, cell.order, j)
+            is_monotone = self.reaches(1, difference, [rows[1:], rows[:-1]], cell.error, len(rows))
+            require(is_monotone, "the goal is not strictly monotone on the cell")
+
+    def reaches(self, floor: int, weights: list[int], tensors: Sequence[list[int]], error: int, count: int) -> bool:
         """Whether each true coefficient of a combination of tensors, of ``count`` rows, is at least the floor."""
-        count = count or len(tensors[0])
-        offset = (1 << self.top) - floor - self.bias * sum(weights) + error * sum(w for w in weights if w < 0)
-        start, signs = offset * self.ones[count], self.signs[count]
+        worst_error = error * sum(weight for weight in weights if weight < 0)
+        offset = (1 << self.sign_bit) - floor - self.bias * sum(weights) + worst_error
+        start, signs = offset * self.lanes.ones[count], self.signs[count]
         return all(sum(map(mul, weights, rows), start) & signs == signs for rows in zip(*tensors))
-
-    def outside(self, excesses: Any, error: int) -> None:
-        """Some constraint fails on the whole cell."""
-        signed = [(rows, sign) for rows, free in zip(excesses, self.is_equation) for sign in (1, -1)[: 1 + free]]
-        require(any(self.reaches(1, [sign], [rows], error) for rows, sign in signed), "the cell may meet the region")
-
-    def monotone(self, rows: list[int], rises: bool, excesses: Any, error: int) -> None:
-        """A small move along the first axis keeps to the constraints and lowers the goal, so no minimiser is here."""
-        require(all(self.reaches(1, [-1], [excess], error) for excess in excesses), "the cell is not inside the region")
-        is_monotone = self.reaches(1, [1, -1] if rises else [-1, 1], [rows[1:], rows[:-1]], error, len(rows))
-        require(is_monotone, "the goal is not strictly monotone on the cell")
 
 
 def halves(rows: list[int], mask: int) -> tuple[list[int], list[int]]:
@@ -1003,14 +1090,14 @@ class Primal:
         self.problem, self.dual, self.f, self.claimed = problem, dual, f, claimed
         self.math, self.domain = problem.math, problem.domain
 
-    def require_reached(self, sign: Callable[[Poly], int]) -> None:
+    def require_feasible(self, sign: Callable[[Poly], int]) -> None:
         require(holds(self.problem.formula, sign), "the point is outside the domain, or fails a hypothesis")
-        room = self.math.minus(affine(self.claimed), self.problem.on_region(self.f))
-        require(sign(room), "the value of f at the point does not reach the claim")
 
     def point(self, node: Record) -> None:
-        t = items(node.parameters, self.problem.count, "the parameters")
-        self.require_reached(lambda f: sign_of(self.math.value(f, t)))
+        math, t = self.math, items(node.parameters, self.problem.count, "the parameters")
+        self.require_feasible(lambda f: sign_of(math.value(f, t)))
+        value = math.value(self.f, [math.value(form, t) for form in self.problem.forms])
+        require(value <= self.claimed, "the value of f at the point does not reach the claim")
 
     def root(self, node: Record) -> None:
         """The map u -> u - matrix * equations(u) contracts the box into itself, so the equations have a root there."""
@@ -1027,7 +1114,9 @@ class Primal:
         facts = Facts(math, Junction(True, [box, *map(equation, node.equations)]))
         for fact in node.facts:
             facts.assume(self.dual.fact(fact, facts))
-        self.require_reached(facts.sign)
+        self.require_feasible(facts.sign)
+        room = math.minus(affine(self.claimed), self.problem.on_region(self.f))
+        require(facts.sign(room), "the value of f at the root does not reach the claim")
 
     def curve(self, node: Record) -> None:
         """The points values(s) / denominator(s) are feasible for all large s, and f falls without bound along them."""
@@ -1048,11 +1137,13 @@ class Primal:
 
     def ray(self, node: Record) -> None:
         """The point t * sqrt(ratio) of a sphere, where f - claimed = even + odd * sqrt(ratio)."""
-        math, t, f = self.math, items(node.parameters, self.problem.count, "the parameters"), self.f
+        math, t = self.math, items(node.parameters, self.problem.count, "the parameters")
         require(self.domain.kind == "sphere" and any(t), "a ray needs a sphere and a direction")
-        ratio = self.domain.radius_squared / math.total(value * value for value in t)
-        terms = {m: math.product([(c, 1), (ratio, degree(m) // 2)]) for m, c in self.problem.on_region(f).items()}
-        even, odd = (math.value({m: c for m, c in terms.items() if degree(m) % 2 == parity}, t) for parity in (0, 1))
+        ratio = self.domain.radius_squared / math.total(math.product([(value, 2)]) for value in t)
+        line = [affine(ZERO, [(0, value)]) for value in t]
+        on_line = math.compose(self.f, [math.compose(form, line) for form in self.domain.forms])
+        terms = [(degree(m) % 2, math.product([(c, 1), (ratio, degree(m) // 2)])) for m, c in on_line.items()]
+        even, odd = (math.total(value for own, value in terms if own == parity) for parity in (0, 1))
         math.pay(4, bits(even, odd, self.claimed, ratio))
         room = self.claimed - even
         require(odd * abs(odd) * ratio <= room * abs(room), "f on the ray does not reach the claim")
@@ -1084,8 +1175,8 @@ class Primal:
         math, measure, sides = self.math, Measure(self.domain), []
         frame = items(node.frame, len(self.domain.forms), "the frame")
         for ends, exponents, *forms in zip(frame, self.exponents(node), self.domain.forms, measure.forms):
-            for end, sign, exponent in zip(ends, (1, -1), exponents):
-                side, moment_side = (math.add_to(affine(-sign * end), form, sign) for form in forms)
+            for end, sign, exponent in zip(ends, (ONE, -ONE), exponents):
+                side, moment_side = (math.compose(affine(-sign * end, [(0, sign)]), [form]) for form in forms)
                 require(measure.stays_above_zero(side), "the frame does not contain the domain")
                 require(exponent.denominator == 1, "an exponent is not a whole number")
                 sides += [(moment_side, exponent.numerator)] if exponent else []
@@ -1104,6 +1195,7 @@ class Measure:
         self.math, self.kind = domain.math, domain.kind
         self.bounds, self.radius_squared = domain.bounds, domain.radius_squared
         self.forms = [self.moment_form(form) for form in domain.forms]
+        self.factors: dict[tuple[int, int], Fraction] = {}
 
     def moment_form(self, form: Poly) -> Poly:
         """On a simplex, t_last = 1 - sum(t) is brought in where that saves terms."""
@@ -1129,49 +1221,49 @@ class Measure:
             return offset + min([ZERO, *slopes.values()]) >= 0
         return offset >= 0 and offset**2 >= self.radius_squared * self.math.total(s * s for s in slopes.values())
 
-    def integral(self, f: Poly, single: dict[int, Any], top: int = 10**9) -> dict[int, Fraction]:
+    def factor(self, j: int, exponent: int) -> Fraction:
+        """The uniform mean of t^a is weight(|a|) * the product of factor(j, a_j)."""
+        if (j, exponent) not in self.factors:
+            low, high = self.bounds[j] if self.kind == "box" else (ZERO, ZERO)
+            self.math.pay(1, exponent * (bits(low, high) + exponent.bit_length()))
+            if self.kind == "simplex":
+                value = Fraction(factorial(exponent))
+            elif self.kind != "box":
+                value = ZERO if exponent % 2 else Fraction(prod(range(1, exponent, 2)))
+            elif low == high:
+                value = low**exponent
+            else:
+                value = (high ** (exponent + 1) - low ** (exponent + 1)) / (high - low) / (exponent + 1)
+            self.factors[j, exponent] = value
+        return self.factors[j, exponent]
+
+    def weight(self, total: int) -> Fraction:
+        count = len(self.bounds)
+        self.math.pay(1, total * (bits(self.radius_squared) + (count + total).bit_length()))
+        if self.kind == "box":
+            return ONE
+        if self.kind == "simplex":
+            return ONE / prod(range(count + 1, count + total + 1))
+        first = count + 2 if self.kind == "ball" else count
+        return self.radius_squared ** (total // 2) / prod(range(first, first + total, 2))
+
+    def integral(self, f: Poly, single: dict[int, Poly], top: int = MAX_INDEX) -> dict[int, Fraction]:
         """The uniform mean of f times the polynomials single[j] in t_j, split by total degree, up to ``top``.
 
-        E t^a = weight(|a|) * the product of factor(j, a_j). So the variables are integrated one after another, while
-        an extra variable, numbered -1, counts the degree so far. On a simplex the t_j are barycentric.
+        The variables are integrated one after another. A series is a polynomial whose exponent is the degree so far.
         """
-        math, count = self.math, len(self.bounds)
-        known: dict[tuple[int, int], Fraction] = {}
-
-        def factor(j: int, e: int) -> Fraction:
-            if (j, e) not in known:
-                low, high = self.bounds[j] if self.kind == "box" else (ZERO, ZERO)
-                math.pay(1, e * (bits(low, high) + e.bit_length()))
-                if self.kind == "box":
-                    known[j, e] = (high ** (e + 1) - low ** (e + 1)) / (high - low) / (e + 1) if low < high else low**e
-                else:
-                    known[j, e] = Fraction(
-                        factorial(e) if self.kind == "simplex" else 0 if e % 2 else prod(range(1, e, 2))
-                    )
-            return known[j, e]
-
-        def weight(d: int) -> Fraction:
-            math.pay(1, d * (bits(self.radius_squared) + (count + d).bit_length()))
-            if self.kind in ("box", "simplex"):
-                return ONE / prod(range(count + 1, count + d + 1)) if self.kind == "simplex" else ONE
-            first = count + 2 * (self.kind == "ball")
-            return self.radius_squared ** (d // 2) / prod(range(first, first + d, 2))
+        math = self.math
 
         def integrated(series: Poly, j: int, shift: int) -> Poly:
             own = {degree(m) + shift: value for m, value in single.get(j, {(): ONE}).items()}
-            moments: Poly = {((-1, e),): math.product([(c, 1), (factor(j, e), 1)]) for e, c in own.items()}
+            moments = {power_of(0, e): math.product([(c, 1), (self.factor(j, e), 1)]) for e, c in own.items()}
             return {m: value for m, value in math.times(series, moments).items() if degree(m) <= top}
 
-        by_degree: Poly = {}
-        if not single:
-            for m, value in f.items():
-                math.add_to(
-                    by_degree, {((-1, degree(m)),): math.product([(value, 1), *((factor(*pair), 1) for pair in m)])}
-                )
-        else:
-            untouched: Poly = {((-1, 0),): ONE}
-            begun: dict[Any, Poly] = {(): math.times(untouched, {(): f.get((), ZERO)})}
-            for j in sorted({*single, *(index for m in f for index, _ in m)}):
+        result: Poly = {}
+        if single:
+            untouched: Poly = {(): ONE}  # the series of the terms whose first variable is still to come
+            begun: dict[Any, Poly] = {(): affine(f.get((), ZERO))}  # the others', by the rest of their monomial
+            for j in sorted({*single, *variables_of(f)}):
                 math.pay(len(f) // 10)
                 for monomial in (m for m in f if m and m[0][0] == j):
                     math.add_to(begun.setdefault(monomial, {}), math.times(untouched, {(): f[monomial]}))
@@ -1180,38 +1272,40 @@ class Measure:
                     shift, rest = (m[0][1], m[1:]) if m and m[0][0] == j else (0, m)
                     math.add_to(following.setdefault(rest, {}), integrated(series, j, shift))
                 begun, untouched = following, integrated(untouched, j, 0)
-            by_degree = begun[()]
-        return {degree(m): math.product([(value, 1), (weight(degree(m)), 1)]) for m, value in by_degree.items()}
+            result = begun[()]
+        else:
+            for m, value in f.items():
+                moment = math.product([(value, 1), *((self.factor(*pair), 1) for pair in m)])
+                math.add_to(result, {power_of(0, degree(m)): moment})
+        return {degree(m): math.product([(value, 1), (self.weight(degree(m)), 1)]) for m, value in result.items()}
 
     def weighted(self, f: Poly, sides: list[tuple[Poly, int]]) -> Fraction:
         """The uniform mean of f times the product of the powers of some affine forms."""
         math, total = self.math, sum(exponent for _, exponent in sides)
-        tangled = [(form, exponent) for form, exponent in sides if sum(map(bool, form)) != 1]
+        slanted = [(form, exponent) for form, exponent in sides if len(variables_of(form)) != 1]
         require(total <= MAX_EXPONENT, f"the degree of the density is above {MAX_EXPONENT}")
         math.pay(total * total // 2, total * max((bits(*form.values()) for form, _ in sides), default=0))
-        if len(sides) == len(tangled) == 1:
-            # (c + s.t)^n is the sum over m of n!/(n-m)! c^(n-m) times the part of degree m in exp(s.t), a product.
-            form, result = sides[0][0], ZERO
-            series = {
-                m[0][0]: {((m[0][0], e),): s**e / factorial(e) for e in range(total + 1)} for m, s in form.items() if m
-            }
-            for d in set(map(degree, f)):
-                parts = self.integral({m: value for m, value in f.items() if degree(m) == d}, series, d + total)
-                for m in range(total + 1):
-                    result += parts.get(d + m, ZERO) * perm(total, m) * form.get((), ZERO) ** (total - m)
-            return result
-        used, count = len({m for form, _ in tangled for m in form if m}), sum(exponent for _, exponent in tangled)
+        if len(sides) == len(slanted) == 1:
+            return self.weighted_by_power(f, *sides[0])
+        used, count = len(variables_of(*(form for form, _ in slanted))), sum(exponent for _, exponent in slanted)
         math.pay(comb(used + count, used) * count // (used + 1))
-        mixed: Poly = {(): ONE}
         single: dict[int, Poly] = {}
         for form, exponent in sides:
-            if sum(map(bool, form)) == 1:
-                j = max(form)[0][0]
+            if len(variables_of(form)) == 1:
+                (j,) = variables_of(form)
                 single[j] = math.times(single.get(j, {(): ONE}), math.power(form, exponent))
-            else:
-                for _ in range(exponent):
-                    mixed = math.times(mixed, form)
+        mixed = math.times(*(form for form, exponent in slanted for _ in range(exponent)))
         return math.total(self.integral(math.times(f, mixed), single).values())
+
+    def weighted_by_power(self, f: Poly, form: Poly, n: int) -> Fraction:
+        """(c + s.t)^n is the sum over k of n!/(n-k)! c^(n-k) times the part of degree k in exp(s.t), a product."""
+        constant, slopes = form.get((), ZERO), {m[0][0]: value for m, value in form.items() if m}
+        series = {j: {power_of(j, e): s**e / factorial(e) for e in range(n + 1)} for j, s in slopes.items()}
+        result = ZERO
+        for d in set(map(degree, f)):
+            parts = self.integral({m: value for m, value in f.items() if degree(m) == d}, series, d + n)
+            result += sum(parts.get(d + k, ZERO) * perm(n, k) * constant ** (n - k) for k in range(n + 1))
+        return result
 
 
 # ---- Format 1 ----
@@ -1240,35 +1334,47 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
         return proved(domain.constraint(variables), identity([whole_constraint], [term([0])]))
 
     def barycentric(f: Poly) -> Record:
-        """f as a polynomial in 1 - (the sum of its variables), whose coefficients are forms in those variables."""
+        """An instance of a lemma on the form of f in the coordinates 1 - (the sum of its variables), and those."""
         require(domain.kind == "simplex", "barycentric coordinates need a simplex")
-        used, top, last = variables_of(f), max(map(degree, f), default=0), len(sides) + max([0, *variables_of(f)])
-        one, form = affine(ZERO, ((j, ONE) for j in {last, *used})), affine(ZERO)
-        for current in range(top + 1):
-            form = math.add_to(math.times(form, one), {m: value for m, value in f.items() if degree(m) == current})
-        layers = [{tuple(p for p in m if p[0] != last): c for m, c in form.items() if dict(m).get(last, 0) == k}
-                  for k in range(top + 1)]  # fmt: skip
-        return identity([projection(used), *map(proved, layers)], [term([k + 1] + [0] * k) for k in range(top + 1)])
+        used = sorted(variables_of(f))
+        shifted = math.compose(f, {j: variable(place) for place, j in enumerate(used, 1)})
+        one, form = affine(ZERO, ((j, ONE) for j in range(len(used) + 1))), affine(ZERO)
+        for current in range(max(map(degree, f), default=0) + 1):
+            math.pay(len(f), each=4)
+            form = math.add_to(math.times(form, one), {m: c for m, c in shifted.items() if degree(m) == current})
+        lemmas.append(Record(hypotheses=[({m: ONE}, False) for m in one], polynomial=form, proof=None))
+        values, premises = (
+            [domain.constraint(used), *map(variable, used)],
+            [projection(used).proof, *[None] * len(used)],
+        )
+        return Record(type="instance", lemma=len(lemmas) - 1, values=values, denominator=None, premises=premises)
 
+    def subdivision(f: Poly, reason: Record) -> Record:
+        require(all(j < len(sides) and None not in sides[j] for j in reason.variables), "a variable has no bounds")
+        box = [(j, *sides[j]) for j in reason.variables]
+        constraints = [projection(reason.variables)] if reason.use_constraint else []
+        return proved(f, Record(type="subdivision", box=box, constraints=constraints, steps=reason.steps))
+
+    lemmas: list[Record] = []
     facts: list[Record] = []
     terms, equations = [], []
     for entry in outer.terms if outer else []:
-        reason, proof = entry.reason, None
+        reason = entry.reason
         constraint = [domain.constraint(range(len(sides)))] if entry.times_constraint else []
         if reason.type == "vanishes":
             require(constraint and domain.kind == "sphere", "the term does not vanish, as it would on a sphere")
             equations.append(Record(cofactor=math.times(entry.root, entry.root, entry.factor), equation=constraint[0]))
             continue
+        first = len(facts)
         if reason.type == "barycentric":
-            proof = barycentric(entry.factor)
-        elif reason.type == "subdivision":
-            require(all(j < len(sides) and None not in sides[j] for j in reason.variables), "a variable has no bounds")
-            box, constraints = [(j, *sides[j]) for j in reason.variables], []
-            constraints += [projection(reason.variables)] if reason.use_constraint else []
-            proof = Record(type="subdivision", box=box, constraints=constraints, steps=reason.steps)
-        terms.append(term(list(range(len(facts), len(facts) + 1 + len(constraint))), entry.root))
-        facts += [proved(entry.factor, proof), *map(proved, constraint)]
-    return Record(primal=certificate.proof.inner, dual=identity(facts, terms, equations), lemmas=None, reach=reach)
+            facts.append(barycentric(entry.factor))
+        elif reason.type == "subdivision" and reason.variables:
+            facts.append(subdivision(entry.factor, reason))
+        else:
+            facts.append(proved(entry.factor))
+        facts += map(proved, constraint)
+        terms.append(term(list(range(first, len(facts))), entry.root))
+    return Record(primal=certificate.proof.inner, dual=identity(facts, terms, equations), lemmas=lemmas, reach=reach)
 
 
 # ---- The claim ----
@@ -1279,6 +1385,8 @@ class Theorem(NamedTuple):
     lower: Fraction | None
     upper: Fraction | None
     words: str
+    status: str | None
+    relation: str | None
 
 
 def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
@@ -1298,13 +1406,17 @@ def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
         problem = Problem(certificate.problem, math)
     if version == 1:
         require(problem.is_plain, "problem: format 1 has no infinite sides")
-        certificate.proof = from_format_1(certificate, problem.domain)
+        with step("proof"):
+            certificate.proof = from_format_1(certificate, problem.domain)
     return certificate, problem
 
 
 def check(data: Any, effort: int = 1) -> Theorem:
     """What the certificate proves. Raises Rejected unless it proves its claim."""
-    certificate, problem = parsed(data, effort)
+    return theorem(*parsed(data, effort))
+
+
+def theorem(certificate: Record, problem: Problem) -> Theorem:
     claim, proof, math = certificate.claim, certificate.proof, problem.math
     status, relation = claim.status, claim.relation
     with step("claim"):
@@ -1319,7 +1431,8 @@ def check(data: Any, effort: int = 1) -> Theorem:
         with step(f"{primal_name} bound"):
             require(proof.primal, "the proof is missing")
             kind = proof.primal.type
-            require((kind == "curve") == (status == "unbounded") == (reached is None), "the proof is of the wrong kind")
+            require((kind == "curve") == (status == "unbounded"), "a curve proves that f is unbounded, and only that")
+            require((kind == "curve") == (reached is None), "a curve gives no bound, and every other proof needs one")
             require(problem.is_plain or kind in ("point", "root", "curve"), "this proof needs a compact domain alone")
             getattr(Primal(problem, dual, f, reached), kind)(proof.primal)
             if status == "refuted":
@@ -1336,7 +1449,7 @@ def check(data: Any, effort: int = 1) -> Theorem:
                 is_enough = least > 0 or (least == 0 and sign >= NONNEGATIVE + ("=" not in relation))
                 require(is_enough, "it does not prove the inequality")
     with step("claim"):
-        return Theorem(claim.sense, claim.lower, claim.upper, in_words(certificate, problem))
+        return Theorem(claim.sense, claim.lower, claim.upper, in_words(certificate, problem), status, relation)
 
 
 def require_sensible(claim: Record, objective: Any) -> None:
@@ -1379,36 +1492,56 @@ def name_words(name: str) -> str:
     """A name that could pass for another, or for part of a formula, is quoted and escaped."""
     letter = "A-Za-zÀ-ÖØ-öø-ÿα-θκ-μξπ-τφ-ωΓΔΘΛΞΠΣΦΨΩ"
     is_plain = re.fullmatch(f"[{letter}][{letter}0-9_#@]*", name)
-    return name if is_plain and name not in ("sqrt", "abs", "min", "max", "inf", "sup", "and", "or") else ascii(name)
+    is_word = name in ("sqrt", "abs", "min", "max", "inf", "sup", "and", "or", "fails")
+    return name if is_plain and not is_word else ascii(name)
 
 
-def expression_words(expression: Any, names: list[str], tightness: int = 0) -> str:
-    """In brackets unless it binds at least this tightly: 0 for a sum, 1 for a product, 2 for a power, 3 for a name."""
+SUM, QUOTIENT, PRODUCT, POWER, NAME = range(5)  # how tightly a text binds
+
+
+def sum_words(parts: list[str]) -> str:
+    return parts[0] + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in parts[1:])
+
+
+def polynomial_words(f: Poly, names: list[str]) -> tuple[str, int]:
+    terms, tightness = [], NAME
+    for monomial, value in (f or {(): ZERO}).items():
+        factors = [show(abs(value))] if abs(value) != 1 or not monomial else []
+        factors += [names[i] if exponent == 1 else f"{names[i]}^{exponent}" for i, exponent in monomial]
+        terms.append(("-" if value < 0 else "") + "*".join(factors))
+        if len(f) > 1 or value < 0:
+            tightness = SUM
+        elif value.denominator > 1:
+            tightness = QUOTIENT
+        elif len(factors) > 1:
+            tightness = PRODUCT
+        elif degree(monomial) > 1:
+            tightness = POWER
+    return sum_words(terms), tightness
+
+
+def expression_words(expression: Any, names: list[str], tightness: int = SUM) -> str:
+    """In brackets unless it binds at least this tightly. So a/b*c, which is often misread, becomes (a/b)*c."""
+
+    def parts(*tightnesses: int) -> list[str]:
+        return [expression_words(part, names, own) for part, own in zip(expression.of, cycle(tightnesses))]
+
     if isinstance(expression, dict):
-        text = ""
-        for monomial, value in expression.items():
-            factors = [show(abs(value))] * (abs(value) != 1 or not monomial)
-            factors += [names[i] + f"^{e}" * (e > 1) for i, e in monomial]
-            text += (" - " if text else "-") if value < 0 else " + " * bool(text)
-            text += "*".join(factors)
-        is_term = len(expression) == 1 and not text.startswith("-")
-        is_simple = is_term and all(sign not in text for sign in "*/")
-        text, own = text or "0", 3 if not text else 3 - ("^" in text) if is_simple else int(is_term)
+        text, own = polynomial_words(expression, names)
     elif expression.type == "+":
-        parts = [expression_words(part, names) for part in expression.of]
-        text, own = parts[0] + "".join(f" - {p[1:]}" if p[0] == "-" else f" + {p}" for p in parts[1:]), 0
+        text, own = sum_words(parts(SUM)), SUM
+    elif expression.type == "-":
+        text, own = " - ".join(parts(SUM, QUOTIENT)), SUM
+    elif expression.type == "*" and len(expression.of) > 1 and expression.of[0] == {(): -ONE}:
+        text, own = "-" + "*".join(parts(PRODUCT)[1:]), SUM
     elif expression.type == "*":
-        is_negated = len(expression.of) > 1 and expression.of[0] == {(): -ONE}
-        parts = [expression_words(part, names, 1) for part in expression.of[is_negated:]]
-        text, own = "-" * is_negated + "*".join(parts), int(not is_negated)
-    elif expression.type in ("-", "/"):
-        own = int(expression.type == "/")
-        left, right = (expression_words(part, names, own + place) for place, part in enumerate(expression.of))
-        text = f"{left}/{right}" if own else f"{left} - {right}"
+        text, own = "*".join(parts(PRODUCT)), PRODUCT
+    elif expression.type == "/":
+        text, own = "/".join(parts(PRODUCT, POWER)), QUOTIENT
     elif expression.type == "^":
-        text, own = f"{expression_words(expression.of[0], names, 3)}^{expression.exponent}", 2
+        text, own = f"{parts(NAME)[0]}^{expression.exponent}", POWER
     else:
-        text, own = f"{expression.type}({', '.join(expression_words(part, names) for part in expression.of)})", 3
+        text, own = f"{expression.type}({', '.join(parts(SUM))})", NAME
     return text if own >= tightness else f"({text})"
 
 

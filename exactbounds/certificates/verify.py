@@ -8,42 +8,71 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..core.display import latex_number
-from ..core.errors import InputError, InvalidCertificate
+from ..core.display import latex_literal, latex_number
+from ..core.errors import InputError, InvalidCertificate, OutOfEffort
 from ..core.printing import brief, exact_text
 from ..core.rationals import to_count
 from . import check
 
+_SHOWN_WIDTH = 100  # characters of each line of the statement in a repr
+_SHOWN_LINES = 6
+_QUICK_WORK, _QUICK_WORK_PER_TERM = 10_000_000, 1_000  # under a second, and about as long as reading the objective
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Claim(Mapping[str, Any]):
-    """What a certificate proves: ``lower <= optimum <= upper``.
+    """What a certificate proves: ``lower <= optimum <= upper``, and the ``status`` if there is one.
 
-    The attributes are Fractions. As a mapping it equals the certificate's ``claim``, whose numbers are text.
+    The ends are Fractions. As a mapping it equals the certificate's ``claim``, whose numbers are text.
     """
 
-    sense: str  #: ``"min"`` or ``"max"``.
+    # Claims pickled before a field existed get its default.
+    sense: str  #: ``"min"`` or ``"max"``. For an inequality, the objective is its left side minus its right side.
     lower: Fraction | None  #: None where the certificate says nothing of this side.
     upper: Fraction | None  #: Likewise.
-    statement: str = field(default="")  #: The claim in words, with the polynomial and the domain in full.
+    statement: str = field(default="")  #: The theorem in words, with its expressions, domain and hypotheses in full.
+    #: ``"proved"``, ``"refuted"``, ``"vacuous"``, ``"feasible"``, ``"infeasible"``, ``"unbounded"``, or None.
+    status: str | None = None
+    relation: str | None = None  #: Of an inequality: ``">="``, ``">"``, ``"<="`` or ``"<"``. Otherwise None.
+    _listed: tuple[str, ...] = ()  # the certificate's keys, since it may spell out a status of null
+
+    def _entries(self) -> dict[str, Any]:
+        optional = {"status": self.status, "relation": self.relation}
+        present = {key: value for key, value in optional.items() if value or key in self._listed}
+        return {"sense": self.sense, "lower": self.lower, "upper": self.upper} | present
 
     def __iter__(self) -> Iterator[str]:
-        return iter(("sense", "lower", "upper"))
+        return iter(self._entries())
 
     def __len__(self) -> int:
-        return 3
+        return len(self._entries())
 
     def __getitem__(self, key: str) -> str | None:
-        value = {"sense": self.sense, "lower": self.lower, "upper": self.upper}[key]
+        value = self._entries()[key]
         return exact_text(value) if isinstance(value, Fraction) else value
 
+    def _optimum(self) -> str:
+        """As in the statement: ``inf`` or ``sup`` where the optimum need not be attained."""
+        first_line = self.statement.partition("\n")[0]
+        return next((word for word in ("inf", "sup") if word in first_line), self.sense)
+
+    def _outline(self) -> str:
+        """The statement on one line, with dots wherever something is left out."""
+        lines = self.statement.split("\n")
+        shown = [line if len(line) <= _SHOWN_WIDTH else line[:_SHOWN_WIDTH] + "..." for line in lines[:_SHOWN_LINES]]
+        return " ".join(shown + ["..."] * (len(lines) > _SHOWN_LINES))
+
     def __repr__(self) -> str:
-        sides = [None if self.lower is None else brief(self.lower, "down"), f"{self.sense} f"]
+        if self.status:
+            return f"<Claim, {self.status}: {self._outline()}>"
+        sides = [None if self.lower is None else brief(self.lower, "down"), f"{self._optimum()} f"]
         sides.append(None if self.upper is None else brief(self.upper, "up"))
         return f"<Claim: {' <= '.join(filter(None, sides))}>"
 
     def _repr_latex_(self) -> str:
-        sides = [None if self.lower is None else latex_number(self.lower, "down"), rf"\{self.sense} f"]
+        if self.status:
+            return rf"$\text{{{self.status}: }} {latex_literal(self._outline())}$"
+        sides = [None if self.lower is None else latex_number(self.lower, "down"), rf"\{self._optimum()} f"]
         sides.append(None if self.upper is None else latex_number(self.upper, "up"))
         return "$" + r" \le ".join(filter(None, sides)) + "$"
 
@@ -60,8 +89,9 @@ def parsed(text: str) -> dict[str, Any]:
 def verify(certificate: Any, *, effort: Any = 1) -> Claim:
     """Check a certificate, given as a dict or as the path of a JSON file, and return the claim that it proves.
 
-    Raises :class:`InvalidCertificate`, naming the step that fails, unless the claim is proved. That includes a
-    proof that takes far more work than its size suggests; ``effort`` multiplies what is allowed.
+    Raises :class:`InvalidCertificate`, naming the step that fails, unless the claim is proved. If the proof takes far
+    more work or memory than its size suggests, that is the subclass :class:`OutOfEffort`, and the claim may well be
+    true. ``effort`` multiplies what is allowed.
     """
     multiple = to_count(effort, "effort", least=1)
     try:
@@ -72,6 +102,22 @@ def verify(certificate: Any, *, effort: Any = 1) -> Claim:
                 raise InputError(
                     f"cannot read {os.fspath(certificate)[:200]!r}: {getattr(error, 'strerror', error)}"
                 ) from None
-        return Claim(*check.check(certificate, multiple))
+        return Claim(*check.check(certificate, multiple), tuple(certificate["claim"]))
+    except check.OutOfEffort as error:
+        raise OutOfEffort(str(error)) from None
     except check.Rejected as error:
         raise InvalidCertificate(str(error)) from None
+
+
+def is_quick_to_check(certificate: dict[str, Any]) -> bool:
+    """Whether the checker itself accepts a certificate for a small part of its default effort."""
+    try:
+        record, problem = check.parsed(certificate)
+        quick = _QUICK_WORK + _QUICK_WORK_PER_TERM * len(problem.objective)
+        problem.math.allowance = min(problem.math.allowance, quick)
+        check.theorem(record, problem)
+    except check.OutOfEffort:
+        return False
+    except check.Rejected as error:
+        raise InvalidCertificate(str(error)) from None
+    return True

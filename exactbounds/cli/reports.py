@@ -9,7 +9,7 @@ from typing import Any
 
 from ..certificates.verify import parsed
 from ..certificates.verify import verify as verify_certificate
-from ..core.errors import InputError, InvalidCertificate
+from ..core.errors import InputError, InvalidCertificate, OutOfEffort
 from ..core.printing import exact_text
 from ..core.progress import reporting
 from ..core.rationals import to_count
@@ -24,7 +24,8 @@ def verify(options: Namespace) -> int:
             claim = verify_certificate(source, effort=options.effort)
     except InvalidCertificate as error:
         if options.json:
-            output.report(options, {"valid": False, "error": str(error)}, [])
+            record = {"valid": False, "out_of_effort": isinstance(error, OutOfEffort), "error": str(error)}
+            output.report(options, record, [])
         raise
     first, *rest = claim.statement.split("\n")
     output.report(

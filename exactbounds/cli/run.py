@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.errors import ExactBoundsError, InvalidCertificate
+from ..core.errors import ExactBoundsError, InvalidCertificate, OutOfEffort
 from .arguments import parse
-from .output import BAD_INPUT, INTERRUPTED, REFUTED
+from .output import BAD_INPUT, INTERRUPTED, REFUTED, UNDECIDED
 
 _BROKEN_PIPE = 141  # as a shell reports death by SIGPIPE
 
@@ -28,6 +28,8 @@ def run(argv: Sequence[str]) -> int:
         print(end="", flush=True)
     except SystemExit as stop:  # from argparse
         return int(stop.code or 0)
+    except OutOfEffort as error:
+        return _complain(f"not checked: {error}", UNDECIDED)
     except InvalidCertificate as error:
         return _complain(f"invalid certificate: {error}", REFUTED)
     except (ExactBoundsError, Warning) as error:  # PYTHONWARNINGS=error makes a warning an exception

@@ -21,6 +21,10 @@ class InvalidCertificate(ExactBoundsError):
     """A certificate does not prove its claim. The message names the step that fails."""
 
 
+class OutOfEffort(InvalidCertificate):
+    """The check was given up, so the claim is neither confirmed nor rejected. A higher ``effort`` allows more."""
+
+
 class InexactFloatWarning(UserWarning):
     """A float needs 16 or more digits, so it is probably a rounded version of the number that was meant."""
 
