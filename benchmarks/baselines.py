@@ -1,8 +1,10 @@
-"""What exactbounds is compared with: its own plain enumeration, SCIP and z3."""
+"""What exactbounds is compared with: its own plain enumeration, toulbar2, SCIP and z3."""
 
 import math
 from fractions import Fraction
-from time import perf_counter
+from time import perf_counter, process_time
+
+import numpy as np
 
 import exactbounds as eb
 from exactbounds.domains.task import read_task
@@ -22,6 +24,36 @@ def enumeration_log_seconds(f, k):
         if perf_counter() - began > 1:
             break
     return math.log10(perf_counter() - began) + math.log10(total) - math.log10(done), done < total
+
+
+def toulbar2(f, k, time_limit):
+    """CPU seconds to solve f^H_k on the unit cube as a cost network, not counting building it; nodes; and the value.
+
+    Terms may have one or two variables. The value is None if the time ran out.
+    """
+    import pytoulbar2
+
+    task = read_task(f, None)
+    states = [(eta, cost - eta) for cost in range(k + 1) for eta in range(cost + 1)]
+    eta, beta = np.array(states, dtype=float).T
+    tables = {}
+    for monomial, coefficient in task.f.items():
+        moments = [math.prod((eta + 1 + j) / (eta + beta + 2 + j) for j in range(e)) for _, e in monomial]
+        scope = tuple(i for i, _ in monomial)
+        tables[scope] = tables.get(scope, 0) + float(coefficient) * math.prod(np.ix_(*moments))
+    constant = tables.pop((), 0)
+    network, variables = pytoulbar2.CFN(resolution=7), range(task.region.dimension)
+    for i in variables:
+        network.AddVariable(f"x{i}", range(len(states)))
+    for scope, table in tables.items():
+        network.AddFunction(list(scope), table.ravel().tolist())
+    costs = [(f"x{i}", s, sum(state)) for i in variables for s, state in enumerate(states)]
+    network.AddGeneralizedLinearConstraint(costs, "==", k)
+    began = process_time()
+    solution = network.Solve(timeLimit=time_limit)
+    seconds = process_time() - began
+    finished = solution and not network.Limit and seconds < time_limit
+    return seconds, network.GetNbNodes(), solution[1] + constant if finished else None
 
 
 def _built(f, box, variables, number):

@@ -1,7 +1,7 @@
 """The polynomials of the benchmarks, as text."""
 
 import random
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 
 def dense(n, degree=4, seed=0):
@@ -51,6 +51,30 @@ def cycle(n):
 def tree(n):
     generator = random.Random(1)
     return on_graph(n, [(i, generator.randrange(i)) for i in range(1, n)])
+
+
+def pairwise(n, edges, seed=0, centred=False):
+    """A random quartic in each variable, and one term c x^p y^q for each edge.
+
+    With x on [0, 1] the edges add up to strong linear terms, which settle most variables. The centred variant has
+    2x - 1 for x and weak quartics, so it is frustrated like a spin glass, and much harder.
+    """
+    generator, size = random.Random(seed), 2 if centred else 9
+    x = [f"(2x{i} - 1)" if centred else f"x{i}" for i in range(1, n + 1)]
+    terms = [f"{generator.randint(-size, size)}*{v}^{e}" for v in x for e in (1, 2, 3, 4)]
+    for i, j in edges:
+        c = generator.choice([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5])
+        terms.append(f"{c}*{x[i]}^{generator.randint(1, 2)}*{x[j]}^{generator.randint(1, 2)}")
+    return " + ".join(terms)
+
+
+def all_pairs(n, seed=0, centred=False):
+    return pairwise(n, combinations(range(n), 2), seed, centred)
+
+
+def grid(side, seed=0, centred=False):
+    across = [(i, i + 1) for i in range(side**2) if (i + 1) % side]
+    return pairwise(side**2, across + [(i, i + side) for i in range(side**2 - side)], seed, centred)
 
 
 def long_sum(terms):

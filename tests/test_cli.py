@@ -214,7 +214,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
     import pty
 
     ours, theirs = pty.openpty()  # it reports a size of zero, as some real terminals do
-    command = [sys.executable, "-m", "exactbounds", "bound", HARD, "-k", "100", "--time-limit", "60"]
+    command = [sys.executable, "-m", "exactbounds", "bound", HARD, "-k", "20000", "--time-limit", "60"]
     process = subprocess.Popen(command, stderr=theirs, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     os.close(theirs)
     shown = b""

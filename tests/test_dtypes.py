@@ -50,7 +50,7 @@ def test_every_dtype_is_stated(package):
     assert not found, "give these a dtype such as np.int64 or float"
 
 
-@pytest.mark.parametrize("method", ["dense", "sparse"])
+@pytest.mark.parametrize("method", ["dense", "sparse", "branching"])
 def test_a_default_integer_of_32_bits_changes_nothing(monkeypatch, method):
     f = "(3x - 1)^4 + (x - y)^2 * 7 + (y*z - 1/5)^2 - z*w + 9*(w - 2/3)^2"
     expected = [eb.handelman_bound(f, k, method="dense") for k in (9, 17, 23)]

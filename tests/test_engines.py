@@ -155,14 +155,14 @@ def test_a_separable_sum_matches_a_plain_knapsack():
 
 def test_a_hopeless_search_names_the_time_limit():
     with pytest.raises(eb.TooLargeError, match="time_limit"):
-        eb.handelman_bound(text(dense_polynomial(20, 2)), 200)
+        eb.handelman_bound(text(dense_polynomial(20, 2)), 20_000)
 
 
 @pytest.mark.parametrize("seconds", [0, 0.3])
 def test_a_time_limit_gives_a_true_bound(seconds):
     f = dense_polynomial(20, 2)
-    bound = eb.handelman_bound(text(f), 200, time_limit=seconds)
-    assert (bound.optimal, bound.method, sum(bound.eta + bound.beta)) == (False, "local", 200)
+    bound = eb.handelman_bound(text(f), 20_000, time_limit=seconds)
+    assert (bound.optimal, bound.method, sum(bound.eta + bound.beta)) == (False, "local", 20_000)
     assert bound.value == beta_mean(f, bound.eta, bound.beta) == verified(bound).upper
     assert bound.guaranteed_error() is None
 
@@ -189,13 +189,13 @@ def serial():
 @pytest.mark.parametrize("threads", [1, 5])
 def test_the_number_of_threads_changes_nothing(monkeypatch, serial, threads):
     monkeypatch.setattr(workers, "thread_count", lambda: threads)
-    assert key(eb.handelman_bound(serial[0], 36)) == serial[1]
+    assert key(eb.handelman_bound(serial[0], 36, method="dense")) == serial[1]
 
 
 @pytest.mark.parametrize("make", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))])
 def test_any_executor_gives_the_serial_result(serial, make):
     with make(2) as executor:
-        assert key(eb.handelman_bound(serial[0], 36, executor=executor)) == serial[1]
+        assert key(eb.handelman_bound(serial[0], 36, executor=executor, method="dense")) == serial[1]
 
 
 def test_an_interrupt_leaves_no_thread_running(serial):
@@ -204,7 +204,7 @@ def test_an_interrupt_leaves_no_thread_running(serial):
 
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
-        eb.handelman_bound(serial[0], 60, progress=interrupt)
+        eb.handelman_bound(serial[0], 60, method="dense", progress=interrupt)
     assert threading.active_count() == before
 
 
@@ -225,7 +225,7 @@ def test_dask_survives_a_lost_worker(serial, capsys):
                 lost.append((done, nanny.worker_address))
                 nanny.process.process._process.kill()
 
-        bound = eb.handelman_bound(f, 40, executor=client.get_executor(), progress=kill_a_worker)
+        bound = eb.handelman_bound(f, 40, method="dense", executor=client.get_executor(), progress=kill_a_worker)
         assert lost[0][0] < 0.5 and lost[0][1] not in client.nthreads()
         assert key(bound) == key(eb.handelman_bound(f, 40))
         assert main(["bound", serial[0], "-k", "36", "--scheduler", cluster.scheduler_address]) == 0

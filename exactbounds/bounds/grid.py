@@ -29,7 +29,7 @@ class GridBound(Bound):
     """The result of :func:`grid_bound`. Its ``point()`` is the best grid point, and attains ``value``."""
 
     optimal: bool  #: Whether ``value`` is proved to be the least on the grid.
-    method: str  #: What ran: ``"dense"``, ``"sparse"`` or ``"local"``.
+    method: str  #: What ran: ``"dense"``, ``"sparse"``, ``"branching"`` or ``"local"``.
     _parameters: tuple[Rational, ...]
 
     def _find_point(self) -> Point:

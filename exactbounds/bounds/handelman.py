@@ -31,7 +31,7 @@ from .on_box import EVALUATION_SECONDS, OnBox
 from .on_frame import OnFrame
 from .results import HandelmanBound
 
-_BOX_METHODS = ("auto", "dense", "sparse", "enumeration", "local")
+_BOX_METHODS = ("auto", "dense", "sparse", "branching", "enumeration", "local")
 _FRAME_METHODS = ("auto", "moments", "local")
 _MOST_DEGREES = 10_000
 
@@ -75,7 +75,7 @@ def handelman_bound(
     :param frame: a box that holds the domain; by default its bounding box, rounded outward where that is irrational.
     :param time_limit: seconds after which the best density so far is returned, with ``optimal=False``. Without it, a
         search that plainly cannot finish raises :class:`TooLargeError`.
-    :param executor: runs the tasks of the dense search, such as ``dask_client.get_executor()``.
+    :param executor: runs the jobs of the dense and the branching search, such as ``dask_client.get_executor()``.
     :param progress: True or False for a progress bar, or a function of the fraction done. By default a bar appears on
         a terminal after a second.
     :param method: forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.

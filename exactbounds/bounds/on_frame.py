@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,24 +13,38 @@ from ..core import limits, polynomial
 from ..core.composition import compose
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
-from ..core.graded import GradedMonomials
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
 from ..core.workers import Progress
 from ..domains.integrate import MOST_WORK
-from ..domains.moment_table import moment_table
+from ..domains.moment_table import moment_tables
 from ..domains.region import Interval
 from ..domains.task import Task
 from ..points.search import PointSearch
 from ..search import differences
+from ..search.differences import Differences
 from ..search.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
 from ..search.model import Candidate, States
 from .densities import Density
 
 MAX_DENSITY_DEGREE = 2_000
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
-_MOST_SECONDS = 1_800
+_SURELY_TOO_LARGE = 30  # with this many variables and this degree, the tables need not even be counted
+_PRODUCT_SECONDS = 2e-7  # measured, for a product and a sum of the tables' integers
+_MOST_SECONDS = 1_800  # estimated, if there is no time limit
+_ALWAYS_AFFORDABLE_SECONDS = 0.1  # an exact search this short is tried under any time limit
+_SAFETY = 10  # if the time left is under this many estimates, local search first secures a good bound
+_LOCAL_SHARE, _POINT_SHARE = 0.2, 0.3  # of the time: for that local search, and within it for a good point
 _MOST_TRIAL_WORK = 500_000  # local search skips densities that are slower to integrate
 _GRACE_SECONDS = 0.25  # past a deadline, for the first density: without it there is only the uniform one
+
+
+class _Tables(NamedTuple):
+    """One multiple of E u^eta and of E g u^eta, where f = constant + unit * g and |g| <= 1 on the frame."""
+
+    rows: np.ndarray
+    k: int  # the highest that they serve
+    constant: Rational
+    unit: Rational
 
 
 class OnFrame:
@@ -39,16 +54,19 @@ class OnFrame:
         self.free = [index for index, (low, high) in enumerate(frame) if low < high]
         self.sides = [2 * index + side for index in self.free for side in (0, 1)]
         self.degree = polynomial.degree(task.f)
-        self.tables: tuple[np.ndarray, np.ndarray, GradedMonomials] | None = None
+        self.tables: _Tables | None = None
 
     def _seconds(self, k: int) -> float:
         """A rough cost of the exact search; infinite if its tables would not fit."""
         count, top = len(self.free), self.power * k + self.degree
-        if min(count, top) > 30 or (size := math.comb(count + top, top)) * max(count, top // 10) > _MOST_TABLE_ENTRIES:
+        if (
+            min(count, top) > _SURELY_TOO_LARGE
+            or (size := math.comb(count + top, top)) * max(count, top // 10) > _MOST_TABLE_ENTRIES
+        ):
             return math.inf
         slopes = sum(len(self.task.moment_forms[index]) for index in self.free)
-        cells = differences.cells(count, k, self.power) + size * len(self.task.f)
-        return (cells * 2e-7 + size * top * slopes / (count + 1) * 5e-7) * (1 + top / 100)
+        products = size * (len(self.task.f) / 10 + top * (slopes + count) / (count + 1))
+        return differences.seconds(count, k, self.power) + products * _PRODUCT_SECONDS * (1 + top / 100)
 
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
         if not self.free:
@@ -61,53 +79,52 @@ class OnFrame:
 
     def _search(self, k: int, incumbent: Incumbent, deadline: Deadline, progress: Progress | None) -> tuple[str, str]:
         """The status and the method."""
-        patience = deadline.remaining() + 0.1 if deadline.finite else _MOST_SECONDS
+        patience = deadline.remaining() + _ALWAYS_AFFORDABLE_SECONDS if deadline.finite else _MOST_SECONDS
         is_exact = self.method != "local" and self._seconds(k) <= patience
         if not (is_exact or deadline.finite or self.method == "local"):
             raise TooLargeError(
                 f"the exact search for k={k} in {len(self.free)} variables is too large on this domain; "
                 "give a time_limit (--time-limit) to get a true bound that may not be the best one"
             )
-        if not is_exact or self._seconds(k) > deadline.remaining() / 10:
+        if not is_exact or self._seconds(k) > deadline.remaining() / _SAFETY:
             self._first_density(k, incumbent, deadline.early(-_GRACE_SECONDS))
-            self._local(k, incumbent, deadline.share(0.2) if is_exact else deadline)
+            self._local(k, incumbent, deadline.share(_LOCAL_SHARE) if is_exact else deadline)
         if not is_exact:
             return LOCAL_SEARCH if self.method == "local" else TIME_LIMIT, "local"
         tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
-        for found in differences.search(*tables, k, self.power, deadline, progress):
-            incumbent.offer(Candidate(found.value / self.multiple, self._spread(found.states)))
+        scaled = Incumbent()
+        try:
+            Differences(tables.rows, len(self.free), k, self.power, deadline).search(scaled, progress)
+        finally:
+            if scaled.best:
+                value = tables.constant + tables.unit * scaled.best.value
+                incumbent.offer(Candidate(value, self._spread(scaled.best.states)))
         return OPTIMAL, "moments"
 
     def _spread(self, states: States) -> States:
         known = dict(zip(self.free, states))
         return tuple(known.get(index, (0, 0)) for index in range(len(self.frame)))
 
-    def _tables(self, highest_k: int, k: int, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, GradedMonomials]:
-        """Integer multiples of E u^eta and of E f u^eta, where u is the position in the frame."""
-        if self.tables and self.tables[2].degree >= self.power * k + self.degree:
+    def _tables(self, highest_k: int, k: int, deadline: Deadline) -> _Tables:
+        if self.tables and self.tables.k >= k:
             return self.tables
-        place = {index: position for position, index in enumerate(self.free)}
-        to_frame = [polynomial.linear(low, [(place.get(i, 0), high - low)]) for i, (low, high) in enumerate(self.frame)]
-        f = compose(self.task.f, to_frame, deadline.check)
-        forms = []
-        for i in self.free:
-            low, high = self.frame[i]
-            forms.append(
-                polynomial.scale(polynomial.add(self.task.moment_forms[i], polynomial.constant(-low)), 1 / (high - low))
-            )
-        index = GradedMonomials(len(forms), self.power * highest_k + self.degree)
-        moments = moment_table(self.task.region, forms, index, deadline)
-        multiple = common_denominator(moments)
-        masses = np.array([int(moment * multiple) for moment in moments], dtype=object)
-        size, multiple = index.size(self.power * highest_k), common_denominator(f.values())
-        weighted = np.zeros(size, dtype=object)
-        for monomial, value in f.items():
-            deadline.check()
-            positions = np.arange(size, dtype=np.int64)
-            for variable in (i for i, exponent in monomial for _ in range(exponent)):
-                positions = index.raised[variable][positions]
-            weighted += masses[positions] * int(value * multiple)
-        self.tables, self.multiple = (masses, weighted, index), multiple
+        forms, reaches = [], []  # the position u in the frame, and how far that can be from its constant term
+        variables = [polynomial.constant(low) for low, _ in self.frame]
+        for place, index in enumerate(self.free):
+            (low, high), form = self.frame[index], self.task.moment_forms[index]
+            forms.append(polynomial.scale(polynomial.add(form, polynomial.constant(-low)), 1 / (high - low)))
+            offset = forms[-1].get((), ZERO)
+            reaches.append(max(abs(offset), abs(1 - offset)))
+            variables[index] = polynomial.linear(form.get((), ZERO), [(place, high - low)])
+        f = compose(self.task.f, variables, deadline.check)
+        g = polynomial.without_constant(f)
+        multiple = common_denominator(g.values())
+        rows = moment_tables(
+            self.task.region, forms, polynomial.scale(g, ONE * multiple), self.power * highest_k, deadline
+        )
+        reach = int(multiple * polynomial.evaluate({m: abs(value) for m, value in g.items()}, reaches)) + 1
+        rows[0] *= reach
+        self.tables = _Tables(rows, highest_k, f.get((), ZERO), ONE * reach / multiple)
         return self.tables
 
     # Local search works on lists of 2n exponents: eta and beta of the first variable, then of the second, and so on.
@@ -159,7 +176,7 @@ class OnFrame:
 
     def _starts(self, k: int, sides: list[int], deadline: Deadline) -> Iterator[list[int]]:
         """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
-        points = PointSearch(self.task.on_region, self.task.region, deadline.share(0.3))
+        points = PointSearch(self.task.on_region, self.task.region, deadline.share(_POINT_SHARE))
         with suppress(OutOfTime):
             if polynomial.degree(points.f):
                 points.explore(1)

@@ -168,7 +168,8 @@ class HandelmanBound(DensityBound):
 
     power: Fraction  #: The density's exponents are ``power * eta`` and ``power * beta``.
     optimal: bool  #: Whether ``value`` is proved to be the least over all densities of this degree.
-    method: str  #: What ran: ``"dense"``, ``"sparse"``, ``"moments"``, ``"enumeration"`` or ``"local"``.
+    #: What ran: ``"dense"``, ``"sparse"``, ``"branching"``, ``"moments"``, ``"enumeration"`` or ``"local"``.
+    method: str
     # Results pickled before these two fields existed get the defaults, which are true of any result.
     _stopped_by: str = field(default=TIME_LIMIT, compare=False)
     _dual_bound: Fraction | None = field(default=None, compare=False)

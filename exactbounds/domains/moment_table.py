@@ -1,61 +1,158 @@
-"""All moments of a few affine forms on a region, up to a degree."""
+"""All moments of a few affine forms on a region up to a degree, plain and weighted by a polynomial, in integers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.graded import GradedMonomials
-from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO, Rational
+from ..core.polynomial import Monomial, Polynomial
+from ..core.rationals import ZERO, Rational, common_denominator
 from .region import Region
 
+# A product of two such digits, summed over at most this many terms, fits in 63 bits.
+_MOMENT_BITS, _COEFFICIENT_BITS, _TERMS_AT_ONCE = 32, 16, 2**14
 
-def moment_table(region: Region, forms: Sequence[Polynomial], index: GradedMonomials, deadline: Deadline) -> np.ndarray:
-    """E of each monomial of the index in the forms, which are in the variables of ``region.moment_forms``.
+
+def moment_tables(
+    region: Region, forms: Sequence[Polynomial], g: Polynomial, degree: int, deadline: Deadline
+) -> np.ndarray:
+    """One multiple of E u^eta and of E g u^eta, in two rows, for the forms u and all eta up to the degree.
+
+    The forms are in the variables of ``region.moment_forms``. The variables of g are the forms without their constants.
+    """
+    index = GradedMonomials(len(forms), degree + polynomial.degree(g))
+    # Everything is computed for the forms times this, which have whole coefficients.
+    scale = common_denominator(value for form in forms for value in form.values())
+    slopes = [{j: int(slope * scale) for j, slope in polynomial.slopes(form).items()} for form in forms]
+    moments, size = _linear_moments(region, slopes, index, deadline), index.size(degree)
+    coefficients = [value / scale ** polynomial.monomial_degree(monomial) for monomial, value in g.items()]
+    multiple = common_denominator(coefficients)
+    weighted = _weighted(moments, dict(zip(g, _times(coefficients, multiple))), index, size, deadline)
+    tables = np.stack([moments[:size] * multiple, weighted])
+    for variable, form in enumerate(forms):
+        if offset := int(form.get((), ZERO) * scale):
+            _shift(tables, variable, offset, index, degree, deadline)
+    for order in range(degree if scale > 1 else 0):
+        deadline.check()
+        tables[:, index.size(order - 1) : index.size(order)] *= scale ** (degree - order)
+    return tables
+
+
+def _times(numbers: Iterable[Rational], multiple: int) -> list[int]:
+    return [int(number * multiple) for number in numbers]
+
+
+def _whole_multiples(numbers: list[Rational]) -> list[int]:
+    return _times(numbers, common_denominator(numbers))
+
+
+def _linear_moments(
+    region: Region, slopes: list[dict[int, int]], index: GradedMonomials, deadline: Deadline
+) -> np.ndarray:
+    """One multiple of E of each monomial in some linear forms.
 
     The moments are the coefficients of the series E exp(s . forms), times factorials. That series is a product of one
-    factor for each parameter, reweighted by degree, times one for the constant parts of the forms.
+    factor for each parameter, reweighted by degree.
     """
-    series = np.full(index.size(index.degree), ZERO, dtype=object)
-    series[0] = ONE
-    exponents = range(index.degree + 1)
-    factorials = np.array([math.factorial(e) for e in exponents], dtype=object)
-    columns: dict[int, dict[int, Rational]] = {}
-    for row, form in enumerate(forms):
-        for parameter, slope in polynomial.slopes(form).items():
+    series = np.zeros(index.size(index.degree), dtype=object)
+    series[0] = 1
+    orders = range(index.degree + 1)
+    factorials = np.array([math.factorial(e) for e in orders], dtype=object)
+    columns: dict[int, dict[int, int]] = {}
+    for row, form in enumerate(slopes):
+        for parameter, slope in form.items():
             columns.setdefault(parameter, {})[row] = slope
     for parameter, column in columns.items():
-        coefficients = [region.moment_factor(parameter, e) / factorials[e] for e in exponents]
+        coefficients = _whole_multiples([region.moment_factor(parameter, e) / factorials[e] for e in orders])
         series = _times_function(series, column, coefficients, index, deadline)
-    for degree in exponents:
-        series[index.size(degree - 1) : index.size(degree)] *= region.moment_weight(degree)
-    if offsets := {row: form[()] for row, form in enumerate(forms) if () in form}:
-        series = _times_function(series, offsets, [ONE / factorial for factorial in factorials], index, deadline)
-    for exponent in index.exponents.T:
+    rows = np.flatnonzero(series)
+    exponents = index.exponents[rows]
+    weights = np.array(_whole_multiples(list(map(region.moment_weight, orders))), dtype=object)
+    series[rows] *= weights[exponents.sum(axis=1)]
+    for exponent in exponents.T:
         deadline.check()
-        rows = np.flatnonzero(exponent > 1)
-        series[rows] *= factorials[exponent[rows]]
+        series[rows[exponent > 1]] *= factorials[exponent[exponent > 1]]
+    if (common := math.gcd(*series[rows])) > 1:
+        series[rows] //= common
     return series
 
 
 def _times_function(
-    series: np.ndarray,
-    slopes: dict[int, Rational],
-    coefficients: Sequence[Rational],
-    index: GradedMonomials,
-    deadline: Deadline,
+    series: np.ndarray, slopes: dict[int, int], coefficients: list[int], index: GradedMonomials, deadline: Deadline
 ) -> np.ndarray:
-    """series * sum of coefficients[e] (slopes . s)^e, by Horner's rule, truncated at each step."""
-    result = series[:0]
+    """series * sum of coefficients[e] (slopes . s)^e, by Horner's rule, truncated at each step. Zeros are skipped."""
+    occupied = np.flatnonzero(series)
+    result, live = series[:0], occupied[:0]
     for exponent in range(index.degree, -1, -1):
-        following = series[: index.size(index.degree - exponent)] * coefficients[exponent]
-        for row, slope in slopes.items():
+        size = index.size(index.degree - exponent)
+        following, is_live = np.zeros(size, dtype=object), np.zeros(size, dtype=bool)
+        if coefficients[exponent]:
+            rows = occupied[: np.searchsorted(occupied, size)]
+            following[rows], is_live[rows] = series[rows] * coefficients[exponent], True
+        for variable, slope in slopes.items():
             deadline.check()
-            following[index.raised[row][: len(result)]] += result * slope
-        result = following
+            rows = index.raised[variable][live]
+            following[rows] += result[live] * slope
+            is_live[rows] = True
+        result, live = following, np.flatnonzero(is_live)
     return result
+
+
+def _weighted(
+    moments: np.ndarray, g: dict[Monomial, int], index: GradedMonomials, size: int, deadline: Deadline
+) -> np.ndarray:
+    """The sum over the terms of g of the coefficient times the moment that is higher by the term's monomial.
+
+    With many terms it pays to cut the numbers into digits that NumPy can multiply.
+    """
+
+    def places(monomials: Iterable[Monomial]) -> Iterator[np.ndarray]:
+        for monomial in monomials:
+            deadline.check()
+            positions = np.arange(size, dtype=np.int64)
+            for variable in (i for i, exponent in monomial for _ in range(exponent)):
+                positions = index.raised[variable][positions]
+            yield positions
+
+    result = np.zeros(size, dtype=object)
+    moment_digits = max(map(int.bit_length, moments)) // _MOMENT_BITS + 1
+    coefficient_digits = max(map(int.bit_length, g.values()), default=0) // _COEFFICIENT_BITS + 1
+    if min(len(g), _TERMS_AT_ONCE) < 2 * moment_digits * coefficient_digits:
+        for coefficient, positions in zip(g.values(), places(g)):
+            result += moments[positions] * coefficient
+        return result
+    digits, monomials = _digits(moments, moment_digits, _MOMENT_BITS), list(g)
+    for start in range(0, len(g), _TERMS_AT_ONCE):
+        batch = monomials[start : start + _TERMS_AT_ONCE]
+        factors = _digits([g[monomial] for monomial in batch], coefficient_digits, _COEFFICIENT_BITS)
+        sums = np.zeros((coefficient_digits, size, moment_digits), dtype=np.int64)
+        for factor, positions in zip(factors, places(batch)):
+            sums += factor[:, None, None] * digits.take(positions, axis=0)
+        for c, m in np.ndindex(coefficient_digits, moment_digits):
+            deadline.check()
+            result += sums[c, :, m].astype(object) << c * _COEFFICIENT_BITS + m * _MOMENT_BITS
+    return result
+
+
+def _digits(numbers: Iterable[int], count: int, bits: int) -> np.ndarray:
+    """A row for each number, lowest digit first. The highest digit carries the sign."""
+    data = b"".join([number.to_bytes(count * bits // 8, "little", signed=True) for number in numbers])
+    digits = np.frombuffer(data, dtype=f"<u{bits // 8}").reshape(-1, count).astype(np.int64)
+    digits[:, -1] -= digits[:, -1] >> bits - 1 << bits
+    return digits
+
+
+def _shift(
+    tables: np.ndarray, variable: int, offset: int, index: GradedMonomials, degree: int, deadline: Deadline
+) -> None:
+    """From moments of v to those of offset + v, in place, by Pascal's triangle."""
+    lower = np.arange(index.size(degree - 1), dtype=np.int64)
+    for step in range(degree):
+        deadline.check()
+        lower = lower[index.exponents[lower, variable] >= step]
+        tables[:, index.raised[variable][lower]] += tables[:, lower] * offset

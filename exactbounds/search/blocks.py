@@ -9,6 +9,7 @@ import numpy as np
 from .model import ROUNDOFF
 
 _TILE = 60_000  # entries of one matrix product: it stays in the level 2 cache
+_NARROWEST_TILE = 256  # BLAS slows down on fewer columns
 _SMALL = 250_000  # a block that is not worth another bound
 _THIN = 12  # nor is one with a side this short
 
@@ -60,7 +61,7 @@ class BlockSearch:
         self._multiply(rows, row_ids, columns, column_ids)
 
     def _multiply(self, rows: np.ndarray, row_ids: np.ndarray, columns: np.ndarray, column_ids: np.ndarray) -> None:
-        across = max(1, min(len(column_ids), max(256, _TILE // max(len(row_ids), 1))))
+        across = max(1, min(len(column_ids), max(_NARROWEST_TILE, _TILE // max(len(row_ids), 1))))
         down = max(1, _TILE // across)
         for left in range(0, len(column_ids), across):
             for top in range(0, len(row_ids), down):

@@ -1,4 +1,4 @@
-"""Picking an engine from estimates of its cost, and falling back on local search at a deadline."""
+"""Giving the engines their turns, and falling back on local search at a deadline."""
 
 from __future__ import annotations
 
@@ -15,18 +15,23 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.rationals import ONE
 from ..core.workers import Progress, serial_blas
-from . import dense, sparse
+from . import branching, dense, sparse
 from .axes import BetaAxis, EmptyAxis
 from .halves import Group
-from .incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
+from .incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, GaveUp, Incumbent, Outcome, run_until_stopped
 from .local import LocalSearch, even_costs
 from .model import Model
 
 _QUICK_SECONDS = 0.03  # a dense search this short needs no start and no rival
-_MOST_SECONDS = 1_800  # estimated, on one core; an executor is trusted with a hundred times that
-_HOPED_PRUNING = 100
-_MOST_TABLE_ENTRIES = 1e10
-_MOST_WIDTH, _MOST_WIDTH_WITHOUT_BUDGET = 8, 18
+_SHORT_TRIES = (1, 30)  # estimated seconds on one core for each engine, before the last round
+_MOST_SECONDS = 1_800  # the same in the last round, if there is no time limit
+_EXECUTOR_CORES = 100  # what an executor is trusted to have
+_EXACT_SHARE = 0.9  # of a time limit; local search gets the rest
+_HOPED_PRUNING = 100  # the dense engine usually multiplies under a hundredth of its blocks
+_OVERESTIMATE = 4  # estimates can be this much too long, so an engine that seems to miss a deadline by less is tried
+_MOST_DENSE_DIGITS = 15.5  # of the number of candidates: the dense engine counts them in floats
+_MOST_DENSE_BUDGET = 50_000  # its set-up is quadratic in the budget
+_MOST_WIDTH, _MOST_WIDTH_WITHOUT_BUDGET = 8, 18  # wider tables are too large even with few states
 
 
 class Solver:
@@ -49,7 +54,7 @@ class Solver:
         executor: Executor | None = None,
         progress: Progress | None = None,
     ) -> Outcome:
-        """``method`` is "auto", "dense", "sparse" or "local". Where no engine can finish, a deadline is needed."""
+        """``method`` is "auto", "local" or the name of an engine. Where none can finish, a deadline is needed."""
         model = self.model.with_budget(budget)
         if simpler := _without_vanishing_terms(model):
             outcome = Solver(simpler).solve(budget, method, deadline, executor, progress)
@@ -83,31 +88,34 @@ class Solver:
         if not model.f:
             incumbent.offer(model.candidate([(model.budget, 0)]))
             return OPTIMAL, "dense" if method == "auto" else method
-        root, building, multiplying = _dense_work(model) if method in ("auto", "dense") else (None, math.inf, math.inf)
-        if root and (building + multiplying < _QUICK_SECONDS or len(model.axes) == 1):
+        root, dense_seconds, unpruned_seconds = _dense_work(model, method)
+        if root and (unpruned_seconds < _QUICK_SECONDS or len(model.axes) == 1):
             dense.search(root, incumbent, deadline, executor, progress)
             return OPTIMAL, "dense"
         deadline.check()
-        hoped = (building + multiplying / _HOPED_PRUNING) / (100 if executor else 1)
-        if hoped > (4 * deadline.remaining() + 1 if deadline.finite else _MOST_SECONDS):
-            root = None
-        plan = self._plan(model.budget, deadline) if method in ("auto", "sparse") else None
-        if plan and root and (2 * plan.width > len(model.axes) or len(model.axes) == 2) and hoped < 30:
-            plan = None  # nearly complete graphs are the dense engine's
-        if not (root or plan or deadline.finite or method == "local"):
-            raise _too_large(model)
-
-        local = LocalSearch(model, incumbent)
+        local, exact_deadline = LocalSearch(model, incumbent), deadline.share(_EXACT_SHARE)
         local.start(deadline)
-        if plan:
-            most_entries = min(_MOST_TABLE_ENTRIES, 1e7 + 1e8 * (building + multiplying / 10))
-            with suppress(sparse.TooWide, OutOfTime):
-                sparse.search(model, plan, local.landscape, incumbent, local.price(), most_entries, deadline.share(0.9))
-                return OPTIMAL, "sparse"
-        if root:
-            with suppress(OutOfTime):
-                dense.search(root, incumbent, deadline.share(0.9), executor, progress)
-                return OPTIMAL, "dense"
+        plan = self._plan(model.budget, deadline) if method in ("auto", "sparse") else None
+        tree = branching.Tree(model, incumbent, executor) if method in ("auto", "branching") else None
+        cores = _EXECUTOR_CORES if executor else 1
+        # No estimate tells which engine will win, so they take turns with ever more patience. The dense engine alone
+        # has a cost that is known beforehand, and the others may not take longer than that.
+        with suppress(OutOfTime):
+            for patience in (*_SHORT_TRIES, math.inf if deadline.finite else _MOST_SECONDS):
+                if plan and (2 * plan.width < len(model.axes) or patience > _SHORT_TRIES[0]):
+                    with suppress(GaveUp):
+                        seconds = min(patience, unpruned_seconds / 10)
+                        sparse.search(
+                            model, plan, local.landscape, incumbent, local.multiplier(), seconds, exact_deadline
+                        )
+                        return OPTIMAL, "sparse"
+                if tree:
+                    with suppress(GaveUp):
+                        tree.search(min(patience * cores, dense_seconds), exact_deadline, progress)
+                        return OPTIMAL, "branching"
+                if root and dense_seconds / cores <= min(patience, _OVERESTIMATE * deadline.remaining() + 1):
+                    dense.search(root, incumbent, exact_deadline, executor, progress)
+                    return OPTIMAL, "dense"
         if deadline.finite:
             local.run(deadline)
         elif method != "local":
@@ -120,7 +128,9 @@ def _outcome(model: Model, incumbent: Incumbent, status: str, method: str) -> Ou
         centred = zip(model.axes, even_costs(model))
         states = tuple((int(cost), int(axis.nearest(cost, np.array(0.5)))) for axis, cost in centred)
         return Outcome(states, status, method)
-    dual_bound = mpq(max(incumbent.dual_bound, -1.0)) * model.unit  # no value is beyond one unit
+    dual_bound = -polynomial.absolute_sum(model.f)  # no moment is beyond 1
+    if math.isfinite(incumbent.dual_bound):
+        dual_bound = max(dual_bound, mpq(incumbent.dual_bound) * model.unit)
     return Outcome(incumbent.best.states, status, method, gap=incumbent.best.value - dual_bound)
 
 
@@ -147,13 +157,18 @@ def log10_candidates(model: Model) -> float:
     return ways / math.log(10) + doubled * math.log10(2)
 
 
-def _dense_work(model: Model) -> tuple[Group | None, float, float]:
-    if log10_candidates(model) > 15.5 or (len(model.axes) > 2 and model.budget > 50_000):
+def _dense_work(model: Model, method: str) -> tuple[Group | None, float, float]:
+    """The halving for the dense engine if it applies, and its seconds with the usual pruning and with none."""
+    too_large = log10_candidates(model) > _MOST_DENSE_DIGITS or (
+        len(model.axes) > 2 and model.budget > _MOST_DENSE_BUDGET
+    )
+    if too_large or method not in ("auto", "dense"):
         return None, math.inf, math.inf
     if len(model.axes) == 1:
         model = Model(model.f, (*model.axes, EmptyAxis(0, -ONE, ONE, 1, True)), model.budget)
     root = dense.split(model)
-    return root, *dense.work(root)
+    building, multiplying = dense.work(root)
+    return root, building + multiplying / _HOPED_PRUNING, building + multiplying
 
 
 def _too_large(model: Model) -> TooLargeError:

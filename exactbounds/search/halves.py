@@ -12,6 +12,7 @@ from ..core.polynomial import Monomial
 from .model import Model
 
 _CACHED_ENTRIES = 6_000_000  # floats kept for reuse, over all groups
+_LARGEST_CACHED = 60_000  # larger arrays are cheap to rebuild for their size, and would crowd out the small ones
 _HUGE = 1e18  # counts are floats, exact below 2^53; searches near that size are refused
 
 
@@ -40,9 +41,7 @@ class Group:
             for term in inner:
                 self.inner[term[0][1]] = model.floats[term]
             self.exponents = [0, 0, *(part[0][1] for part in crossing)]
-            if (entries := int(np.maximum(self.counts, 1).sum()) * self.width) <= min(
-                self.room[0], _CACHED_ENTRIES // 100
-            ):
+            if (entries := int(np.maximum(self.counts, 1).sum()) * self.width) <= min(self.room[0], _LARGEST_CACHED):
                 self.room[0] -= entries  # one call for all costs is much quicker than one for each
                 features, ends = (
                     self._of_states(*self.axis.states(model.budget)),
@@ -81,7 +80,7 @@ class Group:
         """The columns of the ways start..stop - 1 of this cost."""
         if cost not in self.cache:
             entries = self.count(cost) * self.width
-            if entries > min(self.room[0], _CACHED_ENTRIES // 100):
+            if entries > min(self.room[0], _LARGEST_CACHED):
                 return self._build(cost, start, stop)
             self.room[0] -= entries
             self.cache[cost] = self._build(cost, 0, self.count(cost))

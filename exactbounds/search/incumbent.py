@@ -18,6 +18,10 @@ INTERRUPTED = "interrupted"
 EXECUTOR_FAILED = "executor failed"
 
 
+class GaveUp(Exception):
+    """An engine would need more work or memory than it is allowed."""
+
+
 class Outcome(NamedTuple):
     states: States
     status: str

@@ -160,7 +160,7 @@ class LocalSearch:
                 movers = movers[: (len(movers) + 1) // 3]
         return None
 
-    def price(self) -> float:
+    def multiplier(self) -> float:
         """An estimate of what one more unit of budget is worth at the best states."""
         if not self.model.budget:
             return 0.0

@@ -14,7 +14,8 @@ from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, common_denominator, simplest_near, to_float
 from .model import ROUNDOFF, Candidate, Model, States
 
-_FEW = 200
+_HANDFUL = 4  # candidates that are simply evaluated
+_FEW = 200  # candidates that are not worth peeling f for
 _NEGLIGIBLE = mpq(1, 2**44)  # relative to the largest coefficient
 
 
@@ -27,7 +28,7 @@ def least(model: Model, costs: np.ndarray, positions: np.ndarray, deadline: Dead
     tiny perturbation of such a structure. So f is peeled into a plain part, evaluated exactly with sharing, and a tiny
     rest, which floats can filter at its own scale.
     """
-    if costs.shape[1] <= 4:
+    if costs.shape[1] <= _HANDFUL:
         return min(model.candidate(list(zip(*column))) for column in zip(costs.T, positions.T))
     if _spacing(model, costs, positions) > 5 * mpq(model.error) * model.unit:  # too close to differ at all
         return model.candidate(_first(costs, positions, np.arange(costs.shape[1], dtype=np.int64)))

@@ -73,11 +73,11 @@ def table_factors(
     return first.moments[:, list(weights)], stacked
 
 
-def priced_error(model: Model, price: float, choices: Sequence[Choices]) -> float:
-    """A bound on the error of a priced value in floats, or of a least one found by elimination.
+def lagrangian_error(model: Model, multiplier: float, choices: Sequence[Choices]) -> float:
+    """A bound on the error of a Lagrangian in floats, or of a least one found by elimination.
 
-    To ``Model.error`` each variable adds at most eight roundings: its price, its messages up and down, and the
-    subtraction that takes one out again. None is of a number above ``size``. Taking a minimum adds no error.
+    To ``Model.error`` each variable adds at most eight roundings: the charge for its cost, its messages up and down,
+    and the subtraction that takes one out again. None is of a number above ``size``. Taking a minimum adds no error.
     """
-    size = 1 + abs(price) * (model.budget + sum(int(own.costs[-1]) for own in choices))
+    size = 1 + abs(multiplier) * (model.budget + sum(int(own.costs[-1]) for own in choices))
     return size * (model.error + 2 * (8 * len(choices) + 8) * ROUNDOFF)

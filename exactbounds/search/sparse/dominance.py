@@ -8,16 +8,17 @@ from ...core.deadline import Deadline
 from ...core.rationals import to_float
 from ...points.landscape import Landscape
 from ..axes import Axis
+from ..incumbent import GaveUp
 from ..model import ROUNDOFF, Model, States
 from .choices import Choices
-from .order import TooWide
 
 _MOST_LISTED = 25_000_000  # moments in the list of one axis
 _MOST_SCANNED = 400_000_000  # states over all variables
 _FEW = 12  # choices that are not worth another test
-_SAMPLES = 257
-_FIELD_CUTS = 5
-_CHUNK = 20_000
+_SAMPLES = 257  # points of an axis; what lies between them is bounded by the slope
+_CHEAP = 4  # the highest cost of the rivals that cap the costs
+_FIELD_CUTS = 5  # each doubles the cells of the field, and the work
+_CHUNK = 20_000  # states in one array, between looks at the clock
 
 
 class Dominance:
@@ -27,11 +28,13 @@ class Dominance:
     neighbours' moments encloses the field.
     """
 
-    def __init__(self, model: Model, landscape: Landscape, best: States, price: float, gap: float) -> None:
-        self.model, self.landscape, self.best, self.price = model, landscape, best, price
+    def __init__(self, model: Model, landscape: Landscape, best: States, multiplier: float, gap: float) -> None:
+        self.model, self.landscape, self.best, self.multiplier = model, landscape, best, multiplier
         # The field's centre and radius are sums of terms, so each has at most the error of E f, or twice that; they
         # meet differences of moments, which are at most 2. The rest covers later sums, and cutting the box.
-        self.gap = gap + 16 * model.error + 16 * (landscape.orders + 8) * (1 + abs(price) * model.budget) * ROUNDOFF
+        self.gap = (
+            gap + 16 * model.error + 16 * (landscape.orders + 8) * (1 + abs(multiplier) * model.budget) * ROUNDOFF
+        )
         self.hull = np.zeros((2, len(model.axes), landscape.orders))
         for index, axis in enumerate(model.axes):
             ends = np.vander([to_float(axis.low), 0.0, to_float(axis.high)], axis.degree + 1, increasing=True)
@@ -53,13 +56,13 @@ class Dominance:
     def _cost_caps(self) -> list[int]:
         """Every state is a mixture of points, so no state gains more on a cheap one than the best point does."""
         budget = self.model.budget
-        if self.price <= 0:
+        if self.multiplier <= 0:
             return [budget] * len(self.model.axes)
         caps = []
         rivals: dict[Axis, tuple[np.ndarray, np.ndarray]] = {}
         for index, axis in enumerate(self.model.axes):
             if axis not in rivals:
-                costs, positions = axis.states(min(budget, 4))
+                costs, positions = axis.states(min(budget, _CHEAP))
                 points = np.vander(
                     np.linspace(to_float(axis.low), to_float(axis.high), _SAMPLES), axis.degree + 1, True
                 )
@@ -72,8 +75,8 @@ class Dominance:
                 / (_SAMPLES - 2)
             )
             gains = between + self.gap - self._least_changes(index, differences).min(axis=1)
-            reach = (self.price * costs + gains).min()
-            caps.append(budget if reach >= self.price * budget else int(reach / self.price) + 1)
+            reach = (self.multiplier * costs + gains).min()
+            caps.append(budget if reach >= self.multiplier * budget else int(reach / self.multiplier) + 1)
         return caps
 
     def all_choices(self, deadline: Deadline) -> list[Choices]:
@@ -89,7 +92,7 @@ class Dominance:
             sum(total[-1] * (axis.degree + 1) for axis, total in totals.items()) > _MOST_LISTED
             or sum(ends) > _MOST_SCANNED
         ):
-            raise TooWide
+            raise GaveUp
         lists = {}
         for axis, cap in highest.items():
             costs, positions = axis.states(cap)
@@ -100,7 +103,7 @@ class Dominance:
                 halved = axis.nearest(costs[part] // 2, axis.shares(costs[part], positions[part]))
                 moments[part] = axis.floats(costs[part], positions[part])
                 differences[part] = moments[part] - axis.floats(costs[part] // 2, halved)
-            lists[axis] = Choices(costs, positions, moments), differences, self.price * (costs - costs // 2)
+            lists[axis] = Choices(costs, positions, moments), differences, self.multiplier * (costs - costs // 2)
         result, kept = [], 0
         for index, (axis, end) in enumerate(zip(self.model.axes, ends)):
             deadline.check()
@@ -109,7 +112,7 @@ class Dominance:
                 listed.only(np.flatnonzero(self._least_changes(index, differences[:end]) + savings[:end] <= self.gap))
             )
             if (kept := kept + result[-1].moments.size) > 2 * _MOST_LISTED:
-                raise TooWide
+                raise GaveUp
         return result
 
     def tighten(self, choices: list[Choices], deadline: Deadline) -> list[Choices]:
@@ -142,7 +145,9 @@ class Dominance:
         stride = 1 + axis.last(s) // 8
         positions[-3:-1] = np.clip([own.positions - stride, own.positions + stride], 0, axis.last(s))
         costs[-1], positions[-1] = best_cost, best_position
-        changes = self._least_changes(index, own.moments - axis.floats(costs, positions)) + self.price * (s - costs)
+        changes = self._least_changes(index, own.moments - axis.floats(costs, positions)) + self.multiplier * (
+            s - costs
+        )
         return changes.max(axis=0) <= self.gap
 
     def _near_a_best_response(self, index: int, own: Choices) -> np.ndarray:
@@ -155,6 +160,6 @@ class Dominance:
             radii[widest] /= 2
             shift = radii[widest] * (np.arange(orders, dtype=np.int64) == widest)
             centres = np.concatenate([centres - shift, centres + shift])
-        values = centres @ own.moments.T + self.price * own.costs
+        values = centres @ own.moments.T + self.multiplier * own.costs
         distances = np.abs(own.moments - own.moments[values.argmin(axis=1), None]) @ radii
         return (values - values.min(axis=1, keepdims=True) - distances).min(axis=0) <= self.gap

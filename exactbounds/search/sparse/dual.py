@@ -10,7 +10,7 @@ from ...core import polynomial
 from ...core.deadline import Deadline
 from ...core.polynomial import Monomial
 from ..model import ROUNDOFF, Model
-from .choices import Choices, along, least_along, priced_error, table_of
+from .choices import Choices, along, lagrangian_error, least_along, table_of
 
 _MOST_ENTRIES = 10_000_000  # of one group's table
 
@@ -19,24 +19,24 @@ class Dual:
     """Coordinate ascent on the dual of the usual linear relaxation (the MPLP updates of Globerson and Jaakkola).
 
     Each group of terms on the same variables has passed amounts to its variables, and never more than it holds. So
-    L(x) + price * budget >= the sum of beliefs[i][x_i] - error, for every x, whatever the amounts are.
+    L(x) + multiplier * budget >= the sum of beliefs[i][x_i] - error, for every x, whatever the amounts are.
     """
 
-    def __init__(self, model: Model, choices: list[Choices], price: float, gap: float, best_value: float) -> None:
-        self.model, self.choices, self.price, self.gap = model, list(choices), price, gap
-        self.attained = best_value + price * model.budget  # by some x, so it is at least the floor
+    def __init__(self, model: Model, choices: list[Choices], multiplier: float, gap: float, best_value: float) -> None:
+        self.model, self.choices, self.multiplier, self.gap = model, list(choices), multiplier, gap
+        self.attained = best_value + multiplier * model.budget  # by some x, so it is at least the dual bound
         self.groups: dict[tuple[int, ...], list[Monomial]] = {}
         for monomial in model.f:
             self.groups.setdefault(tuple(index for index, _ in monomial), []).append(monomial)
         self.beliefs = [
-            table_of(model, self.groups.pop((index,), ()), [index], choices) + price * own.costs
+            table_of(model, self.groups.pop((index,), ()), [index], choices) + multiplier * own.costs
             for index, own in enumerate(choices)
         ]
         self.passed: list[dict[tuple[int, ...], np.ndarray]] = [{} for _ in choices]
         for scope in self.groups:
             for index in scope:
                 self.passed[index][scope] = np.zeros(choices[index].size)
-        self.error = 2 * priced_error(model, price, choices)
+        self.error = 2 * lagrangian_error(model, multiplier, choices)
         self.scopes, self.started = sorted(self.groups), False
 
     def sweep_entries(self, overhead: float) -> float:
@@ -69,7 +69,9 @@ class Dual:
         self.started = True
         favourites = [own.only(np.argmin(belief)) for own, belief in zip(self.choices, self.beliefs)]
         value = polynomial.expectation(self.model.floats, [state.moments.tolist() for state in favourites])
-        self.attained = min(self.attained, float(value) + self.price * sum(int(state.costs) for state in favourites))
+        self.attained = min(
+            self.attained, float(value) + self.multiplier * sum(int(state.costs) for state in favourites)
+        )
 
     def _keep(self, index: int, kept: np.ndarray) -> None:
         self.choices[index], self.beliefs[index] = self.choices[index].only(kept), self.beliefs[index][kept]

@@ -10,10 +10,6 @@ from ...core.polynomial import Monomial
 from ..model import Model
 
 
-class TooWide(Exception):
-    """Too many states or combinations survive for this engine."""
-
-
 @dataclass
 class Bucket:
     """What is at hand when a variable is eliminated."""

@@ -10,12 +10,14 @@ from gmpy2 import mpq
 
 from ...core import polynomial
 from ...core.rationals import Rational, common_denominator
+from ..incumbent import GaveUp
 from ..model import Candidate
-from .order import TooWide
 from .tables import Tables
 
-_MOST_COMBINATIONS = 2_000_000
-_MOST_STEPS = 300_000_000
+_MOST_COMBINATIONS = 2_000_000  # each is evaluated exactly, and kept as Python objects
+_MOST_STEPS = 300_000_000  # about a minute
+_SCORE_BYTES = 200  # of a stored score, beyond its digits
+_MANY_SCORES = 1_000  # enough work to be worth a look at the clock
 _MOST_STORED_BYTES = 600_000_000
 
 
@@ -28,7 +30,7 @@ class _Combination(NamedTuple):
 class _Options(NamedTuple):
     """The partial assignments that share their choices on a scope: the best for each amount spent.
 
-    A score is one integer: the priced value above ``base`` in its high bits, and the choices themselves in its low
+    A score is one integer: the Lagrangian above ``base`` in its high bits, and the choices themselves in its low
     bits, first variable first. Adding scores joins assignments, and the least score is the canonical one. Ties cost
     nothing, and no trail has to be kept.
     """
@@ -38,10 +40,10 @@ class _Options(NamedTuple):
 
 
 class Recursion:
-    def __init__(self, tables: Tables, gap: float) -> None:
+    def __init__(self, tables: Tables, gap: float, most_steps: float) -> None:
         self.tables, self.model, self.plan, self.choices = tables, tables.model, tables.plan, tables.choices
         self.gap = gap + 4 * tables.error
-        self.steps = 0
+        self.steps, self.most_steps = 0, min(most_steps, _MOST_STEPS)
         self.combinations = self._combinations()
         self.scale = common_denominator(c.value for listed in self.combinations.values() for c in listed)
         self.used = [sorted({c.choices[0] for c in self.combinations[index]}) for index in range(len(self.choices))]
@@ -62,21 +64,23 @@ class Recursion:
         return int(self.choices[index].costs[choice]), int(self.choices[index].positions[choice])
 
     def _combinations(self) -> dict[int, list[_Combination]]:
-        model, price = self.model, mpq(self.tables.price) * self.model.unit
+        model, multiplier = self.model, mpq(self.tables.multiplier) * self.model.unit
         moments = cache(lambda index, choice: model.axes[index].exact(*self._state(index, choice)))
         result: dict[int, list[_Combination]] = {}
         count = 0
         for bucket, rows, slack in self.tables.slacks():
             inside = slack <= self.gap
             if (count := count + int(np.count_nonzero(inside))) > _MOST_COMBINATIONS:
-                raise TooWide
+                raise GaveUp
             terms = {monomial: model.f[monomial] for monomial in bucket.terms}
             listed = result.setdefault(bucket.scope[0], [])
             for choices, room in zip(np.argwhere(inside).tolist(), (self.gap - slack[inside]).tolist()):
                 self.tables.deadline.check()
                 choices[0] += rows.start
                 value = polynomial.expectation(terms, {i: moments(i, c) for i, c in zip(bucket.scope, choices)})
-                listed.append(_Combination(choices, room, value + price * self._state(bucket.scope[0], choices[0])[0]))
+                listed.append(
+                    _Combination(choices, room, value + multiplier * self._state(bucket.scope[0], choices[0])[0])
+                )
         return result
 
     def _window(self, span: np.ndarray) -> tuple[int, int]:
@@ -90,14 +94,14 @@ class Recursion:
     def _join(self, scores: dict[int, int], options: _Options, limit: int, window: tuple[int, int]) -> dict[int, int]:
         self.tables.deadline.check()
         self.steps += len(scores) * len(options.scores)
-        if self.steps > _MOST_STEPS:
-            raise TooWide
+        if self.steps > self.most_steps:
+            raise GaveUp
         least, most = window
         joined: dict[int, int] = {}
         for score, spent in options.scores:
             if score >= limit:
                 break
-            if len(scores) > 1000:
+            if len(scores) > _MANY_SCORES:
                 self.tables.deadline.check()
             for other_spent, other_score in scores.items():
                 total = spent + other_spent
@@ -129,8 +133,8 @@ class Recursion:
                     if spent not in best or offset + score < best[spent]:
                         best[spent] = offset + score
                 stored += len(best)
-                if stored * (200 + limit.bit_length() // 4) > _MOST_STORED_BYTES:
-                    raise TooWide
+                if stored * (_SCORE_BYTES + limit.bit_length() // 4) > _MOST_STORED_BYTES:
+                    raise GaveUp
         return {scope_choices: self._options(best) for scope_choices, best in found.items()}
 
     def _options(self, scores: dict[int, int]) -> _Options:
@@ -139,7 +143,7 @@ class Recursion:
         return _Options(base, sorted((score - offset, spent) for spent, score in scores.items()))
 
     def run(self) -> Candidate | None:
-        """An assignment that meets the budget. If any such lies within the gap above the floor, this is the least."""
+        """An assignment that meets the budget. It is the least, if any such lies within the gap."""
         messages: dict[int, dict[tuple[int, ...], _Options]] = {}
         for index in self.plan.buckets:
             messages[index] = self._eliminate(index, messages)

@@ -1,4 +1,4 @@
-"""Variable elimination in floats for the priced value, which needs no budget."""
+"""Variable elimination in floats for the Lagrangian, which needs no budget."""
 
 from __future__ import annotations
 
@@ -10,11 +10,14 @@ import numpy as np
 
 from ...core.deadline import Deadline
 from ..model import Model
-from .choices import Choices, along, least_along, priced_error, table_factors
+from .choices import Choices, along, lagrangian_error, least_along, table_factors
 from .order import Bucket, Plan
 
 _KEPT_ENTRIES = 20_000_000  # factors are kept between passes for tables up to this total, and built again otherwise
-_SLAB_ENTRIES = 60_000
+_SLAB_ENTRIES = 60_000  # it stays in the level 2 cache
+_MOST_MULTIPLIERS = 25  # that are tried; steps triple until the best one is bracketed
+_FIRST_STEP = 1e-6  # from a multiplier of zero
+_ACCURACY = 0.02  # the share of the gap that may be left to gain
 
 
 def table_sizes(plan: Plan, choices: list[Choices]) -> list[int]:
@@ -22,7 +25,7 @@ def table_sizes(plan: Plan, choices: list[Choices]) -> list[int]:
 
 
 class Tables:
-    """After ``eliminate(price)``: ``floor`` is the least priced value over the choices, within ``error``."""
+    """After ``eliminate(multiplier)``: ``dual_bound`` is the least Lagrangian over the choices, within ``error``."""
 
     def __init__(self, model: Model, plan: Plan, choices: list[Choices], deadline: Deadline) -> None:
         self.model, self.plan, self.choices, self.deadline = model, plan, choices, deadline
@@ -37,42 +40,44 @@ class Tables:
         return factors
 
     def _slabs(self, bucket: Bucket) -> Iterator[tuple[slice, np.ndarray]]:
-        """For each combination in the scope, the least priced value of all that was eliminated into it.
+        """For each combination in the scope, the least Lagrangian of all that was eliminated into it.
 
         The table comes in slabs, each for some choices of the first variable, so it never has to fit in memory.
         """
         first, rest = self._factors(bucket)
         shape = [self.choices[index].size for index in bucket.scope[1:]]
-        prices = self.price * self.choices[bucket.scope[0]].costs
+        charges = self.multiplier * self.choices[bucket.scope[0]].costs
         height = max(1, _SLAB_ENTRIES // rest.shape[1])
         for start in range(0, len(first), height):
             self.deadline.check()
             rows = slice(start, start + height)
             slab = (first[rows] @ rest).reshape(-1, *shape)
-            slab += along(prices[rows], 0, slab.ndim)
+            slab += along(charges[rows], 0, slab.ndim)
             for child in bucket.children:
                 slab += self.messages[child][rows]
             yield rows, slab
 
-    def eliminate(self, price: float) -> None:
-        self.price = price
+    def eliminate(self, multiplier: float) -> None:
+        self.multiplier = multiplier
         for index, bucket in self.plan.buckets.items():
             receiver = self.plan.buckets[bucket.scope[1]].scope if len(bucket.scope) > 1 else ()
             shape = [self.choices[other].size if other in bucket.scope else 1 for other in receiver]
             self.messages[index] = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket))).reshape(
                 shape
             )
-        self.floor = math.fsum(float(self.messages[root]) for root in self.plan.roots) - price * self.model.budget
-        self.error = priced_error(self.model, price, self.choices)
+        self.dual_bound = (
+            math.fsum(float(self.messages[root]) for root in self.plan.roots) - multiplier * self.model.budget
+        )
+        self.error = lagrangian_error(self.model, multiplier, self.choices)
 
     def overspend(self) -> int:
-        """The total cost of an assignment at the floor, minus the budget: the floor's slope in the price."""
+        """The total cost of an assignment at the dual bound, minus the budget: the bound's slope."""
         chosen: dict[int, int] = {}
         for index, bucket in reversed(self.plan.buckets.items()):
             (first, rest), column = self._factors(bucket), 0
             for other in bucket.scope[1:]:
                 column = column * self.choices[other].size + chosen[other]
-            line = first @ rest[:, column] + self.price * self.choices[index].costs
+            line = first @ rest[:, column] + self.multiplier * self.choices[index].costs
             for message in map(self.messages.__getitem__, bucket.children):
                 line += message[
                     (slice(None), *(chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:])))
@@ -81,7 +86,7 @@ class Tables:
         return sum(int(self.choices[index].costs[choice]) for index, choice in chosen.items()) - self.model.budget
 
     def slacks(self) -> Iterator[tuple[Bucket, slice, np.ndarray]]:
-        """In slabs, how far the best assignment with each combination is above the floor, within two errors."""
+        """In slabs, how far the best assignment with each combination is above the dual bound, within two errors."""
         outside = {root: -self.messages[root] for root in self.plan.roots}
         for index, bucket in reversed(self.plan.buckets.items()):
             own, scopes = outside.pop(index), {child: self.plan.buckets[child].scope[1:] for child in bucket.children}
@@ -100,22 +105,22 @@ class Tables:
             kept[bucket.scope[0]][rows] = least_along(slack, 0) <= gap + 2 * self.error
         return list(map(Choices.only, self.choices, kept))
 
-    def raise_floor(self, price: float, ceiling: float) -> None:
-        """Find a price that makes the floor, a concave and piecewise linear function of it, nearly highest."""
+    def raise_dual_bound(self, multiplier: float, ceiling: float) -> None:
+        """Nearly maximise the dual bound, which is concave and piecewise linear in the multiplier."""
         lines: dict[bool, tuple[float, int]] = {}  # the last (value, overspend) on each side of the budget
-        step, best = abs(price) / 4 or 1e-6, (-math.inf, price)
-        for _ in range(25):
-            self.eliminate(price)
-            best = max(best, (self.floor, price))
-            if ceiling - self.floor <= 4 * self.error or not (overspend := self.overspend()):
+        step, best = abs(multiplier) / 4 or _FIRST_STEP, (-math.inf, multiplier)
+        for _ in range(_MOST_MULTIPLIERS):
+            self.eliminate(multiplier)
+            best = max(best, (self.dual_bound, multiplier))
+            if ceiling - self.dual_bound <= 4 * self.error or not (overspend := self.overspend()):
                 break
-            lines[overspend > 0] = self.floor - price * overspend, overspend
+            lines[overspend > 0] = self.dual_bound - multiplier * overspend, overspend
             if len(lines) < 2:
-                price, step = price + math.copysign(step, overspend), step * 3
+                multiplier, step = multiplier + math.copysign(step, overspend), step * 3
                 continue
             (high_value, over), (low_value, under) = lines[True], lines[False]
-            price = (low_value - high_value) / (over - under)
-            if high_value + price * over - best[0] <= (ceiling - best[0]) / 50 + self.error:
+            multiplier = (low_value - high_value) / (over - under)
+            if high_value + multiplier * over - best[0] <= _ACCURACY * (ceiling - best[0]) + self.error:
                 break
-        if self.price != best[1]:
+        if self.multiplier != best[1]:
             self.eliminate(best[1])

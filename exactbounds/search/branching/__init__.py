@@ -1,0 +1,12 @@
+"""The branching engine: branch and bound over sets of states, for polynomials in which everything interacts.
+
+A subproblem allows each variable a set of states (``sets``). There E f is nearly a quadratic in a few coordinates for
+each variable (``quadratic``). A semidefinite program proposes squares that absorb its cross terms (``semidefinite``),
+which leaves a sum with one term for each variable (``relaxation``), and under the budget that is a knapsack problem
+(``knapsack``). Its bound drops states. If few assignments stay below the incumbent they are listed (``listing``), and
+otherwise a set is split (``node``). ``tree`` runs the subproblems. docs/method_densities.rst derives the error bounds.
+"""
+
+from .tree import Tree
+
+__all__ = ["Tree"]
