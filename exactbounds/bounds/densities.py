@@ -30,7 +30,7 @@ from ..domains.volume import volume
 from ..points.descent import projected_gradient
 from ..points.search import has_rational_point
 from ..search.axes import beta_moments
-from .feasible import by_conditional_expectations, point_at_most
+from .feasible import by_conditional_expectations, parameters_at_most
 
 _SAMPLE_BITS = 40
 _LARGEST_EXPANDED = 3_000  # a normalising constant of higher degree stays a beta function
@@ -167,11 +167,11 @@ class Density:
             return None
         return self.task.point_at(self._exact(peaks[0], mpq(1, 10**6), 24))
 
-    def point(self, value: Rational) -> Point:
-        if not polynomial.degree(self.task.on_region):
-            return point_at_most(self.task, value)
+    def parameters_at_most(self, value: Rational) -> Sequence[Rational]:
+        if not polynomial.degree(self.task.on_region) or not has_rational_point(self.task.region):
+            return parameters_at_most(self.task, value)
         peak = self._peaks()[0]
-        return point_at_most(self.task, value, self._exact(peak, mpq(1, 1000), 10))
+        return parameters_at_most(self.task, value, self._exact(peak, mpq(1, 1000), 10))
 
     def sample(self, size: int, seed: int) -> list[Point]:
         if not self.task.region.dimension:
@@ -225,8 +225,8 @@ class BetaDensity(Density):
         x = self.frame_mode()
         return None if x is None else self.task.point(x)
 
-    def point(self, value: Rational) -> Point:
-        return point_at_most(
+    def parameters_at_most(self, value: Rational) -> Sequence[Rational]:
+        return parameters_at_most(
             self.task, value, by_conditional_expectations(self.task.on_region, self.frame, self.shapes())
         )
 

@@ -14,10 +14,10 @@ from ..core.deadline import NEVER
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
 from ..core.workers import serial_blas
-from ..domains.ball import BallRegion, no_rational_point
+from ..domains.ball import BallRegion
 from ..domains.box import BoxRegion
 from ..domains.region import Interval
-from ..domains.task import Point, Task
+from ..domains.task import Task
 from ..enclosure.engine import Search
 from ..points.search import PointSearch
 from ..search.axes import beta_moments
@@ -79,17 +79,16 @@ def _candidates(section: Polynomial, bounds: Interval, shape: tuple[Rational, Ra
         yield [low + width * s for s in [*steps, *(share + spread * (2 * s - 1) for s in steps)] if 0 <= s <= 1]
 
 
-def point_at_most(task: Task, value: Rational, start: Sequence[Rational] | None = None) -> Point:
-    """A point of the domain where f is at most ``value``, which must be a mean of f against a density.
+def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | None = None) -> Sequence[Rational]:
+    """The parameters of a point where f is at most ``value``, which must be a mean of f against a density.
 
     Descent from ``start``, in the region's parameters, nearly always finds one. Otherwise branch and bound does: the
-    minimum is below the mean unless f is constant.
+    minimum is below the mean unless f is constant. On a sphere with no rational point, the result is the direction of a
+    ray that meets the sphere at such a point.
     """
     f, region = task.on_region, task.region
     points = PointSearch(f, region, NEVER)
     points.bits = 12 if isinstance(region, BallRegion) else 20  # small denominators matter more than the last digits
-    if points.on_ray:
-        raise no_rational_point(region)
     with serial_blas():
         if polynomial.degree(f):
             if start is not None:
@@ -99,10 +98,10 @@ def point_at_most(task: Task, value: Rational, start: Sequence[Rational] | None 
             if points.value > value or region.dimension > _FEW_VARIABLES:
                 points.explore(20 if isinstance(region, BoxRegion) else 2)
         if points.value <= value:
-            return task.point_at(points.point)
+            return points.point
         search = Search(f, region, NEVER)
         search.run(lambda: ZERO, lambda: search.upper <= value)
         while min(search.upper, points.value) > value:
             points.bits += 16
             points.explore(points.bits)
-    return task.point_at(search.point() if search.upper <= value else points.point)
+    return search.point() if search.upper <= value else points.point

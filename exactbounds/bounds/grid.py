@@ -16,7 +16,7 @@ from ..core.rationals import ONE, ZERO, Rational, to_count
 from ..domains.ball import BallRegion
 from ..domains.box import BoxRegion
 from ..domains.domain import Domain
-from ..domains.task import Point, read_task
+from ..domains.task import read_task
 from ..search.axes import GridAxis
 from ..search.choose import Solver
 from .interrupts import built_despite_interrupt
@@ -32,8 +32,8 @@ class GridBound(Bound):
     method: str  #: What ran: ``"dense"``, ``"sparse"``, ``"branching"`` or ``"local"``.
     _parameters: tuple[Rational, ...]
 
-    def _find_point(self) -> Point:
-        return self._task.point_at(self._parameters)
+    def _find_parameters(self) -> tuple[Rational, ...]:
+        return self._parameters
 
     def _proof(self) -> dict[str, Any]:
         return write.point_proof(self._parameters)

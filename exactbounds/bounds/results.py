@@ -12,12 +12,15 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..certificates import write
+from ..certificates.verify import is_quick_to_check
 from ..core.display import latex_decimal, latex_number, tuple_text
 from ..core.printing import brief, decimal_text, exact_text
 from ..core.rationals import Rational, to_count, to_fraction
+from ..domains.ball import no_rational_point
 from ..domains.box import Box
 from ..domains.domain import Domain
 from ..domains.task import Point, Task
+from ..points.search import has_rational_point
 from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
 from .guarantee import guaranteed_error, interval_bound
@@ -48,13 +51,26 @@ class Bound:
 
     @cached_property
     def _point(self) -> Point:
-        return self._find_point()
+        if not has_rational_point(self._task.region):
+            raise no_rational_point(self._task.region)
+        return self._task.point_at(self._found_parameters)
+
+    @cached_property
+    def _found_parameters(self) -> Sequence[Rational]:
+        return self._find_parameters()
 
     def certificate(self) -> dict[str, Any]:
-        """A proof of ``min f <= value``. It does not certify that no other density or grid point is better."""
-        return write.primal_certificate(self._task, "min", self.value, self._proof())
+        """A proof of ``min f <= value``. It does not certify that no other density or grid point is better.
 
-    def _find_point(self) -> Point:
+        Where the density is costly to integrate, the proof is ``point()``, at which f is no larger.
+        """
+        certificate = write.primal_certificate(self._task, "min", self.value, self._proof())
+        if certificate["proof"]["primal"]["type"] == "point" or is_quick_to_check(certificate):
+            return certificate
+        kind = "point" if has_rational_point(self._task.region) else "ray"
+        return certificate | {"proof": {"primal": write.point_proof(self._found_parameters) | {"type": kind}}}
+
+    def _find_parameters(self) -> Sequence[Rational]:
         raise NotImplementedError
 
     def _proof(self) -> dict[str, Any]:
@@ -152,8 +168,8 @@ class DensityBound(Bound):
             self.sample(to_count(size, "size", least=2, most=_LARGEST_SAMPLE), seed, uniform=uniform)
         )
 
-    def _find_point(self) -> Point:
-        return self._density.point(mpq(self.value))
+    def _find_parameters(self) -> Sequence[Rational]:
+        return self._density.parameters_at_most(mpq(self.value))
 
     def _proof(self) -> dict[str, Any]:
         return self._density.proof()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,9 +23,9 @@ from ...core.rationals import (
 )
 from ...core.symbolic import sympy_number, sympy_polynomial
 from ...domains.domain import Domain
-from ...domains.task import Point, read_task
+from ...domains.task import read_task
 from ...domains.volume import volume
-from ..feasible import point_at_most
+from ..feasible import parameters_at_most
 from ..results import Bound
 from .chart import Chart
 from .eigenvector import best_root
@@ -55,8 +56,8 @@ class SosBound(Bound):
         square = sympy_polynomial(polynomial.scale(root, 1 / size), self._task.symbols()) ** 2
         return sympy.Mul(sympy_number(size**2 / self._mass) / volume(self.domain), square)
 
-    def _find_point(self) -> Point:
-        return point_at_most(self._task, mpq(self.value))
+    def _find_parameters(self) -> Sequence[Rational]:
+        return parameters_at_most(self._task, mpq(self.value))
 
     def _proof(self) -> dict[str, Any]:
         return {"type": "square", "root": write.polynomial_entry(self._chart.in_parameters(self._root))}
