@@ -14,7 +14,7 @@ Z3_SECONDS = 10
 
 
 def enumeration_log_seconds(f, k):
-    """log10 of the time that the definition needs, and whether that is extrapolated from its rate."""
+    """log10 of the time that the definition needs, extrapolated from its rate over a second."""
     task = read_task(f, None)
     n, done, began = task.region.dimension, 0, perf_counter()
     total = math.comb(2 * n + k - 1, k)
@@ -23,7 +23,7 @@ def enumeration_log_seconds(f, k):
         done += 1
         if perf_counter() - began > 1:
             break
-    return math.log10(perf_counter() - began) + math.log10(total) - math.log10(done), done < total
+    return math.log10(perf_counter() - began) + math.log10(total) - math.log10(done)
 
 
 def toulbar2(f, k, time_limit):

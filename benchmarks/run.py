@@ -67,22 +67,19 @@ def power_text(logarithm):
     return f"{10 ** (logarithm % 1):.1f}e{math.floor(logarithm)}"
 
 
-def handelman(cases, most_megabytes, least_speed_up=1):
-    header("problem", "k", "candidates", "method", "seconds", "target", "MB", "enumeration (s)", "speed-up")
+def handelman(cases, most_megabytes, least_speed_up=None):
+    """Enumeration runs as a baseline only where a speed-up is asked for."""
+    header("problem", "k", "method", "seconds", "target", "MB", *["enumeration (s)"] * bool(least_speed_up))
     for name, f, k, target, *expected in cases:
         bound, seconds, megabytes = measure(eb.handelman_bound, f, k)
-        baseline, extrapolated = baselines.enumeration_log_seconds(f, k)
-        speed_up = baseline - math.log10(seconds)
         ok = bound.optimal and seconds <= (target or math.inf) and megabytes < most_megabytes
-        ok &= all(bound.value == Fraction(value) for value in expected) and speed_up >= math.log10(least_speed_up)
-        candidates = power_text(math.log10(math.comb(2 * len(bound.eta) + k - 1, k)))
-        figures = (
-            seconds_text(seconds),
-            target or "",
-            megabytes,
-            power_text(baseline) + " (extrapolated)" * extrapolated,
-        )
-        row(name, k, candidates, bound.method, *figures, power_text(speed_up), ok=ok)
+        ok &= all(bound.value == Fraction(value) for value in expected)
+        figures = [seconds_text(seconds), target or "", megabytes]
+        if least_speed_up:
+            baseline = baselines.enumeration_log_seconds(f, k)
+            ok &= baseline >= math.log10(least_speed_up * seconds)
+            figures.append(power_text(baseline))
+        row(name, k, bound.method, *figures, ok=ok)
 
 
 def dense(_):

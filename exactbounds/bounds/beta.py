@@ -28,7 +28,7 @@ from .interrupts import Interrupted
 from .on_box import EVALUATION_SECONDS, box_model
 from .results import BetaBound, DensityBound
 
-_DENOMINATORS = (10, 1_000, 100_000)
+_DENOMINATORS = (10, 1_000, 100_000)  # of the exponents; simple ones come first, and win a tie
 _WHOLE_SHARE = 0.7  # of a time limit, for the whole exponents; the descent is much quicker
 _DESCENT_STEPS = 300  # it usually converges in far fewer
 _STEP = 1e-5  # of the central differences; these floats only steer

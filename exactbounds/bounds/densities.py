@@ -32,7 +32,15 @@ from ..points.search import has_rational_point
 from ..search.axes import beta_moments
 from .feasible import by_conditional_expectations, parameters_at_most
 
-_SAMPLE_BITS = 40
+_SAMPLE_BITS = 40  # of a sampled coordinate: far finer than any density, and short enough for quick exact values
+_MOST_SAMPLED_NUMBERS = 50_000_000  # each becomes a Fraction
+_ABOVE_ZERO, _BELOW_ONE = 1e-300, 1 - 1e-16  # positions are clipped to these, so that logarithms are finite
+_SIDE_MARGIN = 1e-12  # the same for gradients, which must also stay short enough to step along
+_PEAK_STARTS, _PEAK_STEPS = 40, 500  # on a sphere the density can have several peaks
+_SAME_LOG_DENSITY = 1e-11  # relative: about what the ascent can resolve
+_SAME_PLACE = 1e-4  # relative to the bounding box: a peak is flat, so its place is much less sharp than its value
+# How far a peak may move to a simple fraction, and the bits for putting it on the domain. A start can be coarser.
+_MODE_ROUNDING, _START_ROUNDING = (mpq(1, 10**6), 24), (mpq(1, 1000), 10)
 _LARGEST_EXPANDED = 3_000  # a normalising constant of higher degree stays a beta function
 
 
@@ -126,21 +134,21 @@ class Density:
     def log_density(self, scaled: np.ndarray) -> np.ndarray:
         """Relative to its maximum on the frame."""
         offset, matrix, (a, b) = self._frame_map
-        u, top = np.clip(offset + scaled @ matrix, 1e-300, 1 - 1e-16), np.clip(a / (a + b), 1e-300, 1 - 1e-16)
+        u, top = (np.clip(place, _ABOVE_ZERO, _BELOW_ONE) for place in (offset + scaled @ matrix, a / (a + b)))
         return (np.log(u) - np.log(top)) @ a + (np.log1p(-u) - np.log1p(-top)) @ b
 
     def _descent_target(self, scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         offset, matrix, (a, b) = self._frame_map
-        u = np.clip(offset + scaled @ matrix, 1e-12, 1 - 1e-12)
+        u = np.clip(offset + scaled @ matrix, _SIDE_MARGIN, 1 - _SIDE_MARGIN)
         return -self.log_density(scaled), (b / (1 - u) - a / u) @ matrix.T
 
     def _peaks(self) -> np.ndarray:
         """The highest points that ascent finds from many starts, in scaled parameters."""
         region = self.task.region
-        starts = region.uniform(40, np.random.default_rng(0))
-        points, values = projected_gradient(self._descent_target, region.project, starts, 500, NEVER)
+        starts = region.uniform(_PEAK_STARTS, np.random.default_rng(0))
+        points, values = projected_gradient(self._descent_target, region.project, starts, _PEAK_STEPS, NEVER)
         order = np.argsort(values)
-        return points[order[values[order] <= values.min() + 1e-11 * (1 + abs(values.min()))]]
+        return points[order[values[order] <= values.min() + _SAME_LOG_DENSITY * (1 + abs(values.min()))]]
 
     def _exact(self, scaled: np.ndarray, distance: Rational, bits: int) -> list[Rational]:
         region = self.task.region
@@ -163,15 +171,15 @@ class Density:
             return self.task.point_at([])
         peaks = self._peaks()
         places = np.array([self.task.float_point(peak) for peak in peaks], dtype=float)
-        if np.ptp(places, axis=0).max() > 1e-4:
+        if np.ptp(places, axis=0).max() > _SAME_PLACE:
             return None
-        return self.task.point_at(self._exact(peaks[0], mpq(1, 10**6), 24))
+        return self.task.point_at(self._exact(peaks[0], *_MODE_ROUNDING))
 
     def parameters_at_most(self, value: Rational) -> Sequence[Rational]:
         if not polynomial.degree(self.task.on_region) or not has_rational_point(self.task.region):
             return parameters_at_most(self.task, value)
         peak = self._peaks()[0]
-        return parameters_at_most(self.task, value, self._exact(peak, mpq(1, 1000), 10))
+        return parameters_at_most(self.task, value, self._exact(peak, *_START_ROUNDING))
 
     def sample(self, size: int, seed: int) -> list[Point]:
         if not self.task.region.dimension:
@@ -232,7 +240,7 @@ class BetaDensity(Density):
 
     def sample(self, size: int, seed: int) -> list[Point]:
         p, q = np.array([[to_float(s) for s in shape] for shape in self.shapes()]).reshape(-1, 2).T
-        if size * len(p) > 50_000_000:
+        if size * len(p) > _MOST_SAMPLED_NUMBERS:
             raise InputError(f"a sample of {size:,} points with {len(p):,} coordinates each is too large")
         steps = np.rint(np.random.default_rng(seed).beta(p, q, (size, len(p))) * 2**_SAMPLE_BITS).astype(np.int64)
         sides = [(low, (high - low) * HALF**_SAMPLE_BITS) for low, high in self.frame]

@@ -33,7 +33,7 @@ from .results import HandelmanBound
 
 _BOX_METHODS = ("auto", "dense", "sparse", "branching", "enumeration", "local")
 _FRAME_METHODS = ("auto", "moments", "local")
-_MOST_DEGREES = 10_000
+_MOST_DEGREES = 10_000  # or powers, in one call; it stops an endless iterator
 
 
 def moment(eta: Any, beta: Any) -> Fraction:

@@ -26,7 +26,7 @@ from ..search.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Out
 from ..search.model import Candidate, States
 from .densities import Density
 
-MAX_DENSITY_DEGREE = 2_000
+MAX_DENSITY_DEGREE = 2_000  # one exact integral of this degree already takes seconds
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
 _SURELY_TOO_LARGE = 30  # with this many variables and this degree, the tables need not even be counted
 _PRODUCT_SECONDS = 2e-7  # measured, for a product and a sum of the tables' integers

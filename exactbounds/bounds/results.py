@@ -25,7 +25,7 @@ from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
 from .guarantee import guaranteed_error, interval_bound
 
-_LARGEST_SAMPLE = 10_000_000
+_LARGEST_SAMPLE = 10_000_000  # exact points take some hundred bytes each
 _DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
 
 

@@ -96,7 +96,7 @@ def _bound_arguments(sub: argparse.ArgumentParser) -> None:
     )
     sub.add_argument("--samples", metavar="N", help="also summarise N samples of the density, and N uniform ones")
     sub.add_argument("--seed", metavar="S", help="for --samples (default 0)")
-    sub.add_argument("--scheduler", metavar="ADDRESS", help="run the dense search on this Dask cluster")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run the search on this Dask cluster")
     _domain_arguments(sub)
     _search_arguments(sub, None)
 

@@ -18,6 +18,7 @@ _SHARES = 9  # evenly spaced means that each variable may jump to
 _MOST_STEPS = 2_000  # of one descent; it usually ends after a few dozen
 _START_SWEEPS, _START_SECONDS = 20, 0.02  # annealing before an exact engine, which should not feel it
 _FIRST_SWEEPS, _SWEEP_GROWTH, _MOST_SWEEPS_PER_VARIABLE = 10.0, 1.3, 5.0  # restarts anneal ever more slowly
+_ANNEALING_SHARE = 0.8  # of the time left; the descent after it must get its turn
 _NOISE = 1e-14  # a gain below this may be rounding, and following it could cycle
 
 
@@ -93,7 +94,7 @@ class LocalSearch:
     def _restart(self, costs: np.ndarray, sweeps: int, deadline: Deadline) -> None:
         options = self._jumps(costs[:, None], self.shares)
         moments = self.moments(np.broadcast_to(costs[:, None], options.shape), options)
-        choices = anneal(self.landscape, moments, sweeps, self.generator, deadline.share(0.8))[:, 0]
+        choices = anneal(self.landscape, moments, sweeps, self.generator, deadline.share(_ANNEALING_SHARE))[:, 0]
         self._descend(costs, options[np.arange(self.count, dtype=np.int64), choices], deadline)
 
     def _changes(self, costs: np.ndarray, positions: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,6 +19,8 @@ from ...core.rationals import (
 )
 from ...domains.region import Region
 
+_MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: some hundreds of megabytes
+
 
 def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rational, Rational]:
     """The uniform means of root^2 and of f root^2, exactly, in integer arrays."""
@@ -33,7 +35,7 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
     multiple = common_denominator(root.values())
     exponents, integers = rows(root), np.array([gmpy2.mpz(value * multiple) for value in root.values()], dtype=object)
     index = GradedMonomials(count, 2 * half)
-    limits.require_at_most(index.size(2 * half) * count, 100_000_000, "the size of the square")
+    limits.require_at_most(index.size(2 * half) * count, _MOST_TABLE_ENTRIES, "the size of the square")
     square = np.zeros(index.size(2 * half), dtype=object)
     for place, (row, value) in enumerate(zip(exponents, integers)):
         positions = index.positions(exponents[place:] + row)

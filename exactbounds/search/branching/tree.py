@@ -19,10 +19,10 @@ from ..model import Candidate, Model
 from .node import Brancher, Subproblem
 
 _MOST_COUPLED_MOMENTS = 800  # over all variables; one bound takes seconds there
-_MOST_STATE_FLOATS = 60_000_000  # in the arrays of the first bound, which sees every state
-_MOST_KNAPSACK_STEPS = 500_000_000
+_MOST_STATE_FLOATS = 100_000_000  # in the arrays of the first bound, which sees every state; under a gigabyte
+_MOST_KNAPSACK_STEPS = 500_000_000  # some seconds for the first bound
 _MOST_FACTOR_PAIRS = 20_000_000  # entries of the tables that give the Hessian
-_MOST_OPEN_BYTES = 500_000_000
+_MOST_OPEN_BYTES = 500_000_000  # a search with more open subproblems is far from its end
 _BOUND_SECONDS, _ENTRY_SECONDS = 0.005, 1.5e-8  # measured: the least that a bound takes, and one entry of its arrays
 _CHEAP_ORDER = 50  # at this order the matrices take as long as the rest of a bound
 _JOB_SECONDS = 0.2  # long enough to repay sending a job, and short enough that its ceiling stays fresh

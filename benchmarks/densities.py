@@ -1,0 +1,108 @@
+"""Exact f^H_k where everything interacts:  python benchmarks/densities.py [CASE ...] [--seeds N]
+
+Each run is in a fresh process, from text to result. The output is the tables of docs/benchmarks.rst. The exit status is
+1 if a target is missed or two solvers disagree.
+"""
+
+import argparse
+import math
+import sys
+from functools import partial
+from importlib.util import find_spec
+from time import process_time
+
+import baselines
+import problems
+from run import header, measure, missed, row, seconds_text
+
+import exactbounds as eb
+from exactbounds.search import differences
+
+LIMIT = 60  # seconds for each run
+MOST_MEGABYTES = 1_000
+TOULBAR2_TOLERANCE = 1e-4  # it rounds each table to seven decimals
+
+# Each case is a function of the seed that gives f, and k.
+BESIDE_TOULBAR2 = {
+    f"pairs-{n}-{k}": (partial(problems.all_pairs, n), k) for n, k in ((8, 30), (10, 20), (15, 15), (20, 20))
+}
+LARGER = {
+    "pairs-20-40": (partial(problems.all_pairs, 20), 40),
+    "pairs-30-30": (partial(problems.all_pairs, 30), 30),
+    "grid-64-128": (partial(problems.grid, 8), 128),
+    "quartic-8-30": (partial(problems.dense, 8, 4), 30),
+    "centred-pairs-20-40": (partial(problems.all_pairs, 20, centred=True), 40),
+    "centred-pairs-30-30": (partial(problems.all_pairs, 30, centred=True), 30),
+    "centred-grid-64-128": (partial(problems.grid, 8, centred=True), 128),
+}
+# A dense quartic on each: the domain, n, k and the target in seconds.
+OTHER_DOMAINS = {
+    f"{shape.__name__.lower()}-{n}-{k}": (shape, n, k, target)
+    for n, k, target in ((4, 20, 0.3), (6, 12, 0.5), (6, 18, 20))
+    for shape in (eb.Simplex, eb.Ball, eb.Sphere)
+}
+
+
+def _bound(f, k, domain=None, in_integers=False):
+    """The bound, and the CPU seconds of all threads."""
+    if in_integers:
+        differences._MOST_FLOAT_DEGREE = -1
+    began = process_time()
+    return eb.handelman_bound(f, k, domain, time_limit=LIMIT), process_time() - began
+
+
+def _runs(make, k, seeds):
+    """The bounds, their CPU seconds, and the most megabytes."""
+    results, _, megabytes = zip(*(measure(_bound, make(seed), k) for seed in seeds))
+    return *zip(*results), max(megabytes)
+
+
+def beside_toulbar2(cases, seeds):
+    header("case", "CPU seconds", "MB", "toulbar2 (CPU seconds)", "toulbar2 (most nodes)")
+    ours = theirs = 0.0
+    for name, (make, k) in cases.items():
+        bounds, seconds, megabytes = _runs(make, k, seeds)
+        ok, rival = all(bound.optimal for bound in bounds) and megabytes < MOST_MEGABYTES, ["not installed", ""]
+        if find_spec("pytoulbar2"):
+            times, nodes, values = zip(*(measure(baselines.toulbar2, make(seed), k, LIMIT)[0] for seed in seeds))
+            ok &= all(v is None or abs(bound.value - v) < TOULBAR2_TOLERANCE for bound, v in zip(bounds, values))
+            rival, theirs = ["over " * (None in values) + seconds_text(sum(times)), max(nodes)], theirs + sum(times)
+        ours += sum(seconds)
+        row(name, seconds_text(sum(seconds)), megabytes, *rival, ok=ok)
+    row("total", seconds_text(ours), "", seconds_text(theirs), "", ok=not theirs or ours <= theirs / 2)
+
+
+def larger(cases, seeds):
+    header("case", "candidates", "method", "least CPU seconds", "most CPU seconds", "MB")
+    for name, (make, k) in cases.items():
+        bounds, seconds, megabytes = _runs(make, k, seeds)
+        candidates = f"1e{math.log10(math.comb(2 * len(bounds[0].eta) + k - 1, k)):.0f}"
+        methods = " or ".join(sorted({bound.method for bound in bounds}))
+        ok = all(bound.optimal for bound in bounds) and megabytes < MOST_MEGABYTES
+        row(name, candidates, methods, seconds_text(min(seconds)), seconds_text(max(seconds)), megabytes, ok=ok)
+
+
+def other_domains(cases, _):
+    header("case", "CPU seconds", "target", "MB", "without floats (CPU seconds)")
+    for name, (shape, n, k, target) in cases.items():
+        arguments = problems.dense(n), k, shape([f"x{i}" for i in range(1, n + 1)])
+        (bound, seconds), _, megabytes = measure(_bound, *arguments)
+        exact, exact_seconds = measure(_bound, *arguments, in_integers=True)[0]
+        ok = bound.optimal and seconds <= target and (bound == exact or not exact.optimal)
+        baseline = "over " * (not exact.optimal) + seconds_text(exact_seconds)
+        row(name, seconds_text(seconds), target, megabytes, baseline, ok=ok)
+
+
+if __name__ == "__main__":
+    names = [*BESIDE_TOULBAR2, *LARGER, *OTHER_DOMAINS]
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(names)}; by default all")
+    parser.add_argument("--seeds", type=int, default=3, metavar="N", help="random problems for each case on a box")
+    given = parser.parse_args()
+    for unknown in set(given.cases) - set(names):
+        parser.error(f"there is no case {unknown!r}")
+    for table, listed in ((beside_toulbar2, BESIDE_TOULBAR2), (larger, LARGER), (other_domains, OTHER_DOMAINS)):
+        if chosen := {name: case for name, case in listed.items() if name in (given.cases or names)}:
+            table(chosen, range(given.seeds))
+    print(f"\nMissed: {'; '.join(missed)}" if missed else "\nAll targets are met.")
+    sys.exit(bool(missed))
