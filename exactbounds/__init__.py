@@ -12,6 +12,7 @@ __all__ = [
     "BetaBound",
     "Box",
     "Claim",
+    "DefaultDomainWarning",
     "Domain",
     "Enclosure",
     "ExactBoundsError",
@@ -20,13 +21,16 @@ __all__ = [
     "InexactFloatWarning",
     "InputError",
     "InvalidCertificate",
+    "IrrationalPoint",
     "OutOfEffort",
     "Point",
     "Problem",
+    "Reals",
     "SampleSummary",
     "Simplex",
     "SosBound",
     "Sphere",
+    "Statistics",
     "TooLargeError",
     "Verdict",
     "best_power_bound",
@@ -54,6 +58,7 @@ _NAMES_BY_MODULE = {
     "certificates.verify": ["Claim", "verify"],
     "core.errors": [
         "AmbiguousInputWarning",
+        "DefaultDomainWarning",
         "ExactBoundsError",
         "InexactFloatWarning",
         "InputError",
@@ -61,10 +66,11 @@ _NAMES_BY_MODULE = {
         "OutOfEffort",
         "TooLargeError",
     ],
-    "domains": ["Ball", "Box", "Domain", "Simplex", "Sphere"],
+    "domains": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
     "domains.task": ["Point"],
-    "enclosure.optimize": ["maximize", "minimize", "prove"],
-    "enclosure.results": ["Enclosure", "Verdict"],
+    "enclosure.api": ["maximize", "minimize", "prove"],
+    "enclosure.results": ["Enclosure", "IrrationalPoint", "Verdict"],
+    "enclosure.statistics": ["Statistics"],
     "formats": ["Problem", "read_problem"],
 }
 
@@ -78,6 +84,7 @@ if TYPE_CHECKING:
     from .certificates.verify import Claim, verify
     from .core.errors import (
         AmbiguousInputWarning,
+        DefaultDomainWarning,
         ExactBoundsError,
         InexactFloatWarning,
         InputError,
@@ -85,10 +92,11 @@ if TYPE_CHECKING:
         OutOfEffort,
         TooLargeError,
     )
-    from .domains import Ball, Box, Domain, Simplex, Sphere
+    from .domains import Ball, Box, Domain, Reals, Simplex, Sphere
     from .domains.task import Point
-    from .enclosure.optimize import maximize, minimize, prove
-    from .enclosure.results import Enclosure, Verdict
+    from .enclosure.api import maximize, minimize, prove
+    from .enclosure.results import Enclosure, IrrationalPoint, Verdict
+    from .enclosure.statistics import Statistics
     from .formats import Problem, read_problem
 else:
 

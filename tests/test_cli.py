@@ -84,7 +84,7 @@ def test_enclosures_and_verdicts(run):
     assert run("minimize", "x^2 - x", "--json")["lower"] == "-1/4"
     assert run("maximize", "-k^2 + k", "--tol", "1e-9", "--json")["point"] == {"x": ["1/2"], "value": "1/4"}
     assert "proved" in run("prove", "-x^2 ≤ 0", "--certificate", "c.json")
-    assert "max f <= 0" in run("verify", "c.json")
+    assert "verified: -x^2 <= 0" in run("verify", "c.json")
     assert run("prove", "(x - 1/3)^2 > 0", "--json", status=1)["counterexample"]["x"] == ["1/3"]
     assert "undecided" in run("prove", "(2x^2 - 1)^2 > 0", status=3)
     assert "no rational point" in run("minimize", "x + y", "--sphere", "--radius-squared", "3")

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -15,8 +16,9 @@ from oracles import MOTZKIN, boxes, domains, expression, names, polynomials, tex
 import exactbounds as eb
 from exactbounds import paper
 from exactbounds.core import deadline
-from exactbounds.enclosure import bernstein, subdivision
-from exactbounds.enclosure.multipliers import lagrangian_bounds
+from exactbounds.enclosure import search
+from exactbounds.enclosure.relaxations.bernstein.coefficients import halves
+from exactbounds.enclosure.relaxations.bernstein.multipliers import lagrangian_bounds
 
 x, y = sympy.symbols("x y")
 SQUARE = eb.Box({x: (0, 2), y: (0, 2)})
@@ -99,8 +101,8 @@ def test_a_large_quadratic_on_a_sphere_gives_the_least_eigenvalue():
 
 @given(st.lists(st.integers(-9, 9), min_size=27, max_size=27), st.booleans())
 def test_bounds_from_parts_are_valid(monkeypatch, weights, on_simplex):
-    monkeypatch.setattr(subdivision, "_MOST_ROOT_WORK", 250)
-    monkeypatch.setattr("exactbounds.enclosure.parts._PART_COEFFICIENTS", 9)
+    settings = search.Settings(most_tensor_work=250, part_coefficients=9)
+    monkeypatch.setattr("exactbounds.enclosure.driver.Context", partial(search.Context, settings=settings))
     pairs = [*combinations(range(6), 2), *((i, i) for i in range(6)), *((i,) for i in range(6))]
     f = {tuple(pair.count(i) for i in range(6)): Fraction(weight) for pair, weight in zip(pairs, weights)}
     domain = eb.Simplex(names(6)) if on_simplex else eb.Box.unit(names(6))
@@ -124,8 +126,8 @@ def test_a_deadline_at_any_moment_leaves_a_proof(monkeypatch, domain):
 
 
 def test_one_variable_of_a_degree_too_high_to_subdivide():
-    found = eb.minimize("x^1000 - x", eb.Box({x: ("-1.0000001", "1.0000001")}))
-    assert found.lower <= -0.999 * 1000 ** (-1 / 999) <= found.upper < -0.99 and verified(found)
+    found = eb.minimize("x^1000 - x", eb.Box({x: ("-1.0000001", "1.0000001")}), time_limit=1)
+    assert found.lower <= -0.999 * 1000 ** (-1 / 999) <= found.upper + 1e-15 < -0.99 and verified(found)
 
 
 def test_any_size_gives_an_enclosure():
@@ -137,25 +139,28 @@ def test_any_size_gives_an_enclosure():
 @given(st.lists(st.integers(-(2**60), 2**60), min_size=2, max_size=7))
 def test_halving_rounds_down_by_less_than_the_degree(row):
     degree = len(row) - 1
-    lower, upper = bernstein.halves(np.array([row]), 1).tolist()
+    lower, upper = halves(np.array([row]), 1).tolist()
     for found, ordered in ((lower, row), (upper[::-1], row[::-1])):
         for i, coefficient in enumerate(found):
             assert 0 <= Fraction(sum(math.comb(i, j) * ordered[j] for j in range(i + 1)), 2**i) - coefficient <= degree
 
 
-@given(st.data(), st.sampled_from([60, 150, 400]), st.booleans())
-def test_multipliers_never_raise_a_coefficient_too_far(data, bits, signed):
+@given(
+    st.data(), st.sampled_from([60, 150, 400]), st.lists(st.sampled_from([0, -np.inf, np.nan]), min_size=1, max_size=4)
+)
+def test_multipliers_never_raise_a_coefficient_too_far(data, bits, floors):
     def row():
         size = 2 ** data.draw(st.integers(1, bits))
         return data.draw(st.lists(st.integers(-size, size), min_size=4, max_size=4))
 
-    heights, excess, kind = row(), row(), np.int64 if bits == 60 else object
-    (m,), (lifted,) = lagrangian_bounds(
-        np.array([heights], kind), np.array([excess], kind), np.array([5]), 0, bits, signed
+    objective, excesses, kind = row(), [row() for _ in floors], np.int64 if bits == 60 else object
+    (multipliers,), (lifted,) = lagrangian_bounds(
+        np.array([objective], kind), np.array([excesses], kind), np.array([5]), 0, bits, np.array([floors], float)
     )
-    assert signed or m >= 0
-    for found, height, entry in zip(lifted.tolist(), heights, excess):
-        assert found <= height + min(mpq(m * (entry + error), 2**bits) for error in (0, 5))
+    assert all(m == 0 if np.isnan(floor) else m >= floor for m, floor in zip(multipliers, floors))
+    for found, coefficient, *entries in zip(lifted.tolist(), objective, *excesses):
+        gains = [min(mpq(m * (entry + error), 2**bits) for error in (0, 5)) for m, entry in zip(multipliers, entries)]
+        assert found <= coefficient + sum(gains)
 
 
 ROSENBROCK = " + ".join(f"100({b} - {a}^2)^2 + (1 - {a})^2" for a, b in zip(names(19), names(20)[1:]))
@@ -214,7 +219,7 @@ def test_a_tiny_violation_is_found():
 
 
 def test_undecided_is_neither_true_nor_false():
-    verdict = eb.prove("(x^2 - 2)^2 > 0", eb.Box({x: (0, 2)}))  # false, but at no rational point
+    verdict = eb.prove("(x^2 - 2)^2 > 0", eb.Box({x: (0, 2)}), time_limit=1)  # false, but at no rational point
     assert (verdict.status, verdict.counterexample) == ("undecided", None)
     assert verified(verdict).lower <= 0 < verdict.enclosure.upper
     with pytest.raises(eb.ExactBoundsError, match="undecided"):

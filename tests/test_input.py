@@ -91,8 +91,8 @@ def test_what_is_no_polynomial_is_named(f, culprit):
     ("call", "culprit"),
     [
         (lambda: eb.Box({"x": (1, 0)}), "'x' is reversed"),
-        (lambda: eb.Box({"x": (0, float("inf"))}), "'x'.*inf"),
-        (lambda: eb.Box({"x": (0, sympy.oo)}), "'x'.*oo"),
+        (lambda: eb.Box({"x": (float("inf"), float("inf"))}), "'x'.*inf"),
+        (lambda: eb.handelman_bound("x", 2, eb.Box({"x": (0, sympy.oo)})), "no uniform measure.*minimize"),
         (lambda: eb.Box({"x": (0, 1, 2)}), "pair"),
         (lambda: eb.Box({x: (0, 1), "x": (0, 2)}), "twice"),
         (lambda: eb.Box({"x": (0, "0,5")}), "comma"),

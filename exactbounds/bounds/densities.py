@@ -28,7 +28,7 @@ from ..domains.region import Interval
 from ..domains.task import Point, Task
 from ..domains.volume import volume
 from ..points.descent import projected_gradient
-from ..points.search import has_rational_point
+from ..points.on_shape import has_rational_point
 from ..search.axes import beta_moments
 from .feasible import by_conditional_expectations, parameters_at_most
 

@@ -16,10 +16,13 @@ from ..core.rationals import ZERO, Rational, power_of_two_above, simplest_near, 
 from ..core.workers import serial_blas
 from ..domains.ball import BallRegion
 from ..domains.box import BoxRegion
+from ..domains.feasible import FeasibleSet
 from ..domains.region import Interval
 from ..domains.task import Task
-from ..enclosure.engine import Search
-from ..points.search import PointSearch
+from ..enclosure.schedule import SCHEDULE
+from ..enclosure.search import Context, Search
+from ..enclosure.subproblem import Aim, Subproblem
+from ..points.on_shape import ShapeIncumbent
 from ..search.axes import beta_moments
 
 _FEW_VARIABLES = 10  # beyond these, coordinate descent alone often stops short, so annealing joins in
@@ -87,7 +90,8 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
     ray that meets the sphere at such a point.
     """
     f, region = task.on_region, task.region
-    points = PointSearch(f, region, NEVER)
+    feasible = FeasibleSet.of(region)
+    points = ShapeIncumbent(f, feasible, NEVER)
     points.bits = 12 if isinstance(region, BallRegion) else 20  # small denominators matter more than the last digits
     with serial_blas():
         if polynomial.degree(f):
@@ -97,11 +101,13 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
                 points.polish(points.terrain.descend(scaled[None], 30, NEVER))
             if points.value > value or region.dimension > _FEW_VARIABLES:
                 points.explore(20 if isinstance(region, BoxRegion) else 2)
-        if points.value <= value:
-            return points.point
-        search = Search(f, region, NEVER)
-        search.run(lambda: ZERO, lambda: search.upper <= value)
-        while min(search.upper, points.value) > value:
+        if points.value > value:
+            above = Subproblem(polynomial.add(f, polynomial.constant(-value)), feasible)
+            search = Search(above, Aim.decision(strict=True), Context(SCHEDULE, NEVER))
+            search.run()
+            if search.points.best:
+                points.adopt(search.points.best)
+        while points.value > value:
             points.bits += 16
             points.explore(points.bits)
-    return search.point() if search.upper <= value else points.point
+    return points.point

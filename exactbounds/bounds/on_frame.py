@@ -15,11 +15,12 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
 from ..core.workers import Progress
+from ..domains.feasible import FeasibleSet
 from ..domains.integrate import MOST_WORK
 from ..domains.moment_table import moment_tables
 from ..domains.region import Interval
 from ..domains.task import Task
-from ..points.search import PointSearch
+from ..points.on_shape import ShapeIncumbent
 from ..search import differences
 from ..search.differences import Differences
 from ..search.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
@@ -176,7 +177,7 @@ class OnFrame:
 
     def _starts(self, k: int, sides: list[int], deadline: Deadline) -> Iterator[list[int]]:
         """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
-        points = PointSearch(self.task.on_region, self.task.region, deadline.share(_POINT_SHARE))
+        points = ShapeIncumbent(self.task.on_region, FeasibleSet.of(self.task.region), deadline.share(_POINT_SHARE))
         with suppress(OutOfTime):
             if polynomial.degree(points.f):
                 points.explore(1)

@@ -20,7 +20,7 @@ from ..domains.ball import no_rational_point
 from ..domains.box import Box
 from ..domains.domain import Domain
 from ..domains.task import Point, Task
-from ..points.search import has_rational_point
+from ..points.on_shape import has_rational_point
 from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
 from .guarantee import guaranteed_error, interval_bound

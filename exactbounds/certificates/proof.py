@@ -185,6 +185,14 @@ class AtRoot:
 
 
 @dataclass(frozen=True)
+class OnRay:
+    """The point where the ray through these parameters meets a sphere."""
+
+    type: ClassVar[str] = "ray"
+    parameters: Sequence[Rational]
+
+
+@dataclass(frozen=True)
 class AlongCurve:
     """The points values / denominator, for large values of variable 0, are feasible and have ever lower objectives."""
 

@@ -54,19 +54,21 @@ def _parser() -> argparse.ArgumentParser:
     for name, what in (("minimize", "minimum"), ("maximize", "maximum")):
         sub = command(name, enclose.optimize, f"enclose the {what} from both sides")
         sub.add_argument("expression", metavar="EXPR", help=_EXPRESSION)
+        _hypothesis_argument(sub, "--subject-to", "a constraint")
         _domain_arguments(sub)
-        _search_arguments(sub, "60", tolerance=True)
-    sub = command("prove", enclose.prove, "prove or refute an inequality between polynomials")
+        _enclosure_arguments(sub, tolerance=True)
+    sub = command("prove", enclose.prove, "prove or refute an inequality")
     sub.add_argument("expression", metavar="INEQUALITY", help='such as "x^2 + 1 >= 2x", or - for standard input')
+    _hypothesis_argument(sub, "--given", "a hypothesis")
     _domain_arguments(sub)
-    _search_arguments(sub, "60")
+    _enclosure_arguments(sub, tolerance=False)
     sub = command("solve", enclose.solve, "enclose the optimum of a problem file")
     sub.add_argument(
         "file", metavar="FILE", help="PIP, LP, POEMA JSON, BoxQP or a max-cut edge list; - is standard input"
     )
     _format_argument(sub)
     _box_argument(sub, "bounds for a variable that the file leaves unbounded")
-    _search_arguments(sub, "60", tolerance=True)
+    _enclosure_arguments(sub, tolerance=True)
     sub = command("verify", reports.verify, "check a certificate, and print the claim that it proves")
     sub.add_argument("file", metavar="FILE", help="the certificate; - is standard input")
     sub.add_argument("--effort", default="1", metavar="N", help="allow N times the usual work for its size")
@@ -122,9 +124,10 @@ def _box_argument(group: Any, what: str) -> None:
 
 
 def _domain_arguments(sub: argparse.ArgumentParser) -> None:
-    group = sub.add_argument_group("domain (by default the unit cube)")
+    group = sub.add_argument_group("domain (by default the unit cube; with hypotheses or constraints, all reals)")
     shapes = group.add_mutually_exclusive_group()
-    _box_argument(shapes, "the interval of a variable")
+    _box_argument(shapes, "the interval of a variable, where an end may be inf or -inf")
+    shapes.add_argument("--reals", action="store_true", help="all real values")
     shapes.add_argument("--simplex", action="store_true", help="x >= 0 with sum(x) <= 1, or the hull of each --vertex")
     shapes.add_argument("--ball", action="store_true", help="the unit ball, or as --center and --radius say")
     shapes.add_argument("--sphere", action="store_true", help="the surface of that ball")
@@ -135,9 +138,21 @@ def _domain_arguments(sub: argparse.ArgumentParser) -> None:
     group.add_argument("--radius-squared", metavar="S")
 
 
-def _search_arguments(sub: argparse.ArgumentParser, seconds: str | None, tolerance: bool = False) -> None:
+def _hypothesis_argument(sub: argparse.ArgumentParser, flag: str, what: str) -> None:
+    summary = f'{what}, such as "0 < x <= 1" or "x*y = 1"; repeatable'
+    sub.add_argument(flag, action="append", dest="hypotheses", metavar="RELATION", help=summary)
+
+
+def _enclosure_arguments(sub: argparse.ArgumentParser, tolerance: bool) -> None:
     if tolerance:
         sub.add_argument("--tol", default="1e-6", metavar="T", help="the width to reach (default 1e-6)")
+        sub.add_argument("--rtol", default="0", metavar="R", help="or this part of the best value (default 0)")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run the subproblems on this Dask cluster")
+    sub.add_argument("--verbose", action="store_true", help="log the bounds as they improve, and the time by method")
+    _search_arguments(sub, "60")
+
+
+def _search_arguments(sub: argparse.ArgumentParser, seconds: str | None) -> None:
     sub.add_argument("--time-limit", default=seconds, metavar="SECONDS", help=f"(default {seconds or 'none'})")
     sub.add_argument("--certificate", metavar="FILE", help="write the proof as JSON")
     sub.add_argument("--plot", metavar="FILE", help="draw the result, for one or two variables (needs Matplotlib)")

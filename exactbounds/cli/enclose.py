@@ -2,42 +2,40 @@
 
 from __future__ import annotations
 
+import logging
+import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from ..core.deadline import Deadline
-from ..core.errors import InputError, TooLargeError
-from ..core.printing import decimal_text, digits_to_separate, with_decimal
-from ..core.progress import reporting
-from ..domains.task import read_task
-from ..enclosure.optimize import decide, enclose
-from ..enclosure.results import Enclosure
+from ..core.errors import InputError, Interrupted, TooLargeError
+from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
+from ..enclosure.api import decide, enclose, warn_of_default_domain
+from ..enclosure.question import pose
+from ..enclosure.results import Enclosure, Verdict
 from ..parsing.expression import Expression, read_expression, read_inequality
-from . import inputs, output
+from . import cluster, inputs, output
 
-
-def _begin(options: Namespace) -> Deadline:
-    output.check_destinations(options, "certificate", "plot")
-    return Deadline.after(options.time_limit)
+Lines = list[tuple[str, str]]
 
 
 def optimize(options: Namespace) -> int:
     deadline = _begin(options)
-    expression, domain = inputs.read_input(options, read_expression)
-    plot = inputs.plotting(options, domain)
-    with reporting(None, "enclosing"):
-        found = enclose(read_task(expression, domain), expression, options.command[:3], options.tol, deadline)
-    return _finish(options, found, plot)
+    expression, hypotheses, domain = inputs.read_question(options, read_expression)
+    question = pose(expression, options.command[:3], domain, hypotheses)
+    plot = inputs.plotting(options, domain, question)
+    return _answer(options, plot, lambda executor: enclose(question, options.tol, options.rtol, deadline, executor))
 
 
 def solve(options: Namespace) -> int:
     deadline = _begin(options)
-    problem = inputs.read_file(options)
-    plot = inputs.plotting(options, problem.domain)
-    with reporting(None, "enclosing"):
-        found = problem.solve(tol=options.tol, time_limit=deadline.remaining())
-    return _finish(options, found, plot)
+    question = inputs.read_file(options)._question()
+    plot = inputs.plotting(options, question.domain, question)
+    return _answer(options, plot, lambda executor: enclose(question, options.tol, options.rtol, deadline, executor))
 
 
 def prove(options: Namespace) -> int:
@@ -48,49 +46,105 @@ def prove(options: Namespace) -> int:
         relations.append(relation)
         return difference
 
-    expression, domain = inputs.read_input(options, read)
-    plot = inputs.plotting(options, domain)
-    with reporting(None, "proving"):
-        verdict = decide(expression, relations[0], domain, deadline)
-    record, ends, _ = _described(verdict.enclosure)
-    lines = [*output.domain_lines(domain), ("status", verdict.status)]
+    expression, hypotheses, domain = inputs.read_question(options, read)
+    question = pose(expression, "min" if ">" in relations[0] else "max", domain, hypotheses, relations[0])
+    if not hypotheses and not inputs.has_domain(options):
+        warn_of_default_domain(domain, "use --reals, --box or --given")
+    plot = inputs.plotting(options, domain, question)
+    return _answer(options, plot, lambda executor: decide(question, deadline, executor))
+
+
+def _begin(options: Namespace) -> Deadline:
+    output.check_destinations(options, "certificate", "plot")
+    return Deadline.after(options.time_limit)
+
+
+@contextmanager
+def _logging(is_verbose: bool) -> Iterator[None]:
+    logger, handler = logging.getLogger("exactbounds"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    if is_verbose:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _answer(options: Namespace, plot: Any, search: Callable[[Executor | None], Enclosure | Verdict]) -> int:
+    """Search, and report the result. After Ctrl-C that is the best so far."""
+    is_interrupted = False
+    try:
+        with _logging(options.verbose), cluster.connected(options.scheduler) as executor:
+            result = search(executor)
+    except Interrupted as stop:
+        result, is_interrupted = stop.result, True
+    found = result.enclosure if isinstance(result, Verdict) else result
+    status = _report_verdict(options, result) if isinstance(result, Verdict) else _report_enclosure(options, found)
+    skipped = {"plot": None} if is_interrupted else {}  # a figure takes too long
+    if options.certificate and found.lower is None and found.upper is None and status == output.UNDECIDED:
+        print("exactbounds: nothing was proved, so no certificate is written", file=sys.stderr)
+        skipped["certificate"] = None
+    extras = Namespace(**vars(options) | skipped)
+    output.write_extras(extras, result.certificate, lambda path: plot._save(path, plot.subdivision, found))
+    if is_interrupted:
+        raise KeyboardInterrupt
+    return status
+
+
+def _report_enclosure(options: Namespace, found: Enclosure) -> int:
+    record, point = _record(found)
+    is_settled = found.converged or found.status in ("infeasible", "unbounded")
+    lines = [*_setting_lines(found), ("sense", f"{found.sense}imum"), *_end_lines(found)]
+    if found.lower is not None and found.upper is not None:
+        state = "converged" if found.converged else "not converged; both ends are still true"
+        lines.append(("width", f"{decimal_text(found.upper - found.lower, 'up', 2)}, {state}"))
+    output.report(options, record, lines + ([] if found.converged else [("status", found.status)]) + point)
+    return output.DONE if is_settled else output.UNDECIDED
+
+
+def _report_verdict(options: Namespace, verdict: Verdict) -> int:
+    found = verdict.enclosure
+    reason = f" ({found.status})" if verdict.status == "undecided" else ""
+    lines = [*_setting_lines(found), ("status", verdict._outcome() + reason)]
     if verdict.counterexample:
-        lines += output.point_lines("counterexample", verdict.counterexample, domain, "left - right")
-    else:
-        lines += [("enclosure", f"of the {verdict.enclosure.sense}imum of left - right"), *ends]
-    whole = {"status": verdict.status, "counterexample": verdict.counterexample, "relation": verdict.relation}
-    output.report(options, whole | {"enclosure": record}, lines)
-    output.write_extras(
-        options, verdict.certificate, lambda path: plot._save(path, plot.subdivision, verdict.enclosure)
-    )
+        lines += output.point_lines("counterexample", verdict.counterexample, found.domain, "left - right")
+    elif verdict.irrational_point:
+        lines.append(("counterexample", str(verdict.irrational_point)))
+    elif not verdict.vacuous:
+        lines += [("enclosure", f"of the {found.sense}imum of left - right"), *_end_lines(found)]
+    record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous")}
+    output.report(options, record | {"enclosure": _record(found)[0]}, lines)
     return {"proved": output.DONE, "refuted": output.REFUTED, "undecided": output.UNDECIDED}[verdict.status]
 
 
-def _described(found: Enclosure) -> tuple[dict[str, Any], list[tuple[str, str]], list[tuple[str, str]]]:
-    """The JSON record, the lines for the two ends, and those for the point."""
-    record: dict[str, Any] = {name: getattr(found, name) for name in ("sense", "lower", "upper", "converged", "domain")}
-    record["variables"] = found.domain.variables
+def _setting_lines(found: Enclosure) -> Lines:
+    lines = output.domain_lines(found.domain)
+    for label, texts in (("given", found.hypotheses), ("defined if", found.conditions)):
+        lines += [("" if position else label, text) for position, text in enumerate(output.shortened_list(texts))]
+    return lines
+
+
+def _end_lines(found: Enclosure) -> Lines:
+    if found.status in ("infeasible", "unbounded"):
+        return []
+    digits = 10 if found.lower is None or found.upper is None else digits_to_separate(found.lower, found.upper)
+    ends: list[tuple[str, Any, Direction]] = [("lower", found.lower, "down"), ("upper", found.upper, "up")]
+    return [(name, "none proved" if end is None else with_decimal(end, way, digits)) for name, end, way in ends]
+
+
+def _record(found: Enclosure) -> tuple[dict[str, Any], Lines]:
+    """The JSON record, and the lines for the point."""
+    names = ("sense", "lower", "upper", "converged", "status", "domain", "hypotheses", "conditions")
+    record: dict[str, Any] = {name: getattr(found, name) for name in names}
+    record |= {"variables": found.domain.variables, "statistics": dict(found.statistics), "point": None}
+    record["irrational_point"] = found.irrational_point and asdict(found.irrational_point)
+    lines = [("irrational point", str(found.irrational_point))] if found.irrational_point else []
     try:
         record["point"] = found.point()
-        point = output.point_lines("point", record["point"], found.domain)
-    except (InputError, TooLargeError) as error:  # a sphere may have no rational point
-        record["point"], point = None, [("point", f"none: {error}")]
-    digits = digits_to_separate(found.lower, found.upper)
-    ends = [("lower", with_decimal(found.lower, "down", digits)), ("upper", with_decimal(found.upper, "up", digits))]
-    return record, ends, point
-
-
-def _finish(options: Namespace, found: Enclosure, plot: Any) -> int:
-    record, ends, point = _described(found)
-    width = decimal_text(found.upper - found.lower, "up", 2)
-    state = "converged" if found.converged else "not converged; both ends are still true"
-    lines = [
-        *output.domain_lines(found.domain),
-        ("sense", f"{found.sense}imum"),
-        *ends,
-        ("width", f"{width}, {state}"),
-        *point,
-    ]
-    output.report(options, record, lines)
-    output.write_extras(options, found.certificate, lambda path: plot._save(path, plot.subdivision, found))
-    return output.DONE if found.converged else output.UNDECIDED
+        return record, lines + output.point_lines("point", record["point"], found.domain)
+    except (InputError, TooLargeError) as error:
+        is_told = found.irrational_point and found.hypotheses + found.conditions
+        return record, lines + ([("point", f"none: {error}")] if found.irrational_point and not is_told else [])

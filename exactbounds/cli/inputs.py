@@ -11,11 +11,14 @@ from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings, spelling_key, split_names, tidy
 from ..domains import Ball, Box, Domain, Simplex, Sphere
 from ..domains.domain import read_variables
+from ..enclosure.question import Question, read_hypotheses
 from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text
 from ..parsing.expression import Expression
+from ..parsing.formula import WrittenFormula
+from ..parsing.variables import variables_of
 
-DOMAIN_FLAGS = ("simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
+DOMAIN_FLAGS = ("reals", "simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
 
 
 def refuse(options: Namespace, names: Sequence[str], reason: str) -> None:
@@ -61,27 +64,52 @@ def filled(sides: dict[str, tuple[str, str]], variables: Sequence[str]) -> dict[
     return named | {name: sides[""] for name in variables if spelling_key(name) not in known}
 
 
+def has_domain(options: Namespace) -> bool:
+    return any((options.box, options.simplex, options.ball, options.sphere, options.reals))
+
+
 def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expression]) -> tuple[Expression, Domain]:
-    """The expression, which ``read`` parses given the declared names, and the domain that the flags describe."""
+    """The expression and the domain, for a command that takes no hypotheses."""
+    expression, _, domain = read_question(options, read)
+    return expression, domain
+
+
+def read_question(
+    options: Namespace, read: Callable[[str, Sequence[str]], Expression]
+) -> tuple[Expression, list[WrittenFormula], Domain]:
+    """The expression, which ``read`` parses given the declared names, the hypotheses, and the domain of the flags."""
     sides = read_sides(options.box, "--box")
     listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
-    expression = read(expression_text(options), [*sides, *(listed or ())])
+    declared = [*sides, *(listed or ())]
+    expression = read(expression_text(options), declared)
+    hypotheses = read_hypotheses(getattr(options, "hypotheses", None), declared, "the hypotheses")
     is_all_named = bool(sides) and "" not in sides
-    variables = listed if listed is not None else tuple(sides) if is_all_named else expression.variables(sides)
+    if listed is not None or is_all_named:
+        variables = listed if listed is not None else tuple(sides)
+    else:
+        variables = variables_of([expression, *hypotheses], [*sides, *expression.arguments])
+    if not sides:
+        sides = {"": ("-inf", "inf") if hypotheses or options.reals else ("0", "1")}
+    return expression, hypotheses, _domain(options, variables, sides, listed)
+
+
+def _domain(
+    options: Namespace, variables: Sequence[str], sides: dict[str, tuple[str, str]], listed: Sequence[str] | None
+) -> Domain:
     if not options.simplex:
         refuse(options, ["vertex"], "needs --simplex")
     if not (options.ball or options.sphere):
         refuse(options, ["center", "radius", "radius_squared"], "needs --ball or --sphere")
     if options.simplex:
-        return expression, Simplex(variables, options.vertex and [vertex.split(",") for vertex in options.vertex])
+        return Simplex(variables, options.vertex and [vertex.split(",") for vertex in options.vertex])
     if options.ball or options.sphere:
         shape = Ball if options.ball else Sphere
         center = None if options.center is None else options.center.split(",")
-        return expression, shape(variables, center, options.radius, options.radius_squared)
-    sides = filled(sides or {"": ("0", "1")}, variables)
+        return shape(variables, center, options.radius, options.radius_squared)
+    sides = filled(sides, variables)
     if listed is not None:
         sides = _in_order(sides, listed)
-    return expression, Box(sides)
+    return Box(sides)
 
 
 def _in_order(sides: dict[str, tuple[str, str]], listed: Sequence[str]) -> dict[str, tuple[str, str]]:
@@ -104,11 +132,13 @@ def read_file(options: Namespace) -> Problem:
         raise type(error)(f"{'standard input' if options.file == '-' else options.file[-200:]}: {error}") from None
 
 
-def plotting(options: Namespace, domain: Domain) -> Any:
+def plotting(options: Namespace, domain: Domain, question: Question | None = None) -> Any:
     """The module that draws, if --plot is given. What would make drawing fail is reported before the work starts."""
     if options.plot is None:
         return None
     from .. import plot
 
+    if question and not question.is_plain:
+        raise InputError(f"--plot: {plot.cells.NOT_PLAIN}")
     plot._require_drawable(domain, options.plot)
     return plot

@@ -7,7 +7,7 @@ import os
 import secrets
 import stat
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -18,6 +18,7 @@ from ..core.printing import exact_text, with_decimal
 from ..domains import Domain, Point
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+_LONGEST_LINE, _MOST_LINES = 200, 24
 
 
 def _json_form(value: Any) -> Any:
@@ -42,6 +43,12 @@ def report(options: Namespace, record: dict[str, Any], lines: Iterable[tuple[str
 
 def domain_lines(domain: Domain) -> list[tuple[str, str]]:
     return [("variables", ", ".join(domain.variables) or "none"), ("domain", str(domain))]
+
+
+def shortened_list(texts: Sequence[str]) -> list[str]:
+    """At most a screenful."""
+    lines = [text if len(text) <= _LONGEST_LINE else text[:_LONGEST_LINE] + " ..." for text in texts[:_MOST_LINES]]
+    return lines + [f"and {len(texts) - len(lines)} more"] * (len(texts) > len(lines))
 
 
 def point_lines(label: str, point: Point, domain: Domain, function: str = "f") -> list[tuple[str, str]]:

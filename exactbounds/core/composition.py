@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-from . import limits
+from . import algebra, limits
 from .polynomial import (
+    FLINT_PRODUCTS,
     Monomial,
     Polynomial,
-    accumulate,
     degree,
     degrees,
     monomial_degree,
@@ -18,13 +18,12 @@ from .polynomial import (
     multiply,
     power,
     slopes,
-    split_off,
 )
 from .rationals import Rational, bit_size
 
 Forms: TypeAlias = Sequence[Polynomial] | Mapping[int, Polynomial]
 
-_MOST_HORNER_VARIABLES = 100  # the recursion is that deep
+_MOST_HORNER_VARIABLES = 100  # FLINT, which composes by Horner's rule, stores every exponent of a term
 
 
 def composition_work(f: Polynomial, forms: Forms) -> int:
@@ -69,24 +68,8 @@ def compose(
     limits.require_at_most(
         int(min(termwise, horner)) * _weight(f, forms), limits.MAX_PRODUCTS, "the work to change coordinates"
     )
-    return _by_horner(f, forms, tick) if horner < termwise else _term_by_term(f, forms, tick)
-
-
-def _by_horner(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:
-    """This suits dense polynomials in few variables."""
-    first = min((monomial[0][0] for monomial in f if monomial), default=None)
-    if first is None:
-        return dict(f)
-    layers: dict[int, Polynomial] = {}
-    for monomial, value in f.items():
-        exponent, rest = split_off(monomial, first)
-        layers.setdefault(exponent, {})[rest] = value
-    result: Polynomial = {}
-    for exponent in range(max(layers), -1, -1):
-        tick()
-        result = multiply(forms[first], result)
-        accumulate(result, _by_horner(layers.get(exponent, {}), forms, tick))
-    return result
+    is_dense = horner < termwise and termwise >= FLINT_PRODUCTS
+    return algebra.composition(f, forms) if is_dense else _term_by_term(f, forms, tick)
 
 
 def _term_by_term(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:

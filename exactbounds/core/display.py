@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from .names import GREEK
-from .polynomial import Polynomial, monomial_degree
+from .polynomial import Monomial, Polynomial, monomial_degree
 from .printing import Direction, brief, decimal_text, exact_text
 
 # Math-mode forms that both LaTeX and MathJax know. The braces round < keep it from opening an HTML tag.
@@ -68,9 +68,23 @@ def tuple_latex(numbers: Iterable[Any]) -> str:
     return rf"\left({shown}\right)"
 
 
+def _in_reading_order(f: Polynomial) -> list[Monomial]:
+    return sorted(f, key=lambda m: (-monomial_degree(m), [(i, -e) for i, e in m]))
+
+
+def polynomial_text(f: Polynomial, names: Sequence[str]) -> str:
+    """In the notation that the parser reads."""
+    text = ""
+    for monomial in _in_reading_order(f):
+        size = abs(f[monomial])
+        factors = [exact_text(size)] * (size != 1 or not monomial) + [names[i] + f"^{e}" * (e > 1) for i, e in monomial]
+        text += ((" - " if text else "-") if f[monomial] < 0 else " + " * bool(text)) + "*".join(factors)
+    return text or "0"
+
+
 def polynomial_latex(f: Polynomial, names: Sequence[str]) -> str:
     text = ""
-    for monomial in sorted(f, key=lambda m: (-monomial_degree(m), [(i, -e) for i, e in m])):
+    for monomial in _in_reading_order(f):
         size = abs(f[monomial])
         factors = [latex_number(size, "nearest")] * (size != 1 or not monomial)
         factors += [latex_name(names[i]) + f"^{{{e}}}" * (e > 1) for i, e in monomial]

@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from typing import Any
 
 
 class ExactBoundsError(Exception):
@@ -33,13 +34,29 @@ class AmbiguousInputWarning(UserWarning):
     """The input can be read in two ways, as ``xy`` and ``1/2x`` can. The message shows both, and which was taken."""
 
 
+class DefaultDomainWarning(UserWarning):
+    """``prove`` got neither a domain nor a hypothesis, so its verdict speaks of the unit cube only."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best true result that had been found."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
 def warn_ambiguous(message: str) -> None:
-    """Issue an AmbiguousInputWarning that points at the user's own call."""
+    warn_at_caller(message, AmbiguousInputWarning)
+
+
+def warn_at_caller(message: str, category: type[Warning]) -> None:
+    """Issue a warning that points at the user's own call."""
     package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AmbiguousInputWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def quoted(text: object, width: int = 60) -> str:

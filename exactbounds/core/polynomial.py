@@ -9,12 +9,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from gmpy2 import comb
+from gmpy2 import comb, gcd, lcm, mpq
 
+from . import algebra
 from .rationals import ONE, ZERO, Rational
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
 Polynomial: TypeAlias = dict[Monomial, Rational]
+
+# FLINT is worth loading for this many products of terms. It stores every exponent, so it suits few variables only.
+FLINT_PRODUCTS, FLINT_VARIABLES = 2_000, 40
 
 
 def constant(value: Rational) -> Polynomial:
@@ -69,7 +73,14 @@ def monomial_product(first: Monomial, second: Monomial) -> Monomial:
     return tuple(sorted(exponents.items()))
 
 
+def _suits_flint(products: int, *factors: Polynomial) -> bool:
+    is_large = products >= FLINT_PRODUCTS and min(map(len, factors)) > 2
+    return is_large and len({index for f in factors for index in degrees(f)}) <= FLINT_VARIABLES
+
+
 def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
+    if _suits_flint(len(first) * len(second), first, second):
+        return algebra.product(first, second)
     result: Polynomial = {}
     for left, a in first.items():
         for right, b in second.items():
@@ -85,6 +96,8 @@ def power(f: Polynomial, exponent: int) -> Polynomial:
         return {tuple((i, e * exponent) for i, e in monomial): value**exponent for monomial, value in f.items()}
     if exponent <= 2:
         return f if exponent == 1 else multiply(f, f)
+    if _suits_flint(len(f) * comb(len(f) + exponent - 1, exponent), f):
+        return algebra.power(f, exponent)
     # The binomial theorem needs powers only of the other terms, which are far fewer than those of all.
     rest = dict(f)
     last = dict([rest.popitem()])
@@ -92,13 +105,46 @@ def power(f: Polynomial, exponent: int) -> Polynomial:
     rest_power: Polynomial = {(): ONE}
     for count in range(exponent + 1):
         rest_power = multiply(rest_power, rest) if count else rest_power
-        accumulate(result, multiply(rest_power, power(last, exponent - count)), comb(exponent, count))
+        accumulate(result, multiply(rest_power, power(last, exponent - count)), mpq(comb(exponent, count)))
     return result
 
 
 def split_off(monomial: Monomial, index: int) -> tuple[int, Monomial]:
     """The exponent of a variable, before which the monomial has none, and the rest of the monomial."""
     return (monomial[0][1], monomial[1:]) if monomial and monomial[0][0] == index else (0, monomial)
+
+
+def by_power(f: Polynomial, index: int) -> dict[int, Polynomial]:
+    """The coefficient of each power of one variable, as a polynomial in the others."""
+    layers: dict[int, Polynomial] = {}
+    for monomial, value in f.items():
+        others = tuple(pair for pair in monomial if pair[0] != index)
+        layers.setdefault(dict(monomial).get(index, 0), {})[others] = value
+    return layers
+
+
+def restrict(f: Polynomial, values: Mapping[int, Rational]) -> Polynomial:
+    """f with these values in place of some of its variables."""
+    result: Polynomial = {}
+    for monomial, value in f.items():
+        for index, exponent in monomial:
+            if index in values:
+                value = value * values[index] ** exponent
+        others = tuple(pair for pair in monomial if pair[0] not in values)
+        result[others] = result.get(others, ZERO) + value
+    return {monomial: value for monomial, value in result.items() if value}
+
+
+def content(f: Polynomial) -> Rational:
+    """The positive number that leaves coprime integer coefficients when f is divided by it; 1 for zero."""
+    numerators, denominators = [value.numerator for value in f.values()], [value.denominator for value in f.values()]
+    return mpq(gcd(0, *numerators), lcm(1, *denominators)) or ONE
+
+
+def direction(f: Polynomial) -> frozenset[tuple[Monomial, Rational]]:
+    """A key that is the same for all positive multiples of f."""
+    first = abs(f[min(f)]) if f else ONE
+    return frozenset((monomial, value / first) for monomial, value in f.items())
 
 
 def monomial_degree(monomial: Monomial) -> int:

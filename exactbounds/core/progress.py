@@ -12,17 +12,18 @@ from typing import Any
 from .errors import InputError, quoted
 
 _QUIET_SECONDS = 1.0
+_COLUMNS = 79
 
 
 @contextmanager
-def reporting(progress: Any, label: str) -> Iterator[Callable[[float], None] | None]:
-    """A function to tell the fraction that is done, for a user's ``progress`` argument.
+def reporting(progress: Any, label: str) -> Iterator[Callable[..., None] | None]:
+    """A function to tell the fraction that is done, and optionally a note, for a user's ``progress`` argument.
 
     None shows a bar on a terminal after a second, True shows one at once anywhere, and False never does. A function
     is called with the fraction.
     """
     if callable(progress):
-        yield progress
+        yield lambda done, note="": progress(done)
         progress(1.0)
         return
     if progress not in (None, True, False):
@@ -30,7 +31,7 @@ def reporting(progress: Any, label: str) -> Iterator[Callable[[float], None] | N
     if not (progress or (progress is None and sys.stderr is not None and sys.stderr.isatty())):
         yield None
         return
-    fraction, finished, began = [0.0], threading.Event(), time.time()
+    latest, finished, began = [(0.0, "")], threading.Event(), time.time()
 
     def show() -> None:
         if not progress and finished.wait(_QUIET_SECONDS):
@@ -38,17 +39,19 @@ def reporting(progress: Any, label: str) -> Iterator[Callable[[float], None] | N
         from tqdm import tqdm
 
         # The size is fixed, since tqdm draws nothing on a terminal that reports none.
-        with tqdm(total=1.0, desc=label, leave=False, ncols=60, nrows=20, bar_format="{desc}: {elapsed}") as bar:
+        with tqdm(total=1.0, desc=label, leave=False, ncols=_COLUMNS, nrows=20, bar_format="{desc}: {elapsed}") as bar:
             bar.start_t = began
             while not finished.wait(0.2):
-                if fraction[0]:
-                    bar.n, bar.bar_format = min(fraction[0], 1.0), "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+                fraction, note = latest[0]
+                bar.desc = note or label
+                if fraction:
+                    bar.n, bar.bar_format = min(fraction, 1.0), "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
                 bar.refresh()
 
     thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:
-        yield lambda done: fraction.__setitem__(0, done)
+        yield lambda done, note="": latest.__setitem__(0, (done, note))
     finally:
         finished.set()
         thread.join()

@@ -73,14 +73,15 @@ def to_rational(value: Any, what: str = "a number") -> Rational:
 
 def _from_text(text: str, what: str) -> Rational:
     parts = [from_decimal(part.strip()) for part in text.translate(_PLAIN_MINUS).split("/", 1)]
-    if any(part is None for part in parts):
+    values = [part for part in parts if part is not None]
+    if len(values) < len(parts):
         hint = "; write a decimal point, not a comma" if re.search(r"\d,\d", text) else ""
         raise InputError(f"{what} must be a finite rational number such as 2, 1/3 or 0.25, not {quoted(text)}{hint}")
-    if len(parts) == 1:
-        return parts[0]
-    if not parts[1]:
+    if len(values) == 1:
+        return values[0]
+    if not values[1]:
         raise InputError(f"{what} divides by zero: {quoted(text)}")
-    return mpq(parts[0]) / parts[1]
+    return values[0] / values[1]
 
 
 def _from_float(value: Any, what: str) -> Rational:
@@ -187,7 +188,8 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
         return ZERO
     if high < 0:
         return -simplest_between(-high, -low)
-    a, b, c, d = low.numerator, low.denominator, high.numerator, high.denominator
+    ends: tuple[int, int, int, int] = low.numerator, low.denominator, high.numerator, high.denominator
+    a, b, c, d = ends
     p, q, previous_p, previous_q = 1, 0, 0, 1
     while True:
         whole = -(-a // b)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
@@ -86,7 +86,7 @@ def run_jobs(
     executor: Executor | None,
     use_threads: bool,
     deadline: Deadline,
-) -> Iterator[tuple[tuple[Any, ...], Any]]:
+) -> Generator[tuple[tuple[Any, ...], Any], None, None]:
     """Each tuple of arguments with its result, in any order. Raises OutOfTime at the deadline.
 
     Arguments are drawn only as room appears, so they can depend on earlier results. The iterator is asked again after

@@ -1,9 +1,9 @@
 """The sets that polynomials are bounded on. Each is an affine image of a standard region."""
 
 from .ball import Ball, Sphere
-from .box import Box
+from .box import Box, Reals
 from .domain import Domain
 from .simplex import Simplex
 from .task import Point
 
-__all__ = ["Ball", "Box", "Domain", "Point", "Simplex", "Sphere"]
+__all__ = ["Ball", "Box", "Domain", "Point", "Reals", "Simplex", "Sphere"]

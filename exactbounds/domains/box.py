@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
+import numbers
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ..core import polynomial
-from ..core.display import abridged, latex_name, latex_number
+from ..core.display import abridged, abridged_lazily, latex_name, latex_number
 from ..core.errors import InputError, quoted
+from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
-from ..core.printing import brief
-from ..core.rationals import ONE, ZERO, Rational, to_fraction, to_rational
-from .domain import Domain, read_list, read_variables, texts
+from ..core.printing import brief, exact_text
+from ..core.rationals import MINUS_SIGNS, ONE, ZERO, Rational, to_fraction, to_rational
+from .domain import Domain, read_list, read_variables, read_vector
 from .region import Interval, Region
+
+_INFINITY = re.compile(rf"([-+{MINUS_SIGNS}]?)(?:inf|infinity|oo|∞)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,56 +65,114 @@ class BoxRegion(Region):
 class Box(Domain):
     """A product of closed intervals, given as ``{variable: (low, high)}``. One of zero width fixes its variable.
 
-    >>> Box({"x": (-5, 5), "y": (0, "1/3")})
-    <Box: x in [-5, 5], y in [0, 1/3]>
+    An end may be infinite: ``"inf"``, ``"-inf"``, or the infinity of floats or of SymPy. Such a box has no uniform
+    measure, so it serves :func:`minimize`, :func:`maximize` and :func:`prove`, but not the paper's upper bounds.
+
+    >>> Box({"x": (-5, 5), "y": (0, "1/3"), "z": (0, "inf")})
+    <Box: x in [-5, 5], y in [0, 1/3], z in [0, inf)>
     """
+
+    _unbounded_sides: tuple[Ends, ...] | None = None  # all sides, if one is infinite; then there is no region
 
     def __init__(self, bounds: Mapping[Any, Any]) -> None:
         if not isinstance(bounds, Mapping):
             raise InputError(f"a Box takes a dict such as {{'x': (0, 1)}}, not {quoted(bounds)}")
         variables = read_variables(list(bounds))
-        intervals = tuple(_read_interval(name, ends) for name, ends in zip(variables[0], bounds.values()))
+        sides = tuple(_read_side(name, ends) for name, ends in zip(variables[0], bounds.values()))
         forms = [
-            polynomial.constant(low) if low == high else polynomial.variable(index)
-            for index, (low, high) in enumerate(intervals)
+            polynomial.constant(low) if low is not None and low == high else polynomial.variable(index)
+            for index, (low, high) in enumerate(sides)
         ]
-        self._define(variables, BoxRegion(intervals), forms)
+        intervals = tuple((low, high) for low, high in sides if low is not None and high is not None)
+        if len(intervals) == len(sides):
+            self._define(variables, BoxRegion(intervals), forms)
+        else:
+            self._define(variables, None, forms, _unbounded_sides=sides)
 
     @classmethod
     def unit(cls, variables: Any) -> Box:
         """The unit cube over these variables."""
         names, symbols = read_variables(variables)
-        return cls({symbols.get(name, name): (0, 1) for name in names})
+        return Box({symbols.get(name, name): (0, 1) for name in names})
 
     @property
-    def bounds(self) -> dict[str, tuple[Fraction, Fraction]]:
-        """The interval of each variable, by name."""
-        return {name: (to_fraction(low), to_fraction(high)) for name, (low, high) in self._intervals()}
+    def bounds(self) -> dict[str, tuple[Any, Any]]:
+        """The interval of each variable, by name. Its ends are Fractions, or the infinities of floats."""
+        return {
+            name: (-math.inf if low is None else to_fraction(low), math.inf if high is None else to_fraction(high))
+            for name, (low, high) in self._sides()
+        }
+
+    def contains(self, point: Any) -> bool:
+        """Exactly whether a rational point lies in the domain."""
+        x = read_vector(point, len(self._variables), "the point")
+        return all((a is None or a <= t) and (b is None or t <= b) for t, (_, (a, b)) in zip(x, self._sides()))
+
+    def _sides(self) -> list[tuple[str, Ends]]:
+        return list(zip(self._variables, self._unbounded_sides or self._region.bounds))
 
     def _intervals(self) -> list[tuple[str, Interval]]:
+        """The sides of a box that has to be bounded."""
         return list(zip(self._variables, self._region.bounds))
 
     def _specification(self) -> dict[str, Any]:
-        return {"type": "box", "bounds": [texts(interval) for interval in self._region.bounds]}
+        sides = [[None if end is None else exact_text(end) for end in ends] for _, ends in self._sides()]
+        return {"type": "box", "bounds": sides}
+
+    def __hash__(self) -> int:
+        return hash((Box, self._variables))
 
     def __str__(self) -> str:
-        sides = (f"{name} in [{brief(low)}, {brief(high)}]" for name, (low, high) in self._intervals())
-        return abridged(sides) or "no variables"
+        return abridged_lazily(self._sides(), lambda side: f"{side[0]} in {_side_text(*side[1])}") or "no variables"
 
     def _latex(self) -> str:
-        sides = (
-            rf"{latex_name(name)} \in \left[{latex_number(low, 'nearest')}, {latex_number(high, 'nearest')}\right]"
-            for name, (low, high) in self._intervals()
-        )
+        sides = (rf"{latex_name(name)} \in {_side_latex(*ends)}" for name, ends in self._sides())
         return abridged(sides, r",\ ", most=5, dots=r"\dots") or r"\text{no variables}"
 
 
-def _read_interval(name: str, interval: Any) -> Interval:
+class Reals(Box):
+    """All real values of these variables: the box whose sides are all infinite.
+
+    >>> Reals(["x", "y"])
+    <Reals: x in R, y in R>
+    """
+
+    def __init__(self, variables: Any) -> None:
+        names, symbols = read_variables(variables)
+        super().__init__({symbols.get(name, name): (-math.inf, math.inf) for name in names})
+
+
+def _side_text(low: Rational | None, high: Rational | None) -> str:
+    if low is None and high is None:
+        return "R"
+    return f"{'(-inf' if low is None else '[' + brief(low)}, {'inf)' if high is None else brief(high) + ']'}"
+
+
+def _side_latex(low: Rational | None, high: Rational | None) -> str:
+    if low is None and high is None:
+        return r"\mathbb{R}"
+    left = r"\left(-\infty" if low is None else r"\left[" + latex_number(low, "nearest")
+    return left + ", " + (r"\infty\right)" if high is None else latex_number(high, "nearest") + r"\right]")
+
+
+def _infinite_sign(end: Any) -> int:
+    """1 or -1 for an infinity, and otherwise 0."""
+    if isinstance(end, numbers.Rational):
+        return 0
+    match = _INFINITY.fullmatch(quoted(end)[1:-1].strip())
+    return 0 if match is None else -1 if match[1] not in ("", "+") else 1
+
+
+def _read_side(name: str, interval: Any) -> Ends:
     what = f"the interval of {quoted(name)}"
     ends = read_list(interval, what)
     if len(ends) != 2:
         raise InputError(f"{what} must be a pair (low, high), not {quoted(interval)}")
-    low, high = to_rational(ends[0], f"the low end of {what}"), to_rational(ends[1], f"the high end of {what}")
-    if low > high:
+    signs = list(map(_infinite_sign, ends))
+    if signs[0] > 0 or signs[1] < 0:
+        raise InputError(f"{what} is empty: its low end is +inf, or its high end is -inf")
+    low = None if signs[0] else to_rational(ends[0], f"the low end of {what}")
+    high = None if signs[1] else to_rational(ends[1], f"the high end of {what}")
+    if low is not None and high is not None and low > high:
         raise InputError(f"{what} is reversed: its low end {brief(low)} is above its high end {brief(high)}")
     return low, high

@@ -72,17 +72,19 @@ def texts(numbers: Iterable[Rational]) -> list[str]:
 
 
 class Domain:
-    """A compact set with a probability measure and named coordinates. Domains are immutable and compare by value."""
+    """A set with named coordinates. If it is bounded, it has a probability measure too.
+
+    Domains are immutable and compare by value.
+    """
 
     _variables: tuple[str, ...]
     _symbols: dict[str, Any]
-    _region: Region
     _forms: tuple[Polynomial, ...]  # each variable as an affine form in the region's parameters
 
     def _define(
         self,
         variables: tuple[tuple[str, ...], dict[str, Any]],
-        region: Region,
+        region: Region | None,
         forms: Iterable[Polynomial],
         **more: Any,
     ) -> None:
@@ -92,6 +94,16 @@ class Domain:
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a domain is immutable")
+
+    @property
+    def _region(self) -> Region:
+        """The shape of the parameters, with its measure. Only a bounded domain has one."""
+        if (region := self.__dict__["_region"]) is None:
+            raise InputError(
+                f"the domain {self} is unbounded, so it has no uniform measure. The paper's upper bounds, frames, "
+                "images and figures need one; minimize, maximize and prove do not"
+            )
+        return region
 
     @property
     def variables(self) -> tuple[str, ...]:

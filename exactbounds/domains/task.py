@@ -22,6 +22,7 @@ from ..parsing.expand import expand
 from ..parsing.expression import Expression, read_expression
 from .box import Box
 from .domain import Domain
+from .feasible import set_of
 from .region import Region
 
 
@@ -93,18 +94,22 @@ class Task:
 
 def declared_names(domain: Domain | None) -> tuple[str, ...]:
     if domain is not None and not isinstance(domain, Domain):
-        raise InputError(f"the domain must be a Box, Simplex, Ball or Sphere, or None, not {quoted(domain)}")
+        raise InputError(f"the domain must be a Box, Simplex, Ball, Sphere or Reals, or None, not {quoted(domain)}")
     return domain.variables if domain else ()
 
 
-def checked_task(f: Polynomial, domain: Domain, symbols: Mapping[str, Any]) -> Task:
+def require_short_values(f: Polynomial, domain: Domain) -> None:
     """A high power of a long coordinate can be far longer than anything in the input."""
     numbers = [
-        *(end for side in domain._region.bounds for end in side),
+        *(end for side in set_of(domain).box for end in side if end is not None),
         *(c for form in domain._forms for c in form.values()),
     ]
     digits = int(max(map(bit_size, numbers), default=0) * polynomial.degree(f) / limits.BITS_PER_DIGIT)
     limits.require_at_most(digits, limits.MAX_VALUE_DIGITS, "the degree times the digits of the domain's numbers")
+
+
+def checked_task(f: Polynomial, domain: Domain, symbols: Mapping[str, Any]) -> Task:
+    require_short_values(f, domain)
     return Task(f, domain, symbols)
 
 

@@ -1,1 +1,1 @@
-"""Two-sided bounds on the optimum, and proofs of inequalities."""
+"""Enclosures of a minimum from both sides, and proofs of inequalities. Start with ``search`` and ``schedule``."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,14 +16,16 @@ from ..core.deadline import Deadline
 from ..core.display import polynomial_latex
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings
-from ..core.rationals import Rational
+from ..core.rationals import ONE
 from ..core.symbolic import sympy_polynomial
 from ..domains import Box, Domain
 from ..domains.region import Interval
 from ..domains.task import Point, Task, checked_task
-from ..enclosure.optimize import enclose
+from ..enclosure.api import enclose
+from ..enclosure.question import Question
 from ..enclosure.results import Enclosure
 from ..parsing.expression import Expression
+from ..points.binary import at_binary_values
 from . import boxqp, lp, maxcut, poema
 from .fields import rows
 from .foreign import refuse_foreign
@@ -62,28 +65,30 @@ class Problem:
         """A SymPy expression, expanded, in which binary variables have no powers."""
         return sympy_polynomial(self._task.f, self._task.symbols())
 
-    def solve(self, *, tol: Any = "1e-6", time_limit: Any = 60) -> Enclosure:
-        """Enclose the optimum in the problem's own sense. Binary variables are 0 or 1 in the point."""
-        found = enclose(self._task, self._written, self.sense, tol, Deadline.after(time_limit))
-        if not self.binary:
-            return found
-        point = self._with_binary_values(found.point())
-        inner = {"upper" if self.sense == "min" else "lower": point.value}
-        return replace(found, _parameters=tuple(map(mpq, point.x)), **inner)  # type: ignore[arg-type]
+    def solve(
+        self,
+        *,
+        tol: Any = "1e-6",
+        rtol: Any = 0,
+        time_limit: Any = 60,
+        executor: Executor | None = None,
+        progress: Any = None,
+    ) -> Enclosure:
+        """Enclose the optimum in the problem's own sense, with the arguments of :func:`minimize`.
+
+        Binary variables are 0 or 1 in the point.
+        """
+        return enclose(self._question(), tol, rtol, Deadline.after(time_limit), executor, progress)
+
+    def _question(self) -> Question:
+        index_of = {name: index for index, name in enumerate(self.domain.variables)}
+        written = self._written.tree if self._written else None
+        binary = frozenset(index_of[name] for name in self.binary)
+        return Question(self.sense, self.domain, index_of, written, expanded=self._task.f, binary=binary)
 
     def _with_binary_values(self, point: Point) -> Point:
-        """The objective is linear in each binary variable, so one of its ends is no worse."""
-        x: list[Rational] = list(map(mpq, point.x))
-        binary, sign = set(self.binary), 1 if self.sense == "min" else -1
-        touching: dict[int, polynomial.Polynomial] = {
-            index: {} for index, name in enumerate(self.domain.variables) if name in binary and 0 < x[index] < 1
-        }
-        for monomial, value in self._task.f.items():
-            for index in (index for index, _ in monomial if index in touching):
-                touching[index][monomial] = value
-        for index, terms in touching.items():
-            x[index] = mpq(int(sign * polynomial.evaluate(terms, x) < 0))
-        return self._task.point(x)
+        f = polynomial.scale(self._task.f, ONE if self.sense == "min" else -ONE)
+        return self._task.point(at_binary_values(f, list(map(mpq, point.x)), self._question().binary))
 
     def __repr__(self) -> str:
         f = self._task.f

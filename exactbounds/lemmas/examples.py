@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any
 
 from ..domains.task import Task, read_task
-from ..enclosure.optimize import minimize
+from ..enclosure.api import minimize
 from .findings import Trial
 
 DESCRIBED = "seeded random polynomials of degree up to 4 in up to 3 variables"

@@ -16,7 +16,8 @@ from gmpy2 import mpq
 from ..core import limits
 from ..core.printing import brief, exact_text
 from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
-from ..enclosure.optimize import prove
+from ..domains import Box
+from ..enclosure.api import prove
 from ..search.axes import beta_moments
 from .findings import Case, Finding, Findings, Trial, by_cases, by_coq, by_identity, by_positivity, confirmed
 
@@ -122,7 +123,7 @@ def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     # With t = p/q and e = 1/(rq), the left side times r is at most excess/e, with equality for q = 1.
     shares = [Fraction(j, 4 * degree) for j in range(1, 4 * degree)]
     candidates: Iterable[tuple[Any, Fraction]] = product((1, 10**3, 10**9), shares)
-    verdict = prove(_divided_inequality(degree, proposed), time_limit=10) if degree > 1 else None
+    verdict = prove(_divided_inequality(degree, proposed), Box.unit("e t"), time_limit=10) if degree > 1 else None
     if verdict is not None and verdict.status == "proved":
         evidence = "It follows from a polynomial inequality in p/q and 1/(rq) on the unit square, which prove() shows."
         return Finding(name, "proved", evidence, statement)

@@ -22,7 +22,7 @@ from ..core.symbolic import sympy_number, sympy_polynomial
 from ..core.table import Table
 from ..domains.domain import read_list
 from ..domains.task import Task
-from ..enclosure.optimize import minimize
+from ..enclosure.api import minimize
 from ..search.axes import beta_moments
 from . import examples, reals
 from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for

@@ -23,7 +23,7 @@ from ..core.display import latex_decimal
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import ONE
-from ..enclosure.optimize import maximize, minimize
+from ..enclosure.api import maximize, minimize
 from ..search import dense
 from . import functions
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from .tree import Tree, names_in
+from .tree import Tree, names_in, tree_text
 
 OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
 
@@ -76,6 +76,16 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
             yield node
         else:
             stack.extend(reversed(node.parts))
+
+
+def formula_text(formula: Formula) -> str:
+    """The formula for a result or a message. Long numbers are shortened."""
+    if isinstance(formula, Comparison):
+        return f"{tree_text(formula.left)} {formula.relation} {tree_text(formula.right)}"
+    parts = [
+        formula_text(part) if isinstance(part, Comparison) else f"({formula_text(part)})" for part in formula.parts
+    ]
+    return (" and ".join(parts) or "true") if isinstance(formula, And) else (" or ".join(parts) or "false")
 
 
 def read_formula(statement: Any, declared: Sequence[str] = ()) -> WrittenFormula:

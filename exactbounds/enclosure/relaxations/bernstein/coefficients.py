@@ -1,17 +1,19 @@
-"""Bernstein coefficients: exact on a whole box or simplex, and rounded down when a box is halved."""
+"""Bernstein coefficients: exact on a whole box, and rounded down when a box is halved."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from ..core import polynomial
-from ..core.deadline import Deadline
-from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO, Rational, common_denominator
-from ..domains.region import Interval
+from ....core import polynomial
+from ....core.deadline import Deadline
+from ....core.polynomial import Polynomial
+from ....core.rationals import common_denominator
+from ....domains.region import Interval
+
+_BLOCK = 200_000  # operations between two looks at the deadline
 
 
 def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: int, deadline: Deadline) -> np.ndarray:
@@ -31,7 +33,7 @@ def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: in
 
 
 def on_box(
-    f: Polynomial, degrees: Mapping[int, int], bounds: Sequence[Interval], deadline: Deadline
+    f: Polynomial, degrees: Mapping[int, int], bounds: Mapping[int, Interval], deadline: Deadline
 ) -> tuple[np.ndarray, int]:
     """The coefficients as integers over a common denominator, with one axis for each variable in ``degrees``."""
     denominator = common_denominator(f.values())
@@ -53,7 +55,7 @@ def on_box(
             tensor = tensor.astype(object, copy=False)
         planes = np.moveaxis(tensor, axis, 0).reshape(degree + 1, -1)
         result = np.zeros_like(planes)
-        step = max(1, 200_000 // (degree + 1) ** 2)
+        step = max(1, _BLOCK // (degree + 1) ** 2)
         for start in range(0, planes.shape[1], step):
             result[:, start : start + step] = _converted(
                 planes[:, start : start + step], low, high, scale, multiple, deadline
@@ -75,24 +77,3 @@ def halves(tensors: np.ndarray, axis: int) -> np.ndarray:
         rows = rows[:-1] + rows[1:]
         rows >>= 1
     return np.moveaxis(result, 0, axis)
-
-
-def barycentric_work(f: Polynomial) -> int:
-    count = len(polynomial.degrees(f)) + 1
-    return math.comb(count + polynomial.degree(f) - 1, count - 1) * count
-
-
-def on_simplex(f: Polynomial, deadline: Deadline) -> Rational:
-    """The least Bernstein coefficient of f on the standard simplex."""
-    variables = list(polynomial.degrees(f))
-    one = polynomial.linear(ZERO, ((index, ONE) for index in [*variables, max(variables) + 1]))
-    top = polynomial.degree(f)
-    form: Polynomial = {}
-    for current in range(top + 1):
-        deadline.check()
-        form = polynomial.multiply(form, one)
-        polynomial.accumulate(form, {m: value for m, value in f.items() if polynomial.monomial_degree(m) == current})
-    coefficients = [
-        value * math.prod(math.factorial(e) for _, e in m) / math.factorial(top) for m, value in form.items()
-    ]
-    return min(coefficients + [ZERO] * (len(form) < math.comb(len(variables) + top, top)))

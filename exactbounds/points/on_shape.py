@@ -1,14 +1,15 @@
-"""Good rational points of a region: floats propose them, and exact values decide."""
+"""Good points of a box, simplex, ball or sphere."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 from gmpy2 import mpq
 
+from ..certificates.proof import OnRay
 from ..core import linear, polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
@@ -16,12 +17,20 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
 from ..domains.ball import BallRegion, SphereRegion, norm_squared
 from ..domains.box import BoxRegion
+from ..domains.feasible import FeasibleSet
 from ..domains.region import Region
 from .anneal import sweep_seconds
 from .descent import Face, Terrain
+from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent
+from .witness import Witness
 
-DEFAULT_BITS = 24  # of a coordinate, relative to the region's size; this finds denominators up to some thousands
-_FLOAT_BITS = 36  # what Newton's method in floats can be trusted with
+_FEW_VARIABLES = 3  # up to here, random starts cover a box well enough without annealing
+_SWEEPS, _ANNEALING_SECONDS = 10, 0.03  # for each unit of effort: this many sweeps, or fewer if they would take longer
+_STARTS, _START_ENTRIES = 16, 200_000  # for each unit of effort: this many starts, or fewer if their arrays are larger
+_MOST_DESCENT_STEPS = 500
+_FLOAT_NOISE = 1e-12  # in the values of the terrain, which are at most 1
+_SECONDS_PER_TERM = 2e-5  # of an exact value
+_MOST_STATIONARY_UNKNOWNS = 200  # of a dense exact linear system; a sparse one may have more
 
 
 def has_rational_point(region: Region) -> bool:
@@ -43,20 +52,30 @@ def value_on_ray(f: Polynomial, region: BallRegion, direction: Sequence[Rational
     return even + max(odd * root for root in sqrt_between(ratio, 2 * bits))
 
 
-class PointSearch:
-    """The best point so far and its exact value.
+class ShapeIncumbent(Incumbent):
+    """``point`` is the best so far, and ``value`` that of f there.
 
     On a sphere with no rational point, ``on_ray`` is true: ``point`` is then a direction, and ``value`` an upper bound
     on f where that ray meets the sphere.
     """
 
-    def __init__(self, f: Polynomial, region: Region, deadline: Deadline) -> None:
-        self.f, self.region, self.deadline = f, region, deadline
-        self.bits = DEFAULT_BITS
+    def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
+        super().__init__(f, feasible, deadline)
+        assert feasible.shape
+        self.region = region = feasible.shape
         self.on_ray = not has_rational_point(region)
-        first = [low if isinstance(region, BoxRegion) else ZERO for low, _ in region.bounds]
-        self.point = self._snapped(first, 2)
-        self.value = self._value(self.point)
+        first = self._snapped([low if isinstance(region, BoxRegion) else ZERO for low, _ in region.bounds], 2)
+        self._take(first, self._value(first))
+
+    def _take(self, point: list[Rational], value: Rational) -> None:
+        self.point, self.value = point, value
+        if not self.on_ray:
+            self.keep(Witness(tuple(point), value))
+            return
+        assert isinstance(self.region, BallRegion)
+        factors = sqrt_between(self.region.radius_squared / norm_squared(point), 2 * self.bits)
+        box = tuple((min(t * factor for factor in factors), max(t * factor for factor in factors)) for t in point)
+        self.keep(Witness(tuple(t * factors[0] for t in point), value, OnRay(point), box))
 
     @cached_property
     def terrain(self) -> Terrain:
@@ -79,18 +98,29 @@ class PointSearch:
         return polynomial.evaluate(self.f, point)
 
     def offer(self, point: Sequence[Rational], bits: int | None = None) -> None:
-        """Move a point into the region, and keep it if it is better."""
         snapped = self._snapped(point, bits or self.bits)
         if snapped != self.point and (value := self._value(snapped)) < self.value:
-            self.point, self.value = snapped, value
+            self._take(snapped, value)
 
-    def aim_at(self, tolerance: Rational, most_bits: int) -> None:
-        """Round finely enough from now on to come within this tolerance of a local minimum."""
-        if tolerance > 0:
-            ratio = self.terrain.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
-            bits = min(int(ratio).bit_length() + 6, most_bits)
-            # The value is flat to first order at a minimum, except across a curved boundary.
-            self.bits = max(self.bits, bits if isinstance(self.region, BallRegion) else bits // 2 + 2)
+    def _bits_for(self, tolerance: Rational) -> int:
+        ratio = self.terrain.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
+        bits = int(ratio).bit_length() + 6
+        # The value is flat to first order at a minimum, except across a curved boundary.
+        return bits if isinstance(self.region, BallRegion) else bits // 2 + 2
+
+    def completed(self, coordinates: Mapping[int, Rational]) -> list[Rational]:
+        """On a sphere, one of the other coordinates takes up the rest of the radius."""
+        point = [coordinates.get(index, ZERO) for index in range(self.region.dimension)]
+        if isinstance(self.region, SphereRegion) and len(coordinates) < len(point):
+            rest = max(self.region.radius_squared - norm_squared(point), ZERO)
+            point[min(set(range(len(point))) - set(coordinates))] = sqrt_between(rest, self.bits)[0]
+        return point
+
+    def descend_from(self, point: Sequence[Rational]) -> None:
+        self.polish(self.scaled(point))
+
+    def cost(self, effort: int) -> float:
+        return 1e-3 * (1 + effort / 4) + _SECONDS_PER_TERM * (len(self.f) + self.region.dimension) * (2 + effort)
 
     def scaled(self, point: Sequence[Rational]) -> np.ndarray:
         return np.array(
@@ -100,36 +130,33 @@ class PointSearch:
     def exact(self, scaled: np.ndarray) -> list[Rational]:
         return [centre + scale * mpq(z) for z, (centre, scale) in zip(scaled.tolist(), self.terrain.chart)]
 
-    def explore(self, effort: int, starts: np.ndarray | None = None) -> None:
-        """Descend from many starts. The work grows in proportion to ``effort``, and is the same on every run."""
+    def explore(self, effort: int) -> None:
         terrain, region = self.terrain, self.region
         size = terrain.landscape.size + region.dimension * terrain.landscape.orders
-        batches = [] if starts is None else [starts]
-        if isinstance(region, BoxRegion) and region.dimension > 3:
+        batches = []
+        if isinstance(region, BoxRegion) and region.dimension > _FEW_VARIABLES:
             seconds = sweep_seconds(terrain.landscape, terrain.option_count())
-            sweeps = min(
-                effort * min(10, int(0.03 / seconds) + 1), int(min(self.deadline.remaining(), 1e6) / 2 / seconds)
-            )
+            sweeps = effort * min(_SWEEPS, int(_ANNEALING_SECONDS / seconds) + 1)
+            sweeps = int(min(sweeps, self.deadline.remaining() / 2 / seconds))
             batches.append(terrain.annealed(sweeps, self.generator, self.deadline))
-        if not isinstance(region, BoxRegion) or terrain.landscape.orders > 2 or region.dimension <= 3:
-            batches.append(region.uniform(min(16 * effort, 200_000 // size + 1), self.generator))
-        self.polish(
-            terrain.descend(np.concatenate(batches), min(30 + 10 * effort + region.dimension, 500), self.deadline)
-        )
+        if not isinstance(region, BoxRegion) or terrain.landscape.orders > 2 or region.dimension <= _FEW_VARIABLES:
+            batches.append(region.uniform(min(_STARTS * effort, _START_ENTRIES // size + 1), self.generator))
+        steps = min(30 + 10 * effort + region.dimension, _MOST_DESCENT_STEPS)
+        self.polish(terrain.descend(np.concatenate(batches), steps, self.deadline))
 
     def polish(self, scaled: np.ndarray) -> None:
         """Descend from a float point, and offer roundings of the result from coarse to fine."""
         terrain = self.terrain
         scaled = terrain.refine(self.region.project(scaled[None])[0], self.deadline)
         values, gradients = terrain.values_and_gradients(np.stack([scaled, self.scaled(self.point)]))
-        if values[0] > values[1] + 1e-12:
+        if values[0] > values[1] + _FLOAT_NOISE:
             return
         face = terrain.face(scaled, gradients[0])
         point = self.exact(scaled)
         for index in set(range(len(point))).difference(face.free.tolist()):
             point[index] = self.region.bounds[index][int(scaled[index] > 0.5)]
         with suppress(OutOfTime):
-            if self.bits > _FLOAT_BITS:
+            if self.bits > FLOAT_BITS:
                 point = self._sharpened(point, scaled, face)
         for bits, rounded in self._roundings(point, face):
             self.offer(rounded, bits)
@@ -138,14 +165,14 @@ class PointSearch:
         if (
             polynomial.degree(self.f) == 2
             and len(face.free)
-            and min(len(face.free), 20 * len(self.f) // len(point)) <= 200
+            and min(len(face.free), 20 * len(self.f) // len(point)) <= _MOST_STATIONARY_UNKNOWNS
         ):
             with suppress(OutOfTime):
                 self._offer_stationary(point, face)
 
     def _roundings(self, point: list[Rational], face: Face) -> Iterator[tuple[int, list[Rational]]]:
-        ladder = [bits for bits in (3, 7, 12, 18, 24, 32, 48, 96, 192) if bits < self.bits]
-        if self.deadline.remaining() < 2e-5 * (len(self.f) + len(point)) * len(ladder):
+        ladder = [bits for bits in BITS_LADDER if bits < self.bits]
+        if self.deadline.remaining() < _SECONDS_PER_TERM * (len(self.f) + len(point)) * len(ladder):
             ladder = []
         previous = None
         for bits in [*ladder, self.bits]:

@@ -1,0 +1,145 @@
+"""``minimize``, ``maximize`` and ``prove``."""
+
+from __future__ import annotations
+
+import warnings
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from ..core.deadline import Deadline
+from ..core.errors import DefaultDomainWarning, InputError, Interrupted, quoted, warn_at_caller
+from ..core.printing import brief
+from ..core.rationals import Rational, to_rational
+from ..core.workers import ExecutorWarning
+from ..domains.domain import Domain
+from ..domains.task import declared_names
+from ..parsing.expression import read_expression, read_inequality
+from .answer import enclosure_of, verdict_of
+from .driver import EXECUTOR_FAILED, Run
+from .question import Question, pose, read_hypotheses
+from .results import Enclosure, Verdict
+from .subproblem import Aim
+
+Result = TypeVar("Result", Enclosure, Verdict)
+
+
+def minimize(
+    f: Any,
+    domain: Domain | None = None,
+    *,
+    subject_to: Any = None,
+    tol: Any = "1e-6",
+    rtol: Any = 0,
+    time_limit: Any = 60,
+    executor: Executor | None = None,
+    progress: Any = None,
+) -> Enclosure:
+    """Rational ``lower <= min f <= upper``, with a point that attains ``upper``.
+
+    :param f: Text or a SymPy expression: a polynomial, which may also hold division, ``sqrt``, ``abs``, ``min`` and
+        ``max``. The minimum is over the points where all of those are defined.
+    :param domain: By default all reals if there are constraints, and otherwise the unit cube.
+    :param subject_to: Constraints, each as text or a SymPy relation, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
+    :param tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
+    :param rtol: It also ends when ``upper - lower`` is at most this part of the size of the point's value.
+    :param time_limit: In seconds, or None. A search that ends early gives a wider result, and ``status`` says why.
+    :param executor: Runs the subproblems of branch and bound, as a Dask client's ``get_executor()`` does.
+    :param progress: None shows a bar on a terminal, True anywhere, and False never. A function gets the fraction done.
+
+    >>> minimize("x^2 - x*y + y^2 - x")
+    <Enclosure: -1/3 <= min f <= -1/3, for x in [0, 1], y in [0, 1]>
+    """
+    deadline = Deadline.after(time_limit)
+    return enclose(_optimum(f, "min", domain, subject_to), tol, rtol, deadline, executor, progress)
+
+
+def maximize(
+    f: Any,
+    domain: Domain | None = None,
+    *,
+    subject_to: Any = None,
+    tol: Any = "1e-6",
+    rtol: Any = 0,
+    time_limit: Any = 60,
+    executor: Executor | None = None,
+    progress: Any = None,
+) -> Enclosure:
+    """As :func:`minimize`, for the maximum. The point attains ``lower``.
+
+    >>> maximize("x - x^2", tol=0)
+    <Enclosure: 1/4 <= max f <= 1/4, for x in [0, 1]>
+    """
+    deadline = Deadline.after(time_limit)
+    return enclose(_optimum(f, "max", domain, subject_to), tol, rtol, deadline, executor, progress)
+
+
+def prove(
+    inequality: Any,
+    domain: Domain | None = None,
+    *,
+    given: Any = None,
+    time_limit: Any = 60,
+    executor: Executor | None = None,
+    progress: Any = None,
+) -> Verdict:
+    """Decide whether an inequality holds at all points of the domain that meet the hypotheses.
+
+    :param inequality: Text or a SymPy relation, with ``>=``, ``>``, ``<=`` or ``<``. Its sides are as the objective of
+        :func:`minimize`, and it speaks of the points where they are defined.
+    :param domain: By default all reals if there are hypotheses. With neither, it is the unit cube, with a warning.
+    :param given: Hypotheses, as the constraints of :func:`minimize`. The other arguments are as there too.
+
+    >>> prove("x^2 + 1/9 > 2x/3", given="0 <= x <= 1")
+    <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
+    """
+    deadline, declared = Deadline.after(time_limit), declared_names(domain)
+    difference, relation = read_inequality(inequality, declared)
+    hypotheses = read_hypotheses(given, declared, "given")
+    question = pose(difference, "min" if ">" in relation else "max", domain, hypotheses, relation)
+    if domain is None and not hypotheses:
+        warn_of_default_domain(question.domain, "give a domain, such as Reals(...) or Box(...), or hypotheses")
+    return decide(question, deadline, executor, progress)
+
+
+def warn_of_default_domain(domain: Domain, advice: str) -> None:
+    if domain.variables:
+        warn_at_caller(f"no domain is given, so the claim is decided only for {domain}; {advice}", DefaultDomainWarning)
+
+
+def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any) -> Question:
+    declared = declared_names(domain)
+    return pose(read_expression(f, declared), sense, domain, read_hypotheses(subject_to, declared, "subject_to"))
+
+
+def enclose(
+    question: Question, tol: Any, rtol: Any, deadline: Deadline, executor: Executor | None = None, progress: Any = None
+) -> Enclosure:
+    aim = Aim(_tolerance(tol, "tol"), _tolerance(rtol, "rtol"))
+    run = Run(question, aim, deadline, _checked(executor), progress)
+    return _delivered(run, enclosure_of(run))
+
+
+def decide(question: Question, deadline: Deadline, executor: Executor | None = None, progress: Any = None) -> Verdict:
+    run = Run(question, Aim.decision(question.relation in (">", "<")), deadline, _checked(executor), progress)
+    return _delivered(run, verdict_of(run))
+
+
+def _tolerance(value: Any, name: str) -> Rational:
+    tolerance = to_rational(value, name)
+    if tolerance < 0:
+        raise InputError(f"{name} must not be negative, and is {brief(tolerance)}")
+    return tolerance
+
+
+def _checked(executor: Any) -> Executor | None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {quoted(executor)}")
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+
+
+def _delivered(run: Run, result: Result) -> Result:
+    if run.is_interrupted:
+        raise Interrupted(result)
+    if run.status == EXECUTOR_FAILED:
+        warnings.warn(f"{run.failure}; the result is the best so far", ExecutorWarning, stacklevel=4)
+    return result

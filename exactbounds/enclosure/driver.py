@@ -1,0 +1,113 @@
+"""Running the search for a whole question: progress, the log, and why it stopped."""
+
+from __future__ import annotations
+
+import logging
+import math
+from concurrent.futures import Executor
+from time import monotonic
+from typing import Any
+
+from ..core.deadline import Deadline, OutOfTime
+from ..core.printing import decimal_text
+from ..core.progress import reporting
+from ..core.rationals import Rational, to_float
+from ..core.workers import ExecutorFailed, serial_blas
+from .question import Question
+from .relaxations.levels import emptiness_of
+from .schedule import SCHEDULE
+from .search import Context, Search
+from .subproblem import Aim
+
+log = logging.getLogger("exactbounds")
+
+CONVERGED, INFEASIBLE, UNBOUNDED = "converged", "infeasible", "unbounded"
+TIME_LIMIT, MEMORY_LIMIT, STALLED = "time limit", "memory limit", "stalled"
+INTERRUPTED, EXECUTOR_FAILED = "interrupted", "executor failed"
+
+_REPORT_SECONDS = 0.2
+_SECONDS_PER_TERM = 2e-5  # kept back for putting the result together
+_VACUITY_SECONDS = 1.0  # for finding out whether the hypotheses of a proved claim can hold at all
+
+
+class Run:
+    """A finished search, with its status."""
+
+    def __init__(
+        self, question: Question, aim: Aim, deadline: Deadline, executor: Executor | None, progress: Any
+    ) -> None:
+        self.question, self.began, self.deadline = question, monotonic(), deadline
+        problem = question.subproblem(deadline)
+        context = Context(SCHEDULE, deadline.early(_SECONDS_PER_TERM * len(problem.objective)), executor=executor)
+        self.search = search = Search(problem, aim, context)
+        self.first_gap: Rational | None = None
+        stopped_by = STALLED
+        with reporting(progress, "proving" if aim.is_decision else "enclosing") as tell, serial_blas():
+            try:
+                self._advance(tell)
+                if search.is_proved() and search.primal is None and not search.is_infeasible():
+                    self._look_for_a_point()
+            except OutOfTime:
+                stopped_by = TIME_LIMIT
+            except ExecutorFailed as error:
+                stopped_by, self.failure = EXECUTOR_FAILED, str(error)
+            except KeyboardInterrupt:
+                stopped_by = INTERRUPTED
+            finally:
+                search.close()
+        self.is_interrupted = stopped_by == INTERRUPTED
+        self.status = self._status(stopped_by)
+        log.info("%s after %.2f s: %s", self.status, monotonic() - self.began, self._bounds_text())
+        for method, seconds in context.ledger.statistics().seconds.items():
+            log.info("%8.2f s in %s", seconds, method)
+
+    def _advance(self, tell: Any) -> None:
+        search, next_report, logged = self.search, 0.0, ""
+        while search.advance():
+            if (tell or log.isEnabledFor(logging.INFO)) and monotonic() >= next_report:
+                next_report, text = monotonic() + _REPORT_SECONDS, self._bounds_text()
+                if tell:
+                    tell(self._fraction_done(), text)
+                if text != logged:
+                    log.info("%8.2f s, %d nodes: %s", monotonic() - self.began, search.context.ledger.nodes, text)
+                logged = text
+
+    def _look_for_a_point(self) -> None:
+        """A claim that holds only because nothing meets its hypotheses should say so."""
+        inner = self.search.nested(emptiness_of(self.search.problem), Aim.decision())
+        inner.run(_VACUITY_SECONDS)
+        if inner.is_infeasible():
+            self.search.dual = inner.dual
+        elif inner.points.best:
+            self.search.points.adopt(inner.points.best)
+
+    def _status(self, stopped_by: str) -> str:
+        search = self.search
+        if search.is_done():
+            return INFEASIBLE if search.is_infeasible() else UNBOUNDED if search.points.curve else CONVERGED
+        return MEMORY_LIMIT if stopped_by == STALLED and search.context.ledger.ran_out_of_memory else stopped_by
+
+    def _gap(self) -> Rational | None:
+        dual, primal = self.search.dual, self.search.primal
+        return None if dual is None or primal is None or dual.is_infeasible else primal - dual.value
+
+    def _bounds_text(self) -> str:
+        search, sense, gap = self.search, self.question.sense, self._gap()
+        ends = [search.dual.value if search.dual and not search.is_infeasible() else None, search.primal]
+        lower, upper = ends if sense == "min" else [end and -end for end in reversed(ends)]
+        lower_text = "-inf" if lower is None else decimal_text(lower, "down", 8)
+        upper_text = "inf" if upper is None else decimal_text(upper, "up", 8)
+        return f"{lower_text} <= {sense} <= {upper_text}" + (
+            "" if gap is None else f", gap {decimal_text(gap, 'up', 2)}"
+        )
+
+    def _fraction_done(self) -> float:
+        """Of the time, or of the digits by which the gap has to shrink, whichever is more."""
+        elapsed, gap, tolerance = monotonic() - self.began, self._gap(), self.search.tolerance()
+        fraction = elapsed / (elapsed + self.deadline.remaining() + 1e-9)
+        self.first_gap = self.first_gap or gap
+        if gap and self.first_gap and 0 < tolerance < self.first_gap:
+            fraction = max(
+                fraction, math.log(to_float(self.first_gap / gap)) / math.log(to_float(self.first_gap / tolerance) + 1)
+            )
+        return min(fraction, 1.0) if math.isfinite(fraction) else 0.0

@@ -1,0 +1,115 @@
+"""A question as the user asked it, and the subproblem that answers it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..certificates import write
+from ..certificates.statement import expression_entry, formula_entry
+from ..core import polynomial
+from ..core.deadline import Deadline, OutOfTime
+from ..core.errors import InputError, quoted
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE
+from ..core.symbolic import is_sympy
+from ..domains.box import Box, Reals
+from ..domains.domain import Domain, read_list
+from ..domains.feasible import FeasibleSet
+from ..domains.task import declared_names, require_short_values
+from ..parsing.expression import Expression
+from ..parsing.formula import Formula, WrittenFormula, read_formula
+from ..parsing.tree import Sum, Tree, is_polynomial, negated
+from ..parsing.variables import Written, joint_symbols, resolve_names
+from .lifting import Lifting
+from .relaxations.written_squares import written_squares
+from .subproblem import Square, Subproblem
+
+_SQUARES_SHARE = 0.2  # of the time, for expanding the squares that the objective was written with
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The optimum of an objective on a domain, under hypotheses; or whether an inequality holds there."""
+
+    sense: str
+    domain: Domain
+    index_of: Mapping[str, int]  # of each name in the trees
+    written: Tree | None  # the objective; for an inequality, the sum of its left side and its negated right side
+    hypotheses: tuple[Formula, ...] = ()
+    relation: str | None = None  # of the inequality
+    expanded: Polynomial | None = None  # the objective, if it is at hand already
+    binary: frozenset[int] = frozenset()  # variables of a box in which the objective is linear, to be 0 or 1
+    symbols: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def lifted(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
+        """The objective is in the names, and the feasible set in the parameters."""
+        lifting = Lifting(self.domain, self.index_of)
+        f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
+        require_short_values(f, self.domain)
+        return lifting, f, lifting.feasible_set(self.hypotheses)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is about a polynomial on one of the four shapes, with nothing else."""
+        lifting, _, feasible = self.lifted
+        return feasible is lifting.base and feasible.is_bounded
+
+    def subproblem(self, deadline: Deadline) -> Subproblem:
+        """A minimum: for a maximum, that of minus the objective."""
+        (lifting, f, feasible), sign = self.lifted, ONE if self.sense == "min" else -ONE
+        squares = []
+        if self.written and is_polynomial(self.written):
+            with suppress(OutOfTime):
+                for square in written_squares(self.written, self.index_of, sign, deadline.share(_SQUARES_SHARE)):
+                    squares.append(Square(*map(lifting.on_set, square)))
+        return Subproblem(polynomial.scale(lifting.on_set(f), sign), feasible, tuple(squares))
+
+    def entry(self) -> write.Json:
+        """The problem as it stands in a certificate."""
+        if self.written is None:
+            objective: Any = write.polynomial_entry(self.lifted[1])
+        elif self.relation and isinstance(self.written, Sum):
+            left, negated_right = self.written.parts
+            objective = {
+                "type": "-",
+                "of": [expression_entry(side, self.index_of) for side in (left, negated(negated_right))],
+            }
+        else:
+            objective = expression_entry(self.written, self.index_of)
+        return write.problem_entry(self.domain, objective, [formula_entry(h, self.index_of) for h in self.hypotheses])
+
+
+def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[WrittenFormula]:
+    """One relation, or any number of them."""
+    if given is None:
+        return []
+    is_single = isinstance(given, (str, bool, WrittenFormula)) or (is_sympy(given) and not isinstance(given, Iterable))
+    listed = [given] if is_single else sorted(given, key=str) if isinstance(given, (set, frozenset)) else given
+    hypotheses = []
+    for position, item in enumerate(read_list(listed, argument), 1):
+        try:
+            hypotheses.append(read_formula(item, declared))
+        except InputError as error:
+            raise InputError(f"hypothesis {position}, {quoted(item)}: {error}") from None
+    return hypotheses
+
+
+def pose(
+    objective: Expression,
+    sense: str,
+    domain: Domain | None,
+    hypotheses: Sequence[WrittenFormula],
+    relation: str | None = None,
+) -> Question:
+    """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube."""
+    parts: list[Written] = [objective, *hypotheses]
+    variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, objective.arguments)
+    domain = domain or (Reals(variables) if hypotheses else Box.unit(variables))
+    formulas = tuple(hypothesis.formula for hypothesis in hypotheses)
+    symbols = {**domain._symbols, **joint_symbols(parts)}
+    return Question(sense, domain, index_of, objective.tree, formulas, relation, symbols=symbols)

@@ -1,0 +1,1 @@
+"""Methods that give dual bounds, one file or folder for each."""

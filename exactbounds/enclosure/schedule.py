@@ -1,0 +1,37 @@
+"""The methods that a search uses. To add one, write its class in a file of its own and list it here."""
+
+from .branching.bisection import Bisection
+from .finders import Multistart
+from .presolve.summands import IndependentSummands
+from .relaxations.barycentric import Barycentric
+from .relaxations.bernstein import Bernstein
+from .relaxations.convex import ConvexQuadratic
+from .relaxations.factors import ConstraintMultiple, RepeatedFactors
+from .relaxations.lagrangian import Lagrangian
+from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
+from .relaxations.overlapping_parts import OverlappingParts
+from .relaxations.written_squares import WrittenSquares
+from .search import Schedule
+
+SCHEDULE = Schedule(
+    presolvers=[
+        IndependentSummands,
+    ],
+    methods=[
+        Multistart,
+        Bernstein,
+        Barycentric,
+        WrittenSquares,
+        ConvexQuadratic,
+        Lagrangian,
+        OverlappingParts,
+        RepeatedFactors,
+        ConstraintMultiple,
+        AtSimpleLevel,
+        AtTarget,
+        AtCoarseLevel,
+        Emptiness,
+        Bisection,
+    ],
+    at_the_root=[],
+)

@@ -1,0 +1,86 @@
+"""The thresholds of the search, each with its reason. None of them bears on soundness.
+
+Seconds here are estimates for one core of an ordinary machine. They order the work, and limit none of it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Settings:
+    # ---- Sharing out the time
+
+    #: A step that only starts another search, or looks at a few numbers.
+    trivial_seconds: float = 1e-4
+    #: One pass of exact arithmetic over a term of a polynomial.
+    seconds_per_term: float = 2e-5
+    #: Methods are charged their estimated cost, which makes short runs repeatable. Once a method's measured time
+    #: exceeds its estimate by this much, the measurement counts instead.
+    grace_seconds: float = 0.25
+    #: For a search that only serves another, such as for the sign of a factor.
+    side_search_seconds: float = 0.05
+    #: Side searches start others. Past this many levels they rarely succeed, and their number grows exponentially.
+    most_side_levels: int = 3
+    #: Searches within searches. Each level takes several frames of Python's stack.
+    most_depth: int = 60
+    #: The search aims at this part of the tolerance, which leaves room to round the dual bound to a short number.
+    aimed_part: Fraction = Fraction(7, 8)
+    #: For the open cells of all subdivisions together.
+    memory_bytes: int = 400_000_000
+
+    # ---- Points
+
+    #: The search for points ends after this many rounds in a row with no better one.
+    fruitless_rounds: int = 14
+    #: In up to this many variables, subdivision finds the best point of a box sooner than descent from random starts.
+    few_variables: int = 6
+    #: Where a bound must be met exactly, precision beyond this and twice that of the coefficients has nothing to offer.
+    bits_for_touching: int = 240
+    #: The most precision for any tolerance.
+    most_bits: int = 100_000
+    #: A minimum that is a simple fraction is looked for within 2^-this of the primal bound, relative to its size.
+    simple_level_bits: int = 20
+    #: A coarse level lies this part of the gap below the primal bound, so that each success gains about one digit.
+    coarse_level_part: Fraction = Fraction(1, 16)
+
+    # ---- Bernstein coefficients
+
+    #: Operations on the tensor of the whole box: a few seconds.
+    most_tensor_work: int = 45_000_000
+    #: NumPy allows 32 axes, and a batch of cells with its constraints takes some of them.
+    most_tensor_axes: int = 20
+    #: Coefficients in one batch of cells. It fits the cache, and outweighs the cost of calling NumPy.
+    batch_coefficients: int = 150_000
+    #: Nodes of one subdivision. A certificate takes about ten bytes for each.
+    most_cells: int = 4_000_000
+    #: Bits beyond those that resolve the slack, for the rounding errors of the halvings.
+    guard_bits: int = 14
+    #: Descent starts from the lowest cell after this many steps, and then at intervals that double up to the next.
+    steps_before_descent: tuple[int, int] = (8, 50)
+    #: Terms times variables of the homogeneous form on a simplex: about a second.
+    most_barycentric_work: int = 300_000
+
+    # ---- Other relaxations
+
+    #: A part of a polynomial that is cut up has at most this many Bernstein coefficients, so its cells are cheap.
+    part_coefficients: int = 4_096
+    #: With more variables than this, subdivision of the whole seldom ends, and overlapping parts are tried as well.
+    variables_for_parts: int = 8
+    #: A relaxed subproblem is solved only to this part of the distance that it cannot make up anyway.
+    relaxed_gap_part: Fraction = Fraction(1, 100)
+    #: FLINT cannot be interrupted, and factors a polynomial of this size in a fraction of a second.
+    most_factoring_terms: int = 5_000
+    most_factoring_degree: int = 200
+    most_factoring_variables: int = 20
+
+    # ---- Branching
+
+    #: Bisection starts once the methods for the whole have had this long.
+    bisection_seconds: float = 1.0
+    #: What a subproblem of bisection gets before it is divided again.
+    subproblem_seconds: float = 0.5
+    #: Proofs nest once for each level, and the checker follows them by recursion.
+    most_branching_depth: int = 80

@@ -1,0 +1,53 @@
+"""Where a search spent its time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics(Mapping[str, Any]):
+    """The work of a search. It is also a mapping with the keys ``nodes`` and ``seconds``."""
+
+    nodes: int = 0  #: How many subproblems and cells were bounded.
+    seconds: Mapping[str, float] = field(default_factory=dict)  #: By method, from the most to the least.
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(("nodes", "seconds"))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, key: str) -> Any:
+        return {"nodes": self.nodes, "seconds": self.seconds}[key]
+
+
+class Ledger:
+    """Collects the statistics of a search and of all the searches within it."""
+
+    def __init__(self) -> None:
+        self.nodes = 0
+        self.seconds: dict[str, float] = {}
+        self.ran_out_of_memory = False
+        self._running: str | None = None
+        self._since = 0.0
+
+    def switch_to(self, method: str | None) -> str | None:
+        """Charge the time since the last switch to the method that ran, and return its name."""
+        previous, now = self._running, perf_counter()
+        if previous is not None:
+            self.seconds[previous] = self.seconds.get(previous, 0.0) + now - self._since
+        self._running, self._since = method, now
+        return previous
+
+    def absorb(self, statistics: Statistics) -> None:
+        """Add the work of a job that kept a ledger of its own."""
+        self.nodes += statistics.nodes
+        for method, seconds in statistics.seconds.items():
+            self.seconds[method] = self.seconds.get(method, 0.0) + seconds
+
+    def statistics(self) -> Statistics:
+        return Statistics(self.nodes, dict(sorted(self.seconds.items(), key=lambda item: -item[1])))

@@ -1,0 +1,98 @@
+"""The best feasible point so far, and the interface for looking for a better one."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+
+from ..certificates.proof import AlongCurve
+from ..core.deadline import Deadline
+from ..core.polynomial import Polynomial
+from ..core.rationals import Rational
+from ..domains.feasible import FeasibleSet
+from .algebraic import AlgebraicPoint
+from .existence import algebraic_witness
+from .witness import Witness
+
+DEFAULT_BITS = 24  # of a coordinate, relative to the set's size; this finds denominators up to some thousands
+FLOAT_BITS = 36  # what Newton's method in floats can be trusted with
+BITS_LADDER = (
+    3,
+    7,
+    12,
+    18,
+    24,
+    32,
+    48,
+    96,
+    192,
+)  # a point is rounded to each of these that is below the full precision
+
+
+class Incumbent(ABC):
+    def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
+        self.f, self.feasible, self.deadline = f, feasible, deadline
+        self.bits = DEFAULT_BITS
+        self.rational: Witness | None = None
+        self.irrational: Witness | None = None
+        self.curve: AlongCurve | None = None  # on which f is unbounded below
+
+    @property
+    def best(self) -> Witness | None:
+        """On a tie, the rational point."""
+        if self.rational and self.irrational and self.irrational.value < self.rational.value:
+            return self.irrational
+        return self.rational or self.irrational
+
+    @property
+    def upper(self) -> Rational | None:
+        return best.value if (best := self.best) else None
+
+    def keep(self, witness: Witness | None) -> None:
+        """Take a witness for this very problem, if it is the best of its kind."""
+        if witness is None:
+            return
+        rival = self.rational if witness.is_rational else self.irrational
+        if rival is None or witness.value < rival.value:
+            self.rational, self.irrational = (
+                (witness, self.irrational) if witness.is_rational else (self.rational, witness)
+            )
+
+    def offer_algebraic(self, point: AlgebraicPoint) -> None:
+        self.keep(algebraic_witness(self.f, self.feasible, point, 2 * self.bits + FLOAT_BITS))
+
+    def adopt(self, witness: Witness) -> None:
+        """Try the point of a witness for another problem in the same variables."""
+        if witness.algebraic:
+            self.offer_algebraic(witness.algebraic)
+        self.offer(witness.point, None if witness.is_rational else witness.bits())
+
+    def aim_at(self, tolerance: Rational, most_bits: int) -> None:
+        """Round finely enough from now on to come within this tolerance of a local minimum.
+
+        No precision is sure to meet a tolerance of 0, so then each call doubles it.
+        """
+        self.bits = max(self.bits, min(self._bits_for(tolerance) if tolerance > 0 else 2 * self.bits, most_bits))
+
+    @abstractmethod
+    def _bits_for(self, tolerance: Rational) -> int: ...
+
+    @abstractmethod
+    def completed(self, coordinates: Mapping[int, Rational]) -> list[Rational]:
+        """A point with these coordinates, and likely values for the others."""
+
+    @abstractmethod
+    def offer(self, point: Sequence[Rational], bits: int | None = None) -> None:
+        """Move a point into the feasible set, by about 2^-bits if that is enough, and keep it if it is better."""
+
+    @abstractmethod
+    def descend_from(self, point: Sequence[Rational]) -> None:
+        """Offer the local minimum next to a point."""
+
+    @abstractmethod
+    def explore(self, effort: int) -> None:
+        """Descend from many starts. The work grows in proportion to ``effort``, and is the same on every run."""
+
+    @abstractmethod
+    def cost(self, effort: int) -> float:
+        """The estimated seconds of ``explore``."""

@@ -1,0 +1,183 @@
+"""From a nearly feasible point to one that is exactly feasible.
+
+Most coordinates are rounded to simple fractions, and one more is solved for with each equation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..core import linear, polynomial
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
+from ..core.roots import real_roots
+from ..domains.feasible import Constraint, FeasibleSet
+from .existence import root_near
+from .witness import Witness
+
+_MARGINS = (4, 256)  # how far inside an inequality to move, in multiples of what rounding can undo
+_SMALLEST_PIVOT = 1e-9  # in a row whose greatest entry is about 1
+_PREFERENCE = 1e4  # a preferred unknown is passed over only for one whose slope is this much larger
+_ROOT_BITS = 40  # the box of an irrational point is this much finer than the square of the rounding
+
+
+class Repair:
+    """One attempt at one precision. ``constraints`` are those of the set, with one case of each disjunction."""
+
+    def __init__(self, f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], bits: int) -> None:
+        self.f, self.feasible, self.constraints, self.bits = f, feasible, constraints, bits
+
+    def _steps(self, point: Sequence[Rational]) -> list[Rational]:
+        """How far each coordinate may move in rounding."""
+        intervals = self.feasible.intervals
+        sizes = [max(abs(x), ONE) for x in point]
+        return [
+            (min(intervals[j][1] - intervals[j][0], s) if j in intervals else s) / 2**self.bits
+            for j, s in enumerate(sizes)
+        ]
+
+    def rounded(self, point: Sequence[Rational]) -> list[Rational]:
+        """A bound is preferred to a simpler number."""
+        result = []
+        for x, step, (low, high) in zip(point, self._steps(point), self.feasible.box):
+            at_low, at_high = low is not None and x <= low + step, high is not None and x >= high - step
+            result.append((low if at_low else high if at_high else simplest_near(x, step)) or ZERO)
+        return result
+
+    def witnesses(self, point: Sequence[Rational], may_be_irrational: bool) -> Iterator[Witness]:
+        """Feasible points, the most faithful first."""
+        if self.feasible.contains(rounded := self.rounded(point)):
+            yield Witness(tuple(rounded), polynomial.evaluate(self.f, rounded))
+            return
+        for start, equations in self._starts(point):
+            attempts = [self._solved(start, equations, prefers_linear) for prefers_linear in (True, False)]
+            for x, unknowns, _ in filter(None, attempts):
+                if not unknowns and self.feasible.contains(x):
+                    yield Witness(tuple(x), polynomial.evaluate(self.f, x))
+            for x, unknowns, left in filter(None, attempts[::-1] if may_be_irrational else []):
+                box = root_near(x, unknowns, left, 2 * self.bits + _ROOT_BITS) if unknowns else None
+                if box and (witness := box.witness(self.f, self.feasible)):
+                    yield witness
+
+    def _starts(self, point: Sequence[Rational]) -> Iterator[tuple[list[Rational], list[Polynomial]]]:
+        """Points to round, with the equations to solve then: on the active linear inequalities, and then off them."""
+        steps = self._steps(point)
+        equations = [g for g, relation in self.constraints if relation == "="]
+        active = [
+            c for c in self.constraints if c.relation in (">=", ">") and self._is_active(c.polynomial, point, steps)
+        ]
+        walls = [g for g, relation in active if relation == ">=" and polynomial.degree(g) == 1]
+        curved = [g for g, relation in active if relation == ">" or polynomial.degree(g) != 1]
+        for margin in _MARGINS if curved else _MARGINS[:1]:
+            yield self._moved_inside(point, equations + walls, curved, margin), equations + walls
+        if any(relation in (">", "!=") for _, relation in self.constraints):
+            yield self._moved_inside(self._nudged(point, steps), equations, walls + curved, _MARGINS[0]), equations
+        if curved:  # the set may have no interior here
+            yield list(point), equations + [g for g, relation in active if relation == ">="]
+
+    def _is_active(self, g: Polynomial, point: Sequence[Rational], steps: Sequence[Rational]) -> bool:
+        return polynomial.evaluate(g, point) <= _MARGINS[0] * _reach(polynomial.gradient(g, point), steps)
+
+    def _nudged(self, point: Sequence[Rational], steps: Sequence[Rational]) -> list[Rational]:
+        """Off the bounds, and off any hyperplane with small coefficients."""
+        highs = [high for _, high in self.feasible.box]
+        moves = [step * (4 + j * j % 37 + 3 * j) for j, step in enumerate(steps)]
+        return [
+            x - move if high is not None and x + move > high else x + move for x, move, high in zip(point, moves, highs)
+        ]
+
+    def _moved_inside(
+        self, point: Sequence[Rational], equations: list[Polynomial], inequalities: list[Polynomial], margin: int
+    ) -> list[Rational]:
+        """The shortest move that, to first order, keeps to the equations and puts the inequalities a margin inside."""
+        steps, result = self._steps(point), list(point)
+        for may_leave_bounds in (False, True) if inequalities else ():
+            free = [j for j, x in enumerate(point) if may_leave_bounds or x not in self.feasible.box[j]]
+            rows, shortfalls = [], []
+            for position, g in enumerate(equations + inequalities):
+                gradient = polynomial.gradient(g, point)
+                if reach := _reach(gradient, steps):
+                    rows.append([to_float(gradient[j] * steps[j] / reach) for j in free])
+                    shortfalls.append(margin * (position >= len(equations)) - polynomial.evaluate(g, point) / reach)
+            if free and np.any(rows):
+                unit = power_of_two_above(max(map(abs, shortfalls)))
+                moves = np.linalg.lstsq(rows, [to_float(s / unit) for s in shortfalls], rcond=_SMALLEST_PIVOT)[0]
+                for j, move in zip(free, moves.tolist()):
+                    result[j] += mpq(move) * unit * steps[j]
+                break
+        return result
+
+    def _solved(
+        self, point: Sequence[Rational], equations: list[Polynomial], prefers_linear: bool
+    ) -> tuple[list[Rational], list[int], list[Polynomial]] | None:
+        """A point, its coordinates that are only near irrational values, and the equations that define those."""
+        owners = self._unknown_of_each(point, equations, prefers_linear)
+        x = [point[j] if j in owners else value for j, value in enumerate(self.rounded(point))]
+        unknowns, is_changed = set(owners), True
+        while unknowns and is_changed:
+            known = {j: value for j, value in enumerate(x) if j not in unknowns}
+            left = [polynomial.restrict(equations[owners[j]], known) for j in sorted(unknowns)]
+            solved = linear.solve(g for g in left if polynomial.degree(g) <= 1)
+            if solved is None:
+                return None
+            values = {j: form.get((), ZERO) for j, form in solved.items() if not polynomial.degree(form)}
+            for g in left if not values else ():
+                if len(variables := polynomial.degrees(g)) == 1:
+                    (j,) = variables
+                    x[j], is_rational = self._nearest_root(g, j, x[j])
+                    values |= {j: x[j]} if is_rational else {}
+            for j, value in values.items():
+                x[j] = value
+            unknowns, is_changed = unknowns - set(values), bool(values)
+        return x, sorted(unknowns), [equations[owners[j]] for j in sorted(unknowns)]
+
+    def _nearest_root(self, g: Polynomial, index: int, guess: Rational) -> tuple[Rational, bool]:
+        """Roughly the nearest root within the variable's bounds, and whether that is exact."""
+        low, high = self.feasible.box[index]
+        roots = [r for r in real_roots(g) if (low is None or low <= r.high) and (high is None or r.low <= high)]
+        nearest = min(roots, key=lambda root: abs(root.low - guess), default=None)
+        return (nearest.low, nearest.is_rational) if nearest else (guess, False)
+
+    def _unknown_of_each(
+        self, point: Sequence[Rational], equations: list[Polynomial], prefers_linear: bool
+    ) -> dict[int, int]:
+        """A variable to solve for, with the position of its equation, by elimination with preferred pivots.
+
+        A variable in which the equation is linear keeps the point rational. The last variable of an equation is the one
+        that it defines, if it comes from a function; solving for that keeps the user's variables rational.
+        """
+        steps = self._steps(point)
+        owners: dict[int, int] = {}
+        order = sorted(range(len(equations)), key=lambda k: -max(polynomial.degrees(equations[k]), default=-1))
+        rows = np.zeros((len(equations), len(point)))
+        for k, g in enumerate(equations):
+            slopes = [slope * step for slope, step in zip(polynomial.gradient(g, point), steps)]
+            unit = power_of_two_above(max(map(abs, slopes)))
+            rows[k] = [to_float(slope / unit) for slope in slopes]
+        for k in order:
+            degrees = {
+                j: degree for j, degree in polynomial.degrees(equations[k]).items() if j not in owners and steps[j]
+            }
+            scores = np.abs(rows[k]) * (np.abs(rows[k]) > _SMALLEST_PIVOT)
+            scores[list(owners)] = 0
+            for j, degree in degrees.items():
+                is_preferred = degree == 1 if prefers_linear else j == max(degrees)
+                scores[j] *= _PREFERENCE ** (is_preferred - (point[j] in self.feasible.box[j]))
+            if (
+                not prefers_linear
+                and degrees
+                and all(max(degrees) not in polynomial.degrees(equations[i]) for i in order[order.index(k) + 1 :])
+            ):
+                owners[max(degrees)] = k  # no later equation has it, so it is solved for alone, even at a double root
+            elif scores.any():
+                owners[pivot := int(scores.argmax())] = k
+                rows -= np.outer(rows[:, pivot] / rows[k, pivot], rows[k])
+        return owners
+
+
+def _reach(gradient: Sequence[Rational], steps: Sequence[Rational]) -> Rational:
+    """How much rounding can change a polynomial, to first order."""
+    return sum((abs(slope) * step for slope, step in zip(gradient, steps)), ZERO)

@@ -1,0 +1,33 @@
+"""Feasible points with their proofs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..certificates.proof import AtPoint, AtRoot, OnRay
+from ..core.rationals import ZERO, Rational
+from ..domains.region import Interval
+from .algebraic import AlgebraicPoint
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """A feasible point at which the objective is at most ``value``. At a rational point it is equal."""
+
+    point: tuple[Rational, ...]  # if the point is not rational, one next to it
+    value: Rational
+    existence: AtRoot | OnRay | None = None  # the proof that an irrational point exists
+    box: tuple[Interval, ...] | None = None  # holds an irrational point
+    algebraic: AlgebraicPoint | None = None  # its exact coordinates, where those are known
+
+    @property
+    def is_rational(self) -> bool:
+        return self.existence is None
+
+    def bits(self) -> int:
+        """About how many bits of an irrational point are worth keeping in another problem: half of those known."""
+        widest = max((high - low for low, high in self.box or ()), default=ZERO)
+        return max(int(1 / widest).bit_length() // 2, 1) if widest else 1
+
+    def proof(self) -> AtPoint | AtRoot | OnRay:
+        return self.existence or AtPoint(self.point)
