@@ -23,7 +23,7 @@ def as_sum_of_squares(value: Rational, count: int) -> list[Rational] | None:
     else:
         root, other = mpz(1), numerator * denominator
     roots = _integer_squares(other, count)
-    return roots and [mpq(r * root, denominator) for r in roots] + [ZERO] * (count - len(roots))
+    return [mpq(r * root, denominator) for r in roots] + [ZERO] * (count - len(roots)) if roots else None
 
 
 def _integer_squares(number: int, count: int) -> list[int] | None:

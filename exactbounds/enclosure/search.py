@@ -18,11 +18,11 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from ..certificates.proof import Proved
 from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
-from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO, Rational, bit_size
 from ..domains.feasible import FeasibleSet
 from ..points import incumbent_for
+from .relaxations.interval import first_bound
 from .settings import Settings
 from .statistics import Ledger
 from .subproblem import Aim, DualBound, Subproblem
@@ -94,8 +94,7 @@ class Search:
     def __init__(self, problem: Subproblem, aim: Aim, context: Context, skip: Collection[type[Method]] = ()) -> None:
         self.problem, self.aim, self.context, self.skip = problem, aim, context, skip
         self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
-        least = interval_bound(problem.objective, problem.feasible.box)
-        self.dual = None if least is None else DualBound(least)
+        self.dual = first_bound(problem)
         self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
         self.spent = 0.0  # estimated seconds
         context.ledger.nodes += 1
