@@ -5,13 +5,18 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
+import numpy as np
 import pytest
+from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import compositions, domains, names, polynomials, text, verified
 
 import exactbounds as eb
+from exactbounds.core.deadline import NEVER
 from exactbounds.search import differences
+from exactbounds.search.incumbent import Incumbent
+from exactbounds.search.model import Candidate
 
 MODES = {
     "as it comes": {},
@@ -82,3 +87,15 @@ def test_many_terms_with_long_signed_coefficients(domain):
     f = {a: Fraction((-7) ** (3 + sum(a) + a[0])) for a in product(range(7), repeat=3) if sum(a) <= 6}
     bound = eb.handelman_bound(text(f), 3, domain)
     assert verified(bound).upper == bound.value
+
+
+@pytest.mark.parametrize("k", [20, 46])
+@pytest.mark.parametrize("base", [3, 7, 11, 13, 17, 19])  # each gives other rounding errors
+def test_the_filter_passes_a_candidate_that_barely_beats_the_incumbent(k, base):
+    """On [0, 1] the best density for x is (1 - x)^k, with the mean 1 / (k + 2). It loses the most digits."""
+    multiple = math.lcm(*range(1, k + 3)) * base**90
+    tables = np.array([[multiple // (e + shift) for e in range(k + 1)] for shift in (1, 2)], dtype=object)
+    incumbent = Incumbent()
+    incumbent.offer(Candidate(mpq(1, k + 2) + mpq(1, 10**60), ((k, k),)))
+    differences.Differences(tables, 1, k, 1, NEVER).search(incumbent, None)
+    assert incumbent.best == (mpq(1, k + 2), ((k, 0),))

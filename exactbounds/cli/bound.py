@@ -56,7 +56,7 @@ def run(options: Namespace) -> int:
     output.report(options, record | {"variables": task.domain.variables, "domain": task.domain}, lines)
     output.write_extras(
         Namespace(**vars(options) | {"plot": None}) if interrupted else options,  # a figure takes too long
-        lambda: write.primal_certificate(task, sense, sign * bound.value, bound._proof()),
+        lambda: write.primal_certificate(task, sense, sign * bound.value, bound.certificate()["proof"]["primal"]),
         lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
     )
     if interrupted:
