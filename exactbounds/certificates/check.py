@@ -873,7 +873,7 @@ class Lanes:
     """Tensors as packed integers, so that one addition serves many coefficients.
 
     A tensor has its axes in some ``order``, and is a list of rows, one for each index along the first axis. A row holds
-    nonnegative numbers of ``width`` bytes side by side.
+    nonnegative numbers side by side, each in a lane of ``width`` bytes, which is more than ``length`` bits.
     """
 
     def __init__(self, degrees: dict[int, int], length: int) -> None:
@@ -963,18 +963,19 @@ class Subdivision:
         return most_growth, most_cells
 
     def coefficients(self, f: Poly) -> tuple[list[int], Fraction]:
-        """Integers, and the positive number that they must be multiplied by."""
+        """Integers and their unit, up to a positive factor that depends only on the box and the degrees."""
         integers, denominator = self.math.cleared(f)
-        sides, length = {}, sum(map(abs, integers.values())).bit_length() + 1
+        sides, length = {}, sum(map(abs, integers.values())).bit_length()
         for j, d in self.degrees.items():
             scale = lcm(*(end.denominator for end in self.box[j]))
             sides[j] = scale, *(int(end * scale) for end in self.box[j])
             self.math.pay(d * d, each=40)
-            length += d * (max(map(abs, sides[j])) - 1).bit_length() + 2 * d * (d > 1)  # binomials' lcm <= 4^d
+            length += d * (max(map(abs, sides[j])) - 1).bit_length()
+            length += 2 * d if d > 1 else 0  # the lcm of the binomial coefficients is at most 4^d
         for j, d in self.degrees.items():
             self.math.pay(self.size * (d + 9) // 8, length, bits(*sides[j]) + 60, each=3)
         self.math.hold(self.size * (length // 2 + TERM_BYTES // 3))
-        lanes, order, bias = Lanes(self.degrees, length + 1), list(self.degrees), 1 << length
+        lanes, order, bias = Lanes(self.degrees, length), list(self.degrees), 1 << length
         strides = {j: prod(self.degrees[i] + 1 for i in order[place + 1 :]) for place, j in enumerate(order)}
         values = [0] * self.size
         for monomial, value in integers.items():
@@ -992,7 +993,6 @@ class Subdivision:
                 rows = [low * a + high * b + c * power for a, b, c in zip([*rows, 0], [0, *rows], binomials)]
             multiple = lcm(*binomials)
             rows = [row * (multiple // c) + biases for row, c in zip(rows, binomials)]
-            denominator *= scale**d * multiple
         return lanes.unpacked(rows, bias), Fraction(1, denominator)
 
     def walk(self, exact: bool) -> None:
@@ -1335,7 +1335,6 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
 
     def barycentric(f: Poly) -> Record:
         """An instance of a lemma on the form of f in the coordinates 1 - (the sum of its variables), and those."""
-        require(domain.kind == "simplex", "barycentric coordinates need a simplex")
         used = sorted(variables_of(f))
         shifted = math.compose(f, {j: variable(place) for place, j in enumerate(used, 1)})
         one, form = affine(ZERO, ((j, ONE) for j in range(len(used) + 1))), affine(ZERO)
@@ -1362,8 +1361,8 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
         reason = entry.reason
         constraint = [domain.constraint(range(len(sides)))] if entry.times_constraint else []
         if reason.type == "vanishes":
-            require(constraint and domain.kind == "sphere", "the term does not vanish, as it would on a sphere")
-            equations.append(Record(cofactor=math.times(entry.root, entry.root, entry.factor), equation=constraint[0]))
+            cofactor = math.times(entry.root, entry.root, entry.factor)
+            equations.append(Record(cofactor=cofactor, equation=math.times(*constraint)))
             continue
         first = len(facts)
         if reason.type == "barycentric":
