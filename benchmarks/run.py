@@ -28,6 +28,8 @@ missed = []
 
 
 def _timed(function, arguments, options):
+    for name in eb.__all__:  # they are imported on first use, which is not timed
+        getattr(eb, name)
     began = perf_counter()
     try:
         result = function(*arguments, **options)
