@@ -237,7 +237,7 @@ def random_subdivision(rng, degrees, most_constraints):
 def random_subdivisions(count):
     rng = random.Random(0)
     usual = [[rng.randint(1, most) for _ in range(n)] for n, most in rng.choices([(1, 9), (2, 3), (3, 2)], k=count)]
-    wide_lanes, many_axes = [[42], [1, 20], [20, 1]] * 2, [[1] * 7, [2, 1, 1, 1, 1, 2]]
+    wide_lanes, many_axes = [[42], [1, 20], [20, 1]], [[1] * 7, [2, 1, 1, 1, 1, 2]]
     with_constraints = [random_subdivision(rng, degrees, 2) for degrees in usual + many_axes]
     return with_constraints + [random_subdivision(rng, degrees, 0) for degrees in wide_lanes]
 
@@ -265,6 +265,16 @@ def try_subdivisions(checker, count=80):
         assert all(truth for verdict, truth in zip(cells.verdicts, truths) if verdict), node
         found, true = found + sum(cells.verdicts), true + sum(truths)
     assert found > 0.8 * true
+
+
+def try_full_lanes(checker):
+    """Goals with the minimum 0 on the unit square, whose coefficients and sums nearly fill their lanes."""
+    even_power = {((0, k),) if k else (): Fraction(comb(40, k) * (-2) ** k) for k in range(41)}  # (1 - 2x)^40
+    goals = [even_power | {((1, 1),): Fraction(1)}, {(): Fraction(1), ((0, 42),): Fraction(-1)}]
+    box = [(j, Fraction(0), Fraction(1)) for j in range(2)]
+    node = SimpleNamespace(box=box, steps=["split 0", "bound", "bound"])
+    for goal in goals:
+        checker.Subdivision(checker.Arithmetic({}, 1), node, [goal], []).walk(exact=True)
 
 
 # Expressions: the printed text is evaluated by Python, and compared with the tree and with its expansion.
@@ -333,4 +343,5 @@ def try_interval_bounds(checker, count=150):
 
 
 TRIALS = {name: partial(try_sample, name) for name in OPTIMA}
-TRIALS |= {f.__name__: f for f in (try_long_numbers, try_words, try_interval_bounds, try_subdivisions, try_expressions)}
+for trial in (try_long_numbers, try_words, try_interval_bounds, try_full_lanes, try_subdivisions, try_expressions):
+    TRIALS[trial.__name__] = trial

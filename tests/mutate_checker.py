@@ -35,7 +35,7 @@ SKIPPED = {
     "from_format_1",
 }
 SKIPPED_CALLS = {"pay", "hold"}
-SKIPPED_TARGETS = {"work", "cell_bytes", "term_bytes", "each", "is_dense"}
+SKIPPED_TARGETS = {"work", "cell_bytes", "term_bytes", "held", "each", "is_dense"}
 OPERATORS = {
     ast.Lt: ast.LtE,
     ast.LtE: ast.Lt,
@@ -98,8 +98,8 @@ def slips(node):
 
 def nodes(node, context=None):
     """Each node that may be changed, with a slightly larger piece of code by which to know it."""
-    targets = {ast.unparse(target) for target in getattr(node, "targets", [])}
-    if called(node) not in SKIPPED_CALLS and not targets & SKIPPED_TARGETS:
+    targets = [node.target] if isinstance(node, ast.AugAssign) else getattr(node, "targets", [])
+    if called(node) not in SKIPPED_CALLS and not SKIPPED_TARGETS & set(map(ast.unparse, targets)):
         is_telling = isinstance(
             node, (ast.Call, ast.Compare, ast.BinOp, ast.BoolOp, ast.Assign, ast.AugAssign, ast.Return)
         )

@@ -163,6 +163,7 @@ def replacing(old, new):
         ("squares", "proof.outer.terms.-1.root.0.0", nudged(1), "do not add up"),
         ("vanishes", "problem.domain.type", "ball", "equation is not known"),
         ("image", "problem.domain.matrix.0.0", "-5", "bound"),
+        ("image", "problem.domain.matrix", [], "needs a coordinate"),
         ("image", "problem.domain.offset", [], "offset must have"),
         ("beta", "problem.domain.bounds.0.0", None, "no infinite sides"),
         ("v2-feasible", "proof.primal", None, "proof is missing"),
@@ -223,6 +224,7 @@ def nested_splits(depth):
     [
         huge_tensor(),
         nested_splits(2000),
+        with_objective(power(sum_of(*range(8)), 2000), "abcdefgh"),
         with_objective(power([["3", []]], 10**9)),
         with_objective(power(power(sum_of(0, 1), 2000), 2000)),
         with_objective({"type": "*", "of": [power(sum_of(j, j + 1, j + 2), 25) for j in (0, 3)]}, "abcdef"),

@@ -440,10 +440,13 @@ class Arithmetic:
         require(exponent <= MAX_EXPONENT, f"an exponent is above {MAX_EXPONENT}")
         others, denominator = self.cleared(f)
         monomial, value = others.popitem()
-        self.pay(exponent, exponent * (bits(value, denominator) + 1))
-        terms, weight = [], ONE / denominator**exponent
+        length = exponent * (bits(value, denominator) + 1)
+        self.pay(exponent, length)
+        terms, weight, held = [], ONE / denominator**exponent, 0
         rest: IntegerPoly = {(): 1}
         for count in range(exponent, -1, -1):
+            held += len(rest) * (TERM_BYTES + (length + longest(rest)) // 8)
+            self.hold(held)
             last = {tuple((j, e * count) for j, e in monomial if count): comb(exponent, count) * value**count}
             terms.append((weight, self.integer_times(rest, last)))
             rest = self.integer_times(rest, others) if count else rest
@@ -519,6 +522,7 @@ class Domain:
         self.is_plain_box = self.kind == "box"
         if self.kind == "image":
             require(entry.of.type != "image", "an image cannot be of another image")
+            require(entry.matrix, "an image needs a coordinate")
             base = Domain(entry.of, math)
             rows = [items(row, len(base.forms), "each row") for row in entry.matrix]
             offset = items(entry.offset, len(rows), "the offset")
@@ -536,7 +540,6 @@ class Domain:
                 self.words = f"R^{len(self.bounds)}"
         elif self.kind == "standard simplex":
             self.kind, self.bounds = "simplex", [(ZERO, ONE)] * entry.dimension
-            math.pay(entry.dimension, each=1_000)
             self.forms = [variable(j) for j in range(entry.dimension)]
             self.words = "the simplex where every coordinate is >= 0 and their sum is <= 1"
         elif self.kind == "simplex":
