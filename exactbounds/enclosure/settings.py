@@ -84,3 +84,24 @@ class Settings:
     subproblem_seconds: float = 0.5
     #: Proofs nest once for each level, and the checker follows them by recursion.
     most_branching_depth: int = 80
+    #: The proofs of one tree, as bytes of a certificate. The checker takes about twelve times as much memory.
+    most_proof_bytes: int = 30_000_000
+
+    # ---- Quadratic programs
+
+    #: A step of the semidefinite relaxation takes a tenth of a second at this size, and it needs hundreds.
+    most_semidefinite_variables: int = 800
+    #: From this size on, most of a step is spent in LAPACK, so threads can work side by side.
+    variables_for_threads: int = 60
+    #: With more variables than this, and at most so many products for each, odd cycles are tried as well.
+    variables_for_cycles: int = 100
+    products_for_cycles: int = 6
+    #: A linear program with a column for each product cannot be interrupted, and then takes many seconds.
+    most_cycle_products: int = 50_000
+
+    # ---- Elimination
+
+    #: Values at corners, over all tables: a second or two.
+    most_table_entries: int = 1_000_000
+    #: Terms of the polynomials that eliminations leave. Each stands twice in a certificate.
+    most_message_terms: int = 60_000

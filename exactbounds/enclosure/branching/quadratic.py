@@ -1,0 +1,91 @@
+"""Branch and bound for quadratic programs, on the semidefinite relaxation with cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from gmpy2 import mpq
+
+from ...certificates.proof import Ends, Hypothesis, Instance, Lemma, Proof
+from ...core import polynomial
+from ...core.rationals import ONE
+from ..lemmas import sum_of
+from ..relaxations.quadratic.program import Program, concave_variables, is_for_semidefinite, job_seconds
+from ..search import Steps
+from ..subproblem import DualBound, Subproblem
+from .bisection import Cut
+from .loop import BranchAndBound, Division, Node, Outcome
+
+_SPLIT_WORTH = 0.5  # splitting an interval gains less than fixing a variable at its ends
+
+
+@dataclass(frozen=True)
+class AtEnds:
+    """A subproblem with a variable in which it is concave at either end of its interval."""
+
+    problem: Subproblem
+    index: int
+
+    @property
+    def parts(self) -> Sequence[Subproblem]:
+        f, feasible = self.problem.objective, self.problem.feasible
+        return [
+            Subproblem(polynomial.restrict(f, {self.index: end}), feasible.with_side(self.index, (end, end)))
+            for end in feasible.intervals[self.index]
+        ]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return Ends((self.index, *self.problem.feasible.intervals[self.index]), *proofs)
+
+
+class SemidefiniteBranching(BranchAndBound):
+    name = "semidefinite relaxation"
+    share = 20.0
+
+    def applies(self) -> bool:
+        return is_for_semidefinite(self.problem, self.settings)
+
+    def cost(self) -> float:
+        return job_seconds(self.feasible.dimension)
+
+    def bounder(self) -> Callable[..., Outcome]:
+        from ..relaxations.quadratic.bounder import bound_quadratic
+
+        return bound_quadratic
+
+    def steps(self) -> Steps:
+        self.uses_threads = self.feasible.dimension >= self.settings.variables_for_threads
+        self.search.points.explore(1)  # the relaxation needs a target to judge its progress by
+        program, concave = Program(self.problem), concave_variables(self.problem)
+        if self.feasible.constraints or not concave or not program.rows.all():
+            yield from self.explore(self.problem)
+            return
+        # The objective is even about the centre of the box, as a cut is, so one end of a variable stands for both.
+        ends = AtEnds(self.problem, max(sorted(concave), key=lambda j: np.abs(program.matrix[j + 1]).sum()))
+        for bound in self.explore(ends.parts[0]):
+            yield bound and replace(bound, source=partial(_mirrored, ends, bound))
+
+    def divide(self, node: Node, outcome: Outcome) -> Division | None:
+        """Take the variable whose products the relaxation has furthest from the products of the means."""
+        program, moments = Program(node.problem), outcome.start.iterate.moments
+        if outcome.start.is_resolved or not program.variables:
+            return None
+        means, concave = moments[0], concave_variables(node.problem)
+        errors = np.abs(program.matrix * (moments - np.outer(means, means))).sum(axis=1)
+        index = max(program.variables, key=lambda j: errors[program.places[j]] * (1 if j in concave else _SPLIT_WORTH))
+        if index in concave:
+            return AtEnds(node.problem, index)
+        eighths = round(4 * means[program.places[index]])
+        return Cut(node.problem, index, program.centres[index] + program.radii[index] * mpq(eighths, 8))
+
+
+def _mirrored(ends: AtEnds, bound: DualBound) -> Proof:
+    """The proof for both ends, from that for the low end and its image under x -> low + high - x."""
+    half, sides = ends.parts[0], ends.problem.feasible.intervals
+    hypotheses = [Hypothesis(side) for side in half.feasible.side_polynomials([j for j in sides if j != ends.index])]
+    lemma = Lemma(hypotheses, half.above(bound.value), bound.proof())
+    mirror = [polynomial.linear(low + high, [(j, -ONE)]) for j, (low, high) in sides.items()]
+    return ends.join([sum_of([Instance(lemma, [None] * len(hypotheses), values)]) for values in (None, mirror)])

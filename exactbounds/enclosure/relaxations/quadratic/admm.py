@@ -1,0 +1,185 @@
+"""Shor's relaxation with cuts, by the alternating direction method of multipliers.
+
+The unknown is the matrix Y of moments, which stands for z z'. It is semidefinite, Y[0, 0] = 1, and no cut is negative
+on it. A step projects on the semidefinite cone by one eigendecomposition, and then roughly on the cuts.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from . import cuts as cutting
+from .identity import Dual
+from .program import Frame, Program
+
+# The first five were tuned on random BoxQP and max-cut problems in 30 to 125 variables.
+_OVERRELAXATION = 1.8  # any value in (0, 2) converges
+_PROJECTION_STEPS = 3  # each projection starts from the last, so a few are enough
+_CONSTANT_WEIGHT = 2.0  # of the 1 in z; its row of Y is in the most cuts, and would slow the projection
+_PENALTY = 1.0  # relative to the size of the objective over that of the moments
+_NEW_CUTS = 10  # of each kind in a round, for each variable
+_LEAST_VIOLATION = 1e-9
+_NEWTON_STEPS = 30
+
+
+class Iterate(NamedTuple):
+    """All that the method needs to go on, in the coordinates and the unit of a program."""
+
+    moments: np.ndarray
+    slack: np.ndarray  # semidefinite, and nearly the objective minus the weighted cuts minus the bound
+    cuts: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def first(cls, program: Program) -> Iterate:
+        identity = np.eye(program.order)
+        return cls(identity, 0 * identity, cutting.NO_CUTS, np.zeros(0))
+
+    def within(self, whole: Frame, part: Frame) -> Iterate:
+        """A start for a part of the box that this iterate belongs to."""
+        cuts, weights = self.cuts, self.weights
+        kept = [0, *(whole.places[j] for j in part.places)]
+        lift = np.eye(len(self.moments))[:, kept]  # z of the whole, from z of the part
+        for j, place in whole.places.items():
+            lift[place] *= float(part.radii[j] / whole.radii[j])
+            lift[place, 0] = float((part.centres[j] - whole.centres[j]) / whole.radii[j])
+            if not part.radii[j]:
+                cuts, weights = cutting.restricted(cuts, weights, 2 * j + int(lift[place, 0] < 0))
+        ratio = float(whole.unit / part.unit)
+        return Iterate(self.moments[np.ix_(kept, kept)], ratio * lift.T @ self.slack @ lift, cuts, ratio * weights)
+
+
+class Admm:
+    """It works in the coordinates chart @ z, with symmetric matrices packed as vectors of the same length."""
+
+    def __init__(self, program: Program, start: Iterate) -> None:
+        self.program, order = program, program.order
+        self.chart = _chart(program)
+        self.inverse = np.linalg.inv(self.chart)
+        self.forms = sparse.csr_array(program.form_matrix @ self.inverse)
+        rows, columns = np.triu_indices(order)
+        self.upper, self.stretch = rows * order + columns, np.where(rows == columns, 1.0, math.sqrt(2))
+        self.places = np.zeros((order, order), dtype=np.int64)
+        self.places[rows, columns] = self.places[columns, rows] = np.arange(len(rows), dtype=np.int64)
+        self.objective = self._packed(self.inverse.T @ program.matrix @ self.inverse)
+        self.moments = self._packed(self.chart @ start.moments @ self.chart.T)
+        self.slack = self._packed(self.inverse.T @ start.slack @ self.inverse)
+        self._use(start.cuts, start.weights, cutting.diagonal(program))
+
+    def _packed(self, matrix: np.ndarray) -> np.ndarray:
+        return matrix.take(self.upper) * self.stretch
+
+    def _unpacked(self, vector: np.ndarray) -> np.ndarray:
+        return (vector / self.stretch).take(self.places)
+
+    def _use(self, cuts: np.ndarray, weights: np.ndarray, new: np.ndarray) -> None:
+        self.cuts, self.weights = cutting.merged(np.vstack([cuts, new]), np.append(weights, np.zeros(len(new))))
+        owners, signs, first, second = cutting.as_pairs(self.cuts)
+        pairs, left, right = _entry_pairs(self.forms.indptr, first, second)
+        places = self.places[self.forms.indices[left], self.forms.indices[right]]
+        values = signs[pairs] * self.forms.data[left] * self.forms.data[right] / self.stretch[places]
+        shape = len(self.cuts), len(self.upper)
+        self.constants = np.bincount(owners[pairs], values * (places == 0), len(self.cuts))
+        self.rows = sparse.csr_array((values * (places > 0), (owners[pairs], places)), shape)
+        self.rows.eliminate_zeros()
+        self.columns = self.rows.T
+        # By Gershgorin's theorem, gradient steps of these lengths never overshoot.
+        sizes = abs(self.rows)
+        norms = np.sqrt(sizes.power(2).sum(axis=1)) + 1e-30
+        self.lengths = 1 / (norms * (sizes @ (sizes.T @ (1 / norms))) + 1e-30)
+
+    def run(self, steps: int, must_stop: Callable[[], bool]) -> None:
+        penalty = _PENALTY * np.linalg.norm(self.objective) / np.linalg.norm(self.moments)
+        objective, pushes = self.objective / penalty, self.weights / penalty
+        moments, slack = self.moments, self.slack / penalty
+        corner = self.chart[0, 0] ** 2
+        for _ in range(steps):
+            wanted = moments + slack - objective
+            pushes = self._projection(wanted, pushes, corner)
+            inside = wanted + self.columns @ pushes
+            inside[0] = corner
+            mixed = moments + _OVERRELAXATION * (inside - moments) - slack
+            values, vectors = np.linalg.eigh(self._unpacked(mixed))
+            first = np.searchsorted(values, 0)
+            moments = self._packed((vectors[:, first:] * values[first:]) @ vectors[:, first:].T)
+            slack = moments - mixed
+            if must_stop():
+                break
+        self.moments, self.slack, self.weights = moments, slack * penalty, pushes * penalty
+
+    def _projection(self, point: np.ndarray, pushes: np.ndarray, corner: float) -> np.ndarray:
+        """Better multipliers for the projection of a point on the cuts, by a few accelerated gradient steps."""
+        values, ahead = self.rows @ point + corner * self.constants, pushes
+        for step in range(_PROJECTION_STEPS):
+            better = np.maximum(ahead - self.lengths * (values + self.rows @ (self.columns @ ahead)), 0)
+            ahead, pushes = better + (step + 1) / (step + 4) * (better - pushes), better
+        return pushes
+
+    def renew_cuts(self) -> None:
+        """Drop the cuts that have no weight, and add the most violated."""
+        program, moments = self.program, self.iterate().moments
+        most = int(_NEW_CUTS * program.order)
+        new = [
+            cutting.diagonal(program),
+            cutting.violated_products(program, moments, most, _LEAST_VIOLATION),
+            cutting.violated_triangles(program, moments, most, _LEAST_VIOLATION),
+        ]
+        self._use(self.cuts[self.weights > 0], self.weights[self.weights > 0], np.vstack(new))
+
+    def iterate(self) -> Iterate:
+        moments = self.inverse @ self._unpacked(self.moments) @ self.inverse.T
+        return Iterate(moments, self.chart.T @ self._unpacked(self.slack) @ self.chart, self.cuts, self.weights)
+
+    def value(self) -> float:
+        """Of the objective at the moments. It estimates the best bound that the relaxation has."""
+        return float(self.objective @ self.moments)
+
+    def dual(self) -> Dual:
+        """The best bound with these weights, and one more that all the cuts 1 - s^2 share.
+
+        The objective minus the cuts is minimised on the ball about the box, which is a trust-region problem.
+        """
+        rest = self.objective - self.columns @ self.weights
+        rest[0] -= self.constants @ self.weights
+        matrix, count = self.chart.T @ self._unpacked(rest) @ self.chart, self.program.order - 1
+        curvatures, axes = np.linalg.eigh(matrix[1:, 1:])
+        slopes = matrix[0, 1:] @ axes
+        shift = _best_shift(curvatures, slopes, count)
+        roots = np.sqrt(curvatures + shift)
+        value = matrix[0, 0] - shift * count - np.sum((slopes / roots) ** 2)
+        cuts = np.vstack([self.cuts, cutting.diagonal(self.program)])
+        weights = np.append(self.weights, np.full(count, 4 * shift))
+        return Dual(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
+
+
+def _chart(program: Program) -> np.ndarray:
+    chart = np.eye(program.order)
+    chart[0, 0] = _CONSTANT_WEIGHT
+    return chart
+
+
+def _entry_pairs(starts: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Columns (k, left, right), for each stored entry of row first[k] of a CSR matrix and each of row second[k]."""
+    lengths = np.diff(starts)
+    counts = lengths[first] * lengths[second]
+    pairs = np.repeat(np.arange(len(first), dtype=np.int64), counts)
+    within = np.arange(len(pairs), dtype=np.int64) - (np.cumsum(counts) - counts)[pairs]
+    left, right = np.divmod(within, lengths[second][pairs])
+    return pairs, starts[first][pairs] + left, starts[second][pairs] + right
+
+
+def _best_shift(curvatures: np.ndarray, slopes: np.ndarray, radius_squared: int) -> float:
+    """The least shift >= 0 that makes all curvatures positive and puts the minimiser in the ball (Newton's method)."""
+    shift = max(-curvatures[0], 0) + 1e-15 * (1 + np.abs(curvatures).max())
+    for _ in range(_NEWTON_STEPS):
+        squares = (slopes / (curvatures + shift)) ** 2
+        excess = math.sqrt(squares.sum() / radius_squared) - 1
+        if excess < 1e-9:
+            break
+        shift += excess * squares.sum() / np.sum(squares / (curvatures + shift))
+    return float(shift)
