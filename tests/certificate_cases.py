@@ -275,6 +275,8 @@ def try_full_lanes(checker):
     node = SimpleNamespace(box=box, steps=["split 0", "bound", "bound"])
     for goal in goals:
         checker.Subdivision(checker.Arithmetic({}, 1), node, [goal], []).walk(exact=True)
+        raised = goal | {(): goal[()] + Fraction(1, 999), ((0, 1), (1, 1)): Fraction(1, 7)}
+        checker.Subdivision(checker.Arithmetic({}, 1), node, [raised], []).walk(exact=False)
 
 
 # Expressions: the printed text is evaluated by Python, and compared with the tree and with its expansion.

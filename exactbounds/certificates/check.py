@@ -1427,8 +1427,10 @@ def theorem(certificate: Record, problem: Problem) -> Theorem:
     ends = [("lower", claim.lower), ("upper", claim.upper)]
     (dual_name, least), (primal_name, reached) = ends if claim.sense == "min" else ends[::-1]
     f = problem.objective if claim.sense == "min" else negative(problem.objective)
-    least, reached = (end if end is None or claim.sense == "min" else -end for end in (least, reached))
+    if claim.sense != "min":
+        least, reached = (None if end is None else -end for end in (least, reached))
     dual = Dual(math, proof.lemmas or [])
+    needed = POSITIVE if relation in (">", "<") else NONNEGATIVE  # for the inequality to hold
     if reached is not None or status in ("refuted", "feasible", "unbounded"):
         with step(f"{primal_name} bound"):
             require(proof.primal, "the proof is missing")
@@ -1438,7 +1440,7 @@ def theorem(certificate: Record, problem: Problem) -> Theorem:
             require(problem.is_plain or kind in ("point", "root", "curve"), "this proof needs a compact domain alone")
             getattr(Primal(problem, dual, f, reached), kind)(proof.primal)
             if status == "refuted":
-                require(sign_of(reached) < NONNEGATIVE + ("=" not in relation), "it does not refute the inequality")
+                require(sign_of(reached) < needed, "it does not refute the inequality")
     if status in ("infeasible", "vacuous"):
         with step(status):
             dual.prove(proof.dual, known_facts(problem, proof.reach), {(): -ONE})
@@ -1448,8 +1450,7 @@ def theorem(certificate: Record, problem: Problem) -> Theorem:
             goal = math.minus(problem.on_region(f), affine(least))
             sign = dual.prove(proof.dual, known_facts(problem, proof.reach), goal)
             if status == "proved":
-                is_enough = least > 0 or (least == 0 and sign >= NONNEGATIVE + ("=" not in relation))
-                require(is_enough, "it does not prove the inequality")
+                require(least > 0 or (least == 0 and sign >= needed), "it does not prove the inequality")
     with step("claim"):
         return Theorem(claim.sense, claim.lower, claim.upper, in_words(certificate, problem), status, relation)
 
