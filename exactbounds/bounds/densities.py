@@ -111,7 +111,8 @@ class Density:
 
     def _exponent_entries(self) -> dict[str, Any]:
         eta, beta = (
-            [e if low < high else 0 for e, (low, high) in zip(side, self.frame)] for side in (self.eta, self.beta)
+            [mpq(e) if low < high else ZERO for e, (low, high) in zip(side, self.frame)]
+            for side in (self.eta, self.beta)
         )
         return {"eta": texts(eta), "beta": texts(beta), "power": exact_text(self.power)}
 

@@ -185,11 +185,11 @@ class OnFrame:
         shares: list[Rational] = [(x[i] - self.frame[i][0]) / (self.frame[i][1] - self.frame[i][0]) for i in self.free]
         shares = [min(max(share, ZERO), ONE) for share in shares]
         for weights in (
-            [w for u in shares for w in (u, 0)],
-            [max(w, 0) for u in shares for w in (2 * u - 1, 1 - 2 * u)],
+            [w for u in shares for w in (u, ZERO)],
+            [max(w, ZERO) for u in shares for w in (2 * u - 1, 1 - 2 * u)],
             [w for u in shares for w in (u, 1 - u)],
         ):
-            if total := sum(weights):
+            if total := sum(weights, ZERO):
                 exponents = [0] * (2 * len(self.frame))
                 for side, amount in zip(sides, apportion([k * weight / total for weight in weights])):
                     exponents[side] = amount

@@ -15,7 +15,7 @@ from ..certificates import write
 from ..certificates.verify import is_quick_to_check
 from ..core.display import latex_decimal, latex_number, tuple_text
 from ..core.printing import brief, decimal_text, exact_text
-from ..core.rationals import Rational, to_count, to_fraction
+from ..core.rationals import ZERO, Rational, to_count, to_fraction
 from ..domains.ball import no_rational_point
 from ..domains.box import Box
 from ..domains.domain import Domain
@@ -129,7 +129,7 @@ class SampleSummary:
 
 def _pairwise_sum(values: list[Rational]) -> Rational:
     half = len(values) // 2
-    return sum(values) if half < 4 else _pairwise_sum(values[:half]) + _pairwise_sum(values[half:])
+    return sum(values, ZERO) if half < 4 else _pairwise_sum(values[:half]) + _pairwise_sum(values[half:])
 
 
 @dataclass(frozen=True, repr=False)

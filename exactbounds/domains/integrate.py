@@ -62,7 +62,7 @@ def weighted_means(
             for _ in range(exponent):
                 deadline.check()
                 mixed = polynomial.multiply(mixed, form)
-    mass = sum(_integral(region, mixed, single, deadline))
+    mass = sum(_integral(region, mixed, single, deadline), ZERO)
     if not mass:
         return None
     means = [sum(_integral(region, polynomial.multiply(f, mixed), single, deadline)) / mass for f in polynomials]

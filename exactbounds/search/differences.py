@@ -15,6 +15,7 @@ from gmpy2 import mpq
 
 from ..core.deadline import Deadline
 from ..core.graded import GradedMonomials
+from ..core.rationals import to_float
 from ..core.workers import Progress
 from .incumbent import GaveUp, Incumbent
 from .model import ROUNDOFF, Candidate
@@ -168,4 +169,4 @@ class Differences:
 
 
 def _ceiling(incumbent: Incumbent) -> float:
-    return float(incumbent.best.value) if incumbent.best else 1.0
+    return to_float(incumbent.best.value) if incumbent.best else 1.0

@@ -70,7 +70,7 @@ def _filter(rest: Model, plain: Polynomial, costs: np.ndarray, positions: np.nda
     values, classes = _shared_values(plain, rest, costs, positions, deadline)
     lowest = min(values)
     # The rest lies within one unit of zero, so a candidate whose plain part is 4 units behind has lost.
-    totals = np.array([to_float(min((value - lowest) / rest.unit, 4)) for value in values])[classes]
+    totals = np.array([to_float(min((value - lowest) / rest.unit, mpq(4))) for value in values])[classes]
     moments = [np.ascontiguousarray(axis.floats(c, p).T) for axis, c, p in zip(rest.axes, costs, positions)]
     small = np.zeros(len(totals))
     for monomial, coefficient in rest.floats.items():

@@ -108,7 +108,7 @@ def _sample(sets: StateSets, costs: np.ndarray) -> np.ndarray:
     The first and the last state of a cost have the most extreme moments, so they are preferred.
     """
     seen = sets.spread(sets.counts <= _MOST_PROGRAM_STATES)
-    for variable in np.flatnonzero(sets.counts > _MOST_PROGRAM_STATES):
+    for variable in np.flatnonzero(sets.counts > _MOST_PROGRAM_STATES).tolist():
         own, start = costs[sets.span(variable)], sets.starts[variable]
         ranks = np.geomspace(1, len(own), _MOST_PROGRAM_STATES).astype(np.int64) - 1
         firsts, ends = (np.searchsorted(own, own[ranks[::2]], side) for side in ("left", "right"))

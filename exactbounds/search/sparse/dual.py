@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from ...core import polynomial
 from ...core.deadline import Deadline
 from ...core.polynomial import Monomial
 from ..model import ROUNDOFF, Model
@@ -68,10 +67,9 @@ class Dual:
         self.scopes.reverse()
         self.started = True
         favourites = [own.only(np.argmin(belief)) for own, belief in zip(self.choices, self.beliefs)]
-        value = polynomial.expectation(self.model.floats, [state.moments.tolist() for state in favourites])
-        self.attained = min(
-            self.attained, float(value) + self.multiplier * sum(int(state.costs) for state in favourites)
-        )
+        moments = [state.moments.tolist() for state in favourites]
+        value = sum(c * math.prod(moments[i][e] for i, e in monomial) for monomial, c in self.model.floats.items())
+        self.attained = min(self.attained, value + self.multiplier * sum(int(state.costs) for state in favourites))
 
     def _keep(self, index: int, kept: np.ndarray) -> None:
         self.choices[index], self.beliefs[index] = self.choices[index].only(kept), self.beliefs[index][kept]
