@@ -7,6 +7,7 @@ nonzero rationals. No function here changes its arguments, except ``accumulate``
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from gmpy2 import comb, gcd, lcm, mpq
@@ -60,6 +61,10 @@ def scale(f: Polynomial, factor: Rational) -> Polynomial:
     return {monomial: value * factor for monomial, value in f.items()} if factor else {}
 
 
+def negate(f: Polynomial) -> Polynomial:
+    return {monomial: -value for monomial, value in f.items()}
+
+
 def without_constant(f: Polynomial) -> Polynomial:
     return {monomial: value for monomial, value in f.items() if monomial}
 
@@ -87,6 +92,17 @@ def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
             monomial = monomial_product(left, right)
             result[monomial] = result[monomial] + a * b if monomial in result else a * b
     return {monomial: value for monomial, value in result.items() if value}
+
+
+def product(factors: Iterable[Polynomial]) -> Polynomial:
+    return reduce(multiply, factors, {(): ONE})
+
+
+def quotient(f: Polynomial, divisor: Polynomial) -> Polynomial:
+    """For a divisor that divides f."""
+    if len(f) == len(divisor) and direction(f) in (direction(divisor), direction(negate(divisor))):
+        return constant(f[min(f)] / divisor[min(f)])
+    return algebra.divide(f, divisor)[0]
 
 
 def power(f: Polynomial, exponent: int) -> Polynomial:
@@ -187,6 +203,11 @@ def expectation(f: Polynomial, moments: Sequence[Sequence[Rational]] | Mapping[i
             value = value * moments[index][exponent]
         total += value
     return total
+
+
+def derivative(f: Polynomial, index: int) -> Polynomial:
+    lowered = {m: tuple((j, e - (j == index)) for j, e in m if (j, e) != (index, 1)) for m in f if index in dict(m)}
+    return {monomial: f[m] * dict(m)[index] for m, monomial in lowered.items()}
 
 
 def gradient(f: Polynomial, point: Sequence[Rational]) -> list[Rational]:

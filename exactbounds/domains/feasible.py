@@ -15,7 +15,7 @@ from .ball import BallRegion, SphereRegion
 from .box import Box, BoxRegion
 from .domain import Domain
 from .region import Interval, Region
-from .simplex import SimplexRegion
+from .simplex import SimplexFace, SimplexRegion
 
 Relation: TypeAlias = Literal[">=", ">", "=", "!="]
 
@@ -104,8 +104,9 @@ class FeasibleSet:
         if not self.constraints:
             return BoxRegion(tuple(self.intervals.values()))
         g, relation = self.constraints[0]
-        candidates: list[Region] = [SimplexRegion(self.dimension)] if relation == ">=" else []
+        candidates: list[Region] = []
         if g.get((), 0) > 0 and relation in (">=", "="):
+            candidates.append((SimplexFace if relation == "=" else SimplexRegion)(self.dimension))
             candidates.append((SphereRegion if relation == "=" else BallRegion)(self.dimension, g[()]))
         matches = (r for r in candidates if r.bounds == self.box and r.constraint(range(self.dimension)) == g)
         return next(matches, None)

@@ -79,6 +79,26 @@ class SimplexRegion(Region):
         return np.maximum(points - np.maximum(simplex_threshold(points), 0.0), 0.0)
 
 
+@dataclass(frozen=True)
+class SimplexFace(SimplexRegion):
+    """t >= 0 with sum(t) = 1. It serves the search for a minimum, where eliminating a variable would fill in terms."""
+
+    is_surface = True
+
+    def contains(self, point: Sequence[Rational]) -> bool:
+        return all(value >= 0 for value in point) and sum(point) == 1
+
+    def snap(self, point: Sequence[Rational], bits: int) -> list[Rational]:
+        return super().snap(point, -1)  # no point is far enough from the face to stay off it
+
+    def from_normals(self, normals: np.ndarray) -> np.ndarray:
+        inside = super().from_normals(normals)
+        return inside / inside.sum(axis=1, keepdims=True)
+
+    def project(self, points: np.ndarray) -> np.ndarray:
+        return np.maximum(points - simplex_threshold(points), 0.0)
+
+
 def simplex_threshold(points: np.ndarray) -> np.ndarray:
     """For each row p, the number c with sum(max(p - c, 0)) = 1. That vector is the nearest with sum 1."""
     sums = np.cumsum(-np.sort(-points, axis=1), axis=1)

@@ -24,7 +24,9 @@ class Multistart(Method):
 
     def steps(self) -> Steps:
         search, fruitless = self.search, 0
-        rounds = self.settings.fruitless_rounds // (1 + 2 * min(search.context.depth, 1))
+        rounds = (
+            self.settings.fruitless_side_rounds if search.context.is_alternative else self.settings.fruitless_rounds
+        )
         while fruitless < rounds:
             before = search.primal
             search.points.aim_at(search.slack(), search.precision())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..certificates.proof import Hypothesis, Identity, Instance, Lemma, Term
+from ..certificates.proof import Hypothesis, Lemma
 from ..core import polynomial
 from ..core.rationals import ONE
 from ..domains.feasible import Constraint, FeasibleSet
@@ -27,8 +27,3 @@ def lemma_of(problem: Subproblem, bound: DualBound) -> Lemma:
     """That the objective minus the bound is nonnegative on the feasible set; or -1 is, if the set is empty."""
     goal = polynomial.constant(-ONE) if bound.is_infeasible else problem.above(bound.value)
     return Lemma(all_hypotheses(problem.feasible), goal, bound.proof())
-
-
-def sum_of(facts: list[Instance]) -> Identity:
-    """The proof of a goal that is the sum of these facts and something evident."""
-    return Identity(facts, [Term(facts=[position]) for position in range(len(facts))])

@@ -3,22 +3,45 @@
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .finders import Multistart
+from .presolve.constraints import SimplerConstraints
+from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
+from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
+from .presolve.objective import FactoredObjective, SignOfFactor
+from .presolve.roots import CompletedSquare, SquaredRoot
+from .presolve.shapes import Orthant, StandardShape
 from .presolve.summands import IndependentSummands
+from .reformulations.blowup import BlowUp
+from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
+from .reformulations.charts import Charts
+from .reformulations.confining import Confined, Confining
+from .reformulations.faces import RisingFromFace
+from .reformulations.without_equations import WithoutEquations
 from .relaxations.barycentric import Barycentric
 from .relaxations.bernstein import Bernstein
 from .relaxations.convex import ConvexQuadratic
 from .relaxations.elimination import Elimination
-from .relaxations.factors import ConstraintMultiple, RepeatedFactors
+from .relaxations.factors import ConstraintMultiple
 from .relaxations.lagrangian import Lagrangian
 from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
 from .relaxations.overlapping_parts import OverlappingParts
 from .relaxations.quadratic.cycles import OddCycles
+from .relaxations.univariate import RootIsolation
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
 
 SCHEDULE = Schedule(
     presolvers=[
         IndependentSummands,
+        LinearEquations,
+        SimplerConstraints,
+        DefinedVariable,
+        FactorOfEquation,
+        Orthant,
+        ConeOverSimplex,
+        FactoredObjective,
+        SignOfFactor,
+        StandardShape,
+        Confined,
     ],
     methods=[
         Multistart,
@@ -28,8 +51,15 @@ SCHEDULE = Schedule(
         ConvexQuadratic,
         Lagrangian,
         OverlappingParts,
-        RepeatedFactors,
+        RootIsolation,
         ConstraintMultiple,
+        ByCases,
+        WithoutDisjunctions,
+        Confining,
+        Charts,
+        RisingFromFace,
+        BlowUp,
+        WithoutEquations,
         AtSimpleLevel,
         AtTarget,
         AtCoarseLevel,
@@ -39,5 +69,6 @@ SCHEDULE = Schedule(
         SemidefiniteBranching,
         Bisection,
     ],
+    equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
     at_the_root=[],
 )

@@ -16,10 +16,11 @@ from time import thread_time
 from typing import ClassVar, NamedTuple, TypeAlias
 
 from ..certificates.proof import Proved
+from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
-from ..core.rationals import ZERO, Rational, bit_size
+from ..core.rationals import ONE, ZERO, Rational, bit_size
 from ..domains.feasible import FeasibleSet
 from ..points import incumbent_for
 from .relaxations.interval import first_bound
@@ -35,7 +36,7 @@ class Method(ABC):
     """A relaxation, a presolver, a point finder or a branching scheme, at work on one subproblem."""
 
     name: ClassVar[str]  # in the statistics and the log
-    share: ClassVar[float] = 1.0  # of the time, relative to the others
+    share = 1.0  # of the time, relative to the others
 
     def __init__(self, search: Search) -> None:
         self.search, self.problem, self.feasible = search, search.problem, search.problem.feasible
@@ -57,6 +58,7 @@ class Method(ABC):
 class Schedule(NamedTuple):
     presolvers: Sequence[type[Method]]  # the first that applies takes the place of the methods
     methods: Sequence[type[Method]]
+    equation_removers: Sequence[type[Method]]  # presolvers that raise the degree, and so are only one way among others
     at_the_root: Sequence[type[Method]]  # only for the problem as it was asked, whether or not it is presolved
 
 
@@ -71,6 +73,7 @@ class Context:
     executor: Executor | None = None
     depth: int = 0
     side_level: int = 0  # how many of the searches around this one only serve another
+    is_alternative: bool = False  # whether the search is within one of several ways to the answer
     memory_share: float = 1.0  # of ``settings.memory_bytes``
 
 
@@ -97,6 +100,7 @@ class Search:
         self.dual = first_bound(problem)
         self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
         self.spent = 0.0  # estimated seconds
+        self._judged: tuple[object, bool] = None, False  # the last point, and whether it touches zero
         context.ledger.nodes += 1
 
     @property
@@ -130,6 +134,19 @@ class Search:
     @cached_property
     def _coefficient_bits(self) -> int:
         return max(map(bit_size, self.problem.objective.values()), default=0)
+
+    def negligible(self) -> Rational:
+        """A value so small beside the objective's terms at the best point that floats would take it for zero."""
+        best = self.points.best
+        sizes = [max(abs(x), ONE / 16) for x in best.point] if best else [ONE] * self.problem.feasible.dimension
+        total = polynomial.evaluate({monomial: abs(value) for monomial, value in self.problem.objective.items()}, sizes)
+        return total / 2**self.context.settings.touching_bits
+
+    def touches_zero(self) -> bool:
+        """Whether a decision has met a point where the objective is as good as zero."""
+        if self.aim.is_decision and (best := self.points.best) and best is not self._judged[0]:
+            self._judged = best, best.value <= self.negligible()
+        return self._judged[1]
 
     def is_proved(self) -> bool:
         """Whether the dual bound has reached the aim's level."""
@@ -221,11 +238,19 @@ class Search:
         self._turns = []
 
     def nested(
-        self, problem: Subproblem, aim: Aim, skip: Collection[type[Method]] = (), memory_share: float = 0.5
+        self,
+        problem: Subproblem,
+        aim: Aim,
+        skip: Collection[type[Method]] = (),
+        memory_share: float = 0.5,
+        is_alternative: bool = True,
     ) -> Search:
         """A search for one of this search's methods to advance."""
         context = replace(
-            self.context, depth=self.context.depth + 1, memory_share=self.context.memory_share * memory_share
+            self.context,
+            depth=self.context.depth + 1,
+            memory_share=max(self.context.memory_share * memory_share, self.context.settings.least_memory_share),
+            is_alternative=self.context.is_alternative or is_alternative,
         )
         return Search(problem, aim, context, skip)
 

@@ -25,20 +25,26 @@ class Settings:
     #: Side searches start others. Past this many levels they rarely succeed, and their number grows exponentially.
     most_side_levels: int = 3
     #: Searches within searches. Each level takes several frames of Python's stack.
-    most_depth: int = 60
+    most_depth: int = 100
     #: The search aims at this part of the tolerance, which leaves room to round the dual bound to a short number.
     aimed_part: Fraction = Fraction(7, 8)
     #: For the open cells of all subdivisions together.
     memory_bytes: int = 400_000_000
+    #: Of that, for any one subdivision. Most of many parts end at once, so an equal share would starve the hard ones.
+    least_memory_share: float = 0.05
 
     # ---- Points
 
     #: The search for points ends after this many rounds in a row with no better one.
     fruitless_rounds: int = 14
+    #: The same within one of several ways to the answer, where points only guide the other methods.
+    fruitless_side_rounds: int = 3
     #: In up to this many variables, subdivision finds the best point of a box sooner than descent from random starts.
     few_variables: int = 6
     #: Where a bound must be met exactly, precision beyond this and twice that of the coefficients has nothing to offer.
     bits_for_touching: int = 240
+    #: A value this many bits below the size of the terms counts as a zero, which subdivision alone will hardly pass.
+    touching_bits: int = 40
     #: The most precision for any tolerance.
     most_bits: int = 100_000
     #: A minimum that is a simple fraction is looked for within 2^-this of the primal bound, relative to its size.
@@ -75,6 +81,22 @@ class Settings:
     most_factoring_terms: int = 5_000
     most_factoring_degree: int = 200
     most_factoring_variables: int = 20
+
+    # ---- Presolve and reformulations
+
+    #: Products of terms that eliminating one variable may take. A dense equation in many variables is better kept.
+    most_elimination_work: int = 50_000
+    #: The search for an orthant among linear constraints tries each choice of them, with an exact linear solve.
+    most_orthant_variables: int = 12
+    most_orthant_choices: int = 300
+    #: The proof that pyramids cover the space has 2^this leaves.
+    most_pyramids: int = 10
+    #: A point farther out than this is more likely on its way to infinity than a sign of the problem's scale.
+    most_chart_reach: int = 64
+    #: A blow-up gives up to three parts for each variable, each with a larger tensor than the whole.
+    most_blow_up_variables: int = 5
+    #: Each root that is removed doubles the degree, which pays only if few variables are left.
+    most_variables_without_equations: int = 9
 
     # ---- Branching
 

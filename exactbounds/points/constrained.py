@@ -21,13 +21,11 @@ _MOST_VARIABLES = 400  # the local solver is dense, and cannot be interrupted wi
 _REACH = 1e3  # how far a descent may go on an unbounded side, beyond where it starts
 _SPREADS = (0.3, 1.0, 1.0, 3.0)  # of the logarithm of a random start, in turn
 _RUN_SECONDS, _TERM_SECONDS = 4e-3, 2e-5
-_KEPT_MINIMA = 64
 
 
 class ConstrainedIncumbent(Incumbent):
     def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
         super().__init__(f, feasible, deadline)
-        self.local_minima: list[list[Rational]] = []  # the latest, as floats found them, on the closure of the set
         self._programs: dict[object, Program] = {}
         self._seen: set[object] = set()
         if not feasible.dimension:
@@ -83,7 +81,7 @@ class ConstrainedIncumbent(Incumbent):
             return
         self._seen.add(key)
         point = program.exact(z)
-        self.local_minima = [*self.local_minima[1 - _KEPT_MINIMA :], point]
+        self.local_minima.append(point)
         if self.upper is not None and program.value(z) + self.f.get((), ZERO) > self.upper + program.noise(z):
             return
         for bits in (bits for bits in BITS_LADDER if bits < min(self.bits, FLOAT_BITS)):

@@ -107,9 +107,10 @@ class Terrain:
             active = region.is_surface or (pull > 0 and np.linalg.norm(point) > region.scaled_radius - _TOUCHING)
             return Face(np.arange(len(point), dtype=np.int64), point if active else None, pull if active else 0.0)
         inside = point > _TOUCHING
-        pull = max(-float(gradient[inside].mean()), 0.0) if point.sum() > 1 - _TOUCHING else 0.0
+        pull = -float(gradient[inside].mean()) if point.sum() > 1 - _TOUCHING else 0.0
+        pull = pull if region.is_surface else max(pull, 0.0)
         free = np.flatnonzero(inside | (gradient + pull < 0))
-        return Face(free, np.ones(len(free)) if pull else None, 0.0)
+        return Face(free, np.ones(len(free)) if pull or region.is_surface else None, 0.0)
 
     def newton_matrix(self, point: np.ndarray, face: Face) -> np.ndarray | None:
         """The inverse Hessian along the face, with its eigenvalues made positive. None if it is too large."""

@@ -35,6 +35,7 @@ class Incumbent(ABC):
         self.bits = DEFAULT_BITS
         self.rational: Witness | None = None
         self.irrational: Witness | None = None
+        self.local_minima: list[list[Rational]] = []  # as floats found them, on the closure of the set
         self.curve: AlongCurve | None = None  # on which f is unbounded below
 
     @property

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property, partial
 
+from ...certificates.deductions import sum_of
 from ...certificates.proof import Instance, Proof
 from ...core import polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ZERO, Rational
 from ...domains.feasible import FeasibleSet
-from ..lemmas import lemma_of, sum_of
+from ..lemmas import lemma_of
 from ..search import Method, Search, Steps
 from ..subproblem import Aim, DualBound, Square, Subproblem
 
@@ -91,7 +92,9 @@ class IndependentSummands(Method):
 
     def applies(self) -> bool:
         has_unused_variable = len(self.problem.degrees) < self.feasible.dimension
-        return self.feasible.is_box and (has_unused_variable or len(self.groups) > 1)
+        return self.feasible.is_box and (
+            len(self.groups) > 1 or (has_unused_variable and not self.search.aim.is_decision)
+        )
 
     def cost(self) -> float:
         return self.summands.cost() if self.summands else super().cost()
@@ -113,9 +116,9 @@ class IndependentSummands(Method):
         """Put the best rational points of the summands together. True if that is a better point."""
         before = self.search.points.rational
         bests = [search.points.rational for search in summands.searches]
-        if before is None or sum((best.value for best in bests if best), summands.constant) >= before.value:
+        if not all(bests) or (before and sum((b.value for b in bests if b), summands.constant) >= before.value):
             return False
-        point = list(before.point)
+        point = list(before.point) if before else self.search.points.completed({})
         for best, variables in zip(bests, summands.variables):
             for index, value in zip(variables, best.point if best else ()):
                 point[index] = value

@@ -2,32 +2,48 @@
 
 from __future__ import annotations
 
-from ...certificates.proof import Identity, Proved, Term
+from ...certificates.deductions import absurd, negative_of
+from ...certificates.proof import Cases, Contradiction, Identity, Proof, Proved, Term
 from ...core import polynomial
 from ...core.intervals import interval_bound
-from ...core.rationals import ONE
-from ...domains.feasible import FeasibleSet
+from ...core.rationals import ONE, ZERO
+from ...domains.feasible import Constraint, FeasibleSet
+from ..lemmas import hypotheses_of
 from ..subproblem import DualBound, Subproblem
 
 
 def first_bound(problem: Subproblem) -> DualBound | None:
-    if false_fact := _crossed_bounds(problem.feasible):
-        return DualBound.infeasible(false_fact)
-    least = interval_bound(problem.objective, problem.feasible.box)
+    feasible = problem.feasible
+    if any(not feasible.disjunctions[position] for position in feasible.open_disjunctions):
+        position = next(position for position in feasible.open_disjunctions if not feasible.disjunctions[position])
+        return DualBound(ZERO, Cases(position, []), strict=True, is_infeasible=True)
+    for find in (_against_one_side, _against_the_box):
+        for constraint in feasible.constraints if not feasible.shape else ():
+            if proof := find(constraint, feasible):
+                return DualBound(ZERO, proof, strict=True, is_infeasible=True)
+    least = interval_bound(problem.objective, feasible.box)
     return None if least is None else DualBound(least)
 
 
-def _crossed_bounds(feasible: FeasibleSet) -> Proved | None:
-    """A false fact, if a bound on one variable contradicts the box. Intervals mean nothing to the checker then."""
-    for g, relation in feasible.closed_constraints:
-        if len(g) > 2 or polynomial.degree(g) != 1 or len(slopes := polynomial.slopes(g)) > 1:
-            continue
-        for known in [g, polynomial.scale(g, -ONE)] if relation == "=" else [g]:
-            (slope,) = polynomial.slopes(known).values()
-            for side in feasible.side_polynomials(list(slopes)):
-                total = polynomial.add(known, side, abs(slope))
-                if not polynomial.degree(total) and total.get((), ONE) < 0:
-                    return Proved(
-                        total, Identity([Proved(known), Proved(side)], [Term(facts=[0]), Term(abs(slope), [1])])
-                    )
+def _against_one_side(constraint: Constraint, feasible: FeasibleSet) -> Proof:
+    """For a bound on one variable that contradicts the box. Intervals mean nothing to the checker then."""
+    g = constraint.polynomial
+    if constraint.relation == "!=" or len(g) > 2 or polynomial.degree(g) != 1 or len(polynomial.slopes(g)) > 1:
+        return None
+    for known, _ in hypotheses_of(constraint):
+        ((index, slope),) = polynomial.slopes(known).items()
+        for side in feasible.side_polynomials([index]):
+            total = polynomial.add(known, side, abs(slope))
+            if not polynomial.degree(total) and total.get((), ONE) < 0:
+                terms = [Term(facts=[0]), Term(abs(slope), [1])]
+                return Contradiction(Proved(total, Identity([Proved(known), Proved(side)], terms)))
+    return None
+
+
+def _against_the_box(constraint: Constraint, feasible: FeasibleSet) -> Proof:
+    """For a constraint that fails all over the box, by its interval bound."""
+    for known, strict in hypotheses_of(constraint) if constraint.relation != "!=" or not constraint.polynomial else ():
+        least = interval_bound(polynomial.negate(known), feasible.box)
+        if least is not None and (least > 0 or (strict and least == 0)):
+            return absurd([Proved(known), negative_of(known)])
     return None

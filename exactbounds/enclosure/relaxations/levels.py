@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ...core import polynomial
 from ...core.rationals import ONE, Rational, simplest_between
+from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
 from ..subproblem import Aim, Subproblem
 
@@ -28,7 +29,7 @@ class AtLevel(Method):
         """The level to decide next, if any."""
 
     def applies(self) -> bool:
-        return not self.search.aim.is_decision and self.problem.degree > 0
+        return not self.search.aim.is_decision and self.problem.degree > 0 and not self.feasible.open_disjunctions
 
     def _bounds(self) -> tuple[Rational | None, Rational | None]:
         return self.search.primal, self.search.dual.value if self.search.dual else None
@@ -55,7 +56,8 @@ class AtLevel(Method):
     def _decide(self, level: Rational) -> Steps:
         search = self.search
         problem = Subproblem(self.problem.above(level), self.feasible)
-        self.decision = decision = search.nested(problem, Aim.decision(), skip=search.running_methods())
+        relaxations = {method for method in search.running_methods() if not issubclass(method, Reduction)}
+        self.decision = decision = search.nested(problem, Aim.decision(), skip=relaxations)
         try:
             while self._is_useful(level) and decision.advance():
                 yield None
@@ -114,7 +116,8 @@ class Emptiness(Method):
     decision: Search | None = None
 
     def applies(self) -> bool:
-        return not self.search.aim.is_decision and self.search.primal is None
+        is_asked_already = self.search.aim.is_decision and not self.problem.degree
+        return self.search.primal is None and bool(self.feasible.closed_constraints) and not is_asked_already
 
     def cost(self) -> float:
         if self.search.primal is not None:

@@ -14,11 +14,11 @@ from .cells import WORD_BITS, Subdivision
 from .root import Root, UsedConstraint, common_degrees, tensor_work, usable_constraints
 
 _SECONDS_PER_OPERATION = 3e-8  # in building the tensor of the whole box
+_SHARE, _SHARE_AT_A_ZERO = 2.0, 0.1  # it passes a zero only by luck, if a cut happens to hit it
 
 
 class Bernstein(Method):
     name = "Bernstein subdivision"
-    share = 2.0
     subdivision: Subdivision | None = None
 
     @cached_property
@@ -39,6 +39,7 @@ class Bernstein(Method):
         return self.work is not None and self.work <= self.settings.most_tensor_work
 
     def cost(self) -> float:
+        self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
         return self.subdivision.cost() if self.subdivision else (self.work or 0) * _SECONDS_PER_OPERATION
 
     def steps(self) -> Steps:
