@@ -1,5 +1,8 @@
 """The stated limits on input. docs/limits.rst lists them for users."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from .errors import TooLargeError
@@ -23,6 +26,17 @@ MAX_K = 1_000_000
 MAX_POWER = 1_000_000
 
 BITS_PER_DIGIT = 3.3219280948873626
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Room for building a proof, which takes about twenty frames for each search within a search."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, 5_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 def product_weight(bits: float) -> int:

@@ -182,6 +182,13 @@ def degrees(f: Polynomial) -> dict[int, int]:
     return dict(sorted(highest.items()))
 
 
+def homogenised(f: Polynomial, index: int, top: int | None = None) -> Polynomial:
+    """A form, by default of f's own degree, with powers of a variable that comes after all of f's."""
+    top = degree(f) if top is None else top
+    missing = {monomial: top - monomial_degree(monomial) for monomial in f}
+    return {(*m, (index, missing[m])) if missing[m] else m: value for m, value in f.items()}
+
+
 def absolute_sum(f: Polynomial) -> Rational:
     return sum(map(abs, f.values()), ZERO)
 

@@ -160,6 +160,9 @@ class Simplex(Domain):
         simplex._define(read_variables(variables), SimplexRegion(dimension), forms, _vertices=vertices)
         return simplex
 
+    def _corner(self) -> _CornerVertices | None:
+        return self._vertices if isinstance(self._vertices, _CornerVertices) else None
+
     def _identity(self) -> Any:
         return self._vertices is None, self._region.dimension, self._forms  # the forms determine the vertices
 

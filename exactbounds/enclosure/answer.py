@@ -12,6 +12,7 @@ from ..certificates.proof import AlongCurve
 from ..core import polynomial
 from ..core.display import polynomial_text
 from ..core.intervals import interval_bound
+from ..core.limits import deep_recursion
 from ..core.polynomial import Polynomial
 from ..core.printing import decimal_exponent, exact_text
 from ..core.rationals import ONE, ZERO, Rational, to_fraction, to_fractions
@@ -50,10 +51,10 @@ def enclosure_of(run: Run) -> Enclosure:
         upper,
         run.status == CONVERGED,
         question.sense,
-        question.domain,
+        run.asked.domain,
         run.status,
         search.context.ledger.statistics(),
-        tuple(map(formula_text, question.hypotheses)),
+        tuple(map(formula_text, run.asked.hypotheses)),
         tuple(dict.fromkeys(map(formula_text, question.lifted[0].conditions))),
         irrational,
         point,
@@ -120,10 +121,8 @@ def _certificate(
     question: Question, claim: write.Json, primal: Witness | AlongCurve | None, dual: DualBound | None
 ) -> write.Json:
     writer, shape = write.ProofWriter(), question.lifted[0].base.shape
-    proof = {
-        "primal": writer.entry(primal.proof() if isinstance(primal, Witness) else primal),
-        "dual": writer.entry(dual.proof() if dual else None),
-        "lemmas": writer.lemmas,
-    }
+    with deep_recursion():
+        primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
+        proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
     return write.certificate(question.entry(), dict(claim), proof | reach)

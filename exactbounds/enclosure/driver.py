@@ -13,7 +13,7 @@ from ..core.printing import decimal_text
 from ..core.progress import reporting
 from ..core.rationals import Rational, to_float
 from ..core.workers import ExecutorFailed, serial_blas
-from .question import Question
+from .question import Question, sparse_form
 from .relaxations.levels import emptiness_of
 from .schedule import SCHEDULE
 from .search import Context, Search
@@ -36,8 +36,8 @@ class Run:
     def __init__(
         self, question: Question, aim: Aim, deadline: Deadline, executor: Executor | None, progress: Any
     ) -> None:
-        self.question, self.began, self.deadline = question, monotonic(), deadline
-        problem = question.subproblem(deadline)
+        self.asked, self.question, self.began, self.deadline = question, sparse_form(question), monotonic(), deadline
+        problem = self.question.subproblem(deadline)
         context = Context(SCHEDULE, deadline.early(_SECONDS_PER_TERM * len(problem.objective)), executor=executor)
         self.search = search = Search(problem, aim, context)
         self.first_gap: Rational | None = None

@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
-from .search import Method, Steps
+from ..core.rationals import Rational, simplest_between
+from ..points.algebraic import recognised
+from ..points.constrained import ConstrainedIncumbent
+from ..points.curves import curves_through, far_minima
+from .search import WAITING, Method, Steps
 
 _FIRST_EFFORTS = (1, 4)
 _ROUND_SECONDS = 2e-3  # of the least effort on a small problem
+_RECOGNITION_SECONDS = 0.02
+_SIMPLE_DENOMINATOR = 10_000
+_DOUBTFUL_BITS = 8  # of a local minimum, at the end of those that were asked for
+_FIRST_REACHES = (100.0, 4.0)  # far out the trend is clearer, but at a high degree floats cannot follow it there
 
 
 class Multistart(Method):
@@ -33,4 +41,63 @@ class Multistart(Method):
             search.points.explore(self.effort)
             fruitless = fruitless + 1 if search.primal == before else 0
             self.effort = min(max(2 * self.effort, _FIRST_EFFORTS[1]), max(self.feasible.dimension, 8))
+            yield None
+
+
+class AlgebraicZero(Method):
+    """Where a value has to be met exactly and rational points only come ever closer, the point may be algebraic."""
+
+    name = "recognising algebraic points"
+    tried: object = None
+
+    def applies(self) -> bool:
+        aim = self.search.aim
+        is_exact = aim.strict if aim.is_decision else not aim.gap and not aim.relative_gap
+        return is_exact and 0 < self.feasible.dimension <= self.settings.most_algebraic_variables
+
+    def _is_just_above_a_simple_value(self, value: Rational) -> bool:
+        nearest = simplest_between(value - self.search.negligible(), value)
+        is_simple = nearest == 0 or (not self.search.aim.is_decision and nearest.denominator < _SIMPLE_DENOMINATOR)
+        return is_simple and nearest != value
+
+    def cost(self) -> float:
+        best = self.search.points.best
+        if best is not self.tried and best and not self._is_just_above_a_simple_value(best.value):
+            self.tried = best
+        return WAITING if best is self.tried else _RECOGNITION_SECONDS
+
+    def steps(self) -> Steps:
+        points = self.search.points
+        for bits in self.settings.algebraic_bits:
+            assert points.best
+            points.bits, before = max(points.bits, bits), points.best
+            points.descend_from(points.best.point)
+            for point in recognised(points.best.point, bits - _DOUBTFUL_BITS, self.settings.most_algebraic_degree):
+                points.offer_algebraic(point)
+            self.tried = before
+            yield None
+
+
+class Unboundedness(Method):
+    """While there is no dual bound, follow the descent outwards and look for a curve on which it goes on for ever."""
+
+    name = "looking for unboundedness"
+    share = 0.5
+
+    def applies(self) -> bool:
+        return not self.search.aim.is_decision and self.search.dual is None and self.problem.degree > 0
+
+    def cost(self) -> float:
+        return WAITING if self.search.dual or self.search.primal is None else self.search.points.cost(1)
+
+    def steps(self) -> Steps:
+        points = self.search.points
+        assert isinstance(points, ConstrainedIncumbent)  # the four shapes always have a dual bound
+        for attempt in range(self.settings.unboundedness_attempts):
+            near = points.completed({})
+            program = points.program_near(near)
+            start = program.random_start(points.generator, 1.0) if attempt % 3 else program.scaled(near)
+            if minima := far_minima(program, start, _FIRST_REACHES[attempt % len(_FIRST_REACHES)]):
+                constraints = points.constraints_near(minima[-1])
+                points.curve = next(curves_through(self.problem.objective, self.feasible, constraints, minima), None)
             yield None

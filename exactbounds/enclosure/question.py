@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,21 +14,23 @@ from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
-from ..core.rationals import ONE
+from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
 from ..domains.box import Box, Reals
 from ..domains.domain import Domain, read_list
 from ..domains.feasible import FeasibleSet
+from ..domains.simplex import Simplex
 from ..domains.task import declared_names, require_short_values
 from ..parsing.expression import Expression
-from ..parsing.formula import Formula, WrittenFormula, read_formula
-from ..parsing.tree import Sum, Tree, is_polynomial, negated
+from ..parsing.formula import Comparison, Formula, WrittenFormula, read_formula
+from ..parsing.tree import Name, Number, Product, Sum, Tree, is_polynomial, negated
 from ..parsing.variables import Written, joint_symbols, resolve_names
 from .lifting import Lifting
 from .relaxations.written_squares import written_squares
 from .subproblem import Square, Subproblem
 
 _SQUARES_SHARE = 0.2  # of the time, for expanding the squares that the objective was written with
+_MOST_DENSE_VARIABLES = 50  # of a simplex that is stated by its vertices
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,28 @@ class Question:
         else:
             objective = expression_entry(self.written, self.index_of)
         return write.problem_entry(self.domain, objective, [formula_entry(h, self.index_of) for h in self.hypotheses])
+
+
+def sparse_form(question: Question) -> Question:
+    """A large simplex with its edges along the axes, as a box with one hypothesis. Other questions stay as they are.
+
+    Its n vertices would take n^2 numbers in a certificate, and its parameters would fill in the objective's terms.
+    """
+    domain = question.domain
+    if (
+        not isinstance(domain, Simplex)
+        or len(domain.variables) <= _MOST_DENSE_VARIABLES
+        or not (corner := domain._corner())
+    ):
+        return question
+    sides = {
+        name: sorted((start, start + edge)) for name, start, edge in zip(domain.variables, corner.corner, corner.edges)
+    }
+    terms = [Product((Number(1 / edge), Name(name))) for name, edge in zip(domain.variables, corner.edges)]
+    total = 1 + sum((start / edge for start, edge in zip(corner.corner, corner.edges)), ZERO)
+    wall = Comparison(Sum(tuple(terms)), "=" if corner.is_flat else "<=", Number(total))
+    index_of = {**question.index_of, **{name: index for index, name in enumerate(domain.variables)}}
+    return replace(question, domain=Box(sides), index_of=index_of, hypotheses=(wall, *question.hypotheses))
 
 
 def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[WrittenFormula]:

@@ -2,7 +2,7 @@
 
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
-from .finders import Multistart
+from .finders import AlgebraicZero, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
@@ -70,5 +70,5 @@ SCHEDULE = Schedule(
         Bisection,
     ],
     equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
-    at_the_root=[],
+    at_the_root=[AlgebraicZero, Unboundedness],
 )

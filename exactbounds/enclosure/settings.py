@@ -49,6 +49,12 @@ class Settings:
     most_bits: int = 100_000
     #: A minimum that is a simple fraction is looked for within 2^-this of the primal bound, relative to its size.
     simple_level_bits: int = 20
+    #: An algebraic point is recognised from this many bits, in turn. A degree d and h-bit coefficients take about d h.
+    algebraic_bits: tuple[int, ...] = (160, 640)
+    most_algebraic_degree: int = 12
+    most_algebraic_variables: int = 12
+    #: Descents outwards, each from another start.
+    unboundedness_attempts: int = 18
     #: A coarse level lies this part of the gap below the primal bound, so that each success gains about one digit.
     coarse_level_part: Fraction = Fraction(1, 16)
 

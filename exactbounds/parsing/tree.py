@@ -145,7 +145,8 @@ def tree_text(tree: Tree) -> str:
         return " + ".join(map(tree_text, tree.parts)).replace(" + -", " - ") or "0"
     if isinstance(tree, Quotient):
         return f"{_factor_text(tree.numerator)}/{_operand_text(tree.denominator)}"
-    text = "*".join(map(_factor_text, tree.parts)) or "1"
+    factors = [part for part in tree.parts if part != Number(ONE)]  # 1/4 is read as 1 * (1/4)
+    text = "*".join(map(_factor_text, factors)) or "1"
     return "-" + text.removeprefix("-1*") if text.startswith("-1*") else text
 
 

@@ -6,18 +6,11 @@ from collections.abc import Sequence
 
 from ...core import polynomial
 from ...core.composition import compose
-from ...core.polynomial import Polynomial
+from ...core.polynomial import Polynomial, homogenised
 from ...core.rationals import ONE, ZERO
 from ...domains.feasible import Constraint
 from ...points.maps import PointMap
 from ..reduction import Derived, Part, Presolver, Restatement
-
-
-def homogenised(f: Polynomial, index: int) -> Polynomial:
-    """With powers of a variable that comes after all of its own."""
-    top = polynomial.degree(f)
-    missing = {monomial: top - polynomial.monomial_degree(monomial) for monomial in f}
-    return {monomial + ((index, missing[monomial]),) * bool(missing[monomial]): value for monomial, value in f.items()}
 
 
 class HomogenisedByEquation(Presolver):

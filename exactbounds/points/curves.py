@@ -1,0 +1,154 @@
+"""Curves along which the objective falls without bound.
+
+Local minima within ever wider reaches suggest how each coordinate behaves: as a constant plus a power of the reach. The
+guess is tested exactly, by the leading coefficients of the constraints along it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..certificates.proof import AlongCurve
+from ..core import algebra, polynomial
+from ..core.composition import compose
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, simplest_near
+from ..domains.feasible import Case, Constraint, FeasibleSet
+from .program import Program
+
+REACH_FACTOR = 10  # from one reach to the next
+_LARGEST_DENOMINATOR = 4  # of the exponent of the reach in a coordinate
+_STILL = 1e-9  # a coordinate that moves less than this, relative to its size, counts as constant
+_ROUNDING_BITS = (3, 8, 14)
+_PERTURBATIONS = 12  # a minimiser lies on the boundary, and a rounded guess at it is as likely to be outside as inside
+
+
+class Trend(NamedTuple):
+    """constant + coefficient * reach^exponent."""
+
+    constant: Rational
+    coefficient: Rational
+    exponent: Fraction
+
+
+def far_minima(program: Program, start: np.ndarray, first_reach: float) -> list[list[Rational]] | None:
+    """Three local minima, each within a wider reach than the one before. None unless they use it."""
+    points = []
+    for step in range(3):
+        reach = first_reach * REACH_FACTOR**step
+        if (z := program.local_minimum(start, reach)) is None:
+            return None
+        points.append(program.exact(start := z))
+    return points if np.abs(start).max() > reach / 2 else None
+
+
+def curves_through(
+    f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], points: list[list[Rational]]
+) -> Iterator[AlongCurve]:
+    """Each guess from three far minima that is proved. ``constraints`` have one case of each disjunction."""
+    trends = [_trend(*values) for values in zip(*points)]
+    equations = [g for g, relation in constraints if relation == "="]
+    generator = np.random.default_rng(0)
+    for attempt in range(len(_ROUNDING_BITS) + _PERTURBATIONS):
+        is_faithful = attempt < len(_ROUNDING_BITS)
+        noise = np.zeros((len(trends), 2)) if is_faithful else generator.uniform(-0.3, 0.3, (len(trends), 2))
+        rounded = [
+            _rounded(trend, _ROUNDING_BITS[attempt] if is_faithful else 4, *own)
+            for trend, own in zip(trends, noise.tolist())
+        ]
+        curve = _on_equations(_curve_of(rounded), equations)
+        if falls_without_bound(f, feasible, curve):
+            yield curve
+
+
+def _trend(first: Rational, second: Rational, third: Rational) -> Trend:
+    """With the reach in units of the last one."""
+    if abs(third - second) <= _still(third) or (second - first) * (third - second) <= 0:
+        return Trend(third, ZERO, Fraction(0))
+    ratio = min(max((third - second) / (second - first), mpq(1, 10**12)), mpq(10**12))
+    exponent = Fraction(math.log(float(ratio), REACH_FACTOR)).limit_denominator(_LARGEST_DENOMINATOR)  # type: ignore[arg-type]
+    if not exponent:
+        return Trend(third, ZERO, exponent)
+    coefficient = (third - second) / mpq(1 - REACH_FACTOR ** -float(exponent))
+    return Trend(third - coefficient, coefficient, exponent)
+
+
+def _still(size: Rational) -> Rational:
+    return abs(size) * mpq(_STILL)
+
+
+def _rounded(trend: Trend, bits: int, constant_noise: float, coefficient_noise: float) -> Trend:
+    constant = simplest_near(trend.constant + mpq(constant_noise), max(abs(trend.constant), ONE) / 2**bits)
+    coefficient = trend.coefficient * mpq(1 + coefficient_noise)
+    return Trend(constant, simplest_near(coefficient, abs(coefficient) / 2**bits), trend.exponent)
+
+
+def _curve_of(trends: Sequence[Trend]) -> AlongCurve:
+    """In a parameter s with s^q = reach, for the q that makes all exponents whole."""
+    q = math.lcm(*(trend.exponent.denominator for trend in trends))
+    shift = -min(0, *(int(trend.exponent * q) for trend in trends))
+    values = [
+        polynomial.add(_term(trend.constant, shift), _term(trend.coefficient, shift + int(trend.exponent * q)))
+        for trend in trends
+    ]
+    return AlongCurve(values, _term(ONE, shift))
+
+
+def _term(coefficient: Rational, exponent: int) -> Polynomial:
+    return {((0, exponent),) if exponent else (): coefficient} if coefficient else {}
+
+
+def _on_equations(curve: AlongCurve, equations: Sequence[Polynomial]) -> AlongCurve:
+    """Solve each equation that fails for its last variable that it is linear in, and that no earlier equation has."""
+    settled: set[int] = set()
+    for g in sorted(equations, key=lambda g: max(polynomial.degrees(g), default=0)):
+        degrees = polynomial.degrees(g)
+        index = max((j for j, degree in degrees.items() if degree == 1 and j not in settled), default=None)
+        settled |= set(degrees)
+        if index is None or not along(g, curve):
+            continue
+        layers = polynomial.by_power(g, index)
+        top = max(map(polynomial.degree, layers.values()))
+        lead, rest = (along(layers.get(exponent, {}), curve, top) for exponent in (1, 0))
+        if lead:
+            sign = ONE if _leading(lead) > 0 else -ONE
+            values = [polynomial.multiply(value, polynomial.scale(lead, sign)) for value in curve.values]
+            values[index] = polynomial.multiply(polynomial.scale(rest, -sign), curve.denominator)
+            curve = _in_lowest_terms(values, polynomial.multiply(curve.denominator, polynomial.scale(lead, sign)))
+    return curve
+
+
+def _in_lowest_terms(values: Sequence[Polynomial], denominator: Polynomial) -> AlongCurve:
+    common = algebra.univariate(denominator)
+    for value in values:
+        common = common.gcd(algebra.univariate(value))
+    *reduced, below = (algebra.from_univariate(algebra.univariate(f) // common) for f in (*values, denominator))
+    return AlongCurve(reduced, below)
+
+
+def along(f: Polynomial, curve: AlongCurve, degree: int | None = None) -> Polynomial:
+    """f on the curve, times the power of the denominator that makes it a polynomial."""
+    return compose(polynomial.homogenised(f, len(curve.values), degree), [*curve.values, curve.denominator])
+
+
+def _leading(f: Polynomial) -> Rational:
+    return f[max(f)] if f else ZERO
+
+
+def falls_without_bound(f: Polynomial, feasible: FeasibleSet, curve: AlongCurve) -> bool:
+    def holds(case: Case) -> bool:
+        is_met = all(
+            constraint.admits(_leading(along(constraint.polynomial, curve))) for constraint in case.constraints
+        )
+        return is_met and all(any(map(holds, cases)) for cases in case.disjunctions)
+
+    values = along(f, curve)
+    grows = polynomial.degree(values) > polynomial.degree(f) * polynomial.degree(curve.denominator)
+    sides = Case(tuple(map(Constraint, feasible.side_polynomials())))
+    return grows and _leading(values) < 0 and holds(sides) and holds(feasible.as_case())
