@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 from gmpy2 import mpq
 
+from ...certificates.deductions import sum_of
 from ...certificates.proof import Ends, Hypothesis, Instance, Lemma, Proof
 from ...core import polynomial
 from ...core.rationals import ONE
-from ..lemmas import sum_of
 from ..relaxations.quadratic.program import Program, concave_variables, is_for_semidefinite, job_seconds
 from ..search import Steps
 from ..subproblem import DualBound, Subproblem
