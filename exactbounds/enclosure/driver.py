@@ -11,7 +11,7 @@ from typing import Any
 from ..core.deadline import Deadline, OutOfTime
 from ..core.printing import decimal_text
 from ..core.progress import reporting
-from ..core.rationals import Rational, to_float
+from ..core.rationals import HALF, Rational, to_float
 from ..core.workers import ExecutorFailed, serial_blas
 from .question import Question, sparse_form
 from .relaxations.levels import emptiness_of
@@ -27,7 +27,7 @@ INTERRUPTED, EXECUTOR_FAILED = "interrupted", "executor failed"
 
 _REPORT_SECONDS = 0.2
 _SECONDS_PER_TERM = 2e-5  # kept back for putting the result together
-_VACUITY_SECONDS = 1.0  # for finding out whether the hypotheses of a proved claim can hold at all
+_AFTERWARDS_SECONDS = 1.0  # for finding out more about a claim that is already proved
 
 
 class Run:
@@ -47,6 +47,10 @@ class Run:
                 self._advance(tell)
                 if search.is_proved() and search.primal is None and not search.is_infeasible():
                     self._look_for_a_point()
+                elif search.is_proved() and aim.strict and self.question.is_plain:
+                    self._look_for_a_margin()
+                elif search.is_refuted() and not self.question.is_plain:
+                    search.points.simplify(lambda value: value < 0 or (aim.strict and value == 0))
             except OutOfTime:
                 stopped_by = TIME_LIMIT
             except ExecutorFailed as error:
@@ -75,11 +79,20 @@ class Run:
     def _look_for_a_point(self) -> None:
         """A claim that holds only because nothing meets its hypotheses should say so."""
         inner = self.search.nested(emptiness_of(self.search.problem), Aim.decision())
-        inner.run(_VACUITY_SECONDS)
+        inner.run(_AFTERWARDS_SECONDS)
         if inner.is_infeasible():
             self.search.dual = inner.dual
         elif inner.points.best:
             self.search.points.adopt(inner.points.best)
+
+    def _look_for_a_margin(self) -> None:
+        """On a compact set, a strict inequality holds by a margin, which is worth stating."""
+        search = self.search
+        if search.dual and not search.dual.value and search.points.best:
+            inner = search.nested(search.problem, Aim(relative_gap=HALF))
+            inner.points.adopt(search.points.best)
+            inner.run(_AFTERWARDS_SECONDS)
+            search.dual = inner.dual if inner.dual and inner.dual.value > 0 else search.dual
 
     def _status(self, stopped_by: str) -> str:
         search = self.search

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ..certificates.proof import AlongCurve
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
-from ..core.rationals import Rational
+from ..core.rationals import Rational, simplest_near
 from ..domains.feasible import FeasibleSet
 from .algebraic import AlgebraicPoint
 from .existence import algebraic_witness
@@ -67,6 +67,17 @@ class Incumbent(ABC):
         if witness.algebraic:
             self.offer_algebraic(witness.algebraic)
         self.offer(witness.point, None if witness.is_rational else witness.bits())
+
+    def simplify(self, is_enough: Callable[[Rational], bool]) -> None:
+        """Give up the best point for one with shorter coordinates, if its value is still good enough."""
+        best = self.best
+        for bits in (1, *BITS_LADDER[:4]) if best else ():
+            assert best
+            trial = type(self)(self.f, self.feasible, self.deadline)
+            trial.offer([simplest_near(x, abs(x) / 2**bits) for x in best.point], 2 * bits)
+            if trial.rational and is_enough(trial.rational.value):
+                self.rational, self.irrational = trial.rational, None
+                return
 
     def aim_at(self, tolerance: Rational, most_bits: int) -> None:
         """Round finely enough from now on to come within this tolerance of a local minimum.

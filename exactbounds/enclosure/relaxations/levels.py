@@ -8,7 +8,10 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import replace
 
+from gmpy2 import mpq
+
 from ...core import polynomial
+from ...core.printing import decimal_exponent
 from ...core.rationals import ONE, Rational, simplest_between
 from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
@@ -74,6 +77,8 @@ class AtLevel(Method):
 class AtSimpleLevel(AtLevel):
     """A minimum that is hard to approach is often a simple fraction, attained where a square vanishes."""
 
+    share = 2.0
+
     def level(self, primal: Rational) -> Rational | None:
         width = max(abs(primal), ONE) / 2**self.settings.simple_level_bits
         level = simplest_between(primal - min(self.search.slack() or width, width), primal)
@@ -90,7 +95,7 @@ class AtTarget(AtLevel):
 
     def level(self, primal: Rational) -> Rational | None:
         slack = self.search.slack()
-        return simplest_between(primal - slack, primal - slack / 2) if slack else None
+        return _decimal_below(primal - slack / 2, slack / 2) if slack else None
 
 
 class AtCoarseLevel(AtTarget):
@@ -101,7 +106,13 @@ class AtCoarseLevel(AtTarget):
     def level(self, primal: Rational) -> Rational | None:
         dual = self.search.dual
         distance = (primal - dual.value) * self.settings.coarse_level_part if dual else max(abs(primal), ONE)
-        return simplest_between(primal - 2 * distance, primal - distance) if distance > self.search.slack() else None
+        return _decimal_below(primal - distance, distance) if distance > self.search.slack() else None
+
+
+def _decimal_below(value: Rational, distance: Rational) -> Rational:
+    """A level becomes an end of the enclosure, and a decimal does not pass for an exact value as a fraction would."""
+    step = mpq(10) ** decimal_exponent(distance)
+    return value // step * step
 
 
 def emptiness_of(problem: Subproblem) -> Subproblem:
