@@ -86,7 +86,8 @@ def test_enclosures_and_verdicts(run):
     assert "proved" in run("prove", "-x^2 ≤ 0", "--certificate", "c.json")
     assert "verified: -x^2 <= 0" in run("verify", "c.json")
     assert run("prove", "(x - 1/3)^2 > 0", "--json", status=1)["counterexample"]["x"] == ["1/3"]
-    assert "undecided" in run("prove", "(2x^2 - 1)^2 > 0", status=3)
+    assert "a root of 2*x^2 - 1" in run("prove", "(2x^2 - 1)^2 > 0", status=1)
+    assert "undecided (time limit)" in run("prove", "4x^4 - 4x^2 + 1.001 > 0", "--time-limit", "0", status=3)
     assert "no rational point" in run("minimize", "x + y", "--sphere", "--radius-squared", "3")
 
 
