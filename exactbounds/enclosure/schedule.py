@@ -26,6 +26,7 @@ from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptines
 from .relaxations.overlapping_parts import OverlappingParts
 from .relaxations.quadratic.cycles import OddCycles
 from .relaxations.univariate import RootIsolation
+from .relaxations.sos.methods import MomentRelaxation, SumOfSquares
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
 
@@ -60,6 +61,8 @@ SCHEDULE = Schedule(
         RisingFromFace,
         BlowUp,
         WithoutEquations,
+        SumOfSquares,
+        MomentRelaxation,
         AtSimpleLevel,
         AtTarget,
         AtCoarseLevel,

@@ -103,6 +103,27 @@ class Settings:
     most_blow_up_variables: int = 5
     #: Each root that is removed doubles the degree, which pays only if few variables are left.
     most_variables_without_equations: int = 9
+    # ---- Sums of squares
+
+    #: On a bounded set the other methods have this long first. They end easy problems sooner than SciPy loads.
+    squares_delay_seconds: float = 0.1
+    #: Shorter pieces of work are joined into one step, so that choosing the next method costs little beside them.
+    least_step_seconds: float = 0.005
+    #: Beyond these, even the first program would be past the next limits, or beyond what floats resolve.
+    most_squares_terms: int = 20_000
+    most_squares_degree: int = 60
+    most_squares_variables: int = 300
+    #: Of one Gram matrix, and the entries of all together. An iteration then takes about ten seconds.
+    most_monomials: int = 500
+    most_gram_entries: int = 400_000
+    #: A program with this many entries takes a few milliseconds, so nothing is gained by trying a smaller one first.
+    few_gram_entries: int = 600
+    #: Products of constraints in one identity. Each is a block, with a fixed cost in Python.
+    most_products: int = 1_200
+    #: Beyond that of the objective and the constraints. Floats seldom resolve a program that needs more.
+    most_added_degree: int = 8
+    #: For the matrices of one program. Only one is being solved at any level of the search.
+    squares_memory_bytes: int = 600_000_000
 
     # ---- Branching
 

@@ -1,0 +1,173 @@
+"""One attempt at an identity of one degree: find the face on which the program has an interior, and round."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from ....core.rationals import Rational
+from . import solvers
+from .blocks import Ansatz, Block, Structure
+from .faces import confined, kernel_of
+from .interior import Iterate, Sdp
+from .program import Equations, Program, Summand
+from .rounding import Projection, refined, rounded
+from .zeros import Zeros
+
+log = logging.getLogger("exactbounds")
+
+Result = TypeVar("Result")
+#: Before each piece of its work, it yields the estimated seconds of that piece.
+Work: TypeAlias = Generator[float, None, Result]
+
+_INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
+_CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior
+_EXHAUSTED = 1e-13  # a duality gap
+_MOST_REDUCTIONS = 12
+_TRUSTED_TOLERANCE = 1e-5  # of a guessed kernel. Worse guesses wait for as long as there are better ones
+_DESCENTS, _DESCENT_SECONDS = (8, 8, 16), 4e-3
+
+
+def building_seconds(ansatz: Ansatz) -> float:
+    return 4e-6 * ansatz.entries + 6e-4 * len(ansatz.blocks)
+
+
+def rounding_seconds(program: Program) -> float:
+    shared = len(program.shared_rows)
+    return 3e-6 * sum(p.index.size for p in program.products) + 5e-5 * len(program.rows) + 1e-8 * shared**3
+
+
+def solved(program: Program, sdp: Sdp, size: float = 1.0) -> Generator[float | Iterate, None, None]:
+    """The iterates, each after the estimate of its cost."""
+    if not solvers.suits_clarabel(sdp.operator):
+        program.require_room_for(sdp.operator.rows)
+    seconds = solvers.seconds_per_iterate(sdp.operator)
+    yield seconds
+    for iterate in solvers.iterates(sdp, program.equations.structure.deadline, size):
+        yield iterate
+        yield seconds
+
+
+def ranks_of(program: Program, x: np.ndarray, z: np.ndarray) -> list[int]:
+    """The number of directions in which each Gram matrix is larger than its dual."""
+    pairs = zip(program.layout.matrices(x), program.layout.matrices(z))
+    return [int((np.linalg.eigvalsh(gram - dual) > 0).sum()) for gram, dual in pairs]
+
+
+class Attempt:
+    def __init__(self, structure: Structure, zeros: Zeros, memory_bytes: float, most_bits: int) -> None:
+        self.structure, self.zeros, self.memory_bytes, self.most_bits = structure, zeros, memory_bytes, most_bits
+        self.descents = list(_DESCENTS) if structure.cone.goal else []
+
+    def identity(self, ansatz: Ansatz) -> Work[tuple[Program, np.ndarray, list[Summand]] | None]:
+        """The program on its final face, a solution in floats, and an exact one."""
+        yield building_seconds(ansatz)
+        whole = Program(Equations(self.structure), self.structure.cone, ansatz.blocks, self.memory_bytes)
+        pruned = whole.pruned_blocks()
+        if not self.structure.is_enough(pruned):
+            return None
+        blocks, first = self.zeros.confine(pruned), None
+        for _ in range(_MOST_REDUCTIONS):
+            if not self.structure.is_enough(blocks):
+                break
+            yield building_seconds(Ansatz(ansatz.degree, blocks))
+            program = whole.with_blocks(blocks)
+            yield program.seconds_to_prepare()
+            iterate = yield from self._most_interior(program)
+            if iterate is None:
+                break
+            log.debug(
+                "degree %d, orders %s, %d rows: %s",
+                ansatz.degree,
+                program.layout.orders,
+                len(program.rows),
+                (iterate.t, *iterate[3:]),
+            )
+            if iterate.bound < _INFEASIBLE:
+                break
+            grams = iterate.x + iterate.t * program.layout.identity
+            if iterate.t > iterate.residual:
+                yield rounding_seconds(program)
+                if summands := self._exact(program, grams, iterate.t > _CLEARLY_INTERIOR):
+                    return program, grams, summands
+            if (yield from self._finds_more_zeros()):
+                blocks = self.zeros.confine(pruned)
+                continue
+            first = first or (program, iterate)
+            if (smaller := _on_numerical_face(program, iterate)) is None:
+                break
+            blocks = smaller
+        if first is None:
+            return None
+        program, iterate = first  # the margin may be positive after all, but too small for floats
+        yield 3 * rounding_seconds(program)
+        ranks = ranks_of(program, iterate.x, _dual_of(program, iterate))
+        summands = refined(Projection(program), iterate.x, ranks, self.most_bits)
+        return (program, iterate.x, summands) if summands else None
+
+    def _exact(self, program: Program, grams: np.ndarray, is_clear: bool) -> list[Summand] | None:
+        projection = Projection(program)
+        summands = rounded(projection, grams)
+        if summands is None and is_clear:
+            return refined(
+                projection,
+                grams - _least(program, grams) / 2 * program.layout.identity,
+                program.layout.orders,
+                self.most_bits,
+            )
+        return summands
+
+    def _most_interior(self, program: Program) -> Work[Iterate | None]:
+        """Maximise t such that X + t I meets the equations, for semidefinite X with a mean eigenvalue of 1."""
+        identity = program.layout.identity
+        e = np.append(program.operator.apply(identity), 0.0) if len(program.rows) else np.zeros(1)
+        if np.abs(e).max() < _EXHAUSTED:
+            return Iterate(identity, 1.0, e, 1.0, 0.0, 0.0, 0.0)
+        b = np.append(np.zeros(len(program.rows)), identity.sum())
+        best = None
+        for step in solved(program, Sdp(program.operator.with_trace(), e, b)):
+            if isinstance(step, float):
+                yield step
+                continue
+            if best is None or max(step.gap, step.residual) < max(best.gap, best.residual):
+                best = step
+            elif step.residual > step.gap:
+                break
+            is_interior = step.t > step.gap and step.residual < step.t * _CLEARLY_INTERIOR**0.5
+            is_infeasible = step.bound < _INFEASIBLE and step.dual_residual < _EXHAUSTED
+            if is_interior or is_infeasible or step.gap < _EXHAUSTED:
+                return step
+        return best
+
+    def _finds_more_zeros(self) -> Work[bool]:
+        before = self.zeros.count
+        while self.descents and self.zeros.count == before:
+            starts = self.descents.pop(0)
+            yield starts * _DESCENT_SECONDS
+            self.zeros.descend(starts)
+        return self.zeros.count > before
+
+
+def _least(program: Program, grams: np.ndarray) -> float:
+    return min(float(np.linalg.eigvalsh(stack).min()) for stack in program.layout.stacks(grams))
+
+
+def _dual_of(program: Program, iterate: Iterate) -> np.ndarray:
+    """Z, scaled to the size of X."""
+    identity = program.layout.identity
+    return (program.operator.adjoint(iterate.y[:-1]) + iterate.y[-1] * identity) * identity.sum()
+
+
+def _on_numerical_face(program: Program, iterate: Iterate) -> list[Block] | None:
+    """The blocks without the kernels of an optimal solution. None if no kernel can be recognised."""
+    pairs = zip(program.layout.matrices(iterate.x), program.layout.matrices(_dual_of(program, iterate)))
+    guesses = [kernel_of(gram, dual, frame[1]) for (gram, dual), frame in zip(pairs, program.frames)]
+    if not any(guesses):
+        return None
+    allowed = max(min(guess.tolerance for guess in guesses if guess), _TRUSTED_TOLERANCE)
+    log.debug("kernels: %s", [guess and (len(guess.conditions), guess.tolerance) for guess in guesses])
+    conditions: list[list[list[Rational]]] = [g.conditions if g and g.tolerance <= allowed else [] for g in guesses]
+    return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]

@@ -1,0 +1,72 @@
+"""The two methods of the search that use sums of squares. What they need is loaded when their turn first comes."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Generator
+
+from ...search import Method, Steps
+from ...subproblem import DualBound
+
+
+class _BySquares(Method):
+    seconds = 0.0
+
+    @abstractmethod
+    def work(self) -> Generator[float | DualBound, None, None]:
+        """Yields bounds, and before each piece of work its estimated seconds."""
+
+    def applies(self) -> bool:
+        settings = self.settings
+        is_small = (
+            self.problem.size <= settings.most_squares_terms and self.problem.degree <= settings.most_squares_degree
+        )
+        return is_small and 0 < self.feasible.dimension <= settings.most_squares_variables
+
+    def cost(self) -> float:
+        return self.seconds
+
+    def steps(self) -> Steps:
+        # The first step only names the price of starting, so that a search which this one serves can weigh it too.
+        has_rivals = self.feasible.is_bounded and not self.search.context.side_level
+        self.seconds = self.settings.squares_delay_seconds if has_rivals else self.settings.least_step_seconds
+        self.seconds += self.settings.seconds_per_term * (self.problem.size + self.feasible.dimension**2)
+        yield None
+        gathered = 0.0  # short pieces of work make one step
+        for item in self.work():
+            if isinstance(item, DualBound):
+                yield item
+            elif (gathered := gathered + item) >= self.settings.least_step_seconds:
+                self.seconds, gathered = gathered, 0.0
+                yield None
+            self.deadline.check()
+
+
+class SumOfSquares(_BySquares):
+    """Decides whether the objective is nonnegative, or positive."""
+
+    name = "sums of squares"
+    share = 2.0
+
+    def applies(self) -> bool:
+        is_trivial = not self.problem.degree and not self.feasible.constraints
+        return self.search.aim.is_decision and not is_trivial and super().applies()
+
+    def work(self) -> Generator[float | DualBound, None, None]:
+        from .deciding import decide
+
+        return decide(self.search)
+
+
+class MomentRelaxation(_BySquares):
+    """Lasserre's bounds on the minimum, with points from their moments."""
+
+    name = "moment relaxation"
+
+    def applies(self) -> bool:
+        return not self.search.aim.is_decision and self.problem.degree > 0 and super().applies()
+
+    def work(self) -> Generator[float | DualBound, None, None]:
+        from .bounding import bound
+
+        return bound(self.search)
