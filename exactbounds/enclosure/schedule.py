@@ -25,8 +25,8 @@ from .relaxations.lagrangian import Lagrangian
 from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
 from .relaxations.overlapping_parts import OverlappingParts
 from .relaxations.quadratic.cycles import OddCycles
-from .relaxations.univariate import RootIsolation
 from .relaxations.sos.methods import MomentRelaxation, SumOfSquares
+from .relaxations.univariate import RootIsolation
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
 

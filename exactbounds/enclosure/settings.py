@@ -103,6 +103,7 @@ class Settings:
     most_blow_up_variables: int = 5
     #: Each root that is removed doubles the degree, which pays only if few variables are left.
     most_variables_without_equations: int = 9
+
     # ---- Sums of squares
 
     #: On a bounded set the other methods have this long first. They end easy problems sooner than SciPy loads.
