@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from .polynomial import Monomial, Polynomial
-from .rationals import ZERO, Rational
+from .polynomial import Polynomial
+from .rationals import ONE, ZERO, Rational
 
 Ends: TypeAlias = tuple[Rational | None, Rational | None]  # of a closed interval; None where it is unbounded
 
@@ -21,6 +21,12 @@ def power_range(ends: Ends, exponent: int) -> Ends:
 
 
 def product_range(first: Ends, second: Ends) -> Ends:
+    (a, b), (c, d) = first, second
+    if a is not None and c is not None and a >= 0 <= c and (b is None or d is None) and b != 0 != d:
+        return a * c, None
+    if a is not None and b is not None and c is not None and d is not None:
+        products = a * c, a * d, b * c, b * d
+        return min(products), max(products)
     finite, infinite_signs = [], set()
     for one, one_sign in zip(first, (-1, 1)):
         for other, other_sign in zip(second, (-1, 1)):
@@ -33,19 +39,21 @@ def product_range(first: Ends, second: Ends) -> Ends:
     return None if False in infinite_signs else min(finite), None if True in infinite_signs else max(finite)
 
 
-def term_range(monomial: Monomial, coefficient: Rational, box: Sequence[Ends]) -> Ends:
-    """The exact range of one term."""
-    ends: Ends = coefficient, coefficient
-    for index, exponent in monomial:
-        ends = product_range(ends, power_range(box[index], exponent))
-    return ends
-
-
 def interval_bound(f: Polynomial, box: Sequence[Ends]) -> Rational | None:
     """The sum of the least values of the terms. None if one of them has none."""
+    powers: dict[tuple[int, int], Ends] = {}
     total = ZERO
-    for monomial, value in f.items():
-        if (least := term_range(monomial, value, box)[0]) is None:
+    for monomial, coefficient in f.items():
+        low: Rational | None = ONE
+        high: Rational | None = ONE
+        for pair in monomial:
+            if (own := powers.get(pair)) is None:
+                own = powers[pair] = power_range(box[pair[0]], pair[1])
+            if low is not None and own[0] is not None and low >= 0 <= own[0] and high and own[1]:
+                low, high = low * own[0], high * own[1]  # the usual case, which needs two products of the four
+            else:
+                low, high = product_range((low, high), own)
+        if (end := low if coefficient > 0 else high) is None:
             return None
-        total += least
+        total += coefficient * end
     return total

@@ -9,6 +9,7 @@ from ..points.curves import curves_through, far_minima
 from .search import WAITING, Method, Steps
 
 _FIRST_EFFORTS = (1, 4)
+_SHARE, _SHARE_AT_A_ZERO = 0.5, 0.15  # a claim that is sharp is seldom also false
 _ROUND_SECONDS = 2e-3  # of the least effort on a small problem
 _RECOGNITION_SECONDS = 0.02
 _SIMPLE_DENOMINATOR = 10_000
@@ -20,13 +21,13 @@ class Multistart(Method):
     """Descent from ever more starting points, for as long as that still finds better ones."""
 
     name = "descent"
-    share = 0.5
     effort = _FIRST_EFFORTS[0]
 
     def applies(self) -> bool:
         return self.feasible.dimension > 0
 
     def cost(self) -> float:
+        self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
         is_left_to_subdivision = self.feasible.is_box and self.feasible.dimension <= self.settings.few_variables
         return self.search.points.cost(self.effort) + (_ROUND_SECONDS if is_left_to_subdivision else 0.0)
 

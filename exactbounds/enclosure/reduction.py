@@ -140,7 +140,11 @@ class Reduction(Method):
 
     def start(self, problem: Subproblem, count: int) -> Search:
         share = 1 / count if not self.is_alternative else 0.5 / count
-        return self.search.nested(problem, self._aim(), self.skipped(), share, is_alternative=self.is_alternative)
+        inner = self.search.nested(problem, self._aim(), self.skipped(), share, is_alternative=self.is_alternative)
+        if self.is_alternative and any(method.removes_equations for method in self.search.running_methods()):
+            schedule = inner.context.schedule._replace(equation_removers=[])  # once, on the whole, is enough
+            inner.context = replace(inner.context, schedule=schedule)
+        return inner
 
     def cost(self) -> float:
         return self.current.next_cost if self.current else super().cost()

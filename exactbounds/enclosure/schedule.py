@@ -5,6 +5,7 @@ from .branching.quadratic import SemidefiniteBranching
 from .finders import AlgebraicZero, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
+from .presolve.even_powers import EvenPowers
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
 from .presolve.objective import FactoredObjective, SignOfFactor
 from .presolve.roots import CompletedSquare, SquaredRoot
@@ -36,6 +37,7 @@ SCHEDULE = Schedule(
         LinearEquations,
         SimplerConstraints,
         DefinedVariable,
+        EvenPowers,
         FactorOfEquation,
         Orthant,
         ConeOverSimplex,

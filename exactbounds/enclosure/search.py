@@ -36,6 +36,7 @@ class Method(ABC):
     """A relaxation, a presolver, a point finder or a branching scheme, at work on one subproblem."""
 
     name: ClassVar[str]  # in the statistics and the log
+    removes_equations: ClassVar[bool] = False  # whether it runs the schedule's equation removers
     share = 1.0  # of the time, relative to the others
 
     def __init__(self, search: Search) -> None:
@@ -224,7 +225,7 @@ class Search:
 
     def run(self, seconds: float = math.inf) -> None:
         """Work until the search is done or stalled, or the next step would take it past these estimated seconds."""
-        latest = thread_time() + 4 * seconds + self.context.settings.grace_seconds  # in case the estimates are far off
+        latest = thread_time() + 4 * seconds  # in case the estimates are far off
         try:
             while self.spent + self.next_cost <= seconds and thread_time() < latest and self.advance():
                 pass

@@ -47,7 +47,7 @@ def factors_of(f: Polynomial, settings: Settings) -> Factorisation:
 
 def quadratic_squares(f: Polynomial) -> Proved | None:
     """The fact f >= 0, if f is a sum of squares of affine forms."""
-    if polynomial.degree(f) != 2:
+    if any(polynomial.monomial_degree(monomial) > 2 for monomial in f) or polynomial.degree(f) < 2:
         return None
     rows: dict[int, SparseRow] = {}
     for monomial, value in f.items():  # the constant 1 counts as variable -1
@@ -75,6 +75,7 @@ class Signed(NamedTuple):
 class Signs:
     def __init__(self, feasible: FeasibleSet, settings: Settings) -> None:
         self.feasible, self.settings = feasible, settings
+        self._known: dict[tuple[int, bool], tuple[Polynomial, Proved | None]] = {}
 
     @cached_property
     def _inequalities(self) -> dict[object, bool]:
@@ -142,6 +143,11 @@ class Signs:
 
     def signed(self, f: Polynomial, strict: bool = False) -> Proved | None:
         """The fact that an irreducible f, or its negative, is nonnegative or positive."""
+        if (id(f), strict) not in self._known:  # factors are remembered, so the same objects come again
+            self._known[id(f), strict] = f, self._signed(f, strict)
+        return self._known[id(f), strict][1]
+
+    def _signed(self, f: Polynomial, strict: bool) -> Proved | None:
         for g in (f, polynomial.negate(f)):
             if strict and (fact := self._plainly_positive(g)):
                 return fact

@@ -20,7 +20,8 @@ class PointMap:
 
     values: Sequence[Polynomial] | None = None  # by default the variables themselves
     denominator: Polynomial = field(default_factory=lambda: polynomial.constant(ONE))
-    root: tuple[int, Polynomial] | None = None  # the coordinate and its equation
+    #: The coordinate and its equation, in which one more variable stands for the value that the coordinate had before.
+    root: tuple[int, Polynomial] | None = None
 
     def offer(self, witness: Witness, spread: Sequence[Polynomial], incumbent: Incumbent) -> None:
         """Offer the image of a witness. ``spread`` gives the map's variables in those of the witness."""
@@ -43,7 +44,7 @@ class PointMap:
     def _offer_roots(self, point: list[Rational], bits: int | None, incumbent: Incumbent) -> None:
         assert self.root
         index, equation = self.root
-        others = {j: x for j, x in enumerate(point) if j != index}
+        others = {j: x for j, x in enumerate([*point, point[index]]) if j != index}
         for root in real_roots(polynomial.restrict(equation, others)):
             point[index] = root.low
             if not incumbent.feasible.in_box(point):

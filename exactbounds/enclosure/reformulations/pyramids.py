@@ -49,8 +49,13 @@ class Pyramids:
     their coordinate.
     """
 
-    def __init__(self, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None) -> None:
+    def __init__(
+        self, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None, is_strict: bool
+    ) -> None:
         self.problem, self.axes, self.floor, self.height = problem, axes, floor, height
+        # Without other constraints the points with "!=" are dense, and matter only to a strict claim.
+        needs_all = is_strict or problem.feasible.closed_constraints
+        self.constraints = problem.feasible.constraints if needs_all else ()
         self.apexes = [(axis, sign) for axis in axes for sign in ((1, -1) if axis.is_two_sided else (1,))]
         self.forms = [polynomial.constant(floor), *(axis.form(sign) for axis, sign in self.apexes)]
         shifts = {axis.index: polynomial.linear(axis.centre, [(axis.index, axis.scale)]) for axis in axes}
@@ -132,7 +137,7 @@ class Pyramids:
             objective,
             [ends if j in used else box[j] for j, ends in enumerate(free)],
             [
-                *map(carried, feasible.constraints),
+                *map(carried, self.constraints),
                 positive,
                 *(d for d in sides if polynomial.degrees(d.constraint[0]).keys() <= used),
             ],

@@ -14,7 +14,8 @@ class WithoutEquations(Reduction):
     """Runs the subproblem again, with the schedule's equation removers among the presolvers."""
 
     name = "removing equations"
-    share = 2.0
+    removes_equations = True
+    share = 4.0
 
     def applies(self) -> bool:
         feasible, schedule = self.feasible, self.search.context.schedule
@@ -28,8 +29,7 @@ class WithoutEquations(Reduction):
         return [Part(self.problem)]
 
     def start(self, problem: Subproblem, count: int) -> Search:
-        inner = super().start(problem, count)
-        schedule = inner.context.schedule
+        inner, schedule = super().start(problem, count), self.search.context.schedule
         presolvers = [*schedule.presolvers, *schedule.equation_removers]
         inner.context = replace(inner.context, schedule=schedule._replace(presolvers=presolvers, equation_removers=[]))
         return inner

@@ -23,11 +23,17 @@ class WrittenSquares(Relaxed):
     def applies(self) -> bool:
         return bool(self.problem.written_squares)
 
+    def cost(self) -> float:
+        return self.inner.next_cost if self.inner else super().cost() / len(self.problem.written_squares)
+
     def steps(self) -> Steps:
         factors: list[Proved] = []
         terms, rest = [], dict(self.problem.objective)
         for square in self.problem.written_squares:
-            self.deadline.check()
+            yield None
+            best = self.search.points.rational
+            if best and polynomial.evaluate(square.factor, best.point) < 0:
+                continue
             if factor := self.search.show_nonnegative(square.factor):
                 terms.append(Term(facts=[len(factors)], squares=Squares.of(square.root)))
                 factors.append(factor)

@@ -32,6 +32,29 @@ def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: in
     return rows * (multiple // binomials)
 
 
+def _along_axis(planes: np.ndarray, low: int, high: int, scale: int, multiple: int, deadline: Deadline) -> np.ndarray:
+    """Convert each column. Most columns of a polynomial of bounded total degree are zero, or end in zeros."""
+    result, width = np.zeros_like(planes), len(planes)
+    is_nonzero = planes != 0
+    lengths = (width - is_nonzero[::-1].argmax(axis=0)) * is_nonzero.any(axis=0)
+    has_many = planes.dtype == object and np.count_nonzero(lengths) > 2 * width
+    matrix = (
+        _converted(np.eye(width, dtype=np.int64).astype(object), low, high, scale, multiple, deadline)
+        if has_many
+        else None
+    )
+    step = max(1, _BLOCK // width**2)
+    for length in np.unique(lengths[lengths > 0]).tolist() if has_many else [width]:
+        columns = np.flatnonzero(lengths == length if has_many else lengths)
+        for block in (columns[start : start + step] for start in range(0, len(columns), step)):
+            deadline.check()
+            own = planes[:length, block]
+            result[:, block] = (
+                _converted(own, low, high, scale, multiple, deadline) if matrix is None else matrix[:, :length] @ own
+            )
+    return result
+
+
 def on_box(
     f: Polynomial, degrees: Mapping[int, int], bounds: Mapping[int, Interval], deadline: Deadline
 ) -> tuple[np.ndarray, int]:
@@ -54,12 +77,7 @@ def on_box(
         if largest << degree >= 2**62:
             tensor = tensor.astype(object, copy=False)
         planes = np.moveaxis(tensor, axis, 0).reshape(degree + 1, -1)
-        result = np.zeros_like(planes)
-        step = max(1, _BLOCK // (degree + 1) ** 2)
-        for start in range(0, planes.shape[1], step):
-            result[:, start : start + step] = _converted(
-                planes[:, start : start + step], low, high, scale, multiple, deadline
-            )
+        result = _along_axis(planes, low, high, scale, multiple, deadline)
         tensor = np.moveaxis(result.reshape(degree + 1, *tensor.shape[:axis], *tensor.shape[axis + 1 :]), 0, axis)
     return np.ascontiguousarray(tensor), denominator
 
