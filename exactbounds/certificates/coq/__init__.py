@@ -1,0 +1,91 @@
+"""Certificates as self-contained Coq files. docs/coq.rst describes them.
+
+The ``.v`` files here are a checker with its proof of soundness. The Python code only prepares data for it, so a fault
+in that code can make Coq reject a file, or misstate the theorem in plain sight, but never prove a false one.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection
+from importlib import resources
+from typing import Any
+
+from ...core.errors import InputError, InvalidCertificate, OutOfEffort, TooLargeError
+from ...core.rationals import to_count
+from .. import check
+from ..verify import verify
+from .theorem import Theorem
+
+# Each module comes after those that it imports.
+MODULES = (
+    "Polynomials",
+    "Signs",
+    "Intervals",
+    "Proofs",
+    "Subdivision",
+    "Rounding",
+    "Statements",
+    "Universal",
+    "Existential",
+    "Contraction",
+    "Curves",
+)
+
+_HEADER = """\
+(* A proof written by exactbounds. To check it, run coqc on this file; it needs only Coq's standard library.
+
+   The claim is the theorem at the end, and that is all there is to read. Module Checker is a checker with a proof that
+   it is sound, and module Data is the certificate on which Coq runs it. *)
+
+From Coq Require Import Bool List Arith QArith Qreals Reals Lra Lia FunctionalExtensionality.
+
+"""
+_OWN_IMPORT = re.compile(r"^From ExactBounds Require Export (\w+)\.$", re.MULTILINE)
+_PREAMBLE = re.compile(r"^(From \w+ Require .*|Import ListNotations\.|Local Open Scope R_scope\.)\n", re.MULTILINE)
+_EFFORT_MARGIN = 20  # the export repeats the checker's arithmetic, with some to spare for the steps that it adds
+
+
+def checker_text(modules: Collection[str]) -> str:
+    """The start of an exported file: these modules and those that they import, as one module."""
+    needed, sources = set(modules), []
+    for module in reversed(MODULES):
+        if module in needed:
+            source = resources.files(__name__).joinpath(f"{module}.v").read_text(encoding="utf-8")
+            needed.update(_OWN_IMPORT.findall(source))
+            sources.append(_PREAMBLE.sub("", source).replace("\n\n\n", "\n\n"))
+    body = "\n".join(reversed(sources))
+    return f"{_HEADER}Module Checker.\nImport ListNotations.\nLocal Open Scope R_scope.\n\n{body}\nEnd Checker.\n\n"
+
+
+def to_coq(certificate: Any, *, effort: Any = 1) -> str:
+    """The text of a Coq file whose last theorem is the certificate's claim, over the real numbers.
+
+    The certificate is a dict or the path of a JSON file. It is verified first, with ``effort`` as in :func:`verify`.
+    Save the text as, say, ``Claim.v``, and ``coqc Claim.v`` checks it without trusting this library.
+
+    Raises :class:`InputError` or :class:`TooLargeError`, naming the step, if some part cannot be exported.
+    """
+    allowed = _EFFORT_MARGIN * to_count(effort, "effort", least=1)
+    try:
+        data = _read(certificate) if isinstance(certificate, (str, os.PathLike)) else certificate
+        verify(data, effort=effort)
+        theorem = Theorem(*check.parsed(data, allowed))
+        return f"{checker_text(theorem.modules)}{theorem.text()}\nPrint Assumptions claim.\n"
+    except RecursionError:
+        raise TooLargeError("cannot export the certificate: it is nested too deeply") from None
+    except check.OutOfEffort as error:
+        raise OutOfEffort(str(error)) from None
+    except check.Rejected as error:
+        raise InvalidCertificate(str(error)) from None
+
+
+def _read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file is read once, so that what is exported is what was verified."""
+    try:
+        data = check.load(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {os.fspath(path)[:200]!r}: {getattr(error, 'strerror', error)}") from None
+    check.require(isinstance(data, dict), "format: this is not an exactbounds certificate")
+    return dict(data)

@@ -1,0 +1,100 @@
+"""A copy of what the Coq checker knows at one place of a proof, so that facts can be named by their position."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from copy import copy
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+from ..check import NONNEGATIVE, ONE, Arithmetic, Atom, Facts, Junction, Poly
+from .terms import Definitions, Term
+
+Formula: TypeAlias = Atom | Junction
+
+SIGNS = ("Unknown", "Nonnegative", "Positive")  # in Coq, for the checker's UNKNOWN, NONNEGATIVE and POSITIVE
+FALSE = Atom({(): -ONE})
+
+
+def atoms(formula: Formula) -> Iterator[Atom]:
+    if isinstance(formula, Atom):
+        yield formula
+    else:
+        for part in formula.parts:
+            yield from atoms(part)
+
+
+class Listed(NamedTuple):
+    """A polynomial that is a positive multiple of one of Coq's facts."""
+
+    polynomial: Poly
+    sign: int
+    position: int  # counted from the oldest fact
+    factor: Fraction = ONE
+
+
+class Scope:
+    """``facts`` is what the certificate's own checker knows here, and the rest is Coq's context.
+
+    Coq's context holds all of those facts, and also each fact that has been proved on the way.
+    """
+
+    def __init__(self, facts: Facts, definitions: Definitions) -> None:
+        self.facts, self.definitions = facts, definitions
+        self.listed: dict[Any, Listed] = {}  # the strongest fact among the positive multiples of a polynomial
+        self.count = 0
+        self.disjunctions: list[Junction] = []
+        self.steps: list[tuple[Term, ...]] = []  # that have added facts; each lacks its last argument, the next step
+
+    @classmethod
+    def given(cls, math: Arithmetic, formula: Formula, definitions: Definitions) -> Scope:
+        scope = cls(Facts(math, formula), definitions)
+        scope.record(formula)
+        return scope
+
+    def branch(self) -> Scope:
+        other = copy(self)
+        other.listed, other.disjunctions, other.steps = dict(self.listed), list(self.disjunctions), []
+        return other
+
+    def close(self, proof: Term) -> Term:
+        """The steps of this branch, and then the proof."""
+        for step in reversed(self.steps):
+            proof = self.definitions.apply(*step, proof)
+        return proof
+
+    def learn(self, formula: Formula) -> None:
+        """As the certificate's checker assumes a formula."""
+        self.facts = Facts(self.facts.math, formula, self.facts)
+
+    def record(self, formula: Formula) -> None:
+        """As ``assume`` does in Coq, where a disjunction of one part is that part."""
+        if isinstance(formula, Atom):
+            self.add(formula.polynomial, NONNEGATIVE + formula.strict)
+        elif formula.needs_all or len(formula.parts) < 2:
+            for part in formula.parts if formula.needs_all else formula.parts or [FALSE]:
+                self.record(part)
+        else:
+            self.disjunctions.append(formula)
+
+    def add(self, f: Poly, sign: int) -> Listed:
+        fact, key = Listed(f, sign, self.count), self.facts.key(f)
+        if key not in self.listed or self.listed[key].sign <= sign:
+            self.listed[key] = fact
+        self.count += 1
+        return fact
+
+    def find(self, f: Poly) -> Listed | None:
+        """The fact that says most about f, unless intervals say more."""
+        fact = self.listed.get(self.facts.key(f))
+        if fact is None or fact.sign < self.facts.sign(f):
+            return None
+        factor = next((value / fact.polynomial[monomial] for monomial, value in f.items()), ONE)
+        return fact._replace(polynomial=f, factor=factor)
+
+    def known(self, fact: Listed) -> Term:
+        """The fact itself, without its factor."""
+        return self.definitions.apply("Known", self.count - 1 - fact.position)
+
+    def position_of(self, disjunction: Junction) -> int:
+        return next(position for position, other in enumerate(reversed(self.disjunctions)) if other is disjunction)

@@ -1,0 +1,105 @@
+"""Numbers, polynomials and lists as terms of Coq."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import gcd, lcm
+from typing import TypeAlias
+
+from ..check import ONE, Monomial, Poly
+
+Term: TypeAlias = str  # a name, or in brackets, so that it can stand as an argument
+
+# A longer term gets a definition of its own. That keeps Coq's parser off deep nests, and lets equal terms be shared.
+_LONGEST_INLINE = 1_500
+_LIST_CHUNK = 50
+_HEXADECIMAL_BITS = 16  # Coq reads longer numbers faster in hexadecimal
+
+
+def integer(value: int) -> Term:
+    digits = hex(value) if value.bit_length() > _HEXADECIMAL_BITS else str(value)
+    return f"({digits})" if value < 0 else digits
+
+
+def rational(value: Fraction) -> Term:
+    return f"(Qmake {integer(value.numerator)} {integer(value.denominator)})"
+
+
+def scaled(f: Poly, factor: Fraction) -> Poly:
+    return {monomial: value * factor for monomial, value in f.items()} if factor else {}
+
+
+def content(values: Iterable[Fraction]) -> Fraction:
+    """The greatest rational of which all the values are whole multiples; 1 if they all vanish."""
+    listed = list(values)
+    numerator = gcd(*(value.numerator for value in listed))
+    return Fraction(numerator, lcm(*{value.denominator for value in listed})) if numerator else ONE
+
+
+def primitive(f: Poly) -> tuple[Fraction, Poly]:
+    """A positive factor, and f divided by it, whose coefficients are coprime integers."""
+    factor = content(f.values())
+    return factor, scaled(f, 1 / factor)
+
+
+class Definitions:
+    """The definitions of one file, each after those that it uses."""
+
+    def __init__(self) -> None:
+        self.names: dict[Term, str] = {}
+
+    def text(self) -> str:
+        return "".join(f"Definition {name} := {term}.\n" for term, name in self.names.items())
+
+    def named(self, term: Term) -> Term:
+        return self.names.setdefault(term, f"d{len(self.names)}") if " " in term else term
+
+    def _short(self, term: Term) -> Term:
+        return self.named(term) if len(term) > _LONGEST_INLINE else term
+
+    def apply(self, *parts: Term | int) -> Term:
+        """A function and its arguments."""
+        return self._short("(" + " ".join(integer(part) if isinstance(part, int) else part for part in parts) + ")")
+
+    def listed(self, items: Iterable[Term]) -> Term:
+        entries = list(items)
+        chunks = ["[" + "; ".join(entries[i : i + _LIST_CHUNK]) + "]" for i in range(0, len(entries), _LIST_CHUNK)]
+        return self.balanced("app", [self._short(chunk) for chunk in chunks] or ["[]"])
+
+    def balanced(self, operation: str, terms: list[Term]) -> Term:
+        """The terms joined by an associative operation."""
+        if len(terms) == 1:
+            return terms[0]
+        middle = len(terms) // 2
+        return self.apply(operation, self.balanced(operation, terms[:middle]), self.balanced(operation, terms[middle:]))
+
+    def polynomials(self, polynomials: Iterable[Poly]) -> Term:
+        return self.listed(map(self.polynomial, polynomials))
+
+    def polynomial(self, f: Poly) -> Term:
+        """Over one denominator, so that Coq adds its coefficients without a gcd."""
+        denominator = lcm(*{value.denominator for value in f.values()})
+        term = self._horner({monomial: int(value * denominator) for monomial, value in f.items()}, 0)
+        return term if denominator == 1 else self.apply("over", denominator, term)
+
+    def _horner(self, f: dict[Monomial, int], start: int) -> Term:
+        """Horner's form of a polynomial in the variables from ``start`` on, with that variable as number 0."""
+        by_power: dict[int, dict[int, dict[Monomial, int]]] = {}  # of the first variable of each monomial
+        for monomial, value in f.items():
+            if monomial:
+                index, exponent = monomial[0]
+                by_power.setdefault(index, {}).setdefault(exponent, {})[monomial[1:]] = value
+        term = self.apply("K", f[()]) if () in f else "zero"
+        first = None  # the variable that is number 0 in the term; a constant has none
+        for index, cofactors in sorted(by_power.items(), reverse=True):
+            higher = self._horner(cofactors[max(cofactors)], index + 1)
+            if cofactors[max(cofactors)].keys() != {()}:
+                higher = self.apply("H", higher, "zero")
+            for exponent in range(max(cofactors) - 1, 0, -1):
+                higher = self.apply("H", self._horner(cofactors.get(exponent, {}), index + 1), higher)
+            term, first = self.apply("H", self._shifted(term, first, index + 1), higher), index
+        return self._shifted(term, first, start)
+
+    def _shifted(self, term: Term, first: int | None, start: int) -> Term:
+        return term if first is None or first == start else self.apply("from", first - start, term)
