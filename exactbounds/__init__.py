@@ -44,6 +44,7 @@ __all__ = [
     "prove",
     "read_problem",
     "sos_bound",
+    "to_coq",
     "verify",
 ]
 
@@ -55,6 +56,7 @@ _NAMES_BY_MODULE = {
     "bounds.handelman": ["best_power_bound", "handelman_bound", "handelman_bounds", "moment"],
     "bounds.results": ["BetaBound", "HandelmanBound", "SampleSummary"],
     "bounds.sos": ["SosBound", "sos_bound"],
+    "certificates.coq": ["to_coq"],
     "certificates.verify": ["Claim", "verify"],
     "core.errors": [
         "AmbiguousInputWarning",
@@ -81,6 +83,7 @@ if TYPE_CHECKING:
     from .bounds.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
     from .bounds.results import BetaBound, HandelmanBound, SampleSummary
     from .bounds.sos import SosBound, sos_bound
+    from .certificates.coq import to_coq
     from .certificates.verify import Claim, verify
     from .core.errors import (
         AmbiguousInputWarning,

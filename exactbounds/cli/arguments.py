@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import __version__
-from . import bound, enclose, reports
+from . import bound, enclose, export, reports
 
 _EXIT_STATUS = """exit status: 0 done or proved, 1 refuted or an invalid certificate, 2 bad input,
 3 undecided or stopped by a limit (the result is still true, and is printed)"""
@@ -70,8 +70,10 @@ def _parser() -> argparse.ArgumentParser:
     _box_argument(sub, "bounds for a variable that the file leaves unbounded")
     _enclosure_arguments(sub, tolerance=True)
     sub = command("verify", reports.verify, "check a certificate, and print the claim that it proves")
-    sub.add_argument("file", metavar="FILE", help="the certificate; - is standard input")
-    sub.add_argument("--effort", default="1", metavar="N", help="allow N times the usual work for its size")
+    _certificate_arguments(sub)
+    sub = command("export", export.run, "write a certificate as a theorem that Coq can check")
+    _certificate_arguments(sub)
+    sub.add_argument("--coq", required=True, metavar="FILE", help="the file to write, such as Claim.v")
     _lemmas_arguments(command("lemmas", reports.lemmas, "check the paper's statements by machine"))
     sub = command("paper", reports.paper, "recompute the paper's tables beside the printed figures")
     sub.add_argument("--table", metavar="NAME", help="only one: functions, handelman, sos, points, sampling or power")
@@ -101,6 +103,11 @@ def _bound_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run the search on this Dask cluster")
     _domain_arguments(sub)
     _search_arguments(sub, None)
+
+
+def _certificate_arguments(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("file", metavar="FILE", help="the certificate; - is standard input")
+    sub.add_argument("--effort", default="1", metavar="N", help="allow N times the usual work for its size")
 
 
 def _lemmas_arguments(sub: argparse.ArgumentParser) -> None:
