@@ -80,8 +80,8 @@ class Theorem:
         self.modules.add("Universal")
         definitions, problem, setting = self.definitions, self.problem, self.setting
         # A fixed variable is a constant in the proof, so its own bounds are lost in translation.
-        fixed = [(j, *side) for j, side in enumerate(problem.domain.bounds) if side[0] == side[1] and None not in side]
-        region = check.box_formula(fixed)
+        sides = enumerate(problem.domain.bounds)
+        region = check.box_formula((j, low, high) for j, (low, high) in sides if low == high)
         scope = Scope(check.known_facts(problem, self.proof.reach), definitions)
         scope.record(Junction(True, [region, *setting.formulas, *problem.definitions]))
         self._bound_the_parameters(scope)
