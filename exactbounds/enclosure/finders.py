@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..core.rationals import Rational, simplest_between
 from ..points.algebraic import recognised
 from ..points.constrained import ConstrainedIncumbent
-from ..points.curves import curves_through, far_minima
+from ..points.curves import curves_along_axes, curves_through, far_minima
 from .search import WAITING, Method, Steps
 
 _FIRST_EFFORTS = (1, 4)
@@ -96,6 +96,10 @@ class Unboundedness(Method):
         assert isinstance(points, ConstrainedIncumbent)  # the four shapes always have a dual bound
         for attempt in range(self.settings.unboundedness_attempts):
             near = points.completed({})
+            if attempt % 3 == 0 and self.feasible.dimension <= self.settings.most_algebraic_variables:
+                curves = curves_along_axes(self.problem.objective, self.feasible, points.constraints_near(near), near)
+                points.curve = next(curves, None)
+                yield None
             program = points.program_near(near)
             start = program.random_start(points.generator, 1.0) if attempt % 3 else program.scaled(near)
             if minima := far_minima(program, start, _FIRST_REACHES[attempt % len(_FIRST_REACHES)]):

@@ -1,7 +1,7 @@
 """Curves along which the objective falls without bound.
 
-Local minima within ever wider reaches suggest how each coordinate behaves: as a constant plus a power of the reach. The
-guess is tested exactly, by the leading coefficients of the constraints along it.
+Each coordinate is guessed to be a constant plus a power of the parameter, from local minima within ever wider reaches,
+or else along one axis. The guess is tested exactly, by the leading coefficients of the constraints along it.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from ..core import algebra, polynomial
 from ..core.composition import compose
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_near
+from ..core.roots import real_roots
 from ..domains.feasible import Case, Constraint, FeasibleSet
 from .program import Program
 
@@ -65,6 +66,27 @@ def curves_through(
         curve = _on_equations(_curve_of(rounded), equations)
         if falls_without_bound(f, feasible, curve):
             yield curve
+
+
+def curves_along_axes(
+    f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], point: Sequence[Rational]
+) -> Iterator[AlongCurve]:
+    """Each curve that is proved among those that move one coordinate of a point to infinity, or towards a pole."""
+    equations = [g for g, relation in constraints if relation == "="]
+    for bits in _ROUNDING_BITS:
+        fixed = {j: simplest_near(x, abs(x) / 2**bits) for j, x in enumerate(point)}
+        for index in fixed:
+            others = {j: x for j, x in fixed.items() if j != index}
+            sections = [polynomial.restrict(g, others) for g, relation in constraints if relation in ("!=", ">")]
+            poles = {root.low for section in sections for root in real_roots(section) if root.is_rational}
+            for sign in (ONE, -ONE):
+                for trend in (
+                    Trend(ZERO, sign, Fraction(1)),
+                    *(Trend(pole, sign, Fraction(-1)) for pole in sorted(poles)),
+                ):
+                    trends = [trend if j == index else Trend(x, ZERO, Fraction(0)) for j, x in fixed.items()]
+                    if falls_without_bound(f, feasible, curve := _on_equations(_curve_of(trends), equations)):
+                        yield curve
 
 
 def _trend(first: Rational, second: Rational, third: Rational) -> Trend:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Hypothesis, Multiple, Proof, Proved, Split
 from ...core import polynomial
 from ...core.polynomial import Polynomial
-from ...domains.feasible import Constraint
+from ...domains.feasible import Constraint, FeasibleSet
 from ...points.constrained import with_equations_joined
 from ..one_variable import interval_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, each_hypothesis
@@ -32,17 +33,17 @@ class SimplerConstraints(Presolver):
         has_all_variables = len(self.problem.degrees) == self.feasible.dimension
         if self.feasible.shape and (self.feasible.constraints or has_all_variables):
             return []
-        simpler: dict[object, Derived] = {}
+        simpler: dict[tuple[object, str], Derived] = {}
         for constraint in with_equations_joined(self.feasible.constraints):
             self.deadline.check()
             for result in self._simplified(constraint):
                 simpler.setdefault(_key(result.constraint), result)
-        strict = {key for key, relation in simpler if relation == ">"}  # type: ignore[misc, has-type]
+        strict = {key for key, relation in simpler if relation == ">"}
         kept = [d for d in simpler.values() if not _follows_from_strict(d.constraint, strict)]
         part = Restatement(self.problem.objective, self.feasible.box, kept)
         before, after = self.feasible, part.problem.feasible
-        is_same = after.box == before.box and sorted(map(hash, map(_key, after.constraints))) == sorted(
-            map(hash, map(_key, before.constraints))
+        is_same = after.box == before.box and Counter(map(_key, after.constraints)) == Counter(
+            map(_key, before.constraints)
         )
         return [] if is_same else [part]
 
@@ -64,7 +65,7 @@ class SimplerConstraints(Presolver):
 
     @cached_property
     def _box_signs(self) -> Signs:
-        return Signs(type(self.feasible)(self.feasible.box), self.settings)
+        return Signs(FeasibleSet(self.feasible.box), self.settings)
 
     def _nonzero_factors(self, g: Polynomial) -> Iterator[Derived]:
         for factor, _ in factors_of(g, self.settings).factors:
@@ -77,28 +78,34 @@ class SimplerConstraints(Presolver):
         return fact.proof
 
     def _inequality(self, constraint: Constraint) -> Iterator[Derived]:
-        """Only the box and the "!=" give signs here, so that no constraint is simplified by itself."""
         g, relation = constraint
-        split = self._independent_signs.split(g, strict=True)
-        if (weak := self._box_signs.split(g, strict=False)).constant > 0 and not weak.rest:
-            yield from self._nonzero_factors(g) if relation == ">" else ()
-        elif not split.known:
+        factors = factors_of(g, self.settings).factors
+        is_irreducible = sum(times for _, times in factors) == 1
+        signs = self._box_signs if is_irreducible else self._signs_of_factors
+        weak, strict = signs.split(g, strict=False), signs.split(g, strict=True)
+        is_implied = weak.constant > 0 and not weak.rest
+        if not is_implied and strict.known:
+            proof = product_of([Proved(g)], 1 / abs(strict.constant), multiplier=strict.known)
+            yield derived(Constraint(strict.rest_product(), relation), proof)
+        elif not is_implied:
             yield Derived(constraint)
-            yield from self._nonzero_factors(g) if relation == ">" and split.rest[0][1] * len(split.rest) > 1 else ()
-        else:
-            proof = product_of([Proved(g)], 1 / abs(split.constant), multiplier=split.known)
-            yield derived(Constraint(split.rest_product(), relation), proof)
-            yield from self._nonzero_factors(g) if relation == ">" else ()
+        if relation == ">":
+            yield from self._nonzero_factors(g)
 
     @cached_property
-    def _independent_signs(self) -> Signs:
-        nonzero = tuple(constraint for constraint in self.feasible.constraints if constraint.relation == "!=")
-        return Signs(type(self.feasible)(self.feasible.box, nonzero), self.settings)
+    def _signs_of_factors(self) -> Signs:
+        """From the box, the "!=" and the irreducible inequalities, none of which is simplified by it in turn."""
+        simple = [
+            Constraint(g, relation)
+            for g, relation in self.feasible.constraints
+            if relation == "!=" or (relation != "=" and sum(n for _, n in factors_of(g, self.settings).factors) == 1)
+        ]
+        return Signs(FeasibleSet(self.feasible.box, tuple(simple)), self.settings)
 
     def _equation(self, g: Polynomial) -> Derived:
         """Its factors that can vanish, each once."""
         factors = factors_of(g, self.settings).factors
-        squares = [self._independent_signs.nonzero(factor) for factor, _ in factors]
+        squares = [self._signs_of_factors.nonzero(factor) for factor, _ in factors]
         if not any(squares) and all(times == 1 for _, times in factors):
             return Derived(Constraint(g, "="))
         constraint = Constraint(polynomial.product([f for (f, _), square in zip(factors, squares) if not square]), "=")

@@ -1,8 +1,10 @@
-"""The bound that every search starts with: the sum of the least values of the terms on the box."""
+"""The bound that every search starts with: the interval bound, or what a single constraint says at once."""
 
 from __future__ import annotations
 
-from ...certificates.deductions import absurd, negative_of
+from collections.abc import Iterator
+
+from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Cases, Contradiction, Identity, Proof, Proved, Term
 from ...core import polynomial
 from ...core.intervals import interval_bound
@@ -22,7 +24,19 @@ def first_bound(problem: Subproblem) -> DualBound | None:
             if proof := find(constraint, feasible):
                 return DualBound(ZERO, proof, strict=True, is_infeasible=True)
     least = interval_bound(problem.objective, feasible.box)
-    return None if least is None else DualBound(least)
+    bounds = [*([] if least is None else [DualBound(least)]), *_from_a_constraint(problem)]
+    return max(bounds, key=lambda bound: bound.rank, default=None)
+
+
+def _from_a_constraint(problem: Subproblem) -> Iterator[DualBound]:
+    """Where the objective is a multiple of a constraint, but for a constant."""
+    f = polynomial.without_constant(problem.objective)
+    alike = (c for c in problem.feasible.closed_constraints if f and c.polynomial.keys() - {()} == f.keys())
+    for g, strict in (hypothesis for constraint in alike for hypothesis in hypotheses_of(constraint)):
+        weight = f[min(f)] / g[min(f)]
+        rest = polynomial.add(problem.objective, g, -weight)
+        if weight > 0 and not polynomial.degree(rest):
+            yield DualBound(rest.get((), ZERO), product_of([Proved(g)], weight), strict)
 
 
 def _against_one_side(constraint: Constraint, feasible: FeasibleSet) -> Proof:
