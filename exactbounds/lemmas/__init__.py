@@ -1,13 +1,16 @@
-"""The paper's statements as machine checks.
+"""The paper's statements as machine checks, and tools for lemmas of your own.
 
-A statement is **proved** when a Coq theorem or a symbolic computation covers all values in the stated range,
+A statement is **proved** when a Coq theorem, a certificate or an identity covers all values in the stated range,
 **checked** when it holds on listed exact cases, and **refuted** when an exact counterexample is in hand. Nothing here
 runs Coq; ``exactbounds lemmas --coq`` does. Polynomials are on the unit cube, over their variables in natural order.
 """
 
 from .approximation import ShapeParameters, dirichlet, shape_parameters
+from .constants import BestConstant, best_constant
 from .findings import Finding, Findings
 from .grids import grid_constant
+from .induction import prove_by_induction
+from .integers import IntegerVerdict, prove_for_integers
 from .moments import check_moment_inequality, check_proof_steps, moment_constant, moment_counterexample
 from .rates import (
     RateConstants,
@@ -21,15 +24,22 @@ from .rates import (
     rate_table,
 )
 from .report import check_all
+from .sequences import ProductOf, Recurrence, SumOf
 from .stronger import guaranteed_error, stronger_constant
 
 __all__ = [
+    "BestConstant",
     "Finding",
     "Findings",
+    "IntegerVerdict",
+    "ProductOf",
     "RateConstants",
     "RateRow",
     "RateTable",
+    "Recurrence",
     "ShapeParameters",
+    "SumOf",
+    "best_constant",
     "check_all",
     "check_moment_inequality",
     "check_proof_steps",
@@ -41,6 +51,8 @@ __all__ = [
     "mean_constant",
     "moment_constant",
     "moment_counterexample",
+    "prove_by_induction",
+    "prove_for_integers",
     "rate_constant",
     "rate_constants",
     "rate_table",

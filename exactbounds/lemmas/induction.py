@@ -1,0 +1,214 @@
+"""Proof by induction. docs/own_lemmas.rst gives the argument that its steps add up to a proof."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..core.deadline import Deadline
+from ..core.errors import InputError, TooLargeError, quoted
+from ..core.rationals import ONE
+from ..enclosure.question import read_hypotheses
+from ..enclosure.results import Verdict
+from ..parsing.formula import Comparison, Formula, formula_text, read_formula
+from ..parsing.tree import Name, Number, Product, Sum, Tree, negated
+from . import claims
+from .claims import NOUGHT, Integers, substituted
+from .integers import IntegerVerdict, Outcome, decide_all, obstacle, proved, refuted
+from .sequences import Definition, Sequences, read_sequence, refuse_calls
+
+_PROOF_SHARE = 0.8  # of the time; the rest is kept for a counterexample
+_SLACK_SHARE = 0.7  # of the time for a step; that form is mostly the easier one
+_MOST_SEARCHES = 12  # indices at which prove looks for a counterexample; a comparison of two numbers needs no search
+_USUAL_INDICES = set("ijklmn")
+_HOLDS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+@dataclass(frozen=True)
+class _Induction:
+    claim: Formula
+    invariants: list[Formula]
+    given: list[Formula]
+    sequences: Sequences
+    integers: Integers
+
+    @property
+    def facts(self) -> list[Comparison]:
+        """The induction hypothesis."""
+        return [fact for formula in (self.claim, *self.invariants) for fact in claims.conjuncts(formula)]
+
+    def statement(self) -> str:
+        scope = f"for all integers {self.integers}{claims.given_text(self.given)}"
+        return f"{formula_text(self.claim)} {scope}. Here {self.sequences}."
+
+    def obligations(self, deadline: Deadline) -> Iterator[tuple[str, Outcome]]:
+        """What must be proved, in words, each with its outcome."""
+        _, first = next(self.sequences.terms_from(self.integers.first))
+        for stage, terms, known, integers in (
+            ("base case", first, [], None),
+            ("step", self.sequences.following(), self.facts, self.integers),
+        ):
+            goals = [claims.rewritten(fact, terms) for fact in self.facts]
+            # prove says nothing of points where a side is undefined, and the induction would go on past them.
+            for condition in claims.conditions_of([*terms.values(), *claims.sides_of(goals)]):
+                name = f"{stage}: {formula_text(condition)}"
+                wanted = f"The {stage} must be defined, but {formula_text(condition)}"
+                yield wanted, self._decide_condition(name, condition, known, integers, deadline)
+            for fact, goal in zip(self.facts, goals):
+                name = f"{stage}: {formula_text(fact)}"
+                if integers is None:
+                    outcome = decide_all(name, claims.inequalities(goal), self.given, None, deadline)
+                else:
+                    outcome = self._decide_step(name, fact, goal, deadline)
+                yield f"The {stage} for {formula_text(fact)}", outcome
+
+    def _decide_step(self, name: str, fact: Comparison, goal: Formula, deadline: Deadline) -> Outcome:
+        """With a slack variable if there is one. A failure is reported in the user's own variables."""
+        hypotheses = [*self.given, *self.facts]
+        if changed := _with_slack(fact, goal, hypotheses, list(self.sequences.definitions)):
+            goals = claims.inequalities(changed[0])
+            outcome = decide_all(name, goals, changed[1], self.integers, deadline.share(_SLACK_SHARE))
+            if outcome.status == "proved":
+                return outcome
+        return decide_all(name, claims.inequalities(goal), hypotheses, self.integers, deadline)
+
+    def _decide_condition(
+        self, name: str, condition: Comparison, known: Sequence[Formula], integers: Integers | None, deadline: Deadline
+    ) -> Outcome:
+        """Most conditions are free of the sequences, and are then proved without the induction hypothesis."""
+        needs_facts = claims.names_of([condition.left]) & self.sequences.definitions.keys()
+        hypotheses = [*self.given, *(known if needs_facts else ())]
+        if condition.relation != "!=":
+            return decide_all(name, [condition], hypotheses, integers, deadline)
+        vanishing = Comparison(condition.left, "=", NOUGHT)
+        return decide_all(name, [claims.FALSE], [*hypotheses, vanishing], integers, deadline)
+
+    def refutation(self, deadline: Deadline) -> IntegerVerdict | None:
+        """Only the claim itself, with the sequences written out, can be refuted."""
+        searches = 0
+        with suppress(TooLargeError):
+            for at, terms in self.sequences.terms_from(self.integers.first):
+                claim = claims.rewritten(self.claim, terms)
+                goals = [goal for goal in claims.inequalities(claim) if not _is_plainly_true(goal)]
+                searches += not all(isinstance(side, Number) for side in claims.sides_of(goals))
+                if searches > _MOST_SEARCHES or deadline.passed():
+                    break
+                defined = [*self.given, *claims.conditions_of(claims.sides_of([claim]))]
+                name = f"claim, for {self.integers.index} = {at}"
+                outcome = decide_all(name, goals, defined, None, deadline.share(0.5))
+                if outcome.place is not None:
+                    place = {self.integers.index: Fraction(at), **outcome.place}
+                    return refuted(self.statement(), outcome.steps, place, self.integers.index)
+        return None
+
+
+def _is_plainly_true(goal: Comparison) -> bool:
+    left, right = goal.left, goal.right
+    return isinstance(left, Number) and isinstance(right, Number) and _HOLDS[goal.relation](left.value, right.value)
+
+
+def _with_slack(
+    fact: Comparison, goal: Formula, hypotheses: list[Formula], sequences: Sequence[str]
+) -> tuple[Formula, list[Formula]] | None:
+    """Where the fact is S + rest <= 0, put S = slack - rest, so that it becomes slack <= 0.
+
+    This is a change of variables, since the rest is defined and free of S. It turns a hypothesis into a side of a box,
+    with which prove does far better.
+    """
+    difference = substituted(Sum((fact.left, negated(fact.right))), {})
+    parts = difference.parts if isinstance(difference, Sum) else ()
+    for name in sequences:
+        holding = [part for part in parts if name in claims.names_of([part])]
+        if holding not in ([Name(name)], [negated(Name(name))]):
+            continue
+        slack, taken = f"{name}_slack", claims.names_of(claims.sides_of([goal, *hypotheses]))
+        while slack in taken:
+            slack += "_"
+        solved: Tree = Sum((Name(slack), *(negated(part) for part in parts if part not in holding)))
+        change = {name: solved if holding == [Name(name)] else Product((Number(-ONE), solved))}
+        others = [claims.rewritten(hypothesis, change) for hypothesis in hypotheses if hypothesis != fact]
+        return claims.rewritten(goal, change), [*others, Comparison(Name(slack), fact.relation, NOUGHT)]
+    return None
+
+
+def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any) -> _Induction:
+    integers = claims.read_integers(for_all, "for_all")
+    if not isinstance(sequences, Mapping) or not sequences:
+        raise InputError(f"sequences must map names to their definitions, and is {quoted(sequences)}")
+    names = [str(name) for name in sequences]
+    declared = [integers.index, *names]
+    refuse_calls([claim, *(invariants if isinstance(invariants, (list, tuple, set)) else [invariants])], names)
+    facts = [read_formula(claim, declared), *read_hypotheses(invariants, declared, "invariants")]
+    hypotheses = read_hypotheses(given, declared, "given")
+    read = [read_sequence(name, sequence, declared) for name, sequence in zip(names, sequences.values())]
+    spelling = claims.one_spelling([*facts, *hypotheses, *(part for each in read for part in each[2:])], declared)
+
+    definitions = {
+        name: Definition(kind, start, substituted(rule.tree, spelling), substituted(first.tree, spelling))
+        for name, (kind, start, rule, first) in zip(names, read)
+    }
+    formula, *kept = (claims.rewritten(fact.formula, spelling) for fact in facts)
+    assumed = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in hypotheses]
+    induction = _Induction(formula, kept, assumed, Sequences(definitions, integers.index), integers)
+    _check_names(induction)
+    return induction
+
+
+def _check_names(induction: _Induction) -> None:
+    index, definitions = induction.integers.index, induction.sequences.definitions
+    if varying := sorted(claims.names_of(claims.sides_of(induction.given)) & {index, *definitions}):
+        raise InputError(
+            f"given may speak of parameters only, not of {varying[0]}; the range of {index} goes in for_all, and facts "
+            "about the sequences in invariants"
+        )
+    used = claims.names_of([*claims.sides_of(induction.facts), *(tree for d in definitions.values() for tree in d[2:])])
+    for name in definitions:
+        induction.sequences.require_started(name, induction.integers.first, "the claim")
+        if name not in used:
+            raise InputError(f"the sequence {quoted(name)} is defined, but not used")
+        for other in sorted(used - definitions.keys()):
+            if other.startswith((f"{name}_", f"{name}[")):
+                raise InputError(f"{quoted(other)} looks like a term of {name}, but would be a parameter; rename it")
+    stated = claims.names_of(claims.sides_of([*induction.facts, *induction.given]))
+    claims.refuse_subscripts(sorted((used | stated) - definitions.keys()), index)
+    for name, definition in definitions.items():
+        if strays := sorted((claims.names_of([definition.rule]) & _USUAL_INDICES) - {index, *stated, *definitions}):
+            raise InputError(
+                f"{strays[0]} in the sequence {name} looks like an index, but would be a parameter; write {index}, or "
+                f"give a hypothesis on {strays[0]}"
+            )
+
+
+def prove_by_induction(
+    claim: Any, for_all: Any, sequences: Any, *, given: Any = None, invariants: Any = None, time_limit: Any = 60
+) -> IntegerVerdict:
+    """Prove a claim about sequences for all integers from some value on, with everything in it defined.
+
+    :param claim: As in :func:`prove_for_integers`. The name of a sequence stands for its term at the index.
+    :param for_all: The index and its first value, such as ``"k >= 1"``.
+    :param sequences: For each name, a :class:`Recurrence`, a :class:`SumOf` or a :class:`ProductOf`.
+    :param given: Hypotheses on the parameters, which are all the other variables.
+    :param invariants: Further claims that the step needs. They are proved too, never assumed.
+
+    A step that fails leaves the claim undecided. It is refuted only if it fails on the actual terms.
+
+    >>> from exactbounds.lemmas import SumOf
+    >>> prove_by_induction("S <= 2 - 1/k", "k >= 1", {"S": SumOf("1/k^2", start=1)}).status
+    'proved'
+    """
+    deadline = Deadline.after(time_limit)
+    induction = _read(claim, for_all, sequences, given, invariants)
+    steps: list[tuple[str, Verdict]] = []
+    for wanted, outcome in induction.obligations(deadline.share(_PROOF_SHARE)):
+        steps += outcome.steps
+        if outcome.status != "proved":
+            evidence = f"{wanted} {obstacle(outcome)}. No counterexample to the claim was found."
+            undecided = IntegerVerdict("undecided", induction.statement(), evidence, tuple(steps))
+            refutation = induction.refutation(deadline)
+            return undecided if refutation is None else refutation
+    together = f", together with {', '.join(map(formula_text, induction.invariants))}" * bool(induction.invariants)
+    return proved(induction.statement(), f"It holds by induction{together}.", steps, induction.given, None)

@@ -1,0 +1,148 @@
+"""Sequences that are defined by a recurrence, a sum or a product, and their terms as trees."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count, islice
+from typing import Any, NamedTuple
+
+from ..core.errors import InputError, TooLargeError, quoted
+from ..core.rationals import ONE, bit_size, to_rational
+from ..parsing.expression import Expression, read_expression
+from ..parsing.tree import Name, Number, Product, Sum, Tree, nodes_in, require_low, tree_text
+from .claims import names_of, substituted
+
+MOST_TERMS = 1000  # of a sequence that are written out one by one
+_MOST_NODES, _MOST_BITS = 2000, 50_000  # of one such term; a recurrence can double either at each step
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """The sequence that is ``first`` at the index ``start``, and whose term at k + 1 is ``following``.
+
+    In ``following``, the name of any sequence stands for its term at k.
+    """
+
+    following: Any  #: An expression in the index, the sequences and the parameters.
+    first: Any  #: An expression in the parameters.
+    start: int  #: The index of the first term.
+
+
+@dataclass(frozen=True)
+class SumOf:
+    """The sequence whose term at k is the sum of ``term`` over the indices from ``start`` to k. An empty sum is 0."""
+
+    term: Any  #: An expression in the index, the parameters, and the sequences that are listed before this one.
+    start: int  #: The first index of the sum.
+
+
+@dataclass(frozen=True)
+class ProductOf:
+    """As :class:`SumOf`, for a product. An empty product is 1."""
+
+    term: Any  #: The factor.
+    start: int  #: The first index of the product.
+
+
+class Definition(NamedTuple):
+    kind: str  # "recurrence", "sum" or "product"
+    start: int
+    rule: Tree
+    first: Tree  # the term at the start; for a sum or a product, before it
+
+
+def read_sequence(name: str, sequence: Any, declared: list[str]) -> tuple[str, int, Expression, Expression]:
+    """The fields of a Definition, with the expressions as they were written."""
+    if isinstance(sequence, Recurrence):
+        kind, texts = "recurrence", (sequence.following, sequence.first)
+    elif isinstance(sequence, (SumOf, ProductOf)):
+        kind, texts = ("sum", (sequence.term, 0)) if isinstance(sequence, SumOf) else ("product", (sequence.term, 1))
+    else:
+        raise InputError(f"the sequence {name} must be a Recurrence, a SumOf or a ProductOf, not {quoted(sequence)}")
+    try:
+        refuse_calls(texts, declared[1:])
+        rule, first = (read_expression(text, declared) for text in texts)
+        start = to_rational(sequence.start, "start")
+        if start.denominator != 1:
+            raise InputError("start must be an integer")
+    except InputError as error:
+        raise type(error)(f"the sequence {name}: {error}") from None
+    return kind, int(start), rule, first
+
+
+def refuse_calls(texts: Iterable[Any], names: Iterable[str]) -> None:
+    """The parser would read S(k) as S*k."""
+    for text in texts:
+        for name in names:
+            if isinstance(text, str) and re.search(rf"(?<![^\W\d]){re.escape(name)}\s*(\\left)?[(\[]", text):
+                raise InputError(f"in {quoted(text)}, write {name} alone for its term, or {name}*(...) for a product")
+
+
+class Sequences:
+    """Definitions by name, in the user's order."""
+
+    def __init__(self, definitions: Mapping[str, Definition], index: str) -> None:
+        self.definitions, self.index = definitions, index
+        for position, (name, (kind, start, rule, first)) in enumerate(definitions.items()):
+            if names_of([first]) & {index, *definitions}:
+                raise InputError(f"the first term of {name} may hold parameters only, and is {tree_text(first)}")
+            for used in sorted(names_of([rule]) & definitions.keys()):
+                if kind != "recurrence" and used in list(definitions)[position:]:
+                    raise InputError(f"the {kind} {name} uses {used}, which must be listed before it")
+                self.require_started(used, start, f"the sequence {name}")
+
+    def require_started(self, name: str, at: int, user: str) -> None:
+        """From here on the sequence exists and follows its rule. For a sum or product, that includes the empty one."""
+        kind, start, *_ = self.definitions[name]
+        if at < (earliest := start - (kind != "recurrence")):
+            raise InputError(f"{user} starts at {self.index} = {at}, but {name} only at {earliest}")
+
+    def following(self) -> dict[str, Tree]:
+        """The index and each term at k + 1, in terms of those at k."""
+        current = {name: Name(name) for name in (self.index, *self.definitions)}
+        return self._advanced(current, Sum((Name(self.index), Number(ONE))), None)
+
+    def terms_from(self, start: int) -> Iterator[tuple[int, dict[str, Tree]]]:
+        """The terms at each index in turn, in the parameters alone. Raises TooLargeError once they are too large."""
+        earliest = min(start, *(definition.start for definition in self.definitions.values()))
+        terms = {name: definition.first for name, definition in self.definitions.items()}
+        for at in count(earliest):
+            terms = self._advanced(terms, Number(ONE * at), at)
+            if at - earliest > MOST_TERMS or not all(map(_is_small, terms.values())):
+                raise TooLargeError(f"the sequences are too large to write out up to {self.index} = {at}")
+            if at >= start:
+                yield at, terms
+
+    def _advanced(self, before: Mapping[str, Tree], index: Tree, at: int | None) -> dict[str, Tree]:
+        """The terms at the next index. ``at`` is its value, or None for any index past all the starts."""
+        terms = {self.index: index}
+        for name, (kind, start, rule, first) in self.definitions.items():
+            if at is not None and at < start + (kind == "recurrence"):
+                terms[name] = first
+            elif kind == "recurrence":
+                terms[name] = substituted(rule, before)
+            else:
+                joined = Sum if kind == "sum" else Product
+                terms[name] = substituted(joined((before[name], substituted(rule, terms))), {})
+        return terms
+
+    def __str__(self) -> str:
+        texts = []
+        for name, (kind, start, rule, first) in self.definitions.items():
+            if kind == "recurrence":
+                texts.append(
+                    f"{name} is {tree_text(first)} at {self.index} = {start} and then becomes {tree_text(rule)}"
+                )
+            else:
+                texts.append(f"{name} is the {kind} of {tree_text(rule)} from {start} to {self.index}")
+        return "; ".join(texts)
+
+
+def _is_small(term: Tree) -> bool:
+    nodes = list(islice(nodes_in(term), _MOST_NODES + 1))
+    if len(nodes) > _MOST_NODES:
+        return False
+    require_low(term)
+    return all(bit_size(node.value) <= _MOST_BITS for node in nodes if isinstance(node, Number))
