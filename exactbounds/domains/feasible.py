@@ -105,7 +105,7 @@ class FeasibleSet:
             return BoxRegion(tuple(self.intervals.values()))
         g, relation = self.constraints[0]
         candidates: list[Region] = []
-        if g.get((), 0) > 0 and relation in (">=", "="):
+        if self.dimension and g.get((), 0) > 0 and relation in (">=", "="):
             candidates.append((SimplexFace if relation == "=" else SimplexRegion)(self.dimension))
             candidates.append((SphereRegion if relation == "=" else BallRegion)(self.dimension, g[()]))
         matches = (r for r in candidates if r.bounds == self.box and r.constraint(range(self.dimension)) == g)

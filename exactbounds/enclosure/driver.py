@@ -25,6 +25,7 @@ CONVERGED, INFEASIBLE, UNBOUNDED = "converged", "infeasible", "unbounded"
 TIME_LIMIT, MEMORY_LIMIT, STALLED = "time limit", "memory limit", "stalled"
 INTERRUPTED, EXECUTOR_FAILED = "interrupted", "executor failed"
 
+_BRIEF_SECONDS = 0.02  # most searches end within this, which is about what it takes to get hold of BLAS's threads
 _REPORT_SECONDS = 0.2
 _SECONDS_PER_TERM = 2e-5  # kept back for putting the result together
 _AFTERWARDS_SECONDS = 1.0  # for finding out more about a claim that is already proved
@@ -42,15 +43,14 @@ class Run:
         self.search = search = Search(problem, aim, context)
         self.first_gap: Rational | None = None
         stopped_by = STALLED
-        with reporting(progress, "proving" if aim.is_decision else "enclosing") as tell, serial_blas():
+        with reporting(progress, "proving" if aim.is_decision else "enclosing") as tell:
             try:
-                self._advance(tell)
-                if search.is_proved() and search.primal is None and not search.is_infeasible():
-                    self._look_for_a_point()
-                elif search.is_proved() and aim.strict and self.question.is_plain:
-                    self._look_for_a_margin()
-                elif search.is_refuted() and not self.question.is_plain:
-                    search.points.simplify(lambda value: value < 0 or (aim.strict and value == 0))
+                while search.spent + search.next_cost < _BRIEF_SECONDS and search.advance():
+                    pass
+                if not (search.is_done() and self.question.is_plain and not aim.strict):
+                    with serial_blas():
+                        self._advance(tell)
+                        self._follow_up()
             except OutOfTime:
                 stopped_by = TIME_LIMIT
             except ExecutorFailed as error:
@@ -75,6 +75,16 @@ class Run:
                 if text != logged:
                     log.info("%8.2f s, %d nodes: %s", monotonic() - self.began, search.context.ledger.nodes, text)
                 logged = text
+
+    def _follow_up(self) -> None:
+        """What makes a verdict more telling, once it is reached."""
+        search, is_strict = self.search, self.search.aim.strict
+        if search.is_proved() and search.primal is None and not search.is_infeasible():
+            self._look_for_a_point()
+        elif search.is_proved() and is_strict and self.question.is_plain:
+            self._look_for_a_margin()
+        elif search.is_refuted() and not self.question.is_plain:
+            search.points.simplify(lambda value: value < 0 or (is_strict and value == 0))
 
     def _look_for_a_point(self) -> None:
         """A claim that holds only because nothing meets its hypotheses should say so."""

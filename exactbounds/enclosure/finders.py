@@ -11,6 +11,7 @@ from .search import WAITING, Method, Steps
 _FIRST_EFFORTS = (1, 4)
 _SHARE, _SHARE_AT_A_ZERO = 0.5, 0.15  # a claim that is sharp is seldom also false
 _ROUND_SECONDS = 2e-3  # of the least effort on a small problem
+_LATE_SECONDS = 0.1
 _RECOGNITION_SECONDS = 0.02
 _SIMPLE_DENOMINATOR = 10_000
 _DOUBTFUL_BITS = 8  # of a local minimum, at the end of those that were asked for
@@ -43,6 +44,16 @@ class Multistart(Method):
             fruitless = fruitless + 1 if search.primal == before else 0
             self.effort = min(max(2 * self.effort, _FIRST_EFFORTS[1]), max(self.feasible.dimension, 8))
             yield None
+
+
+class LateMultistart(Multistart):
+    """Descent in the variables as they were asked, in case a point from a presolved problem does not carry back."""
+
+    def applies(self) -> bool:
+        return self.search.is_presolved and not self.feasible.is_box and super().applies()
+
+    def cost(self) -> float:
+        return super().cost() + _LATE_SECONDS
 
 
 class AlgebraicZero(Method):

@@ -65,7 +65,7 @@ class Question:
         """A minimum: for a maximum, that of minus the objective."""
         (lifting, f, feasible), sign = self.lifted, ONE if self.sense == "min" else -ONE
         squares = []
-        if self.written and (feasible.is_box or feasible.shape) and is_polynomial(self.written):
+        if self.written and is_polynomial(self.written):
             with suppress(OutOfTime):
                 for square in written_squares(self.written, self.index_of, sign, deadline.share(_SQUARES_SHARE)):
                     squares.append(Square(*map(lifting.on_set, square)))

@@ -21,6 +21,8 @@ from .lemmas import all_hypotheses, hypotheses_of
 from .search import Method, Search, Steps
 from .subproblem import Aim, DualBound, Subproblem
 
+_MOST_ATTEMPTS = 12
+
 
 class Derived(NamedTuple):
     """A constraint of a restatement. ``premises`` gives the proofs of its hypotheses, unless they are evident."""
@@ -97,20 +99,36 @@ class Restatement(Part):
         return Contradiction(instance) if bound.is_infeasible else self.conclude(instance)
 
     def carry_back(self, witness: Witness, search: Search) -> None:
+        """The variables that were left out get the first values that their "!=" allow."""
         places = {index: place for place, index in enumerate(self.used)}
-        spread = [
-            polynomial.variable(places[j]) if j in places else polynomial.constant(_inner_value(ends))
-            for j, ends in enumerate(self.box)
+        left_out = [
+            c for c, _ in self.constraints if c.relation == "!=" and polynomial.degrees(c.polynomial).keys() - places
         ]
+        for attempt in range(_MOST_ATTEMPTS):
+            spread = [
+                polynomial.variable(places[j])
+                if j in places
+                else polynomial.constant(_inner_value(ends, attempt * (j + 1)))
+                for j, ends in enumerate(self.box)
+            ]
+            point = [polynomial.evaluate(form, witness.point) for form in spread] if left_out else []
+            if all(constraint.holds_at(point) for constraint in left_out):
+                break
         self.back.offer(witness, spread, search.points)
 
 
-def _inner_value(ends: Ends) -> Rational:
-    """A value for a variable that does not matter. It avoids the ends and 0, where a "!=" may object."""
+def _inner_value(ends: Ends, number: int) -> Rational:
+    """One of a sequence of simple values in an interval."""
     low, high = ends
     if low is not None and high is not None:
-        return (low + high) / 2 or high / 2
-    return max(low, ZERO) + 1 if low is not None else ONE if high is None else min(high, ZERO) - 1
+        return low + (high - low) / (number + 2)
+    return (
+        max(low, ZERO) + 1 + number
+        if low is not None
+        else ONE + number
+        if high is None
+        else min(high, ZERO) - 1 - number
+    )
 
 
 class Reduction(Method):

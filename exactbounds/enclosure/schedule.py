@@ -2,7 +2,7 @@
 
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
-from .finders import AlgebraicZero, Multistart, Unboundedness
+from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
 from .presolve.even_powers import EvenPowers
@@ -75,5 +75,5 @@ SCHEDULE = Schedule(
         Bisection,
     ],
     equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
-    at_the_root=[AlgebraicZero, Unboundedness],
+    at_the_root=[WrittenSquares, LateMultistart, AlgebraicZero, Unboundedness],
 )

@@ -100,6 +100,7 @@ class Search:
         self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
         self.dual = first_bound(problem)
         self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
+        self._planned: tuple[_Turns, float] | None = None  # the next step, with that cost
         self.spent = 0.0  # estimated seconds
         self._judged: tuple[object, bool] = None, False  # the last point, and whether it touches zero
         context.ledger.nodes += 1
@@ -176,17 +177,29 @@ class Search:
         return self.is_proved() or self.is_refuted() or self.is_converged() or self.is_infeasible() or is_unbounded
 
     @cached_property
+    def _presolver(self) -> Method | None:
+        return next(self._applicable(self.context.schedule.presolvers), None)
+
+    @cached_property
     def _turns(self) -> list[_Turns]:
         schedule = self.context.schedule
         if self.context.depth > self.context.settings.most_depth:
             return []
-        presolver = next(self._applicable(schedule.presolvers), None)
+        presolver = self._presolver
         methods = [presolver] if presolver else list(self._applicable(schedule.methods))
-        methods += [] if self.context.depth else self._applicable(schedule.at_the_root)
+        if not self.context.depth:
+            methods += self._applicable(
+                [kind for kind in schedule.at_the_root if presolver or kind not in schedule.methods]
+            )
         return [_Turns(method, method.steps()) for method in methods]
 
     def _applicable(self, kinds: Sequence[type[Method]]) -> Generator[Method, None, None]:
-        return (method for kind in kinds if kind not in self.skip and (method := kind(self)).applies())
+        for method in (kind(self) for kind in kinds if kind not in self.skip):
+            try:
+                if method.applies():
+                    yield method
+            except TooLargeError:
+                continue
 
     def _next_turn(self) -> tuple[_Turns | None, float]:
         costs = [(turns, cost) for turns in self._turns if (cost := turns.method.cost()) < WAITING]
@@ -195,7 +208,7 @@ class Search:
     def advance(self) -> bool:
         """Take one step of the method whose turn it is. False if the search is done, or has nothing left to try."""
         self.context.deadline.check()
-        turns, cost = (None, 0.0) if self.is_done() else self._next_turn()
+        turns, cost = (None, 0.0) if self.is_done() else self._planned or self._next_turn()
         if turns is None:
             return False
         began, outer = thread_time(), self.context.ledger.switch_to(turns.method.name)
@@ -213,7 +226,8 @@ class Search:
         turns.estimated += cost
         turns.measured += thread_time() - began
         self.spent += cost
-        self.next_cost = 0.0 if self.is_done() else self._next_turn()[1]
+        turns, self.next_cost = (None, 0.0) if self.is_done() else self._next_turn()
+        self._planned = (turns, self.next_cost) if turns else None
         return True
 
     def _keep(self, bound: DualBound) -> None:
@@ -236,7 +250,7 @@ class Search:
         """Stop the methods, and with them any jobs that they have running."""
         for turns in self.__dict__.get("_turns", ()):
             turns.steps.close()
-        self._turns = []
+        self._turns, self._planned = [], None
 
     def nested(
         self,
@@ -255,6 +269,10 @@ class Search:
         )
         return Search(problem, aim, context, skip)
 
+    @property
+    def is_presolved(self) -> bool:
+        return self._presolver is not None
+
     def running_methods(self) -> set[type[Method]]:
         return {type(turns.method) for turns in self._turns}
 
@@ -264,6 +282,6 @@ class Search:
         search = Search(
             problem, Aim.decision(), replace(context, depth=context.depth + 1, side_level=context.side_level + 1)
         )
-        if context.side_level < context.settings.most_side_levels:
+        if problem.degree and context.side_level < context.settings.most_side_levels:
             search.run(context.settings.side_search_seconds)
         return Proved(f, search.dual.proof()) if search.dual and search.is_proved() else None

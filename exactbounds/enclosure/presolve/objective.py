@@ -22,7 +22,7 @@ class FactoredObjective(Presolver):
 
     def divide(self) -> Sequence[Part]:
         f, is_strict = self.problem.objective, self.search.aim.strict
-        if not self.search.aim.is_decision or not self.problem.degree or self.problem.written_squares:
+        if not self.search.aim.is_decision or not self.problem.degree:
             return []
         signs = Signs(self.feasible, self.settings)
         split = signs.split(f, is_strict)
@@ -66,7 +66,7 @@ class SignOfFactor(Presolver):
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
-        if not self.search.aim.is_decision or self.problem.written_squares or self.feasible.dimension < 2:
+        if not self.search.aim.is_decision or self.feasible.dimension < 2:
             return []
         signs = Signs(self.feasible, self.settings)
         factors = factors_of(self.problem.objective, self.settings).factors

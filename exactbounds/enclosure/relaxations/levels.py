@@ -17,6 +17,7 @@ from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
 from ..subproblem import Aim, Subproblem
 
+_PRESOLVE_PASSES = 20  # over the terms, before a decision gets to work
 _LOADING_SECONDS = 0.02  # easy problems end before this, and never load what a decision needs
 
 
@@ -40,7 +41,8 @@ class AtLevel(Method):
     def cost(self) -> float:
         if self.decision:
             return self.decision.next_cost
-        return WAITING if self.search.primal is None or self._bounds() == self.tried else _LOADING_SECONDS
+        is_waiting = self.search.primal is None or self._bounds() == self.tried
+        return WAITING if is_waiting else _LOADING_SECONDS + _PRESOLVE_PASSES * super().cost()
 
     def steps(self) -> Steps:
         given_up = set()

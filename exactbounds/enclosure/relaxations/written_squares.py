@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from ...certificates.proof import Identity, Proved, Squares, Term
 from ...core import polynomial
 from ...core.deadline import Deadline
+from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, Rational
 from ...parsing.expand import expand
 from ...parsing.tree import Number, Power, Product, Sum, Tree
@@ -21,7 +22,8 @@ class WrittenSquares(Relaxed):
     name = "written squares"
 
     def applies(self) -> bool:
-        return bool(self.problem.written_squares)
+        is_left_to_the_summands = self.feasible.is_box and self.search.is_presolved and not self.search.aim.is_decision
+        return bool(self.problem.written_squares) and not is_left_to_the_summands
 
     def cost(self) -> float:
         return self.inner.next_cost if self.inner else super().cost() / len(self.problem.written_squares)
@@ -31,15 +33,18 @@ class WrittenSquares(Relaxed):
         terms, rest = [], dict(self.problem.objective)
         for square in self.problem.written_squares:
             yield None
-            best = self.search.points.rational
-            if best and polynomial.evaluate(square.factor, best.point) < 0:
-                continue
-            if factor := self.search.show_nonnegative(square.factor):
+            if factor := self._nonnegative(square.factor):
                 terms.append(Term(facts=[len(factors)], squares=Squares.of(square.root)))
                 factors.append(factor)
                 polynomial.accumulate(rest, square.expanded(), -ONE)
+            elif not self.feasible.shape:  # what is left would take as long as the whole, and be weaker
+                return
         if terms:
             yield from self.follow(Subproblem(rest, self.feasible), Identity(factors, terms))
+
+    def _nonnegative(self, factor: Polynomial) -> Proved | None:
+        best = self.search.points.rational
+        return None if best and polynomial.evaluate(factor, best.point) < 0 else self.search.show_nonnegative(factor)
 
 
 def written_squares(tree: Tree, index_of: Mapping[str, int], sign: Rational, deadline: Deadline) -> Iterator[Square]:

@@ -46,11 +46,10 @@ class Bernstein(Method):
         """Start in machine words if they can resolve the slack, and start again with more bits when they run out."""
         search, settings = self.search, self.settings
         self.root = root = Root(self.problem, self.constraints, self.deadline)
-        self.subdivision = self._started(WORD_BITS, root.most + root.spread)
-        if self.subdivision.open:
-            self._offer(self.subdivision.most_promising(), descend=False)
-            if root.least < self._target():
-                self._offer(self.subdivision.most_promising())
+        lowest = root.lowest_control_point()
+        self._offer(lowest, descend=False)
+        if root.least < self._target():
+            self._offer(lowest)
         yield DualBound(root.least, root.proof)  # with no rounding, so that a minimum at a corner comes out exactly
         bits = 0
         while True:

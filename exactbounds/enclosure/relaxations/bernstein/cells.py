@@ -18,7 +18,8 @@ from .tree import FALLS, OUTSIDE, RISES, Tree
 
 WORD_BITS = 60  # sums of four coefficients still fit an int64
 _LARGEST_BATCH = 4096  # cells; more would halve many that a better point soon closes
-_TINY_BATCH = 50  # coefficients; with fewer, the cells of one variable are halved three times in a step
+# With this few coefficients the calls to NumPy are all the cost, so cells are halved again without being bounded first.
+_TINY_BATCH, _MOST_BLIND_HALVINGS = 1_200, 2
 _CELL_BYTES = 150  # besides its coefficients
 _STEP_SECONDS, _COEFFICIENT_SECONDS = 3e-4, 4e-8
 
@@ -97,11 +98,7 @@ class Subdivision:
         return self._control_point(min(self.open, key=lambda cells: cells.lows[0]), 0)
 
     def _control_point(self, cells: Cells, row: int) -> dict[int, Rational]:
-        box = self.tree.cell(int(cells.nodes[row]), self.root.box)
-        return {
-            index: low + (high - low) * int(place) / degree
-            for (index, degree), (low, high), place in zip(self.root.degrees.items(), box, cells.lowest[row])
-        }
+        return self.root.control_point(self.tree.cell(int(cells.nodes[row]), self.root.box), cells.lowest[row])
 
     def _in_units(self, target: Rational) -> int:
         return max(-(2 << self.bits), min(2 << self.bits, int(-((self.root.constant - target) // self.unit))))
@@ -123,10 +120,13 @@ class Subdivision:
         monotone = self._close_monotone(cells, lines)
         axes = np.where(monotone, -1, self._axes_to_split(cells, lines))
         parts = [self._halves(cells.only(np.flatnonzero(axes == axis)), axis) for axis in set(axes.tolist()) - {-1}]
-        if parts and len(self.shape) == 1 and self.shape[0] * len(axes) < _TINY_BATCH:
-            parts = [self._halves(self._halves(parts[0], 0), 0)]
-        if parts:
-            self._admit(Boxes(*map(np.concatenate, zip(*parts))), self._in_units(target()))
+        if not parts:
+            return
+        boxes = Boxes(*map(np.concatenate, zip(*parts)))
+        for _ in range(_MOST_BLIND_HALVINGS):
+            if len(boxes.nodes) * self.cell_work <= _TINY_BATCH:
+                boxes = self._halves(boxes, int(boxes.depths.sum(axis=0).argmin()))
+        self._admit(boxes, self._in_units(target()))
 
     def _take(self) -> Cells:
         """The lowest cells; but when memory runs short the newest, which finishes branches before it opens others."""

@@ -33,25 +33,20 @@ def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: in
 
 
 def _along_axis(planes: np.ndarray, low: int, high: int, scale: int, multiple: int, deadline: Deadline) -> np.ndarray:
-    """Convert each column. Most columns of a polynomial of bounded total degree are zero, or end in zeros."""
-    result, width = np.zeros_like(planes), len(planes)
-    is_nonzero = planes != 0
+    """Convert each column. Many columns take one matrix product, which skips the zeros that they end in."""
+    width, count = planes.shape
+    if count <= 2 * width:
+        return _converted(planes, low, high, scale, multiple, deadline)
+    matrix = _converted(np.eye(width, dtype=np.int64).astype(planes.dtype), low, high, scale, multiple, deadline)
+    if planes.dtype != object:
+        return matrix @ planes
+    result, is_nonzero, step = np.zeros_like(planes), planes != 0, max(1, _BLOCK // width**2)
     lengths = (width - is_nonzero[::-1].argmax(axis=0)) * is_nonzero.any(axis=0)
-    has_many = planes.dtype == object and np.count_nonzero(lengths) > 2 * width
-    matrix = (
-        _converted(np.eye(width, dtype=np.int64).astype(object), low, high, scale, multiple, deadline)
-        if has_many
-        else None
-    )
-    step = max(1, _BLOCK // width**2)
-    for length in np.unique(lengths[lengths > 0]).tolist() if has_many else [width]:
-        columns = np.flatnonzero(lengths == length if has_many else lengths)
+    for length in set(lengths.tolist()) - {0}:
+        columns = np.flatnonzero(lengths == length)
         for block in (columns[start : start + step] for start in range(0, len(columns), step)):
             deadline.check()
-            own = planes[:length, block]
-            result[:, block] = (
-                _converted(own, low, high, scale, multiple, deadline) if matrix is None else matrix[:, :length] @ own
-            )
+            result[:, block] = matrix[:, :length] @ planes[:length, block]
     return result
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -94,6 +94,14 @@ class Root:
     @property
     def spread(self) -> Rational:
         return self.most - self.least or ONE
+
+    def lowest_control_point(self) -> dict[int, Rational]:
+        """Where the least coefficient stands. At a corner it is the objective's value."""
+        return self.control_point(self.box, np.unravel_index(self.numerators.argmin(), self.numerators.shape))
+
+    def control_point(self, box: Sequence[Interval], places: Iterable[Any]) -> dict[int, Rational]:
+        sides = zip(self.degrees.items(), box, places)
+        return {index: low + (high - low) * int(place) / degree for (index, degree), (low, high), place in sides}
 
     def proof(self, steps: Sequence[str] = ("bound",)) -> Subdivision:
         box = [(index, low, high) for index, (low, high) in zip(self.degrees, self.box)]
