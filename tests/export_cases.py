@@ -1,0 +1,145 @@
+"""Certificates for the corners of the export to Coq, where its rules differ from those of the checker."""
+
+import sympy
+
+NAMES = ["x", "y", "z", "w"]
+REALS = [None, None]
+
+
+def poly(text):
+    terms = sympy.Poly(sympy.sympify(text), *sympy.symbols(NAMES)).terms()
+    return [[str(c), [[j, e] for j, e in enumerate(exponents) if e]] for exponents, c in terms if c]
+
+
+def node(kind, *parts):
+    return {"type": kind, "of": [poly(part) if isinstance(part, str) else part for part in parts]}
+
+
+def fact(text, proof=None):
+    return {"type": "proved", "polynomial": poly(text), "proof": proof}
+
+
+def sum_of(*texts, rest=None):
+    terms = [{"weight": "1", "facts": [i]} for i in range(len(texts))]
+    return {"type": "identity", "facts": [fact(text) for text in texts], "terms": terms, "rest": rest}
+
+
+def ends(j, low, high):
+    return {"type": "ends", "side": [j, low, high]}
+
+
+def cases(disjunction, *proofs):
+    return {"type": "cases", "disjunction": disjunction, "proofs": list(proofs)}
+
+
+def subdivision(box, steps, *constraints):
+    return {"type": "subdivision", "box": box, "constraints": [fact(text) for text in constraints], "steps": steps}
+
+
+def certificate(objective, bounds, hypotheses=(), dual=None, primal=None, lemmas=None, **claim):
+    problem = {
+        "variables": NAMES[: len(bounds)],
+        "domain": {"type": "box", "bounds": [list(side) for side in bounds]},
+        "objective": poly(objective) if isinstance(objective, str) else objective,
+        "hypotheses": list(hypotheses),
+    }
+    return {
+        "format": "exactbounds certificate",
+        "version": 2,
+        "problem": problem,
+        "claim": {"sense": "min", "lower": None, "upper": None} | claim,
+        "proof": {"dual": dual, "primal": primal, "lemmas": lemmas},
+    }
+
+
+UNIT = ["0", "1"]
+STRICT = {"lower": "0", "status": "proved", "relation": ">"}
+ROOT_OF_TWO = {
+    "type": "root",
+    "center": ["2", "99/70"],
+    "unknowns": [[1, "1/100"]],
+    "equations": [poly("y**2 - x")],
+    "matrix": [["35"]],
+    "facts": [],
+}
+
+CORNERS = {
+    "no variables": certificate("3", [], primal={"type": "point", "parameters": []}, lower="3", upper="3"),
+    "strict ends": certificate(node("-", "x*y - x**2 + 3", "0"), [UNIT, ["-1", "2"]], dual=ends(0, *UNIT), **STRICT),
+    "ends that meet": certificate(
+        node("-", "x*y - x**2 - y + 2", "0"), [REALS] * 2, [node("=", "x", "1")], ends(0, "1", "1"), **STRICT
+    ),
+    "ends that cross": certificate(
+        "x", [REALS], [node(">=", "x", "2"), node("<=", "x", "1")], ends(0, "2", "1"), lower="0"
+    ),
+    "bounds that cross": certificate("x**2", [REALS], [node(">=", "x", "1"), node("<=", "x", "-1")], lower="1"),
+    "a fixed variable": certificate("x*y", [["2", "2"], UNIT], dual=ends(0, "2", "2"), lower="0"),
+    "three cases, and one inside": certificate(
+        "x**2",
+        [REALS],
+        [
+            node(
+                "or", node(">=", "x", "1"), node("or", node("<", "x", "-3"), node("=", "x", "2")), node("<=", "x", "-1")
+            )
+        ],
+        cases(0, None, cases(1, None, None), None),
+        lower="1",
+    ),
+    "one case": certificate(
+        "x",
+        [REALS],
+        [node("and"), node("or", node("or", node(">=", "x", "1"), node(">", "x", "2")))],
+        cases(0, cases(1, None, None)),
+        lower="1",
+    ),
+    "no case": certificate("x", [REALS], [node("or")], cases(0), status="infeasible"),
+    "the least of three": certificate(
+        node("min", "x", "y", "z"),
+        [UNIT] * 3,
+        [node("or", node(">=", "x", "0"), node(">=", "y", "0"))],
+        cases(0, sum_of("w - x"), sum_of("w - y"), sum_of("w - z")),
+        {"type": "point", "parameters": ["1", "0", "1/2", "0"]},
+        lower="0",
+        upper="0",
+    ),
+    "one root written twice": certificate(
+        node("-", node("sqrt", node("+", "x", "1")), node("sqrt", node("+", "1", "x"))), [REALS], lower="0"
+    ),
+    "an irrational value of a root": certificate(node("sqrt", "x"), [["2", "3"]], primal=ROOT_OF_TWO, upper="3/2"),
+    "refuted at an irrational value": certificate(
+        node("-", node("sqrt", "x"), "3/2"), [REALS], primal=ROOT_OF_TWO, upper="-1/20", status="refuted", relation=">="
+    ),
+    "unbounded above": certificate(
+        node("/", "x**2", "x + 1"),
+        [["0", None]],
+        primal={"type": "curve", "values": [poly("x**2 + x"), poly("x**2")], "denominator": poly("x + 1")},
+        sense="max",
+        status="unbounded",
+    ),
+    "rounding that skips a variable": certificate(
+        "-3*y**2/2 + 1/3",
+        [REALS, UNIT],
+        dual={"type": "rounding", "box": [[1, "-1", "1"], [1, "0", "2"]], "unit": "3/2"},
+        lower="-7/6",
+    ),
+    "barely monotone": certificate(
+        "(x - 1/2)**2 + x/10**30",
+        [UNIT],
+        dual=subdivision([[0, *UNIT]], ["split 0", "bound", "rises 0"]),
+        lower="-1/10",
+    ),
+    "monotone beside a constraint": certificate(
+        "y",
+        [REALS, UNIT],
+        [node(">=", "y**2", "1/4 - 1/10**20")],
+        subdivision([[1, *UNIT]], ["split 1", "bound 1", "rises 1"], "y**2 - 1/4 + 1/10**20"),
+        lower="1/5",
+    ),
+    "a negative multiplier": certificate(
+        "x**2",
+        [["0", "4"]],
+        [node("=", "x**2", "3")],
+        subdivision([[0, "0", "4"]], ["split 0", "split 0", "outside", "bound -1", "outside"], "3 - x**2"),
+        lower="3",
+    ),
+}

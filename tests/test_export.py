@@ -1,0 +1,252 @@
+"""Exported claims: Coq accepts the true ones and no others, assumes only the reals, and is told what the user said."""
+
+import io
+import json
+import operator
+import random
+import re
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from certificate_cases import FALSE_SAMPLES, SAMPLES, TINY, random_expression, sample, with_end
+from export_cases import CORNERS, REALS, certificate, node
+
+import exactbounds as eb
+from exactbounds.certificates import check, coq
+from exactbounds.certificates.coq import means
+from exactbounds.certificates.coq.theorem import Theorem
+from exactbounds.cli import main
+from exactbounds.lemmas.coq import AXIOMS_OF_THE_REALS
+
+HOSTILE_NAMES = ['x *) Axiom oops : False. (* "', "R", "sqrt", "forall", "var1", "bound", "α\n", "x", "Data"]
+
+
+def run_coq(coqc, path):
+    return subprocess.run([coqc, path.name], cwd=path.parent, capture_output=True, encoding="utf-8")
+
+
+def assumptions(printed):
+    """Each line that is not indented, so that anything unexpected counts as an assumption."""
+    first, *lines = printed.splitlines()
+    assert first == "Axioms:"
+    return {line.split()[0] for line in lines if line and not line[0].isspace()}
+
+
+def statement(certificate):
+    text = eb.to_coq(certificate)
+    return " ".join(text[text.index("Theorem claim :") : text.rindex("Proof.")].split()[3:])
+
+
+def after_the_checker(text):
+    return text[text.index("Module Data.") : text.index("Print Assumptions claim.")]
+
+
+@pytest.fixture(scope="session")
+def compile_with_checker(coqc, tmp_path_factory):
+    """Compiles texts, each in a module of its own, against a checker that is compiled once."""
+    folder = tmp_path_factory.mktemp("export")
+    (folder / "Fixed.v").write_text(coq.checker_text(coq.MODULES))
+    assert run_coq(coqc, folder / "Fixed.v").returncode == 0
+
+    def compile_all(texts, ending=""):
+        modules = "".join(f"Module M{i}.\n{text}End M{i}.\n" for i, text in enumerate(texts))
+        (folder / "Cases.v").write_text(
+            f"From Coq Require Import List QArith Reals.\nRequire Import Fixed.\n{modules}{ending}"
+        )
+        return run_coq(coqc, folder / "Cases.v")
+
+    return compile_all
+
+
+@pytest.fixture
+def require_accepted(compile_with_checker):
+    def require(certificates, ending=""):
+        result = compile_with_checker([after_the_checker(eb.to_coq(c)) for c in certificates], ending)
+        assert (result.returncode, result.stderr) == (0, "")
+        return result.stdout
+
+    return require
+
+
+@pytest.fixture
+def coq_verdicts(compile_with_checker):
+    """Whether Coq's checker accepts each of some translations."""
+
+    def verdicts(theorems):
+        texts = []
+        for theorem in theorems:
+            tests = [
+                f"{part.test} {' '.join(map(theorem.definitions.named, part.arguments))}" for part in theorem.parts
+            ]
+            verdict = f"Eval vm_compute in ({' && '.join(tests)})%bool.\n"
+            texts.append(f"Import Checker ListNotations.\n{theorem.definitions.text()}{verdict}")
+        result = compile_with_checker(texts)
+        assert result.returncode == 0, result.stderr
+        return [word == "true" for word in re.findall(r"= (true|false)\n", result.stdout)]
+
+    return verdicts
+
+
+def test_every_sample_is_accepted_from_the_axioms_of_the_reals(require_accepted):
+    certificates = [*sorted(SAMPLES.glob("*.json")), *CORNERS.values()]
+    claims = ", ".join(f"M{i}.claim" for i in range(len(certificates)))
+    printed = require_accepted(certificates, f"Definition claims := ({claims}).\nPrint Assumptions claims.\n")
+    assert assumptions(printed) <= AXIOMS_OF_THE_REALS
+
+
+def test_the_samples_use_every_rule():
+    used = {kind for path in SAMPLES.glob("*.json") for kind in re.findall(r'"type": ?"([^"]+)"', path.read_text())}
+    for form in ("domain", "expression", "dual", "fact", "primal", "reason"):
+        assert check.VARIANTS[form].keys() <= used
+
+
+def test_what_the_solver_writes_is_accepted(require_accepted):
+    rng, names = random.Random(0), [f"x{i}" for i in range(7)]
+    quadratic = " + ".join(f"({rng.randint(-9, 9)})*{a}*{b}" for a in names for b in names if a <= b)
+    results = [
+        eb.minimize("4x^2 - 2.1x^4 + x^6/3 + x*y - 4y^2 + 4y^4", eb.Box({"x": (-5, 5), "y": (-5, 5)})),
+        eb.maximize(quadratic),
+        eb.maximize("x^3*y", eb.Ball(["x", "y"], center=[1, -2], radius=3)),
+        eb.minimize("x + 2y", subject_to=["x^2 + y^4 = 1"]),
+        eb.prove("a/(b+c) + b/(c+a) + c/(a+b) >= 3/2", given=["a > 0", "b > 0", "c > 0"]),
+        eb.prove("abs(x + y) <= abs(x) + abs(y)", eb.Reals(["x", "y"])),
+        eb.prove("x^4 - 4x^2 + 4 > 0", eb.Box({"x": (0, 2)})),
+        eb.handelman_bound("x^3*y - x*y + y^2/3", 12),
+        eb.sos_bound("x*y*z + x", 2, eb.Simplex(["x", "y", "z"])),
+    ]
+    require_accepted([result.certificate() for result in results])
+
+
+def test_expressions_keep_their_value(require_accepted):
+    """Coq confirms from both sides that the printed expression has the value which the test's own arithmetic gives."""
+    rng, point, certificates = random.Random(1), [Fraction(-3, 7), Fraction(5, 2)], []
+    functions = {"/": lambda values: operator.truediv(*values), "abs": lambda v: abs(*v), "min": min, "max": max}
+    for _ in range(30):
+        expression, value = random_expression(rng, point, 3)
+        data, values = certificate(expression, [[str(x)] * 2 for x in point], lower="0"), list(point)
+        problem = check.parsed(data)[1]
+        for kind, *parts in problem.functions:
+            values.append(functions[kind]([problem.math.value(dict(part), values) for part in parts]))
+        data["proof"]["primal"] = {"type": "point", "parameters": list(map(str, values))}
+        certificates.append(data | {"claim": {"sense": "min", "lower": None, "upper": str(value)}})
+        certificates.append(data | {"claim": {"sense": "max", "lower": str(value), "upper": None}})
+    require_accepted(certificates)
+
+
+def test_coq_rejects_altered_bounds(coq_verdicts):
+    """Each of these samples has its exact optimum at both ends. The altered ones bypass the verification."""
+    theorems = []
+    for name in ("v1-squares", "v2-abs", "v2-constraint", "v2-monotone", "v2-rounding", "v2-simplex", "v2-power"):
+        optimum = Fraction(sample(name)["claim"]["lower"])
+        for side, shift in (("lower", 0), ("lower", TINY), ("upper", -TINY)):
+            theorems.append(Theorem(*check.parsed(with_end(name, side, optimum + shift))))
+    assert coq_verdicts(theorems) == [True, False, False] * 7
+
+
+def test_coq_rejects_the_false_samples(coq_verdicts):
+    theorems = []
+    for path in sorted(FALSE_SAMPLES.glob("*.json")):
+        try:
+            record, problem = check.parsed(check.load(path))
+            check.require_sensible(record.claim, record.problem.objective)
+            if getattr(record.proof.primal, "type", None) not in ("beta", "density", "square", "ray"):
+                theorems.append((path.stem, Theorem(record, problem)))
+        except (check.Rejected, ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
+            pass  # too malformed to translate
+    assert len(theorems) > 50
+    verdicts = coq_verdicts([theorem for _, theorem in theorems])
+    assert [name for (name, _), is_accepted in zip(theorems, verdicts, strict=True) if is_accepted] == []
+
+
+def test_coq_rejects_a_theorem_that_was_edited(compile_with_checker):
+    text = after_the_checker(eb.to_coq(sample("v2-quotient")))
+    assert text.count(">= 2.") == 1
+    result = compile_with_checker([text.replace(">= 2.", ">= 3.")])
+    assert result.returncode == 1 and ">= 3" in result.stderr
+
+
+def test_plain_coqc_checks_the_file_whatever_the_names(coqc, tmp_path, capsys):
+    data = certificate("x", [["0", "1"]] * len(HOSTILE_NAMES), lower="0")
+    data["problem"]["variables"] = HOSTILE_NAMES
+    (tmp_path / "proof.json").write_text(json.dumps(data))
+    assert main(["export", str(tmp_path / "proof.json"), "--coq", str(tmp_path / "Claim.v")]) == 0
+    assert "Claim.v" in capsys.readouterr().out
+    text = (tmp_path / "Claim.v").read_text(encoding="ascii")
+    assert "forall var1 var2 var3 var4 var5 var6 var7 x var9 : R," in text and "(* var5 is var1 *)" in text
+    assert "Axiom oops" not in text and '"' not in after_the_checker(text)
+    result = run_coq(coqc, tmp_path / "Claim.v")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert assumptions(result.stdout) <= AXIOMS_OF_THE_REALS
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (sample("v2-quotient"), "forall x : R, x > 0 -> x <> 0 -> x + 1 / x >= 2."),
+        (sample("v2-sqrt"), "forall x : R, x >= 0 -> sqrt x <= 1/2 * x + 1/2."),
+        (sample("v2-refuted"), r"exists x : R, (0 <= x <= 1) /\ x > x^2."),
+        (sample("v2-infeasible"), "forall x y : R, x^2 + y^2 <= 1 -> x + y >= 2 -> False."),
+        (sample("v2-feasible"), r"exists x : R, x^2 = 2 /\ x > 1 /\ x^3 >= 2 * x."),
+        (
+            sample("v2-abs"),
+            r"(exists x : R, (-1 <= x <= 1) /\ 1 <= Rabs x) /\ (forall x : R, -1 <= x <= 1 -> Rabs x <= 1).",
+        ),
+        (
+            CORNERS["unbounded above"],
+            r"forall bound : R, exists x : R, 0 <= x /\ x + 1 <> 0 /\ x^2 / (x + 1) > bound.",
+        ),
+    ],
+)
+def test_the_theorem_reads_as_the_claim(data, expected):
+    assert statement(data) == expected
+
+
+def test_a_ball_is_stated_about_its_centre():
+    bound = eb.minimize("0*x + 0*y", eb.Ball(["x", "y"], center=[1, "-1/2"], radius=3))
+    assert statement(bound.certificate()).startswith("(forall x y : R, (x - 1)^2 + (y + 1/2)^2 <= 9 -> 0 <= 0)")
+
+
+def test_a_file_holds_only_the_parts_of_the_checker_that_it_needs():
+    assert "Definition by_subdivision" in eb.to_coq(sample("v2-monotone"))
+    assert "Definition by_subdivision" not in eb.to_coq(sample("v2-quotient"))
+
+
+def test_the_checker_has_no_gaps():
+    assert not re.search(r"Admitted|admit|Axiom|Parameter|Unset ", coq.checker_text(coq.MODULES))
+
+
+def test_refusals_name_their_cause(monkeypatch, tmp_path):
+    with pytest.raises(eb.InvalidCertificate, match="lower bound"):
+        eb.to_coq(with_end("v2-monotone", "lower", 0))
+    with pytest.raises(eb.InputError, match="cannot read"):
+        eb.to_coq(tmp_path / "missing.json")
+    with pytest.raises(eb.TooLargeError, match="exponent 2,002"):
+        eb.to_coq(certificate(node("^", "x") | {"exponent": 2002}, [REALS], lower="0"))
+    monkeypatch.setattr(means, "_STARTS", 0)
+    with pytest.raises(eb.InputError, match="cannot export the proof by 'square'"):
+        eb.to_coq(sample("v1-square"))
+
+
+def test_the_command_reads_standard_input(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((SAMPLES / "v2-abs.json").read_bytes())))
+    assert main(["export", "-", "--coq", str(tmp_path / "Claim.v"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"coq": str(tmp_path / "Claim.v")}
+    assert (tmp_path / "Claim.v").read_text() == eb.to_coq(SAMPLES / "v2-abs.json")
+
+
+@pytest.mark.parametrize(
+    ("lower", "name", "status", "complaint"),
+    [
+        (0, "Claim.v", 1, "invalid certificate"),
+        (-1, "my-claim.v", 2, "a name such as Claim.v"),
+        (-1, "Claim.txt", 2, "a name such as Claim.v"),
+        (-1, "nowhere/Claim.v", 2, "its folder does not exist"),
+    ],
+)
+def test_a_failed_command_writes_nothing(tmp_path, capsys, lower, name, status, complaint):
+    (tmp_path / "proof.json").write_text(json.dumps(with_end("v2-monotone", "lower", lower)))
+    assert main(["export", str(tmp_path / "proof.json"), "--coq", str(tmp_path / name)]) == status
+    assert complaint in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["proof.json"]
