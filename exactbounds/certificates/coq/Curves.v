@@ -67,9 +67,11 @@ Proof.
   apply (decide_eventually _ _ _ D) in E. apply leading_sign_sound in D, Lead.
   pose proof (has_at_least _ _ _ P (has_sign_of pace)) as Pace. cbn [has] in *.
   assert (Far : eventually (fun x => Rabs bound < x O * Q2R pace)).
-  { exists (Rabs bound / Q2R pace + 1). intros. assert (Rabs bound / Q2R pace * Q2R pace = Rabs bound) by (field; lra). nra. }
+  { exists (Rabs bound / Q2R pace + 1). intros.
+    assert (Rabs bound / Q2R pace * Q2R pace = Rabs bound) by (field; lra). nra. }
   assert (Falls : eventually (fun x => eval f (quotients d values x) <= - (x O * Q2R pace))).
-  { apply (eventually_both _ _ _ D Lead). intros x A. rewrite eval_neg, eval_add, eval_mul, eval_power, eval_pull by lra.
+  { apply (eventually_both _ _ _ D Lead). intros x A.
+    rewrite eval_neg, eval_add, eval_mul, eval_power, eval_pull by lra.
     cbn [eval]. rewrite eval_zero. generalize (pow_lt _ (degree f) A). nra. }
   assert (Low : eventually (fun x => eval f (quotients d values x) < - Rabs bound))
     by (apply (eventually_both _ _ _ Far Falls); intros; lra).

@@ -132,7 +132,8 @@ Qed.
 Fixpoint square p :=
   match p with
   | C c => C (c * c)
-  | H a b => horner (square a) (if is_zero b then zero else add (mul (horner a zero) (scale 2 b)) (horner zero (square b)))
+  | H a b =>
+      horner (square a) (if is_zero b then zero else add (mul (horner a zero) (scale 2 b)) (horner zero (square b)))
   end.
 
 Lemma eval_square p : forall x, eval (square p) x = eval p x * eval p x.

@@ -27,7 +27,13 @@ Inductive expression :=
 | Call (slot : N) (f : function) (a : expression) (others : list expression). (* a new variable stands for it *)
 
 Inductive relation := AtLeast | Above | AtMost | Below | Equal | Unequal.
-Inductive statement := Truth | Falsity | Compare (r : relation) (a b : expression) | And (s t : statement) | Or (s t : statement).
+
+Inductive statement :=
+| Truth
+| Falsity
+| Compare (r : relation) (a b : expression)
+| And (s t : statement)
+| Or (s t : statement).
 
 Fixpoint value (y : list R) e : R :=
   match e with
@@ -43,7 +49,9 @@ Fixpoint value (y : list R) e : R :=
   end.
 
 Definition related r (a b : R) : Prop :=
-  match r with AtLeast => a >= b | Above => a > b | AtMost => a <= b | Below => a < b | Equal => a = b | Unequal => a <> b end.
+  match r with
+  | AtLeast => a >= b | Above => a > b | AtMost => a <= b | Below => a < b | Equal => a = b | Unequal => a <> b
+  end.
 
 Fixpoint meaning y s : Prop :=
   match s with
@@ -110,7 +118,8 @@ Definition same_function f g :=
   end.
 
 Definition same_call c d :=
-  Nat.eqb (slot c) (slot d) and same_function (called c) (called d) and all_same (first c :: rest c) (first d :: rest d).
+  Nat.eqb (slot c) (slot d) and same_function (called c) (called d)
+  and all_same (first c :: rest c) (first d :: rest d).
 
 Lemma same_call_sound c d x : same_call c d = true -> x (slot d) = outcome d x -> x (slot c) = outcome c x.
 Proof.

@@ -89,7 +89,8 @@ Proof.
   { clear - All. induction domain; cbn in *; tauto. }
   apply (translate_sound _ _ _ _ Forms Calls _ L) in All. apply (assume_sound _ _ _ All) in Region.
   apply (translate_sound _ _ _ _ Forms Calls _ M), (decide_sound _ _ _ E). intros p.
-  apply check_sound, assume_sound, Region. apply holds_all. intros c I. apply holds_definition. split; [|now apply Calls].
+  apply check_sound, assume_sound, Region. apply holds_all. intros c I.
+  apply holds_definition. split; [|now apply Calls].
   exact (proj1 (holds_all _ _ _) (decide_sound _ _ _ Defined (evident_sound _ _ Region)) c I).
 Qed.
 

@@ -39,7 +39,13 @@ _HEADER = """\
    The claim is the theorem at the end, and that is all there is to read. Module Checker is a checker with a proof that
    it is sound, and module Data is the certificate on which Coq runs it. *)
 
-From Coq Require Import Bool List Arith QArith Qreals Reals Lra Lia FunctionalExtensionality.
+From Coq Require Import Reals.
+From Coq Require Bool List Arith QArith Qreals Lra Lia FunctionalExtensionality.
+
+Module Checker.
+Export Bool List Arith QArith Qreals Reals Lra Lia FunctionalExtensionality.
+Import ListNotations.
+Local Open Scope R_scope.
 
 """
 _OWN_IMPORT = re.compile(r"^From ExactBounds Require Export (\w+)\.$", re.MULTILINE)
@@ -56,7 +62,7 @@ def checker_text(modules: Collection[str]) -> str:
             needed.update(_OWN_IMPORT.findall(source))
             sources.append(_PREAMBLE.sub("", source).replace("\n\n\n", "\n\n"))
     body = "\n".join(reversed(sources))
-    return f"{_HEADER}Module Checker.\nImport ListNotations.\nLocal Open Scope R_scope.\n\n{body}\nEnd Checker.\n\n"
+    return f"{_HEADER}{body}\nEnd Checker.\n\n"
 
 
 def to_coq(certificate: Any, *, effort: Any = 1) -> str:
