@@ -19,11 +19,16 @@ from .lemmas import hypotheses_of
 from .settings import Settings
 
 _REMEMBERED_FACTORISATIONS = 512  # presolve meets the same constraints at level after level
+# In several variables FLINT may try every subset of the factors of a section, and no deadline stops it. Past this
+# degree in one variable, only repeated factors are split off.
+_MOST_RECOMBINED_DEGREE = 14
 
 
 @lru_cache(_REMEMBERED_FACTORISATIONS)
 def _factored(terms: frozenset[tuple[Monomial, Rational]]) -> Factorisation:
-    return algebra.factor(dict(terms))
+    f = dict(terms)
+    degrees = polynomial.degrees(f)
+    return algebra.factor(f, square_free=len(degrees) > 1 and max(degrees.values()) > _MOST_RECOMBINED_DEGREE)
 
 
 def can_factor(f: Polynomial, settings: Settings) -> bool:
