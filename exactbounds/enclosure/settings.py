@@ -143,11 +143,14 @@ class Settings:
     most_semidefinite_variables: int = 800
     #: From this size on, most of a step is spent in LAPACK, so threads can work side by side.
     variables_for_threads: int = 60
-    #: With more variables than this, and at most so many products for each, odd cycles are tried as well.
+    #: All products of two constraints are looked at in each round.
+    most_linear_constraints: int = 1_000
+    #: A quadratic is sparse if it has at most this many products for each variable. Planar graphs have 3.
+    sparse_products: int = 6
+    #: With more variables than this, odd cycles may bound a sparse quadratic sooner than the semidefinite relaxation.
     variables_for_cycles: int = 100
-    products_for_cycles: int = 6
-    #: A linear program with a column for each product cannot be interrupted, and then takes many seconds.
-    most_cycle_products: int = 50_000
+    #: Their linear program has a column for each product. At this size it takes many seconds, and Ctrl-C has to wait.
+    most_cycle_terms: int = 50_000
 
     # ---- Elimination
 

@@ -40,7 +40,7 @@ class Job(NamedTuple):
     context: Context
     seconds_left: float  # another machine has another clock
     start: Any  # what the last outcome passed on: that of the parent, or an unfinished one of this subproblem
-    primal: Rational | None = None
+    primal: Rational | None = None  # only a better point is of interest
 
 
 class Outcome(NamedTuple):
@@ -168,11 +168,9 @@ class BranchAndBound(Method):
             points.descend_from(outcome.guess)
 
     def _follow_up(self, node: Node, outcome: Outcome) -> None:
-        node.start = None
-        if self._is_enough(node.bound):
-            return
-        if outcome.is_unfinished:
-            node.start = outcome.start
+        is_enough = self._is_enough(node.bound)
+        node.start = outcome.start if outcome.is_unfinished and not is_enough else None
+        if is_enough or outcome.is_unfinished:  # the aim of a search may still be raised
             self._push(node)
         elif node.depth < self.settings.most_branching_depth and (division := self.divide(node, outcome)):
             node.division = division

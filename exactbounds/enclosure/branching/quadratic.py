@@ -13,6 +13,7 @@ from ...certificates.deductions import sum_of
 from ...certificates.proof import Ends, Hypothesis, Instance, Lemma, Proof
 from ...core import polynomial
 from ...core.rationals import ONE
+from ...core.workers import thread_count
 from ..relaxations.quadratic.program import Program, concave_variables, is_for_semidefinite, job_seconds
 from ..search import Steps
 from ..subproblem import DualBound, Subproblem
@@ -43,10 +44,10 @@ class AtEnds:
 
 class SemidefiniteBranching(BranchAndBound):
     name = "semidefinite relaxation"
-    share = 20.0
+    share = 20.0  # the other methods seldom come close
 
     def applies(self) -> bool:
-        return is_for_semidefinite(self.problem, self.settings)
+        return is_for_semidefinite(self.problem, self.settings) and not self.search.context.side_level
 
     def cost(self) -> float:
         return job_seconds(self.feasible.dimension)
@@ -57,7 +58,8 @@ class SemidefiniteBranching(BranchAndBound):
         return bound_quadratic
 
     def steps(self) -> Steps:
-        self.uses_threads = self.feasible.dimension >= self.settings.variables_for_threads
+        is_large = self.feasible.dimension >= self.settings.variables_for_threads
+        self.uses_threads = is_large and thread_count() > 1
         self.search.points.explore(1)  # the relaxation needs a target to judge its progress by
         program, concave = Program(self.problem), concave_variables(self.problem)
         if self.feasible.constraints or not concave or not program.rows.all():
@@ -69,16 +71,17 @@ class SemidefiniteBranching(BranchAndBound):
             yield bound and replace(bound, source=partial(_mirrored, ends, bound))
 
     def divide(self, node: Node, outcome: Outcome) -> Division | None:
-        """Take the variable whose products the relaxation has furthest from the products of the means."""
+        """Take the variable that has the most covariance in the relaxation, for its weight in the objective."""
         program, moments = Program(node.problem), outcome.start.iterate.moments
-        if outcome.start.is_resolved or not program.variables:
+        if outcome.start.is_reached or len(program.variables) < 2:
             return None
-        means, concave = moments[0], concave_variables(node.problem)
-        errors = np.abs(program.matrix * (moments - np.outer(means, means))).sum(axis=1)
-        index = max(program.variables, key=lambda j: errors[program.places[j]] * (1 if j in concave else _SPLIT_WORTH))
+        means, concave = np.clip(moments[0], -1, 1), concave_variables(node.problem)
+        covariances = moments - np.outer(means, means)
+        scores = np.sum(covariances**2, axis=1) * np.linalg.norm(program.matrix[:, 1:], axis=1)
+        index = max(program.variables, key=lambda j: scores[program.places[j]] * (1 if j in concave else _SPLIT_WORTH))
         if index in concave:
             return AtEnds(node.problem, index)
-        eighths = round(4 * means[program.places[index]])
+        eighths = round(4 * means[program.places[index]])  # halfway from the centre to the mean
         return Cut(node.problem, index, program.centres[index] + program.radii[index] * mpq(eighths, 8))
 
 

@@ -49,7 +49,8 @@ class Elimination(Method):
         if feasible.dimension <= self.settings.few_variables or not (feasible.is_box and feasible.is_bounded):
             return False
         has_widths = all(low < high for low, high in feasible.intervals.values())
-        return has_widths and set(self.problem.degrees.values()) == {1} and self.buckets is not None
+        is_multilinear = set(self.problem.degrees.values()) == {1}
+        return has_widths and is_multilinear and len(self.buckets or ()) > 1  # one bucket is one Bernstein tensor
 
     def cost(self) -> float:
         return super().cost() + _SECONDS_PER_ENTRY * _entries(self.buckets or [])

@@ -8,22 +8,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ....core.deadline import Deadline
 from . import cuts as cutting
 from .identity import Dual
 from .program import Frame, Program
 
-# The first five were tuned on random BoxQP and max-cut problems in 30 to 125 variables.
-_OVERRELAXATION = 1.8  # any value in (0, 2) converges
-_PROJECTION_STEPS = 3  # each projection starts from the last, so a few are enough
-_CONSTANT_WEIGHT = 2.0  # of the 1 in z; its row of Y is in the most cuts, and would slow the projection
-_PENALTY = 1.0  # relative to the size of the objective over that of the moments
-_NEW_CUTS = 10  # of each kind in a round, for each variable
+
+class Tuning(NamedTuple):
+    """The values were found on random problems in 20 to 125 variables."""
+
+    follows_mean: bool  # whether the origin is the mean; the centre of the box may be far outside a polytope
+    projection_steps: int  # each projection starts from the last, so a few are enough
+    new_cuts: int  # of each kind in a round, for each variable
+    overrelaxation: float = 1.8  # any value in (0, 2) converges
+    constant: float = 2.0  # in place of the 1 in z, whose row of Y is in the most cuts and would slow the projection
+
+
+_ON_BOX, _ON_POLYTOPE = Tuning(False, 3, 10), Tuning(True, 6, 3)
+_ADAPTATION = 0.25  # the power of the imbalance that the penalty follows after a round; at 0.5 it oscillates
+_PENALTY_RANGE = (0.1, 100.0)
 _LEAST_VIOLATION = 1e-9
+_MOST_ENTRIES = 1_000_000  # of the cuts written out; a product of two dense constraints fills a whole matrix
 _NEWTON_STEPS = 30
 
 
@@ -34,11 +44,12 @@ class Iterate(NamedTuple):
     slack: np.ndarray  # semidefinite, and nearly the objective minus the weighted cuts minus the bound
     cuts: np.ndarray
     weights: np.ndarray
+    penalty: float = 1.0  # relative to the size of the objective over that of the moments
 
     @classmethod
     def first(cls, program: Program) -> Iterate:
         identity = np.eye(program.order)
-        return cls(identity, 0 * identity, cutting.NO_CUTS, np.zeros(0))
+        return cls(identity, 0 * identity, np.zeros((0, 3), dtype=np.int64), np.zeros(0))
 
     def within(self, whole: Frame, part: Frame) -> Iterate:
         """A start for a part of the box that this iterate belongs to."""
@@ -51,7 +62,9 @@ class Iterate(NamedTuple):
             if not part.radii[j]:
                 cuts, weights = cutting.restricted(cuts, weights, 2 * j + int(lift[place, 0] < 0))
         ratio = float(whole.unit / part.unit)
-        return Iterate(self.moments[np.ix_(kept, kept)], ratio * lift.T @ self.slack @ lift, cuts, ratio * weights)
+        return Iterate(
+            self.moments[np.ix_(kept, kept)], ratio * lift.T @ self.slack @ lift, cuts, ratio * weights, self.penalty
+        )
 
 
 class Admm:
@@ -59,7 +72,11 @@ class Admm:
 
     def __init__(self, program: Program, start: Iterate) -> None:
         self.program, order = program, program.order
-        self.chart = _chart(program)
+        self.tuning = _ON_POLYTOPE if program.problem.feasible.constraints else _ON_BOX
+        self.chart = np.eye(order)
+        self.chart[0, 0] = self.tuning.constant
+        if self.tuning.follows_mean:
+            self.chart[1:, 0] = -np.clip(start.moments[1:, 0], -1, 1)
         self.inverse = np.linalg.inv(self.chart)
         self.forms = sparse.csr_array(program.form_matrix @ self.inverse)
         rows, columns = np.triu_indices(order)
@@ -69,7 +86,8 @@ class Admm:
         self.objective = self._packed(self.inverse.T @ program.matrix @ self.inverse)
         self.moments = self._packed(self.chart @ start.moments @ self.chart.T)
         self.slack = self._packed(self.inverse.T @ start.slack @ self.inverse)
-        self._use(start.cuts, start.weights, cutting.diagonal(program))
+        self.cuts, self.weights, self.penalty = start.cuts, start.weights, start.penalty
+        self._write_out_cuts()
 
     def _packed(self, matrix: np.ndarray) -> np.ndarray:
         return matrix.take(self.upper) * self.stretch
@@ -77,8 +95,8 @@ class Admm:
     def _unpacked(self, vector: np.ndarray) -> np.ndarray:
         return (vector / self.stretch).take(self.places)
 
-    def _use(self, cuts: np.ndarray, weights: np.ndarray, new: np.ndarray) -> None:
-        self.cuts, self.weights = cutting.merged(np.vstack([cuts, new]), np.append(weights, np.zeros(len(new))))
+    def _write_out_cuts(self) -> None:
+        """As rows @ moments + constants * Y[0, 0]."""
         owners, signs, first, second = cutting.as_pairs(self.cuts)
         pairs, left, right = _entry_pairs(self.forms.indptr, first, second)
         places = self.places[self.forms.indices[left], self.forms.indices[right]]
@@ -93,47 +111,64 @@ class Admm:
         norms = np.sqrt(sizes.power(2).sum(axis=1)) + 1e-30
         self.lengths = 1 / (norms * (sizes @ (sizes.T @ (1 / norms))) + 1e-30)
 
-    def run(self, steps: int, must_stop: Callable[[], bool]) -> None:
-        penalty = _PENALTY * np.linalg.norm(self.objective) / np.linalg.norm(self.moments)
+    def run(self, steps: int, deadline: Deadline, tick: Callable[[], None]) -> None:
+        """At least one step, and no more past the deadline."""
+        corner = self.tuning.constant**2
+        sizes = np.linalg.norm(self.objective[1:]) or 1.0, max(np.linalg.norm(self.moments), corner)
+        penalty = self.penalty * sizes[0] / sizes[1]
         objective, pushes = self.objective / penalty, self.weights / penalty
         moments, slack = self.moments, self.slack / penalty
-        corner = self.chart[0, 0] ** 2
         for _ in range(steps):
             wanted = moments + slack - objective
             pushes = self._projection(wanted, pushes, corner)
             inside = wanted + self.columns @ pushes
             inside[0] = corner
-            mixed = moments + _OVERRELAXATION * (inside - moments) - slack
+            mixed = moments + self.tuning.overrelaxation * (inside - moments) - slack
             values, vectors = np.linalg.eigh(self._unpacked(mixed))
             first = np.searchsorted(values, 0)
             moments = self._packed((vectors[:, first:] * values[first:]) @ vectors[:, first:].T)
             slack = moments - mixed
-            if must_stop():
+            tick()
+            if deadline.passed():
                 break
+        self._balance(np.linalg.norm(slack - self.slack / penalty), np.linalg.norm(moments - self.moments))
         self.moments, self.slack, self.weights = moments, slack * penalty, pushes * penalty
+
+    def _balance(self, dual_move: Any, primal_move: Any) -> None:
+        """Change the penalty towards that at which the slack and the moments move equally far."""
+        if dual_move and primal_move:
+            self.penalty = float(np.clip(self.penalty * (dual_move / primal_move) ** _ADAPTATION, *_PENALTY_RANGE))
 
     def _projection(self, point: np.ndarray, pushes: np.ndarray, corner: float) -> np.ndarray:
         """Better multipliers for the projection of a point on the cuts, by a few accelerated gradient steps."""
         values, ahead = self.rows @ point + corner * self.constants, pushes
-        for step in range(_PROJECTION_STEPS):
+        for step in range(self.tuning.projection_steps):
             better = np.maximum(ahead - self.lengths * (values + self.rows @ (self.columns @ ahead)), 0)
             ahead, pushes = better + (step + 1) / (step + 4) * (better - pushes), better
         return pushes
 
-    def renew_cuts(self) -> None:
+    def with_new_cuts(self) -> Admm:
         """Drop the cuts that have no weight, and add the most violated."""
-        program, moments = self.program, self.iterate().moments
-        most = int(_NEW_CUTS * program.order)
-        new = [
-            cutting.diagonal(program),
-            cutting.violated_products(program, moments, most, _LEAST_VIOLATION),
-            cutting.violated_triangles(program, moments, most, _LEAST_VIOLATION),
-        ]
-        self._use(self.cuts[self.weights > 0], self.weights[self.weights > 0], np.vstack(new))
+        program, iterate, is_active = self.program, self.iterate(), self.weights > 0
+        most = self.tuning.new_cuts * program.order
+        room = _MOST_ENTRIES - cutting.entry_counts(program, self.cuts[is_active]).sum()
+        products = cutting.violated_products(program, iterate.moments, most, _LEAST_VIOLATION)
+        cuts = np.vstack(
+            [
+                self.cuts[is_active],
+                cutting.diagonal(program),
+                products[np.cumsum(cutting.entry_counts(program, products)) <= room],
+                cutting.violated_triangles(program, iterate.moments, most, _LEAST_VIOLATION),
+            ]
+        )
+        cuts, weights = cutting.merged(cuts, np.pad(self.weights[is_active], (0, len(cuts) - is_active.sum())))
+        return Admm(program, iterate._replace(cuts=cuts, weights=weights))
 
     def iterate(self) -> Iterate:
         moments = self.inverse @ self._unpacked(self.moments) @ self.inverse.T
-        return Iterate(moments, self.chart.T @ self._unpacked(self.slack) @ self.chart, self.cuts, self.weights)
+        return Iterate(
+            moments, self.chart.T @ self._unpacked(self.slack) @ self.chart, self.cuts, self.weights, self.penalty
+        )
 
     def value(self) -> float:
         """Of the objective at the moments. It estimates the best bound that the relaxation has."""
@@ -155,12 +190,6 @@ class Admm:
         cuts = np.vstack([self.cuts, cutting.diagonal(self.program)])
         weights = np.append(self.weights, np.full(count, 4 * shift))
         return Dual(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
-
-
-def _chart(program: Program) -> np.ndarray:
-    chart = np.eye(program.order)
-    chart[0, 0] = _CONSTANT_WEIGHT
-    return chart
 
 
 def _entry_pairs(starts: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:

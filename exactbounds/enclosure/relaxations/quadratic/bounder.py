@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from time import thread_time
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +16,17 @@ from ...branching.loop import Job, Outcome
 from ...statistics import Statistics
 from .admm import Admm, Iterate
 from .identity import Goal
-from .program import Frame, Program, job_seconds, proof_seconds, round_seconds
+from .program import Frame, Program, concave_variables, job_seconds, proof_seconds, round_seconds
 
 _STEPS = 20  # of the method in a round, after which the bound is taken and the cuts are renewed
-_PATIENCE, _LEAST_GAIN = 3, 0.15  # a bound has stalled if it gains less than this part of its gap in so many rounds
-_SHORTFALL = (
-    0.5  # of the gap; if the moments' value is further below the goal, the relaxation is not expected to reach it
-)
-_LONG_PATIENCE = 15  # the least number of rounds to wait where it is expected to
-_RESOLUTION = 1e-13  # of a bound in floats, relative to its size
+_PATIENCE = 3  # rounds
+_PATIENCE_BEFORE_SPLIT = 10  # where no variable can be fixed at its ends, dividing gains little
+_LEAST_GAIN = 0.25  # of the gap, within those rounds
+_SHORTFALL = 0.2  # of the gap; with its estimated optimum further below the goal, a relaxation will hardly reach it
+_LONG_PATIENCE = 5  # times as many rounds for one that may reach it,
+_LONG_GAIN = 0.7  # in which it must gain this part of the gap
+_SAFETY = 2  # times an estimate of seconds
+_RESOLUTION = 1e-12  # of a bound in floats, relative to its size
 _DESCENT_STEPS = 40
 _LEAST_MASS, _LEAST_PROGRESS = 1e-6, 1e-11  # below these, a conditional mean or a better value is only noise
 
@@ -33,51 +37,55 @@ class Progress(NamedTuple):
     frame: Frame
     iterate: Iterate
     values: list[float]  # the best bound after each round
-    is_resolved: bool  # floats can tell the bound from the target no better, so dividing is of no use
+    is_reached: bool  # the goal, as far as floats can tell; if the proved bound still misses it, dividing is of no use
 
 
 def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Outcome:
-    deadline, program = Deadline.after(job.seconds_left), Program(job.problem)
-    deadline = deadline.early(proof_seconds(program.order))
-    goal, before = Goal(program, job.aim.level), job.start
-    is_new = before is None or before.frame != program.frame
-    admm = Admm(program, before.iterate.within(before.frame, program.frame) if before else Iterate.first(program))
-    values, best, is_finished = [] if is_new else list(before.values), None, False
-    for _ in range(max(int(job_seconds(program.order) / round_seconds(program.order)), 1)):
-        admm.run(_STEPS, lambda: stopped() or deadline.passed())
-        if stopped():
+    deadline, program, before = Deadline.after(job.seconds_left), Program(job.problem), job.start
+
+    def tick() -> None:
+        if stopped() or deadline.passed():
             raise OutOfTime
+
+    goal, is_new = Goal(program, job.aim.level, job.aim.strict), before is None or before.frame != program.frame
+    values = [] if is_new else list(before.values)
+    patience = _PATIENCE if concave_variables(job.problem) else _PATIENCE_BEFORE_SPLIT
+    start = before.iterate.within(before.frame, program.frame) if before else Iterate.first(program)
+    best, is_finished = None, False
+    for admm in _rounds(Admm(program, start), deadline.early(_SAFETY * proof_seconds(program.order)), tick):
         dual = admm.dual()
         best = dual if best is None or dual.value > best.value else best
         values.append(max([best.value, *values[-1:]]))
-        gap = goal.value - best.value
-        is_resolved = abs(gap) < _RESOLUTION * (1 + abs(best.value))
-        is_finished = gap < 0 or is_resolved or _has_stalled(values, goal.value, admm.value())
-        if is_finished or deadline.passed():
+        is_reached = goal.value - best.value < _RESOLUTION * (1 + abs(best.value))
+        if is_finished := is_reached or _has_stalled(values, goal.value, admm.value(), patience):
             break
-        admm.renew_cuts()
     assert best
-    bound, proof_bytes = goal.proved(best)
-    iterate = admm.iterate()
-    return Outcome(
-        bound,
-        None,
-        Statistics(int(is_new)),
-        Progress(program.frame, iterate, values, is_resolved),
-        proof_bytes,
-        _guess(program, iterate.moments, job.primal),
-        not is_finished,
-    )
+    bound, proof_bytes = goal.proved(best, tick)
+    progress = Progress(program.frame, admm.iterate(), values, is_reached)
+    guess = _guess(program, progress.iterate.moments, job.primal)
+    return Outcome(bound, None, Statistics(int(is_new)), progress, proof_bytes, guess, not is_finished)
 
 
-def _has_stalled(values: list[float], goal: float, primal_value: float) -> bool:
-    if len(values) <= _PATIENCE:
-        return False
+def _rounds(admm: Admm, deadline: Deadline, tick: Callable[[], None]) -> Iterator[Admm]:
+    """The state after each round of one job. Their number depends on the size, unless they take unusually long."""
+    seconds = job_seconds(admm.program.order)
+    latest = thread_time() + _SAFETY * seconds
+    for _ in range(math.ceil(seconds / round_seconds(admm.program.order))):
+        admm = admm.with_new_cuts()
+        admm.run(_STEPS, deadline, tick)
+        yield admm
+        if deadline.passed() or thread_time() > latest:
+            return
+
+
+def _has_stalled(values: list[float], goal: float, primal_value: float, patience: int) -> bool:
     gap = goal - values[-1]
-    is_short = goal - primal_value > _SHORTFALL * gap
-    if is_short and values[-1] - values[-1 - _PATIENCE] < _LEAST_GAIN * gap:
-        return True
-    return len(values) > 2 * _LONG_PATIENCE and values[-1] - values[len(values) // 2] < _LEAST_GAIN * gap
+
+    def gains_less(part: float, rounds: int) -> bool:
+        return len(values) > rounds and values[-1] - values[-1 - rounds] < part * gap
+
+    falls_short = goal - primal_value > _SHORTFALL * gap
+    return (falls_short and gains_less(_LEAST_GAIN, patience)) or gains_less(_LONG_GAIN, _LONG_PATIENCE * patience)
 
 
 def _guess(program: Program, moments: np.ndarray, primal: Rational | None) -> list[Rational] | None:

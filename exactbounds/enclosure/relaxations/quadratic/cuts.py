@@ -12,7 +12,6 @@ import numpy as np
 from .program import Program
 
 PRODUCT = -1
-NO_CUTS = np.zeros((0, 3), dtype=np.int64)
 _KEY_BITS = 20  # of the number of a form
 
 
@@ -45,6 +44,12 @@ def as_pairs(cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.n
     owners = np.concatenate([np.arange(len(cuts), dtype=np.int64), numbers, numbers])
     signs = np.repeat([1, -1], [len(cuts) + len(numbers), len(numbers)])
     return owners, signs, np.concatenate([cuts[:, 0], a ^ 1, b]), np.concatenate([cuts[:, 1], c ^ 1, c ^ 1])
+
+
+def entry_counts(program: Program, cuts: np.ndarray) -> np.ndarray:
+    """Roughly how many moments each cut has."""
+    lengths = np.count_nonzero(program.form_matrix, axis=1)
+    return lengths[cuts[:, 0]] * lengths[cuts[:, 1]]
 
 
 def restricted(cuts: np.ndarray, weights: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:

@@ -13,16 +13,18 @@ from typing import Any
 
 import numpy as np
 
+from ....core.deadline import Deadline
 from ...search import Method, Steps
 from . import cuts as cutting
-from .program import Program, concave_variables, is_quadratic_program
+from .program import Program, concave_variables, is_quadratic_program, is_sparse
 
 Cycle = tuple[int, ...]  # a path in the double cover that ends at the negative of its start
 
 _LEAST_VIOLATION = 1e-3
 _EDGE_LENGTH = 1e-5  # added to each, so that of equally violated cycles the one with the fewest edges is found
+_NOISE = 1e-5  # relative, in the costs; among tied solutions, each round would find another to cut off
 _DISTANCES_AT_ONCE = 2_000_000
-_IDLE_ROUNDS = 2  # a cycle is dropped after this many with no weight
+_IDLE_ROUNDS = 5  # a cycle is dropped after this many with no weight
 _PATIENCE, _LEAST_GAIN = 8, 0.01  # the method ends once it gains less than this part of its gap in so many rounds
 _LOADING_SECONDS, _SECONDS_PER_PRODUCT = 0.3, 2e-4
 
@@ -35,9 +37,8 @@ class OddCycles(Method):
         problem, settings, count = self.problem, self.settings, self.feasible.dimension
         if count <= settings.variables_for_cycles or not self.feasible.is_box or not is_quadratic_program(problem):
             return False
-        products = sum(len(monomial) == 2 for monomial in problem.objective)
-        is_sparse = 0 < products <= min(settings.products_for_cycles * count, settings.most_cycle_products)
-        return is_sparse and len(concave_variables(problem)) == count
+        has_size = len(problem.objective) <= settings.most_cycle_terms and is_sparse(problem, settings)
+        return has_size and len(concave_variables(problem)) == count
 
     def cost(self) -> float:
         return _LOADING_SECONDS + _SECONDS_PER_PRODUCT * len(self.problem.objective)
@@ -50,8 +51,8 @@ class OddCycles(Method):
         last_used: dict[Cycle, int] = {}
         while (solution := graph.solve(list(last_used), self.deadline.remaining())) is not None:
             products, weights = solution
-            dual, goal = Dual(*graph.dual(list(last_used), weights)), Goal(program, search.target())
-            yield goal.proved(dual)[0]
+            dual, goal = Dual(*graph.dual(list(last_used), weights)), Goal(program, search.target(), search.aim.strict)
+            yield goal.proved(dual, self.deadline.check)[0]
             search.points.descend_from(program.point(graph.corner(products)))
             values.append(dual.value)
             if len(values) > _PATIENCE and dual.value - values[-1 - _PATIENCE] < _LEAST_GAIN * (
@@ -60,10 +61,7 @@ class OddCycles(Method):
                 return
             last_used |= {cycle: len(values) for cycle, weight in zip(last_used, weights) if weight > 0}
             last_used = {cycle: last for cycle, last in last_used.items() if len(values) - last < _IDLE_ROUNDS}
-            violated = {}
-            for cycle in graph.violated_cycles(products):
-                self.deadline.check()
-                violated[cycle] = len(values)
+            violated = dict.fromkeys(graph.violated_cycles(products, self.deadline), len(values))
             if not violated:
                 return
             last_used |= violated
@@ -93,11 +91,11 @@ class Graph:
 
         if not cycles:
             return -np.sign(self.costs), np.zeros(0)
-        options = {"time_limit": seconds}
-        result = linprog(self.costs, *self._rows(cycles), bounds=(-1, 1), method="highs-ipm", options=options)
+        costs = self.costs * (1 + _NOISE * np.random.default_rng(0).random(len(self.costs)))
+        result = linprog(costs, *self._rows(cycles), bounds=(-1, 1), options={"time_limit": seconds})
         return (result.x, np.maximum(-result.ineqlin.marginals, 0)) if result.success else None
 
-    def violated_cycles(self, products: np.ndarray) -> Iterator[Cycle]:
+    def violated_cycles(self, products: np.ndarray, deadline: Deadline) -> Iterator[Cycle]:
         """The shortest through each vertex, if it is shorter than 1."""
         from scipy import sparse
         from scipy.sparse.csgraph import dijkstra
@@ -107,6 +105,7 @@ class Graph:
         ends = np.hstack([[2 * self.tails + a, 2 * self.heads + b] for a, b in flips]).astype(np.int32)
         cover = sparse.csr_array((np.maximum(lengths, 0) + _EDGE_LENGTH, tuple(ends)), (size, size))
         for starts in np.array_split(np.arange(0, size, 2, dtype=np.int64), size**2 // _DISTANCES_AT_ONCE + 1):
+            deadline.check()
             _, before = dijkstra(cover, False, starts, return_predecessors=True, limit=1 - _LEAST_VIOLATION)
             for start, previous in zip(starts.tolist(), before):
                 if previous[start ^ 1] >= 0:

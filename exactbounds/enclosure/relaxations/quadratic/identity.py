@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpz_mat
@@ -24,6 +25,8 @@ from ....core.rationals import ZERO, Rational, to_float
 from ...subproblem import DualBound, Subproblem
 from .cuts import PRODUCT, as_pairs
 from .program import Program, concave_variables
+
+Weights: TypeAlias = dict[tuple[int, int], int]
 
 _BITS = (8, 54)  # the fewest that are worth saving, and all that a float has
 _TERM_BYTES, _FORM_BYTES = 48, 30  # in a certificate: of a product of facts, and of a term of a form
@@ -93,25 +96,26 @@ class Decomposition:
         basis, cuts = program.basis() if vectors else [], dual.cuts[weights > 0]
         return cls(program.forms, basis, program.unit, bits, cuts, list(map(int, weights[weights > 0])), vectors)
 
-    def bound(self, problem: Subproblem) -> DualBound:
-        rest = polynomial.add(problem.objective, self._cuts(), -self.unit / 2**self.bits)
-        polynomial.accumulate(rest, self._squares(), -self.unit / 4**self.bits)
+    def bound(self, problem: Subproblem, tick: Callable[[], None]) -> DualBound:
+        rest = polynomial.add(
+            problem.objective, _bilinear(self.forms, self._cut_weights(), tick), -self.unit / 2**self.bits
+        )
+        polynomial.accumulate(rest, _bilinear(self.basis, self._gram(), tick), -self.unit / 4**self.bits)
         least = interval_bound(rest, problem.feasible.box)
         assert least is not None
         return DualBound(least, self.proof)
 
-    def _cuts(self) -> Polynomial:
+    def _cut_weights(self) -> Weights:
         pairs: Counter[tuple[int, int]] = Counter()
         for cut, sign, first, second in zip(*(column.tolist() for column in as_pairs(self.cuts))):
             pairs[first, second] += sign * self.weights[cut]
-        return _bilinear(self.forms, pairs)
+        return pairs
 
-    def _squares(self) -> Polynomial:
+    def _gram(self) -> Weights:
         order = len(self.vectors)
         factor = fmpz_mat([vector + [0] * (order - len(vector)) for vector in self.vectors])
         gram = (factor * factor.transpose()).tolist()
-        pairs = {(i, j): int(gram[i][j]) * (1 if i == j else 2) for i in range(order) for j in range(i, order)}
-        return _bilinear(self.basis, pairs)
+        return {(i, j): int(gram[i][j]) * (1 if i == j else 2) for i in range(order) for j in range(i, order)}
 
     def proof(self) -> Proof:
         places: dict[int, int] = {}
@@ -139,13 +143,17 @@ def _bits(program: Program, cut_count: int, loss: float) -> int:
     return math.ceil(np.clip(math.log2(errors) - math.log2(max(loss, 1e-300)), *_BITS))
 
 
-def _bilinear(forms: list[Polynomial], weights: dict[tuple[int, int], int]) -> Polynomial:
+def _bilinear(forms: list[Polynomial], weights: Weights, tick: Callable[[], None]) -> Polynomial:
     """The sum of weights[a, b] * forms[a] * forms[b]."""
-    cofactors: dict[int, Polynomial] = {}
+    rows: dict[int, list[tuple[int, int]]] = {}
     for (first, second), weight in weights.items():
-        polynomial.accumulate(cofactors.setdefault(first, {}), forms[second], mpq(weight))
+        rows.setdefault(first, []).append((second, weight))
     total: Polynomial = {}
-    for first, cofactor in cofactors.items():
+    for first, row in rows.items():
+        tick()
+        cofactor: Polynomial = {}
+        for second, weight in row:
+            polynomial.accumulate(cofactor, forms[second], mpq(weight))
         polynomial.accumulate(total, polynomial.multiply(forms[first], cofactor))
     return total
 
@@ -153,15 +161,17 @@ def _bilinear(forms: list[Polynomial], weights: dict[tuple[int, int], int]) -> P
 class Goal:
     """The value that a relaxation in floats has to reach, so that its proved and rounded bound meets a target."""
 
-    def __init__(self, program: Program, target: Rational | None) -> None:
+    def __init__(self, program: Program, target: Rational | None, strict: bool) -> None:
         self.program, self.lattice = program, Lattice.of(program.problem)
         if target is not None and self.lattice:
-            target = self.lattice.at_least(target) - self.lattice.unit * (1 - _LATTICE_MARGIN)
+            step = self.lattice.at_least(target)
+            below = step if strict and step == target else step - self.lattice.unit
+            target = below + self.lattice.unit * _LATTICE_MARGIN
         self.value = math.inf if target is None else program.scaled(target)
 
-    def proved(self, dual: Dual) -> tuple[DualBound, int]:
+    def proved(self, dual: Dual, tick: Callable[[], None]) -> tuple[DualBound, int]:
         """The bound, and the size of its proof."""
         distance = min(abs(dual.value - self.value), abs(dual.value) * _LARGEST_DISTANCE)
         decomposition = Decomposition.of(self.program, dual, distance * _ROUNDING_PART)
-        bound = decomposition.bound(self.program.problem)
+        bound = decomposition.bound(self.program.problem, tick)
         return self.lattice.rounded(bound) if self.lattice else bound, decomposition.size()

@@ -21,8 +21,14 @@ from ...subproblem import Subproblem
 
 
 def is_for_semidefinite(problem: Subproblem, settings: Settings) -> bool:
-    has_size = settings.few_variables < problem.feasible.dimension <= settings.most_semidefinite_variables
-    return has_size and is_quadratic_program(problem)
+    feasible = problem.feasible
+    has_size = settings.few_variables < feasible.dimension <= settings.most_semidefinite_variables
+    return has_size and len(feasible.constraints) <= settings.most_linear_constraints and is_quadratic_program(problem)
+
+
+def is_sparse(problem: Subproblem, settings: Settings) -> bool:
+    products = sum(len(monomial) > 1 for monomial in problem.objective)
+    return products <= settings.sparse_products * problem.feasible.dimension
 
 
 def is_quadratic_program(problem: Subproblem) -> bool:
