@@ -16,6 +16,7 @@ from ...core.rationals import ONE, Rational, simplest_between
 from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
 from ..subproblem import Aim, Subproblem
+from .quadratic.program import is_left_to_semidefinite
 
 _PRESOLVE_PASSES = 20  # over the terms, before a decision gets to work
 _LOADING_SECONDS = 0.02  # easy problems end before this, and never load what a decision needs
@@ -33,6 +34,9 @@ class AtLevel(Method):
         """The level to decide next, if any."""
 
     def applies(self) -> bool:
+        has_tolerance = self.search.aim.gap or self.search.aim.relative_gap
+        if has_tolerance and is_left_to_semidefinite(self.problem, self.settings):
+            return False
         return not self.search.aim.is_decision and self.problem.degree > 0 and not self.feasible.open_disjunctions
 
     def _bounds(self) -> tuple[Rational | None, Rational | None]:

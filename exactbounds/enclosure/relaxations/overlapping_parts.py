@@ -15,7 +15,7 @@ from ...domains.region import Interval
 from ..presolve.summands import Summands
 from ..search import Method, Steps
 from .bernstein.root import tensor_work
-from .quadratic.program import is_for_semidefinite, is_sparse
+from .quadratic.program import is_left_to_semidefinite
 
 _EFFORTS = (4, 16)  # of the search for the point to which the parts are fitted
 _CENTRING_WORK = 100_000  # products of terms that a shift to the centre of the box may cost, besides 4 for each term
@@ -30,7 +30,7 @@ class OverlappingParts(Method):
     def applies(self) -> bool:
         if not isinstance(self.feasible.shape, BoxRegion) or self.feasible.dimension < 3:
             return False
-        if is_for_semidefinite(self.problem, self.settings) and not is_sparse(self.problem, self.settings):
+        if is_left_to_semidefinite(self.problem, self.settings):
             return False
         if self.feasible.dimension > self.settings.variables_for_parts:
             return True

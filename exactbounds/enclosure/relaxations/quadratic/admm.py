@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ....core.deadline import Deadline
+from ....core.rationals import to_float
 from . import cuts as cutting
 from .identity import Dual
 from .program import Frame, Program
@@ -57,11 +58,11 @@ class Iterate(NamedTuple):
         kept = [0, *(whole.places[j] for j in part.places)]
         lift = np.eye(len(self.moments))[:, kept]  # z of the whole, from z of the part
         for j, place in whole.places.items():
-            lift[place] *= float(part.radii[j] / whole.radii[j])
-            lift[place, 0] = float((part.centres[j] - whole.centres[j]) / whole.radii[j])
+            lift[place] *= to_float(part.radii[j] / whole.radii[j])
+            lift[place, 0] = to_float((part.centres[j] - whole.centres[j]) / whole.radii[j])
             if not part.radii[j]:
                 cuts, weights = cutting.restricted(cuts, weights, 2 * j + int(lift[place, 0] < 0))
-        ratio = float(whole.unit / part.unit)
+        ratio = to_float(whole.unit / part.unit)
         return Iterate(
             self.moments[np.ix_(kept, kept)], ratio * lift.T @ self.slack @ lift, cuts, ratio * weights, self.penalty
         )
@@ -114,8 +115,7 @@ class Admm:
     def run(self, steps: int, deadline: Deadline, tick: Callable[[], None]) -> None:
         """At least one step, and no more past the deadline."""
         corner = self.tuning.constant**2
-        sizes = np.linalg.norm(self.objective[1:]) or 1.0, max(np.linalg.norm(self.moments), corner)
-        penalty = self.penalty * sizes[0] / sizes[1]
+        penalty = self.penalty * (_norm(self.objective[1:]) or 1.0) / max(_norm(self.moments), corner)
         objective, pushes = self.objective / penalty, self.weights / penalty
         moments, slack = self.moments, self.slack / penalty
         for _ in range(steps):
@@ -131,10 +131,10 @@ class Admm:
             tick()
             if deadline.passed():
                 break
-        self._balance(np.linalg.norm(slack - self.slack / penalty), np.linalg.norm(moments - self.moments))
+        self._balance(_norm(slack - self.slack / penalty), _norm(moments - self.moments))
         self.moments, self.slack, self.weights = moments, slack * penalty, pushes * penalty
 
-    def _balance(self, dual_move: Any, primal_move: Any) -> None:
+    def _balance(self, dual_move: float, primal_move: float) -> None:
         """Change the penalty towards that at which the slack and the moments move equally far."""
         if dual_move and primal_move:
             self.penalty = float(np.clip(self.penalty * (dual_move / primal_move) ** _ADAPTATION, *_PENALTY_RANGE))
@@ -190,6 +190,10 @@ class Admm:
         cuts = np.vstack([self.cuts, cutting.diagonal(self.program)])
         weights = np.append(self.weights, np.full(count, 4 * shift))
         return Dual(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
+
+
+def _norm(vector: np.ndarray) -> float:
+    return math.sqrt(vector @ vector)
 
 
 def _entry_pairs(starts: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:

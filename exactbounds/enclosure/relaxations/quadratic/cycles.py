@@ -128,7 +128,8 @@ class Graph:
             (cutting.products(first ^ 1, second ^ 1), 2 * np.abs(reduced)),
             (cutting.products(squared, squared ^ 1), -4 * program.values[is_square]),
         ]
-        return float(value), *cutting.restricted(*map(np.concatenate, zip(*parts)), one)
+        cuts, cut_weights = map(np.concatenate, zip(*parts))
+        return float(value), *cutting.restricted(cuts, cut_weights, one)
 
     def corner(self, products: np.ndarray) -> np.ndarray:
         """The corner that agrees with the signs of the products on a spanning forest of the surest ones."""

@@ -91,7 +91,7 @@ class Decomposition:
         weights = np.rint(np.ldexp(dual.weights, bits))
         vectors = []
         if dual.factor is not None:
-            triangle = np.rint(np.ldexp(np.linalg.qr(dual.factor.T, mode="r").T, bits))
+            triangle = np.rint(np.ldexp(np.transpose(np.linalg.qr(dual.factor.T, mode="r")), bits))
             vectors = [list(map(int, np.trim_zeros(row, "b").tolist())) for row in triangle]
         basis, cuts = program.basis() if vectors else [], dual.cuts[weights > 0]
         return cls(program.forms, basis, program.unit, bits, cuts, list(map(int, weights[weights > 0])), vectors)

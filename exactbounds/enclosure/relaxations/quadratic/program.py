@@ -6,9 +6,8 @@ variable j, scaled so that they sum to 1, and the constraints follow. Vectors an
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -24,6 +23,11 @@ def is_for_semidefinite(problem: Subproblem, settings: Settings) -> bool:
     feasible = problem.feasible
     has_size = settings.few_variables < feasible.dimension <= settings.most_semidefinite_variables
     return has_size and len(feasible.constraints) <= settings.most_linear_constraints and is_quadratic_program(problem)
+
+
+def is_left_to_semidefinite(problem: Subproblem, settings: Settings) -> bool:
+    """Whether other ways of closing a gap would only take its time."""
+    return is_for_semidefinite(problem, settings) and not is_sparse(problem, settings)
 
 
 def is_sparse(problem: Subproblem, settings: Settings) -> bool:
@@ -69,7 +73,7 @@ class Program:
         self.offset = entries.pop((0, 0))
         self.unit = power_of_two_above(max(map(abs, entries.values()), default=ONE))
         self.rows, self.columns = np.array(list(entries), dtype=np.int64).reshape(-1, 2).T
-        self.values = np.array([float(value / self.unit) for value in entries.values()])
+        self.values = np.array([to_float(value / self.unit) for value in entries.values()])
         self.frame = Frame(self.centres, self.radii, self.places, self.unit)
 
     def _centred(self, f: Polynomial) -> dict[tuple[int, int], Rational]:
@@ -108,7 +112,7 @@ class Program:
             matrix[2 * j : 2 * j + 2, [0, place]] = [[0.5, 0.5], [0.5, -0.5]]
         for row in range(2 * len(self.radii), len(self.forms)):
             for (_, place), value in self._centred(self.forms[row]).items():
-                matrix[row, place] = float(value)
+                matrix[row, place] = to_float(value)
         return matrix
 
     @cached_property
@@ -125,7 +129,7 @@ class Program:
         """A value of the objective, in the units of the floats."""
         return to_float((value - self.offset) / self.unit)
 
-    def point(self, coordinates: Sequence[Any]) -> list[Rational]:
+    def point(self, coordinates: np.ndarray) -> list[Rational]:
         point = list(self.centres)
         for j, s in zip(self.variables, coordinates):
             point[j] += self.radii[j] * mpq(min(max(float(s), -1.0), 1.0))

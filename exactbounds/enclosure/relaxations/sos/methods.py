@@ -7,6 +7,7 @@ from collections.abc import Generator
 
 from ...search import Method, Steps
 from ...subproblem import DualBound
+from ..quadratic.program import is_left_to_semidefinite
 
 
 class _BySquares(Method):
@@ -64,6 +65,8 @@ class MomentRelaxation(_BySquares):
     name = "moment relaxation"
 
     def applies(self) -> bool:
+        if is_left_to_semidefinite(self.problem, self.settings):
+            return False
         return not self.search.aim.is_decision and self.problem.degree > 0 and super().applies()
 
     def work(self) -> Generator[float | DualBound, None, None]:
