@@ -86,7 +86,8 @@ def _function(name: str, n: int) -> Any:
 
 @cache
 def _extremes(name: str, n: int) -> tuple[Fraction, Fraction]:
-    return minimize(_function(name, n), tol="1e-12").upper, maximize(_function(name, n), tol="1e-12").lower
+    least, most = (optimize(_function(name, n), tol="1e-12").point().value for optimize in (minimize, maximize))
+    return least, most
 
 
 @cache

@@ -149,33 +149,33 @@ class Repair:
         A variable in which the equation is linear keeps the point rational. The last variable of an equation is the one
         that it defines, if it comes from a function; solving for that keeps the user's variables rational.
         """
-        steps = self._steps(point)
+        steps, degrees = self._steps(point), [polynomial.degrees(g) for g in equations]
+        rows = np.array([_scaled_gradient(g, point, steps) for g in equations], dtype=float)
+        pending = sorted(range(len(equations)), key=lambda k: max(degrees[k], default=-1))
         owners: dict[int, int] = {}
-        order = sorted(range(len(equations)), key=lambda k: -max(polynomial.degrees(equations[k]), default=-1))
-        rows = np.zeros((len(equations), len(point)))
-        for k, g in enumerate(equations):
-            slopes = [slope * step for slope, step in zip(polynomial.gradient(g, point), steps)]
-            unit = power_of_two_above(max(map(abs, slopes)))
-            rows[k] = [to_float(slope / unit) for slope in slopes]
-        for k in order:
-            degrees = {
-                j: degree for j, degree in polynomial.degrees(equations[k]).items() if j not in owners and steps[j]
-            }
+        while pending:
+            k = pending.pop()
+            free = [j for j in degrees[k] if j not in owners and steps[j]]
+            if not prefers_linear and free and all(free[-1] not in degrees[other] for other in pending):
+                owners[free[-1]] = k  # it is solved for alone, which works even at a double root
+                continue
             scores = np.abs(rows[k]) * (np.abs(rows[k]) > _SMALLEST_PIVOT)
             scores[list(owners)] = 0
-            for j, degree in degrees.items():
-                is_preferred = degree == 1 if prefers_linear else j == max(degrees)
+            for j in free:
+                is_preferred = degrees[k][j] == 1 if prefers_linear else j == free[-1]
                 scores[j] *= _PREFERENCE ** (is_preferred - (point[j] in self.feasible.box[j]))
-            if (
-                not prefers_linear
-                and degrees
-                and all(max(degrees) not in polynomial.degrees(equations[i]) for i in order[order.index(k) + 1 :])
-            ):
-                owners[max(degrees)] = k  # no later equation has it, so it is solved for alone, even at a double root
-            elif scores.any():
-                owners[pivot := int(scores.argmax())] = k
+            if scores.any():
+                pivot = int(scores.argmax())
+                owners[pivot] = k
                 rows -= np.outer(rows[:, pivot] / rows[k, pivot], rows[k])
         return owners
+
+
+def _scaled_gradient(g: Polynomial, point: Sequence[Rational], steps: Sequence[Rational]) -> list[float]:
+    """The change of g for one step in each coordinate, scaled so that the greatest is about 1."""
+    slopes = [slope * step for slope, step in zip(polynomial.gradient(g, point), steps)]
+    unit = power_of_two_above(max(map(abs, slopes)))
+    return [to_float(slope / unit) for slope in slopes]
 
 
 def _reach(gradient: Sequence[Rational], steps: Sequence[Rational]) -> Rational:

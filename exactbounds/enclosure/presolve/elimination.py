@@ -125,7 +125,8 @@ class LinearEquations(Presolver):
     name = "eliminating variables"
 
     def divide(self) -> Sequence[Part]:
-        feasible, pivots = self.feasible, []
+        feasible = self.feasible
+        pivots: list[Pivot] = []
         fixed = [j for j, (low, high) in feasible.intervals.items() if low == high]
         equations = [next(feasible.side_polynomials([j])) for j in fixed]
         equations += [g for g, relation in feasible.constraints if relation == "=" and polynomial.degree(g) == 1]

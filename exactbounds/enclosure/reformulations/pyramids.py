@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from ...certificates.deductions import product_of, sum_of
 from ...certificates.proof import Fact, Hypothesis, Instance, Lemma, Proof, Proved, Split
@@ -19,8 +20,8 @@ from ...core.rationals import ONE, ZERO, Rational
 from ...domains.feasible import Constraint, FeasibleSet
 from ...domains.region import Interval
 from ...points.maps import PointMap
-from ..lemmas import all_hypotheses, hypotheses_of
-from ..reduction import Derived, Part, Restatement
+from ..lemmas import all_hypotheses
+from ..reduction import Derived, Part, Restatement, derived, each_hypothesis
 from ..subproblem import Subproblem
 
 
@@ -63,7 +64,7 @@ class Pyramids:
         self._centred: dict[int, tuple[Polynomial, Polynomial]] = {}
 
     def parts(self) -> list[Part]:
-        return [self._core(), *(self._pyramid(axis, sign) for axis, sign in self.apexes)]
+        return [self._core(), *(_Pyramid(self, axis, sign).restatement() for axis, sign in self.apexes)]
 
     def _core(self) -> Part:
         feasible = self.problem.feasible
@@ -75,93 +76,6 @@ class Pyramids:
         if id(f) not in self._centred:
             self._centred[id(f)] = f, compose(f, self.shift)
         return self._centred[id(f)][1]
-
-    def _pyramid(self, apex: Axis, sign: int) -> Part:
-        """The ratios follow the apex in cyclic order, so that a symmetric problem gives equal pyramids."""
-        feasible, position = self.problem.feasible, self.axes.index(apex)
-        turned = [*self.axes[position:], *self.axes[:position]]
-        place = {axis.index: own.index for axis, own in zip(turned, self.axes)}
-        last, t = place[apex.index], Proved(apex.form(sign))
-        box: list[Ends] = list(feasible.box)
-        values = [polynomial.multiply(polynomial.variable(j), t.polynomial) for j in range(feasible.dimension)]
-        signs = {axis.index: sign if axis.is_two_sided else 1 for axis in self.axes}  # opposite pyramids look alike
-        for axis in turned[1:]:
-            box[place[axis.index]] = (-ONE if axis.is_two_sided else ZERO, ONE)
-            values[place[axis.index]] = axis.form(signs[axis.index])
-        box[last] = ZERO, ONE if self.floor else self.height
-        values[last] = polynomial.constant(ONE) if self.floor else polynomial.power(t.polynomial, 2)
-
-        def transformed(f: Polynomial) -> tuple[Polynomial, int]:
-            """f in the new coordinates, divided by the power of t that is also returned."""
-            terms = []
-            for monomial, value in self.centred(f).items():
-                order = sum(e for j, e in monomial if j in place)
-                flips = sum(e for j, e in monomial if signs.get(j) == -1)
-                others = [(place.get(j, j), e) for j, e in monomial if j != apex.index]
-                terms.append((order, others, -value if flips % 2 else value))
-            power = (max if self.floor else min)((order for order, _, _ in terms), default=0)
-            monomials = (sorted([*others, (last, abs(order - power))]) for order, others, _ in terms)
-            return {tuple(p for p in m if p[1]): value for m, (_, _, value) in zip(monomials, terms)}, power
-
-        def related(known: Fact, exponent: int) -> Proof:
-            """For a goal that is the known fact times t^exponent."""
-            return product_of([known, *[t] * exponent], multiplier=[t] * -exponent)
-
-        def carried(constraint: Constraint) -> Derived:
-            g, power = transformed(constraint.polynomial)
-            exponent = (polynomial.degree(g) - power) * (2 if constraint.relation == "!=" else 1)
-            return Derived(
-                Constraint(g, constraint.relation),
-                lambda: [related(Proved(h), exponent) for h, _ in hypotheses_of(constraint)],
-            )
-
-        sides = [
-            Derived(Constraint(side), lambda side=side, j=j: [self._side_proof(side, j, last, apex, sign)])  # type: ignore[misc]
-            for j in range(feasible.dimension)
-            if j not in place or (j == last and not self.floor)
-            for side in FeasibleSet(tuple(box)).side_polynomials([j])
-        ]
-        free = [
-            (None, None) if j not in place or (j == last and not self.floor) else ends for j, ends in enumerate(box)
-        ]
-        positive = Derived(
-            Constraint(polynomial.variable(last), "!="), lambda: [None if self.floor else product_of([t] * 4)]
-        )
-        objective, power = transformed(self.problem.objective)
-        used = {
-            j
-            for f in (objective, *(transformed(g)[0] for g, _ in feasible.closed_constraints))
-            for j in polynomial.degrees(f)
-        }
-        return Restatement(
-            objective,
-            [ends if j in used else box[j] for j, ends in enumerate(free)],
-            [
-                *map(carried, self.constraints),
-                positive,
-                *(d for d in sides if polynomial.degrees(d.constraint[0]).keys() <= used),
-            ],
-            lambda fact: related(fact, power - polynomial.degree(objective)),
-            values,
-            t,
-            self._way_back(place, signs, apex, last),
-        )
-
-    def _side_proof(self, side: Polynomial, index: int, last: int, apex: Axis, sign: int) -> Proof:
-        """A side of t itself, or of a variable that is no axis. Pulled back, it is t times a side that is in force."""
-        t = apex.form(sign)
-        return product_of([Proved(compose(side, {index: t}) if index == last else side), Proved(t)])
-
-    def _way_back(self, place: Mapping[int, int], signs: Mapping[int, int], apex: Axis, last: int) -> PointMap:
-        own, one = polynomial.variable(last), polynomial.constant(ONE)
-        t, denominator = (one, own) if self.floor else (own, one)
-        values = [polynomial.multiply(polynomial.variable(j), denominator) for j in range(len(self.shift))]
-        for axis in self.axes:
-            y = t if axis is apex else polynomial.multiply(t, polynomial.variable(place[axis.index]))
-            values[axis.index] = polynomial.add(
-                polynomial.scale(denominator, axis.centre), y, signs[axis.index] * axis.scale
-            )
-        return PointMap(values, denominator)
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
         """A tournament finds the largest form. It has many leaves, so the proof for each winner is one lemma."""
@@ -196,3 +110,94 @@ class Pyramids:
             leads.append(Proved(self._lead(beaten_by[loser], loser)))
             loser = beaten_by[loser]
         return sum_of(leads)
+
+
+class _Pyramid:
+    """The pyramid where t = sign * y is the largest form, for the y of one axis, the apex.
+
+    Its coordinates take the places of the axes: first t or 1/t, called the radial one, and then the ratios in cyclic
+    order. So the pyramids of a symmetric or cyclic problem come out equal, and are searched once.
+    """
+
+    def __init__(self, whole: Pyramids, apex: Axis, sign: int) -> None:
+        self.whole, self.apex, self.is_at_infinity = whole, apex, bool(whole.floor)
+        position = whole.axes.index(apex)
+        self.turned = [*whole.axes[position:], *whole.axes[:position]]
+        self.place = {axis.index: own.index for axis, own in zip(self.turned, whole.axes)}
+        self.radial, self.t = self.place[apex.index], Proved(apex.form(sign))
+        self.signs = {axis.index: sign if axis.is_two_sided else 1 for axis in whole.axes}  # opposite ones look alike
+
+    def restatement(self) -> Restatement:
+        objective, power = self._transformed(self.whole.problem.objective)
+        constraints = list(map(self._carried, self.whole.constraints))
+        closed = [g for (g, relation), _ in constraints if relation != "!="]
+        box, sides = self._box(), []
+        for index in {j for f in (objective, *closed) for j in polynomial.degrees(f)}:
+            if index not in self.place or (index == self.radial and not self.is_at_infinity):
+                sides += map(self._side, FeasibleSet(tuple(box)).side_polynomials([index]))
+                box[index] = None, None
+        # Pulled back, the square of the radial coordinate is 1 at infinity, and otherwise t^4.
+        nonzero = None if self.is_at_infinity else product_of([self.t] * 4)
+        return Restatement(
+            objective,
+            box,
+            [*constraints, *sides, derived(Constraint(polynomial.variable(self.radial), "!="), nonzero)],
+            partial(self._times_power, exponent=power - polynomial.degree(objective)),
+            self._numerators(),
+            self.t,
+            self._way_back(),
+        )
+
+    def _box(self) -> list[Ends]:
+        box = list(self.whole.problem.feasible.box)
+        for axis in self.turned[1:]:
+            box[self.place[axis.index]] = -ONE if axis.is_two_sided else ZERO, ONE
+        box[self.radial] = ZERO, ONE if self.is_at_infinity else self.whole.height
+        return box
+
+    def _numerators(self) -> list[Polynomial]:
+        """The new coordinates in the old, over the common denominator t."""
+        t, count = self.t.polynomial, self.whole.problem.feasible.dimension
+        numerators = [polynomial.multiply(polynomial.variable(j), t) for j in range(count)]
+        for axis in self.turned[1:]:
+            numerators[self.place[axis.index]] = axis.form(self.signs[axis.index])
+        numerators[self.radial] = polynomial.constant(ONE) if self.is_at_infinity else polynomial.power(t, 2)
+        return numerators
+
+    def _transformed(self, f: Polynomial) -> tuple[Polynomial, int]:
+        """f in the new coordinates, divided by the power of t that leaves a polynomial; and that power."""
+        centred = self.whole.centred(f)
+        orders = {monomial: sum(e for j, e in monomial if j in self.place) for monomial in centred}
+        power = (max if self.is_at_infinity else min)(orders.values(), default=0)
+        result = {}
+        for monomial, value in centred.items():
+            exponents = {self.place.get(j, j): e for j, e in monomial} | {self.radial: abs(orders[monomial] - power)}
+            flips = sum(e for j, e in monomial if self.signs.get(j) == -1)
+            result[tuple(sorted((j, e) for j, e in exponents.items() if e))] = -value if flips % 2 else value
+        return result, power
+
+    def _times_power(self, known: Fact, exponent: int) -> Proof:
+        """For a goal that is the known fact times t^exponent, where the exponent may be negative."""
+        return product_of([known, *[self.t] * exponent], multiplier=[self.t] * -exponent)
+
+    def _carried(self, constraint: Constraint) -> Derived:
+        g, power = self._transformed(constraint.polynomial)
+        exponent = (polynomial.degree(g) - power) * (2 if constraint.relation == "!=" else 1)
+        premises = each_hypothesis(constraint, lambda known: self._times_power(Proved(known.polynomial), exponent))
+        return Derived(Constraint(g, constraint.relation), premises)
+
+    def _side(self, side: Polynomial) -> Derived:
+        """A side of t, or of a variable that is no axis. Pulled back, it is t times a side that is in force."""
+        in_force = compose(side, {self.radial: self.t.polynomial}) if self.radial in polynomial.degrees(side) else side
+        return derived(Constraint(side), self._times_power(Proved(in_force), 1))
+
+    def _way_back(self) -> PointMap:
+        radial, one = polynomial.variable(self.radial), polynomial.constant(ONE)
+        t, denominator = (one, radial) if self.is_at_infinity else (radial, one)
+        count = self.whole.problem.feasible.dimension
+        values = [polynomial.multiply(polynomial.variable(j), denominator) for j in range(count)]
+        for axis in self.turned:
+            y = t if axis is self.apex else polynomial.multiply(t, polynomial.variable(self.place[axis.index]))
+            centre = polynomial.scale(denominator, axis.centre)
+            values[axis.index] = polynomial.add(centre, y, self.signs[axis.index] * axis.scale)
+        return PointMap(values, denominator)
