@@ -188,7 +188,7 @@ class Admm:
         roots = np.sqrt(curvatures + shift)
         value = matrix[0, 0] - shift * count - np.sum((slopes / roots) ** 2)
         cuts = np.vstack([self.cuts, cutting.diagonal(self.program)])
-        weights = np.append(self.weights, np.full(count, 4 * shift))
+        weights = np.append(self.weights, np.full(count, 4.0 * shift))
         return Dual(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
 
 

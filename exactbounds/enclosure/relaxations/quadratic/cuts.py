@@ -16,7 +16,7 @@ _KEY_BITS = 20  # of the number of a form
 
 
 def products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return np.column_stack([np.minimum(first, second), np.maximum(first, second), np.full(len(first), PRODUCT)])
+    return np.column_stack([np.minimum(first, second), np.maximum(first, second), np.full_like(first, PRODUCT)])
 
 
 def triangles(sides: np.ndarray) -> np.ndarray:
