@@ -52,9 +52,7 @@ def compile_with_checker(coqc, tmp_path_factory):
 
     def compile_all(texts, ending=""):
         modules = "".join(f"Module M{i}.\n{text}End M{i}.\n" for i, text in enumerate(texts))
-        (folder / "Cases.v").write_text(
-            f"From Coq Require Import Reals.\nRequire Import Fixed.\n{modules}{ending}"
-        )
+        (folder / "Cases.v").write_text(f"From Coq Require Import Reals.\nRequire Import Fixed.\n{modules}{ending}")
         return run_coq(coqc, folder / "Cases.v")
 
     return compile_all

@@ -27,8 +27,12 @@ _MOST_RECOMBINED_DEGREE = 14
 @lru_cache(_REMEMBERED_FACTORISATIONS)
 def _factored(terms: frozenset[tuple[Monomial, Rational]]) -> Factorisation:
     f = dict(terms)
+    return algebra.factor(f, square_free=not _can_recombine(f))
+
+
+def _can_recombine(f: Polynomial) -> bool:
     degrees = polynomial.degrees(f)
-    return algebra.factor(f, square_free=len(degrees) > 1 and max(degrees.values()) > _MOST_RECOMBINED_DEGREE)
+    return len(degrees) < 2 or max(degrees.values()) <= _MOST_RECOMBINED_DEGREE
 
 
 def can_factor(f: Polynomial, settings: Settings) -> bool:
@@ -40,7 +44,7 @@ def can_factor(f: Polynomial, settings: Settings) -> bool:
 
 
 def factors_of(f: Polynomial, settings: Settings) -> Factorisation:
-    """Irreducible factors. A polynomial too large to factor counts as irreducible."""
+    """Irreducible factors. A factor too large to split counts as irreducible; no proof rests on its being so."""
     if not polynomial.degree(f):
         return Factorisation(f.get((), ZERO), [])
     if polynomial.degree(f) > 1 and can_factor(f, settings):
@@ -163,9 +167,22 @@ class Signs:
                 return None if if_zero is None else Proved(g, by_sign(g, None, if_zero, absurd([fact, negative_of(g)])))
         return None
 
+    def factors(self, f: Polynomial) -> Factorisation:
+        """As ``factors_of``. A polynomial too large for that is first divided by the denominators that it has."""
+        is_small = can_factor(f, self.settings) and _can_recombine(f)
+        for g, relation in self.feasible.constraints if polynomial.degree(f) > 1 and not is_small else ():
+            for divisor, _ in factors_of(g, self.settings).factors if relation in ("!=", ">") else ():
+                if len(divisor) < len(f) and not (division := algebra.divide(f, divisor))[1]:
+                    constant, factors = self.factors(division[0])
+                    times = 1 + sum(own for factor, own in factors if factor == divisor)
+                    return Factorisation(
+                        constant, [(divisor, times), *(pair for pair in factors if pair[0] != divisor)]
+                    )
+        return factors_of(f, self.settings)
+
     def split(self, f: Polynomial, strict: bool) -> Signed:
         """Take out each factor whose sign is known, and each square; if ``strict``, only those that cannot vanish."""
-        constant, factors = factors_of(f, self.settings)
+        constant, factors = self.factors(f)
         known, rest = [], []
         for factor, times in factors:
             if fact := self.signed(factor, strict):

@@ -187,15 +187,16 @@ class DefinedVariable(Presolver):
 
     def by_nonzero_lead(self, index: int, equation: Polynomial, lead: Polynomial) -> Part | None:
         """A factor of the lead whose sign is unknown is made a square, by multiplying the equation with it."""
-        squares = [(factor, self.signs.nonzero(factor)) for factor, _ in factors_of(lead, self.settings).factors]
+        squares = [(factor, self.signs.nonzero(factor)) for factor, _ in self.signs.factors(lead).factors]
         if not all(square for _, square in squares):
             return None
-        unsigned = self.signs.split(lead, strict=True).rest_product()
-        positive = polynomial.multiply(lead, unsigned)
-        constant, known, _ = self.signs.split(positive, strict=True)
+        signed = self.signs.split(lead, strict=True)
+        unsigned = signed.rest_product()  # each of its factors once, as the squares are taken out
+        known = [*signed.known, *(square for factor, square in squares if square and (factor, 1) in signed.rest)]
+        positive = Proved(polynomial.multiply(lead, unsigned), product_of(known, abs(signed.constant)))
         rest = polynomial.by_power(equation, index).get(0, {})
         value = polynomial.negate(polynomial.multiply(rest, unsigned))
-        pivot = Pivot(index, value, [Multiple(unsigned, equation)], Proved(positive, product_of(known, constant)))
+        pivot = Pivot(index, value, [Multiple(unsigned, equation)], positive)
         self.keeps_values = index not in self.problem.degrees
         nonzero = [derived(Constraint(factor, "!="), square.proof) for factor, square in squares if square]
         return without_variables(self.problem, [pivot], nonzero)

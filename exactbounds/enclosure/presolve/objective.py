@@ -10,7 +10,7 @@ from ...core import polynomial
 from ...core.polynomial import Polynomial
 from ...domains.feasible import Constraint
 from ..reduction import Derived, Part, Presolver, Restatement, unchanged
-from ..signs import Signs, factors_of
+from ..signs import Signs
 from ..subproblem import Subproblem
 
 
@@ -29,7 +29,7 @@ class FactoredObjective(Presolver):
         if not split.known:
             return []
         # Where a divisor vanishes so does the objective, so the quotient matters only where none does.
-        factors = factors_of(f, self.settings).factors
+        factors = signs.factors(f).factors
         self.vanishing = [p for p, times in factors if (p, times) not in split.rest and not signs.nonzero(p)]
         constraints = [*unchanged(self.feasible.constraints), *(Derived(Constraint(p, "!=")) for p in self.vanishing)]
         weight = abs(split.constant)
@@ -69,7 +69,7 @@ class SignOfFactor(Presolver):
         if not self.search.aim.is_decision or self.feasible.dimension < 2:
             return []
         signs = Signs(self.feasible, self.settings)
-        factors = factors_of(self.problem.objective, self.settings).factors
+        factors = signs.factors(self.problem.objective).factors
         unknown = [factor for factor, times in factors if times % 2 and not signs.signed(factor)]
         if len(unknown) < 2:
             return []
