@@ -1,0 +1,169 @@
+"""Sets of inequalities, beside z3 and Triples:  python benchmarks/claims.py FILE [--limit SECONDS] [--only PROVER ...]
+
+FILE is a JSON list of objects with a "claim" and the hypotheses that are "given", over the reals. Each attempt runs in
+a forked process, which a timer ends at the limit. Times are CPU seconds, and loading a prover is not timed. A claim
+counts for exactbounds only if its certificate verifies. The exit status is 1 if provers disagree or exactbounds fails.
+"""
+
+import argparse
+import json
+import multiprocessing
+import signal
+import statistics
+import sys
+from pathlib import Path
+from time import process_time
+from typing import NamedTuple
+
+import exactbounds as eb
+from exactbounds.parsing import tree as trees
+from exactbounds.parsing.formula import comparisons_in, read_formula
+
+WARM_UP = {"claim": "a^4 + b^4 + 1 >= a^2*b^2 + a*b", "given": ["a^2 + b^2 >= 1/9"]}
+
+
+def translated(tree, operations):
+    """An expression in another system's terms."""
+    if isinstance(tree, trees.Number):
+        return operations["number"](tree.value)
+    if isinstance(tree, trees.Name):
+        return operations["name"](tree.name)
+    parts = [translated(part, operations) for part in trees.children(tree)]
+    if isinstance(tree, trees.Power):
+        return operations["*"](*parts * tree.exponent)
+    kind = {trees.Sum: "+", trees.Product: "*", trees.Quotient: "/"}.get(type(tree)) or tree.function
+    return operations[kind](*parts)
+
+
+def differences(text, operations):
+    """Each comparison in the text, as a relation and what stands in it to zero."""
+    for left, relation, right in ((c.left, c.relation, c.right) for c in comparisons_in(read_formula(text).formula)):
+        difference = translated(left, operations) - translated(right, operations)
+        yield (relation.replace("<", ">"), -difference) if "<" in relation else (relation, difference)
+
+
+def by_exactbounds(case):
+    verdict = eb.prove(case["claim"], given=case["given"] or ["0 < 1"], time_limit=None)
+    return verdict.status, verdict
+
+
+def by_z3(case):
+    import z3
+
+    solver = z3.SolverFor("QF_NRA")
+
+    def root(a):
+        value = z3.FreshReal()
+        solver.add(value >= 0, value * value == a)
+        return value
+
+    def quotient(a, b):
+        solver.add(b != 0)
+        return a / b
+
+    operations = {
+        "number": lambda value: z3.RealVal(str(value)),
+        "name": z3.Real,
+        "+": lambda *parts: z3.Sum(z3.RealVal(0), *parts),
+        "*": lambda *parts: z3.Product(z3.RealVal(1), *parts),
+        "/": quotient,
+        "sqrt": root,
+        "abs": lambda a: z3.If(a >= 0, a, -a),
+    }
+    conditions = {">=": lambda d: d >= 0, ">": lambda d: d > 0, "=": lambda d: d == 0, "!=": lambda d: d != 0}
+    solver.add(*(conditions[relation](d) for text in case["given"] for relation, d in differences(text, operations)))
+    solver.add(*(z3.Not(conditions[relation](d)) for relation, d in differences(case["claim"], operations)))
+    return {"unsat": "proved", "sat": "refuted"}.get(str(solver.check()), "undecided"), None
+
+
+def by_triples(case):
+    """It knows no strict inequalities, so it gets their closures. It gives no counterexamples."""
+    import sympy
+    from triples import sum_of_squares
+
+    operations = {
+        "number": lambda value: sympy.Rational(str(value)),
+        "name": sympy.Symbol,
+        "+": sympy.Add,
+        "*": sympy.Mul,
+        "/": lambda a, b: a / b,
+        "sqrt": sympy.sqrt,
+        "abs": sympy.Abs,
+    }
+    given = [pair for text in case["given"] for pair in differences(text, operations)]
+    inequalities, equations = [d for r, d in given if ">" in r], [d for r, d in given if r == "="]
+    ((_, goal),) = differences(case["claim"], operations)
+    try:
+        return "proved" if sum_of_squares(goal, inequalities, equations) else "undecided", None
+    except Exception:  # its own failures count as no answer
+        return "undecided", None
+
+
+PROVERS = {"exactbounds": by_exactbounds, "z3": by_z3, "Triples": by_triples}
+
+
+class Outcome(NamedTuple):
+    status: str
+    seconds: float = 0
+    checking_seconds: float = 0
+    certificate_bytes: int = 0
+
+
+def attempt(prover, case, limit, pipe):
+    signal.setitimer(signal.ITIMER_PROF, limit)
+    began = process_time()
+    status, verdict = prover(case)
+    seconds = process_time() - began
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    began, text = process_time(), ""
+    if verdict is not None and status != "undecided":
+        eb.verify(json.loads(text := json.dumps(verdict.certificate())))
+    pipe.send(Outcome(status, seconds, process_time() - began, len(text)))
+
+
+def outcome_of(prover, case, limit):
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=attempt, args=(prover, case, limit, theirs))
+    process.start()
+    process.join()
+    if ours.poll():
+        return ours.recv()
+    has_failed = prover is by_exactbounds and process.exitcode != -signal.SIGPROF
+    return Outcome("failed" if has_failed else "undecided", limit)
+
+
+def summary(name, outcomes):
+    decided = [outcome for outcome in outcomes if outcome.status in ("proved", "refuted")]
+    counts = [sum(outcome.status == status for outcome in outcomes) for status in ("proved", "refuted")]
+    seconds = [outcome.seconds for outcome in decided] or [0]
+    row = f"   {name}, {counts[0]}, {counts[1]}, {len(outcomes) - len(decided)}"
+    row += f", {statistics.median(seconds):.2g}, {max(seconds):.2g}"
+    if size := max(outcome.certificate_bytes for outcome in outcomes):
+        checking = max(outcome.checking_seconds for outcome in outcomes)
+        row += f"\n   (checking takes at most {checking:.2g} s, for at most {size / 1e6:.2g} MB)"
+    return row
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--limit", type=float, default=10)
+    parser.add_argument("--only", nargs="+", choices=PROVERS, default=list(PROVERS))
+    parser.add_argument("--every", type=int, default=1, help="take only every nth claim")
+    options = parser.parse_args()
+    cases = json.loads(options.file.read_text())[:: options.every]
+    results = {name: [] for name in options.only}
+    for name, outcomes in results.items():
+        PROVERS[name](WARM_UP)
+        for number, case in enumerate(cases):
+            outcomes.append(outcome := outcome_of(PROVERS[name], case, options.limit))
+            print(f"{name}, {case.get('name', number)}: {outcome.status}, {outcome.seconds:.2f} s", file=sys.stderr)
+    print("   :header: prover, proved, refuted, undecided, median seconds, most seconds\n")
+    print("\n".join(summary(name, outcomes) for name, outcomes in results.items()))
+    statuses = [{outcome.status for outcome in own} for own in zip(*results.values())]
+    return int(any({"proved", "refuted"} <= own or "failed" in own for own in statuses))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
