@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Generator
-from typing import TypeAlias, TypeVar
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -22,13 +23,20 @@ log = logging.getLogger("exactbounds")
 Result = TypeVar("Result")
 #: Before each piece of its work, it yields the estimated seconds of that piece.
 Work: TypeAlias = Generator[float, None, Result]
+Points: TypeAlias = Sequence[Sequence[Rational]]
 
 _INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
 _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior
 _EXHAUSTED = 1e-13  # a duality gap
-_MOST_REDUCTIONS = 12
+_MOST_REDUCTIONS = 20
 _TRUSTED_TOLERANCE = 1e-5  # of a guessed kernel. Worse guesses wait for as long as there are better ones
 _DESCENTS, _DESCENT_SECONDS = (8, 8, 16), 4e-3
+
+
+class Solution(NamedTuple):
+    program: Program  # on its final face
+    grams: np.ndarray  # in floats
+    summands: list[Summand]
 
 
 def building_seconds(ansatz: Ansatz) -> float:
@@ -62,63 +70,49 @@ class Attempt:
         self.structure, self.zeros, self.memory_bytes, self.most_bits = structure, zeros, memory_bytes, most_bits
         self.descents = list(_DESCENTS) if structure.cone.goal else []
 
-    def identity(self, ansatz: Ansatz) -> Work[tuple[Program, np.ndarray, list[Summand]] | None]:
-        """The program on its final face, a solution in floats, and an exact one."""
+    def identity(self, ansatz: Ansatz, hints: Points) -> Work[Solution | None]:
+        """The hints are points that may lie near zeros."""
         yield building_seconds(ansatz)
         whole = Program(Equations(self.structure), self.structure.cone, ansatz.blocks, self.memory_bytes)
-        pruned = whole.pruned_blocks()
-        if not self.structure.is_enough(pruned):
+        blocks: list[Block] | None = whole.pruned_blocks()
+        if not blocks or not self.structure.is_enough(blocks):
             return None
-        blocks, first = self.zeros.confine(pruned), None
+        blocks, first = self.zeros.confine(blocks), None
         for _ in range(_MOST_REDUCTIONS):
-            if not self.structure.is_enough(blocks):
+            if not blocks or not self.structure.is_enough(blocks) or self.zeros.negative_point is not None:
                 break
             yield building_seconds(Ansatz(ansatz.degree, blocks))
             program = whole.with_blocks(blocks)
             yield program.seconds_to_prepare()
             iterate = yield from self._most_interior(program)
-            if iterate is None:
+            log.debug("%s, %d zeros: %s", program, self.zeros.count, iterate)
+            if iterate is None or iterate.bound < _INFEASIBLE:
                 break
-            log.debug(
-                "degree %d, orders %s, %d rows: %s",
-                ansatz.degree,
-                program.layout.orders,
-                len(program.rows),
-                (iterate.t, *iterate[3:]),
-            )
-            if iterate.bound < _INFEASIBLE:
-                break
-            grams = iterate.x + iterate.t * program.layout.identity
             if iterate.t > iterate.residual:
                 yield rounding_seconds(program)
-                if summands := self._exact(program, grams, iterate.t > _CLEARLY_INTERIOR):
-                    return program, grams, summands
-            if (yield from self._finds_more_zeros()):
-                blocks = self.zeros.confine(pruned)
-                continue
+                grams = iterate.x + iterate.t * program.layout.identity
+                if summands := self._exact(program, grams, iterate.t):
+                    return Solution(program, grams, summands)
             first = first or (program, iterate)
-            if (smaller := _on_numerical_face(program, iterate)) is None:
-                break
-            blocks = smaller
-        if first is None:
+            blocks = yield from self._smaller_face(program, iterate, hints)
+        return (yield from self._with_tiny_margin(*first)) if first else None
+
+    def _exact(self, program: Program, grams: np.ndarray, least: float) -> list[Summand] | None:
+        projection = Projection(program)
+        summands = rounded(projection, grams)
+        if summands is None and least > _CLEARLY_INTERIOR:  # the exact equations may need more digits than floats have
+            lowered = grams - least / 2 * program.layout.identity
+            return refined(projection, lowered, program.layout.orders, self.most_bits)
+        return summands
+
+    def _with_tiny_margin(self, program: Program, iterate: Iterate) -> Work[Solution | None]:
+        """The program may have an interior after all, which floats cannot see."""
+        if self.zeros.touches or self.zeros.negative_point is not None or not self.structure.cone.goal:
             return None
-        program, iterate = first  # the margin may be positive after all, but too small for floats
         yield 3 * rounding_seconds(program)
         ranks = ranks_of(program, iterate.x, _dual_of(program, iterate))
         summands = refined(Projection(program), iterate.x, ranks, self.most_bits)
-        return (program, iterate.x, summands) if summands else None
-
-    def _exact(self, program: Program, grams: np.ndarray, is_clear: bool) -> list[Summand] | None:
-        projection = Projection(program)
-        summands = rounded(projection, grams)
-        if summands is None and is_clear:
-            return refined(
-                projection,
-                grams - _least(program, grams) / 2 * program.layout.identity,
-                program.layout.orders,
-                self.most_bits,
-            )
-        return summands
+        return Solution(program, iterate.x, summands) if summands else None
 
     def _most_interior(self, program: Program) -> Work[Iterate | None]:
         """Maximise t such that X + t I meets the equations, for semidefinite X with a mean eigenvalue of 1."""
@@ -142,32 +136,31 @@ class Attempt:
                 return step
         return best
 
-    def _finds_more_zeros(self) -> Work[bool]:
-        before = self.zeros.count
-        while self.descents and self.zeros.count == before:
-            starts = self.descents.pop(0)
-            yield starts * _DESCENT_SECONDS
-            self.zeros.descend(starts)
-        return self.zeros.count > before
+    def _smaller_face(self, program: Program, iterate: Iterate, hints: Points) -> Work[list[Block] | None]:
+        """From more zeros, or from the kernels of an optimal solution. Zeros are exact, and serve at every degree."""
+        if len(self.descents) == len(_DESCENTS) and (blocks := (yield from self._by_more_zeros(program, hints))):
+            return blocks
+        pairs = zip(program.layout.matrices(iterate.x), program.layout.matrices(_dual_of(program, iterate)))
+        guesses = [kernel_of(gram, dual, frame[1]) for (gram, dual), frame in zip(pairs, program.frames)]
+        tolerance = min((guess.tolerance for guess in guesses if guess), default=math.inf)
+        while self.descents and tolerance > _TRUSTED_TOLERANCE:
+            if blocks := (yield from self._by_more_zeros(program, hints)):
+                return blocks
+        if not any(guesses):
+            return None
+        allowed = max(tolerance, _TRUSTED_TOLERANCE)
+        conditions = [guess.conditions if guess and guess.tolerance <= allowed else [] for guess in guesses]
+        return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]
 
-
-def _least(program: Program, grams: np.ndarray) -> float:
-    return min(float(np.linalg.eigvalsh(stack).min()) for stack in program.layout.stacks(grams))
+    def _by_more_zeros(self, program: Program, hints: Points) -> Work[list[Block] | None]:
+        starts, known = self.descents.pop(0), self.zeros.count
+        yield starts * _DESCENT_SECONDS
+        self.zeros.descend(starts, hints)
+        blocks = self.zeros.confine(program.blocks) if self.zeros.count > known else program.blocks
+        return blocks if sum(block.order for block in blocks) < sum(program.layout.orders) else None
 
 
 def _dual_of(program: Program, iterate: Iterate) -> np.ndarray:
     """Z, scaled to the size of X."""
     identity = program.layout.identity
     return (program.operator.adjoint(iterate.y[:-1]) + iterate.y[-1] * identity) * identity.sum()
-
-
-def _on_numerical_face(program: Program, iterate: Iterate) -> list[Block] | None:
-    """The blocks without the kernels of an optimal solution. None if no kernel can be recognised."""
-    pairs = zip(program.layout.matrices(iterate.x), program.layout.matrices(_dual_of(program, iterate)))
-    guesses = [kernel_of(gram, dual, frame[1]) for (gram, dual), frame in zip(pairs, program.frames)]
-    if not any(guesses):
-        return None
-    allowed = max(min(guess.tolerance for guess in guesses if guess), _TRUSTED_TOLERANCE)
-    log.debug("kernels: %s", [guess and (len(guess.conditions), guess.tolerance) for guess in guesses])
-    conditions: list[list[list[Rational]]] = [g.conditions if g and g.tolerance <= allowed else [] for g in guesses]
-    return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]

@@ -82,7 +82,7 @@ class _Relaxation:
         if not iterates:
             return
         last = iterates[-1]
-        log.debug("degree %d, orders %s: %s", self.ansatz.degree, program.layout.orders, (last.t, *last[3:]))
+        log.debug("%s: %s", program, last)
         for point in self._points(last.y):
             yield self.search.points.cost(1)
             self.search.points.aim_at(self.search.slack(), self.search.precision())

@@ -66,6 +66,15 @@ class Cone:
         """f in the subproblem's variables."""
         return compose(f, self.values)
 
+    def coordinates_of(self, point: Sequence[Rational]) -> list[Rational]:
+        return [polynomial.evaluate(value, point) for value in self.values]
+
+    def point_of(self, coordinates: Sequence[Rational]) -> dict[int, Rational]:
+        """The subproblem's variables on the ray through coordinates at which ``one`` is positive."""
+        scale = polynomial.evaluate(self.one, coordinates) if self.one else ONE
+        scaled = [x / scale**weight for x, weight in zip(coordinates, self.weights)]
+        return {index: polynomial.evaluate(form, scaled) for index, form in self.variables.items()}
+
     def above(self, level: Rational) -> Cone:
         assert self.one
         return replace(self, goal=polynomial.add(self.goal, polynomial.power(self.one, self.degree), -level))

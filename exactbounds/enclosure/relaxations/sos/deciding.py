@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from gmpy2 import mpq
+
 from ....certificates.proof import Proved
-from ....core import polynomial
 from ....core.errors import TooLargeError
 from ....core.polynomial import Polynomial
 from ....core.rationals import ZERO, Rational, bit_size
@@ -36,7 +37,7 @@ def decide(search: Search) -> Generator[float | DualBound, None, None]:
     levels = {ZERO}
 
     def push(prover: _Prover) -> None:
-        if ansatz := next(prover.ladder, None):
+        if prover.is_hopeful() and (ansatz := next(prover.ladder, None)):
             heapq.heappush(waiting, (ansatz.entries, provers.index(prover), prover, ansatz))
 
     for prover in provers:
@@ -46,8 +47,7 @@ def decide(search: Search) -> Generator[float | DualBound, None, None]:
         with suppress(TooLargeError):
             if bound := (yield from prover.bound(ansatz)):
                 yield bound
-        if prover.zeros.negative_point is None:
-            push(prover)
+        push(prover)
         best = _simple_best_point(search)
         if best and best.value not in levels and 0 < best.value * _BARELY_POSITIVE < unit_of(problem.objective):
             levels.add(best.value)
@@ -74,11 +74,20 @@ class _Prover:
         memory_bytes = context.settings.squares_memory_bytes
         self.attempt = Attempt(self.structure, self.zeros, memory_bytes, search.precision())
 
+    def is_hopeful(self) -> bool:
+        """Not if the goal is negative somewhere on the cone. That point may then refute the claim."""
+        point, cone = self.zeros.negative_point, self.structure.cone
+        if point is not None:
+            self.search.points.descend_from(self.search.points.completed(cone.point_of([*map(mpq, point.tolist())])))
+        return point is None
+
     def bound(self, ansatz: Ansatz) -> Work[DualBound | None]:
         search, cone = self.search, self.structure.cone
         if best := _simple_best_point(search):
-            self.zeros.offer([polynomial.evaluate(value, best.point) for value in cone.values])
-        found = yield from self.attempt.identity(ansatz)
+            self.zeros.offer(cone.coordinates_of(best.point))
+        hints = [cone.coordinates_of(search.points.best.point)] if search.points.best else []
+        import logging; logging.getLogger("exactbounds").debug(f"DBG depth {search.context.depth} w{cone.weights} goal {cone.degree}/{len(cone.goal)} eq {[cone.degree_of(g) for g in cone.equations]} facts {self.structure.degrees} G{len(self.structure.group)} D{ansatz.degree} entries {ansatz.entries}")
+        found = yield from self.attempt.identity(ansatz, hints)
         if found is None:
             return None
         program, _, summands = found

@@ -11,8 +11,9 @@ import numpy as np
 import scipy.linalg
 from gmpy2 import mpq
 
+from ....core.algebra import from_flint
 from ....core.errors import TooLargeError
-from ....core.matrices import reduced_rows
+from ....core.matrices import flint_matrix, reduced_rows
 from ....core.rationals import Rational, common_denominator
 from .blocks import Block
 
@@ -27,6 +28,14 @@ _CHANCE = 0.05  # the most, that a denominator fits by accident
 def _whole_row(row: Sequence[Rational]) -> list[int]:
     denominator = common_denominator(row)
     return [int(value * denominator) for value in row]
+
+
+def on_basis(block: Block, conditions: Sequence[Sequence[Rational]]) -> Sequence[Sequence[Rational]]:
+    """Linear functionals on a block's monomials, as functionals on its basis."""
+    if block.face is None or not conditions:
+        return conditions
+    values = flint_matrix(conditions) * flint.fmpz_mat([list(row) for row in block.face]).transpose()
+    return [[from_flint(entry) for entry in row] for row in values.tolist()]
 
 
 def confined(block: Block, conditions: Sequence[Sequence[Rational]]) -> Block | None:

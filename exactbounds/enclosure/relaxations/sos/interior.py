@@ -33,6 +33,9 @@ class Iterate(NamedTuple):
     residual: float  # of the primal equations
     dual_residual: float  # the part that is left of the first one
 
+    def __str__(self) -> str:
+        return f"{self.t:.3g} <= t <= {self.bound:.3g}, gap {self.gap:.1g}, residual {self.residual:.1g}"
+
 
 class _Step(NamedTuple):
     x: np.ndarray  # this and z are scaled

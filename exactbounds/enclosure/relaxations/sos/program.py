@@ -117,6 +117,11 @@ class Program:
             for own, products in zip(entries, self.products)
         ]
 
+    def __str__(self) -> str:
+        cone, orders = self.cone, self.layout.orders
+        sizes = f"{len(self.rows)} rows, {len(orders)} blocks of order up to {orders[-1]}"
+        return f"degree {cone.degree_of(self.factors[-1]) + 2 * cone.degree_of(self.blocks[-1].basis[0])} in {cone.dimension} coordinates, {sizes}"
+
     def _factor(self, block: Block) -> Polynomial:
         product = product_of(self.cone, block.facts)
         return polynomial.multiply(product, polynomial.scale(self.cone.goal, -ONE)) if block.in_multiplier else product
