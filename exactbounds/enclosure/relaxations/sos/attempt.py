@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ....core.rationals import Rational
+from ...search import Search
 from . import solvers
 from .blocks import Ansatz, Block, Structure
 from .faces import confined, kernel_of
 from .interior import Iterate, Sdp
 from .program import Equations, Program, Summand
-from .rounding import Projection, refined, rounded
+from .refining import refined, sharp_point
+from .rounding import Projection, rounded
 from .zeros import Zeros
 
 log = logging.getLogger("exactbounds")
@@ -23,7 +24,6 @@ log = logging.getLogger("exactbounds")
 Result = TypeVar("Result")
 #: Before each piece of its work, it yields the estimated seconds of that piece.
 Work: TypeAlias = Generator[float, None, Result]
-Points: TypeAlias = Sequence[Sequence[Rational]]
 
 _INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
 _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior
@@ -66,16 +66,17 @@ def ranks_of(program: Program, x: np.ndarray, z: np.ndarray) -> list[int]:
 
 
 class Attempt:
-    def __init__(self, structure: Structure, zeros: Zeros, memory_bytes: float, most_bits: int) -> None:
-        self.structure, self.zeros, self.memory_bytes, self.most_bits = structure, zeros, memory_bytes, most_bits
+    """The attempts on one cone, which share its zeros."""
+
+    def __init__(self, search: Search, structure: Structure) -> None:
+        self.search, self.structure, self.zeros = search, structure, Zeros(structure)
         self.descents = list(_DESCENTS) if structure.cone.goal else []
 
-    def identity(self, ansatz: Ansatz, hints: Points) -> Work[Solution | None]:
-        """The hints are points that may lie near zeros."""
+    def identity(self, ansatz: Ansatz) -> Work[Solution | None]:
         yield building_seconds(ansatz)
-        whole = Program(Equations(self.structure), self.structure.cone, ansatz.blocks, self.memory_bytes)
+        whole = Program(Equations(self.structure), self.structure.cone, ansatz.blocks)
         blocks: list[Block] | None = whole.pruned_blocks()
-        if not blocks or not self.structure.is_enough(blocks):
+        if not blocks or not self.structure.is_enough(blocks) or not self.structure.is_new(blocks):
             return None
         blocks, first = self.zeros.confine(blocks), None
         for _ in range(_MOST_REDUCTIONS):
@@ -94,7 +95,7 @@ class Attempt:
                 if summands := self._exact(program, grams, iterate.t):
                     return Solution(program, grams, summands)
             first = first or (program, iterate)
-            blocks = yield from self._smaller_face(program, iterate, hints)
+            blocks = yield from self._smaller_face(program, iterate)
         return (yield from self._with_tiny_margin(*first)) if first else None
 
     def _exact(self, program: Program, grams: np.ndarray, least: float) -> list[Summand] | None:
@@ -102,7 +103,7 @@ class Attempt:
         summands = rounded(projection, grams)
         if summands is None and least > _CLEARLY_INTERIOR:  # the exact equations may need more digits than floats have
             lowered = grams - least / 2 * program.layout.identity
-            return refined(projection, lowered, program.layout.orders, self.most_bits)
+            return refined(projection, lowered, program.layout.orders)
         return summands
 
     def _with_tiny_margin(self, program: Program, iterate: Iterate) -> Work[Solution | None]:
@@ -111,7 +112,7 @@ class Attempt:
             return None
         yield 3 * rounding_seconds(program)
         ranks = ranks_of(program, iterate.x, _dual_of(program, iterate))
-        summands = refined(Projection(program), iterate.x, ranks, self.most_bits)
+        summands = refined(Projection(program), iterate.x, ranks, sharp_point(self.search, self.structure.cone))
         return Solution(program, iterate.x, summands) if summands else None
 
     def _most_interior(self, program: Program) -> Work[Iterate | None]:
@@ -136,15 +137,15 @@ class Attempt:
                 return step
         return best
 
-    def _smaller_face(self, program: Program, iterate: Iterate, hints: Points) -> Work[list[Block] | None]:
+    def _smaller_face(self, program: Program, iterate: Iterate) -> Work[list[Block] | None]:
         """From more zeros, or from the kernels of an optimal solution. Zeros are exact, and serve at every degree."""
-        if len(self.descents) == len(_DESCENTS) and (blocks := (yield from self._by_more_zeros(program, hints))):
+        if len(self.descents) == len(_DESCENTS) and (blocks := (yield from self._by_more_zeros(program))):
             return blocks
         pairs = zip(program.layout.matrices(iterate.x), program.layout.matrices(_dual_of(program, iterate)))
         guesses = [kernel_of(gram, dual, frame[1]) for (gram, dual), frame in zip(pairs, program.frames)]
         tolerance = min((guess.tolerance for guess in guesses if guess), default=math.inf)
         while self.descents and tolerance > _TRUSTED_TOLERANCE:
-            if blocks := (yield from self._by_more_zeros(program, hints)):
+            if blocks := (yield from self._by_more_zeros(program)):
                 return blocks
         if not any(guesses):
             return None
@@ -152,10 +153,11 @@ class Attempt:
         conditions = [guess.conditions if guess and guess.tolerance <= allowed else [] for guess in guesses]
         return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]
 
-    def _by_more_zeros(self, program: Program, hints: Points) -> Work[list[Block] | None]:
+    def _by_more_zeros(self, program: Program) -> Work[list[Block] | None]:
         starts, known = self.descents.pop(0), self.zeros.count
         yield starts * _DESCENT_SECONDS
-        self.zeros.descend(starts, hints)
+        best = self.search.points.best
+        self.zeros.descend(starts, [self.structure.cone.coordinates_of(best.point)] if best else [])
         blocks = self.zeros.confine(program.blocks) if self.zeros.count > known else program.blocks
         return blocks if sum(block.order for block in blocks) < sum(program.layout.orders) else None
 

@@ -90,6 +90,7 @@ class Structure:
         self.degrees = [cone.degree_of(fact.form) for fact in cone.facts]
         self.supports = [set(polynomial.degrees(fact.form)) for fact in cone.facts]
         self._monomials: dict[tuple[tuple[int, ...], int], list[Monomial]] = {}
+        self._tried: set[object] = set()
         self._rows: dict[Monomial, Polynomial] = {}
 
     def reduced(self, monomial: Monomial) -> Polynomial:
@@ -117,7 +118,8 @@ class Structure:
 
         shaping = [degree for degree, fact in zip(self.degrees, self.cone.facts) if not fact.is_implied]
         highest = max([self.cone.degree, *shaping]) + self.settings.most_added_degree * max(self.cone.weights)
-        push(max(self.cone.degree, 1), 1, True)
+        shortest = 0 if any(self.degrees[position] > 1 for position in self._factors) else 1
+        push(max(self.cone.degree, 1), shortest, True)
         while waiting:
             _, degree, length, is_first, ansatz = heapq.heappop(waiting)
             if self.is_enough(ansatz.blocks):
@@ -125,12 +127,24 @@ class Structure:
             if length < self._longest(degree):
                 push(degree, length + 1, False)
             if is_first and degree < highest:
-                push(degree + 1, 1, True)
+                push(degree + 1, shortest, True)
 
     def is_enough(self, blocks: Sequence[Block]) -> bool:
         """Whether an identity in which all these blocks take part would prove something."""
         has_multiplier = not self.cone.goal or any(block.is_witness for block in blocks)
         return has_multiplier and (not self.strict or any(block.is_positive(self.cone) for block in blocks))
+
+    def is_new(self, blocks: Sequence[Block]) -> bool:
+        """Whether no blocks have been tried that differ from these only by factors of 1. Now they have."""
+        one, is_coordinate = self.cone.one_position, self.cone.one == polynomial.variable(0)
+
+        def plain(block: Block) -> tuple[object, ...]:
+            monomials = (polynomial.split_off(m, 0)[1] if is_coordinate else m for m in block.monomials)
+            return block.in_multiplier, tuple(i for i in block.facts if i != one), frozenset(monomials)
+
+        count = len(self._tried)
+        self._tried.add(frozenset(map(plain, blocks)))
+        return len(self._tried) > count
 
     @cached_property
     def _factors(self) -> list[int]:
@@ -146,7 +160,7 @@ class Structure:
         try:
             blocks = self._multiplier(degree - self.cone.degree) if self.cone.goal else []
             for clique in self.cliques:
-                blocks += self._blocks(self._products(clique, length), clique, degree)
+                blocks += self._blocks(self._products(clique, length, degree), clique, degree)
         except TooLargeError:
             return None
         if self.strict:
@@ -155,17 +169,20 @@ class Structure:
         ansatz = Ansatz(degree, list(distinct.values()))
         return ansatz if ansatz.entries <= self.settings.most_gram_entries else None
 
-    def _products(self, clique: tuple[int, ...], length: int) -> list[tuple[int, ...]]:
-        """Putinar's terms have length 1. The two sides of an interval count as one fact."""
+    def _products(self, clique: tuple[int, ...], length: int, degree: int) -> list[tuple[int, ...]]:
+        """Putinar's terms have length 1. Length 0 stands for those of the nonlinear facts alone."""
         own = [position for position in self._factors if self.supports[position].issubset(clique)]
         if sum(math.comb(len(own), size) for size in range(length + 1)) > self.settings.most_products:
             raise TooLargeError("too many products of constraints")
+        linear = [position for position in own if self.degrees[position] == 1]
         products = [facts for size in range(length + 1) for facts in combinations(own, size)]
-        if length == 1:
-            linear = [position for position in own if self.degrees[position] == 1]
-            products += [
-                (i, j) for i, j in combinations(linear, 2) if len(self.supports[i] | self.supports[j] | {0}) < 3
-            ]
+        if length == 0:
+            products += [(position,) for position in own if position not in linear]
+        elif length == 1 and self.cone.one == polynomial.variable(0) and degree % 2 == 0:
+            # At an even degree, the product of an interval's two sides does all that they do, and more.
+            pairs = [(i, j) for i, j in combinations(linear, 2) if len(self.supports[i] | self.supports[j] | {0}) < 3]
+            paired = {(position,) for pair in pairs for position in pair}
+            products = [facts for facts in products if facts not in paired] + pairs
         one = self.cone.one_position
         if one is not None and not self.cone.facts[one].is_implied:
             products += [tuple(sorted((one, *facts))) for facts in products]

@@ -18,10 +18,11 @@ from ...subproblem import DualBound
 from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
 from .blocks import Ansatz, Block, Structure
 from .certificate import ExactIdentity
-from .cone import cones_of
+from .cone import whole_cone
 from .interior import Iterate, Sdp
 from .program import Equations, Program, Summand, unit_of
-from .rounding import Projection, refined, rounded
+from .refining import refined, sharp_point
+from .rounding import Projection, rounded
 
 log = logging.getLogger("exactbounds")
 
@@ -29,14 +30,19 @@ _START_SIZE = 100.0  # of the Gram matrices, relative to the goal's coefficients
 _EXHAUSTED = 1e-11  # a duality gap
 _DIVERGED = 1e9  # a level this far from the goal's coefficients means that there is no identity, or no point
 _TIGHT = 1e-6  # a level this near the best point may be the minimum itself
-_ROUNDING_ROOM = 1e3  # an iterate is worth rounding if its gap exceeds its residual by this factor
-_MOST_ROUNDINGS = 3
+_ROUNDING_ROOM = 10  # an iterate is worth rounding if its least eigenvalue exceeds its residual by this factor
+_HOPELESS = 1e3  # a shortfall of this many gaps is the relaxation's own
+_MOST_ROUNDINGS, _FIRST_EFFORT = 3, 2
 _MOST_COVARIANCE_VARIABLES, _DIRECTIONS = 30, 2
 
 
 def bound(search: Search) -> Generator[float | DualBound, None, None]:
     context, problem = search.context, search.problem
-    (cone,) = cones_of(polynomial.without_constant(problem.objective), problem.feasible, needs_one=True)
+    if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
+        yield search.points.cost(_FIRST_EFFORT)
+        search.points.explore(_FIRST_EFFORT)
+    reach = sum(map(abs, best.point)) / len(best.point) if (best := search.points.best) else ONE
+    cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
     structure = Structure(cone, context.settings, context.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():
         with suppress(TooLargeError):
@@ -69,11 +75,11 @@ class _Relaxation:
 
     def bounds(self) -> Generator[float | DualBound, None, None]:
         yield 2 * building_seconds(self.ansatz)
-        memory_bytes, ones = self.structure.settings.squares_memory_bytes, self._with_ones({(): ONE})
-        whole = Program(self.equations, self.cone, self.ansatz.blocks, memory_bytes)
+        ones = self._with_ones({(): ONE})
+        whole = Program(self.equations, self.cone, self.ansatz.blocks)
         self.blocks = whole.pruned_blocks(free=ones)
         self.program = program = whole.with_blocks([block for block in self.blocks if not block.in_multiplier])
-        if len(program.blocks) in (0, len(self.blocks)):
+        if len(program.blocks) in (0, len(self.blocks)) or not self.structure.is_new(self.blocks):
             return
         yield program.seconds_to_prepare()
         goal = polynomial.multiply(self.cone.goal, polynomial.power(self.one, self.ansatz.degree - self.cone.degree))
@@ -105,17 +111,22 @@ class _Relaxation:
                 break
         return iterates
 
+    def _is_roundable(self, iterate: Iterate) -> bool:
+        """The least eigenvalue of X is about the gap over the order and the size of the moments."""
+        moments = max(1.0, float(np.abs(iterate.y).max()))
+        return iterate.residual * _ROUNDING_ROOM * sum(self.program.layout.orders) * moments < iterate.gap
+
     def _is_enough(self, iterate: Iterate) -> bool:
         """Whether the iterate reaches the target, or is much nearer to its own optimum than that is to the target."""
         target = self.search.target()
-        if target is None or iterate.residual * _ROUNDING_ROOM * sum(self.program.layout.orders) > iterate.gap:
+        if target is None or not self._is_roundable(iterate):
             return False
         shortfall = self._in_floats(target) - iterate.t
-        return shortfall < 0 or (iterate.gap < _TIGHT and iterate.gap * _ROUNDING_ROOM < shortfall)
+        return shortfall < 0 or (iterate.gap < _TIGHT and iterate.gap * _HOPELESS < shortfall)
 
     def _from_iterates(self, iterates: Sequence[Iterate]) -> Generator[float | DualBound, None, None]:
         """Each iterate is interior, so the last one that floats resolve can be rounded as it is."""
-        roundable = [step for step in iterates if step.residual * _ROUNDING_ROOM < step.gap]
+        roundable = [step for step in iterates if self._is_roundable(step)]
         for iterate in roundable[::-2][:_MOST_ROUNDINGS]:
             level = mpq(iterate.t) * self.unit
             if self.search.dual and self.search.dual.reaches(level + self.constant):
@@ -136,11 +147,12 @@ class _Relaxation:
         ):
             return
         yield 4 * rounding_seconds(self.program)
+        point = sharp_point(search, self.cone)
         level = simplest_between(search.primal - search.slack(), search.primal - search.slack() / 2) - self.constant
         program, grams = self._at_level(level, last.x)
         ranks = dict(zip(self.program.blocks, ranks_of(self.program, last.x, self.program.operator.adjoint(last.y))))
         own_ranks = [ranks.get(block, 1) for block in program.blocks]
-        if bound := self._bound(program, level, refined(Projection(program), grams, own_ranks, search.precision())):
+        if bound := self._bound(program, level, refined(Projection(program), grams, own_ranks, point)):
             yield bound
 
     def _at_level(self, level: Rational, x: np.ndarray) -> tuple[Program, np.ndarray]:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from ....core import polynomial
 from ....core.composition import compose
@@ -19,7 +20,8 @@ from ....domains.ball import BallRegion, SphereRegion
 from ....domains.feasible import Constraint, FeasibleSet
 from ....points.constrained import with_equations_joined
 
-_HARMLESS_SPREAD = 2**10  # a variable is left unscaled if its powers stay within this factor of 1
+_HARMLESS_SPREAD = 2**10  # scaling spoils short identities, so it is left out where powers stay within this of 1
+_MOST_REACH = mpq(256)  # a point further out is probably on its way to infinity
 _MOST_MIXED_VARIABLES = 12  # a linear change of more variables would cost their sparsity
 _IMPLIED = 1e-12  # the distance of a linear fact from the cone of the others. A fact that is dropped does no harm
 
@@ -92,17 +94,24 @@ def primitive(f: Polynomial) -> Polynomial:
     return polynomial.scale(f, 1 / polynomial.content(f))
 
 
-def cones_of(f: Polynomial, feasible: FeasibleSet, needs_one: bool = False) -> list[Cone]:
+def cones_of(f: Polynomial, feasible: FeasibleSet) -> list[Cone]:
     """If f is a form, the cone of the homogeneous constraints alone. Then, unless that is all, the whole set's."""
     constraints = _constraints(f, feasible)
     weights = _weights(constraints, feasible)
     cones = []
-    if not needs_one and polynomial.degree(f) and _is_homogeneous(f, weights):
+    if polynomial.degree(f) and _is_homogeneous(f, weights):
         homogeneous = [constraint for constraint in constraints if _is_homogeneous(constraint.polynomial, weights)]
         cones.append(_cone(f, homogeneous, weights, None))
         if all(constraint in homogeneous for constraint in constraints if constraint.relation != "!="):
             return cones
     return [*cones, _cone(f, constraints, weights, feasible.box)]
+
+
+def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
+    """That of the whole set, for a minimiser whose unbounded variables are expected to be about this large."""
+    constraints, reach = _constraints(f, feasible), min(max(reach, ONE), _MOST_REACH)
+    box = [(-reach, reach) if None in ends else ends for ends in feasible.box]
+    return _cone(f, constraints, _weights(constraints, feasible), box, spread=1)
 
 
 def _constraints(f: Polynomial, feasible: FeasibleSet) -> list[Constraint]:
@@ -135,14 +144,20 @@ def _is_homogeneous(f: Polynomial, weights: Sequence[int]) -> bool:
     return len({_weight(monomial, weights) for monomial in f}) <= 1
 
 
-def _cone(f: Polynomial, constraints: list[Constraint], weights: list[int], box: Sequence[Ends] | None) -> Cone:
+def _cone(
+    f: Polynomial,
+    constraints: list[Constraint],
+    weights: list[int],
+    box: Sequence[Ends] | None,
+    spread: int = _HARMLESS_SPREAD,
+) -> Cone:
     """With a box, coordinate 0 stands for 1, and the others are moved and scaled to about [-1, 1]."""
     polynomials = [f, *(g for g, _ in constraints)]
     used = sorted({index for g in polynomials for index in polynomial.degrees(g)})
     one = None if box is None else polynomial.variable(0)
     values, variables = [polynomial.constant(ONE)] if one else [], {}
     for index in used:
-        center, scale = _frame(box[index], max(map(polynomial.degree, polynomials))) if box else (ZERO, ONE)
+        center, scale = _frame(box[index], max(map(polynomial.degree, polynomials)), spread) if box else (ZERO, ONE)
         variables[index] = polynomial.linear(center, [(len(values), scale)])
         values.append(polynomial.linear(-center / scale, [(index, 1 / scale)]))
     own_weights = (*([1] if one else []), *(weights[index] for index in used))
@@ -166,14 +181,14 @@ def _cone(f: Polynomial, constraints: list[Constraint], weights: list[int], box:
     return _on_orthant(cone) if set(own_weights) == {1} and len(used) <= _MOST_MIXED_VARIABLES else cone
 
 
-def _frame(ends: Ends, degree: int) -> tuple[Rational, Rational]:
+def _frame(ends: Ends, degree: int, spread: int) -> tuple[Rational, Rational]:
     """A centre and a scale. The origin stays if it can, since moving it costs sparsity."""
     low, high = ends
     if low is None or high is None or low == high:
         return ZERO, ONE
     center = ZERO if low <= 0 <= high else simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)
     size = max(high - center, center - low)
-    is_harmless = max(size, 1 / size) ** degree <= _HARMLESS_SPREAD
+    is_harmless = max(size, 1 / size) ** degree <= spread
     return center, ONE if is_harmless else power_of_two_above(size) / 2
 
 

@@ -23,7 +23,7 @@ from .blocks import Ansatz, Structure
 from .certificate import ExactIdentity
 from .cone import Cone, cones_of
 from .program import unit_of
-from .zeros import Zeros
+from .shortening import is_worth_shortening, shortened
 
 _SIMPLE_BITS = 24
 _BARELY_POSITIVE = 2**20  # a least value this many times smaller than the coefficients is tried as a level of its own
@@ -69,10 +69,9 @@ class _Prover:
         strict = not cone.goal or (search.aim.strict and not level)
         self.structure = Structure(cone, context.settings, context.deadline, strict)
         self.ladder: Iterator[Ansatz] = self.structure.ladder()
-        self.zeros = Zeros(self.structure)
+        self.attempt = Attempt(search, self.structure)
+        self.zeros = self.attempt.zeros
         self.zeros.try_simple_points()
-        memory_bytes = context.settings.squares_memory_bytes
-        self.attempt = Attempt(self.structure, self.zeros, memory_bytes, search.precision())
 
     def is_hopeful(self) -> bool:
         """Not if the goal is negative somewhere on the cone. That point may then refute the claim."""
@@ -85,13 +84,13 @@ class _Prover:
         search, cone = self.search, self.structure.cone
         if best := _simple_best_point(search):
             self.zeros.offer(cone.coordinates_of(best.point))
-        hints = [cone.coordinates_of(search.points.best.point)] if search.points.best else []
-        import logging; logging.getLogger("exactbounds").debug(f"DBG depth {search.context.depth} w{cone.weights} goal {cone.degree}/{len(cone.goal)} eq {[cone.degree_of(g) for g in cone.equations]} facts {self.structure.degrees} G{len(self.structure.group)} D{ansatz.degree} entries {ansatz.entries}")
-        found = yield from self.attempt.identity(ansatz, hints)
+        found = yield from self.attempt.identity(ansatz)
         if found is None:
             return None
-        program, _, summands = found
-        return self._bound_from(ExactIdentity(program.equations, cone, summands))
+        equations = found.program.equations
+        short = shortened(found) if is_worth_shortening(found.program) else None
+        bounds = (self._bound_from(ExactIdentity(equations, cone, own)) for own in (short, found.summands) if own)
+        return next(filter(None, bounds), None)
 
     def _bound_from(self, identity: ExactIdentity) -> DualBound | None:
         if identity.multiples is None or not self.structure.is_enough([s.block for s in identity.summands]):

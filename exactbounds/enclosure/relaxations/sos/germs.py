@@ -27,6 +27,7 @@ from .symmetry import Permutation
 Series = Any  # FLINT's polynomial in t, which counts the order; the generator of the field; and the local coordinates
 
 _MOST_ORDER, _MOST_TERMS = 8, 260  # of a series
+_MOST_WORK = 2_000_000  # products of two terms of a series, for all terms of the goal
 _WEIGHTS, _MOST_ARCS = (1, 2, 4, 3, 12, 6, 24), 750
 _MOST_CHARTS = 4  # at a corner where more facts meet than there are local coordinates
 _FLAT = 1e-9  # a curvature, relative to the largest coefficient
@@ -176,13 +177,15 @@ def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series:
         chosen, directions, pivots = chart
         seen.append(set(chosen))
         count = len(directions) - len(cone.equations)
-        orders = [k for k in range(2, _MOST_ORDER + 1, 2) if math.comb(count + k, k) * field.degree <= _MOST_TERMS]
+        most_terms = min(_MOST_TERMS, math.isqrt(_MOST_WORK // (len(cone.goal) + 1)))
+        orders = [k for k in range(2, _MOST_ORDER + 1, 2) if math.comb(count + k, k) * field.degree <= most_terms]
         if orders and count:
             quadratic = _parametrised(cone, field, pivots, directions, 2).of(cone.goal)
-            if len(chosen) == len(active) and _is_regular(quadratic, field, range(len(chosen), count)):
+            free = range(len(chosen), count)
+            if len(chosen) == len(active) and _is_regular(quadratic, field, free):
                 break
             expansion = _parametrised(cone, field, pivots, directions, orders[-1])
-            expansion = _straightened(cone, expansion, range(len(chosen), count))
+            expansion = _straightened(cone, expansion, free)
             germs.append(Germ(cone, expansion, len(chosen), [i for i in active if i not in chosen], count))
         if len(chosen) == len(active):
             break
@@ -249,7 +252,7 @@ def _straightened(cone: Cone, expansion: _Expansion, free: range) -> _Expansion:
         low = _Expansion(field, expansion.coordinates, expansion.order // 2 + 1)
         goal = low.of(cone.goal)
         curvature, cross = field.coefficient(goal, place, 2) % field.t, field.coefficient(goal, place, 1)
-        if curvature.is_zero() or cross.is_zero():
+        if curvature.is_zero() or cross.is_zero() or not (cross % field.t).is_zero():  # the last is no minimum
             continue
         step = field.t * field.s[place] - low.cut(cross * field.inverse(2 * curvature))
         coordinates = [expansion.substituted(x, place, step) for x in expansion.coordinates]

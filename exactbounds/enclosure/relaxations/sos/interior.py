@@ -15,6 +15,7 @@ from .operators import Factorisation, Operator, solve_triangle, transposed
 
 _MOST_ITERATIONS = 80
 _TO_BOUNDARY = 0.9, 0.99  # the part of the longest step that is taken, after a short predictor and after a full one
+_REFINEMENTS = 3  # rounds for a step that is taken. Each removes the rounding errors of the one before
 _STALLED = 1e-3  # a step this short makes no progress
 
 
@@ -79,14 +80,14 @@ class _State:
         layout, operator = self.layout, self.sdp.operator
         factorisation = operator.factorised(self.factors)
         drift = layout.congruent(operator.adjoint(self.y), [transposed(f) for f in self.factors]) - self.d
-        predictor = self._direction(factorisation, -self.d, drift)
+        predictor = self._direction(factorisation, -self.d, drift, 1)
         primal, dual = (min(1.0, self._longest(step)) for step in predictor[:2])
         reached = (self.d + primal * predictor.x) @ (self.d + dual * predictor.z)
         centering = max(reached / self.gap, 0.0) ** max(1.0, 3 * min(primal, dual) ** 2)
         products = [x @ z for x, z in zip(layout.stacks(predictor.x), layout.stacks(predictor.z))]
-        second_order = layout.joined([(p + transposed(p)) / 2 for p in products])
+        second_order = layout.symmetric(layout.joined(products))
         aim = min(centering, 1.0) * self.gap / sum(layout.orders) * layout.identity - second_order
-        step = self._direction(factorisation, aim / self.means - self.d, drift)
+        step = self._direction(factorisation, aim / self.means - self.d, drift, _REFINEMENTS)
         part = float(np.interp(min(primal, dual), (0, 1), _TO_BOUNDARY))
         primal, dual = (min(1.0, part * self._longest(own)) for own in step[:2])
         self.t, self.y = self.t + primal * step.t, self.y + dual * step.y
@@ -94,13 +95,13 @@ class _State:
         self._rescale(self.d + primal * step.x, self.d + dual * step.z)
         return max(primal, dual)
 
-    def _direction(self, factorisation: Factorisation, total: np.ndarray, drift: np.ndarray) -> _Step:
+    def _direction(self, factorisation: Factorisation, total: np.ndarray, drift: np.ndarray, rounds: int) -> _Step:
         """The step that restores feasibility, and whose scaled primal and dual parts add up to ``total``."""
         triangle, project, expand = factorisation
         e = solve_triangle(triangle, self.sdp.e, transpose=True)
         wanted = solve_triangle(triangle, self.residual, transpose=True)
         x, t, u = total - drift, 0.0, np.zeros(len(e))
-        for _ in range(2):  # the second round removes the rounding errors of the first
+        for _ in range(rounds):
             change = project(x) + t * e - wanted
             rise = (1 - self.sdp.e @ self.y - e @ (u + change)) / (e @ e)
             change += rise * e

@@ -63,6 +63,7 @@ class MomentRelaxation(_BySquares):
     """Lasserre's bounds on the minimum, with points from their moments."""
 
     name = "moment relaxation"
+    share = 3.0  # one program does the work of all those for the levels, which are decided beside it
 
     def applies(self) -> bool:
         if is_left_to_semidefinite(self.problem, self.settings):

@@ -44,13 +44,19 @@ class Layout:
 
     def congruent(self, flat: np.ndarray, factors: Sequence[np.ndarray]) -> np.ndarray:
         """F M F' for each matrix M."""
-        return self.joined([f @ stack @ transposed(f) for f, stack in zip(factors, self.stacks(flat))])
+        return self.symmetric(self.joined([f @ stack @ transposed(f) for f, stack in zip(factors, self.stacks(flat))]))
+
+    def symmetric(self, flat: np.ndarray) -> np.ndarray:
+        return (flat + flat[self._mirror]) / 2
+
+    @cached_property
+    def _mirror(self) -> np.ndarray:
+        return self.joined([transposed(stack) for stack in self.stacks(np.arange(self.ends[-1]))])
 
     @cached_property
     def triangle(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The positions of the lower triangles by rows, the weights that keep lengths, and the way back."""
-        positions = np.arange(self.ends[-1])
-        mirror = self.joined([transposed(stack) for stack in self.stacks(positions)])
+        positions, mirror = np.arange(self.ends[-1]), self._mirror
         lower = np.flatnonzero(positions >= mirror)
         weights = np.where(mirror[lower] == lower, 1.0, np.sqrt(2.0))
         return lower, weights, np.searchsorted(lower, np.maximum(positions, mirror))
@@ -112,7 +118,7 @@ def _cholesky(matrix: np.ndarray) -> np.ndarray:
     diagonal = matrix.diagonal().copy()
     for shift in _SHIFTS:
         np.fill_diagonal(matrix, diagonal * (1 + shift))
-        triangle, failure = scipy.linalg.lapack.dpotrf(matrix)
+        triangle, failure = scipy.linalg.lapack.dpotrf(matrix.T)
         if not failure:
             return triangle
     raise np.linalg.LinAlgError("the Schur complement is not definite")
@@ -234,7 +240,10 @@ class MomentOperator(Operator):
             for product, (left, right) in enumerate(pairs):
                 self.deadline.check()
                 inner[product] = part.collected(lifted[left].T @ lifted[right])
-            result[np.ix_(rows, rows)] += columns @ (columns @ inner).T
+            if len(rows) > self.rows / 2:  # then the other rows cost less than picking these out
+                result[: self.columns.shape[0], : self.columns.shape[0]] += part.columns @ (part.columns @ inner).T
+            else:
+                result[np.ix_(rows, rows)] += columns @ (columns @ inner).T
         if self.has_trace:
             result[-1] = result[:, -1] = self.apply(self.layout.joined([w @ w for w in weights]))
         return result

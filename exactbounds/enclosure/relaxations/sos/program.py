@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import flint
 import numpy as np
 import scipy.linalg
 import scipy.sparse
@@ -99,8 +100,9 @@ def unit_of(f: Polynomial) -> Rational:
 class Program:
     """Gram matrices in floats are for an orthonormal basis of each face, and for a factor divided by its unit."""
 
-    def __init__(self, equations: Equations, cone: Cone, blocks: Sequence[Block], memory_bytes: float) -> None:
-        self.equations, self.cone, self.memory_bytes = equations, cone, memory_bytes
+    def __init__(self, equations: Equations, cone: Cone, blocks: Sequence[Block]) -> None:
+        self.equations, self.cone = equations, cone
+        self.memory_bytes = equations.structure.settings.squares_memory_bytes
         self.blocks = sorted(blocks, key=lambda block: block.order)
         self.factors = [self._factor(block) for block in self.blocks]
         self.units = [unit_of(factor) for factor in self.factors]
@@ -119,15 +121,16 @@ class Program:
 
     def __str__(self) -> str:
         cone, orders = self.cone, self.layout.orders
+        degree = cone.degree_of(self.factors[-1]) + 2 * cone.degree_of(self.blocks[-1].basis[0])
         sizes = f"{len(self.rows)} rows, {len(orders)} blocks of order up to {orders[-1]}"
-        return f"degree {cone.degree_of(self.factors[-1]) + 2 * cone.degree_of(self.blocks[-1].basis[0])} in {cone.dimension} coordinates, {sizes}"
+        return f"degree {degree} in {cone.dimension} coordinates, {sizes}"
 
     def _factor(self, block: Block) -> Polynomial:
         product = product_of(self.cone, block.facts)
         return polynomial.multiply(product, polynomial.scale(self.cone.goal, -ONE)) if block.in_multiplier else product
 
     def with_blocks(self, blocks: Sequence[Block], cone: Cone | None = None) -> Program:
-        return Program(self.equations, cone or self.cone, blocks, self.memory_bytes)
+        return Program(self.equations, cone or self.cone, blocks)
 
     def pruned_blocks(self, free: Polynomial | None = None) -> list[Block]:
         """Without the monomials that no solution can use. Any multiple of ``free`` may be added to the identity.
@@ -274,8 +277,6 @@ class Summand(NamedTuple):
 
     def squares(self, equations: Equations) -> Polynomial:
         """weight * z' (V V' + D) z."""
-        import flint
-
         block, products = self.block, equations.products(self.block)
         denominator = math.lcm(1, *(int(value.denominator) for value in self.dominant.values()))
         vectors = flint.fmpz_mat(self.vectors)

@@ -9,27 +9,26 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
+import flint
 import numpy as np
 import scipy.linalg
 from gmpy2 import mpq
 
 from ....core import polynomial
-from ....core.algebra import from_flint
+from ....core.algebra import from_flint, to_flint
 from ....core.errors import TooLargeError
 from ....core.matrices import flint_matrix
-from ....core.rationals import ONE, ZERO, Rational, power_of_two_above
+from ....core.rationals import ZERO, Rational
 from .program import Program, Summand
 
 Column = dict[int, Rational]
 Entry = tuple[int, int, int]  # a block, and i >= j
 
-_FLOAT_BITS = 52
 _SPARE_BITS = (6, 16, 30)  # of V, beyond those that resolve the least eigenvalue, in turn
 _LAST_RESORT = 1e-5  # the weight of the multiplier's entries as pivots, since correcting them lengthens every number
 _MOST_SHARED_ROWS = 1_500  # FLINT cannot be interrupted, and solves a system of this size in seconds
-_NEWTON_STEPS, _NEWTON_GAIN = 60, 16  # Newton's method is given up once a step gains less than this factor
-_RANK_CUTOFF = 1e-13
 
 
 class Projection:
@@ -104,15 +103,13 @@ class Projection:
         return None if any(excess.values()) else changes
 
     @cached_property
-    def _matrix(self):  # type: ignore[no-untyped-def]
-        import flint
-
+    def _matrix(self) -> Any:
         places = {row: place for place, row in enumerate(self.program.shared_rows.tolist())}
         matrix = flint.fmpq_mat(len(places), len(places))
         for j, column in enumerate(self._pivots.values()):
             for row, value in column.items():
                 if row in places:
-                    matrix[places[row], j] = flint.fmpq(int(value.numerator), int(value.denominator))
+                    matrix[places[row], j] = to_flint(value)
         return matrix
 
     def corrected(self, summands: Sequence[Summand], excess: Column | None = None) -> list[Summand] | None:
@@ -133,7 +130,7 @@ def in_own_bases(program: Program, flat: np.ndarray) -> list[np.ndarray]:
     return [inverse.T @ gram @ inverse for inverse, gram in zip(inverses, program.layout.matrices(flat))]
 
 
-def _whole(matrix: np.ndarray, bits: int) -> np.ndarray:
+def whole(matrix: np.ndarray, bits: int) -> np.ndarray:
     """The matrix times 2^bits, rounded to Python's integers."""
     mantissas, exponents = np.frexp(matrix)
     pairs = zip(np.ldexp(mantissas, 53).astype(np.int64).ravel().tolist(), (exponents - 53).ravel().tolist())
@@ -141,7 +138,9 @@ def _whole(matrix: np.ndarray, bits: int) -> np.ndarray:
     return np.array(values, dtype=object).reshape(matrix.shape)
 
 
-def _summands(program: Program, vectors: Sequence[np.ndarray], bits: int, shifts: Sequence[Rational]) -> list[Summand]:
+def summands_of(
+    program: Program, vectors: Sequence[np.ndarray], bits: int, shifts: Sequence[Rational]
+) -> list[Summand]:
     """(V / 2^bits) (V / 2^bits)' + shift * I for each block."""
     return [
         Summand(block, 1 / (unit * 4**bits), own.tolist(), {(i, i): shift * 4**bits for i in range(block.order)})
@@ -163,52 +162,9 @@ def rounded(projection: Projection, flat: np.ndarray) -> list[Summand] | None:
         return None
     needed = math.ceil(math.log2(max(np.abs(root).sum(axis=1).max() for root in roots) / min(shifts)))
     for bits in (max(needed + spare, 0) for spare in _SPARE_BITS):
-        summands = projection.corrected(_summands(program, [_whole(r, bits) for r in roots], bits, [*map(mpq, shifts)]))
+        summands = projection.corrected(
+            summands_of(program, [whole(r, bits) for r in roots], bits, [*map(mpq, shifts)])
+        )
         if summands is None or all(summand.is_semidefinite() for summand in summands):
             return summands
-    return None
-
-
-def refined(projection: Projection, flat: np.ndarray, ranks: Sequence[int], most_bits: int) -> list[Summand] | None:
-    """For matrices whose least eigenvalues are too small for floats, given how many are not.
-
-    Newton's method solves A(V V' + shift * I) = 0 for V of those ranks and the shift, with exact residuals. It gains
-    digits steadily if the dual solution is unique, and succeeds if the shift turns out positive.
-    """
-    program, layout, operator = projection.program, projection.program.layout, projection.program.operator
-    program.require_room_for(operator.rows)
-    roots, kernels = [], []
-    for gram, rank in zip(layout.matrices(flat), ranks):
-        values, vectors = np.linalg.eigh(gram)
-        is_kept = np.arange(len(gram)) >= len(gram) - rank
-        roots.append((vectors * np.sqrt(np.abs(values)))[:, is_kept])
-        kernels.append(vectors * ~is_kept)
-    tangent = operator.schur(layout.stacks(layout.identity)) - operator.schur(layout.stacks(layout.joined(kernels)))
-    e = operator.apply(layout.joined([triangle.T @ triangle for _, triangle in program.frames]))
-    length = float(np.linalg.norm(e)) or 1.0
-    inverse = scipy.linalg.pinvh(tangent + np.outer(e, e) / length**2, rtol=_RANK_CUTOFF, check_finite=False)
-    to_own = [np.linalg.inv(triangle).T for _, triangle in program.frames]
-    bits, shift, previous = _FLOAT_BITS, ZERO, None
-    whole = [_whole(back @ root, bits) for back, root in zip(to_own, roots)]
-    for _ in range(_NEWTON_STEPS):
-        padded = [own if own.size else np.zeros((len(own), 1), dtype=object) for own in whole]
-        summands = _summands(program, padded, bits, [shift] * len(whole))
-        excess = projection.total(summands)
-        size = power_of_two_above(max(map(abs, excess.values()), default=ZERO)) if excess else ONE / 4**bits
-        if shift > size * 2 ** _SPARE_BITS[1]:
-            result = projection.corrected(summands, excess)
-            if result is None or all(summand.is_semidefinite() for summand in result):
-                return result
-        is_stuck = previous is not None and size * _NEWTON_GAIN > previous
-        if is_stuck or -shift > size * 2 ** _SPARE_BITS[1] or size * 2**most_bits < 1:
-            return None
-        y, previous = -inverse @ program.in_floats(excess, size), size
-        scale = size.denominator.bit_length() - size.numerator.bit_length()  # size is 2^-scale
-        finer = max(bits, scale + _FLOAT_BITS)
-        shift += size * mpq(float(e @ y) / length**2)
-        for position, change in enumerate(layout.matrices(operator.adjoint(y))):
-            root, kernel = roots[position], kernels[position]
-            step = (change + kernel @ (kernel.T @ change)) @ root / (2 * (root**2).sum(axis=0))
-            whole[position] = (whole[position] << finer - bits) + _whole(to_own[position] @ step, finer - scale)
-        bits = finer
     return None

@@ -16,7 +16,7 @@ _SECONDS_PER_SIZE = 4e-4  # the calls of one iteration for the blocks of one siz
 _CLARABEL_ITERATIONS = 20
 _CLARABEL_TOLERANCE = 1e-11
 _CLARABEL_ADVANTAGE = 3  # its estimate ignores the fill between blocks, so it must be this much lower
-_FEW_ROWS = 500  # up to here the Schur complement is cheap, however sparse the program
+_FEW_ROWS = 2_500  # up to here the Schur complement is affordable, and gives more digits
 
 
 def _clarabel_iteration(operator: Operator) -> float:
