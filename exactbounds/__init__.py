@@ -27,6 +27,7 @@ __all__ = [
     "Problem",
     "Reals",
     "SampleSummary",
+    "Satisfiability",
     "Simplex",
     "SosBound",
     "Sphere",
@@ -73,7 +74,7 @@ _NAMES_BY_MODULE = {
     "enclosure.api": ["maximize", "minimize", "prove"],
     "enclosure.results": ["Enclosure", "IrrationalPoint", "Verdict"],
     "enclosure.statistics": ["Statistics"],
-    "formats": ["Problem", "read_problem"],
+    "formats": ["Problem", "Satisfiability", "read_problem"],
 }
 
 TYPE_CHECKING = False  # even typing takes a moment to import
@@ -100,7 +101,7 @@ if TYPE_CHECKING:
     from .enclosure.api import maximize, minimize, prove
     from .enclosure.results import Enclosure, IrrationalPoint, Verdict
     from .enclosure.statistics import Statistics
-    from .formats import Problem, read_problem
+    from .formats import Problem, Satisfiability, read_problem
 else:
 
     def __getattr__(name):

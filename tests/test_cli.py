@@ -105,7 +105,7 @@ def test_files(run):
     assert "lower bound" in out and f"max f >= {claim.lower} " in out and "where f = 3" in out
     assert (claim.sense, claim.upper) == ("max", None) and 1.25 < claim.lower < 3
     Path("free.pip").write_text("min x^2 + x*y\nend\n")
-    assert "--box" in run("solve", "free.pip", status=2)
+    assert run("solve", "free.pip", "--json")["lower"] == "0"
     assert run("solve", "free.pip", "--box", "-1:1", "--json")["lower"] == "-1/4"
 
 
@@ -263,3 +263,23 @@ runpy.run_module("exactbounds", run_name="__main__")
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=Path(__file__).parents[1])
     assert (done.returncode, done.stderr) == (130, "exactbounds: interrupted\n")
+
+
+def test_hypotheses_and_unbounded_domains(run):
+    assert "proved" in run("prove", "x + 1/x >= 2", "--given", "x > 0")
+    assert run("prove", "x^2 - 6x + 8 >= 0", "--reals", "--json", status=1)["status"] == "refuted"
+    found = run("minimize", "x + y", "--subject-to", "x*y >= 1", "--box", "0:inf", "--json")
+    assert Fraction(found["lower"]) <= 2 <= Fraction(found["upper"]) and found["hypotheses"] == ["x*y >= 1"]
+    assert found["domain"]["bounds"] == [["0", None]] * 2
+    assert run("maximize", "x", "--box", "x=-inf:3", "--json")["upper"] == "3"
+    assert run("minimize", "x", "--box", "x=-inf:3", "--json")["status"] == "unbounded"
+    assert run("minimize", "x", "--subject-to", "x^2 < 0", "--json")["status"] == "infeasible"
+    assert "hypothesis 2" in run("prove", "x > 0", "--given", "x > 1", "--given", "x +", status=2)
+
+
+def test_the_relative_tolerance_and_the_log(run, capsys):
+    found = run("minimize", "x^3 - 2x - 1000", "--tol", "0", "--rtol", "1e-3", "--json")
+    assert found["converged"] and Fraction(found["upper"]) - Fraction(found["lower"]) <= Fraction(1002, 1000)
+    assert main(["minimize", "x^3 - x", "--verbose", "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["converged"] and "converged after" in err

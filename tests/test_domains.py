@@ -24,6 +24,8 @@ from oracles import (
 
 import exactbounds as eb
 from exactbounds.domains import sampling
+from exactbounds.domains.measure import measure_of
+from exactbounds.domains.simplex import SimplexFace
 
 HALF = Fraction(1, 2)
 TRIANGLE, DISC, CIRCLE = eb.Simplex("x y"), eb.Ball("x y", (HALF, HALF), HALF), eb.Sphere("x y", (HALF, HALF), HALF)
@@ -200,3 +202,8 @@ def test_images_compose_and_domains_are_values():
 def test_bad_domains_are_named(make, culprit):
     with pytest.raises(eb.InputError, match=culprit):
         make()
+
+
+def test_the_face_of_a_simplex_does_not_get_the_measure_of_the_solid():
+    with pytest.raises(TypeError, match="no measure"):
+        measure_of(SimplexFace(3))

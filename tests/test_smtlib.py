@@ -74,7 +74,7 @@ def test_random_scripts_mean_what_z3_reads():
     rng, outcomes = random.Random(1), []
     for _ in range(100):
         script = random_script(rng)
-        variables, formula = smtlib.read(script)
+        variables, formula, _ = smtlib.read(script)
         assert variables == VARIABLES
         (theirs,) = z3.parse_smt2_string(script)
         for _ in range(4):
@@ -107,7 +107,6 @@ def test_long_chains_need_no_recursion():
     [
         ("(declare-const n Int)", "line 5, column 18: the sort 'Int'"),
         ("(declare-const n (_ BitVec 8))", "BitVec"),
-        ("(declare-const b Bool)", "Bool variable 'b'"),
         ("(declare-fun g (Real) Real)", "uninterpreted function 'g'"),
         ("(declare-const x Real)", "'x' is already"),
         ("(assert (forall ((z Real)) (> z x)))", "quantifier 'forall'"),

@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core.deadline import Deadline
-from ..core.errors import InputError
+from ..core.errors import InputError, Interrupted
 from ..core.rationals import ONE, apportion, to_count, to_fraction, to_fractions
 from ..domains.box import Box
 from ..domains.domain import Domain
@@ -24,7 +24,6 @@ from ..search.local import LocalSearch
 from ..search.model import Model
 from .densities import BetaDensity, Density
 from .handelman import bounds_for
-from .interrupts import Interrupted
 from .on_box import EVALUATION_SECONDS, box_model
 from .results import BetaBound, DensityBound
 
@@ -52,8 +51,8 @@ def beta_bound(
     try:
         (start,) = bounds_for(task, [degree], ONE, None, deadline.share(_WHOLE_SHARE), progress=progress)
     except Interrupted as stop:
-        assert isinstance(stop.bound, DensityBound)
-        raise Interrupted(_as_beta_bound(stop.bound.value, degree, stop.bound._density, False)) from None
+        assert isinstance(stop.result, DensityBound)
+        raise Interrupted(_as_beta_bound(stop.result.value, degree, stop.result._density, False)) from None
     best = start.value, start._density
     deadline = deadline.early(len(_DENOMINATORS) * EVALUATION_SECONDS * len(task.f))
     try:

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..core import limits
 from ..core.deadline import Deadline
-from ..core.errors import InputError, quoted
+from ..core.errors import InputError, Interrupted, quoted
 from ..core.printing import brief
 from ..core.progress import reporting
 from ..core.rationals import ONE, Rational, to_count, to_fraction, to_rational
@@ -26,7 +26,7 @@ from ..domains.task import Task, read_task
 from ..search.enumeration import gamma
 from ..search.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, Outcome
 from .densities import is_own_frame, make_density
-from .interrupts import Interrupted, built_despite_interrupt
+from .interrupts import built_despite_interrupt
 from .on_box import EVALUATION_SECONDS, OnBox
 from .on_frame import OnFrame
 from .results import HandelmanBound
@@ -142,8 +142,8 @@ def best_power_bound(
             share = deadline.share(1 / (highest + 1 - power))
             found += bounds_for(task, [degree], ONE * power, frame, share, executor, progress, "auto")
     except KeyboardInterrupt as stop:
-        if isinstance(stop, Interrupted) and isinstance(stop.bound, HandelmanBound):
-            found.append(stop.bound)
+        if isinstance(stop, Interrupted) and isinstance(stop.result, HandelmanBound):
+            found.append(stop.result)
         if found:
             raise Interrupted(_least_over_powers(found, highest, INTERRUPTED)) from None
         raise

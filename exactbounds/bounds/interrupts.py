@@ -5,18 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
+from ..core.errors import Interrupted
 from ..search.incumbent import INTERRUPTED
 from .results import Bound
 
 SomeBound = TypeVar("SomeBound", bound=Bound)
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the best true bound that had been found."""
-
-    def __init__(self, bound: Bound) -> None:
-        super().__init__()
-        self.bound = bound
 
 
 def built_despite_interrupt(build: Callable[[], SomeBound], status: str) -> SomeBound:

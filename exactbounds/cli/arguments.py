@@ -62,12 +62,12 @@ def _parser() -> argparse.ArgumentParser:
     _hypothesis_argument(sub, "--given", "a hypothesis")
     _domain_arguments(sub)
     _enclosure_arguments(sub, tolerance=False)
-    sub = command("solve", enclose.solve, "enclose the optimum of a problem file")
+    sub = command("solve", enclose.solve, "enclose the optimum of a problem file, or decide an SMT-LIB script")
     sub.add_argument(
-        "file", metavar="FILE", help="PIP, LP, POEMA JSON, BoxQP or a max-cut edge list; - is standard input"
+        "file", metavar="FILE", help="PIP, LP, POEMA, SMT-LIB, BoxQP or a max-cut edge list; - is standard input"
     )
     _format_argument(sub)
-    _box_argument(sub, "bounds for a variable that the file leaves unbounded")
+    _box_argument(sub, "further bounds for a variable")
     _enclosure_arguments(sub, tolerance=True)
     sub = command("verify", reports.verify, "check a certificate, and print the claim that it proves")
     _certificate_arguments(sub)
@@ -123,7 +123,9 @@ def _lemmas_arguments(sub: argparse.ArgumentParser) -> None:
 
 
 def _format_argument(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("--format", metavar="F", help="pip, lp, poema, boxqp or maxcut; by default the content decides")
+    sub.add_argument(
+        "--format", metavar="F", help="pip, lp, poema, smtlib, boxqp or maxcut; by default the content decides"
+    )
 
 
 def _box_argument(group: Any, what: str) -> None:

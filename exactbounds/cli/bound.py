@@ -12,13 +12,12 @@ from typing import Any
 from ..bounds.beta import beta_bound
 from ..bounds.grid import GridBound, grid_bound
 from ..bounds.handelman import best_power_bound, handelman_bound
-from ..bounds.interrupts import Interrupted
 from ..bounds.results import BetaBound, Bound, DensityBound, HandelmanBound
 from ..bounds.sos import sos_bound
 from ..certificates import write
 from ..core import polynomial
 from ..core.deadline import Deadline
-from ..core.errors import InputError, TooLargeError
+from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import decimal_text, exact_text, with_decimal
 from ..core.progress import reporting
 from ..core.rationals import ONE, to_count
@@ -37,6 +36,8 @@ def run(options: Namespace) -> int:
     _check_flags(options)
     output.check_destinations(options, "certificate", "plot")
     problem = None if options.file is None else inputs.read_file(options)
+    if problem:
+        problem._require_measure()
     task = problem._task if problem else read_task(*inputs.read_input(options, read_expression))
     sense, sign = ("max", -1) if problem and problem.sense == "max" else ("min", 1)
     plot = inputs.plotting(options, task.domain)
@@ -48,7 +49,7 @@ def run(options: Namespace) -> int:
         record, lines = _summary(bound, sense, sign, "time ran out")
         _add_details(options, bound, problem, sign, record, lines)
     except KeyboardInterrupt as stop:
-        bound, interrupted = stop.bound if isinstance(stop, Interrupted) else bound, True
+        bound, interrupted = stop.result if isinstance(stop, Interrupted) else bound, True
         if bound is None:
             raise
         if not record:
@@ -108,6 +109,9 @@ def _add_details(
             point = as_stated(bound.point())
         record["point"] = problem._with_binary_values(point) if problem else point
         lines += output.point_lines("point", record["point"], bound.domain)
+        if problem:
+            record["values"] = problem.values(record["point"])
+            lines += output.eliminated_lines(record["values"], bound.domain)
     except (InputError, TooLargeError) as error:  # a sphere may have no rational point
         record["point"] = None
         lines.append(("point", f"none: {error}"))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from ..core.deadline import Deadline
@@ -17,6 +18,7 @@ from ..core.printing import Direction, decimal_text, digits_to_separate, with_de
 from ..enclosure.api import decide, enclose, warn_of_default_domain
 from ..enclosure.question import pose
 from ..enclosure.results import Enclosure, Verdict
+from ..formats import Problem, Satisfiability
 from ..parsing.expression import Expression, read_expression, read_inequality
 from . import cluster, inputs, output
 
@@ -33,9 +35,9 @@ def optimize(options: Namespace) -> int:
 
 def solve(options: Namespace) -> int:
     deadline = _begin(options)
-    question = inputs.read_file(options)._question()
-    plot = inputs.plotting(options, question.domain, question)
-    return _answer(options, plot, lambda executor: enclose(question, options.tol, options.rtol, deadline, executor))
+    problem = inputs.read_file(options)
+    plot = inputs.plotting(options, problem.domain, problem._question())
+    return _answer(options, plot, partial(problem._solve, options.tol, options.rtol, deadline), problem)
 
 
 def prove(options: Namespace) -> int:
@@ -73,7 +75,12 @@ def _logging(is_verbose: bool) -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _answer(options: Namespace, plot: Any, search: Callable[[Executor | None], Enclosure | Verdict]) -> int:
+def _answer(
+    options: Namespace,
+    plot: Any,
+    search: Callable[[Executor | None], Enclosure | Verdict],
+    problem: Problem | None = None,
+) -> int:
     """Search, and report the result. After Ctrl-C that is the best so far."""
     is_interrupted = False
     try:
@@ -82,7 +89,12 @@ def _answer(options: Namespace, plot: Any, search: Callable[[Executor | None], E
     except Interrupted as stop:
         result, is_interrupted = stop.result, True
     found = result.enclosure if isinstance(result, Verdict) else result
-    status = _report_verdict(options, result) if isinstance(result, Verdict) else _report_enclosure(options, found)
+    if isinstance(result, Verdict):
+        status = _report_verdict(options, result)
+    elif isinstance(result, Satisfiability):
+        status = _report_satisfiability(options, result)
+    else:
+        status = _report_enclosure(options, result, problem)
     skipped = {"plot": None} if is_interrupted else {}  # a figure takes too long
     if options.certificate and found.lower is None and found.upper is None and status == output.UNDECIDED:
         print("exactbounds: nothing was proved, so no certificate is written", file=sys.stderr)
@@ -94,8 +106,11 @@ def _answer(options: Namespace, plot: Any, search: Callable[[Executor | None], E
     return status
 
 
-def _report_enclosure(options: Namespace, found: Enclosure) -> int:
+def _report_enclosure(options: Namespace, found: Enclosure, problem: Problem | None) -> int:
     record, point = _record(found)
+    if problem:
+        record["values"] = record["point"] and problem.values(record["point"])
+        point += output.eliminated_lines(record["values"] or {}, found.domain)
     is_settled = found.converged or found.status in ("infeasible", "unbounded")
     lines = [*_setting_lines(found), ("sense", f"{found.sense}imum"), *_end_lines(found)]
     if found.lower is not None and found.upper is not None:
@@ -103,6 +118,17 @@ def _report_enclosure(options: Namespace, found: Enclosure) -> int:
         lines.append(("width", f"{decimal_text(found.upper - found.lower, 'up', 2)}, {state}"))
     output.report(options, record, lines + ([] if found.converged else [("status", found.status)]) + point)
     return output.DONE if is_settled else output.UNDECIDED
+
+
+def _report_satisfiability(options: Namespace, found: Satisfiability) -> int:
+    """The answer stands alone on the first line, where scripts that call other solvers look for it."""
+    if options.json:
+        output.report(options, {"answer": found.answer, "model": found.model} | _record(found)[0], [])
+    else:
+        print("\n".join([found.answer, *found._model_lines()]))
+    if found.answer == "unknown":
+        print(f"exactbounds: the search ended without an answer: {found.status}", file=sys.stderr)
+    return output.UNDECIDED if found.answer == "unknown" else output.DONE
 
 
 def _report_verdict(options: Namespace, verdict: Verdict) -> int:

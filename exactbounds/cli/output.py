@@ -7,7 +7,7 @@ import os
 import secrets
 import stat
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -15,17 +15,22 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.printing import exact_text, with_decimal
-from ..domains import Domain, Point
+from ..core.rationals import Rational
+from ..domains import Domain, Point, Simplex
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 _LONGEST_LINE, _MOST_LINES = 200, 24
+_MOST_LISTED_VERTICES = 200  # in JSON; n of them take n^2 numbers
 
 
 def _json_form(value: Any) -> Any:
-    if isinstance(value, Fraction):
+    if isinstance(value, (Fraction, Rational)):
         return exact_text(value)
     if isinstance(value, Point):
         return {"x": value.x, "value": value.value}
+    if isinstance(value, Simplex) and (corner := value._corner()) and len(corner) > _MOST_LISTED_VERTICES:
+        sides = {"corner": corner.corner, "edges": corner.edges, "flat": corner.is_flat}
+        return {"variables": value.variables, "type": "corner simplex", **sides}
     if isinstance(value, Domain):
         return {"variables": value.variables, **value._specification()}
     return str(value)
@@ -54,6 +59,13 @@ def shortened_list(texts: Sequence[str]) -> list[str]:
 def point_lines(label: str, point: Point, domain: Domain, function: str = "f") -> list[tuple[str, str]]:
     coordinates = ", ".join(f"{name} = {exact_text(x)}" for name, x in zip(domain.variables, point.x))
     return [(label, coordinates or "()"), ("", f"where {function} = {with_decimal(point.value, 'nearest')}")]
+
+
+def eliminated_lines(values: Mapping[str, Fraction], domain: Domain) -> list[tuple[str, str]]:
+    """The variables of a file that are not in the domain."""
+    kept = set(domain.variables)
+    others = [f"{name} = {exact_text(value)}" for name, value in values.items() if name not in kept]
+    return [("eliminated", ", ".join(others))] if others else []
 
 
 def check_destinations(options: Namespace, *flags: str) -> None:

@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
@@ -69,15 +68,6 @@ class BallRegion(Region):
 
     def snap(self, point: Sequence[Rational], bits: int) -> list[Rational] | None:
         return list(point) if self.contains(point) else self.pulled_in(point, bits)
-
-    def moment_factor(self, index: int, exponent: int) -> Rational:
-        return ZERO if exponent % 2 else mpq(gmpy2.double_fac(max(exponent - 1, 0)))
-
-    def moment_weight(self, degree: int) -> Rational:
-        first = self.dimension + (0 if self.is_surface else 2)
-        # first (first + 2) ... with degree / 2 factors
-        rising = gmpy2.double_fac(max(first + degree - degree % 2 - 2, 0)) // gmpy2.double_fac(max(first - 2, 0))
-        return self.radius_squared ** (degree // 2) / rising
 
     def chart(self) -> list[tuple[Rational, Rational]]:
         return [(ZERO, high) for _, high in self.bounds]

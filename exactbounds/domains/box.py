@@ -17,7 +17,7 @@ from ..core.errors import InputError, quoted
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.printing import brief, exact_text
-from ..core.rationals import MINUS_SIGNS, ONE, ZERO, Rational, to_fraction, to_rational
+from ..core.rationals import MINUS_SIGNS, ZERO, Rational, to_fraction, to_rational
 from .domain import Domain, read_list, read_variables, read_vector
 from .region import Interval, Region
 
@@ -41,15 +41,6 @@ class BoxRegion(Region):
 
     def snap(self, point: Sequence[Rational], bits: int) -> list[Rational]:
         return [min(max(value, low), high) for value, (low, high) in zip(point, self.bounds)]
-
-    def moment_factor(self, index: int, exponent: int) -> Rational:
-        low, high = self.bounds[index]
-        if low == high:
-            return low**exponent
-        return (high ** (exponent + 1) - low ** (exponent + 1)) / ((exponent + 1) * (high - low))
-
-    def moment_weight(self, degree: int) -> Rational:
-        return ONE
 
     def chart(self) -> list[tuple[Rational, Rational]]:
         return [((low + high) / 2, (high - low) / 2) for low, high in self.bounds]

@@ -71,6 +71,13 @@ def texts(numbers: Iterable[Rational]) -> list[str]:
     return [exact_text(number) for number in numbers]
 
 
+def needs_measure(cause: str, instead: str = "minimize, maximize or prove") -> InputError:
+    return InputError(
+        f"{cause}. The paper's upper bounds, moments, images and figures need a measure, and so a polynomial on a "
+        f"bounded box, a simplex, a ball or a sphere; use {instead}"
+    )
+
+
 class Domain:
     """A set with named coordinates. If it is bounded, it has a probability measure too.
 
@@ -98,12 +105,12 @@ class Domain:
     @property
     def _region(self) -> Region:
         """The shape of the parameters, with its measure. Only a bounded domain has one."""
-        if (region := self.__dict__["_region"]) is None:
-            raise InputError(
-                f"the domain {self} is unbounded, so it has no uniform measure. The paper's upper bounds, frames, "
-                "images and figures need one; minimize, maximize and prove do not"
-            )
-        return region
+        self._require_measure()
+        return self.__dict__["_region"]
+
+    def _require_measure(self) -> None:
+        if self.__dict__["_region"] is None:
+            raise needs_measure(f"the domain {self} is unbounded, so it has no uniform measure")
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from ..core import limits, polynomial
 from ..core.deadline import NEVER, Deadline
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational, common_denominator
+from .measure import measure_of
 from .region import Region
 
 MOST_WORK = 200_000_000  # products of two coefficients
@@ -30,7 +31,7 @@ def weighted_means(
 ) -> tuple[Rational, list[Rational]] | None:
     """The uniform mean of the product of form^exponent over the factors, and each polynomial's mean under that density.
 
-    Everything is in the variables of ``region.moment_forms``. Returns None if the density vanishes on the region.
+    Everything is in the variables of ``Measure.forms``. Returns None if the density vanishes on the region.
     A factor in one variable costs little, and so does a lone factor. Otherwise the product is expanded.
     """
     single: dict[int, np.ndarray] = {}
@@ -141,7 +142,7 @@ def _integral(
     Moments factor except for a weight that depends on the total degree. So the variables are integrated out one at a
     time, and each unfinished monomial carries a series that keeps count of the degree so far.
     """
-    factor = cache(region.moment_factor)
+    factor = cache(measure_of(region).factor)
     layers = _without_other_variables(f, single, factor, deadline)
     multiple = common_denominator(value for layer in layers.values() for value in layer)
     series_of = {monomial: _whole([value * multiple for value in layer]) for monomial, layer in layers.items()}
@@ -172,7 +173,7 @@ def _integral(
     means = []
     for degree, total in enumerate(unfinished[()]):
         deadline.check()
-        means.append(total * region.moment_weight(degree) / multiple if total else ZERO)
+        means.append(total * measure_of(region).weight(degree) / multiple if total else ZERO)
     return means
 
 

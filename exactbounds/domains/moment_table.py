@@ -12,6 +12,7 @@ from ..core.deadline import Deadline
 from ..core.graded import GradedMonomials
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, common_denominator
+from .measure import measure_of
 from .region import Region
 
 # A product of two such digits, summed over at most this many terms, fits in 63 bits.
@@ -23,7 +24,7 @@ def moment_tables(
 ) -> np.ndarray:
     """One multiple of E u^eta and of E g u^eta, in two rows, for the forms u and all eta up to the degree.
 
-    The forms are in the variables of ``region.moment_forms``. The variables of g are the forms without their constants.
+    The forms are in the variables of ``Measure.forms``. The variables of g are the forms without their constants.
     """
     index = GradedMonomials(len(forms), degree + polynomial.degree(g))
     # Everything is computed for the forms times this, which have whole coefficients.
@@ -68,11 +69,11 @@ def _linear_moments(
         for parameter, slope in form.items():
             columns.setdefault(parameter, {})[row] = slope
     for parameter, column in columns.items():
-        coefficients = _whole_multiples([region.moment_factor(parameter, e) / factorials[e] for e in orders])
+        coefficients = _whole_multiples([measure_of(region).factor(parameter, e) / factorials[e] for e in orders])
         series = _times_function(series, column, coefficients, index, deadline)
     rows = np.flatnonzero(series)
     exponents = index.exponents[rows]
-    weights = np.array(_whole_multiples(list(map(region.moment_weight, orders))), dtype=object)
+    weights = np.array(_whole_multiples(list(map(measure_of(region).weight, orders))), dtype=object)
     series[rows] *= weights[exponents.sum(axis=1)]
     for exponent in exponents.T:
         deadline.check()

@@ -15,7 +15,7 @@ Interval: TypeAlias = tuple[Rational, Rational]
 
 
 class Region(ABC):
-    """A box, a standard simplex, or a ball or sphere about the origin, with its uniform probability measure."""
+    """A box, a standard simplex, or a ball or sphere about the origin. ``measure`` has their moments."""
 
     dimension: int
     bounds: tuple[Interval, ...]  # a box that holds the region
@@ -40,18 +40,6 @@ class Region(ABC):
     @abstractmethod
     def snap(self, point: Sequence[Rational], bits: int) -> list[Rational] | None:
         """A point exactly in the region near the given one; ``bits`` says how finely to round. None if none exists."""
-
-    # Every region has moments of the form E t^a = moment_weight(|a|) * product of moment_factor(j, a_j), where t are
-    # the variables of ``moment_forms``.
-
-    def moment_forms(self, forms: Sequence[Polynomial]) -> list[Polynomial]:
-        return list(forms)
-
-    @abstractmethod
-    def moment_factor(self, index: int, exponent: int) -> Rational: ...
-
-    @abstractmethod
-    def moment_weight(self, degree: int) -> Rational: ...
 
     # Floats work in scaled parameters z, with t = centre + scale * z, so that any size of region fits their range.
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
@@ -48,25 +46,6 @@ class SimplexRegion(Region):
                 return [value / total for value in clipped]
             clipped[largest] += 1 - total
         return clipped
-
-    def moment_forms(self, forms: Sequence[Polynomial]) -> list[Polynomial]:
-        """The forms in barycentric coordinates, the last of which is 1 - sum(t), with as few terms as possible."""
-        result = []
-        for form in forms:
-            rises = polynomial.slopes(form)
-            counts = Counter(rises.values())
-            usual, count = counts.most_common(1)[0] if rises else (ZERO, 0)
-            if count > self.dimension + 1 - len(rises):
-                shifted = ((j, rises.get(j, ZERO) - usual) for j in range(self.dimension + 1))
-                form = polynomial.linear(form.get((), ZERO) + usual, shifted)
-            result.append(form)
-        return result
-
-    def moment_factor(self, index: int, exponent: int) -> Rational:
-        return mpq(gmpy2.fac(exponent))
-
-    def moment_weight(self, degree: int) -> Rational:
-        return mpq(1, gmpy2.comb(self.dimension + degree, degree) * gmpy2.fac(degree))
 
     def chart(self) -> list[tuple[Rational, Rational]]:
         return [(ZERO, ONE)] * self.dimension

@@ -20,9 +20,11 @@ from ..core.rationals import Rational, bit_size, to_float, to_fraction, to_fract
 from ..core.symbolic import sympy_symbols
 from ..parsing.expand import expand
 from ..parsing.expression import Expression, read_expression
+from ..parsing.tree import is_polynomial
 from .box import Box
-from .domain import Domain
+from .domain import Domain, needs_measure
 from .feasible import set_of
+from .measure import measure_of
 from .region import Region
 
 
@@ -66,7 +68,7 @@ class Task:
 
     @cached_property
     def moment_forms(self) -> list[Polynomial]:
-        return self.region.moment_forms(self.domain._forms)
+        return measure_of(self.region).forms(self.domain._forms)
 
     @cached_property
     def for_moments(self) -> Polynomial:
@@ -117,7 +119,14 @@ def read_task(f: Any, domain: Domain | None) -> Task:
     """Check a user's f and domain against each other. The commands pass a finished Task through."""
     if isinstance(f, Task):
         return f
+    if hasattr(f, "constraints") and hasattr(f, "_require_measure"):  # a Problem, whose layer is above this one
+        f._require_measure()
     expression: Expression = read_expression(f, declared_names(domain))
     domain = domain or Box.unit(expression.variables())
-    terms = expand(expression.tree, expression.indices_in(domain.variables))
+    domain._require_measure()
+    index_of = expression.indices_in(domain.variables)
+    try:
+        terms = expand(expression.tree, index_of)
+    except InputError as error:
+        raise (error if is_polynomial(expression.tree) else needs_measure(str(error))) from None
     return checked_task(terms, domain, {**domain._symbols, **expression.symbols})

@@ -11,11 +11,6 @@ _CONVERT = "convert it to LP or PIP, as SCIP can"
 
 # The name of each format, what to do about it, and patterns that must all occur.
 _FORMATS = [
-    (
-        "SMT-LIB",
-        "state the claim to prove instead",
-        [r"^[ \t]*\(\s*(?:set-(?:logic|info)|declare-(?:fun|const)|assert)\s"],
-    ),
     ("MPS", _CONVERT, [r"^ROWS\s*$", r"^[ \t]+[NLGE]\s+\S+\s*$", r"^COLUMNS\s*$"]),
     ("QPLIB", _CONVERT, [r"\A(?:\s*[!#%].*\n)*\s*\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*(?i:m(?:in|ax)imize)\b"]),
     (

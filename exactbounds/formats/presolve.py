@@ -9,18 +9,30 @@ from typing import NamedTuple, TypeVar
 from ..core import limits, polynomial
 from ..core.composition import compose
 from ..core.errors import InputError, quoted
+from ..core.intervals import Ends
 from ..core.polynomial import Monomial, Polynomial
-from ..core.printing import brief
 from ..core.rationals import ONE, ZERO, Rational, bit_size, sqrt_between
-from ..domains.region import Interval
 from .statement import Constraint, Statement
 
 _Value = TypeVar("_Value")
 
 
-class End(NamedTuple):
-    value: Rational
-    place: str  # where it comes from, for messages
+class Eliminated(NamedTuple):
+    """A variable of the file that the model no longer has, and its value in terms of the others."""
+
+    name: str
+    value: Polynomial
+    variables: tuple[str, ...]  # those of the model at the time
+
+
+def integer_values(name: str, interval: Ends, line: int) -> list[Rational]:
+    """The values of an integer variable that is binary, fixed or impossible. Any other is refused."""
+    low, high = interval
+    if low is not None and high is not None:
+        first, last = -int(-low // 1), int(high // 1)
+        if first >= last or (first, last) == (0, 1):
+            return [ONE * value for value in range(first, last + 1)]
+    raise InputError(f"line {line}: the integer variable {quoted(name)} is not supported, unless it is 0 or 1")
 
 
 def multilinear_in(f: Polynomial, binary: set[int]) -> Polynomial:
@@ -36,51 +48,48 @@ class Model:
 
     def __init__(self, statement: Statement) -> None:
         self.sense, self.names, self.objective = statement.sense, statement.variables, statement.objective
-        self.binary, self.integer, self.lines = set(statement.binary), dict(statement.integer), statement.lines
+        self.binary, self.integer = set(statement.binary), dict(statement.integer)
         self.nonnegative = statement.nonnegative  # by the format's default, until ``add_bounds`` applies that
-        self.lows: dict[int, End] = {}
-        self.highs: dict[int, End] = {}
+        self.lows: dict[int, Rational] = {}
+        self.highs: dict[int, Rational] = {}
+        self.eliminated: list[Eliminated] = []
+        self.is_empty = False  # whether the constraints were seen to contradict each other
         self._take_rows(statement.constraints)
         for index in range(len(self.names)) if statement.on_unit_cube else sorted(statement.binary):
-            self._narrow(index, ZERO, ONE, f"the bounds 0 and 1 of {quoted(self.names[index])}")
+            self._narrow(index, ZERO, ONE)
 
-    def add_bounds(self, given: Mapping[int, Interval]) -> None:
+    def add_bounds(self, given: Mapping[str, Ends]) -> None:
         """The user's own bounds add to those in the file, and replace only a format's default."""
         for index, name in enumerate(self.names):
-            if index in given:
-                self._narrow(index, *given[index], f"the given bounds of {quoted(name)}")
+            if name in given:
+                self._narrow(index, *given[name])
             elif index in self.nonnegative:
-                default = f"the default bound {name} >= 0 (declare {quoted(name)} free to lift it)"
-                self._narrow(index, ZERO, None, default)
+                self._narrow(index, ZERO, None)
         self.nonnegative = set()
 
     # Bounds
 
-    def _narrow(self, index: int, low: Rational | None, high: Rational | None, place: str) -> None:
+    def _narrow(self, index: int, low: Rational | None, high: Rational | None) -> None:
         if index in self.binary or index in self.integer:
             low = None if low is None else -ONE * (-low // 1)
             high = None if high is None else ONE * (high // 1)
-        if low is not None and (index not in self.lows or low > self.lows[index].value):
-            self.lows[index] = End(ONE * low, place)
-        if high is not None and (index not in self.highs or high < self.highs[index].value):
-            self.highs[index] = End(ONE * high, place)
-        if index in self.lows and index in self.highs and self.lows[index].value > self.highs[index].value:
-            (low, first), (high, second) = self.lows[index], self.highs[index]
-            name = quoted(self.names[index])
-            raise InputError(
-                f"{name} has no value: it is at least {brief(low)} by {first}, and at most {brief(high)} by {second}"
-            )
+        if low is not None:
+            self.lows[index] = max(low, self.lows.get(index, low))
+        if high is not None:
+            self.highs[index] = min(high, self.highs.get(index, high))
+        if index in self.lows and index in self.highs and self.lows[index] > self.highs[index]:
+            self.is_empty = True
 
     def _take_rows(self, constraints: list[Constraint]) -> None:
         self.rows = [constraint for constraint in constraints if not self._take_bounds(constraint)]
 
     def _take_bounds(self, constraint: Constraint) -> bool:
         """Whether a constraint only confines one variable to an interval with rational ends, or to 0 and 1."""
-        g, is_equation, place = constraint
+        g, is_equation, _ = constraint
         degrees = polynomial.degrees(g)
         if not degrees:
             if g and (is_equation or g[()] < 0):
-                raise InputError(f"{place} can never hold")
+                self.is_empty = True
             return True
         if len(degrees) > 1 or max(degrees.values()) > 2:
             return False
@@ -88,26 +97,23 @@ class Model:
         a, b, c = (g.get(monomial, ZERO) for monomial in (((index, 2),), ((index, 1),), ()))
         if not a:
             low, high = (-c / b if is_equation or is_bounded else None for is_bounded in (b > 0, b < 0))
-            self._narrow(index, low, high, place)
+            self._narrow(index, low, high)
         elif is_equation and (b, c) == (-a, 0):
-            self._make_binary(index, place)
+            self._make_binary(index)
         elif is_equation or a > 0 or b * b < 4 * a * c or len(roots := set(sqrt_between(b * b - 4 * a * c, 1))) > 1:
             return False
         else:
             root = roots.pop()
-            self._narrow(index, (root - b) / (2 * a), (-root - b) / (2 * a), place)
+            self._narrow(index, (root - b) / (2 * a), (-root - b) / (2 * a))
         return True
 
-    def _make_binary(self, index: int, place: str) -> None:
+    def _make_binary(self, index: int) -> None:
         self.binary.add(index)
-        self._narrow(index, ZERO, ONE, place)
-        self._narrow(
-            index, self.lows[index].value, self.highs[index].value, f"{quoted(self.names[index])} being binary"
-        )
+        self._narrow(index, ZERO, ONE)
+        self._narrow(index, *self._interval(index))  # which rounds the earlier bounds
 
-    def _interval(self, index: int) -> tuple[Rational | None, Rational | None]:
-        low, high = self.lows.get(index), self.highs.get(index)
-        return low and low.value, high and high.value
+    def _interval(self, index: int) -> Ends:
+        return self.lows.get(index), self.highs.get(index)
 
     def _is_fixed(self, index: int) -> bool:
         low, high = self._interval(index)
@@ -116,19 +122,16 @@ class Model:
     def settle_integers(self) -> None:
         """An integer variable between 0 and 1 is binary, and a fixed one is a number. Any other is refused."""
         for index, line in self.integer.items():
-            low, high = self._interval(index)
-            if low is not None and high is not None and 0 <= low <= high <= 1:
+            if set(integer_values(self.names[index], self._interval(index), line)) <= {0, 1}:
                 self.binary.add(index)
-            elif not self._is_fixed(index):
-                name = quoted(self.names[index])
-                raise InputError(f"line {line}: the integer variable {name} is not supported, unless it is 0 or 1")
 
     # Steps that remove variables
 
-    def _remove(self, removed: set[int]) -> None:
-        """Drop variables that no longer occur, and renumber the others."""
-        if not removed:
+    def _remove(self, values: Mapping[int, Polynomial]) -> None:
+        """Drop variables that no longer occur, noting their values, and renumber the others."""
+        if not (removed := set(values)):
             return
+        self.eliminated += [Eliminated(self.names[index], value, self.names) for index, value in values.items()]
         kept = [index for index in range(len(self.names)) if index not in removed]
         new_index = {old: new for new, old in enumerate(kept)}
         self.names = tuple(self.names[index] for index in kept)
@@ -137,7 +140,7 @@ class Model:
         self.binary = {new_index[index] for index in self.binary - removed}
         self.nonnegative = {new_index[index] for index in self.nonnegative - removed}
         self.lows, self.highs = _renumbered(self.lows, new_index), _renumbered(self.highs, new_index)
-        self.integer, self.lines = _renumbered(self.integer, new_index), _renumbered(self.lines, new_index)
+        self.integer = _renumbered(self.integer, new_index)
 
     def _occurrences(self) -> Counter[int]:
         return Counter(index for row in self.rows for monomial in row.g for index, _ in monomial)
@@ -159,7 +162,7 @@ class Model:
                 if row.is_equation or sign * weight * slope > 0:  # z is pushed until the row holds it
                     self.objective = polynomial.add(self.objective, row.g, -weight / slope)
                     self.rows.remove(row)
-                    self._remove({z})
+                    self._remove({z: polynomial.add(polynomial.variable(z), row.g, -1 / slope)})
                     return
 
     def substitute_fixed(self) -> None:
@@ -171,7 +174,7 @@ class Model:
                 rows_with[index].append(position)
         values: dict[int, Rational] = {}
         candidates = set(rows_with)
-        while fixed := {index: self.lows[index].value for index in candidates if self._is_fixed(index)}:
+        while fixed := {index: self.lows[index] for index in candidates if self._is_fixed(index)}:
             values |= fixed
             candidates = set()
             for position in sorted({position for index in fixed for position in rows_with[index] if position in rows}):
@@ -180,13 +183,13 @@ class Model:
                     candidates.update(polynomial.degrees(rows.pop(position).g))
         self.rows = list(rows.values())
         self.objective = _substituted(self.objective, values)
-        self._remove(set(values))
+        self._remove({index: polynomial.constant(value) for index, value in values.items()})
 
     def eliminate_slacks(self) -> None:
         """Turn g + s = 0 into bounds on g, where s occurs nowhere else. CPLEX and Gurobi write range rows so."""
         occurrences, in_objective = self._occurrences(), polynomial.degrees(self.objective)
         rows: list[Constraint] = []
-        removed: set[int] = set()
+        removed: dict[int, Polynomial] = {}
         for row in self.rows:
             slopes = _linear_terms(row.g) if row.is_equation else {}
             slacks = [i for i in slopes if occurrences[i] == 1 and i not in in_objective and self._is_continuous(i)]
@@ -199,7 +202,7 @@ class Model:
                 if end is not None:
                     side = polynomial.add(value, polynomial.constant(-end))
                     rows.append(Constraint(polynomial.scale(side, sign), False, row.place))
-            removed.add(slack)
+            removed[slack] = value
         self._take_rows(rows)
         self._remove(removed)
 
@@ -249,7 +252,7 @@ class Model:
         return ends[0]
 
     def _is_nonnegative(self, index: int, exponent: int) -> bool:
-        return exponent % 2 == 0 or (index in self.lows and self.lows[index].value >= 0)
+        return exponent % 2 == 0 or (index in self.lows and self.lows[index] >= 0)
 
 
 def _renumbered(table: Mapping[int, _Value], new_index: Mapping[int, int]) -> dict[int, _Value]:
@@ -273,8 +276,6 @@ def _offset(row: Constraint) -> Rational:
 
 def _merged(sides: list[Constraint]) -> list[Constraint]:
     """One side of a range, or both. Two that meet are an equation."""
-    if len(sides) == 1 or (width := _offset(sides[0]) + _offset(sides[1])) > 0:
+    if len(sides) == 1 or _offset(sides[0]) + _offset(sides[1]):
         return sides
-    if width < 0:
-        raise InputError(f"{sides[0].place} and {sides[1].place} can never hold together")
     return [sides[0]._replace(is_equation=True)]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,24 +15,29 @@ from gmpy2 import mpq
 
 from ..core import polynomial
 from ..core.deadline import Deadline
-from ..core.display import polynomial_latex
-from ..core.errors import ExactBoundsError, InputError, quoted
+from ..core.display import latex_literal, polynomial_latex
+from ..core.errors import ExactBoundsError, InputError, Interrupted, quoted
+from ..core.intervals import Ends
 from ..core.names import Spellings
-from ..core.rationals import ONE
+from ..core.rationals import ONE, to_fraction
 from ..core.symbolic import sympy_polynomial
-from ..domains import Box, Domain
-from ..domains.region import Interval
+from ..domains import Box, Domain, Reals
+from ..domains.domain import needs_measure, read_vector
 from ..domains.task import Point, Task, checked_task
 from ..enclosure.api import enclose
 from ..enclosure.question import Question
 from ..enclosure.results import Enclosure
+from ..parsing.expand import expand
 from ..parsing.expression import Expression
+from ..parsing.formula import And, Comparison, Formula, formula_text
 from ..points.binary import at_binary_values
-from . import boxqp, lp, maxcut, poema
+from . import boxqp, lp, maxcut, poema, smtlib
 from .fields import rows
 from .foreign import refuse_foreign
-from .presolve import Model, multilinear_in
+from .general import as_stated
+from .presolve import Eliminated, Model, multilinear_in
 from .recognise import recognise
+from .satisfiability import Satisfiability
 from .statement import Statement
 from .text import read_text
 
@@ -41,28 +48,52 @@ READERS: dict[str, Callable[[str], Statement]] = {
     "boxqp": boxqp.read,
     "maxcut": maxcut.read,
 }
+_SMTLIB = ("smtlib", "smt2")
+_SHOWN_CONSTRAINTS, _SHOWN_WIDTH = 20, 120  # in a repr: about a line
 
 
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """Minimise or maximise ``objective`` on ``domain``."""
+    """Minimise or maximise ``objective`` on ``domain``, subject to ``constraints``."""
 
     sense: str  #: ``"min"`` or ``"max"``.
-    binary: tuple[str, ...]  #: The variables that the file restricts to 0 and 1. Relaxing them changes no optimum.
+    binary: tuple[str, ...]  #: The variables that the file restricts to 0 and 1.
     _task: Task
     _written: Expression | None
+    _hypotheses: tuple[Formula, ...] = ()
+    _obstacle: str | None = field(default=None, compare=False)  # the place of the first constraint
+    _eliminated: tuple[Eliminated, ...] = field(default=(), compare=False)
+    _boolean: tuple[str, ...] | None = None  # the Boolean variables of an SMT-LIB script; None for other formats
 
     def __hash__(self) -> int:
         return hash(self._task)
 
     @property
     def domain(self) -> Domain:
-        """The set that the constraints describe."""
+        """The feasible set if that is a box, simplex, ball or sphere. Otherwise the box of the variables' bounds."""
         return self._task.domain
 
     @cached_property
+    def constraints(self) -> tuple[Any, ...]:
+        """What must hold besides the domain, as SymPy relations that ``subject_to`` takes.
+
+        If there are none, relaxing the binary variables changes no optimum. Otherwise they include "x = 0 or x = 1".
+        """
+        import sympy
+
+        symbols, index_of = self._task.symbols(), self._index_of()
+
+        def converted(formula: Formula) -> Any:
+            if not isinstance(formula, Comparison):
+                return (sympy.And if isinstance(formula, And) else sympy.Or)(*map(converted, formula.parts))
+            left, right = (sympy_polynomial(expand(side, index_of), symbols) for side in (formula.left, formula.right))
+            return sympy.Rel(left, right, "==" if formula.relation == "=" else formula.relation, evaluate=False)
+
+        return tuple(map(converted, self._hypotheses))
+
+    @cached_property
     def objective(self) -> Any:
-        """A SymPy expression, expanded, in which binary variables have no powers."""
+        """A SymPy expression, expanded, in which relaxed binary variables have no powers."""
         return sympy_polynomial(self._task.f, self._task.symbols())
 
     def solve(
@@ -76,15 +107,45 @@ class Problem:
     ) -> Enclosure:
         """Enclose the optimum in the problem's own sense, with the arguments of :func:`minimize`.
 
-        Binary variables are 0 or 1 in the point.
+        Binary variables are 0 or 1 in the point. An SMT-LIB script gets a :class:`Satisfiability`.
         """
-        return enclose(self._question(), tol, rtol, Deadline.after(time_limit), executor, progress)
+        return self._solve(tol, rtol, Deadline.after(time_limit), executor, progress)
+
+    def values(self, point: Any) -> dict[str, Fraction]:
+        """Every variable of the file at a :class:`Point` of the domain, with those that the reader eliminated."""
+        names = self.domain.variables
+        x = dict(zip(names, read_vector(point.x if isinstance(point, Point) else point, len(names), "the point")))
+        for name, value, variables in reversed(self._eliminated):
+            x[name] = polynomial.evaluate(value, {i: x[variables[i]] for i in polynomial.degrees(value)})
+        return {name: to_fraction(value) for name, value in x.items()}
+
+    def _solve(
+        self, tol: Any, rtol: Any, deadline: Deadline, executor: Executor | None, progress: Any = None
+    ) -> Enclosure:
+        if self._boolean is None:
+            return enclose(self._question(), tol, rtol, deadline, executor, progress)
+        try:
+            found = enclose(self._question(), tol, rtol, deadline, executor, progress)
+        except Interrupted as stop:
+            raise Interrupted(Satisfiability._of(stop.result, self._boolean)) from None
+        return Satisfiability._of(found, self._boolean)
+
+    def _index_of(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.domain.variables)}
 
     def _question(self) -> Question:
-        index_of = {name: index for index, name in enumerate(self.domain.variables)}
-        written = self._written.tree if self._written else None
-        binary = frozenset(index_of[name] for name in self.binary)
-        return Question(self.sense, self.domain, index_of, written, expanded=self._task.f, binary=binary)
+        index_of, written = self._index_of(), self._written.tree if self._written else None
+        relaxed = frozenset(() if self._hypotheses else (index_of[name] for name in self.binary))
+        return Question(
+            self.sense, self.domain, index_of, written, self._hypotheses, expanded=self._task.f, binary=relaxed
+        )
+
+    def _require_measure(self) -> None:
+        if self._hypotheses:
+            first = self._obstacle or quoted(formula_text(self._hypotheses[0]))
+            cause = f"the problem has general constraints, such as {first}"
+            raise needs_measure(cause, "solve, or minimize with its constraints")
+        self.domain._require_measure()
 
     def _with_binary_values(self, point: Point) -> Point:
         f = polynomial.scale(self._task.f, ONE if self.sense == "min" else -ONE)
@@ -92,22 +153,31 @@ class Problem:
 
     def __repr__(self) -> str:
         f = self._task.f
-        return f"<Problem: {self.sense} of {len(f):,} terms of degree up to {polynomial.degree(f)}, {self.domain}>"
+        goal = f"{self.sense} of {len(f):,} terms of degree up to {polynomial.degree(f)}"
+        constraints = f", subject to {self._constraints_text()}" if self._hypotheses else ""
+        return f"<Problem: {goal if self._boolean is None else 'satisfiability'}, {self.domain}{constraints}>"
+
+    def _constraints_text(self) -> str:
+        listed = ", ".join(map(formula_text, self._hypotheses[:_SHOWN_CONSTRAINTS]))
+        shown = textwrap.shorten(listed, _SHOWN_WIDTH, placeholder=" ...")
+        is_whole = shown == listed and len(self._hypotheses) <= _SHOWN_CONSTRAINTS
+        return shown if is_whole else f"{shown} ({len(self._hypotheses):,} in all)"
 
     def _repr_latex_(self) -> str:
         f = self._task.f
         shown = polynomial_latex(f, self.domain.variables) if len(f) <= 12 else rf"\text{{a sum of {len(f)} terms}}"
-        return rf"$\{self.sense}\ {shown}, \quad {self.domain._latex()}$"
+        constraints = rf"\text{{ subject to }} {latex_literal(self._constraints_text())}" if self._hypotheses else ""
+        return rf"$\{self.sense}\ {shown}, \quad {self.domain._latex()}{constraints}$"
 
 
 def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, Any] | None = None) -> Problem:
     """Read a problem file, with its numbers exact.
 
-    :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"`` or ``"maxcut"``. By default the content decides.
-    :param bounds: ``{variable: (low, high)}`` for variables that the file leaves unbounded. The file's own bounds
-        still hold.
+    :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"``, ``"maxcut"`` or ``"smtlib"``. By default the
+        content decides.
+    :param bounds: ``{variable: (low, high)}`` which add to the file's own bounds, and replace PIP's default of 0.
 
-    Any constraint that is not part of a box, simplex, ball or sphere raises :class:`InputError`, which names it.
+    An integer variable that is neither binary nor fixed raises :class:`InputError`, which names it.
     """
     try:
         return problem_from_text(read_text(path), format, lambda _: {} if bounds is None else bounds)
@@ -119,6 +189,8 @@ def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, A
 def detect(text: str) -> str:
     if not text.strip():
         raise InputError("the file is empty")
+    if smtlib.looks_like(text):
+        return "smtlib"
     if poema.looks_like(text):
         return "poema"
     if text.rstrip().rpartition("\n")[2].strip().lower() == "end" and lp.looks_like(text):
@@ -127,7 +199,7 @@ def detect(text: str) -> str:
     if lp.looks_like(text) and not (has_numbers and _only_numbers(text)):  # a title may start with "Max"
         return "pip"
     if not has_numbers:
-        raise InputError("the format is not recognised: expected PIP or LP, POEMA JSON, BoxQP or a max-cut edge list")
+        raise InputError("the format is not recognised: expected PIP, LP, POEMA, SMT-LIB, BoxQP or a max-cut edge list")
     return "maxcut" if maxcut.looks_like(text) else "boxqp"
 
 
@@ -139,12 +211,19 @@ def problem_from_text(
     text: str, format: str | None, bounds_for: Callable[[Sequence[str]], Mapping[Any, Any]]
 ) -> Problem:
     """``bounds_for`` gives the user's bounds once the variables are known."""
-    statement = _read_statement(text, format)
+    statement = _read(text, format)
+    if isinstance(statement, smtlib.Assertions):
+        if bounds_for(statement.variables):
+            raise InputError("bounds do not apply to an SMT-LIB script; assert them in it")
+        return _satisfiability_problem(statement)
     model = Model(statement)
     model.eliminate_epigraph()
     extra = Box(bounds_for(model.names))
-    model.add_bounds(_by_index(extra, model.names))
+    given = _by_name(extra, model.names)
+    model.add_bounds(given)
     domain = recognise(model)
+    if domain is None:
+        return _general_problem(statement, given, extra._symbols)
     f = multilinear_in(model.objective, model.binary) if model.binary else model.objective
     is_as_written = model.names == statement.variables and f == statement.objective
     return Problem(
@@ -152,26 +231,46 @@ def problem_from_text(
         tuple(model.names[index] for index in sorted(model.binary)),
         checked_task(f, domain, extra._symbols),
         Expression(statement.written) if statement.written and is_as_written else None,
+        _eliminated=tuple(model.eliminated),
     )
 
 
-def _read_statement(text: str, format: str | None) -> Statement:
-    if format is not None and str(format).lower() not in READERS:
-        raise InputError(f"the format must be one of {', '.join(READERS)}, not {quoted(format)}")
+def _general_problem(statement: Statement, given: Mapping[str, Ends], symbols: Mapping[str, Any]) -> Problem:
+    box, hypotheses, binary, obstacle = as_stated(statement, given)
+    return Problem(
+        statement.sense,
+        tuple(statement.variables[index] for index in sorted(binary)),
+        checked_task(statement.objective, box, symbols),
+        Expression(statement.written) if statement.written else None,
+        hypotheses,
+        obstacle,
+    )
+
+
+def _satisfiability_problem(script: smtlib.Assertions) -> Problem:
+    hypotheses = script.formula.parts if isinstance(script.formula, And) else (script.formula,)
+    return Problem("min", (), Task({}, Reals(script.variables), {}), None, hypotheses, _boolean=script.boolean)
+
+
+def _read(text: str, format: str | None) -> Statement | smtlib.Assertions:
+    if format is not None and str(format).lower() not in (*READERS, *_SMTLIB):
+        raise InputError(f"the format must be one of {', '.join([*READERS, *_SMTLIB])}, not {quoted(format)}")
     try:
-        return READERS[detect(text) if format is None else str(format).lower()](text)
+        name = detect(text) if format is None else str(format).lower()
+        return smtlib.read(text) if name in _SMTLIB else READERS[name](text)
     except ExactBoundsError:
         refuse_foreign(text)
         raise
 
 
-def _by_index(bounds: Box, variables: Sequence[str]) -> dict[int, Interval]:
+def _by_name(bounds: Box, variables: Sequence[str]) -> dict[str, Ends]:
+    """The sides, under the file's spelling of each name."""
     spellings = Spellings(variables)
-    intervals: dict[int, Interval] = {}
-    for name, interval in bounds._intervals():
+    sides: dict[str, Ends] = {}
+    for name, ends in bounds._sides():
         if (index := spellings.find(name)) is None:
             raise InputError(f"bounds are given for {quoted(name)}, which is not a variable of the problem")
-        if index in intervals:
+        if variables[index] in sides:
             raise InputError(f"bounds are given twice for {quoted(variables[index])}")
-        intervals[index] = interval
-    return intervals
+        sides[variables[index]] = ends
+    return sides

@@ -1,14 +1,13 @@
-"""Recognising a box, a simplex, a ball or a sphere in a model's constraints. What does not fit is refused by name."""
+"""Recognising a box, a simplex, a ball or a sphere in a model's constraints."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from ..core import linear, polynomial
-from ..core.errors import InputError, quoted
 from ..core.rationals import ONE, ZERO
 from ..domains import Ball, Box, Domain, Simplex, Sphere
-from .presolve import End, Model
+from .presolve import Model
 from .statement import Constraint
 
 _MOST_SKEW_VARIABLES = 20  # each vertex takes a dense linear solve
@@ -16,22 +15,23 @@ _MOST_ROWS_TRIED = 20  # as the one that gives the shape
 _MOST_CHECKED_VERTICES = 200  # a curved row is evaluated at each
 
 
-def recognise(model: Model) -> Domain:
-    """The domain of the model. The model is simplified only as far as it takes, so that it keeps its variables."""
+def recognise(model: Model) -> Domain | None:
+    """The model's shape, if it has one. The model is simplified only as far as it takes, to keep its variables."""
     domain = _shape(model)
     fold, substitute = model.fold_rows, model.substitute_fixed  # either may make work for the other
     for step in (fold, substitute, fold, model.eliminate_slacks, substitute, fold):
-        if domain is not None or not model.rows:
+        if domain is not None or model.is_empty or not model.rows:
             break
         step()
         domain = _shape(model)
-    model.settle_integers()
-    if domain is None:
-        raise InputError(_complaint(model))
+    if domain is not None:
+        model.settle_integers()
     return domain
 
 
 def _shape(model: Model) -> Domain | None:
+    if model.is_empty:
+        return None
     if not model.rows:
         return _box(model)
     if model.binary or model.integer:
@@ -41,7 +41,7 @@ def _shape(model: Model) -> Domain | None:
     for row in model.rows[:_MOST_ROWS_TRIED]:
         for shape in _shapes_of(model, row):
             others = (other for other in model.rows if other is not row)
-            if _cutting_bound(model, shape) is None and all(_holds_on(shape, other) for other in others):
+            if _is_within_bounds(model, shape) and all(_holds_on(shape, other) for other in others):
                 return shape
     return None
 
@@ -49,7 +49,7 @@ def _shape(model: Model) -> Domain | None:
 def _box(model: Model) -> Domain | None:
     if len(model.lows) + len(model.highs) < 2 * len(model.names):
         return None
-    return Box({name: (model.lows[i].value, model.highs[i].value) for i, name in enumerate(model.names)})
+    return Box({name: (model.lows[i], model.highs[i]) for i, name in enumerate(model.names)})
 
 
 def _shapes_of(model: Model, row: Constraint) -> Iterator[Domain]:
@@ -63,7 +63,7 @@ def _corner_simplices(model: Model, row: Constraint) -> Iterator[Domain]:
         return
     for sign in (1, -1) if row.is_equation else (1,):
         ends = [(model.lows if sign * slopes[i] < 0 else model.highs).get(i) for i in range(count)]
-        corner = [end.value for end in ends if end]
+        corner = [end for end in ends if end is not None]
         if len(corner) < count or sign * (room := polynomial.evaluate(row.g, corner)) < 0:
             continue
         edges = [-room / slopes[i] for i in range(count)]
@@ -82,8 +82,8 @@ def _skew_simplex(model: Model) -> Domain | None:
         return None
     if any(row.is_equation or polynomial.degree(row.g) > 1 for row in model.rows):
         return None
-    sides += [polynomial.linear(-end.value, [(i, ONE)]) for i, end in model.lows.items()]
-    sides += [polynomial.linear(end.value, [(i, -ONE)]) for i, end in model.highs.items()]
+    sides += [polynomial.linear(-end, [(i, ONE)]) for i, end in model.lows.items()]
+    sides += [polynomial.linear(end, [(i, -ONE)]) for i, end in model.highs.items()]
     vertices = []
     for left_out, side in enumerate(sides):
         solved = linear.solve(sides[:left_out] + sides[left_out + 1 :])
@@ -105,20 +105,16 @@ def _round_shapes(model: Model, row: Constraint) -> Iterator[Domain]:
     center = [-g.get(((i, 1),), ZERO) / (2 * weight) for i in span]
     radius_squared = -polynomial.evaluate(g, center) / weight
     if radius_squared < 0:
-        raise InputError(f"{row.place} can never hold")
+        return
     yield (Sphere if row.is_equation else Ball)(model.names, center, radius_squared=radius_squared)
 
 
-def _cutting_bound(model: Model, shape: Domain) -> End | None:
-    """A bound that some point of the shape violates."""
+def _is_within_bounds(model: Model, shape: Domain) -> bool:
     for index, form in enumerate(shape._forms):
         least, most = shape._region.form_range(form)
-        low, high = model.lows.get(index), model.highs.get(index)
-        if low and not shape._region.form_within(form, (low.value, most)):
-            return low
-        if high and not shape._region.form_within(form, (least, high.value)):
-            return high
-    return None
+        if not shape._region.form_within(form, (model.lows.get(index, least), model.highs.get(index, most))):
+            return False
+    return True
 
 
 def _holds_on(shape: Domain, row: Constraint) -> bool:
@@ -137,38 +133,3 @@ def _holds_on(shape: Domain, row: Constraint) -> bool:
         return False
     vertices = (shape._point_at([ONE * (i == j) for i in range(count)]) for j in range(-1, count))
     return all(polynomial.evaluate(row.g, vertex) >= 0 for vertex in vertices)  # a concave g is least at a vertex
-
-
-def _complaint(model: Model) -> str:
-    """Why the model has none of the shapes."""
-    rows = model.rows
-    if not rows:
-        index = next(i for i in range(len(model.names)) if i not in model.lows or i not in model.highs)
-        missing = [side for side, ends in (("lower", model.lows), ("upper", model.highs)) if index not in ends]
-        name, line = model.names[index], f" (line {model.lines[index]})" if index in model.lines else ""
-        return (
-            f"the variable {quoted(name)}{line} is unbounded: it has no {' or '.join(missing)} bound; "
-            f"give one in the file, or with --box {name}=LOW:HIGH (in Python, bounds=)"
-        )
-    if model.binary:
-        name = quoted(model.names[min(model.binary)])
-        return f"{rows[0].place} is not supported: with a binary variable ({name}) only bounds are"
-    shapes = [next(_shapes_of(model, row), None) for row in rows[:_MOST_ROWS_TRIED]]
-    if len(rows) == 1 and shapes[0] is not None and (end := _cutting_bound(model, shapes[0])):
-        kind = type(shapes[0]).__name__.lower()
-        return f"{rows[0].place} gives a {kind}, but {end.place} cuts it, which is not supported"
-    refused = next((row for row, shape in zip(rows, shapes) if shape is None), rows[-1])
-    listed = " and ".join(row.place for row in rows[:3]) + " and others" * (len(rows) > 3)
-    together = f"; the constraints other than bounds are {listed}" if len(rows) > 1 else ""
-    return (
-        f"{refused.place} is not supported: the constraints must describe one box, simplex, ball or sphere "
-        f"in all the variables{together}{_epigraph_hint(model, refused)}"
-    )
-
-
-def _epigraph_hint(model: Model, row: Constraint) -> str:
-    linear_terms = [m for m in model.objective if polynomial.monomial_degree(m) == 1 and m in row.g]
-    if len(linear_terms) != 1 or polynomial.degree(model.objective) > 1:
-        return ""
-    name = quoted(model.names[linear_terms[0][0][0]])
-    return f"; if it defines the objective, {name} must be free and occur nowhere else"

@@ -25,7 +25,6 @@ class Statement:
     constraints: list[Constraint] = field(default_factory=list)
     binary: set[int] = field(default_factory=set)
     nonnegative: set[int] = field(default_factory=set)  # by the format's default, for want of a stated lower bound
-    lines: dict[int, int] = field(default_factory=dict)  # where each variable first occurs, if that is known
     written: Tree | None = None  # the objective before expansion, which may show its squares
     on_unit_cube: bool = False
     integer: dict[int, int] = field(default_factory=dict)  # the line on which each integer variable is declared

@@ -81,10 +81,7 @@ def _size(tree: Tree) -> _Size:
     if isinstance(tree, Power):
         return _power_size(tree)
     if isinstance(tree, (Quotient, Call)):
-        raise InputError(
-            f"{quoted(tree_text(tree))} is not a polynomial with rational coefficients, and the paper's upper bounds "
-            "need one; minimize, maximize and prove take division, sqrt, abs, min and max"
-        )
+        raise InputError(f"{quoted(tree_text(tree))} is not a polynomial with rational coefficients")
     if isinstance(tree, Product) and (factors := _single_term(tree)):
         bits: float = sum(bit_size(number) - 1 for number in factors[0])
         degree = sum(factors[1].values())

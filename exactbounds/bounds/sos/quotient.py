@@ -17,6 +17,7 @@ from ...core.rationals import (
     Rational,
     common_denominator,
 )
+from ...domains.measure import measure_of
 from ...domains.region import Region
 
 _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: some hundreds of megabytes
@@ -25,7 +26,7 @@ _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: so
 def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rational, Rational]:
     """The uniform means of root^2 and of f root^2, exactly, in integer arrays."""
     count, half = region.dimension, polynomial.degree(root)
-    weight = cache(region.moment_weight)
+    weight = cache(measure_of(region).weight)
 
     def rows(g: Polynomial) -> np.ndarray:
         return np.array([[dict(monomial).get(j, 0) for j in range(count)] for monomial in g], dtype=np.int64).reshape(
@@ -44,7 +45,9 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
     used = np.flatnonzero(square)
     square, exponents = square[used], index.exponents[used]
     top = 2 * half + polynomial.degree(f)
-    factors = [region.moment_factor(0, e) for e in range(top + 1)] if count else [ONE]  # the same for each variable
+    factors = (
+        [measure_of(region).factor(0, e) for e in range(top + 1)] if count else [ONE]
+    )  # the same for each variable
     scale = common_denominator(factors)
     table = np.array([gmpy2.mpz(factor * scale) for factor in factors], dtype=object)
     degrees = exponents.sum(axis=1)

@@ -96,7 +96,6 @@ class _Reader:
             constraints,
             binary={index_of[name] for name in binary},
             nonnegative={index for name, index in index_of.items() if (name, _AT_LEAST) not in self.ends},
-            lines={index_of[name]: self.source.line(offset) for name, offset in offsets.items()},
             written=objective,
             integer={index_of[name]: line for name, line in integer.items()},
         )

@@ -3,6 +3,6 @@
 ``syntax`` reads the S-expressions, ``values`` holds the operators, and ``script`` runs the commands.
 """
 
-from .script import Assertions, read
+from .script import Assertions, looks_like, read
 
-__all__ = ["Assertions", "read"]
+__all__ = ["Assertions", "looks_like", "read"]

@@ -19,6 +19,10 @@ from .values import Real, Truth, Value
 
 _SORTS = {"Real": Real, "Bool": Truth}
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]*)?")  # strictly a symbol, but solvers take it
+_FIRST_COMMAND = re.compile(
+    r"^[ \t]*\(\s*(?:set-(?:logic|info|option)|(?:declare|define)-(?:fun|const|sort)|assert)[\s(]", re.MULTILINE
+)
+_HEAD = 200_000  # characters in which a script must show itself
 _TRANSCENDENTAL = (FUNCTIONS - {"sqrt", "cbrt", "abs", "floor", "ceil"}) | {"pi", "real.pi"}
 
 _Scope: TypeAlias = dict[str, Value]
@@ -31,12 +35,18 @@ class Assertions(NamedTuple):
 
     variables: tuple[str, ...]  # in the order of their declaration
     formula: Formula  # its sides are polynomials, and name the variables exactly
+    boolean: tuple[str, ...]  # the variables of the sort Bool, each true where it is positive
 
 
 class _Function(NamedTuple):
     parameters: dict[str, type]
     sort: type
     body: Term
+
+
+def looks_like(text: str) -> bool:
+    """Whether a command stands at the start of a line."""
+    return _FIRST_COMMAND.search(text, 0, _HEAD) is not None
 
 
 def read(text: str) -> Assertions:
@@ -48,13 +58,14 @@ def read(text: str) -> Assertions:
         script.run(name, command)
     if not script.variables and not script.asserted:
         raise InputError("the script declares and asserts nothing")
-    return Assertions(tuple(script.variables), script.operators.all_of(script.asserted).holds)
+    return Assertions(tuple(script.variables), script.operators.all_of(script.asserted).holds, tuple(script.boolean))
 
 
 class _Script:
     def __init__(self, text: str) -> None:
         self.text, self.operators = text, values.Operators()
         self.variables: list[str] = []
+        self.boolean: list[str] = []
         self.asserted: list[Truth] = []
         self.constants: _Scope = {"true": values.TRUE, "false": values.FALSE}
         self.functions: dict[str, _Function] = {}
@@ -102,13 +113,15 @@ class _Script:
 
     def declare(self, symbol: Term, sort: Term) -> None:
         name = self.new_name(symbol)
-        if self.sort(sort) is not Real:
-            self.fail(symbol, f"the Bool variable {quoted(name)} is not supported; variables must be Real")
         if not name or not name.isprintable() or name != name.strip():
             self.fail(symbol, f"the name {quoted(name)} is empty, spans lines, or starts or ends with a space")
         self.variables.append(name)
         limits.require_at_most(len(self.variables), limits.MAX_VARIABLES, "the number of variables, counted so far,")
-        self.constants[name] = values.variable(name)
+        if self.sort(sort) is Real:
+            self.constants[name] = values.variable(name)
+        else:
+            self.boolean.append(name)
+            self.constants[name] = values.proposition(name)
 
     def assume(self, term: Term) -> None:
         if self.is_checked:
@@ -131,7 +144,7 @@ class _Script:
         if name not in _SORTS:
             words = [term] if isinstance(term, Atom) else term.items
             written = " ".join(word.text for word in words if isinstance(word, Atom))
-            self.fail(term, f"the sort {quoted(written)} is not supported; variables must be Real")
+            self.fail(term, f"the sort {quoted(written)} is not supported; variables must be Real or Bool")
         return _SORTS[name]
 
     def of_sort(self, value: Value, sort: type, term: Term) -> Value:

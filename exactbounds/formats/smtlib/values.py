@@ -58,6 +58,12 @@ def variable(name: str) -> Real:
     return Real((Branch(TRUE, Name(name)),))
 
 
+def proposition(name: str) -> Truth:
+    """A Boolean variable is a real one that counts as true where it is positive. Nothing else can refer to that."""
+    holds, fails = (Comparison(Name(name), relation, Number(ZERO)) for relation in (">", "<="))
+    return Truth(holds, fails, 3)
+
+
 def opposite(truth: Truth) -> Truth:
     return Truth(truth.fails, truth.holds, truth.size, truth.height)
 
