@@ -9,11 +9,12 @@ import pytest
 
 from exactbounds.bounds import guarantee
 from exactbounds.bounds.handelman import handelman_bounds
-from exactbounds.lemmas import approximation, examples, hierarchy, moments, rates, stronger
+from exactbounds.lemmas import approximation, examples, hierarchy, moments, rates, steps, stronger
 from exactbounds.search.axes import beta_moments
 
 SHAPES = ["Definitions 4.5 and 4.6", "Lemma 4.7(a)", "Lemma 4.7(b)", "Lemma 4.7(c)"]
 MOMENTS = ["Lemma 4.1, for q >= 1", "Lemma 4.1, lower side", "Lemma 4.2, moment formula", "Lemma 4.2, for a + b >= 1"]
+BY_PROVE = ["Lemma 4.1, small k", "Lemma 4.1, by induction"]
 THEOREM_4_9 = ["Theorem 4.9, any minimiser", "Theorem 4.9, rational minimiser"]
 
 
@@ -37,6 +38,18 @@ def rising_bounds(bounds):
     return [SimpleNamespace(k=bound.k, value=bound.value + 100 * bound.k) for bound in bounds]
 
 
+def doubled_moments(values):
+    return [value * 2 if order > 1 else value for order, value in enumerate(values)]
+
+
+def by_coq():
+    return [*moments._lemma_4_1(), *moments.distribution_findings()]
+
+
+def by_prove():
+    return [moments._for_fixed_k(), moments._by_induction()]
+
+
 # The function, what is done to its result, the findings to compute, and those of them that must be refuted.
 FAULTS = [
     (approximation.shapes_for, uniform, approximation.findings, SHAPES),
@@ -46,9 +59,14 @@ FAULTS = [
     (approximation.shapes_for, uniform, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
     (approximation.shapes_for, too_sharp, rates.rate_findings, ["Theorem 4.8", *THEOREM_4_9]),
     (approximation.dirichlet, lambda pair: (0, 1), approximation.findings, ["Theorem 4.4", SHAPES[0]]),
-    (moments._constant, halved, moments.findings, ["Lemma 4.1, for q >= 1", "Lemma 4.1, closed form"]),
-    (moments.excess, halved, moments.findings, MOMENTS[:2]),
-    (beta_moments, first_moment_halved, moments.findings, MOMENTS),
+    (moments._constant, halved, by_coq, ["Lemma 4.1, for q >= 1", "Lemma 4.1, closed form"]),
+    (moments.excess, halved, by_coq, MOMENTS[:2]),
+    (beta_moments, first_moment_halved, by_coq, MOMENTS),
+    (beta_moments, doubled_moments, by_prove, BY_PROVE),
+    (beta_moments, lambda values: [v * 2 for v in values], by_prove, BY_PROVE[1:]),
+    (moments._constant, lambda constant: constant / 5, by_prove, BY_PROVE),
+    (moments.moment_error, halved, lambda: [moments._best_constants()], ["Lemma 4.1, best constant"]),
+    (moments._constant, lambda constant: constant / 50, steps.check_proof_steps, ["Lemma 4.1, step 6, for q >= 1"]),
     (beta_moments, first_moment_halved, stronger.findings, ["Stronger rate, step 1", "Stronger rate, step 2"]),
     (beta_moments, lambda values: [v**2 for v in values], hierarchy.monotonicity, ["Lemma 2.4, on the cube"]),
     (rates.beta_mean, lambda mean: mean + 1, rates.mean_findings, ["Lemma 4.3, for a + b >= 1"]),
@@ -93,3 +111,11 @@ def test_breaking_the_code_refutes_the_finding(function, spoil, section, names, 
         if is_caller and getattr(module, function.__name__, None) is function:
             monkeypatch.setattr(module, function.__name__, broken)
     assert refuted(section) >= set(names)
+
+
+def test_the_refutations_come_from_the_library_too(monkeypatch):
+    """With the moments of a point mass, the lemmas would be true as printed."""
+    monkeypatch.setattr(moments, "beta_moments", lambda p, q, low, high, k: [(p / (p + q)) ** j for j in range(k + 1)])
+    monkeypatch.setattr(rates, "beta_moments", moments.beta_moments)
+    found = [moments.moment_counterexample(2), *moments._lemma_4_2(), *rates.mean_findings()]
+    assert [(f.status, f.certificates()) for f in found if "as printed" in f.name] == [("checked", {})] * 3

@@ -5,8 +5,8 @@ import math
 import pickle
 import re
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import sympy
@@ -16,7 +16,7 @@ from oracles import beta_mean, least_beta_mean, polynomials, text
 
 import exactbounds as eb
 from exactbounds import lemmas
-from exactbounds.lemmas import coq, findings, moments
+from exactbounds.lemmas import certified, coq, findings, moments
 
 t = sympy.Symbol("t")
 ROOT = sympy.CRootOf(t**3 + t - 1, 0)
@@ -72,8 +72,9 @@ def test_the_rates_are_proved_and_cite_theorems_that_exist(report, pytestconfig)
 
 def test_findings_pickled_by_the_first_release_open(report):
     saved = pickle.loads((Path(__file__).parent / "samples" / "findings.pickle").read_bytes())
-    assert [finding.name for finding in saved] == [finding.name for finding in report]
-    assert [finding.counterexample for finding in saved] == [finding.counterexample for finding in report]
+    counterexamples = {finding.name: finding.counterexample for finding in report}
+    assert [finding.counterexample for finding in saved] == [counterexamples[finding.name] for finding in saved]
+    assert [finding.certificates() for finding in saved] == [{}] * 43
     assert "Theorem 4.8" in str(saved)
 
 
@@ -107,13 +108,42 @@ def test_no_constant_saves_the_printed_lemma(k, constant):
 def test_a_users_constant_is_decided(k, constant, status):
     finding = lemmas.check_moment_inequality(k, constant)
     assert finding.status == status
+    assert [eb.verify(certificate).status for certificate in finding.certificates().values()] == [status]
     if case := finding.counterexample:
         assert case["q"] >= 1 and excess(k, case["r"], case["p"], case["q"]) > Fraction(constant) / case["r"]
 
 
 def test_a_constant_that_is_not_settled_is_undecided(monkeypatch):
-    monkeypatch.setattr(moments, "prove", lambda *_, **__: SimpleNamespace(status="undecided", counterexample=None))
-    assert lemmas.check_moment_inequality(2, Fraction(1, 4) - Fraction(1, 10**400)).status == "undecided"
+    monkeypatch.setattr(certified, "SECONDS", 0)
+    finding = lemmas.check_moment_inequality(7, "1.19")
+    assert (finding.status, finding.certificates()) == ("undecided", {})
+
+
+def test_the_statements_for_a_fixed_k_carry_certificates(report):
+    chosen = [f for f in report if re.search(r"small k|induction|best|step [12356]|4\.\d, as printed", f.name)]
+    chosen = [finding for finding in chosen if finding.name.startswith("Lemma")]
+    assert len(chosen) == 13
+    for finding in chosen:
+        statuses = {eb.verify(certificate).status for certificate in finding.certificates().values()}
+        assert statuses - {None, "vacuous"} == {finding.status}
+
+
+def test_the_certificate_states_the_lemma_as_the_paper_does():
+    (certificate,) = lemmas.check_moment_inequality(3).certificates().values()
+    claim, _, *hypotheses = eb.verify(certificate).statement.split("\n")
+    left, right = map(sympy.sympify, claim.split("<="))
+    r, p, q = sympy.symbols("r p q")
+    assert sympy.cancel(left - excess(3, r, p, q)) == 0 and right == 3 / r
+    assert [h for h in hypotheses if "defined" not in h] == ["with r >= 1", "with q >= 1", "with (0 < p and p < q)"]
+
+
+@pytest.mark.parametrize("k", [2, 4, 5])
+def test_the_best_constant_agrees_with_a_grid_and_with_the_limit(k):
+    found = lemmas.best_moment_constant(k)
+    grid = product((1, 3, 10**9), (Fraction(1), Fraction(2)), (Fraction(j, 20) for j in range(1, 20)))
+    largest = max(r * excess(k, r, share * q, q) for r, q, share in grid)
+    assert found.upper - Fraction(2, 10**4) <= largest <= found.upper
+    assert found.lower <= math.comb(k, 2) * Fraction(k - 1, k) ** (k - 1) / k <= found.upper
 
 
 def test_a_notebook_shows_each_status_with_its_range(report):

@@ -119,6 +119,7 @@ def _lemmas_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--error", metavar="E", help="also give a k that guarantees this error")
     sub.add_argument("-k", metavar="K", help="decide Lemma 4.1 for this k only")
     sub.add_argument("--constant", metavar="C", help="try this constant in place of C_k or C_f")
+    sub.add_argument("--certificates", metavar="FOLDER", help="write the findings' certificates there")
     sub.add_argument("--coq", action="store_true", help="compile the Coq proofs, and report what they assume")
 
 

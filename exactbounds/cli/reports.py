@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import json
+import os
+import re
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..certificates.verify import parsed
 from ..certificates.verify import verify as verify_certificate
@@ -15,6 +19,9 @@ from ..core.progress import reporting
 from ..core.rationals import to_count
 from ..core.table import Table
 from . import inputs, output
+
+if TYPE_CHECKING:
+    from ..lemmas import Finding
 
 
 def verify(options: Namespace) -> int:
@@ -41,7 +48,9 @@ def _coq_proofs(options: Namespace) -> int:
 
     if options.expression is not None:
         raise InputError("--coq cannot be used with a polynomial")
-    inputs.refuse(options, ["k", "constant", "minimizer", "max_r", "error"], "cannot be used with --coq")
+    inputs.refuse(
+        options, ["k", "constant", "minimizer", "max_r", "error", "certificates"], "cannot be used with --coq"
+    )
     try:
         with reporting(None, "compiling"):
             audit = coq.check_proofs()
@@ -60,25 +69,51 @@ def _coq_proofs(options: Namespace) -> int:
     return output.DONE
 
 
+def _make_folder(name: str) -> None:
+    try:
+        os.makedirs(name, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {name}: {error.strerror}") from None
+    if not os.access(name, os.W_OK):
+        raise InputError(f"cannot write to {name}: the folder is read-only")
+
+
+def _write_certificates(findings: Iterable[Finding], folder: str) -> list[dict[str, str]]:
+    """One file for each, named after its finding."""
+    written = []
+    for finding in findings:
+        stem = "-".join(re.findall(r"[a-z0-9]+", finding.name.lower()))
+        for number, (step, certificate) in enumerate(finding.certificates().items(), 1):
+            path = os.path.join(folder, f"{stem}.{number}.json")
+            output.write_text(path, json.dumps(certificate) + "\n")
+            written.append({"finding": finding.name, "step": step, "file": path})
+    return written
+
+
 def lemmas(options: Namespace) -> int:
     from .. import lemmas as checks
 
     if options.coq:
         return _coq_proofs(options)
     record: dict[str, Any] = {}
-    extra = []
+    extra: list[str] = []
     if options.expression is None:
         inputs.refuse(options, ["minimizer", "max_r", "error"], "needs a polynomial")
         if options.k is None:
             inputs.refuse(options, ["constant"], "needs -k or a polynomial")
+        if options.certificates is not None:
+            _make_folder(options.certificates)
         with reporting(None, "checking"):
             findings = (
                 checks.check_all()
                 if options.k is None
                 else [checks.check_moment_inequality(options.k, options.constant)]
             )
+        if options.certificates is not None:
+            record["certificates"] = _write_certificates(findings, options.certificates)
+            extra.append(f"Certificates written to {options.certificates}: {len(record['certificates'])}.")
     else:
-        inputs.refuse(options, ["k"], "cannot be used with a polynomial")
+        inputs.refuse(options, ["k", "certificates"], "cannot be used with a polynomial")
         f, minimizer = inputs.expression_text(options), options.minimizer and options.minimizer.split(",")
         rs = range(1, to_count(options.max_r or 5, "--max-r", least=1, most=1000) + 1)
         table = checks.rate_table(f, minimizer, rs, options.constant)
@@ -97,7 +132,7 @@ def lemmas(options: Namespace) -> int:
     else:
         print(findings if len(findings) > 1 else findings[0], *extra, sep="\n\n")
     # The full report is expected to refute some statements as printed. One that the user proposed is different.
-    if findings[0].status == "undecided":
+    if any(finding.status == "undecided" for finding in findings):
         return output.UNDECIDED
     return output.REFUTED if len(findings) == 1 and findings[0].status == "refuted" else output.DONE
 

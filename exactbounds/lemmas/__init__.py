@@ -11,7 +11,7 @@ from .findings import Finding, Findings
 from .grids import grid_constant
 from .induction import prove_by_induction
 from .integers import IntegerVerdict, prove_for_integers
-from .moments import check_moment_inequality, check_proof_steps, moment_constant, moment_counterexample
+from .moments import best_moment_constant, check_moment_inequality, moment_constant, moment_counterexample
 from .rates import (
     RateConstants,
     RateRow,
@@ -25,6 +25,7 @@ from .rates import (
 )
 from .report import check_all
 from .sequences import ProductOf, Recurrence, SumOf
+from .steps import check_proof_steps
 from .stronger import guaranteed_error, stronger_constant
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "ShapeParameters",
     "SumOf",
     "best_constant",
+    "best_moment_constant",
     "check_all",
     "check_moment_inequality",
     "check_proof_steps",

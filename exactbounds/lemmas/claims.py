@@ -38,20 +38,20 @@ FALSE = Comparison(NOUGHT, ">", NOUGHT)  # it is refuted by any point that meets
 class Integers(NamedTuple):
     """The values of an index from ``first`` to ``last``, or without end."""
 
-    index: str
+    name: str  # of the index
     first: int
     last: int | None = None
 
     def hypotheses(self) -> list[Formula]:
         ends = [("=", self.first)] if self.first == self.last else [(">=", self.first), ("<=", self.last)]
-        return [Comparison(Name(self.index), sign, Number(ONE * end)) for sign, end in ends if end is not None]
+        return [Comparison(Name(self.name), sign, Number(ONE * end)) for sign, end in ends if end is not None]
 
     def split(self, value: Any) -> list[Integers]:
         """The same integers in smaller ranges. The two next to the value come first, each on its own."""
         below = max(self.first, math.floor(value))
         ends = [(below, below), (below + 1, below + 1), (self.first, below - 1), (below + 2, self.last)]
         inside = [(a, b) for a, b in ends if self.last is None or (b is not None and b <= self.last)]
-        return [Integers(self.index, a, b) for a, b in inside if b is None or a <= b]
+        return [Integers(self.name, a, b) for a, b in inside if b is None or a <= b]
 
     def __str__(self) -> str:
         return " and ".join(map(formula_text, self.hypotheses()))

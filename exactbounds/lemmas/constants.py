@@ -26,12 +26,11 @@ from .integers import (
     decide_all,
     index_at,
     obstacle,
-    paragraphs_latex,
-    paragraphs_text,
     place_of,
     place_text,
     require_index,
 )
+from .printing import paragraphs_latex, paragraphs_text
 
 _SIGN_SHARE = 0.3  # of the time, for each question about the sign of the rate
 
@@ -182,14 +181,14 @@ def best_constant(
     if min(tolerances) < 0:
         raise InputError("tol and rtol must not be negative")
     integers = None if for_all is None else claims.read_integers(for_all, "for_all")
-    declared = [integers.index] if integers else []
+    declared = [integers.name] if integers else []
     sides = [read_expression(side, declared) for side in (error, rate)]
     written = read_hypotheses(given, declared, "given")
     spelling = claims.one_spelling([*sides, *written], declared)
     top, bottom = (claims.substituted(side.tree, spelling) for side in sides)
     hypotheses = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in written]
     if integers:
-        require_index(integers.index, claims.names_of([top, bottom, *claims.sides_of(hypotheses)]))
+        require_index(integers.name, claims.names_of([top, bottom, *claims.sides_of(hypotheses)]))
     scope = (f" for all integers {integers}" if integers else "") + claims.given_text(hypotheses)
     statement = f"{tree_text(top)} <= C * ({tree_text(bottom)}){scope}."
 

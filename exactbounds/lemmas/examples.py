@@ -43,7 +43,13 @@ def random_polynomials() -> list[tuple[str, Fraction]]:
             texts.append(
                 " ".join(f"{generator.choice('+-')} {generator.randint(1, 9)}*{monomial}" for monomial in factors)
             )
-    return [(text, minimize(text, tol="1e-9").lower) for text in texts]
+    return [(text, _lower_bound(text)) for text in texts]
+
+
+def _lower_bound(f: str) -> Fraction:
+    lower = minimize(f, tol="1e-9").lower
+    assert lower is not None  # as for any polynomial on a box
+    return lower
 
 
 @cache

@@ -5,15 +5,16 @@ from __future__ import annotations
 import operator
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from html import escape
-from itertools import product
 from typing import Any, NamedTuple
 
 from ..core.printing import brief
 from ..core.symbolic import is_sympy, sympy_text
 from ..core.table import Table
+from ..enclosure.results import Enclosure, Verdict
+from .printing import paragraphs_latex, paragraphs_text
 
 Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers that should satisfy left <= right
 
@@ -23,10 +24,15 @@ class Finding:
     """What is known about one statement."""
 
     name: str  #: Where it stands in the paper, and which version of it this is.
-    status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``; for a constant of your own, also ``"undecided"``.
+    status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``; ``"undecided"`` if a search settles nothing.
     evidence: str  #: What was computed, with the range of a proof, the cases of a check, or the counterexample.
     statement: str  #: The statement itself.
     _case: tuple[tuple[str, Any], ...] = ()
+    _steps: tuple[tuple[str, Verdict | Enclosure], ...] = field(default=(), compare=False)  # older pickles have none
+
+    def certificates(self) -> dict[str, dict[str, Any]]:
+        """By name, the certificates for :func:`~exactbounds.verify` that the status rests on. There may be none."""
+        return {name: step.certificate() for name, step in self._steps}
 
     @property
     def counterexample(self) -> dict[str, Any] | None:
@@ -34,18 +40,13 @@ class Finding:
         return dict(self._case) or None
 
     def __str__(self) -> str:
-        details = (
-            textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ")
-            for text in (self.statement, self.evidence)
-        )
-        return "\n".join([f"{self.name}: {self.status}", *details])
+        return paragraphs_text(f"{self.name}: {self.status}", [self.statement, self.evidence])
 
     def __repr__(self) -> str:
         return f"<Finding: {self.name}: {self.status}. {self.evidence}>"
 
     def _repr_latex_(self) -> str:
-        lines = [[line] for text in (self.statement, self.evidence) for line in textwrap.wrap(text, 80)]
-        return Table([f"{self.name}: {self.status}"], lines).notebook_latex()
+        return paragraphs_latex(f"{self.name}: {self.status}", [self.statement, self.evidence])
 
 
 class Findings(list[Finding]):
@@ -145,35 +146,3 @@ def by_identity(name: str, statement: str, differences: Iterable[Any], scope: st
         if difference != 0:
             return Finding(name, "refuted", f"The two sides differ by {difference}.", statement)
     return Finding(name, "proved", f"The difference of the two sides reduces to 0, {scope}.", statement)
-
-
-def by_positivity(
-    name: str,
-    statement: str,
-    sides: Callable[..., tuple[Any, Any]],
-    parameters: Callable[..., Mapping[str, Any]],
-    instances: Sequence[Mapping[str, int]],
-    scope: str,
-) -> Finding:
-    """Decide left <= right, where ``parameters(u, v, w)`` covers the stated range as u, v, w run over (0, inf).
-
-    It is proved if right - left is a quotient of polynomials in u, v, w with no negative coefficient; by continuity
-    that covers the ends of the range too. Otherwise a grid of exact values is searched for a counterexample.
-    """
-    from sympy import QQ
-    from sympy.polys.fields import field
-
-    rational_functions, *unknowns = field("u,v,w", QQ)
-
-    def is_nonnegative(instance: Mapping[str, int]) -> bool:
-        left, right = sides(**instance, **parameters(*unknowns))
-        difference = rational_functions(0) + right - left
-        return all(c >= 0 for part in (difference.numer, difference.denom) for c in part.coeffs())
-
-    if not (unproved := [instance for instance in instances if not is_nonnegative(instance)]):
-        return Finding(
-            name, "proved", f"After clearing denominators no coefficient is negative. This covers {scope}.", statement
-        )
-    grid = [parameters(*point) for point in product(map(Fraction, ("1", "1/9", "9", "1/99")), repeat=3)]
-    cases = (({**instance, **values}, *sides(**instance, **values)) for instance in unproved for values in grid)
-    return by_cases(name, statement, cases, f"a grid of values, for {scope}")

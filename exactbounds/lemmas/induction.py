@@ -98,11 +98,11 @@ class _Induction:
                 if searches > _MOST_SEARCHES or deadline.passed():
                     break
                 defined = [*self.given, *claims.conditions_of(claims.sides_of([claim]))]
-                name = f"claim, for {self.integers.index} = {at}"
+                name = f"claim, for {self.integers.name} = {at}"
                 outcome = decide_all(name, goals, defined, None, deadline.share(0.5))
                 if outcome.place is not None:
-                    place = {self.integers.index: Fraction(at), **outcome.place}
-                    return refuted(self.statement(), outcome.steps, place, self.integers.index)
+                    place = {self.integers.name: Fraction(at), **outcome.place}
+                    return refuted(self.statement(), outcome.steps, place, self.integers.name)
         return None
 
 
@@ -140,7 +140,7 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     if not isinstance(sequences, Mapping) or not sequences:
         raise InputError(f"sequences must map names to their definitions, and is {quoted(sequences)}")
     names = [str(name) for name in sequences]
-    declared = [integers.index, *names]
+    declared = [integers.name, *names]
     refuse_calls([claim, *(invariants if isinstance(invariants, (list, tuple, set)) else [invariants])], names)
     facts = [read_formula(claim, declared), *read_hypotheses(invariants, declared, "invariants")]
     hypotheses = read_hypotheses(given, declared, "given")
@@ -153,13 +153,13 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     }
     formula, *kept = (claims.rewritten(fact.formula, spelling) for fact in facts)
     assumed = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in hypotheses]
-    induction = _Induction(formula, kept, assumed, Sequences(definitions, integers.index), integers)
+    induction = _Induction(formula, kept, assumed, Sequences(definitions, integers.name), integers)
     _check_names(induction)
     return induction
 
 
 def _check_names(induction: _Induction) -> None:
-    index, definitions = induction.integers.index, induction.sequences.definitions
+    index, definitions = induction.integers.name, induction.sequences.definitions
     if varying := sorted(claims.names_of(claims.sides_of(induction.given)) & {index, *definitions}):
         raise InputError(
             f"given may speak of parameters only, not of {varying[0]}; the range of {index} goes in for_all, and facts "

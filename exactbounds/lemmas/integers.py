@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,13 +11,13 @@ from typing import Any, NamedTuple
 from ..core.deadline import Deadline
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.printing import brief, decimal_text
-from ..core.table import Table
 from ..enclosure.api import decide
 from ..enclosure.question import read_hypotheses
 from ..enclosure.results import Enclosure, Verdict
 from ..parsing.formula import Comparison, Formula, formula_text, read_formula
 from . import claims
 from .claims import Integers
+from .printing import paragraphs_latex, paragraphs_text
 
 MOST_RANGES = 100  # a claim that fails between every two integers would be split for ever
 _WITNESS_SECONDS = 2  # for a point that meets the hypotheses, which is quickly found or else rarely
@@ -59,15 +58,6 @@ class IntegerVerdict:
         return paragraphs_latex(self._outcome(), [self.statement, self.evidence])
 
 
-def paragraphs_text(title: str, paragraphs: Iterable[str]) -> str:
-    indented = (textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    ") for text in paragraphs)
-    return "\n".join([title, *indented])
-
-
-def paragraphs_latex(title: str, paragraphs: Iterable[str]) -> str:
-    return Table([title], [[line] for text in paragraphs for line in textwrap.wrap(text, 80)]).notebook_latex()
-
-
 def place_of(enclosure: Enclosure) -> Place:
     """The point that gives the primal bound."""
     if point := enclosure.irrational_point:
@@ -84,7 +74,7 @@ def place_text(place: Place) -> str:
 
 def index_at(place: Place, part: Integers) -> tuple[Fraction, bool]:
     """The index at a point of this range, or nearly so, and whether it is known to be that integer."""
-    value = Fraction(part.first) if part.first == part.last else place[part.index]
+    value = Fraction(part.first) if part.first == part.last else place[part.name]
     return (value[0], False) if isinstance(value, tuple) else (value, value.denominator == 1)
 
 
@@ -134,8 +124,8 @@ def _decide(
             return Outcome("refuted", [step], place)
         value, is_integer = index_at(place, part)
         if is_integer:
-            place.pop(part.index)
-            return Outcome("refuted", [step], {part.index: value, **place})
+            place.pop(part.name)
+            return Outcome("refuted", [step], {part.name: value, **place})
         if len(steps) + len(waiting) > MOST_RANGES or deadline.passed():
             return Outcome("undecided", [step])
         waiting += part.split(value)
@@ -203,10 +193,10 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     'proved'
     """
     deadline, integers = Deadline.after(time_limit), claims.read_integers(for_all, "for_all")
-    written = [read_formula(claim, [integers.index]), *read_hypotheses(given, [integers.index], "given")]
-    spelling = claims.one_spelling(written, [integers.index])
+    written = [read_formula(claim, [integers.name]), *read_hypotheses(given, [integers.name], "given")]
+    spelling = claims.one_spelling(written, [integers.name])
     formula, *hypotheses = (claims.rewritten(part.formula, spelling) for part in written)
-    require_index(integers.index, claims.names_of(claims.sides_of([formula, *hypotheses])))
+    require_index(integers.name, claims.names_of(claims.sides_of([formula, *hypotheses])))
     conditions = claims.conditions_of(claims.sides_of([formula]))
     statement = f"{formula_text(formula)} for all integers {integers}{claims.given_text(hypotheses)}"
     statement += f", wherever {' and '.join(map(formula_text, conditions))}." if conditions else "."
@@ -217,5 +207,5 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
         ranges = dict.fromkeys(name.partition(", for ")[2] for name, _ in outcome.steps)
         return proved(statement, f"It holds wherever {', or '.join(ranges)}.", outcome.steps, defined, integers)
     if outcome.place:
-        return refuted(statement, outcome.steps, outcome.place, integers.index)
+        return refuted(statement, outcome.steps, outcome.place, integers.name)
     return IntegerVerdict("undecided", statement, f"The claim {obstacle(outcome)}.", tuple(outcome.steps))

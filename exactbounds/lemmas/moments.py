@@ -4,29 +4,36 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import chain, product
+from itertools import product
 from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
 
 from ..core import limits
-from ..core.printing import brief, exact_text
+from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
-from ..domains import Box
-from ..enclosure.api import prove
+from ..parsing.expression import Expression
+from ..parsing.tree import Name
 from ..search.axes import beta_moments
-from .findings import Case, Finding, Findings, Trial, by_cases, by_coq, by_identity, by_positivity, confirmed
+from .certified import Inequality, by_proof, with_certificate
+from .constants import BestConstant, best_constant
+from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted
+from .induction import prove_by_induction
+from .sequences import ProductOf, Recurrence
+from .terms import Term, terms
 
-_MOST_K = 50  # the proof expands a polynomial with k^3 terms
+ANY_Q, LARGE_Q = ("r >= 1", "0 < p < q"), ("r >= 1", "q >= 1", "0 < p < q")
+_MOST_K = 50  # a proof then takes about a second
+_MOST_DIRECT_K = 5  # in three variables; k = 10 takes over a second, and in two it takes a tenth of that
+_COMPARED_K = (2, 3, 5)  # each enclosure adds half a second to the report
 _INEQUALITY = "rp(rp+1)...(rp+k-1) / (rq(rq+1)...(rq+k-1)) - (p/q)^k <= C/r"
 
 
 @cache
-def _phi_coefficients(k: int) -> list[int]:
+def phi_coefficients(k: int) -> list[int]:
     """Of (t+1)(t+2)...(t+k-1), from the constant up."""
     coefficients = [1]
     for root in range(1, k):
@@ -36,7 +43,7 @@ def _phi_coefficients(k: int) -> list[int]:
 
 @cache
 def _constant(k: int) -> Fraction:
-    a = _phi_coefficients(k)
+    a = phi_coefficients(k)
     return max((Fraction(a[i] * (k - 1 - i), a[i + 1]) for i in range(k - 1)), default=Fraction(0))
 
 
@@ -54,61 +61,60 @@ def excess(k: int, r: Any, p: Any, q: Any) -> Any:
     return math.prod((r * p + j) / (r * q + j) for j in range(k)) - (p / q) ** k
 
 
-def moment(k: int, a: Any, b: Any) -> Fraction:
-    """E X^k for X ~ beta(a, b), by the recurrence that computes the bounds."""
-    return to_fraction(beta_moments(mpq(a), mpq(b), ZERO, ONE, k)[k])
+def moment(k: int, a: Any, b: Any) -> Any:
+    """E X^k for X ~ beta(a, b), by the recurrence that computes the bounds. It takes numbers or Terms."""
+    shapes: list[Any] = [shape if isinstance(shape, Term) else mpq(shape) for shape in (a, b)]
+    value = beta_moments(shapes[0], shapes[1], ZERO, ONE, k)[k]
+    return value if isinstance(value, Term) else to_fraction(value)
 
 
-def moment_error(k: int, a: Any, b: Any) -> Fraction:
+def moment_error(k: int, a: Any, b: Any) -> Any:
     """E X^k - (E X)^k."""
     return moment(k, a, b) - moment(1, a, b) ** k
 
 
-def _case(k: int, r: int, p: Fraction, q: Fraction, constant: Fraction) -> Case:
-    return {"k": k, "r": r, "p": p, "q": q, "C": constant}, excess(k, r, p, q), constant / r
+def limit_constant(k: int) -> Fraction:
+    """No smaller constant works. As r grows, r times the left side tends to C(k, 2) t^(k-1) (1-t) for q = 1, p = t."""
+    return Fraction((k - 1) ** k, 2 * k ** (k - 1))
+
+
+def _sides(k: int, C: Fraction, r: Any, p: Any, q: Any) -> tuple[Any, Any]:
+    return moment_error(k, r * p, r * q - r * p), C / r
+
+
+def _reduced_sides(k: int, C: Fraction, e: Any, t: Any) -> tuple[Any, Any]:
+    """With t = p/q and e = 1/(rq). As e <= 1/r, with equality for q = 1, the same constants C >= 0 work."""
+    return moment_error(k, t / e, (1 - t) / e), C * e
+
+
+_AS_PRINTED = Inequality(_sides, "r p q", ANY_Q)
+_CORRECTED = Inequality(_sides, "r p q", LARGE_Q)
+_REDUCED = Inequality(_reduced_sides, "e t", ["0 < e <= 1", "0 < t < 1"])
+
+
+def _case(k: int, r: Any, p: Fraction, q: Fraction, constant: Fraction) -> Case:
+    return {"k": k, "r": r, "p": p, "q": q, "C": constant}, *_sides(k, constant, r, p, q)
 
 
 def moment_counterexample(k: Any, constant: Any = None) -> Finding:
     """Refute Lemma 4.1 as printed, which allows any q > 0, for k >= 2 and any proposed constant (C_k by default).
 
-    As q goes to 0 with p = q/2, the left side tends to 1/2 - 1/2^k >= 1/4 for every r, while C/r goes to 0.
+    As q goes to 0 with p = q/2, the left side tends to 1/2 - 1/2^k >= 1/4 for every r, while C/r goes to 0. For k up
+    to 50 the finding has a certificate.
     """
     degree = to_count(k, "k", least=2, most=limits.MAX_DEGREE)
     proposed = _constant(degree) if constant is None else to_fraction(to_rational(constant, "the constant"))
     r = max(1, math.ceil(8 * proposed))
     cases = (_case(degree, r, Fraction(1, 2 * r * 10**e), Fraction(1, r * 10**e), proposed) for e in range(4))
-    return by_cases("Lemma 4.1, as printed", f"{_INEQUALITY} for all r >= 1 and 0 < p < q.", cases, "small q")
-
-
-def _times(table: np.ndarray, factor: Mapping[tuple[int, int, int], int]) -> np.ndarray:
-    """A polynomial in u, v, w, held as a table of coefficients, times one of degree at most 1 in each."""
-    result = np.zeros([size + 1 for size in table.shape], dtype=object)
-    for shift, coefficient in factor.items():
-        result[tuple(slice(s, s + size) for s, size in zip(shift, table.shape))] += coefficient * table
-    return result
-
-
-@cache
-def _cleared_sides(k: int) -> tuple[np.ndarray, np.ndarray]:
-    """Put r = 1+u, q = 1+v, p = q/(1+w). Then r * excess = first / second, and ``second`` is positive."""
-    top = bottom = np.ones((1, 1, 1), dtype=object)
-    rq = {(1, 0, 0): 1, (0, 1, 0): 1, (1, 1, 0): 1}
-    for j in range(k):
-        top = _times(top, {**rq, (0, 0, 0): 1 + j, (0, 0, 1): j})
-        bottom = _times(bottom, {**rq, (0, 0, 0): 1 + j})
-    scale = np.array([math.comb(k, i) for i in range(k + 1)], dtype=object)  # (1+w)^k
-    return _times(top - bottom, {(0, 0, 0): 1, (1, 0, 0): 1}), _times(bottom[:, :, :1] * scale, {(0, 0, 0): 1})
-
-
-def has_no_negative_coefficient(k: int, constant: Fraction) -> bool:
-    first, second = _cleared_sides(k)
-    return bool((constant.numerator * second >= constant.denominator * first).all())
+    found = by_cases("Lemma 4.1, as printed", f"{_INEQUALITY} for all r >= 1 and 0 < p < q.", cases, "small q")
+    return with_certificate(found, _AS_PRINTED) if degree <= _MOST_K else found
 
 
 def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     """Decide Lemma 4.1 for one k and all r >= 1, q >= 1 and 0 < p < q, with C_k or with another constant.
 
-    The status is ``"proved"``, ``"refuted"`` or, if ten seconds of search settle neither, ``"undecided"``.
+    The status is ``"proved"`` or ``"refuted"``, with a certificate, or ``"undecided"`` after 30 seconds of search. Past
+    k = 5 a proof is of the equivalent statement in t = p/q and e = 1/(rq).
 
     >>> check_moment_inequality(5).status, check_moment_inequality(5, constant="1/2").status
     ('proved', 'refuted')
@@ -117,104 +123,79 @@ def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     proposed = _constant(degree) if constant is None else to_fraction(to_rational(constant, "the constant"))
     name = f"Lemma 4.1 for q >= 1, k = {degree}, C = {brief(proposed)}"
     statement = f"{_INEQUALITY} for all r >= 1, q >= 1 and 0 < p < q."
-    if has_no_negative_coefficient(degree, proposed):
-        evidence = "With r = 1+u, q = 1+v, p = q/(1+w) and denominators cleared, no coefficient is negative."
-        return Finding(name, "proved", evidence, statement)
-    # With t = p/q and e = 1/(rq), the left side times r is at most excess/e, with equality for q = 1.
-    shares = [Fraction(j, 4 * degree) for j in range(1, 4 * degree)]
-    candidates: Iterable[tuple[Any, Fraction]] = product((1, 10**3, 10**9), shares)
-    verdict = prove(_divided_inequality(degree, proposed), Box.unit("e t"), time_limit=10) if degree > 1 else None
-    if verdict is not None and verdict.status == "proved":
-        evidence = "It follows from a polynomial inequality in p/q and 1/(rq) on the unit square, which prove() shows."
-        return Finding(name, "proved", evidence, statement)
-    if verdict is not None and verdict.counterexample:
-        candidates = chain(candidates, _approaching(*verdict.counterexample.x))
-    cases = (_case(degree, r, t, Fraction(1), proposed) for r, t in candidates)
-    found = by_cases(name, statement, cases, "q = 1 and a grid of r and p")
-    if found.status == "refuted":
-        return found
-    return Finding(name, "undecided", "Neither a proof nor a counterexample was found in the time allowed.", statement)
+    if proposed < limit_constant(degree):
+        # The failure may begin at an r too large for any search, but it is known where to look.
+        share = Fraction(max(degree - 1, 1), max(degree, 2))
+        rs = (10 ** (2**doublings - 1) for doublings in range(limits.MAX_DIGITS.bit_length() + 2))
+        found = by_cases(name, statement, (_case(degree, r, share, Fraction(1), proposed) for r in rs), "large r")
+        if found.status == "refuted":
+            return with_certificate(found, _CORRECTED)
+    instances = [{"k": degree, "C": proposed}]
+    if degree <= _MOST_DIRECT_K and proposed >= _constant(degree):
+        return by_proof(name, statement, _CORRECTED, instances, "the statement as it stands")
+    found = by_proof(name, statement, _REDUCED, instances, "the equivalent statement in t = p/q and e = 1/(rq)")
+    if case := found.counterexample:
+        found = refuted(name, statement, _case(degree, 1 / case["e"], case["t"], Fraction(1), proposed))
+        return with_certificate(found, _CORRECTED)
+    return found
 
 
-def _approaching(e: Fraction, t: Fraction) -> Iterator[tuple[Any, Fraction]]:
-    """Pairs (r, p) that are allowed for q = 1 and tend to (1/e, t), which may be on the edge of the square.
-
-    Where the inequality fails at (e, t), by continuity it fails at all pairs that are near enough.
-    """
-    for doublings in range(1, limits.MAX_DIGITS.bit_length() + 2):
-        margin = Fraction(1, 10**2**doublings)
-        inside = min(max(t, margin), 1 - margin)
-        yield math.ceil(1 / max(e, margin)), inside
-        if e:
-            yield 1 / e, inside
+def _for_fixed_k() -> Finding:
+    instances = [{"k": k, "C": _constant(k)} for k in range(2, _MOST_DIRECT_K + 1)]
+    statement = f"{_INEQUALITY} with C = C_k, for k = 2 to {_MOST_DIRECT_K} and all r >= 1, q >= 1 and 0 < p < q."
+    return by_proof("Lemma 4.1, small k", statement, _CORRECTED, instances, "each k, as the paper states it")
 
 
-def _divided_inequality(k: int, constant: Fraction) -> str:
-    """excess/e <= constant, times the denominator. The division by e is done term by term."""
-    a = _phi_coefficients(k)
-    quotient = " + ".join(f"{a[i]} * e^{k - 2 - i} * (t^{i + 1} - t^{k})" for i in range(k - 1))
-    return f"{quotient} <= {exact_text(constant)} * " + " * ".join(f"(1 + {j}*e)" for j in range(k))
+def _closed_form() -> Trial:
+    constants = [({"k": k}, _constant(k), math.comb(k, 2)) for k in range(1, 101)]
+    return Trial(constants, "C_k for k up to 100", operator.eq)
 
 
-def _with_large_q(u: Any, v: Any, w: Any) -> dict[str, Any]:
-    return {"r": 1 + u, "q": 1 + v, "p": (1 + v) / (1 + w)}
-
-
-def _with_any_q(u: Any, v: Any, w: Any) -> dict[str, Any]:
-    return {"r": 1 + u, "q": v, "p": v / (1 + w)}
-
-
-def check_proof_steps(k: Any = 5) -> Findings:
-    """The steps of the paper's proof of Lemma 4.1, one by one. Here phi(t) = (t+1)...(t+k-1) = sum of a_i t^i."""
-    from sympy import ZZ, ring
-
-    degree = to_count(k, "k", least=2, most=12)
-    a, constant, name = _phi_coefficients(degree), _constant(degree), "Lemma 4.1, step"
-    span, each_i = range(degree - 1), [{"i": i} for i in range(degree - 1)]
-    any_q, large_q = (f"k = {degree}, all r >= 1, {condition} and 0 < p < q" for condition in ("q > 0", "q >= 1"))
-
-    def phi(t: Any) -> Any:
-        return sum(a[i] * t**i for i in range(1, degree)) + a[0]
-
-    def last_step(r: Any, p: Any, q: Any) -> tuple[Any, Any]:
-        total = sum(a[i] * (degree - 1 - i) * (r * p) ** i for i in span)
-        return r * total, phi(r * q) * constant.numerator / constant.denominator
-
-    _, r, p, q = ring("r,p,q", ZZ)
-    numerator = r * p * q**degree * phi(r * p) - r * q * p**degree * phi(r * q)
-    regrouped = r * p * q * sum(a[i] * (r * p * q) ** i * (q ** (degree - 1 - i) - p ** (degree - 1 - i)) for i in span)
-    ratios = (({"i": i}, a[i] * (degree - 1 - i), constant * a[i + 1]) for i in span)
-    return Findings(
-        [
-            by_identity(
-                f"{name} 1",
-                "The numerator N equals rpq times the sum of a_i (rpq)^i (q^(k-1-i) - p^(k-1-i)).",
-                [numerator - regrouped],
-                f"for k = {degree} and all r, p, q",
-            ),
-            by_positivity(
-                f"{name} 2",
-                "q^m - p^m <= m (q-p) q^(m-1), where m = k-1-i.",
-                lambda m, r, p, q: (q**m - p**m, m * (q - p) * q ** (m - 1)),
-                _with_any_q,
-                [{"m": i + 1} for i in span],
-                any_q,
-            ),
-            by_positivity(f"{name} 3", "p(q-p) <= q^2.", lambda r, p, q: (p * (q - p), q**2), _with_any_q, [{}], any_q),
-            by_cases(f"{name} 4", "a_i (k-1-i) <= C_k a_(i+1).", ratios, f"every i, for k = {degree}"),
-            *(
-                by_positivity(f"{name} {number}, {version}", statement, sides, parameters, instances, scope)
-                for number, statement, sides, instances in (
-                    (5, "p^i <= q^(i+1).", lambda i, r, p, q: (p**i, q ** (i + 1)), each_i),
-                    (6, "r times the sum of a_i (k-1-i) (rp)^i is at most C_k phi(rq).", last_step, [{}]),
-                )
-                for version, parameters, scope in (
-                    ("as printed", _with_any_q, any_q),
-                    ("for q >= 1", _with_large_q, large_q),
-                )
-            ),
-        ]
+def _by_induction() -> Finding:
+    """E X^(k+1) is E X^k times the mean of beta(a + k, b)."""
+    k, s, t = terms("k s t")
+    a, b = s * t, s - s * t
+    following = Term(Name("M")) * moment(1, a + k, b)
+    sequences = {
+        "M": Recurrence(Expression(following.tree), first=1, start=0),
+        "P": ProductOf(Expression(moment(1, a, b).tree), start=1),
+    }
+    verdict = prove_by_induction(
+        "M - P <= k*(k - 1)/(2*s)", "k >= 1", sequences, given=["s > 0", "0 < t < 1"], invariants="0 <= P <= 1"
     )
+    statement = f"{verdict.statement} With s = rq >= r and t = p/q, this gives Lemma 4.1 for q >= 1 and every k."
+    case = tuple((verdict.counterexample or {}).items())
+    steps = verdict.steps if verdict.status != "undecided" else ()
+    products = (({"k": j}, moment(j + 1, 2, 3), moment(j, 2, 3) * moment(1, 2 + j, 3)) for j in range(20))
+    proof = Finding("Lemma 4.1, by induction", verdict.status, verdict.evidence, statement, case, steps)
+    return confirmed(proof, Trial(products, "the recurrence, for k up to 20", operator.eq), _closed_form())
+
+
+def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:
+    """The least constant that could replace C_k in Lemma 4.1 for q >= 1. It is stated in t = p/q and e = 1/(rq).
+
+    >>> found = best_moment_constant(3)
+    >>> found.lower <= Fraction(4, 9) <= found.upper < moment_constant(3)
+    True
+    """
+    error, rate = _reduced_sides(to_count(k, "k", least=1, most=_MOST_K), Fraction(1), *terms("e t"))
+    return best_constant(Expression(error.tree), Expression(rate.tree), given=_REDUCED.given, tol=tol)
+
+
+def _best_constants() -> Finding:
+    name, statement = "Lemma 4.1, best constant", "The least constant that can replace C_k for q >= 1 is as follows."
+    rows, steps, cases = [], [], []
+    for k in _COMPARED_K:
+        found = best_moment_constant(k)
+        if found.lower is None or found.upper is None or found.lower <= 0:
+            return Finding(name, "undecided", f"No positive constant was enclosed for k = {k}.", statement)
+        ends = f"[{decimal_text(found.lower, 'down', 4)}, {decimal_text(found.upper, 'up', 4)}]"
+        factor = decimal_text(_constant(k) / found.upper, "down", 3)
+        rows.append(f"For k = {k} it is in {ends}, and C_k = {_constant(k)} is at least {factor} times as large.")
+        steps += [(f"k = {k}, {label}", step) for label, step in found.steps]
+        cases += [({"k": k}, found.lower, limit_constant(k)), ({"k": k}, limit_constant(k), found.upper)]
+    proof = Finding(name, "proved", "Certificates cover both ends.", " ".join([statement, *rows]), _steps=tuple(steps))
+    return confirmed(proof, Trial(cases, "each interval holds (k-1)^k / (2 k^(k-1)), the limit for large r"))
 
 
 def _lemma_4_1() -> Iterator[Finding]:
@@ -222,12 +203,9 @@ def _lemma_4_1() -> Iterator[Finding]:
     grid = list(product(range(1, 21), (1, 8, 1000), shares, sizes))
     cases = [_case(k, r, share * q, q, _constant(k)) for k, r, share, q in grid]
     described = "k up to 20, r = 1, 8, 1000, q = 1, 5/2 and three values of p/q"
-    as_moments = [
-        (at, left, moment_error(at["k"], at["r"] * at["p"], at["r"] * (at["q"] - at["p"]))) for at, left, _ in cases
-    ]
+    as_moments = [(at, excess(at["k"], at["r"], at["p"], at["q"]), left) for at, left, _ in cases]
     left_sides = Trial(as_moments, "the left side as a difference of moments", operator.eq)
-    constants = [({"k": k}, _constant(k), math.comb(k, 2)) for k in range(1, 101)]
-    closed_form = Trial(constants, "C_k for k up to 100", operator.eq)
+    closed_form = _closed_form()
     scope = "for all k >= 1, r >= 1, q >= 1 and 0 < p < q."
     yield by_coq(
         "Lemma 4.1, for q >= 1",
@@ -267,13 +245,17 @@ def _moment_formula() -> Finding:
 
 
 def _lemma_4_2() -> Iterator[Finding]:
+    def sides(k: int, r: Any, a: Any, b: Any) -> tuple[Any, Any]:
+        return abs(moment_error(k, a * r, b * r)), _constant(k) / r
+
     def case(k: int, r: int, a: Fraction, b: Fraction) -> Case:
-        return {"k": k, "r": r, "a": a, "b": b}, abs(moment_error(k, a * r, b * r)), _constant(k) / r
+        return {"k": k, "r": r, "a": a, "b": b}, *sides(k, r, a, b)
 
     statement, small = "|E X^k - (E X)^k| <= C_k/r for X ~ beta(ar, br)", Fraction(1, 160)
-    yield by_cases(
+    found = by_cases(
         "Lemma 4.2, as printed", f"{statement}, for all a, b > 0.", [case(2, 8, small, small)], "small a + b"
     )
+    yield with_certificate(found, Inequality(sides, "r a b", ["r >= 1", "a > 0", "b > 0"]))
     shapes = [(Fraction(1, 2), Fraction(1, 2)), (Fraction(19, 20), Fraction(1, 20)), (Fraction(1, 3), Fraction(2))]
     cases = (case(k, r, a, b) for k, r, (a, b) in product(range(1, 21), (1, 8, 1000), shapes))
     yield by_coq(
@@ -284,9 +266,14 @@ def _lemma_4_2() -> Iterator[Finding]:
     )
 
 
-def findings() -> Iterator[Finding]:
+def inequality_findings() -> Iterator[Finding]:
     yield moment_counterexample(2)
     yield from _lemma_4_1()
-    yield from check_proof_steps()
+    yield _for_fixed_k()
+    yield _by_induction()
+    yield _best_constants()
+
+
+def distribution_findings() -> Iterator[Finding]:
     yield _moment_formula()
     yield from _lemma_4_2()

@@ -26,9 +26,10 @@ from ..enclosure.api import minimize
 from ..search.axes import beta_moments
 from . import examples, reals
 from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for
+from .certified import Inequality, with_certificate
 from .examples import on_unit_cube
 from .findings import Case, Finding, Trial, by_cases, by_coq, refuted
-from .moments import moment_constant
+from .moments import moment_constant, moment_error
 from .stronger import degree_by_stronger_rate
 
 _CHAIN = "f^H_(k_r) - f* <= E f(X) - f* <= C_f/r"
@@ -69,12 +70,14 @@ class _Minimum:
         self.task = on_unit_cube(f)
         count, scale = self.task.region.dimension, polynomial.absolute_sum(self.task.f)
         found = minimize(f, tol=to_fraction(scale / 10**15), time_limit=10)
+        assert found.lower is not None and found.upper is not None  # as for any polynomial on a box
+        self.ends: tuple[Fraction, Fraction]
         self.slack = Fraction(0)  # how far f at the point may be above the minimum
         if minimizer is None:
             self.coordinates = [
-                (sympy_number(x), x if x.denominator <= _SMALL_DENOMINATOR else None) for x in found.point().x
+                (sympy_number(mpq(x)), x if x.denominator <= _SMALL_DENOMINATOR else None) for x in found.point().x
             ]
-            self.value, self.ends = sympy_number(found.upper), (found.lower, found.upper)
+            self.value, self.ends = sympy_number(mpq(found.upper)), (found.lower, found.upper)
             self.slack = found.upper - found.lower
             return
         self.coordinates = read_minimizer(minimizer)
@@ -172,7 +175,7 @@ def rate_table(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5
     rows, least = [], minimum.ends[0]
     for shape, bound in zip(shapes, handelman_bounds(f, [shape.degree for shape in shapes])):
         mean, guarantee = beta_mean(minimum.task, zip(shape.eta, shape.beta)), proposed / shape.r
-        holds = bound.value <= mean and reals.sign(minimum.value + sympy_number(guarantee - mean)) >= 0
+        holds = bound.value <= mean and reals.sign(minimum.value + sympy_number(mpq(guarantee - mean))) >= 0
         rows.append(RateRow(shape.r, shape.degree, bound.value - least, mean - least, guarantee + minimum.slack, holds))
     return RateTable(rows)
 
@@ -214,6 +217,10 @@ def _mean_cases(texts: Iterable[str], sizes: Iterable[Fraction]) -> Iterator[Cas
         yield {"f": f, "a": a, "b": b, "r": r}, abs(difference), _mean_constant(task) / r
 
 
+def _sides_for_a_power(f: str, a: Any, b: Any, r: Any) -> tuple[Any, Any]:
+    return abs(moment_error(polynomial.degree(on_unit_cube(f).f), a * r, b * r)), mean_constant(f) / r
+
+
 def mean_findings() -> Iterator[Finding]:
     from sympy import ZZ, ring
 
@@ -235,12 +242,9 @@ def mean_findings() -> Iterator[Finding]:
         Trial(identities, "its expansion for each n up to 20", operator.eq),
     )
     statement = "|E f(X) - f(E X)| <= (sum of |f_alpha| C_(alpha_i)) / r for X_i ~ beta(a_i r, b_i r)"
-    yield by_cases(
-        "Lemma 4.3, as printed",
-        f"{statement}, for all a_i, b_i > 0.",
-        _mean_cases(["x^2"], [Fraction(1, 100)]),
-        "small a + b",
-    )
+    cases = _mean_cases(["x^2"], [Fraction(1, 100)])
+    found = by_cases("Lemma 4.3, as printed", f"{statement}, for all a_i, b_i > 0.", cases, "small a + b")
+    yield with_certificate(found, Inequality(_sides_for_a_power, "a b r", ["r >= 1", "a > 0", "b > 0"]))
     cases = _mean_cases([f for f, _ in examples.random_polynomials()], [Fraction(1), Fraction(5, 2)])
     yield by_coq(
         "Lemma 4.3, for a + b >= 1",

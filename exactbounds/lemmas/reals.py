@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core import limits
 from ..core.errors import InputError, TooLargeError, quoted
-from ..core.rationals import to_rational
+from ..core.rationals import ONE, to_rational
 from ..core.symbolic import is_sympy, sympy_number
 
 PRECISIONS = [64 * 2**step for step in range(9)]
@@ -64,7 +64,7 @@ def _interval(x: Any, bits: int) -> Any:
     if kind in _CONSTANTS:
         return +getattr(context, _CONSTANTS[kind])
     if kind == "ComplexRootOf" and x.is_real:
-        step = sympy_number(Fraction(1, 2**bits))
+        step = sympy_number(ONE / 2**bits)
         centre = x.eval_rational(dx=step)  # by exact bisection of an isolating interval
         return context.mpf([_interval(centre - step, bits).a, _interval(centre + step, bits).b])
     if x.is_Add or x.is_Mul:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import approximation, grids, hierarchy, moments, rates, stronger
+from . import approximation, grids, hierarchy, moments, rates, steps, stronger
 from .findings import Findings
 
 
@@ -11,7 +11,9 @@ def check_all() -> Findings:
     return Findings(
         [
             *hierarchy.monotonicity(),
-            *moments.findings(),
+            *moments.inequality_findings(),
+            *steps.check_proof_steps(),
+            *moments.distribution_findings(),
             *rates.mean_findings(),
             *approximation.findings(),
             *rates.rate_findings(),
