@@ -14,12 +14,20 @@ from ...certificates.proof import Ends, Hypothesis, Instance, Lemma, Proof
 from ...core import polynomial
 from ...core.rationals import ONE
 from ...core.workers import thread_count
-from ..relaxations.quadratic.program import Program, concave_variables, is_for_semidefinite, job_seconds
+from ..relaxations.quadratic.program import (
+    Program,
+    concave_variables,
+    is_for_semidefinite,
+    is_left_to_semidefinite,
+    job_seconds,
+)
 from ..search import Steps
 from ..subproblem import DualBound, Subproblem
 from .bisection import Cut
 from .loop import BranchAndBound, Division, Node, Outcome
 
+_HEAD_START = 8  # jobs; other methods may solve a tiny, convex, or large and sparse problem before the first would end
+_FLAT = 1e-12  # a curvature that is zero but for rounding
 _SPLIT_WORTH = 0.5  # splitting an interval gains less than fixing a variable at its ends
 
 
@@ -45,12 +53,13 @@ class AtEnds:
 class SemidefiniteBranching(BranchAndBound):
     name = "semidefinite relaxation"
     share = 20.0  # the other methods seldom come close
+    jobs_charged = 0  # for the next step
 
     def applies(self) -> bool:
         return is_for_semidefinite(self.problem, self.settings) and not self.search.context.side_level
 
     def cost(self) -> float:
-        return job_seconds(self.feasible.dimension)
+        return self.jobs_charged * job_seconds(self.feasible.dimension) or super().cost()
 
     def bounder(self) -> Callable[..., Outcome]:
         from ..relaxations.quadratic.bounder import bound_quadratic
@@ -60,8 +69,12 @@ class SemidefiniteBranching(BranchAndBound):
     def steps(self) -> Steps:
         is_large = self.feasible.dimension >= self.settings.variables_for_threads
         self.uses_threads = is_large and thread_count() > 1
-        self.search.points.explore(1)  # the relaxation needs a target to judge its progress by
         program, concave = Program(self.problem), concave_variables(self.problem)
+        is_convex = self.feasible.is_box and np.linalg.eigvalsh(program.matrix[1:, 1:])[0] > -_FLAT
+        self.jobs_charged = 1 if is_left_to_semidefinite(self.problem, self.settings) and not is_convex else _HEAD_START
+        yield None
+        self.jobs_charged = 1
+        self.search.points.explore(1)  # the relaxation needs a target to judge its progress by
         if self.feasible.constraints or not concave or not program.rows.all():
             yield from self.explore(self.problem)
             return

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....core.deadline import Deadline
 from ....core.rationals import to_float
 from . import cuts as cutting
 from .identity import Dual
@@ -112,8 +111,7 @@ class Admm:
         norms = np.sqrt(sizes.power(2).sum(axis=1)) + 1e-30
         self.lengths = 1 / (norms * (sizes @ (sizes.T @ (1 / norms))) + 1e-30)
 
-    def run(self, steps: int, deadline: Deadline, tick: Callable[[], None]) -> None:
-        """At least one step, and no more past the deadline."""
+    def run(self, steps: int, tick: Callable[[], None]) -> None:
         corner = self.tuning.constant**2
         penalty = self.penalty * (_norm(self.objective[1:]) or 1.0) / max(_norm(self.moments), corner)
         objective, pushes = self.objective / penalty, self.weights / penalty
@@ -129,8 +127,6 @@ class Admm:
             moments = self._packed((vectors[:, first:] * values[first:]) @ vectors[:, first:].T)
             slack = moments - mixed
             tick()
-            if deadline.passed():
-                break
         self._balance(_norm(slack - self.slack / penalty), _norm(moments - self.moments))
         self.moments, self.slack, self.weights = moments, slack * penalty, pushes * penalty
 

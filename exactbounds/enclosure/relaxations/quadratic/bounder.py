@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from time import thread_time
+from time import monotonic, thread_time
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ _LEAST_GAIN = 0.25  # of the gap, within those rounds
 _SHORTFALL = 0.2  # of the gap; with its estimated optimum further below the goal, a relaxation will hardly reach it
 _LONG_PATIENCE = 5  # times as many rounds for one that may reach it,
 _LONG_GAIN = 0.7  # in which it must gain this part of the gap
-_SAFETY = 2  # times an estimate of seconds
+_SAFETY = 1.5  # times an estimate of seconds
 _RESOLUTION = 1e-12  # of a bound in floats, relative to its size
 _DESCENT_STEPS = 40
 _LEAST_MASS, _LEAST_PROGRESS = 1e-6, 1e-11  # below these, a conditional mean or a better value is only noise
@@ -52,7 +52,7 @@ def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Ou
     patience = _PATIENCE if concave_variables(job.problem) else _PATIENCE_BEFORE_SPLIT
     start = before.iterate.within(before.frame, program.frame) if before else Iterate.first(program)
     best, is_finished = None, False
-    for admm in _rounds(Admm(program, start), deadline.early(_SAFETY * proof_seconds(program.order)), tick):
+    for admm in _rounds(Admm(program, start), deadline, tick):
         dual = admm.dual()
         best = dual if best is None or dual.value > best.value else best
         values.append(max([best.value, *values[-1:]]))
@@ -67,14 +67,16 @@ def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Ou
 
 
 def _rounds(admm: Admm, deadline: Deadline, tick: Callable[[], None]) -> Iterator[Admm]:
-    """The state after each round of one job. Their number depends on the size, unless they take unusually long."""
-    seconds = job_seconds(admm.program.order)
-    latest = thread_time() + _SAFETY * seconds
-    for _ in range(math.ceil(seconds / round_seconds(admm.program.order))):
+    """The state after each round of one job. Their number depends on the size, unless time is short."""
+    order, began, cpu_began = admm.program.order, monotonic(), thread_time()
+    for _ in range(math.ceil(job_seconds(order) / round_seconds(order))):
         admm = admm.with_new_cuts()
-        admm.run(_STEPS, deadline, tick)
+        admm.run(_STEPS, tick)
         yield admm
-        if deadline.passed() or thread_time() > latest:
+        cpu_seconds = thread_time() - cpu_began
+        load = (monotonic() - began) / cpu_seconds if cpu_seconds else 1.0
+        needed = load * (round_seconds(order) + proof_seconds(order))
+        if cpu_seconds > _SAFETY * job_seconds(order) or deadline.remaining() < _SAFETY * needed:
             return
 
 

@@ -27,7 +27,9 @@ def is_for_semidefinite(problem: Subproblem, settings: Settings) -> bool:
 
 def is_left_to_semidefinite(problem: Subproblem, settings: Settings) -> bool:
     """Whether other ways of closing a gap would only take its time."""
-    return is_for_semidefinite(problem, settings) and not is_sparse(problem, settings)
+    fewest, most = settings.semidefinite_alone
+    is_quick = fewest <= problem.feasible.dimension <= most
+    return is_for_semidefinite(problem, settings) and (is_quick or not is_sparse(problem, settings))
 
 
 def is_sparse(problem: Subproblem, settings: Settings) -> bool:
