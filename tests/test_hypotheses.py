@@ -234,6 +234,12 @@ def test_shapes_among_the_hypotheses_give_exact_results(given, least):
     assert verified(found).lower == found.upper == found.point().value == least
 
 
+def test_independent_summands_with_functions_are_bounded_separately():
+    f = " + ".join(f"abs(x{j} - {j}) + {j * j}/y{j} + y{j}" for j in range(1, 9))
+    found = eb.minimize(f, subject_to=[f"y{j} > 0" for j in range(1, 9)], time_limit=30)
+    assert found.converged and verified(found).lower <= 2 * sum(range(1, 9)) <= found.upper
+
+
 def test_infinite_sides():
     box = eb.Box({"x": (0, "inf"), "y": (-sympy.oo, 1.5)})
     assert box == eb.Box(box.bounds) and box.contains((10**30, -7)) and not box.contains((-1, 0))

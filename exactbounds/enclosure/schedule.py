@@ -3,6 +3,7 @@
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
+from .presolve.blocks import IndependentBlocks, IndependentBlocksOfDecision
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
 from .presolve.even_powers import EvenPowers
@@ -34,6 +35,7 @@ from .search import Schedule
 SCHEDULE = Schedule(
     presolvers=[
         IndependentSummands,
+        IndependentBlocks,
         LinearEquations,
         SimplerConstraints,
         DefinedVariable,
@@ -75,5 +77,5 @@ SCHEDULE = Schedule(
         Bisection,
     ],
     equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
-    at_the_root=[WrittenSquares, LateMultistart, AlgebraicZero, Unboundedness],
+    at_the_root=[IndependentBlocksOfDecision, WrittenSquares, LateMultistart, AlgebraicZero, Unboundedness],
 )

@@ -90,6 +90,8 @@ class Settings:
 
     # ---- Presolve and reformulations
 
+    #: Each independent block under constraints carries the whole box along, and its point is repaired with the others.
+    most_block_variables: int = 400
     #: Products of terms that eliminating one variable may take. A dense equation in many variables is better kept.
     most_elimination_work: int = 50_000
     #: The search for an orthant among linear constraints tries each choice of them, with an exact linear solve.

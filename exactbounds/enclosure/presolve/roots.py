@@ -99,7 +99,10 @@ class SquaredRoot(Presolver):
         layers = polynomial.by_power(
             radical.reduce(self.subject[0] if self.subject else self.problem.objective)[0], radical.index
         )
-        self.a, self.b = layers.get(0, {}), polynomial.scale(layers[1], next(iter(self.root.polynomial.values())))
+        self.a, self.b = (
+            layers.get(0, {}),
+            polynomial.scale(layers.get(1, {}), next(iter(self.root.polynomial.values()))),
+        )
         b_squared = polynomial.power(self.b, 2)
         self.norm = polynomial.add(polynomial.power(self.a, 2), polynomial.multiply(b_squared, radical.radicand), -ONE)
         return self._on_sign(self.b, [], self._constraint_cases if self.subject else self._objective_cases)
