@@ -177,9 +177,8 @@ def test_upper_bounds_need_a_measure(saved, bound):
 
 
 @pytest.mark.parametrize("domain", [eb.Reals("x"), eb.Box({"x": ("-inf", 0)})])
-def test_moments_images_and_frames_need_a_measure(domain):
+def test_images_and_frames_need_a_measure(domain):
     for call in (
-        lambda: eb.moment("x", domain),
         lambda: domain.transform([[2]]),
         lambda: eb.handelman_bound("x", 1, frame=domain),
     ):

@@ -73,7 +73,7 @@ def texts(numbers: Iterable[Rational]) -> list[str]:
 
 def needs_measure(cause: str, instead: str = "minimize, maximize or prove") -> InputError:
     return InputError(
-        f"{cause}. The paper's upper bounds, moments, images and figures need a measure, and so a polynomial on a "
+        f"{cause}. The paper's upper bounds, images and figures need a measure, and so a polynomial on a "
         f"bounded box, a simplex, a ball or a sphere; use {instead}"
     )
 

@@ -26,7 +26,8 @@ _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: so
 def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rational, Rational]:
     """The uniform means of root^2 and of f root^2, exactly, in integer arrays."""
     count, half = region.dimension, polynomial.degree(root)
-    weight = cache(measure_of(region).weight)
+    measure = measure_of(region)
+    weight = cache(measure.weight)
 
     def rows(g: Polynomial) -> np.ndarray:
         return np.array([[dict(monomial).get(j, 0) for j in range(count)] for monomial in g], dtype=np.int64).reshape(
@@ -45,9 +46,7 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
     used = np.flatnonzero(square)
     square, exponents = square[used], index.exponents[used]
     top = 2 * half + polynomial.degree(f)
-    factors = (
-        [measure_of(region).factor(0, e) for e in range(top + 1)] if count else [ONE]
-    )  # the same for each variable
+    factors = [measure.factor(0, e) for e in range(top + 1)] if count else [ONE]  # the same for each variable
     scale = common_denominator(factors)
     table = np.array([gmpy2.mpz(factor * scale) for factor in factors], dtype=object)
     degrees = exponents.sum(axis=1)
