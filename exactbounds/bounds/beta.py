@@ -36,13 +36,19 @@ _STEP = 1e-5  # of the central differences; these floats only steer
 def beta_bound(
     f: Any, k: Any, domain: Domain | None = None, *, time_limit: Any = None, progress: Any = None
 ) -> BetaBound:
-    """The exact mean of f against a density on a box with rational exponents that sum to k.
+    """An upper bound from a density like that of :func:`handelman_bound`, with rational exponents that sum to k.
 
     It descends from the optimum of f^H_k, so it is never above that. The descent is local: the value is an upper bound
-    on the paper's f^beta_k, and so on the minimum, but need not equal f^beta_k. With a ``time_limit`` it starts from
-    the best whole exponents found in time.
+    on the paper's f^beta_k, and so on the minimum, but need not equal f^beta_k.
 
-    >>> beta_bound("(x - 1/3)^2", 2).value < beta_bound("(x - 1/3)^2", 0).value
+    :param polynomial f: The objective.
+    :param int k: The sum of the exponents.
+    :param Box domain: A bounded box. By default it is the unit cube.
+    :param number time_limit: In seconds. The descent then starts from the best whole exponents found in time.
+    :param bool | Callable progress: As in :func:`handelman_bound`.
+
+    >>> import exactbounds as eb
+    >>> eb.beta_bound("(x - 1/3)^2", 2).value < eb.handelman_bound("(x - 1/3)^2", 2).value
     True
     """
     deadline, degree, task = Deadline.after(time_limit), to_count(k, "k"), read_task(f, domain)

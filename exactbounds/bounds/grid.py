@@ -26,7 +26,13 @@ from .results import Bound
 
 @dataclass(frozen=True, repr=False)
 class GridBound(Bound):
-    """The result of :func:`grid_bound`. Its ``point()`` is the best grid point, and attains ``value``."""
+    """The result of :func:`grid_bound`. Its ``point()`` is the best grid point, and attains ``value``.
+
+    >>> import exactbounds as eb
+    >>> bound = eb.grid_bound("(x - 1/3)^2", 2)
+    >>> bound.value, bound.point()
+    (Fraction(1, 36), Point(x=(1/2), value=1/36))
+    """
 
     optimal: bool  #: Whether ``value`` is proved to be the least on the grid.
     method: str  #: What ran: ``"dense"``, ``"sparse"``, ``"branching"`` or ``"local"``.
@@ -50,9 +56,14 @@ def grid_bound(
 ) -> GridBound:
     """The exact minimum over the grid that cuts each side of a box, or each edge of a simplex, into k equal steps.
 
-    ``time_limit`` and ``progress`` are as for :func:`handelman_bound`.
+    :param polynomial f: The objective.
+    :param int k: The number of steps.
+    :param domain: A bounded box, a simplex, or an affine image of one. By default it is the unit cube.
+    :param number time_limit: As in :func:`handelman_bound`.
+    :param bool | Callable progress: Likewise.
 
-    >>> grid_bound("(x - 0.3)^2 + y", 4).point()
+    >>> import exactbounds as eb
+    >>> eb.grid_bound("(x - 0.3)^2 + y", 4).point()
     Point(x=(1/4, 0), value=1/400)
     """
     deadline, steps, task = Deadline.after(time_limit), to_count(k, "k", least=1), read_task(f, domain)

@@ -37,9 +37,13 @@ _MOST_DEGREES = 10_000  # or powers, in one call; it stops an endless iterator
 
 
 def moment(eta: Any, beta: Any) -> Fraction:
-    """The integral of x^eta (1-x)^beta over the unit cube, for two sequences of whole numbers, or two numbers.
+    """The integral of x^eta (1-x)^beta over the unit cube.
 
-    >>> moment([1, 0], [1, 2])
+    :param list[int] eta: The exponent of each x_i, at least 0. In one variable, a single number will do.
+    :param list[int] beta: The exponent of each 1 - x_i, likewise.
+
+    >>> import exactbounds as eb
+    >>> eb.moment([1, 0], [1, 2])  # of x (1 - x) (1 - y)^2
     Fraction(1, 18)
     """
     sides = [
@@ -67,20 +71,26 @@ def handelman_bound(
     progress: Any = None,
     method: str = "auto",
 ) -> HandelmanBound:
-    """The least mean of f against a density u^eta (1-u)^beta of degree k, where u is the position in the frame.
+    """The paper's upper bound f^H_k: the least mean of f against a density u^eta (1-u)^beta of degree k.
 
-    :param f: text, a SymPy expression or a ``Poly``.
-    :param domain: by default the unit cube over the variables of f, in natural order.
-    :param power: raises the density to this power, which gives f^H_{r,k}. On a box it may be any positive rational.
-    :param frame: a box that holds the domain; by default its bounding box, rounded outward where that is irrational.
-    :param time_limit: seconds after which the best density so far is returned, with ``optimal=False``. Without it, a
-        search that plainly cannot finish raises :class:`TooLargeError`.
-    :param executor: runs the jobs of the dense and the branching search, such as ``dask_client.get_executor()``.
-    :param progress: True or False for a progress bar, or a function of the fraction done. By default a bar appears on
-        a terminal after a second.
-    :param method: forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.
+    Here u is the position in the frame, with each coordinate scaled to run from 0 to 1. The exponents are whole
+    numbers that sum to k.
 
-    >>> handelman_bound("x^2 - x*y", 6)
+    :param polynomial f: The objective.
+    :param int k: The degree of the density, at least 0.
+    :param domain: A bounded domain. By default it is the unit cube over the variables of f.
+    :param number power: Raises the density to this power r, which gives f^H_{r,k}. It must be whole, except on a box
+        that is its own frame.
+    :param frame: A box that holds the domain. By default it is the bounding box, rounded outward if irrational.
+    :param number time_limit: Seconds after which the best density so far is returned, with ``optimal=False``. Without
+        it, a search that plainly cannot finish raises :class:`TooLargeError`.
+    :param executor: Runs the jobs of the dense and the branching search, such as ``dask_client.get_executor()``.
+    :param bool | Callable progress: True or False for a progress bar, or a function that gets the fraction done. By
+        default a bar appears on a terminal after a second.
+    :param method: Forces an engine; see :attr:`HandelmanBound.method`. All exact ones give the same result.
+
+    >>> import exactbounds as eb
+    >>> eb.handelman_bound("x^2 - x*y", 6)
     <HandelmanBound: min f <= -3/25, k=6, eta=(1, 3), beta=(2, 0), for x in [0, 1], y in [0, 1]>
     """
     return handelman_bounds(
@@ -108,7 +118,16 @@ def handelman_bounds(
     progress: Any = None,
     method: str = "auto",
 ) -> list[HandelmanBound]:
-    """:func:`handelman_bound` for each degree in ``ks``, in that order, sharing the set-up and the time limit."""
+    """f^H_k for several degrees, which share the set-up and the time limit.
+
+    :param polynomial f: The objective.
+    :param Iterable[int] ks: The degrees. The bounds come back in the same order.
+    :param domain: As in :func:`handelman_bound`, and so are the other arguments.
+
+    >>> import exactbounds as eb
+    >>> [str(bound.value) for bound in eb.handelman_bounds("x", range(4))]
+    ['1/2', '1/3', '1/4', '1/5']
+    """
     deadline = Deadline.after(time_limit)
     if isinstance(ks, str) or not isinstance(ks, Iterable):
         raise InputError(f"ks must be a list or a range of degrees, not {quoted(ks)}")
@@ -131,6 +150,16 @@ def best_power_bound(
     """The least of f^H_{r,k} over the powers r = 1, ..., ``max_power``. Its ``power`` says which r that is.
 
     ``optimal`` is true only if the search finished for every power.
+
+    :param polynomial f: The objective.
+    :param int k: The degree of the density, before it is raised to a power.
+    :param int max_power: The highest power to try.
+    :param domain: As in :func:`handelman_bound`, and so are the other arguments.
+
+    >>> import exactbounds as eb
+    >>> bound = eb.best_power_bound("(x - 1/4)^2", 1, max_power=10)
+    >>> bound.value, bound.power
+    (Fraction(3, 112), Fraction(4, 1))
     """
     deadline, degree = Deadline.after(time_limit), to_count(k, "k")
     highest, task = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES), read_task(f, domain)

@@ -99,7 +99,13 @@ class Bound:
 
 @dataclass(frozen=True, repr=False)
 class SampleSummary:
-    """The values of f on a sample."""
+    """The values of f on a sample, as :meth:`HandelmanBound.sample_summary` returns them.
+
+    >>> import exactbounds as eb
+    >>> summary = eb.handelman_bound("x", 8).sample_summary(100)
+    >>> summary.size, summary.minimum < summary.mean
+    (100, True)
+    """
 
     size: int  #: How many points were drawn.
     mean: Fraction  #: The sample mean.
@@ -158,7 +164,12 @@ class DensityBound(Bound):
         return self._density.mode()
 
     def sample(self, size: Any, seed: Any = 0, *, uniform: bool = False) -> list[Point]:
-        """Points of the domain drawn from the density, or from the uniform measure. A seed always gives the same."""
+        """Points of the domain, drawn from the density.
+
+        :param int size: How many to draw.
+        :param int seed: The same seed always gives the same points.
+        :param uniform: Whether to draw from the uniform measure instead.
+        """
         density = self._density.uniform() if uniform else self._density
         return density.sample(to_count(size, "size", most=_LARGEST_SAMPLE), to_count(seed, "seed", most=2**128))
 
@@ -180,7 +191,15 @@ class DensityBound(Bound):
 
 @dataclass(frozen=True, repr=False)
 class HandelmanBound(DensityBound):
-    """The result of :func:`handelman_bound`. ``eta`` and ``beta`` are tuples of ``int``."""
+    """The result of :func:`handelman_bound`. ``eta`` and ``beta`` are tuples of ``int``.
+
+    >>> import exactbounds as eb
+    >>> bound = eb.handelman_bound("x^2 - x*y", 6)
+    >>> bound.value, bound.density
+    (Fraction(-3, 25), 48*x*y**3*(1 - x)**2)
+    >>> bound.point()
+    Point(x=(1/2, 1), value=-1/4)
+    """
 
     power: Fraction  #: The density's exponents are ``power * eta`` and ``power * beta``.
     optimal: bool  #: Whether ``value`` is proved to be the least over all densities of this degree.
@@ -225,7 +244,13 @@ class HandelmanBound(DensityBound):
 
 @dataclass(frozen=True, repr=False)
 class BetaBound(DensityBound):
-    """The result of :func:`beta_bound`. ``eta`` and ``beta`` are tuples of ``Fraction``."""
+    """The result of :func:`beta_bound`. ``eta`` and ``beta`` are tuples of ``Fraction``.
+
+    >>> import exactbounds as eb
+    >>> bound = eb.beta_bound("(x - 1/3)^2", 2)
+    >>> sum(bound.eta) + sum(bound.beta), bound.finished
+    (Fraction(2, 1), True)
+    """
 
     finished: bool  #: False if the time limit cut the work short. The value is then true, but may be above f^H_k.
 

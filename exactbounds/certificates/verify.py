@@ -24,6 +24,11 @@ class Claim(Mapping[str, Any]):
     """What a certificate proves: ``lower <= optimum <= upper``, and the ``status`` if there is one.
 
     The ends are Fractions. As a mapping it equals the certificate's ``claim``, whose numbers are text.
+
+    >>> import exactbounds as eb
+    >>> claim = eb.verify(eb.handelman_bound("x", 1).certificate())
+    >>> claim.lower, claim.upper, claim["upper"]
+    (None, Fraction(1, 3), '1/3')
     """
 
     # Claims pickled before a field existed get its default.
@@ -87,11 +92,19 @@ def parsed(text: str) -> dict[str, Any]:
 
 
 def verify(certificate: Any, *, effort: Any = 1) -> Claim:
-    """Check a certificate, given as a dict or as the path of a JSON file, and return the claim that it proves.
+    """Check a certificate, and return the claim that it proves.
 
-    Raises :class:`InvalidCertificate`, naming the step that fails, unless the claim is proved. If the proof takes far
-    more work or memory than its size suggests, that is the subclass :class:`OutOfEffort`, and the claim may well be
-    true. ``effort`` multiplies what is allowed.
+    :param dict | str | os.PathLike certificate: What a result's ``certificate()`` returns, or the path of a JSON file.
+    :param int effort: Multiplies the work and memory that the check may take.
+    :raises InvalidCertificate: Unless the claim is proved. The message names the step that fails.
+    :raises OutOfEffort: If the proof takes far more work or memory than its size suggests. The claim may well be true.
+    :raises InputError: If the file cannot be read.
+
+    >>> import exactbounds as eb
+    >>> print(eb.verify(eb.minimize("x^2 - x", tol=0).certificate()).statement)
+    -1/4 <= min f <= -1/4
+    where f = x^2 - x
+    over (x) in the box [0, 1]
     """
     multiple = to_count(effort, "effort", least=1)
     try:

@@ -7,35 +7,102 @@ from typing import Any
 
 
 class ExactBoundsError(Exception):
-    """Base of every error that the library raises on purpose."""
+    """Base of every error that the library raises on purpose.
+
+    >>> import exactbounds as eb
+    >>> issubclass(eb.InputError, eb.ExactBoundsError)
+    True
+    """
 
 
 class InputError(ExactBoundsError, ValueError):
-    """The input is not a valid problem. The message names the cause and the place."""
+    """The input is not a valid problem. The message names the cause and the place.
+
+    >>> import exactbounds as eb
+    >>> try:
+    ...     eb.Box({"x": (1, 0)})
+    ... except eb.InputError as error:
+    ...     print(error)
+    the interval of 'x' is reversed: its low end 1 is above its high end 0
+    """
 
 
 class TooLargeError(ExactBoundsError):
-    """The input is valid, but past a stated limit."""
+    """The input is valid, but past a stated limit.
+
+    >>> import exactbounds as eb
+    >>> try:
+    ...     eb.minimize("x^5000")
+    ... except eb.TooLargeError as error:
+    ...     print(error)
+    line 1, column 1: 'x^5000' is past the limit of degree 1,000
+    """
 
 
 class InvalidCertificate(ExactBoundsError):
-    """A certificate does not prove its claim. The message names the step that fails."""
+    """A certificate does not prove its claim. The message names the step that fails.
+
+    >>> import exactbounds as eb
+    >>> certificate = eb.handelman_bound("x", 1).certificate()
+    >>> certificate["claim"]["upper"] = "-1"
+    >>> try:
+    ...     eb.verify(certificate)
+    ... except eb.InvalidCertificate as error:
+    ...     print(error)
+    upper bound: the value of f on average does not reach the claim
+    """
 
 
 class OutOfEffort(InvalidCertificate):
-    """The check was given up, so the claim is neither confirmed nor rejected. A higher ``effort`` allows more."""
+    """The check was given up, so the claim is neither confirmed nor rejected. A higher ``effort`` allows more.
+
+    >>> import exactbounds as eb
+    >>> certificate = eb.handelman_bound("x", 1).certificate()
+    >>> try:
+    ...     claim = eb.verify(certificate)
+    ... except eb.OutOfEffort:
+    ...     claim = eb.verify(certificate, effort=10)
+    """
 
 
 class InexactFloatWarning(UserWarning):
-    """A float needs 16 or more digits, so it is probably a rounded version of the number that was meant."""
+    """A float needs 16 or more digits, so it is probably a rounded version of the number that was meant.
+
+    >>> import exactbounds as eb
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     box = eb.Box({"x": (0, 1 / 3)})  # "1/3" was meant
+    >>> caught[0].category.__name__
+    'InexactFloatWarning'
+    """
 
 
 class AmbiguousInputWarning(UserWarning):
-    """The input can be read in two ways, as ``xy`` and ``1/2x`` can. The message shows both, and which was taken."""
+    """The input can be read in two ways, as ``xy`` and ``1/2x`` can. The message shows both, and which was taken.
+
+    >>> import exactbounds as eb
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     bound = eb.grid_bound("1/2x", 1)  # x/2 is clear
+    >>> caught[0].category.__name__
+    'AmbiguousInputWarning'
+    """
 
 
 class DefaultDomainWarning(UserWarning):
-    """``prove`` got neither a domain nor a hypothesis, so its verdict speaks of the unit cube only."""
+    """``prove`` got neither a domain nor a hypothesis, so its verdict speaks of the unit cube only.
+
+    >>> import exactbounds as eb
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     eb.prove("x >= x^2")
+    <Verdict: proved, for x in [0, 1]>
+    >>> caught[0].category.__name__
+    'DefaultDomainWarning'
+    """
 
 
 class Interrupted(KeyboardInterrupt):

@@ -176,9 +176,15 @@ class _Round(Domain):
 
 
 class Ball(_Round):
-    """The closed ball with a rational ``center`` (the origin by default) and ``radius`` (1) or ``radius_squared``.
+    """A closed ball.
 
-    >>> Ball(["x", "y"], radius_squared=2)
+    :param variables variables: The coordinates.
+    :param list[number] center: By default the origin.
+    :param number radius: By default 1.
+    :param number radius_squared: In place of ``radius``, which may then be irrational.
+
+    >>> import exactbounds as eb
+    >>> eb.Ball(["x", "y"], radius_squared=2)
     <Ball: (x, y) in the ball with centre (0, 0) and squared radius 2>
     """
 
@@ -186,6 +192,13 @@ class Ball(_Round):
 
 
 class Sphere(_Round):
-    """The surface of the :class:`Ball` with the same arguments."""
+    """The surface of a ball.
+
+    :param variables variables: The coordinates. The other arguments are those of :class:`Ball`.
+
+    >>> import exactbounds as eb
+    >>> eb.Sphere(["x", "y"]).contains(("3/5", "4/5"))
+    True
+    """
 
     _REGION = SphereRegion

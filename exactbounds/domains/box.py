@@ -54,12 +54,14 @@ class BoxRegion(Region):
 
 
 class Box(Domain):
-    """A product of closed intervals, given as ``{variable: (low, high)}``. One of zero width fixes its variable.
+    """A product of closed intervals.
 
-    An end may be infinite: ``"inf"``, ``"-inf"``, or the infinity of floats or of SymPy. Such a box has no uniform
-    measure, so it serves :func:`minimize`, :func:`maximize` and :func:`prove`, but not the paper's upper bounds.
+    :param dict bounds: ``{variable: (low, high)}``. An interval of zero width fixes its variable. An end may be
+        infinite: ``"inf"``, ``"-inf"``, or the infinity of floats or of SymPy. Such a box has no uniform measure, so it
+        serves :func:`minimize`, :func:`maximize` and :func:`prove`, but not the paper's upper bounds.
 
-    >>> Box({"x": (-5, 5), "y": (0, "1/3"), "z": (0, "inf")})
+    >>> import exactbounds as eb
+    >>> eb.Box({"x": (-5, 5), "y": (0, "1/3"), "z": (0, "inf")})
     <Box: x in [-5, 5], y in [0, 1/3], z in [0, inf)>
     """
 
@@ -82,7 +84,12 @@ class Box(Domain):
 
     @classmethod
     def unit(cls, variables: Any) -> Box:
-        """The unit cube over these variables."""
+        """The unit cube over these variables.
+
+        >>> import exactbounds as eb
+        >>> eb.Box.unit(["x", "y"])
+        <Box: x in [0, 1], y in [0, 1]>
+        """
         names, symbols = read_variables(variables)
         return Box({symbols.get(name, name): (0, 1) for name in names})
 
@@ -122,9 +129,12 @@ class Box(Domain):
 
 
 class Reals(Box):
-    """All real values of these variables: the box whose sides are all infinite.
+    """All real values of some variables: the box whose sides are all infinite.
 
-    >>> Reals(["x", "y"])
+    :param variables variables: The coordinates.
+
+    >>> import exactbounds as eb
+    >>> eb.Reals(["x", "y"])
     <Reals: x in R, y in R>
     """
 

@@ -105,11 +105,15 @@ class _CornerVertices(Sequence[tuple[Rational, ...]]):
 
 
 class Simplex(Domain):
-    """The standard simplex x >= 0, sum(x) <= 1, or the convex hull of rational ``vertices``, which may be flat.
+    """The standard simplex x >= 0, sum(x) <= 1, or the convex hull of given vertices.
 
     The measure is uniform in barycentric coordinates.
 
-    >>> Simplex(["x", "y"], vertices=[(1, 0), (0, 1)])
+    :param variables variables: The coordinates.
+    :param list[list[number]] vertices: They may span fewer dimensions than there are variables.
+
+    >>> import exactbounds as eb
+    >>> eb.Simplex(["x", "y"], vertices=[(1, 0), (0, 1)])
     <Simplex: (x, y) in the simplex with vertices (1, 0), (0, 1)>
     """
 

@@ -30,7 +30,13 @@ from .region import Region
 
 @dataclass(frozen=True, repr=False)
 class Point:
-    """A rational point and the exact value of the polynomial there."""
+    """A rational point and the exact value of the polynomial there.
+
+    >>> import exactbounds as eb
+    >>> point = eb.minimize("x^2 - x", tol=0).point()
+    >>> point.x, point.value
+    ((Fraction(1, 2),), Fraction(-1, 4))
+    """
 
     x: tuple[Fraction, ...]  #: The coordinates, in the order of the domain's variables.
     value: Fraction  #: The polynomial at ``x``.

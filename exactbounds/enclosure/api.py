@@ -34,20 +34,24 @@ def minimize(
     executor: Executor | None = None,
     progress: Any = None,
 ) -> Enclosure:
-    """Rational ``lower <= min f <= upper``, with a point that attains ``upper``.
+    """Enclose the minimum: find fractions with ``lower <= min f <= upper``, and a point that attains ``upper``.
 
-    :param f: Text or a SymPy expression: a polynomial, which may also hold division, ``sqrt``, ``abs``, ``min`` and
-        ``max``. The minimum is over the points where all of those are defined.
+    :param expression f: The objective. The minimum is over the points where it is defined.
     :param domain: By default all reals if there are constraints, and otherwise the unit cube.
-    :param subject_to: Constraints, each as text or a SymPy relation, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
-    :param tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
-    :param rtol: It also ends when ``upper - lower`` is at most this part of the size of the point's value.
-    :param time_limit: In seconds, or None. A search that ends early gives a wider result, and ``status`` says why.
+    :param relation | list[relation] subject_to: Constraints, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
+    :param number tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
+    :param number rtol: It also ends when ``upper - lower`` is at most this times the absolute value of f at the point.
+    :param number time_limit: In seconds, or None. A search that ends early gives a wider result, and its ``status``
+        says why.
     :param executor: Runs the subproblems of branch and bound, as a Dask client's ``get_executor()`` does.
-    :param progress: None shows a bar on a terminal, True anywhere, and False never. A function gets the fraction done.
+    :param bool | Callable progress: True or False for a progress bar, or a function that gets the fraction done. By
+        default a bar appears on a terminal.
 
-    >>> minimize("x^2 - x*y + y^2 - x")
+    >>> import exactbounds as eb
+    >>> eb.minimize("x^2 - x*y + y^2 - x")
     <Enclosure: -1/3 <= min f <= -1/3, for x in [0, 1], y in [0, 1]>
+    >>> eb.minimize("x + 4/x", subject_to="x > 0", tol=0).point()
+    Point(x=(2), value=4)
     """
     deadline = Deadline.after(time_limit)
     return enclose(_optimum(f, "min", domain, subject_to), tol, rtol, deadline, executor, progress)
@@ -64,9 +68,13 @@ def maximize(
     executor: Executor | None = None,
     progress: Any = None,
 ) -> Enclosure:
-    """As :func:`minimize`, for the maximum. The point attains ``lower``.
+    """Enclose the maximum, and find a point that attains ``lower``.
 
-    >>> maximize("x - x^2", tol=0)
+    :param expression f: The objective.
+    :param domain: As in :func:`minimize`, and so are the other arguments.
+
+    >>> import exactbounds as eb
+    >>> eb.maximize("x - x^2", tol=0)
     <Enclosure: 1/4 <= max f <= 1/4, for x in [0, 1]>
     """
     deadline = Deadline.after(time_limit)
@@ -84,12 +92,17 @@ def prove(
 ) -> Verdict:
     """Decide whether an inequality holds at all points of the domain that meet the hypotheses.
 
-    :param inequality: Text or a SymPy relation, with ``>=``, ``>``, ``<=`` or ``<``. Its sides are as the objective of
-        :func:`minimize`, and it speaks of the points where they are defined.
-    :param domain: By default all reals if there are hypotheses. With neither, it is the unit cube, with a warning.
-    :param given: Hypotheses, as the constraints of :func:`minimize`. The other arguments are as there too.
+    :param relation inequality: The claim, with ``>=``, ``>``, ``<=`` or ``<``. It speaks of the points where both its
+        sides are defined.
+    :param domain: By default all reals if there are hypotheses. With neither, it is the unit cube, with a
+        :class:`DefaultDomainWarning`.
+    :param relation | list[relation] given: Hypotheses, such as ``"x > 0"`` or ``"a + b + c = 1"``.
+    :param number time_limit: Seconds after which the verdict is ``"undecided"``, or None.
+    :param executor: As in :func:`minimize`.
+    :param bool | Callable progress: Likewise.
 
-    >>> prove("x^2 + 1/9 > 2x/3", given="0 <= x <= 1")
+    >>> import exactbounds as eb
+    >>> eb.prove("x^2 + 1/9 > 2x/3", given="0 <= x <= 1")
     <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
     """
     deadline, declared = Deadline.after(time_limit), declared_names(domain)

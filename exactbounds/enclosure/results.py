@@ -44,7 +44,12 @@ class Evidence:
 
 @dataclass(frozen=True, repr=False)
 class IrrationalPoint:
-    """A feasible point with an irrational coordinate. The certificate proves that it exists within ``box``."""
+    """A feasible point with an irrational coordinate. The certificate proves that it exists within ``box``.
+
+    >>> import exactbounds as eb
+    >>> eb.prove("(x^2 - 2)^2 > 0", given="x >= 0").irrational_point
+    <IrrationalPoint: x in [1.41421356237, 1.41421356238] (a root of x^2 - 2)>
+    """
 
     variables: tuple[str, ...]  #: The names of the coordinates.
     box: tuple[tuple[Fraction, Fraction], ...]  #: A short interval for each coordinate.
@@ -66,10 +71,15 @@ class IrrationalPoint:
 
 @dataclass(frozen=True, repr=False)
 class Enclosure:
-    """``lower <= optimum <= upper``, whether or not the search converged.
+    """The result of :func:`minimize` or :func:`maximize`: ``lower <= optimum <= upper``, converged or not.
 
     The optimum is an infimum or a supremum where it is not attained. With constraints, infinite sides, division or
-    functions, an end is None until one is proved. A polynomial on one of the four shapes always has both.
+    functions, an end is None until one is proved. A polynomial on a bounded domain always has both.
+
+    >>> import exactbounds as eb
+    >>> found = eb.minimize("x^2 - x", tol=0)
+    >>> found.lower, found.upper, found.status
+    (Fraction(-1, 4), Fraction(-1, 4), 'converged')
     """
 
     lower: Fraction | None  #: At most the optimum.
@@ -157,7 +167,13 @@ class Enclosure:
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The answer of :func:`prove`. As a truth value, proved is true, refuted is false, and undecided raises."""
+    """The answer of :func:`prove`. As a truth value, proved is true, refuted is false, and undecided raises.
+
+    >>> import exactbounds as eb
+    >>> verdict = eb.prove("x^2 >= x", given="x >= 0")
+    >>> verdict.status, bool(verdict), verdict.counterexample.value < 0
+    ('refuted', False, True)
+    """
 
     status: str  #: ``"proved"``, ``"refuted"`` or ``"undecided"``.
     #: Where the inequality fails; its value is the left side minus the right side. None unless refuted, and also if the

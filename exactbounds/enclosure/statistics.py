@@ -10,7 +10,13 @@ from typing import Any
 
 @dataclass(frozen=True, eq=False)
 class Statistics(Mapping[str, Any]):
-    """The work of a search. It is also a mapping with the keys ``nodes`` and ``seconds``."""
+    """The work of a search. It is also a mapping with the keys ``nodes`` and ``seconds``.
+
+    >>> import exactbounds as eb
+    >>> statistics = eb.minimize("x^3 - x").statistics
+    >>> statistics["nodes"] == statistics.nodes, sum(statistics.seconds.values()) > 0
+    (True, True)
+    """
 
     nodes: int = 0  #: How many subproblems and cells were bounded.
     seconds: Mapping[str, float] = field(default_factory=dict)  #: By method, from the most to the least.

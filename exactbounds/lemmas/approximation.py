@@ -38,11 +38,15 @@ def _last_convergent(x: Fraction, r: int) -> tuple[int, int]:
 def dirichlet(x: Any, r: Any) -> tuple[int, int]:
     """Integers with ``|x - p/q| < 1/(r q)`` and ``1 <= q <= r``: the last convergent of x with such a denominator.
 
-    x is a rational, or a SymPy constant built from radicals, real ``CRootOf``, ``pi``, ``E``, ``exp``, ``log``,
-    ``sin``, ``cos`` and ``tan``. The inequality is confirmed at both ends of a rigorous interval round x.
+    The inequality is confirmed at both ends of a rigorous interval round x.
+
+    :param number | sympy.Expr x: A rational, or a SymPy constant built from radicals, real ``CRootOf``, ``pi``, ``E``,
+        ``exp``, ``log``, ``sin``, ``cos`` and ``tan``.
+    :param int r: The largest denominator allowed.
 
     >>> import sympy
-    >>> dirichlet(sympy.pi / 4, 100)
+    >>> from exactbounds import lemmas
+    >>> lemmas.dirichlet(sympy.pi / 4, 100)
     (11, 14)
     """
     number, most = reals.read_real(x, "x"), to_count(r, "r", least=1, most=MOST_R)
@@ -61,6 +65,11 @@ class ShapeParameters:
     """The distributions beta(eta_i, beta_i) that the paper builds round a minimiser.
 
     These are shape parameters, so the exponents of the density are one less.
+
+    >>> from exactbounds import lemmas
+    >>> shapes = lemmas.shape_parameters(["2/5"], 3)
+    >>> shapes.eta, shapes.beta, shapes.degree
+    ((6,), (9,), 13)
     """
 
     eta: tuple[int, ...]  #: The first shape parameters.
@@ -99,11 +108,14 @@ def read_minimizer(minimizer: Any) -> Coordinates:
 
 
 def shape_parameters(minimizer: Any, r: Any) -> ShapeParameters:
-    """Definitions 4.5 and 4.6 for a point of the unit cube.
+    """The beta distributions that Definitions 4.5 and 4.6 build round a point of the unit cube.
 
-    Raises :class:`InputError` if SymPy cannot tell whether a coordinate is rational.
+    :param list[number] minimizer: The point. Its coordinates may also be SymPy constants, as in :func:`dirichlet`.
+    :param int r: The larger it is, the more the distributions concentrate.
+    :raises ~exactbounds.InputError: If SymPy cannot tell whether a coordinate is rational.
 
-    >>> shape_parameters([0, "2/5"], 3)
+    >>> from exactbounds import lemmas
+    >>> lemmas.shape_parameters([0, "2/5"], 3)
     <ShapeParameters: r=3, eta=(1, 6), beta=(3, 9), degree=15>
     """
     return shapes_for(read_minimizer(minimizer), to_count(r, "r", least=1, most=MOST_R))

@@ -20,7 +20,10 @@ def grid_constant(f: Any) -> Fraction:
 
     It is an eighth of the sum over alpha of ``|f_alpha|`` times the sum over i of alpha_i (alpha_i - 1).
 
-    >>> grid_constant("(x - 1/2)^2")
+    :param polynomial f: The objective.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.grid_constant("(x - 1/2)^2")
     Fraction(1, 4)
     """
     return to_fraction(

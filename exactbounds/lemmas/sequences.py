@@ -22,7 +22,14 @@ _MOST_NODES, _MOST_BITS = 2000, 50_000  # of one such term; a recurrence can dou
 class Recurrence:
     """The sequence that is ``first`` at the index ``start``, and whose term at k + 1 is ``following``.
 
-    In ``following``, the name of any sequence stands for its term at k.
+    :param expression following: The next term. In it, the name of any sequence stands for its term at k.
+    :param expression first: The first term.
+    :param int start: The first index.
+
+    >>> from exactbounds import lemmas
+    >>> halving = lemmas.Recurrence("a/2", first=1, start=1)
+    >>> lemmas.prove_by_induction("a <= 1/k", "k >= 1", {"a": halving}).status
+    'proved'
     """
 
     following: Any  #: An expression in the index, the sequences and the parameters.
@@ -32,7 +39,15 @@ class Recurrence:
 
 @dataclass(frozen=True)
 class SumOf:
-    """The sequence whose term at k is the sum of ``term`` over the indices from ``start`` to k. An empty sum is 0."""
+    """The sequence whose term at k is the sum of ``term`` over the indices from ``start`` to k. An empty sum is 0.
+
+    :param expression term: The summand, as an expression in the index.
+    :param int start: The first index.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.prove_by_induction("S = k*(k + 1)/2", "k >= 1", {"S": lemmas.SumOf("k", start=1)}).status
+    'proved'
+    """
 
     term: Any  #: An expression in the index, the parameters, and the sequences that are listed before this one.
     start: int  #: The first index of the sum.
@@ -40,7 +55,16 @@ class SumOf:
 
 @dataclass(frozen=True)
 class ProductOf:
-    """As :class:`SumOf`, for a product. An empty product is 1."""
+    """The sequence whose term at k is the product of ``term`` over the indices from ``start`` to k, or 1 if none.
+
+    :param expression term: The factor, as an expression in the index.
+    :param int start: The first index.
+
+    >>> from exactbounds import lemmas
+    >>> product = lemmas.ProductOf("1 + 1/k", start=1)
+    >>> lemmas.prove_by_induction("P = k + 1", "k >= 1", {"P": product}).status
+    'proved'
+    """
 
     term: Any  #: The factor.
     start: int  #: The first index of the product.

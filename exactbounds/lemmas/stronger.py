@@ -20,14 +20,25 @@ from .moments import moment, moment_error
 
 
 def stronger_constant(f: Any) -> Fraction:
-    """D_f: the sum over alpha of ``|f_alpha|`` times the sum over i of alpha_i (alpha_i + 1) / 2."""
+    """D_f: the sum over alpha of ``|f_alpha|`` times the sum over i of alpha_i (alpha_i + 1) / 2.
+
+    :param polynomial f: The objective.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.stronger_constant("x^2 - x*y")
+    Fraction(5, 1)
+    """
     return to_fraction(guarantee.error_constant(on_unit_cube(f).f))
 
 
 def guaranteed_error(f: Any, k: Any) -> Fraction:
     """D_f / (floor(k/n) + 2), which is at least ``f^H_k - min f``. It needs no search.
 
-    >>> guaranteed_error("x + y", 10)
+    :param polynomial f: The objective, in n variables. D_f is its :func:`stronger_constant`.
+    :param int k: The degree of the density.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.guaranteed_error("x + y", 10)
     Fraction(2, 7)
     """
     return to_fraction(guarantee.guaranteed_error(on_unit_cube(f), to_count(k, "k", most=10**1000)))

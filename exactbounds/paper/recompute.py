@@ -36,7 +36,13 @@ _NOT_UNIQUE = "not unique"
 
 @dataclass(frozen=True, repr=False)
 class Entry:
-    """One figure of one table."""
+    """One figure of one table.
+
+    >>> from exactbounds import paper
+    >>> entry = paper.recompute("sampling")[0]
+    >>> entry.function, entry.k, entry.quantity, entry.printed
+    ('motzkin', 5, 'mean of 10 samples', '0.8330')
+    """
 
     table: str  #: One of :data:`TABLES`.
     function: str  #: The name of the test function.
@@ -64,7 +70,14 @@ class Entry:
 
 
 def recompute(table: str | None = None) -> list[Entry]:
-    """The entries of one table, or of all."""
+    """Compute the figures of the paper's tables again, each beside the printed one.
+
+    :param table: One of :data:`TABLES`. By default all are computed.
+
+    >>> from exactbounds import paper
+    >>> {entry.table for entry in paper.recompute("sampling")}
+    {'sampling'}
+    """
     if table is not None and table not in TABLES:
         raise InputError(f"the table must be one of {', '.join(TABLES)}, not {quoted(table)}")
     return [

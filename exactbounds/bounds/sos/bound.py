@@ -37,7 +37,13 @@ MAX_BASIS = 4_000
 
 @dataclass(frozen=True, repr=False)
 class SosBound(Bound):
-    """The result of :func:`sos_bound`."""
+    """The result of :func:`sos_bound`.
+
+    >>> import exactbounds as eb
+    >>> bound = eb.sos_bound("x", 1)
+    >>> bound.density.as_poly().degree(), bound.point().value <= bound.value
+    (2, True)
+    """
 
     _chart: Chart
     _root: Polynomial  # in the chart's variables
@@ -67,12 +73,17 @@ class SosBound(Bound):
 
 
 def sos_bound(f: Any, k: Any, domain: Domain | None = None) -> SosBound:
-    """The exact mean of f against a square of degree 2k that is optimal up to rounding.
+    """An upper bound from a density that is the square of a polynomial of degree k, and is optimal up to rounding.
 
     The paper's f^sos_k is an eigenvalue, and so mostly irrational. ``value`` is never below it, and is within 1e-9 of
-    it relative to the range of f.
+    it relative to the range of f. For a *lower* bound from sums of squares, use :func:`minimize`.
 
-    >>> round(float(sos_bound("x", 1).value), 9)  # 1/2 - sqrt(3)/6
+    :param polynomial f: The objective.
+    :param int k: Half the degree of the density.
+    :param domain: A bounded domain. By default it is the unit cube.
+
+    >>> import exactbounds as eb
+    >>> round(float(eb.sos_bound("x", 1).value), 9)  # 1/2 - sqrt(3)/6
     0.211324865
     """
     degree, task = to_count(k, "k", most=MAX_SOS_DEGREE), read_task(f, domain)

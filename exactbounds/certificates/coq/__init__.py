@@ -68,10 +68,19 @@ def checker_text(modules: Collection[str]) -> str:
 def to_coq(certificate: Any, *, effort: Any = 1) -> str:
     """The text of a Coq file whose last theorem is the certificate's claim, over the real numbers.
 
-    The certificate is a dict or the path of a JSON file. It is verified first, with ``effort`` as in :func:`verify`.
     Save the text as, say, ``Claim.v``, and ``coqc Claim.v`` checks it without trusting this library.
 
-    Raises :class:`InputError` or :class:`TooLargeError`, naming the step, if some part cannot be exported.
+    :param dict | str | os.PathLike certificate: As in :func:`verify`. It is verified first.
+    :param int effort: Likewise.
+    :raises InputError: If some part cannot be exported. The message names the step.
+    :raises TooLargeError: If some part is past a limit of the export.
+
+    >>> import exactbounds as eb
+    >>> text = eb.to_coq(eb.prove("x^2 + 1 >= 2x", eb.Reals(["x"])).certificate())
+    >>> print(text[text.index("Theorem claim") : text.rindex("Proof.")].strip())
+    Theorem claim :
+      forall x : R,
+        x^2 + 1 >= 2 * x.
     """
     allowed = _EFFORT_MARGIN * to_count(effort, "effort", least=1)
     try:
