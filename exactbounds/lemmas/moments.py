@@ -28,6 +28,7 @@ from .terms import Term, terms
 ANY_Q, LARGE_Q = ("r >= 1", "0 < p < q"), ("r >= 1", "q >= 1", "0 < p < q")
 _MOST_K = 50  # a proof then takes about a second
 _MOST_DIRECT_K = 5  # in three variables; k = 10 takes over a second, and in two it takes a tenth of that
+_MOST_ENCLOSED_K = 12  # which takes three seconds; k = 20 does not converge in a minute
 _COMPARED_K = (2, 3, 5)  # each enclosure adds half a second to the report
 _INEQUALITY = "rp(rp+1)...(rp+k-1) / (rq(rq+1)...(rq+k-1)) - (p/q)^k <= C/r"
 
@@ -174,11 +175,13 @@ def _by_induction() -> Finding:
 def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:
     """The least constant that could replace C_k in Lemma 4.1 for q >= 1. It is stated in t = p/q and e = 1/(rq).
 
+    k may be at most 12. For a larger one, :func:`check_moment_inequality` decides a proposed constant.
+
     >>> found = best_moment_constant(3)
     >>> found.lower <= Fraction(4, 9) <= found.upper < moment_constant(3)
     True
     """
-    error, rate = _reduced_sides(to_count(k, "k", least=1, most=_MOST_K), Fraction(1), *terms("e t"))
+    error, rate = _reduced_sides(to_count(k, "k", least=1, most=_MOST_ENCLOSED_K), Fraction(1), *terms("e t"))
     return best_constant(Expression(error.tree), Expression(rate.tree), given=_REDUCED.given, tol=tol)
 
 
