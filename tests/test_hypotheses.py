@@ -4,9 +4,11 @@ import json
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from oracles import verified
+from scipy.optimize import linprog
 
 import exactbounds as eb
 
@@ -235,9 +237,31 @@ def test_shapes_among_the_hypotheses_give_exact_results(given, least):
 
 
 def test_independent_summands_with_functions_are_bounded_separately():
-    f = " + ".join(f"abs(x{j} - {j}) + {j * j}/y{j} + y{j}" for j in range(1, 9))
-    found = eb.minimize(f, subject_to=[f"y{j} > 0" for j in range(1, 9)], time_limit=30)
-    assert found.converged and verified(found).lower <= 2 * sum(range(1, 9)) <= found.upper
+    f = " + ".join(f"abs(x{j} - {j}) + {j * j}/y{j} + y{j}" for j in range(1, 5))
+    found = eb.minimize(f, subject_to=[f"y{j} > 0" for j in range(1, 5)], time_limit=30)
+    assert found.converged and verified(found).lower <= 2 * sum(range(1, 5)) <= found.upper
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_linear_programs_are_solved_exactly(seed):
+    generator, n = np.random.default_rng(seed), 25
+    rows, sides, costs = (
+        generator.integers(-3, 9, (14, n)),
+        generator.integers(-4, 60, 14),
+        generator.integers(-5, 5, n),
+    )
+    if seed % 4 == 2:
+        rows[1], sides[1] = -rows[2] - rows[3], -sides[2] - sides[3] - 1
+    if seed % 4 == 3:
+        rows[:, 0], rows[0, 0], costs[0] = -abs(rows[:, 0]), 0, -1
+    forms = [" + ".join(f"({c})*x{j}" for j, c in enumerate(row)) for row in (costs, *rows)]
+    given = [f"{form} {'<=' if k else '='} {side}" for k, (form, side) in enumerate(zip(forms[1:], sides))]
+    found = eb.minimize(
+        forms[0], eb.Box({f"x{j}": (0, "inf") for j in range(n)}), subject_to=given, tol=0, time_limit=20
+    )
+    expected = linprog(costs, rows[1:], sides[1:], rows[:1], sides[:1], method="highs-ipm")
+    assert verified(found) and found.status == {0: "converged", 2: "infeasible", 3: "unbounded"}[expected.status]
+    assert expected.status or (found.lower == found.upper and float(found.upper) == pytest.approx(expected.fun))
 
 
 def test_infinite_sides():

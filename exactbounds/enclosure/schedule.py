@@ -25,6 +25,7 @@ from .relaxations.elimination import Elimination
 from .relaxations.factors import ConstraintMultiple
 from .relaxations.lagrangian import Lagrangian
 from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
+from .relaxations.linear import LinearProgram
 from .relaxations.overlapping_parts import OverlappingParts
 from .relaxations.quadratic.cycles import OddCycles
 from .relaxations.sos.methods import MomentRelaxation, SumOfSquares
@@ -51,6 +52,7 @@ SCHEDULE = Schedule(
     methods=[
         Multistart,
         Bernstein,
+        LinearProgram,
         Barycentric,
         WrittenSquares,
         ConvexQuadratic,
@@ -77,5 +79,12 @@ SCHEDULE = Schedule(
         Bisection,
     ],
     equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
-    at_the_root=[IndependentBlocksOfDecision, WrittenSquares, LateMultistart, AlgebraicZero, Unboundedness],
+    at_the_root=[
+        LinearProgram,
+        IndependentBlocksOfDecision,
+        WrittenSquares,
+        LateMultistart,
+        AlgebraicZero,
+        Unboundedness,
+    ],
 )
