@@ -20,6 +20,7 @@ from ..domains.ball import no_rational_point
 from ..domains.box import Box
 from ..domains.domain import Domain
 from ..domains.task import Point, Task
+from ..pickling import plainly_pickled
 from ..points.on_shape import has_rational_point
 from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
@@ -29,6 +30,7 @@ _LARGEST_SAMPLE = 10_000_000  # exact points take some hundred bytes each
 _DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Bound:
     """An upper bound on the minimum."""
@@ -97,6 +99,7 @@ class Bound:
         return rf"$\min f \le {shown} \quad \text{{for }} {self.domain._latex()}$"
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class SampleSummary:
     """The values of f on a sample, as :meth:`HandelmanBound.sample_summary` returns them.

@@ -12,6 +12,7 @@ from ..core.display import latex_literal, latex_number
 from ..core.errors import InputError, InvalidCertificate, OutOfEffort
 from ..core.printing import brief, exact_text
 from ..core.rationals import to_count
+from ..pickling import plainly_pickled
 from . import check
 
 _SHOWN_WIDTH = 100  # characters of each line of the statement in a repr
@@ -19,6 +20,7 @@ _SHOWN_LINES = 6
 _QUICK_WORK, _QUICK_WORK_PER_TERM = 10_000_000, 1_000  # under a second, and about as long as reading the objective
 
 
+@plainly_pickled
 @dataclass(frozen=True, eq=False, repr=False)
 class Claim(Mapping[str, Any]):
     """What a certificate proves: ``lower <= optimum <= upper``, and the ``status`` if there is one.

@@ -15,6 +15,7 @@ from ..core.polynomial import Polynomial
 from ..core.printing import exact_text
 from ..core.rationals import ONE, ZERO, Rational, to_rational
 from ..core.symbolic import is_sympy, sympy_polynomial, sympy_symbols, variable_name
+from ..pickling import plainly_pickled
 from .region import Interval, Region
 
 
@@ -78,6 +79,7 @@ def needs_measure(cause: str, instead: str = "minimize, maximize or prove") -> I
     )
 
 
+@plainly_pickled
 class Domain:
     """A set with named coordinates. If it is bounded, it has a probability measure too.
 

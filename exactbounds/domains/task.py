@@ -21,6 +21,7 @@ from ..core.symbolic import sympy_symbols
 from ..parsing.expand import expand
 from ..parsing.expression import Expression, read_expression
 from ..parsing.tree import is_polynomial
+from ..pickling import plainly_pickled
 from .box import Box
 from .domain import Domain, needs_measure
 from .feasible import set_of
@@ -28,6 +29,7 @@ from .measure import measure_of
 from .region import Region
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Point:
     """A rational point and the exact value of the polynomial there.

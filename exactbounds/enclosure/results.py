@@ -16,6 +16,7 @@ from ..domains.ball import SphereRegion, no_rational_point
 from ..domains.domain import Domain
 from ..domains.feasible import set_of
 from ..domains.task import Point
+from ..pickling import plainly_pickled
 from .statistics import Statistics
 
 _SETTING_WIDTH = 120  # characters of the domain, and of the hypotheses, in a repr: about a line each
@@ -42,6 +43,7 @@ class Evidence:
         return 0
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class IrrationalPoint:
     """A feasible point with an irrational coordinate. The certificate proves that it exists within ``box``.
@@ -69,6 +71,7 @@ class IrrationalPoint:
         return f"<IrrationalPoint: {self}>"
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Enclosure:
     """The result of :func:`minimize` or :func:`maximize`: ``lower <= optimum <= upper``, converged or not.
@@ -97,6 +100,13 @@ class Enclosure:
     _point: Point | None
     _evidence: Evidence
     _symbols: Mapping[str, Any] = field(compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_terms" in state:  # pickled by release 0.1.0
+            from ..pickling.released import enclosure_attributes
+
+            state = enclosure_attributes(state)
+        vars(self).update(state)
 
     def point(self) -> Point:
         """A feasible point whose value is the primal bound: ``upper`` for a minimum, ``lower`` for a maximum.
@@ -165,6 +175,7 @@ class Enclosure:
         return f"${self._latex()} {self._setting_latex()}{note}$"
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """The answer of :func:`prove`. As a truth value, proved is true, refuted is false, and undecided raises.

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
 
+from ..pickling import plainly_pickled
 
+
+@plainly_pickled
 @dataclass(frozen=True, eq=False)
 class Statistics(Mapping[str, Any]):
     """The work of a search. It is also a mapping with the keys ``nodes`` and ``seconds``.

@@ -30,6 +30,7 @@ from ..enclosure.results import Enclosure
 from ..parsing.expand import expand
 from ..parsing.expression import Expression
 from ..parsing.formula import And, Comparison, Formula, formula_text
+from ..pickling import plainly_pickled
 from ..points.binary import at_binary_values
 from . import boxqp, lp, maxcut, poema, smtlib
 from .fields import rows
@@ -52,6 +53,7 @@ _SMTLIB = ("smtlib", "smt2")
 _SHOWN_CONSTRAINTS, _SHOWN_WIDTH = 20, 120  # in a repr: about a line
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Problem:
     """Minimise or maximise ``objective`` on ``domain``, subject to ``constraints``."""

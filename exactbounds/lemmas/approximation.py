@@ -15,6 +15,7 @@ from ..core.printing import brief
 from ..core.rationals import to_count
 from ..domains.domain import read_list
 from ..domains.task import Point
+from ..pickling import plainly_pickled
 from . import reals
 from .findings import Case, Finding, Trial, by_coq
 
@@ -60,6 +61,7 @@ def dirichlet(x: Any, r: Any) -> tuple[int, int]:
     raise InputError(f"{quoted(x)} could not be evaluated as a real number with enough precision")
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class ShapeParameters:
     """The distributions beta(eta_i, beta_i) that the paper builds round a minimiser.

@@ -17,6 +17,7 @@ from ..enclosure.results import Enclosure, Verdict
 from ..parsing.expression import read_expression
 from ..parsing.formula import Comparison, Formula
 from ..parsing.tree import Quotient, Tree, tree_text
+from ..pickling import plainly_pickled
 from . import claims
 from .claims import NOUGHT, Integers
 from .integers import (
@@ -35,6 +36,7 @@ from .printing import paragraphs_latex, paragraphs_text
 _SIGN_SHARE = 0.3  # of the time, for each question about the sign of the rate
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class BestConstant:
     """``lower <= C <= upper`` for the least C with ``error <= C * rate``. An end is None until one is proved."""

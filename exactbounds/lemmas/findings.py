@@ -14,11 +14,13 @@ from ..core.printing import brief
 from ..core.symbolic import is_sympy, sympy_text
 from ..core.table import Table
 from ..enclosure.results import Enclosure, Verdict
+from ..pickling import plainly_pickled
 from .printing import paragraphs_latex, paragraphs_text
 
 Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers that should satisfy left <= right
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Finding:
     """What is known about one statement."""
@@ -49,6 +51,7 @@ class Finding:
         return paragraphs_latex(f"{self.name}: {self.status}", [self.statement, self.evidence])
 
 
+@plainly_pickled
 class Findings(list[Finding]):
     """A list of findings that prints as a table."""
 

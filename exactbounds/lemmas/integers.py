@@ -15,6 +15,7 @@ from ..enclosure.api import decide
 from ..enclosure.question import read_hypotheses
 from ..enclosure.results import Enclosure, Verdict
 from ..parsing.formula import Comparison, Formula, formula_text, read_formula
+from ..pickling import plainly_pickled
 from . import claims
 from .claims import Integers
 from .printing import paragraphs_latex, paragraphs_text
@@ -25,6 +26,7 @@ _WITNESS_SECONDS = 2  # for a point that meets the hypotheses, which is quickly 
 Place = dict[str, Fraction | tuple[Fraction, Fraction]]  # an irrational coordinate is given by a short interval
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class IntegerVerdict:
     """The answer for all integers. As a truth value, proved is true, refuted is false, and undecided raises."""

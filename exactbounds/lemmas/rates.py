@@ -23,6 +23,7 @@ from ..core.table import Table
 from ..domains.domain import read_list
 from ..domains.task import Task
 from ..enclosure.api import minimize
+from ..pickling import plainly_pickled
 from ..search.axes import beta_moments
 from . import examples, reals
 from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for
@@ -91,6 +92,7 @@ class _Minimum:
             )
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class RateConstants:
     """The constants of Theorem 4.9, which hold for every k >= max(k_1, 1)."""
@@ -119,6 +121,7 @@ def rate_constants(f: Any, minimizer: Any) -> RateConstants:
     return RateConstants(2 * root * constant, 2 * shapes.a * constant if is_rational else None, shapes.degree)
 
 
+@plainly_pickled
 class RateRow(NamedTuple):
     """The chain of Theorem 4.8 for one r. The gaps are exact where the minimum is rational, and else rounded up."""
 
@@ -134,6 +137,7 @@ class RateRow(NamedTuple):
         return f"RateRow({figures}, holds={self.holds})"
 
 
+@plainly_pickled
 class RateTable(tuple[RateRow, ...]):
     """A tuple of rows that prints as a table."""
 

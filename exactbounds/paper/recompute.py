@@ -24,6 +24,7 @@ from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import ONE
 from ..enclosure.api import maximize, minimize
+from ..pickling import plainly_pickled
 from ..search import dense
 from . import functions
 
@@ -34,6 +35,7 @@ _GAP_TOLERANCE = Fraction(1, 1000)  # the paper's gaps rest on rounded minima an
 _NOT_UNIQUE = "not unique"
 
 
+@plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Entry:
     """One figure of one table.

@@ -1,0 +1,114 @@
+"""What users saved or wrote against a release keeps working. samples/pickles/make.py recorded the expected values."""
+
+import copy
+import gzip
+import io
+import json
+import pickle
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from oracles import verified
+
+import exactbounds as eb
+from exactbounds import pickling
+
+FOLDER = Path(__file__).parent / "samples" / "pickles"
+MAKE = runpy.run_path(str(FOLDER / "make.py"))
+SAMPLES = {
+    f"{name}: {label}": sample
+    for name in ("0.1.0", "plain-1")
+    for label, sample in pickle.loads(gzip.decompress((FOLDER / f"{name}.pickle.gz").read_bytes())).items()
+}
+RELEASED = json.loads((FOLDER / "0.1.0.json").read_text())
+
+
+def assert_holds_all_of(new, old, place=(), free=()):
+    """Keys may have been added, but no value may have changed, except under the keys in ``free``."""
+    if place and place[-1] in free:
+        assert type(new) is type(old), place
+    elif isinstance(old, dict):
+        for key in old:
+            assert key in new, (*place, key)
+            assert_holds_all_of(new[key], old[key], (*place, key), free)
+    elif isinstance(old, list):
+        assert len(new) == len(old), place
+        for new_part, old_part in zip(new, old):
+            assert_holds_all_of(new_part, old_part, place, free)
+    else:
+        assert new == old, place
+
+
+class PlainUnpickler(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert (module, name) == ("exactbounds.pickling", "rebuild") or module.startswith("sympy")
+        return super().find_class(module, name)
+
+
+@pytest.mark.parametrize("label", SAMPLES)
+def test_saved_results_open_whole(label):
+    data, recorded = SAMPLES[label]
+    result, expected = pickle.loads(data), dict(recorded)
+    if type(result).__name__.endswith("Bound"):  # its certificate is written anew, and so is a point that it lacked
+        del expected["certificate"]
+        assert verified(result).upper == result.value
+        if expected["point"] != "InputError" and "caches" not in label:
+            del expected["point"]
+            assert result.point().value <= result.value and result.domain.contains(result.point().x)
+    elif hasattr(result, "certificate"):
+        assert verified(result)
+    assert_holds_all_of(MAKE["answers"](result), expected)
+    assert repr(result) and getattr(result, "_repr_latex_", result.__repr__)()
+    for again in (PlainUnpickler(io.BytesIO(pickle.dumps(result))).load(), copy.deepcopy(result)):
+        assert type(again) is type(result) and again == result and repr(again) == repr(result)
+        assert type(result).__hash__ is None or hash(again) == hash(result)
+
+
+@pytest.mark.parametrize("label", ["0.1.0: proved", "0.1.0: by_hand.pip"])
+def test_an_old_result_opens_before_anything_is_imported(label):
+    script = "import pickle, sys; print(pickle.loads(sys.stdin.buffer.read()))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=SAMPLES[label][0], capture_output=True, cwd=FOLDER.parents[2], check=True
+    )
+    assert done.stdout.decode().strip() == repr(pickle.loads(SAMPLES[label][0]))
+
+
+def test_an_old_problem_is_solved():
+    found = pickle.loads(SAMPLES["0.1.0: by_hand.pip"][0]).solve()
+    assert found.converged and verified(found)
+
+
+def test_a_later_version_is_refused():
+    with pytest.raises(eb.ExactBoundsError, match="later release"):
+        pickling.rebuild(pickling.VERSION + 1, None)
+
+
+class OwnBox(eb.Box):
+    pass
+
+
+def test_a_users_subclass_keeps_its_class():
+    assert type(pickle.loads(pickle.dumps(OwnBox({"x": (0, 1)})))) is OwnBox
+
+
+def test_released_names_arguments_and_flags_remain():
+    now = MAKE["interface"]()
+    for name, old in RELEASED["calls"].items():
+        new = now["calls"][name]
+        positional = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
+        assert new[: len(positional)] == positional and all(parameter in new for parameter in old), name
+        assert all(parameter[2] is not None for parameter in new if parameter not in old), name
+    for name, bases in RELEASED["bases"].items():
+        assert set(bases) <= set(now["bases"][name]), name
+    assert_holds_all_of(now["flags"], RELEASED["flags"])
+
+
+@pytest.mark.parametrize("position", range(len(MAKE["COMMANDS"])))
+def test_released_json_keys_keep_their_values(position):
+    command = MAKE["COMMANDS"][position]
+    # Prose may be reworded, and a proof stops at any ends that decide the claim.
+    free = ["evidence", "statement"] + ["lower", "upper", "converged"] * (command[0] == "prove")
+    assert_holds_all_of(MAKE["output"](command), RELEASED["outputs"][position], free=free)
