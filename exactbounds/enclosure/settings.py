@@ -136,8 +136,8 @@ class Settings:
     subproblem_seconds: float = 0.5
     #: Proofs nest once for each level, and the checker follows them by recursion.
     most_branching_depth: int = 80
-    #: The proofs of one tree, as bytes of a certificate. The checker takes about twelve times as much memory.
-    most_proof_bytes: int = 30_000_000
+    #: The proofs of one tree, as bytes of a certificate. The checker takes about fifteen times as much memory.
+    most_proof_bytes: int = 25_000_000
 
     # ---- Quadratic programs
 

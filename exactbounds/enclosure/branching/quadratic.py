@@ -28,6 +28,7 @@ from .loop import BranchAndBound, Division, Node, Outcome
 
 _HEAD_START = 8  # jobs; other methods may solve a tiny, convex, or large and sparse problem before the first would end
 _FLAT = 1e-12  # a curvature that is zero but for rounding
+_VARIABLES_PER_EFFORT = 20  # of annealing, which on a large problem is cheap beside a job
 _SPLIT_WORTH = 0.5  # splitting an interval gains less than fixing a variable at its ends
 
 
@@ -74,7 +75,8 @@ class SemidefiniteBranching(BranchAndBound):
         self.jobs_charged = 1 if is_left_to_semidefinite(self.problem, self.settings) and not is_convex else _HEAD_START
         yield None
         self.jobs_charged = 1
-        self.search.points.explore(1)  # the relaxation needs a target to judge its progress by
+        effort = 1 + self.feasible.dimension // _VARIABLES_PER_EFFORT if self.feasible.is_box else 1
+        self.search.points.explore(effort)  # the relaxation needs a target to judge its progress by
         if self.feasible.constraints or not concave or not program.rows.all():
             yield from self.explore(self.problem)
             return
