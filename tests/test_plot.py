@@ -1,6 +1,8 @@
 """Figures."""
 
 import sys
+from fractions import Fraction
+from types import SimpleNamespace as Node
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import pytest
 import exactbounds as eb
 from exactbounds import plot
 from exactbounds.cli import main
+from exactbounds.plot import placement
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
@@ -86,3 +89,70 @@ def test_errors_say_what_to_do(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"pip install"):
         plot.density(eb.handelman_bound("x", 1))
+
+
+def test_panels_share_one_legend_and_one_colour_bar():
+    figure = Figure(layout="constrained")
+    *panels, own = figure.subplots(2, 2).flat
+    own.plot([0, 1], label="mine")
+    for panel, domain in zip(panels, [DOMAINS[2], DOMAINS[5], DOMAINS[6]]):
+        plot.density(eb.handelman_bound(F, 4, domain), panel)
+    (legend,) = figure.legends
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert len(labels) == len(set(labels)) and {"mean", "point"} <= set(labels) and "mine" not in labels
+    assert len(figure.axes) == 5 and not any(panel.get_legend() for panel in panels)
+    names = [panel.get_title().splitlines()[1] for panel in panels]
+    assert names == ["on the triangle", "on an affine image of the disc", "on the circle"]
+
+
+def test_markers_at_one_place_do_not_hide_each_other(ax):
+    plot.density(eb.handelman_bound("(x - 1/2)^2", 4), ax)
+    markers = [line for line in ax.lines if line.get_label() in ("mean", "mode", "point")]
+    *outer, inner = sorted(markers, key=lambda line: -line.get_markersize())
+    assert [line.get_markerfacecolor() for line in outer] == ["none", "none"]
+    assert inner.get_markersize() < outer[-1].get_markersize() - outer[-1].get_markeredgewidth()
+
+
+def test_close_ups_magnify_the_point(ax):
+    found = eb.minimize(F, DOMAINS[0], tol="1e-9")
+    plot.subdivision(found, ax)
+    widths = [np.ptp(view.get_xlim()) for view in ax.child_axes]
+    assert widths and widths == sorted(set(widths), reverse=True) and widths[0] < 3
+    for view in ax.child_axes:
+        assert (np.mean(view.get_xlim()), np.mean(view.get_ylim())) == pytest.approx(marked(ax)["point"])
+    assert not plot.subdivision(found, Figure().add_subplot(), close_ups=False).child_axes
+
+
+def halved(index, low, high):
+    box = [(index, Fraction(low), Fraction(high))]
+    return Node(type="subdivision", box=box, steps=[f"split {index}", "bound", f"rises {index}"])
+
+
+def placed(dual, lemmas=()):
+    """The cells of a proof on the square [0, 4]^2, each as a set of corners."""
+    trees = placement.trees(Node(dual=dual, lemmas=lemmas), [(Fraction(0), Fraction(4))] * 2)
+    return [set(cell.polygon) for tree in trees for cell in tree.cells()]
+
+
+X, Y = ((0, 1),), ((1, 1),)
+
+
+def test_cells_under_a_split_stay_on_their_side():
+    dual = Node(type="split", polynomial={X: 1, (): -1}, nonnegative=halved(1, 0, 4), negative=halved(0, 0, 4))
+    assert placed(dual) == [
+        {(1, 0), (4, 0), (4, 2), (1, 2)},
+        {(1, 2), (4, 2), (4, 4), (1, 4)},
+        {(0, 0), (1, 0), (1, 4), (0, 4)},
+    ]
+
+
+def test_cells_under_a_slanted_split():
+    dual = Node(type="split", polynomial={X: 1, Y: -1}, nonnegative=halved(0, 0, 4), negative=None)
+    assert placed(dual) == [{(0, 0), (2, 0), (2, 2)}, {(2, 0), (4, 0), (4, 4), (2, 2)}]
+
+
+def test_the_cells_of_a_lemma_are_mapped_back_unless_its_chart_is_curved():
+    lemmas = [Node(proof=halved(0, 0, 1))]
+    mirrored = Node(type="instance", lemma=0, values=[{Y: Fraction(-1, 2), (): 2}], denominator=None)
+    assert placed(mirrored, lemmas) == [{(0, 3), (4, 3), (4, 4), (0, 4)}, {(0, 2), (4, 2), (4, 3), (0, 3)}]
+    assert placed(Node(type="instance", lemma=0, values=[{X + Y: 1}], denominator=None), lemmas) == []

@@ -1,6 +1,9 @@
 """Figures, with Matplotlib. Each function draws on the ``Axes`` that it is given, or on a new one, and returns it.
 
-The colours are those of Okabe and Ito, and markers differ too, so the figures suit colour-blind readers.
+Densities and cells that are drawn in the panels of one figure share one legend and one colour bar. Make that figure
+with ``layout="constrained"``, which leaves room for them.
+
+The colours follow Okabe and Ito, and markers differ too, so the figures suit colour-blind readers.
 """
 
 from .canvas import require_drawable as _require_drawable  # noqa: F401

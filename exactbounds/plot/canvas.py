@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,25 @@ from ..core.polynomial import Polynomial
 from ..domains import Domain, Point
 from ..domains.ball import BallRegion
 from ..domains.box import BoxRegion
+from ..domains.domain import Image
 from ..domains.region import Region
 from ..domains.task import Task
+from .key import TEXT_SIZE, add_legend
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-SIZE = (6.4, 4.6)
+SIZE = (6.4, 4.8)
 
-_STEPS = 90
+# The three points often nearly coincide. So their markers nest, and only the smallest is filled.
+_HOLLOW = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 2, "zorder": 5}
+MEAN = _HOLLOW | {"label": "mean", "marker": "s", "markersize": 17, "markeredgecolor": "black"}
+MODE = _HOLLOW | {"label": "mode", "marker": "o", "markersize": 12, "markeredgecolor": "#00694D"}
+POINT = {"label": "point", "marker": "o", "markersize": 7, "color": RED, "markeredgecolor": "white"}
+POINT |= {"linestyle": "none", "zorder": 6}
+
+_CONTOUR_COLOUR = "0.2"
+_CONTOUR_QUANTILES = (0.02, 0.1, 0.28, 0.5, 0.72, 0.9)  # closer at the ends, where the optima are
+_NOISE = 1e-14  # a level this small, relative to the range of f, is a rounded 0
+_STEPS = 90  # of the mesh, along each side
 _BITS = 256  # polynomials of high degree cancel far beyond what a double holds
 
 
@@ -63,7 +75,7 @@ def save(path: Path, draw: Callable[..., Any], result: Any, **options: Any) -> N
 
     figure = Figure(figsize=SIZE, layout="constrained")
     draw(result, figure.add_subplot(), **options)
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=130, bbox_inches="tight")
 
 
 def values(f: Polynomial, columns: Sequence[np.ndarray]) -> np.ndarray:
@@ -134,60 +146,77 @@ class Picture:
         self.ax.set_ylabel(task.domain.variables[1] if len(self.x) == 2 else name, parse_math=False)
 
     def draw_f(self) -> None:
-        """A graph for one variable. For two, contours at levels that crowd towards the extremes of f."""
-        ax = self.ax
+        """A graph for one variable, and contours for two."""
+        ax, line = self.ax, "o" if self.is_two_points else "-"
         if len(self.x) == 1:
             order = np.argsort(self.x[0])
-            ax.plot(self.x[0][order], self.f[order], "o" if self.is_two_points else "-", color="black", label=self.name)
+            ax.plot(self.x[0][order], self.f[order], line, color="black", label=self.name)
             return
         if self.triangles is not None:
-            x, y, heights, mesh = *self.x, self.f, self.triangles
-            edges = np.argwhere(mesh.neighbors < 0)
-            ends = [mesh.triangles[edges[:, 0], (edges[:, 1] + step) % 3] for step in (0, 1)]
-            gaps = np.full(len(edges), np.nan)
-            ax.plot(
-                *(np.column_stack([c[ends[0]], c[ends[1]], gaps]).ravel() for c in (x, y)), color="black", linewidth=1
-            )
+            mesh, f_on_mesh = self.triangles, self.f
+            ax.plot(*_boundary(mesh), color="black", linewidth=1.2)
         else:  # a curve: the contours of the surroundings show how f varies along it
-            from matplotlib.tri import Triangulation
-
-            reach = max(map(np.ptp, self.x)) or 1.0
-            sides = [np.linspace(column.min() - reach / 10, column.max() + reach / 10, 60) for column in self.x]
-            x, y = (column.ravel() for column in np.meshgrid(*sides))
-            columns = [np.array([gmpy2.mpfr(v) for v in column.tolist()], dtype=object) for column in (x, y)]
-            heights, mesh = floats(values(self.task.f, columns)), Triangulation(x, y)
-            ax.plot(*self.x, "o" if self.is_two_points else "-", color="black", linewidth=0.6, zorder=3)
-        if np.ptp(heights) > 0:
-            quantiles = np.quantile(heights, [0.02, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92])
-            digits = 3 + max(0, int(np.log10(np.abs(heights).max() / np.ptp(heights) + 1e-300)))
-            levels = sorted({float(f"{level:.{digits - 1}g}") for level in quantiles})
-            lines = ax.tricontour(mesh, heights, levels=levels, colors="0.35", linewidths=0.6, linestyles="solid")
-            ax.clabel(lines, fontsize=7, fmt=lambda level: f"{level:g}")
-            ax.plot([], [], color="0.35", linewidth=0.6, label=f"contours of {self.name}")
+            mesh, f_on_mesh = self._surroundings()
+            ax.plot(*self.x, line, color="black", linewidth=1.2, zorder=3)
         ax.use_sticky_edges = False
         ax.margins(0.03)
-        if 2 / 3 <= (np.ptp(x) or 1) / (np.ptp(y) or 1) <= 1.3:
+        if np.ptp(f_on_mesh) > 0:
+            style = {"colors": _CONTOUR_COLOUR, "linewidths": 0.7, "linestyles": "solid"}
+            contours = ax.tricontour(mesh, f_on_mesh, levels=_levels(f_on_mesh), **style)
+            ax.clabel(contours, fontsize=TEXT_SIZE, fmt=lambda level: f"{level:g}", inline_spacing=2)
+            ax.plot([], [], color=_CONTOUR_COLOUR, linewidth=0.7, label=f"contours of {self.name}")
+        if 2 / 3 <= (np.ptp(mesh.x) or 1) / (np.ptp(mesh.y) or 1) <= 3 / 2:
             ax.set_aspect("equal")
 
-    def mark(self, point: Point | None, label: str, marker: str, colour: str, size: float = 8) -> None:
+    def _surroundings(self) -> tuple[Any, np.ndarray]:
+        """A mesh on a rectangle a little larger than the domain, and f on it."""
+        from matplotlib.tri import Triangulation
+
+        margin = (max(map(np.ptp, self.x)) or 1.0) / 10
+        sides = [np.linspace(column.min() - margin, column.max() + margin, 60) for column in self.x]
+        x, y = (column.ravel() for column in np.meshgrid(*sides))
+        columns = [np.array([gmpy2.mpfr(v) for v in column.tolist()], dtype=object) for column in (x, y)]
+        return Triangulation(x, y), floats(values(self.task.f, columns))
+
+    def mark(self, point: Point | None, marker: Mapping[str, Any]) -> None:
         if point is not None:
             x, y = float(point.x[0]), float(point.x[1] if len(point.x) == 2 else point.value)
-            style = {"markersize": size, "markerfacecolor": colour, "markeredgecolor": "black", "markeredgewidth": 0.7}
-            self.ax.plot([x], [y], marker, label=label, zorder=5, clip_on=False, **style)
+            self.ax.plot([x], [y], clip_on=False, **marker)
+
+    def domain_name(self) -> str:
+        """The kind of the domain, in a few words. The picture shows its size and place."""
+        domain, region = self.task.domain, self.task.region
+        if isinstance(region, BallRegion):
+            in_low_dimensions = {2: "circle"} if region.is_surface else {1: "interval", 2: "disc"}
+            kind = in_low_dimensions.get(region.dimension, "sphere" if region.is_surface else "ball")
+        elif isinstance(region, BoxRegion):
+            kind = "interval" if region.dimension == 1 else "box"
+        else:
+            kind = "triangle" if region.dimension == 2 else "simplex"
+        return f"an affine image of the {kind}" if isinstance(domain, Image) else f"the {kind}"
 
     def finish(self, title: str) -> Any:
-        self.ax.set_title(title, fontsize=10, parse_math=False)
-        self.ax.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.14),
-            ncols=6,
-            frameon=False,
-            fontsize=9,
-            columnspacing=0.8,
-            handletextpad=0.4,
-            handlelength=1.4,
-        )
+        self.ax.set_title(title, fontsize=TEXT_SIZE + 1, parse_math=False)
+        add_legend(self.ax)
         return self.ax
+
+
+def _boundary(mesh: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The outline of a mesh on a convex set: the vertices of its outer edges, in order round its middle."""
+    outer = mesh.triangles[mesh.neighbors < 0]
+    x, y = mesh.x[outer], mesh.y[outer]
+    order = np.argsort(np.arctan2((y - y.mean()) / np.ptp(y), (x - x.mean()) / np.ptp(x)))
+    closed = np.append(order, order[0])
+    return x[closed], y[closed]
+
+
+def _levels(f_on_mesh: np.ndarray) -> list[float]:
+    """Round numbers near the quantiles of f, with more digits where f varies little for its size."""
+    spread = np.ptp(f_on_mesh)
+    digits = 2 + max(0, int(np.log10(np.abs(f_on_mesh).max() / spread + 1e-300)))
+    quantiles = np.quantile(f_on_mesh, _CONTOUR_QUANTILES)
+    quantiles[np.abs(quantiles) < _NOISE * spread] = 0
+    return sorted({float(f"{level:.{digits}g}") for level in quantiles})
 
 
 def available(get: Callable[[], Point | None]) -> Point | None:

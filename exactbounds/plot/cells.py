@@ -2,35 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from fractions import Fraction
-from itertools import islice, product
-from typing import Any
+import math
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
 from ..certificates import check
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
-from ..core.rationals import to_float
-from ..domains.task import Task
+from ..core.rationals import to_float, to_fraction
+from ..domains.task import Point, Task
 from ..enclosure.results import Enclosure
-from .canvas import BLUE, ORANGE, RED, SKY, Picture, available
+from . import placement
+from .canvas import BLUE, ORANGE, POINT, SKY, Picture, available
+from .key import TEXT_SIZE
 
-_MOST_CELLS = 20_000
+NOT_PLAIN = "only a polynomial on a box, simplex, ball or sphere can be drawn, with no other constraint"
+
+_MOST_CELLS = 20_000  # more would take long, and could not be told apart
+_VISIBLE = 1 / 16  # a cell is easy to see if it takes this share of a view's width and height
+_MOST_CLOSE_UPS = 3  # as many as fit beside the picture
+_DOUBLINGS_PER_CLOSE_UP = 3  # after a longer step the eye cannot find one view in the one before
+_MOST_DOUBLINGS = 18  # deeper views only repeat the pattern, and their labels grow too long
+
+
+class _Style(NamedTuple):
+    label: str
+    fill: str
+    edge: str
+
+
+_MONOTONE = _Style("monotone", ORANGE, "#9A6A00")
 _STYLES = {
-    "bound": ("bounded", SKY, BLUE),
-    "monotone": ("no optimum: monotone", ORANGE, ORANGE),
-    "outside": ("outside", "0.8", "0.6"),
+    "bound": _Style("bounded", SKY, BLUE),
+    "rises": _MONOTONE,
+    "falls": _MONOTONE,
+    "outside": _Style("outside the domain", "0.6", "0.5"),
 }
 
-Box = dict[int, tuple[Fraction, Fraction]]
+_Outlines = dict[_Style, list[np.ndarray]]
 
 
-def subdivision(enclosure: Any, ax: Any = None) -> Any:
+def subdivision(enclosure: Any, ax: Any = None, *, close_ups: bool = True) -> Any:
     """The cells of an enclosure in one or two variables, coloured by the reason that closed each.
 
-    Variables that were bounded separately give strips. A bound that needed no subdivision gives no cells.
+    On a *bounded* cell, the Bernstein coefficients prove the bound. On a *monotone* cell, f strictly rises or falls in
+    one variable, so a better point lies next to it. Variables that were bounded separately give strips. A bound that
+    needed no subdivision gives no cells, and cells in curved coordinates are counted but not drawn.
+
+    :param close_ups: whether to add magnified views of the best point, if the cells there are too small to see.
     """
     if not isinstance(enclosure, Enclosure):
         raise InputError(f"subdivision() draws the result of minimize or maximize, not {quoted(enclosure)}")
@@ -40,68 +63,76 @@ def subdivision(enclosure: Any, ax: Any = None) -> Any:
     if not problem.is_plain:
         raise InputError(NOT_PLAIN)
     task = Task({monomial: mpq(value) for monomial, value in problem.objective.items()}, enclosure.domain, {})
-    picture, whole = Picture(task, ax), dict(enumerate(task.region.bounds))
+    picture, point = Picture(task, ax), available(enclosure.point)
+
+    bounds = [(to_fraction(low), to_fraction(high)) for low, high in task.region.bounds]
+    trees = list(placement.trees(certificate.proof, bounds))
+    cells = list(islice(chain.from_iterable(tree.cells() for tree in trees), _MOST_CELLS))
+    outlines: _Outlines = {}
+    for cell in cells:
+        outlines.setdefault(_STYLES[cell.rule], []).append(_outline(cell.polygon, task))
+
+    _draw_cells(picture.ax, outlines, is_strip=len(picture.x) == 1)
+    picture.draw_f()
+    picture.mark(point, POINT)
+    if close_ups and point is not None:
+        _draw_close_ups(picture, outlines, point)
+    lower, upper = decimal_text(enclosure.lower, "down", 8), decimal_text(enclosure.upper, "up", 8)
+    count = _count_text(sum(tree.size for tree in trees), len(cells))
+    return picture.finish(f"{lower} ≤ {enclosure.sense} f ≤ {upper}\non {picture.domain_name()}, {count}")
+
+
+def _count_text(total: int, drawn: int) -> str:
+    if not total:
+        return "with no subdivision"
+    return f"in {total} cells" if drawn == total else f"in {total} cells, of which {drawn} are drawn"
+
+
+def _outline(polygon: placement.Polygon, task: Task) -> np.ndarray:
+    """A cell's corners in the picture. With one variable it is a strip, whose height runs from 0 to 1."""
+    parameters = ([mpq(value) for value in vertex[: task.region.dimension]] for vertex in polygon)
+    corners = np.array([[to_float(x) for x in task.domain._point_at(vertex)] for vertex in parameters])
+    if corners.shape[1] == 2:
+        return corners
+    low, high = corners.min(), corners.max()
+    return np.array([[low, 0], [high, 0], [high, 1], [low, 1]])
+
+
+def _draw_cells(ax: Any, outlines: _Outlines, is_strip: bool) -> None:
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import to_rgba
 
-    trees = list(_subdivisions(certificate.proof.dual, certificate.proof.lemmas, list(whole)))
-    shapes: dict[str, list[Any]] = {}
-    for box, steps in trees if len(whole) <= 2 else ():
-        for cell, rule in islice(_leaves(box, steps), _MOST_CELLS):
-            sides = [tuple(map(mpq, side)) for side in (whole | cell).values()]
-            corners = [list(map(to_float, task.domain._point_at(corner))) for corner in product(*sides)]
-            if len(picture.x) == 1:
-                low, high = min(corners)[0], max(corners)[0]
-                corners = [[low, 0], [low, 1], [high, 0], [high, 1]]
-            shapes.setdefault(rule if rule in _STYLES else "monotone", []).append(corners[:2] + corners[:1:-1])
-    for rule, polygons in shapes.items():
-        label, fill, edge = _STYLES[rule]
-        cells = PolyCollection(polygons, facecolors=[to_rgba(fill, 0.22)], edgecolors=edge, linewidths=0.5, label=label)
-        if len(picture.x) == 1:
-            cells.set_transform(picture.ax.get_xaxis_transform())
-        picture.ax.add_collection(cells, autolim=len(picture.x) == 2)
-    picture.draw_f()
-    picture.mark(available(enclosure.point), "point", "*", RED, 11)
-    lower, upper = decimal_text(enclosure.lower, "down", 8), decimal_text(enclosure.upper, "up", 8)
-    count = sum((len(steps) + 1) // 2 for _, steps in trees)
-    cells_text = f"in {count} cells" if count else "with no subdivision"
-    return picture.finish(f"{lower} ≤ {enclosure.sense} f ≤ {upper}, {cells_text}")
+    for style, polygons in outlines.items():
+        fill = to_rgba(style.fill, 0.25)
+        cells = PolyCollection(polygons, facecolors=[fill], edgecolors=style.edge, linewidths=0.7, label=style.label)
+        if is_strip:
+            cells.set_transform(ax.get_xaxis_transform())
+        ax.add_collection(cells, autolim=not is_strip)
 
 
-NOT_PLAIN = "only a polynomial on a box, simplex, ball or sphere can be drawn, with no other constraint"
+def _draw_close_ups(picture: Picture, outlines: _Outlines, point: Point) -> None:
+    """Views of the point at rising magnifications, in a column to the right of the picture."""
+    centre = np.array([float(x) for x in point.x])
+    extent = np.array([np.ptp(column) or 1.0 for column in picture.x])
+    factors = _magnifications(list(chain.from_iterable(outlines.values())), centre, extent)
+    is_strip, height = len(centre) == 1, 1 / _MOST_CLOSE_UPS
+    for row, factor in enumerate(factors, start=1):
+        view = picture.ax.inset_axes([1.04, 1 - (row - 0.04) * height, 0.3, 0.92 * height], xticks=[], yticks=[])
+        _draw_cells(view, outlines, is_strip)
+        for set_limits, middle, reach in zip((view.set_xlim, view.set_ylim), centre, extent / factor / 2):
+            set_limits(middle - reach, middle + reach)
+        view.plot([0.5], [0.5], transform=view.transAxes, **POINT)
+        view.set_ylabel(f"× {factor:,}", fontsize=TEXT_SIZE)
+        view.yaxis.set_label_position("right")
 
 
-def _subdivisions(node: Any, lemmas: list[Any], parameters: list[int]) -> Iterator[tuple[Box, list[str]]]:
-    """The box and the steps of each subdivision in a proof. ``parameters`` has the parameter for each variable."""
-    if isinstance(node, list):
-        for part in node:
-            yield from _subdivisions(part, lemmas, parameters)
-    elif getattr(node, "type", None) == "subdivision":
-        if len(node.steps) > 1:
-            yield (
-                {parameters[j]: (low, high) for j, low, high in node.box},
-                [_renamed(s, parameters) for s in node.steps],
-            )
-    elif getattr(node, "type", None) == "instance":
-        renamings = [[j for j in range(len(parameters)) if value == check.variable(j)] for value in node.values or []]
-        if node.denominator is None and all(renamings):  # other coordinates have no place in the picture
-            own = [parameters[j] for (j,) in renamings] if node.values else parameters
-            yield from _subdivisions(lemmas[node.lemma].proof, lemmas, own)
-    elif hasattr(node, "type"):
-        yield from _subdivisions(list(vars(node).values()), lemmas, parameters)
-
-
-def _renamed(step: str, parameters: list[int]) -> str:
-    rule, _, argument = step.partition(" ")
-    return f"split {parameters[int(argument)]}" if rule == "split" else rule
-
-
-def _leaves(box: Box, steps: list[str]) -> Iterator[tuple[Box, str]]:
-    pending = [box]
-    for step in steps:
-        cell, (rule, _, argument) = pending.pop(), step.partition(" ")
-        if rule != "split":
-            yield cell, rule
-            continue
-        low, high = cell[index := int(argument)]
-        pending += [cell | {index: ((low + high) / 2, high)}, cell | {index: (low, (low + high) / 2)}]
+def _magnifications(outlines: Sequence[np.ndarray], centre: np.ndarray, extent: np.ndarray) -> list[int]:
+    """Powers of 2 in even steps, up to one at which the thinnest cell at the centre is easy to see."""
+    thinnest = 1.0
+    for outline in outlines:
+        low, high = outline.min(axis=0)[: len(centre)], outline.max(axis=0)[: len(centre)]
+        if (low <= centre).all() and (centre <= high).all():
+            thinnest = min([thinnest, *(share for share in (high - low) / extent if share > 0)])
+    doublings = min(math.ceil(math.log2(_VISIBLE / thinnest)), _MOST_DOUBLINGS)
+    count = min(math.ceil(doublings / _DOUBLINGS_PER_CLOSE_UP), _MOST_CLOSE_UPS)
+    return [2 ** round(doublings * step / count) for step in range(1, count + 1)]

@@ -10,9 +10,10 @@ from ..bounds.results import Bound, DensityBound
 from ..bounds.sos import SosBound
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
-from .canvas import BLUE, GREEN, ORANGE, RED, SKY, Picture, available, floats, values
+from .canvas import BLUE, MEAN, MODE, POINT, SKY, Picture, available, floats, values
+from .key import add_colour_bar
 
-_LABEL = "density, relative to its peak"
+_SHADES = ("white", "#BFE1F6", SKY)  # from no density to the peak; dark contours show on all of them
 
 
 def density(bound: Any, ax: Any = None, *, name: str = "f") -> Any:
@@ -29,10 +30,12 @@ def density(bound: Any, ax: Any = None, *, name: str = "f") -> Any:
     if len(picture.x) == 1:
         picture.ax.axhline(float(bound.value), color=BLUE, linestyle="--", linewidth=1, label="bound")
     if isinstance(bound, DensityBound):
-        picture.mark(available(bound.mean), "mean", "s", ORANGE, 10)
-        picture.mark(available(bound.mode), "mode", "^", GREEN, 11)
-    picture.mark(available(bound.point), "point", "*", RED, 10)
-    return picture.finish(f"k = {bound.k}: min {name} ≤ {decimal_text(bound.value, 'up', 6)}")
+        picture.mark(available(bound.mean), MEAN)
+        picture.mark(available(bound.mode), MODE)
+    picture.mark(available(bound.point), POINT)
+    return picture.finish(
+        f"k = {bound.k}: min {name} ≤ {decimal_text(bound.value, 'up', 6)}\non {picture.domain_name()}"
+    )
 
 
 def _weights(bound: Bound, picture: Picture) -> np.ndarray | None:
@@ -58,12 +61,11 @@ def _shade(picture: Picture, weights: np.ndarray) -> None:
                 x, heights, transform=full_height, color=SKY, alpha=0.45, linewidth=0, label="density, rescaled"
             )
         return
-    from matplotlib import colormaps
-    from matplotlib.colors import ListedColormap
+    from matplotlib.colors import LinearSegmentedColormap
 
-    blues = ListedColormap(colormaps["Blues"](np.linspace(0, 0.8, 256)))  # light enough for contours to show
+    blues = LinearSegmentedColormap.from_list("density", _SHADES)
     if picture.triangles is not None:
         shading = ax.tricontourf(picture.triangles, weights, levels=np.linspace(0, 1 + 1e-9, 11), cmap=blues)
     else:
-        shading = ax.scatter(*picture.x, c=weights, cmap=blues, vmin=0, vmax=1, s=90, linewidths=0, zorder=2)
-    ax.figure.colorbar(shading, ax=ax, label=_LABEL, shrink=0.85, ticks=[0, 0.5, 1])
+        shading = ax.scatter(*picture.x, c=weights, cmap=blues, vmin=0, vmax=1, s=200, linewidths=0, zorder=1)
+    add_colour_bar(ax, shading)

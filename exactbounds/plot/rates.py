@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from ..core.errors import InputError
 from ..core.rationals import Rational, to_float, to_rational
 from .canvas import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, axes
+from .key import TEXT_SIZE
 
 
 def convergence(
@@ -35,7 +36,7 @@ def convergence(
     lines = []
     for points, colour, marker in zip(curves.values(), cycle((BLUE, ORANGE, GREEN, RED, PURPLE, SKY)), cycle("os^DvP")):
         lines += ax.loglog(
-            [k for k, _ in points], [gap for _, gap in points], marker=marker, markersize=4, color=colour
+            [k for k, _ in points], [gap for _, gap in points], marker=marker, markersize=5, color=colour
         )
     # The reference lines start together, a little below the first curve.
     first = next(filter(None, curves.values()))
@@ -45,7 +46,7 @@ def convergence(
         last = height / 2 * (start / end) ** float(slope)
         ax.loglog([start, end], [height / 2, last], color="0.4", linestyle=":", linewidth=1.2)
         text = {Fraction(1): "1/k", Fraction(2): "1/k²", Fraction(1, 2): "1/√k"}.get(slope, f"1/k^{slope}")
-        ax.annotate(text, (end, last), (4, 0), textcoords="offset points", va="center", color="0.3", fontsize=9)
+        ax.annotate(text, (end, last), (4, 0), textcoords="offset points", va="center", color="0.2", fontsize=TEXT_SIZE)
     ax.margins(x=0.1)
     ax.set_xscale("log", base=2 if end < 300 else 10)
     ax.xaxis.set_major_formatter("{x:g}")
@@ -53,7 +54,8 @@ def convergence(
     ax.set_xlabel("k")
     ax.set_ylabel("bound − minimum")
     ax.grid(alpha=0.25)
-    for text in ax.legend(lines, [" " * label.startswith("_") + label for label in curves], fontsize=9).get_texts():
+    labels = [f" {label}" if label.startswith("_") else label for label in curves]  # Matplotlib hides a leading _
+    for text in ax.legend(lines, labels, fontsize=TEXT_SIZE).get_texts():
         text.set_parse_math(False)
     return ax
 
