@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 # fmt: off
 GREEK = dict(zip(
@@ -31,6 +31,7 @@ def tidy(name: str) -> str:
     return name.replace("{", "").replace("}", "")
 
 
+@lru_cache(maxsize=2**14)  # each hypothesis asks for all the declared names again
 def spelling_key(name: str) -> str:
     """Equal for names that differ only in how a subscript, a list of indices or a Greek letter is written."""
     name = tidy(name)

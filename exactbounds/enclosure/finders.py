@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from ..certificates.proof import AlongCurve
 from ..core.rationals import Rational, simplest_between
 from ..points.algebraic import recognised
 from ..points.constrained import ConstrainedIncumbent
-from ..points.curves import curves_along_axes, curves_through, far_minima
+from ..points.curves import curves_along_axes, curves_through, falls_without_bound, far_minima
 from .search import WAITING, Method, Steps
 
 _FIRST_EFFORTS = (1, 4)
@@ -108,12 +111,17 @@ class Unboundedness(Method):
         for attempt in range(self.settings.unboundedness_attempts):
             near = points.completed({})
             if attempt % 3 == 0 and self.feasible.dimension <= self.settings.most_algebraic_variables:
-                curves = curves_along_axes(self.problem.objective, self.feasible, points.constraints_near(near), near)
-                points.curve = next(curves, None)
+                self._try(curves_along_axes(points.constraints_near(near), near))
                 yield None
             program = points.program_near(near)
             start = program.random_start(points.generator, 1.0) if attempt % 3 else program.scaled(near)
             if minima := far_minima(program, start, _FIRST_REACHES[attempt % len(_FIRST_REACHES)]):
-                constraints = points.constraints_near(minima[-1])
-                points.curve = next(curves_through(self.problem.objective, self.feasible, constraints, minima), None)
+                self._try(curves_through(points.constraints_near(minima[-1]), minima))
             yield None
+
+    def _try(self, guesses: Iterable[AlongCurve]) -> None:
+        for curve in guesses:
+            self.deadline.check()
+            if falls_without_bound(self.problem.objective, self.feasible, curve):
+                self.search.points.curve = curve
+                return

@@ -49,10 +49,8 @@ def far_minima(program: Program, start: np.ndarray, first_reach: float) -> list[
     return points if np.abs(start).max() > reach / 2 else None
 
 
-def curves_through(
-    f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], points: list[list[Rational]]
-) -> Iterator[AlongCurve]:
-    """Each guess from three far minima that is proved. ``constraints`` have one case of each disjunction."""
+def curves_through(constraints: Sequence[Constraint], points: list[list[Rational]]) -> Iterator[AlongCurve]:
+    """Guesses from three far minima. ``constraints`` have one case of each disjunction."""
     trends = [_trend(*values) for values in zip(*points)]
     equations = [g for g, relation in constraints if relation == "="]
     generator = np.random.default_rng(0)
@@ -63,15 +61,11 @@ def curves_through(
             _rounded(trend, _ROUNDING_BITS[attempt] if is_faithful else 4, *own)
             for trend, own in zip(trends, noise.tolist())
         ]
-        curve = _on_equations(_curve_of(rounded), equations)
-        if falls_without_bound(f, feasible, curve):
-            yield curve
+        yield _on_equations(_curve_of(rounded), equations)
 
 
-def curves_along_axes(
-    f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], point: Sequence[Rational]
-) -> Iterator[AlongCurve]:
-    """Each curve that is proved among those that move one coordinate of a point to infinity, or towards a pole."""
+def curves_along_axes(constraints: Sequence[Constraint], point: Sequence[Rational]) -> Iterator[AlongCurve]:
+    """Guesses that move one coordinate of a point to infinity, or towards a pole."""
     equations = [g for g, relation in constraints if relation == "="]
     for bits in _ROUNDING_BITS:
         fixed = {j: simplest_near(x, abs(x) / 2**bits) for j, x in enumerate(point)}
@@ -85,8 +79,7 @@ def curves_along_axes(
                     *(Trend(pole, sign, Fraction(-1)) for pole in sorted(poles)),
                 ):
                     trends = [trend if j == index else Trend(x, ZERO, Fraction(0)) for j, x in fixed.items()]
-                    if falls_without_bound(f, feasible, curve := _on_equations(_curve_of(trends), equations)):
-                        yield curve
+                    yield _on_equations(_curve_of(trends), equations)
 
 
 def _trend(first: Rational, second: Rational, third: Rational) -> Trend:

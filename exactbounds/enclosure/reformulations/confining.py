@@ -66,16 +66,18 @@ def bounds_that_follow(feasible: FeasibleSet, tick: Callable[[], None]) -> tuple
     """New ends for infinite sides, each proved with those before it in force, and the set with all of them."""
     sides: list[Proved] = []
     known = [hypothesis.polynomial for c in feasible.closed_constraints for hypothesis in hypotheses_of(c)]
-    is_changed = True
-    while is_changed and len(sides) < _MOST_SIDES:
+    bare, is_changed = FeasibleSet(feasible.box), True
+    while is_changed:
         is_changed = False
-        for g, index in [(f, j) for f in known for j in polynomial.degrees(f) if j not in feasible.intervals]:
+        for g, index in [(f, j) for f in known for j in polynomial.degrees(f)]:
             tick()
-            for side in _from_the_other_terms(g, index, feasible) or _from_an_ellipsoid(g, index):
-                tighter = feasible.with_constraints(Constraint(side.polynomial)).with_bounds_absorbed()
-                if tighter.box[index].count(None) < feasible.box[index].count(None):
-                    sides, feasible, is_changed = [*sides, side], tighter, True
-    return sides, feasible
+            if index in bare.intervals or len(sides) >= _MOST_SIDES:
+                continue
+            for side in _from_the_other_terms(g, index, bare) or _from_an_ellipsoid(g, index):
+                tighter = bare.with_constraints(Constraint(side.polynomial)).with_bounds_absorbed()
+                if tighter.box[index].count(None) < bare.box[index].count(None):
+                    sides, bare, is_changed = [*sides, side], tighter, True
+    return sides, feasible.with_constraints(*(Constraint(side.polynomial) for side in sides)).with_bounds_absorbed()
 
 
 def _from_the_other_terms(g: Polynomial, index: int, feasible: FeasibleSet) -> list[Proved]:
