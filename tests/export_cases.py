@@ -65,6 +65,7 @@ ROOT_OF_TWO = {
 
 CORNERS = {
     "no variables": certificate("3", [], primal={"type": "point", "parameters": []}, lower="3", upper="3"),
+    "a long number": certificate(f"x - {7**500}/3", [UNIT], lower=f"-{7**500}/3"),
     "strict ends": certificate(node("-", "x*y - x**2 + 3", "0"), [UNIT, ["-1", "2"]], dual=ends(0, *UNIT), **STRICT),
     "ends that meet": certificate(
         node("-", "x*y - x**2 - y + 2", "0"), [REALS] * 2, [node("=", "x", "1")], ends(0, "1", "1"), **STRICT

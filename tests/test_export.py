@@ -8,6 +8,8 @@ import re
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
+from math import prod
 
 import pytest
 from certificate_cases import FALSE_SAMPLES, SAMPLES, TINY, random_expression, sample, with_end
@@ -133,6 +135,22 @@ def test_expressions_keep_their_value(require_accepted):
     require_accepted(certificates)
 
 
+def test_the_interval_bound_of_coq_is_as_tight_as_the_checker(coq_verdicts):
+    """The least value of a term is that at some corner or zero. A huge number stands in for infinity."""
+    rng, far, theorems, expected = random.Random(0), 10**30, [], []
+    while len(theorems) < 80:
+        box = [sorted(rng.sample([-far, Fraction(-5, 2), -1, 0, Fraction(1, 3), 2, far], 2)) for _ in range(3)]
+        exponents, coefficient = [rng.randint(0, 3) for _ in box], rng.choice([-3, 2])
+        points = product(*([x for x in (low, high, 0) if low <= x <= high] for low, high in box))
+        least = min(coefficient * prod(map(pow, point, exponents)) for point in points)
+        if least > -(10**15):
+            term = [[str(coefficient), [[j, e] for j, e in enumerate(exponents) if e]]]
+            bounds = [[None if abs(end) == far else str(end) for end in side] for side in box]
+            theorems += [Theorem(*check.parsed(certificate(term, bounds, lower=str(least + s)))) for s in (0, TINY)]
+            expected += [True, False]
+    assert coq_verdicts(theorems) == expected
+
+
 def test_coq_rejects_altered_bounds(coq_verdicts):
     """Each of these samples has its exact optimum at both ends. The altered ones bypass the verification."""
     theorems = []
@@ -184,6 +202,12 @@ def test_plain_coqc_checks_the_file_whatever_the_names(coqc, tmp_path, capsys):
     [
         (sample("v2-quotient"), "forall x : R, x > 0 -> x <> 0 -> x + 1 / x >= 2."),
         (sample("v2-sqrt"), "forall x : R, x >= 0 -> sqrt x <= 1/2 * x + 1/2."),
+        (
+            certificate(
+                node("+", "x", node("*", "-1/2", "x", "x + 1"), node("*", "-1", "x**2")), [["0", "0"]], lower="0"
+            ),
+            "forall x : R, 0 <= x <= 0 -> 0 <= x - 1/2 * x * (x + 1) - x^2.",
+        ),
         (sample("v2-refuted"), r"exists x : R, (0 <= x <= 1) /\ x > x^2."),
         (sample("v2-infeasible"), "forall x y : R, x^2 + y^2 <= 1 -> x + y >= 2 -> False."),
         (sample("v2-feasible"), r"exists x : R, x^2 = 2 /\ x > 1 /\ x^3 >= 2 * x."),

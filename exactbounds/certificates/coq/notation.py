@@ -9,13 +9,14 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from ...core.errors import TooLargeError
-from ...core.printing import exact_text
 from .. import check
 from ..check import ONE, Poly, Record
 from .terms import Definitions, Term
 
 # Coq's levels of precedence. A lower one binds more tightly.
 _ATOM, _CALL, _POWER, _NEGATION, _PRODUCT, _SUM, _RELATION, AND, _OR = 0, 10, 30, 35, 40, 50, 70, 80, 85
+
+_DECIMAL_LIMIT = 10**300  # Coq reads decimals in quadratic time: 14 seconds for 3,000 digits
 
 _OPERATIONS = {"+": ("Plus", _SUM), "-": ("Minus", _SUM), "*": ("Times", _PRODUCT)}
 _FUNCTIONS = {"/": "Quotient", "sqrt": "Root", "abs": "Absolute", "min": "Minimum", "max": "Maximum"}
@@ -70,13 +71,14 @@ class Notation:
     def expression(self, expression: Any) -> Phrase:
         if isinstance(expression, dict):
             return self._polynomial(expression)
-        kind, parts = expression.type, [self.expression(part) for part in expression.of]
+        kind = expression.type
+        if kind == "+":
+            return reduce(self._add, expression.of[1:], self.expression(expression.of[0]))
+        parts = [self.expression(part) for part in expression.of]
         if kind == "^":
             return self._power(parts[0], expression.exponent)
         if kind in _FUNCTIONS:
             return self._call(expression, parts)
-        if kind == "+":
-            return reduce(self._add, expression.of[1:], parts[0])
         if kind == "*" and len(parts) > 1 and expression.of[0] == {(): -ONE}:
             parts = [self._negated(parts[1]), *parts[2:]]
         return reduce(lambda left, right: self._operation(kind, left, right), parts)
@@ -85,8 +87,11 @@ class Notation:
         """The certificate writes a - b as a sum whose second part has a negative factor."""
         if isinstance(summand, dict) and summand:
             return self._with_terms(total, summand)
-        if getattr(summand, "type", None) == "*" and len(summand.of) > 1 and summand.of[0] == {(): -ONE}:
-            return self._operation("-", total, self.expression(Record(type="*", of=summand.of[1:])))
+        if getattr(summand, "type", None) == "*":
+            first, *others = summand.of
+            if others and isinstance(first, dict) and len(first) == 1 and min(first.values()) < 0:
+                factors = others if first == {(): -ONE} else [check.negative(first), *others]
+                return self._operation("-", total, self.expression(Record(type="*", of=factors)))
         return self._operation("+", total, self.expression(summand))
 
     def _polynomial(self, f: Poly) -> Phrase:
@@ -112,9 +117,11 @@ class Notation:
         return reduce(lambda left, right: self._operation("*", left, right), factors)
 
     def _number(self, value: Fraction) -> Phrase:
-        if value.denominator > 1:
-            return Phrase(exact_text(value), _PRODUCT, self.apply("Ratio", value.numerator, value.denominator))
-        return Phrase(exact_text(value), _NEGATION if value < 0 else _ATOM, self.apply("Integer", value.numerator))
+        numerator, denominator = value.as_integer_ratio()
+        if denominator > 1:
+            text = f"{_digits(numerator)}/{_digits(denominator)}"
+            return Phrase(text, _PRODUCT, self.apply("Ratio", numerator, denominator))
+        return Phrase(_digits(numerator), _NEGATION if value < 0 else _ATOM, self.apply("Integer", numerator))
 
     def _negated(self, operand: Phrase) -> Phrase:
         # Without brackets Coq would read the sign as part of a number.
@@ -148,6 +155,10 @@ class Notation:
         for part in parts[1:]:
             whole = Phrase(f"R{call.type} {whole.at(_ATOM)} {part.at(_ATOM)}", _CALL, term)
         return whole
+
+
+def _digits(value: int) -> str:
+    return str(value) if abs(value) < _DECIMAL_LIMIT else hex(value)
 
 
 def _infix(left: Phrase, sign: str, right: Phrase, level: int) -> str:
