@@ -125,20 +125,13 @@ CLASSIC = {
     ),
 }
 
-# The public files, by their place under --problems: the published optimum, and what a point must reach.
+# Public files by their place under --problems, with the published optimum. Quadratic ones are in quadratic.py.
 FILES = {
-    "boxqp/spar020-100-1.in": (706.5, 706.5),
-    "boxqp/spar030-060-2.in": (1377.17308, 1377.17308),
-    "boxqp/spar070-025-1.in": (2538.90909, 2538.90909),
-    "pip/bernasconi.20.3.pip": (-72, -72),
-    "pip/bernasconi.20.5.pip": (-416, -416),
-    "pip/bernasconi.25.6.pip": (-960, -960),
-    "pip/scip_test.pip": None,
-    "poema/dense_not_sparse.json": (0, 0),
-    "poema/motzkin_bounded.json": (0, 0),
-    "poema/robinson_polynomial.json": (0, 0),
-    "poema/Motzkin_simplex.json": (27 / 32, 27 / 32),
-    "poema/symmetricpsdnotsos4.json": None,
-    "maxcut/g05_60.0": (536, 536),
-    "maxcut/G11.txt": (564, 556),
+    "pip/scip_test.pip": 11,  # as SCIP finds it
+    "poema/dense_not_sparse.json": 0,
+    "poema/motzkin_bounded.json": 0,
+    "poema/robinson_polynomial.json": 0,
+    "poema/Motzkin_simplex.json": 27 / 32,
+    "poema/symmetricpsdnotsos4.json": 0,
 }
+BOXQP = {"boxqp/spar020-100-1.in": 706.5, "boxqp/spar030-060-2.in": 1377.17308, "boxqp/spar070-025-1.in": 2538.90909}

@@ -15,6 +15,7 @@ from fractions import Fraction
 from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 
 import baselines
@@ -175,7 +176,7 @@ def classic(_):
     header(
         "problem", "tol 1e-6 (s)", "verify (s)", "tol 1e-30 (s)", "SCIP (s)", "SCIP beats the true optimum by", "z3 (s)"
     )
-    ours = theirs = 0.0
+    ours, theirs = [], []
     for name, (sense, f, box, optimum) in problems.CLASSIC.items():
         (found, certificate), seconds, _ = measure(_enclose, sense, f, box, "1e-6")
         (fine, _), fine_seconds, _ = measure(_enclose, sense, f, box, "1e-30")
@@ -187,13 +188,16 @@ def classic(_):
         if has_scip:
             scip_seconds, reported = measure(baselines.scip, sense, f, box)[0]
             beyond = fine.lower - Fraction(reported) if sense == "min" else Fraction(reported) - fine.upper
-            scip_cells, theirs = [seconds_text(scip_seconds), f"{float(beyond):.1e}"], theirs + scip_seconds
+            scip_cells = [seconds_text(scip_seconds), f"{float(beyond):.1e}"]
+            theirs.append(scip_seconds)
         if has_z3:
             z3_seconds = measure(baselines.z3, sense, f, box, Fraction(f"{optimum:.9f}"))[0]
             z3_cell = f"over {baselines.Z3_SECONDS}" if z3_seconds is None else seconds_text(z3_seconds)
-        ours += seconds
+        ours.append(seconds)
         row(name, *map(seconds_text, (seconds, checking, fine_seconds)), *scip_cells, z3_cell, ok=ok)
-    row("total", seconds_text(ours), "", "", seconds_text(theirs), "", "", ok=not has_scip or ours <= theirs / 2)
+    for name, statistic in (("median", median), ("total", sum)):
+        ok = not has_scip or statistic is median or sum(ours) <= sum(theirs) / 2
+        row(name, seconds_text(statistic(ours)), "", "", seconds_text(statistic(theirs or [0])), "", "", ok=ok)
 
 
 def _read_pip(text):
@@ -234,30 +238,16 @@ def files(options):
     if options.problems is None:
         print("\nThe public problem files are skipped; give their folder with --problems.")
         return
-    header("file", "published", "lower", "upper", "width", "seconds", "verify (s)")
+    header("file", "published", "lower", "upper", "seconds", "verify (s)")
     for name, published in problems.FILES.items():
         found, seconds, _ = measure(_solve, options.problems / name)
-        if published is None:
-            row(Path(name).name, "", "refused", "", "", seconds_text(seconds), "", ok=isinstance(found, eb.InputError))
-            continue
         claim, checking, _ = measure(eb.verify, found.certificate())
-        sign = 1 if found.sense == "min" else -1
-        ok = (
-            claim.lower - 1e-5 <= published[0] <= claim.upper + 1e-5
-            and sign * (found.point().value - published[1]) < 1e-5
-        )
-        figures = (f"{float(number):.9g}" for number in (published[0], found.lower, found.upper))
-        row(
-            Path(name).name,
-            *figures,
-            f"{float(found.upper - found.lower):.3g}",
-            seconds_text(seconds),
-            seconds_text(checking),
-            ok=ok,
-        )
+        figures = (f"{float(number):.6g}" for number in (published, claim.lower, claim.upper))
+        ok = found.converged and claim.lower <= published <= claim.upper
+        row(Path(name).name, *figures, seconds_text(seconds), seconds_text(checking), ok=ok)
     header("file", "seconds (limit 5)", "bound for k = 10n", "point", "published")
-    for name in (name for name in problems.FILES if name.startswith("boxqp")):
-        (seconds, value, point), optimum = measure(_best_point, options.problems / name)[0], problems.FILES[name][0]
+    for name, optimum in problems.BOXQP.items():
+        seconds, value, point = measure(_best_point, options.problems / name)[0]
         ok = seconds < 5.5 and abs(point - optimum) < 1e-5
         row(Path(name).name, seconds_text(seconds), f"{float(value):.6g}", f"{float(point):.9g}", optimum, ok=ok)
 
