@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 
@@ -283,3 +284,11 @@ def test_the_relative_tolerance_and_the_log(run, capsys):
     assert main(["minimize", "x^3 - x", "--verbose", "--json"]) == 0
     out, err = capsys.readouterr()
     assert json.loads(out)["converged"] and "converged after" in err
+
+
+def test_the_scheduler_reaches_the_search(run, monkeypatch):
+    addresses = []
+    monkeypatch.setattr("exactbounds.cli.cluster.connected", lambda address: nullcontext(addresses.append(address)))
+    for command in (["minimize", "x"], ["prove", "x^2 >= 0", "--reals"], ["solve", CUT]):
+        run(*command, "--scheduler", "stand-in")
+    assert addresses == ["stand-in"] * 3

@@ -116,6 +116,14 @@ def test_eliminated_variables_get_their_values(saved, run):
     assert eb.read_problem(name).values([Fraction(1, 3), Fraction(1, 2)])["s"] == Fraction(1, 6)
 
 
+def test_a_large_simplex_is_enclosed_when_time_runs_out(saved):
+    weights = [1 + i % 50 for i in range(1000)]
+    objective = " + ".join(f"{weight} x{i}^2" for i, weight in enumerate(weights))
+    found = eb.read_problem(saved(lp(objective, " + ".join(f"x{i}" for i in range(1000)) + " = 1"))).solve(time_limit=1)
+    claim = eb.verify(found.certificate())
+    assert claim.lower <= 1 / sum(Fraction(1, weight) for weight in weights) <= claim.upper  # by Cauchy and Schwarz
+
+
 def test_a_large_simplex_is_printed_in_linear_space(saved, run):
     def domain(count):
         name = saved(lp("x0", " + ".join(f"2 x{i}" for i in range(count)) + " = 1"))

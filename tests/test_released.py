@@ -14,7 +14,7 @@ import pytest
 from oracles import verified
 
 import exactbounds as eb
-from exactbounds import pickling
+from exactbounds import lemmas, pickling
 
 FOLDER = Path(__file__).parent / "samples" / "pickles"
 MAKE = runpy.run_path(str(FOLDER / "make.py"))
@@ -79,6 +79,11 @@ def test_an_old_result_opens_before_anything_is_imported(label):
 def test_an_old_problem_is_solved():
     found = pickle.loads(SAMPLES["0.1.0: by_hand.pip"][0]).solve()
     assert found.converged and verified(found)
+
+
+def test_results_about_integers_are_plain_data():
+    for result in (lemmas.prove_for_integers("k^2 >= k", "k >= 1"), lemmas.best_constant("1/k", 1, for_all="k >= 1")):
+        assert PlainUnpickler(io.BytesIO(pickle.dumps(result))).load() == result
 
 
 def test_a_later_version_is_refused():
