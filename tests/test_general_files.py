@@ -119,7 +119,7 @@ def test_eliminated_variables_get_their_values(saved, run):
 def test_a_large_simplex_is_enclosed_when_time_runs_out(saved):
     weights = [1 + i % 50 for i in range(1000)]
     objective = " + ".join(f"{weight} x{i}^2" for i, weight in enumerate(weights))
-    found = eb.read_problem(saved(lp(objective, " + ".join(f"x{i}" for i in range(1000)) + " = 1"))).solve(time_limit=1)
+    found = eb.read_problem(saved(lp(objective, " + ".join(f"x{i}" for i in range(1000)) + " = 1"))).solve(time_limit=0)
     claim = eb.verify(found.certificate())
     assert claim.lower <= 1 / sum(Fraction(1, weight) for weight in weights) <= claim.upper  # by Cauchy and Schwarz
 

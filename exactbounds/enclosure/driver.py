@@ -8,11 +8,13 @@ from concurrent.futures import Executor
 from time import monotonic
 from typing import Any
 
+from ..core import polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.printing import decimal_text
 from ..core.progress import reporting
-from ..core.rationals import HALF, Rational, to_float
+from ..core.rationals import HALF, ZERO, Rational, to_float
 from ..core.workers import ExecutorFailed, serial_blas
+from ..points.witness import Witness
 from .question import Question, sparse_form
 from .relaxations.levels import emptiness_of
 from .schedule import SCHEDULE
@@ -41,6 +43,8 @@ class Run:
         problem = self.question.subproblem(deadline)
         context = Context(SCHEDULE, deadline.early(_SECONDS_PER_TERM * len(problem.objective)), executor=executor)
         self.search = search = Search(problem, aim, context)
+        if self.question is not question:
+            self._start_at_a_vertex()
         self.first_gap: Rational | None = None
         stopped_by = STALLED
         with reporting(progress, "proving" if aim.is_decision else "enclosing") as tell:
@@ -64,6 +68,13 @@ class Run:
         log.info("%s after %.2f s: %s", self.status, monotonic() - self.began, self._bounds_text())
         for method, seconds in context.ledger.statistics().seconds.items():
             log.info("%8.2f s in %s", seconds, method)
+
+    def _start_at_a_vertex(self) -> None:
+        """A simplex always has a primal bound, however short the time, and so must its sparse form."""
+        problem, domain = self.search.problem, self.asked.domain
+        vertex = domain._point_at([ZERO] * domain._region.dimension)
+        if len(vertex) == problem.feasible.dimension and problem.feasible.contains(vertex):
+            self.search.points.keep(Witness(tuple(vertex), polynomial.evaluate(problem.objective, vertex)))
 
     def _advance(self, tell: Any) -> None:
         search, next_report, logged = self.search, 0.0, ""
