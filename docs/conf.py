@@ -1,22 +1,62 @@
 """Sphinx settings. Build with:  sphinx-build -W docs docs/_build"""
 
+import shutil
+from pathlib import Path
+
+from sphinx.util.nodes import make_refnode
+
 import exactbounds
 
 project = "exactbounds"
 release = exactbounds.__version__
-extensions = ["sphinx.ext.autodoc"]
+extensions = ["sphinx.ext.autodoc", "myst_nb"]
 exclude_patterns = ["_build"]
+
+autodoc_default_options = {"members": True, "inherited-members": "BaseException, Mapping, list, tuple"}
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
-autodoc_class_signature = "mixed"
-html_theme_options = {"page_width": "1100px", "body_max_width": "none"}
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+nb_execution_mode = "off"  # the notebooks are shown with their stored outputs
+myst_enable_extensions = ["dollarmath", "amsmath"]
+myst_heading_anchors = 3
+
+html_theme = "furo"
+html_title = f"exactbounds {release}"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
+
+DOCS = Path(__file__).parent
+ARGUMENT_TYPES = {"number", "polynomial", "expression", "relation", "variables"}  # api.rst defines them
+BUILT_BY_USERS = {"SumOf", "ProductOf", "Recurrence"}  # and the domains
+
+
+def _copy_notebooks(app, config):
+    """Sphinx reads only what is under docs/. The copies keep their dates, so unchanged ones are not read again."""
+    copies = DOCS / "notebooks"
+    shutil.rmtree(copies, ignore_errors=True)
+    copies.mkdir()
+    for notebook in (DOCS.parent / "notebooks").glob("*.ipynb"):
+        shutil.copy2(notebook, copies)
 
 
 def _hide_private_constructors(app, what, name, obj, options, signature, annotation):
-    """Results are made by the library, so only the domains show a constructor."""
-    return ("", None) if what == "class" and not issubclass(obj, exactbounds.Domain) else None
+    """Results are made by the library, so their constructors are not shown."""
+    if what != "class" or obj.__name__ in BUILT_BY_USERS or exactbounds.Domain in obj.__mro__[1:]:
+        return None
+    return "", None
+
+
+def _link_argument_types(app, env, node, text):
+    if node.get("refdomain") == "py" and node["reftarget"] in ARGUMENT_TYPES:
+        return make_refnode(app.builder, node["refdoc"], "api", f"term-{node['reftarget']}", text)
+    return None
 
 
 def setup(app):
+    app.connect("config-inited", _copy_notebooks)
     app.connect("autodoc-process-signature", _hide_private_constructors)
+    app.connect("missing-reference", _link_argument_types)

@@ -4,7 +4,7 @@ The public interface is what ``__all__`` lists here and in :mod:`exactbounds.lem
 :mod:`exactbounds.plot`. Every other module is private.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AmbiguousInputWarning",

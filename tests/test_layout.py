@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import re
 from pathlib import Path
 
 import pytest
@@ -39,13 +40,28 @@ def test_imports_go_down(layer):
         assert layer != "search" or "sympy" not in path.read_text(encoding="utf-8"), path
 
 
+def names_in_reference(docs, module):
+    """The names of the module that have an entry in the API reference, as often as they have one."""
+    names = []
+    for page in (docs / "api").glob("*.rst"):
+        text = page.read_text(encoding="utf-8")
+        if re.search(rf"^\.\. (current|auto)module:: {module}$", text, re.MULTILINE):
+            names += re.findall(r"^\.\. (?:autofunction|autoclass|autoexception|data):: (\w+)$", text, re.MULTILINE)
+    return names
+
+
 @pytest.mark.parametrize("name", ["exactbounds", "exactbounds.lemmas", "exactbounds.paper", "exactbounds.plot"])
 def test_public_names_are_documented(name, pytestconfig):
     module = importlib.import_module(name)
-    assert f".. automodule:: {name}\n" in (pytestconfig.rootpath / "docs" / "api.rst").read_text()
+    assert sorted(names_in_reference(pytestconfig.rootpath / "docs", name)) == sorted(module.__all__)
     visible = {key for key in dir(module) if not key.startswith("_") and type(getattr(module, key)) is not type(module)}
     assert visible == set(module.__all__)
     assert all(getattr(module, key).__doc__ for key in module.__all__)
+
+
+@pytest.mark.parametrize("path", ["CITATION.cff", "docs/install.rst", "docs/references.rst", "docs/tutorial.rst"])
+def test_citations_give_the_present_version(path, pytestconfig):
+    assert exactbounds.__version__ in (pytestconfig.rootpath / path).read_text(encoding="utf-8")
 
 
 def test_type_checkers_see_the_lazy_names():

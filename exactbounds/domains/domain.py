@@ -81,9 +81,14 @@ def needs_measure(cause: str, instead: str = "minimize, maximize or prove") -> I
 
 @plainly_pickled
 class Domain:
-    """A set with named coordinates. If it is bounded, it has a probability measure too.
+    """A set with named coordinates, and the base class of the shapes. Domains are immutable and compare by value.
 
-    Domains are immutable and compare by value.
+    A bounded domain has a uniform probability measure too.
+
+    >>> import exactbounds as eb
+    >>> triangle = eb.Simplex(["x", "y"])
+    >>> triangle.variables, triangle.contains(("1/2", "2/3"))
+    (('x', 'y'), False)
     """
 
     _variables: tuple[str, ...]
@@ -122,7 +127,14 @@ class Domain:
     def transform(self, matrix: Any, offset: Any = None, variables: Any = None) -> Domain:
         """The image under x -> matrix x + offset, with the measure carried along.
 
-        The image keeps the variables, unless new ones are given, as they must be when the matrix is not square.
+        :param list[list[number]] matrix: A row for each coordinate of the image.
+        :param list[number] offset: By default 0.
+        :param variables variables: The image's coordinates. By default they are the same, which needs a square matrix.
+
+        >>> import exactbounds as eb
+        >>> ellipse = eb.Ball(["x", "y"]).transform([[2, 0], [0, 1]])
+        >>> ellipse.contains((2, 0))
+        True
         """
         rows = read_rows(matrix, len(self._variables), "the matrix", "row")
         shift = (ZERO,) * len(rows) if offset is None else read_vector(offset, len(rows), "the offset")

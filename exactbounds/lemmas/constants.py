@@ -39,7 +39,13 @@ _SIGN_SHARE = 0.3  # of the time, for each question about the sign of the rate
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class BestConstant:
-    """``lower <= C <= upper`` for the least C with ``error <= C * rate``. An end is None until one is proved."""
+    """``lower <= C <= upper`` for the least C with ``error <= C * rate``. An end is None until one is proved.
+
+    >>> from exactbounds import lemmas
+    >>> found = lemmas.best_constant("x - x^2", 1, given="0 <= x <= 1", tol=0)
+    >>> found.lower, found.upper
+    (Fraction(1, 4), Fraction(1, 4))
+    """
 
     lower: Fraction | None  #: No smaller constant works.
     upper: Fraction | None  #: This constant works.
@@ -170,11 +176,13 @@ def best_constant(
 
     It is the supremum of error/rate, which need not be attained. For a bound on both sides, pass ``abs(error)``.
 
-    :param rate: An expression, like ``error``. A point where it is negative raises :class:`~exactbounds.InputError`.
-    :param for_all: An index that takes integer values only, such as ``"k >= 1"``. All other variables are real.
-    :param given: Hypotheses. The other arguments are as in :func:`~exactbounds.maximize`.
+    :param expression error: The quantity to bound.
+    :param expression rate: A point where it is negative raises :class:`~exactbounds.InputError`.
+    :param str for_all: An index that takes integer values only, such as ``"k >= 1"``. All other variables are real.
+    :param relation | list[relation] given: Hypotheses. The other arguments are as in :func:`~exactbounds.minimize`.
 
-    >>> found = best_constant("k/(k^2 + 2)", 1, for_all="k >= 1", tol="1e-3")  # for a real k it is 0.354
+    >>> from exactbounds import lemmas
+    >>> found = lemmas.best_constant("k/(k^2 + 2)", 1, for_all="k >= 1", tol="1e-3")  # for a real k it is 0.354
     >>> found.lower, found.status
     (Fraction(1, 3), 'converged')
     """

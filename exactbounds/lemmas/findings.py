@@ -23,7 +23,13 @@ Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers tha
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """What is known about one statement."""
+    """What is known about one statement.
+
+    >>> from exactbounds import lemmas
+    >>> finding = lemmas.moment_counterexample(2)
+    >>> finding.status, finding.counterexample["left"] > finding.counterexample["right"]
+    ('refuted', True)
+    """
 
     name: str  #: Where it stands in the paper, and which version of it this is.
     status: str  #: ``"proved"``, ``"checked"`` or ``"refuted"``; ``"undecided"`` if a search settles nothing.
@@ -53,7 +59,12 @@ class Finding:
 
 @plainly_pickled
 class Findings(list[Finding]):
-    """A list of findings that prints as a table."""
+    """A list of findings that prints as a table.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.Findings([lemmas.moment_counterexample(2)])[0].status
+    'refuted'
+    """
 
     def _table(self) -> Table:
         """A status never stands without its statement and evidence, which give its range."""

@@ -29,7 +29,13 @@ Place = dict[str, Fraction | tuple[Fraction, Fraction]]  # an irrational coordin
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class IntegerVerdict:
-    """The answer for all integers. As a truth value, proved is true, refuted is false, and undecided raises."""
+    """The answer for all integers. As a truth value, proved is true, refuted is false, and undecided raises.
+
+    >>> from exactbounds import lemmas
+    >>> verdict = lemmas.prove_for_integers("k^2 + 1 >= 3k", "k >= 2")
+    >>> verdict.status, verdict.counterexample["k"]
+    ('refuted', 2)
+    """
 
     status: str  #: ``"proved"``, ``"refuted"`` or ``"undecided"``.
     statement: str  #: The claim as it was read, with its range, hypotheses and sequences.

@@ -114,10 +114,13 @@ def moment_counterexample(k: Any, constant: Any = None) -> Finding:
 def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     """Decide Lemma 4.1 for one k and all r >= 1, q >= 1 and 0 < p < q, with C_k or with another constant.
 
-    The status is ``"proved"`` or ``"refuted"``, with a certificate, or ``"undecided"`` after 30 seconds of search. Past
-    k = 5 a proof is of the equivalent statement in t = p/q and e = 1/(rq).
+    The status is ``"proved"``, ``"refuted"`` or, if ten seconds of search settle neither, ``"undecided"``.
 
-    >>> check_moment_inequality(5).status, check_moment_inequality(5, constant="1/2").status
+    :param int k: The order of the moment.
+    :param number constant: To try in place of :func:`moment_constant`.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.check_moment_inequality(5).status, lemmas.check_moment_inequality(5, constant="1/2").status
     ('proved', 'refuted')
     """
     degree = to_count(k, "k", least=1, most=_MOST_K)

@@ -95,7 +95,12 @@ class _Minimum:
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class RateConstants:
-    """The constants of Theorem 4.9, which hold for every k >= max(k_1, 1)."""
+    """The constants of Theorem 4.9, which hold for every k >= max(k_1, 1).
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.rate_constants("x^2 - x", ["1/2"]).rational
+    Fraction(20, 1)
+    """
 
     general: Fraction  #: M_f in ``f^H_k - f* <= M_f / sqrt(k)``: it is 2 sqrt(a') C_f, rounded up if irrational.
     rational: Fraction | None  #: M'_f = 2 a C_f in ``f^H_k - f* <= M'_f / k``. None for an irrational minimiser.
@@ -123,7 +128,12 @@ def rate_constants(f: Any, minimizer: Any) -> RateConstants:
 
 @plainly_pickled
 class RateRow(NamedTuple):
-    """The chain of Theorem 4.8 for one r. The gaps are exact where the minimum is rational, and else rounded up."""
+    """The chain of Theorem 4.8 for one r. The gaps are exact where the minimum is rational, and else rounded up.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.rate_table("x^2 - x", ["1/2"], rs=[2])[0]
+    RateRow(r=2, degree=2, gap=1/20, mean_gap=1/20, guarantee=5/2, holds=True)
+    """
 
     r: int  #: The parameter of the construction.
     degree: int  #: k_r.
@@ -139,7 +149,12 @@ class RateRow(NamedTuple):
 
 @plainly_pickled
 class RateTable(tuple[RateRow, ...]):
-    """A tuple of rows that prints as a table."""
+    """A tuple of rows that prints as a table.
+
+    >>> from exactbounds import lemmas
+    >>> [row.degree for row in lemmas.rate_table("x^2 - x", ["1/2"], rs=[1, 2, 3])]
+    [0, 2, 4]
+    """
 
     def _table(self) -> Table:
         rows = [

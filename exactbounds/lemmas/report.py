@@ -7,7 +7,12 @@ from .findings import Findings
 
 
 def check_all() -> Findings:
-    """A finding for each statement of the paper, for its corrected form if it fails, and for the stronger rate."""
+    """A finding for each statement of the paper, for its corrected form if it fails, and for the stronger rate.
+
+    >>> from exactbounds import lemmas
+    >>> sorted({finding.status for finding in lemmas.check_all()})
+    ['checked', 'proved', 'refuted']
+    """
     return Findings(
         [
             *hierarchy.monotonicity(),
