@@ -56,7 +56,15 @@ _SHOWN_CONSTRAINTS, _SHOWN_WIDTH = 20, 120  # in a repr: about a line
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """Minimise or maximise ``objective`` on ``domain``, subject to ``constraints``."""
+    r"""Minimise or maximise ``objective`` on ``domain``, subject to ``constraints``.
+
+    >>> import exactbounds as eb
+    >>> from pathlib import Path
+    >>> _ = Path("small.pip").write_text("Minimize\n obj: x^2 - x\nBounds\n 0 <= x <= 2\nEnd")
+    >>> problem = eb.read_problem("small.pip")
+    >>> problem.objective, problem.solve(tol=0).lower
+    (x**2 - x, Fraction(-1, 4))
+    """
 
     sense: str  #: ``"min"`` or ``"max"``.
     binary: tuple[str, ...]  #: The variables that the file restricts to 0 and 1.
@@ -173,13 +181,19 @@ class Problem:
 
 
 def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, Any] | None = None) -> Problem:
-    """Read a problem file, with its numbers exact.
+    r"""Read a problem file, with its numbers exact.
 
+    :param str | os.PathLike path: The file.
     :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"``, ``"maxcut"`` or ``"smtlib"``. By default the
         content decides.
-    :param bounds: ``{variable: (low, high)}`` which add to the file's own bounds, and replace PIP's default of 0.
+    :param dict bounds: ``{variable: (low, high)}``. They add to the file's own bounds, and replace PIP's default of 0.
+    :raises InputError: If the file is not valid, or has an integer variable that is neither binary nor fixed.
 
-    An integer variable that is neither binary nor fixed raises :class:`InputError`, which names it.
+    >>> import exactbounds as eb
+    >>> from pathlib import Path
+    >>> _ = Path("small.pip").write_text("Minimize\n obj: x^3 - x\nBounds\n 0 <= x <= 2\nEnd")
+    >>> eb.read_problem("small.pip")
+    <Problem: min of 2 terms of degree up to 3, x in [0, 2]>
     """
     try:
         return problem_from_text(read_text(path), format, lambda _: {} if bounds is None else bounds)

@@ -15,6 +15,13 @@ class Satisfiability(Enclosure):
     """Whether some point satisfies an SMT-LIB script. It is the :class:`Enclosure` of the objective 0.
 
     ``status`` is ``"feasible"``, ``"infeasible"``, or the reason why the search ended without an answer.
+
+    >>> import exactbounds as eb
+    >>> from pathlib import Path
+    >>> _ = Path("small.smt2").write_text("(declare-const x Real) (assert (= (* 2 x) 1)) (check-sat)")
+    >>> found = eb.read_problem("small.smt2").solve()
+    >>> found.answer, found.model
+    ('sat', {'x': Fraction(1, 2)})
     """
 
     _boolean: tuple[str, ...]

@@ -188,16 +188,17 @@ def prove_by_induction(
 ) -> IntegerVerdict:
     """Prove a claim about sequences for all integers from some value on, with everything in it defined.
 
-    :param claim: As in :func:`prove_for_integers`. The name of a sequence stands for its term at the index.
-    :param for_all: The index and its first value, such as ``"k >= 1"``.
-    :param sequences: For each name, a :class:`Recurrence`, a :class:`SumOf` or a :class:`ProductOf`.
-    :param given: Hypotheses on the parameters, which are all the other variables.
-    :param invariants: Further claims that the step needs. They are proved too, never assumed.
+    If the induction step fails, the claim is undecided. It is refuted only if it fails on the actual terms.
 
-    A step that fails leaves the claim undecided. It is refuted only if it fails on the actual terms.
+    :param relation claim: As in :func:`prove_for_integers`. The name of a sequence stands for its term at the index.
+    :param str for_all: The index and its first value, such as ``"k >= 1"``.
+    :param dict sequences: For each name, a :class:`Recurrence`, a :class:`SumOf` or a :class:`ProductOf`.
+    :param relation | list[relation] given: Hypotheses on the parameters, which are all the other variables.
+    :param relation | list[relation] invariants: Further claims that the step needs. They are proved too, never assumed.
+    :param number time_limit: In seconds.
 
-    >>> from exactbounds.lemmas import SumOf
-    >>> prove_by_induction("S <= 2 - 1/k", "k >= 1", {"S": SumOf("1/k^2", start=1)}).status
+    >>> from exactbounds import lemmas
+    >>> lemmas.prove_by_induction("S <= 2 - 1/k", "k >= 1", {"S": lemmas.SumOf("1/k^2", start=1)}).status
     'proved'
     """
     deadline = Deadline.after(time_limit)

@@ -190,14 +190,16 @@ def require_index(index: str, names: set[str]) -> None:
 def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limit: Any = 60) -> IntegerVerdict:
     """Decide a claim for all integers from some value on, as an inequality in a real index.
 
-    :param claim: As in :func:`~exactbounds.prove`, or an equation, or several joined by ``and``. It speaks of the
-        points where it is defined.
-    :param for_all: The index and its first value, such as ``"k >= 1"``. All other variables are real.
-    :param given: Hypotheses, which may hold the index.
-
     A counterexample is always at an integer. Where the claim fails between two, each side is decided on its own.
 
-    >>> prove_for_integers("k^2 + 2 >= 3k", "k >= 0").status  # although it fails at 3/2
+    :param relation claim: As in :func:`~exactbounds.prove`, or an equation, or several joined by ``and``. It speaks of
+        the points where it is defined.
+    :param str for_all: The index and its first value, such as ``"k >= 1"``. All other variables are real.
+    :param relation | list[relation] given: Hypotheses, which may hold the index.
+    :param number time_limit: In seconds.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.prove_for_integers("k^2 + 2 >= 3k", "k >= 0").status  # although it fails at 3/2
     'proved'
     """
     deadline, integers = Deadline.after(time_limit), claims.read_integers(for_all, "for_all")

@@ -51,7 +51,10 @@ def _constant(k: int) -> Fraction:
 def moment_constant(k: Any) -> Fraction:
     """C_k of Lemma 4.1, by the paper's formula. C_1 is a maximum over no terms, and 0 serves.
 
-    >>> [int(moment_constant(k)) for k in range(1, 6)]
+    :param int k: The order of the moment.
+
+    >>> from exactbounds import lemmas
+    >>> [int(lemmas.moment_constant(k)) for k in range(1, 6)]
     [0, 1, 3, 6, 10]
     """
     return _constant(to_count(k, "k", least=1, most=limits.MAX_DEGREE))
@@ -98,10 +101,16 @@ def _case(k: int, r: Any, p: Fraction, q: Fraction, constant: Fraction) -> Case:
 
 
 def moment_counterexample(k: Any, constant: Any = None) -> Finding:
-    """Refute Lemma 4.1 as printed, which allows any q > 0, for k >= 2 and any proposed constant (C_k by default).
+    """Refute Lemma 4.1 as the preprint has it, which allows any q > 0.
 
-    As q goes to 0 with p = q/2, the left side tends to 1/2 - 1/2^k >= 1/4 for every r, while C/r goes to 0. For k up
-    to 50 the finding has a certificate.
+    As q goes to 0 with p = q/2, the left side tends to 1/2 - 1/2^k >= 1/4 for every r, while C/r goes to 0.
+
+    :param int k: The order of the moment, at least 2.
+    :param number constant: Any proposed constant. By default it is C_k.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.moment_counterexample(2, constant=1000).status
+    'refuted'
     """
     degree = to_count(k, "k", least=2, most=limits.MAX_DEGREE)
     proposed = _constant(degree) if constant is None else to_fraction(to_rational(constant, "the constant"))
@@ -114,13 +123,14 @@ def moment_counterexample(k: Any, constant: Any = None) -> Finding:
 def check_moment_inequality(k: Any, constant: Any = None) -> Finding:
     """Decide Lemma 4.1 for one k and all r >= 1, q >= 1 and 0 < p < q, with C_k or with another constant.
 
-    The status is ``"proved"``, ``"refuted"`` or, if ten seconds of search settle neither, ``"undecided"``.
+    The status is ``"proved"`` or ``"refuted"``, with a certificate, or ``"undecided"`` after 30 seconds of search. Past
+    k = 5 a proof is of the equivalent statement in t = p/q and e = 1/(rq).
 
     :param int k: The order of the moment.
     :param number constant: To try in place of :func:`moment_constant`.
 
     >>> from exactbounds import lemmas
-    >>> lemmas.check_moment_inequality(5).status, lemmas.check_moment_inequality(5, constant="1/2").status
+    >>> lemmas.check_moment_inequality(2).status, lemmas.check_moment_inequality(2, constant="1/5").status
     ('proved', 'refuted')
     """
     degree = to_count(k, "k", least=1, most=_MOST_K)
@@ -178,9 +188,14 @@ def _by_induction() -> Finding:
 def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:
     """The least constant that could replace C_k in Lemma 4.1 for q >= 1. It is stated in t = p/q and e = 1/(rq).
 
-    k may be at most 12. For a larger one, :func:`check_moment_inequality` decides a proposed constant.
+    :param int k: The order of the moment, at most 12. For a larger one, :func:`check_moment_inequality` decides a
+        proposed constant.
+    :param number tol: The width of the enclosure.
 
-    >>> found = best_moment_constant(3)
+    >>> from fractions import Fraction
+    >>> from exactbounds import lemmas
+    >>> found = lemmas.best_moment_constant(3)
+    >>> found.lower <= Fraction(4, 9) <= found.upper < lemmas.moment_constant(3)
     >>> found.lower <= Fraction(4, 9) <= found.upper < moment_constant(3)
     True
     """

@@ -38,7 +38,14 @@ _SMALL_DENOMINATOR = 20  # a coordinate of a computed point with a larger one is
 
 
 def mean_constant(f: Any) -> Fraction:
-    """The constant of Lemma 4.3: the sum over alpha of ``|f_alpha|`` times the sum over i of C_(alpha_i)."""
+    """The constant of Lemma 4.3: the sum over alpha of ``|f_alpha|`` times the sum over i of C_(alpha_i).
+
+    :param polynomial f: The objective.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.mean_constant("x^3 - 2y^2")  # C_3 + 2 C_2
+    Fraction(5, 1)
+    """
     return _mean_constant(on_unit_cube(f))
 
 
@@ -49,7 +56,10 @@ def _mean_constant(task: Task) -> Fraction:
 def rate_constant(f: Any) -> Fraction:
     """C_f of Theorem 4.8: :func:`mean_constant` plus the degree times the sum of all ``|f_alpha|``.
 
-    >>> rate_constant("x^2 - x*y + 1")
+    :param polynomial f: The objective.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.rate_constant("x^2 - x*y + 1")
     Fraction(7, 1)
     """
     task = on_unit_cube(f)
@@ -118,7 +128,15 @@ class RateConstants:
 
 
 def rate_constants(f: Any, minimizer: Any) -> RateConstants:
-    """Both constants of Theorem 4.9, for f and one of its minimisers."""
+    """Both constants of Theorem 4.9, for f and one of its minimisers.
+
+    :param polynomial f: The objective.
+    :param list[number] minimizer: Its coordinates may also be algebraic SymPy numbers.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.rate_constants("x^2 - x", ["1/2"])
+    <RateConstants: general=3796250625/268435456, rational=20, first_degree=0>
+    """
     coordinates = _Minimum(f, read_list(getattr(minimizer, "x", minimizer), "the minimizer")).coordinates
     shapes, constant = shapes_for(coordinates, 1), rate_constant(f)
     root = to_fraction(sqrt_between(mpq(shapes.a_prime), 30)[1])
@@ -181,12 +199,21 @@ class RateTable(tuple[RateRow, ...]):
 
 
 def rate_table(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5), constant: Any = None) -> RateTable:
-    """The true gap against the guaranteed one, for each r.
+    """The true error of f^H_k beside the one that Theorem 4.8 guarantees, for each r and its degree k_r.
 
-    :param minimizer: rational or algebraic coordinates. A point that :func:`~exactbounds.minimize` beats is refused.
-        Without one, the point and the lower end of an enclosure stand in for the minimiser and the minimum, and the
-        enclosure's width is added to the guarantee.
-    :param constant: to try in place of C_f.
+    :param polynomial f: The objective.
+    :param list[number] minimizer: Its coordinates may also be algebraic SymPy numbers. A point that
+        :func:`~exactbounds.minimize` beats is refused. Without one, the point and the lower end of an enclosure stand
+        in for the minimiser and the minimum, and the enclosure's width is added to the guarantee.
+    :param Iterable[int] rs: The values of r, one for each row.
+    :param number constant: To try in place of C_f.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.rate_table("x^2 - x", ["1/2"], rs=[1, 2])
+    r  degree  true gap   gap of E f(X)  guarantee  holds
+    -  ------  ---------  -------------  ---------  -----
+    1  0       0.0833334  0.0833334      5          yes
+    2  2       0.05       0.05           2.5        yes
     """
     minimum = _Minimum(f, minimizer)
     proposed = rate_constant(f) if constant is None else to_fraction(to_rational(constant, "the constant"))
@@ -206,17 +233,27 @@ def _chain_cases(f: Any, table: RateTable) -> Iterator[Case]:
 
 
 def check_rate(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5), constant: Any = None) -> Finding:
-    """Check the chain of Theorem 4.8 exactly, with the arguments of :func:`rate_table`."""
+    """Check the two inequalities of Theorem 4.8 exactly, and sum up the rows of :func:`rate_table` in one finding.
+
+    :param polynomial f: The objective. The other arguments are those of :func:`rate_table`.
+
+    >>> from exactbounds import lemmas
+    >>> lemmas.check_rate("x^2 - x", ["1/2"]).status
+    'checked'
+    """
     return rate_table(f, minimizer, rs, constant)._finding(f)
 
 
 def degree_for_error(f: Any, error: Any, minimizer: Any = None) -> int:
-    """A k for which ``f^H_k - f* <= error`` is guaranteed, as it then is for every larger k.
+    """A k for which ``f^H_k - min f <= error`` is guaranteed, as it then is for every larger k.
 
-    With a minimiser this is the paper's k_r for r = C_f / error. Without one it comes from the stronger rate, which
-    needs none and mostly gives a smaller k.
+    :param polynomial f: The objective.
+    :param number error: The error to reach.
+    :param list[number] minimizer: With one, the result is the paper's k_r for r = C_f / error. Without one it comes
+        from :func:`guaranteed_error`, which mostly gives a smaller k.
 
-    >>> degree_for_error("x^2 - x", "0.01"), degree_for_error("x^2 - x", "0.01", ["1/2"])
+    >>> from exactbounds import lemmas
+    >>> lemmas.degree_for_error("x^2 - x", "0.01"), lemmas.degree_for_error("x^2 - x", "0.01", ["1/2"])
     (398, 998)
     """
     wanted: Rational = to_rational(error, "error")

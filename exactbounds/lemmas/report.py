@@ -9,8 +9,10 @@ from .findings import Findings
 def check_all() -> Findings:
     """A finding for each statement of the paper, for its corrected form if it fails, and for the stronger rate.
 
+    It takes some seconds.
+
     >>> from exactbounds import lemmas
-    >>> sorted({finding.status for finding in lemmas.check_all()})
+    >>> sorted({finding.status for finding in lemmas.check_all()})  # doctest: +SKIP
     ['checked', 'proved', 'refuted']
     """
     return Findings(

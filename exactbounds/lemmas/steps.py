@@ -15,7 +15,14 @@ _SMALL_Q = [{"r": r, "q": Fraction(1, 9), "p": Fraction(1, 18)} for r in (2, 10)
 
 
 def check_proof_steps(k: Any = 5) -> Findings:
-    """The steps of the paper's proof of Lemma 4.1, one by one. Here phi(t) = (t+1)...(t+k-1) = sum of a_i t^i."""
+    """The steps of the paper's proof of Lemma 4.1, one by one. Here phi(t) = (t+1)...(t+k-1) = sum of a_i t^i.
+
+    :param int k: The order of the moment.
+
+    >>> from exactbounds import lemmas
+    >>> [finding.status for finding in lemmas.check_proof_steps(2)]
+    ['proved', 'proved', 'proved', 'checked', 'refuted', 'proved', 'refuted', 'proved']
+    """
     degree = to_count(k, "k", least=2, most=12)
     a, constant, span = phi_coefficients(degree), moment_constant(degree), range(degree - 1)
 

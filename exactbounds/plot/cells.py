@@ -53,7 +53,13 @@ def subdivision(enclosure: Any, ax: Any = None, *, close_ups: bool = True) -> An
     one variable, so a better point lies next to it. Variables that were bounded separately give strips. A bound that
     needed no subdivision gives no cells, and cells in curved coordinates are counted but not drawn.
 
-    :param close_ups: whether to add magnified views of the best point, if the cells there are too small to see.
+    :param ~exactbounds.Enclosure enclosure: The result of ``minimize`` or ``maximize``.
+    :param matplotlib.axes.Axes ax: Where to draw.
+    :param close_ups: Whether to add magnified views of the best point, if the cells there are too small to see.
+
+    >>> import exactbounds as eb
+    >>> from exactbounds import plot
+    >>> axes = plot.subdivision(eb.minimize("x^3 - x", tol="1e-2"))
     """
     if not isinstance(enclosure, Enclosure):
         raise InputError(f"subdivision() draws the result of minimize or maximize, not {quoted(enclosure)}")

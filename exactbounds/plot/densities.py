@@ -19,7 +19,14 @@ _SHADES = ("white", "#BFE1F6", SKY)  # from no density to the peak; dark contour
 def density(bound: Any, ax: Any = None, *, name: str = "f") -> Any:
     """The density of a bound in one or two variables over the graph or contours of f, with its points marked.
 
-    A grid bound has no density, so only its point is marked. ``name`` is what the labels call the polynomial.
+    :param bound: The result of :func:`~exactbounds.handelman_bound` or of another upper bound. A grid bound has no
+        density, so only its point is marked.
+    :param matplotlib.axes.Axes ax: Where to draw.
+    :param name: What the labels call the polynomial.
+
+    >>> import exactbounds as eb
+    >>> from exactbounds import plot
+    >>> axes = plot.density(eb.handelman_bound("x^3 - x", 10))
     """
     if not isinstance(bound, Bound):
         raise InputError(f"density() draws the result of one of the bound functions, not {quoted(bound)}")

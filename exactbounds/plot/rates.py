@@ -21,9 +21,14 @@ def convergence(
 ) -> Any:
     """The gap to the minimum against k, for several methods.
 
-    :param series: for each label, bounds or pairs ``(k, value)``. Those with k = 0 or with no gap are left out.
-    :param minimum: a number, or an enclosure, whose lower end is then used.
-    :param slopes: a dotted line of order 1/k^s is drawn for each s.
+    :param series: For each label, bounds or pairs ``(k, value)``. Those with k = 0 or with no gap are left out.
+    :param number | ~exactbounds.Enclosure minimum: The minimum, or an enclosure, whose lower bound is then used.
+    :param matplotlib.axes.Axes ax: Where to draw.
+    :param list[number] slopes: A dotted line of order 1/k^s is drawn for each s.
+
+    >>> import exactbounds as eb
+    >>> from exactbounds import plot
+    >>> axes = plot.convergence({"Handelman": eb.handelman_bounds("x", [1, 2, 4, 8])}, minimum=0)
     """
     least = to_rational(getattr(minimum, "lower", minimum), "the minimum")
     try:
