@@ -59,9 +59,11 @@ class Problem:
     r"""Minimise or maximise ``objective`` on ``domain``, subject to ``constraints``.
 
     >>> import exactbounds as eb
-    >>> from pathlib import Path
-    >>> _ = Path("small.pip").write_text("Minimize\n obj: x^2 - x\nBounds\n 0 <= x <= 2\nEnd")
-    >>> problem = eb.read_problem("small.pip")
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "small.pip")
+    ...     _ = path.write_text("Minimize\n obj: x^2 - x\nBounds\n 0 <= x <= 2\nEnd")
+    ...     problem = eb.read_problem(path)
     >>> problem.objective, problem.solve(tol=0).lower
     (x**2 - x, Fraction(-1, 4))
     """
@@ -190,9 +192,12 @@ def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, A
     :raises InputError: If the file is not valid, or has an integer variable that is neither binary nor fixed.
 
     >>> import exactbounds as eb
-    >>> from pathlib import Path
-    >>> _ = Path("small.pip").write_text("Minimize\n obj: x^3 - x\nBounds\n 0 <= x <= 2\nEnd")
-    >>> eb.read_problem("small.pip")
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "small.pip")
+    ...     _ = path.write_text("Minimize\n obj: x^3 - x\nBounds\n 0 <= x <= 2\nEnd")
+    ...     problem = eb.read_problem(path)
+    >>> problem
     <Problem: min of 2 terms of degree up to 3, x in [0, 2]>
     """
     try:

@@ -17,9 +17,11 @@ class Satisfiability(Enclosure):
     ``status`` is ``"feasible"``, ``"infeasible"``, or the reason why the search ended without an answer.
 
     >>> import exactbounds as eb
-    >>> from pathlib import Path
-    >>> _ = Path("small.smt2").write_text("(declare-const x Real) (assert (= (* 2 x) 1)) (check-sat)")
-    >>> found = eb.read_problem("small.smt2").solve()
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "small.smt2")
+    ...     _ = path.write_text("(declare-const x Real) (assert (= (* 2 x) 1)) (check-sat)")
+    ...     found = eb.read_problem(path).solve()
     >>> found.answer, found.model
     ('sat', {'x': Fraction(1, 2)})
     """

@@ -196,7 +196,6 @@ def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:
     >>> from exactbounds import lemmas
     >>> found = lemmas.best_moment_constant(3)
     >>> found.lower <= Fraction(4, 9) <= found.upper < lemmas.moment_constant(3)
-    >>> found.lower <= Fraction(4, 9) <= found.upper < moment_constant(3)
     True
     """
     error, rate = _reduced_sides(to_count(k, "k", least=1, most=_MOST_ENCLOSED_K), Fraction(1), *terms("e t"))
