@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from sphinx.util.nodes import make_refnode
+from sphinx.addnodes import pending_xref
 
 import exactbounds
 
@@ -50,13 +50,14 @@ def _hide_private_constructors(app, what, name, obj, options, signature, annotat
     return "", None
 
 
-def _link_argument_types(app, env, node, text):
-    if node.get("refdomain") == "py" and node["reftarget"] in ARGUMENT_TYPES:
-        return make_refnode(app.builder, node["refdoc"], "api", f"term-{node['reftarget']}", text)
-    return None
+def _link_argument_types(app, doctree):
+    """Otherwise Sphinx would take these words for attributes of the same name."""
+    for node in doctree.findall(pending_xref):
+        if node["refdomain"] == "py" and node["reftype"] == "class" and node["reftarget"] in ARGUMENT_TYPES:
+            node["refdomain"], node["reftype"] = "std", "term"
 
 
 def setup(app):
     app.connect("config-inited", _copy_notebooks)
     app.connect("autodoc-process-signature", _hide_private_constructors)
-    app.connect("missing-reference", _link_argument_types)
+    app.connect("doctree-read", _link_argument_types)
