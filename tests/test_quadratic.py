@@ -118,6 +118,17 @@ def test_a_cut_is_exact_at_any_scale(hasty, scale):
     assert all(rule in rules(result) for rule in ('"rounding"', '"instance"', '"ends"'))
 
 
+@pytest.mark.parametrize("side", [(0, 1), (0, Fraction(1, 2)), (2, 2)])
+def test_a_variable_that_the_objective_lacks(monkeypatch, side):
+    """Branching can leave one. Its sides may still be in the cuts."""
+    schedule = driver.SCHEDULE._replace(presolvers=[], methods=[SemidefiniteBranching], at_the_root=[])
+    monkeypatch.setattr(driver, "SCHEDULE", schedule)
+    f, sides = minus_cut(8, dict.fromkeys(combinations(range(1, 8), 2), 1)), [side, *[(0, 1)] * 7]
+    result = eb.minimize(text(f), box(sides), tol="1/2")
+    assert result.converged and rules(result)
+    assert result.lower <= result.upper == -3 * 4
+
+
 def test_fractional_corners_are_not_rounded(only):
     only(SemidefiniteBranching)
     f, sides = random_quadratic(7, 0, (-2, 0)), [(Fraction(-1, 3), Fraction(1, 2))] * 7

@@ -81,7 +81,8 @@ class SemidefiniteBranching(BranchAndBound):
             yield from self.explore(self.problem)
             return
         # The objective is even about the centre of the box, as a cut is, so one end of a variable stands for both.
-        ends = AtEnds(self.problem, max(sorted(concave), key=lambda j: np.abs(program.matrix[j + 1]).sum()))
+        weights = np.abs(program.matrix).sum(axis=1)
+        ends = AtEnds(self.problem, max(sorted(concave), key=lambda j: weights[program.places[j]]))
         for bound in self.explore(ends.parts[0]):
             yield bound and replace(bound, source=partial(_mirrored, ends, bound))
 

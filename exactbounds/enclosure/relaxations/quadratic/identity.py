@@ -54,8 +54,9 @@ class Lattice(NamedTuple):
     @classmethod
     def of(cls, problem: Subproblem) -> Lattice | None:
         """It exists if the minimum is at a corner, and the corners are whole."""
-        box = [(j, *problem.feasible.intervals[j]) for j in problem.degrees]
-        if problem.feasible.constraints or len(concave_variables(problem)) < len(box):
+        # The rounded proof knows only this box, and may use the sides of a variable that the objective has lost.
+        box = [(j, low, high) for j, (low, high) in problem.feasible.intervals.items() if low < high]
+        if problem.feasible.constraints or len(concave_variables(problem)) < len(problem.degrees):
             return None
         if any(low.denominator > 1 or high.denominator > 1 for _, low, high in box):
             return None

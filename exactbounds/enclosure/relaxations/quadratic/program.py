@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from ....core import polynomial
 from ....core.polynomial import Polynomial
-from ....core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from ....core.rationals import HALF, ONE, ZERO, Rational, power_of_two_above, to_float
 from ...settings import Settings
 from ...subproblem import Subproblem
 
@@ -38,12 +38,14 @@ def is_sparse(problem: Subproblem, settings: Settings) -> bool:
 
 
 def is_quadratic_program(problem: Subproblem) -> bool:
-    """Whether the objective is quadratic, the constraints are linear, and each variable has a proper interval."""
+    """Whether the objective is quadratic, the constraints are linear, and their variables have proper intervals."""
     feasible = problem.feasible
     if problem.degree != 2 or feasible.open_disjunctions or not feasible.is_bounded:
         return False
-    is_linear = all(polynomial.degree(g) <= 1 for g, _ in feasible.closed_constraints)
-    return is_linear and all(low < high for low, high in feasible.intervals.values())
+    constraints = [g for g, _ in feasible.closed_constraints]
+    fixed = {j for j, (low, high) in feasible.intervals.items() if low == high}
+    has_fixed = fixed and any(fixed.intersection(polynomial.degrees(f)) for f in [problem.objective, *constraints])
+    return not has_fixed and all(polynomial.degree(g) <= 1 for g in constraints)
 
 
 def concave_variables(problem: Subproblem) -> set[int]:
@@ -96,11 +98,11 @@ class Program:
 
     @cached_property
     def forms(self) -> list[Polynomial]:
-        """Those of a fixed variable are 0. An equation gives two."""
+        """The sides of a fixed variable are constant, so that they too sum to 1. An equation gives two forms."""
         forms: list[Polynomial] = []
         for j, radius in enumerate(self.radii):
             sides = self.problem.feasible.side_polynomials([j])
-            forms += [polynomial.scale(side, 1 / (2 * radius) if radius else ZERO) for side in sides]
+            forms += [polynomial.scale(side, HALF / radius) if radius else polynomial.constant(HALF) for side in sides]
         for g, relation in self.problem.feasible.closed_constraints:
             size = power_of_two_above(max(map(abs, self._centred(g).values())))
             forms += [polynomial.scale(g, sign / size) for sign in ((ONE, -ONE) if relation == "=" else (ONE,))]
