@@ -81,7 +81,7 @@ def coq_verdicts(compile_with_checker):
                 f"{part.test} {' '.join(map(theorem.definitions.named, part.arguments))}" for part in theorem.parts
             ]
             verdict = f"Eval vm_compute in ({' && '.join(tests)})%bool.\n"
-            texts.append(f"Import Checker ListNotations.\n{theorem.definitions.text()}{verdict}")
+            texts.append(f"Import Checker.\n{theorem.definitions.text()}{verdict}")
         result = compile_with_checker(texts)
         assert result.returncode == 0, result.stderr
         return [word == "true" for word in re.findall(r"= (true|false)\n", result.stdout)]

@@ -220,7 +220,8 @@ Qed.
 
 #[global] Hint Rewrite eval_substitute : eval.
 
-(** Shorthand for the data: an integer, a polynomial in the variables from number k on, and a common denominator. *)
+(** Shorthand for the data. [from] renumbers the variables to start at k, and [over] divides by a denominator. *)
+Definition Fraction (n : Z) (d : positive) := n # d.
 Definition K (z : Z) := C (z # 1).
 Definition from (k : N) p := N.iter k (fun q => horner q zero) p.
 Definition over (d : positive) := each_times (1 # d).

@@ -43,8 +43,9 @@ From Coq Require Import Reals.
 From Coq Require Bool List Arith QArith Qreals Lra Lia FunctionalExtensionality.
 
 Module Checker.
-Export Bool List Arith QArith Qreals Reals Lra Lia FunctionalExtensionality.
-Import ListNotations.
+Import Bool List Arith QArith Qreals Reals Lra Lia FunctionalExtensionality.
+Export ListNotations.
+Open Scope list_scope.
 Local Open Scope R_scope.
 
 """

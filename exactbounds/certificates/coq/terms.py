@@ -23,7 +23,7 @@ def integer(value: int) -> Term:
 
 
 def rational(value: Fraction) -> Term:
-    return f"(Qmake {integer(value.numerator)} {integer(value.denominator)})"
+    return f"(Fraction {integer(value.numerator)} {integer(value.denominator)})"
 
 
 def scaled(f: Poly, factor: Fraction) -> Poly:

@@ -166,7 +166,7 @@ class Theorem:
             statements.append(statement if len(self.parts) == 1 else f"  ({statement.lstrip()})")
             proofs.append(f"exact_no_check Data.part{position}.")
         legend = [f"(* {entry} *)" for entry in self.setting.legend]
-        lines = ["Module Data.", "Import Checker ListNotations.", self.definitions.text(), *lemmas, "End Data.", ""]
+        lines = ["Module Data.", "Import Checker.", self.definitions.text(), *lemmas, "End Data.", ""]
         lines += ["Local Open Scope R_scope.", "", *legend, "Theorem claim :", "\n  /\\\n".join(statements) + "."]
         lines += [f"Proof. {'split. ' * (len(proofs) > 1)}{' '.join(proofs)} Qed."]
         return "\n".join(lines) + "\n"
