@@ -6,6 +6,7 @@ from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .presolve.blocks import IndependentBlocks, IndependentBlocksOfDecision
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
+from .presolve.epigraph import Epigraph
 from .presolve.even_powers import EvenPowers
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
 from .presolve.objective import FactoredObjective, SignOfFactor
@@ -40,6 +41,7 @@ SCHEDULE = Schedule(
         LinearEquations,
         SimplerConstraints,
         DefinedVariable,
+        Epigraph,
         EvenPowers,
         FactorOfEquation,
         Orthant,
