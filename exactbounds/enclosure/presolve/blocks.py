@@ -32,7 +32,7 @@ class IndependentBlocks(Method):
     @cached_property
     def blocks(self) -> list[set[int]]:
         feasible = self.feasible
-        linked = [polynomial.degrees(g) for g, _ in feasible.constraints]
+        linked = [list(polynomial.degrees(g)) for g, _ in feasible.constraints]
         linked += [_variables_of(feasible.disjunctions[position]) for position in feasible.open_disjunctions]
         links = {tuple((j, 1) for j in variables): ONE for variables in linked}
         return [

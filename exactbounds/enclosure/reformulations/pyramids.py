@@ -131,7 +131,8 @@ class _Pyramid:
         objective, power = self._transformed(self.whole.problem.objective)
         constraints = list(map(self._carried, self.whole.constraints))
         closed = [g for (g, relation), _ in constraints if relation != "!="]
-        box, sides = self._box(), []
+        box = self._box()
+        sides: list[Derived] = []
         for index in {j for f in (objective, *closed) for j in polynomial.degrees(f)}:
             if index not in self.place or (index == self.radial and not self.is_at_infinity):
                 sides += map(self._side, FeasibleSet(tuple(box)).side_polynomials([index]))
