@@ -32,15 +32,18 @@ html_show_copyright = False
 DOCS = Path(__file__).parent
 ARGUMENT_TYPES = {"number", "polynomial", "expression", "relation", "variables"}  # api.rst defines them
 BUILT_BY_USERS = {"SumOf", "ProductOf", "Recurrence"}  # and the domains
+LIST_OF_NOTEBOOKS = "\n```{toctree}\n:glob:\n:hidden:\n\n*\n```\n"
 
 
 def _copy_notebooks(app, config):
     """Sphinx reads only what is under docs/. The copies keep their dates, so unchanged ones are not read again."""
-    copies = DOCS / "notebooks"
+    originals, copies = DOCS.parent / "notebooks", DOCS / "notebooks"
     shutil.rmtree(copies, ignore_errors=True)
     copies.mkdir()
-    for notebook in (DOCS.parent / "notebooks").glob("*.ipynb"):
+    for notebook in originals.glob("*.ipynb"):
         shutil.copy2(notebook, copies)
+    index = (originals / "README.md").read_text(encoding="utf-8")
+    (copies / "index.md").write_text(index + LIST_OF_NOTEBOOKS, encoding="utf-8")
 
 
 def _hide_private_constructors(app, what, name, obj, options, signature, annotation):

@@ -23,7 +23,7 @@ class Recurrence:
     """The sequence that is ``first`` at the index ``start``, and whose term at k + 1 is ``following``.
 
     :param expression following: The next term. In it, the name of any sequence stands for its term at k.
-    :param expression first: The first term.
+    :param expression first: The first term, which may hold parameters.
     :param int start: The first index.
 
     >>> from exactbounds import lemmas
@@ -41,7 +41,7 @@ class Recurrence:
 class SumOf:
     """The sequence whose term at k is the sum of ``term`` over the indices from ``start`` to k. An empty sum is 0.
 
-    :param expression term: The summand, as an expression in the index.
+    :param expression term: The summand, in the index, the parameters, and the sequences listed before this one.
     :param int start: The first index.
 
     >>> from exactbounds import lemmas
@@ -57,7 +57,7 @@ class SumOf:
 class ProductOf:
     """The sequence whose term at k is the product of ``term`` over the indices from ``start`` to k, or 1 if none.
 
-    :param expression term: The factor, as an expression in the index.
+    :param expression term: The factor.
     :param int start: The first index.
 
     >>> from exactbounds import lemmas
