@@ -14,7 +14,7 @@ from PIL import Image
 
 MOST_BYTES = 300_000  # of a notebook with its outputs, which are kept in git and shown in the manual
 CELL_SECONDS = 120  # only to end a hang; a cell needs a few seconds at most
-COLOURS = 128  # enough for a chart, and a third of the bytes of full colour
+COLOURS = 256  # enough for a chart, in far fewer bytes than full colour
 
 
 def solutions(notebook, name):
@@ -58,7 +58,7 @@ def shrink(notebook):
         if "image/png" in output.get("data", ()):
             image = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
             smaller = io.BytesIO()
-            image.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(smaller, "png", optimize=True)
+            image.convert("RGB").quantize(COLOURS).save(smaller, "png", optimize=True)
             output.data["image/png"] = base64.b64encode(smaller.getvalue()).decode()
 
 

@@ -163,7 +163,8 @@ class Picture:
         if np.ptp(f_on_mesh) > 0:
             style = {"colors": _CONTOUR_COLOUR, "linewidths": 0.7, "linestyles": "solid"}
             contours = ax.tricontour(mesh, f_on_mesh, levels=_levels(f_on_mesh), **style)
-            ax.clabel(contours, fontsize=TEXT_SIZE, fmt=lambda level: f"{level:g}", inline_spacing=2)
+            labelled = contours.levels[1:]  # the lowest contour is too short for a label, and the markers lie on it
+            ax.clabel(contours, labelled, fontsize=TEXT_SIZE, fmt=lambda level: f"{level:g}", inline_spacing=2)
             ax.plot([], [], color=_CONTOUR_COLOUR, linewidth=0.7, label=f"contours of {self.name}")
         if 2 / 3 <= (np.ptp(mesh.x) or 1) / (np.ptp(mesh.y) or 1) <= 3 / 2:
             ax.set_aspect("equal")
