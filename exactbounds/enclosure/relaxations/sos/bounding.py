@@ -41,7 +41,8 @@ def bound(search: Search) -> Generator[float | DualBound, None, None]:
     if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
         yield search.points.cost(_FIRST_EFFORT)
         search.points.explore(_FIRST_EFFORT)
-    reach = sum(map(abs, best.point)) / len(best.point) if (best := search.points.best) else ONE
+    sizes = [abs(x) for x in search.points.best.point] if search.points.best else [ONE]
+    reach = (max(sizes) + sum(sizes) / len(sizes)) / 2
     cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
     structure = Structure(cone, context.settings, context.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():

@@ -47,6 +47,8 @@ def shortened(solution: Solution) -> list[Summand] | None:
     columns, prices = [], []
     for position, (block, part, gram) in enumerate(zip(program.blocks, program.maps(program.rows), grams)):
         structure.deadline.check()
+        if block.in_multiplier and not block.is_witness:  # a reader should see at a glance that it is not negative
+            continue
         roots = np.array(list(dict.fromkeys(map(_up_to_sign, chain(_simple_roots(block.order), _roots_of(gram))))))
         in_monomials = roots if block.face is None else roots @ np.array(block.face, dtype=float)
         sizes = (in_monomials**2).sum(axis=1)

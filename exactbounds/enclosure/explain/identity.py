@@ -1,0 +1,139 @@
+"""A proof as one identity, if it is one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from gmpy2 import mpq
+
+from ...core import algebra, polynomial
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, bit_size
+from .notation import Names, Product, exact, rational
+
+_MOST_TERMS, _MOST_CHARACTERS = 30, 1_500  # of the right side of an identity that a person would check
+_MOST_FACTORED_TERMS, _MOST_FACTORED_BITS = 40, 200
+
+
+@dataclass(frozen=True)
+class ShortIdentity:
+    """multiplier * goal = terms + multiples. No term is negative, and each multiple has a factor that is zero."""
+
+    terms: Sequence[Product]
+    multiples: Sequence[Product] = ()
+    multiplier: Product = Product()  # noqa: RUF009
+    may_vanish: bool = False  # the multiplier. The goal is then proved apart where it does
+
+    def length(self, names: Names) -> int:
+        return sum(len(names.product(part).text) for part in (self.multiplier, *self.terms, *self.multiples))
+
+    def is_short(self, names: Names) -> bool:
+        return len(self.terms) <= _MOST_TERMS and self.length(names) <= _MOST_CHARACTERS
+
+    def rest(self, goal: Polynomial) -> Polynomial:
+        """The left side minus the right side."""
+        rest = polynomial.multiply(self.multiplier.expanded(), goal)
+        for part in (*self.terms, *self.multiples):
+            polynomial.accumulate(rest, part.expanded(), -ONE)
+        return rest
+
+    def variables(self) -> set[int]:
+        parts = (self.multiplier, *self.terms, *self.multiples)
+        return {index for part in parts for base, _ in part.powers for index in polynomial.degrees(base)}
+
+    def with_whole_weights(self) -> ShortIdentity:
+        """Both sides scaled, unless that lengthens the numbers."""
+        parts = (self.multiplier, *self.terms, *self.multiples)
+        scale = Product(1 / polynomial.content({((place, 1),): part.weight for place, part in enumerate(parts)}))
+        if sum(bit_size(part.weight * scale.weight) for part in parts) > 2 * sum(bit_size(p.weight) for p in parts):
+            return self
+        terms, multiples = ([part.times(scale) for part in own] for own in (self.terms, self.multiples))
+        return ShortIdentity(terms, multiples, self.multiplier.times(scale), self.may_vanish)
+
+
+def as_factor(f: Polynomial) -> Product:
+    """With its sign kept, since that is what is known of it. A monomial is taken apart."""
+    if len(f) == 1 and next(iter(f.values())) > 0:
+        ((monomial, value),) = f.items()
+        return Product(value, tuple((polynomial.variable(index), exponent) for index, exponent in monomial))
+    content = polynomial.content(f)
+    if polynomial.degree(f) == 0:
+        return Product(f.get((), mpq(0)))
+    return Product(content, ((polynomial.scale(f, 1 / content), 1),))
+
+
+def factored(f: Polynomial, exponent: int = 1) -> Product:
+    """f^exponent, with f in factors if that is no longer."""
+    whole = as_factor(f)
+    if 1 < len(f) <= _MOST_FACTORED_TERMS and max(map(bit_size, f.values())) <= _MOST_FACTORED_BITS:
+        constant, factors = algebra.factor(f)
+        if sum(len(factor) - 1 for factor, _ in factors) <= len(f):
+            whole = Product(constant, tuple(factors))
+    return Product(whole.weight**exponent, tuple((base, own * exponent) for base, own in whole.powers))
+
+
+def flattened(node: Any, goal: Polynomial) -> ShortIdentity | None:
+    """From a node of a proof, as the solver builds it or as the checker reads it. None if it takes more than that."""
+    if node is None:
+        return ShortIdentity([as_factor(goal)] if goal else []) if len(goal) <= _MOST_TERMS else None
+    if node.type == "split":
+        regular = flattened(node.negative, goal)
+        is_on_multiplier = regular and regular.multiplier.expanded() == polynomial.scale(exact(node.polynomial), -ONE)
+        return replace(regular, may_vanish=True) if regular and is_on_multiplier else None
+    if node.type != "identity" or len(node.terms) > _MOST_TERMS or any(fact.type != "proved" for fact in node.facts):
+        return None
+    if is_restatement(node) and exact(node.facts[0].polynomial) == goal:
+        return flattened(node.facts[0].proof, goal)
+    terms: list[Product] = []
+    for term in node.terms:
+        sums = [_terms_of(node.facts[position]) for position in term.facts] + [_squares(term.squares)]
+        for choice in product(*(own or [None] for own in sums)):
+            if None in choice or len(terms) > _MOST_TERMS:
+                return None
+            terms.append(_product([Product(rational(term.weight)), *filter(None, choice)]))
+    multiples = [factored(exact(m.cofactor)).times(as_factor(exact(m.equation))) for m in node.equations or ()]
+    multiplier = _product([as_factor(exact(node.facts[position].polynomial)) for position in node.multiplier or ()])
+    own = ShortIdentity(terms, multiples, multiplier)
+    rest = flattened(node.rest, own.rest(goal))
+    if rest is None or rest.multiplier != Product():
+        return None
+    return ShortIdentity([*terms, *rest.terms], [*multiples, *rest.multiples], multiplier)
+
+
+def is_restatement(node: Any) -> bool:
+    """Whether an identity only says that its goal follows from its one fact."""
+    is_single = len(node.facts) == len(node.terms) == 1 and list(node.terms[0].facts) == [0]
+    return is_single and not (node.terms[0].squares or node.equations or node.multiplier or node.rest)
+
+
+def _product(factors: Sequence[Product]) -> Product:
+    result = Product()
+    for factor in factors:
+        result = result.times(factor)
+    return result
+
+
+def _terms_of(fact: Any) -> Sequence[Product] | None:
+    if fact.proof is None:
+        return [as_factor(exact(fact.polynomial))]
+    own = flattened(fact.proof, exact(fact.polynomial))
+    return own.terms if own and not own.multiples and own.multiplier == Product() else None
+
+
+def _squares(squares: Any) -> Sequence[Product] | None:
+    if squares is None:
+        return [Product()]
+    if squares.dominant or len(squares.basis) > _MOST_TERMS:
+        return None
+    return [factored(root, 2) for root in _roots(squares) if root]
+
+
+def _roots(squares: Any) -> Iterator[Polynomial]:
+    for column in range(max(map(len, squares.vectors), default=0)):
+        root: Polynomial = {}
+        for element, row in zip(squares.basis, squares.vectors):
+            polynomial.accumulate(root, exact(element), mpq(row[column] if column < len(row) else 0))
+        yield root

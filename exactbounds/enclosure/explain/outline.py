@@ -1,0 +1,152 @@
+"""The shape of a proof: its first steps in words, and a count of all of them."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .identity import is_restatement
+from .notation import AT_LEAST_ZERO, BELOW_ZERO, EQUALS, Line, Math, Names, Part, counted, exact, fresh_names
+from .statement import Statement
+
+_MOST_LINES, _MOST_BRANCHES, _MOST_VALUES = 36, 6, 4
+
+
+class _Task(NamedTuple):
+    """A node of the proof, with what is said before it."""
+
+    opening: Sequence[Part]
+    node: Any
+    names: Names
+
+
+@dataclass
+class _Step:
+    parts: list[Part]
+    tasks: list[_Task]
+    children: list[_Step] = field(default_factory=list)
+
+    def lines(self, depth: int) -> Iterator[Line]:
+        yield Line([*self.parts, " ..." if len(self.children) < len(self.tasks) else "."], depth)
+        for child in self.children:  # a chain of steps needs no indentation
+            yield from child.lines(depth + (len(self.tasks) > 1))
+
+
+class Outline:
+    def __init__(self, statement: Statement) -> None:
+        self.statement, self.lemmas = statement, statement.record.proof.lemmas or []
+        self.shown: set[int] = set()  # lemmas
+
+    def lines(self) -> list[Line]:
+        """Breadth first, so that a long branch does not crowd out the others."""
+        names = self.statement.names
+        opening = ["To show ", names.briefly(self.statement.goal), AT_LEAST_ZERO, ": "]
+        root = self._step(_Task(opening, self.statement.record.proof.dual, names))
+        waiting, count = deque([root]), 1
+        while waiting:
+            step = waiting.popleft()
+            if count + len(tasks := step.tasks[:_MOST_BRANCHES]) <= _MOST_LINES:
+                step.children = [self._step(task) for task in tasks]
+                waiting += step.children
+                count += len(tasks)
+        return [*root.lines(1), *([Line([f"In all: {census}."], 1)] if (census := self._census()) else [])]
+
+    def _step(self, task: _Task) -> _Step:
+        opening, node, names = task
+        while node is not None and node.type == "identity" and is_restatement(node) and node.facts[0].type == "proved":
+            node = node.facts[0].proof
+        if node is None:
+            return _Step([*opening, "this is a known fact, or its terms are bounded one by one"], [])
+        rule: Callable[[Any, Names], _Step] = getattr(self, f"_{node.type}")
+        step = rule(node, names)
+        return _Step([*opening, *step.parts], step.tasks)
+
+    def _facts(self, facts: Sequence[Any], names: Names) -> list[_Task]:
+        """For those that are not evident."""
+        facts = [fact for fact in facts if fact.type == "instance" or fact.proof is not None]
+        return [_Task([], fact, names) for fact in facts]
+
+    def _proved(self, fact: Any, names: Names) -> _Step:
+        return self._step(_Task([names.briefly(exact(fact.polynomial)), AT_LEAST_ZERO, ": "], fact.proof, names))
+
+    def _instance(self, fact: Any, names: Names) -> _Step:
+        lemma, own = self.lemmas[fact.lemma], names
+        parts: list[Part] = [f"lemma {fact.lemma}"]
+        if fact.values is not None:
+            own = Names(fresh_names("y", len(fact.values), self.statement.names.names))
+            values = [names.briefly(exact(value)) for value in fact.values[:_MOST_VALUES]]
+            parts += [" at ", *(part for j, x in enumerate(values) for part in (", " * bool(j), own.variable(j), EQUALS, x))]
+            parts += [" and so on"] * (len(values) < len(fact.values))
+            parts += [", over a positive denominator"] * bool(fact.denominator)
+        if fact.lemma in self.shown:
+            return _Step(parts, [])
+        self.shown.add(fact.lemma)
+        given = f", given {len(lemma.hypotheses)} facts" if len(lemma.hypotheses) > 1 else ""
+        opening = [f"Lemma {fact.lemma}, ", own.briefly(exact(lemma.polynomial)), AT_LEAST_ZERO, f"{given}: "]
+        return _Step(parts, [_Task(opening, lemma.proof, own)])
+
+    def _identity(self, node: Any, names: Names) -> _Step:
+        if is_restatement(node):
+            step = self._instance(node.facts[0], names)
+            return _Step(["by ", *step.parts], step.tasks)
+        orders = [len(term.squares.basis) for term in node.terms if term.squares]
+        parts: list[Part] = [f"by an identity with {counted(len(node.terms), 'nonnegative term')}"]
+        if max(orders, default=0) > 1:
+            parts.append(f", among them sums of squares with Gram matrices of order up to {max(orders)}")
+        if node.equations:
+            parts.append(f", and multiples of {counted(len(node.equations), 'equation')}")
+        for position in dict.fromkeys(node.multiplier or ()):
+            fact = node.facts[position]
+            parts += [", after multiplying by ", names.briefly(exact(fact.polynomial)) if fact.type == "proved" else "a lemma's polynomial"]
+        rest = [_Task(["What is left: "], node.rest, names)] if node.rest else []
+        return _Step(parts, self._facts(node.facts, names) + rest)
+
+    def _split(self, node: Any, names: Names) -> _Step:
+        shown = names.briefly(exact(node.polynomial))
+        sides = (AT_LEAST_ZERO, node.nonnegative), (BELOW_ZERO, node.negative)
+        return _Step(["in two cases"], [_Task(["If ", shown, sign, ": "], proof, names) for sign, proof in sides])
+
+    def _cases(self, node: Any, names: Names) -> _Step:
+        tasks = [_Task([f"Case {number}: "], proof, names) for number, proof in enumerate(node.proofs, 1)]
+        return _Step([f"by the {counted(len(tasks), 'case')} of a disjunction"], tasks)
+
+    def _contradiction(self, node: Any, names: Names) -> _Step:
+        is_zero = node.fact.type == "proved" and not node.fact.polynomial
+        if is_zero:
+            return _Step(["there is no such point"], [_Task(["Zero would be positive: "], node.fact.proof, names)])
+        return _Step(["there is no such point, or else a negative number would not be"], self._facts([node.fact], names))
+
+    def _subdivision(self, node: Any, names: Names) -> _Step:
+        words = f"by Bernstein coefficients on {counted(_cells(node), 'cell')} of a box in {counted(len(node.box), 'variable')}"
+        return _Step([words], self._facts(node.constraints, names))
+
+    def _ends(self, node: Any, names: Names) -> _Step:
+        variable, ends = names.variable(node.side[0]), zip(node.side[1:], (node.low, node.high))
+        tasks = [_Task(["At ", variable, EQUALS, Math.number(end), ": "], proof, names) for end, proof in ends]
+        return _Step(["it is concave in ", variable, ", so it is least at an end"], tasks)
+
+    def _rounding(self, node: Any, names: Names) -> _Step:
+        parts = ["it is least at a corner, where its values differ by multiples of ", Math.number(node.unit)]
+        return _Step(parts, [_Task(["A bound that rounds up to 0: "], node.proof, names)])
+
+    def _census(self) -> str:
+        counts: Counter[str] = Counter()
+        pending = [self.statement.record.proof.dual, *(lemma.proof for lemma in self.lemmas)]
+        while pending:
+            item = pending.pop()
+            if isinstance(item, list):
+                pending += item
+            elif hasattr(item, "type"):
+                counts[item.type] += 1
+                counts["cell"] += _cells(item) if item.type == "subdivision" else 0
+                pending += [value for name, value in vars(item).items() if name not in ("steps", "terms")]
+        counts["lemma"], counts["case distinction"] = len(self.lemmas), counts["split"] + counts["cases"] + counts["ends"]
+        nouns = [noun for noun in ("lemma", "identity", "case distinction", "subdivision", "cell") if counts[noun]]
+        return ", ".join(counted(counts[noun], noun) for noun in nouns) if len(nouns) > 1 else ""
+
+
+def _cells(subdivision: Any) -> int:
+    """A binary tree has one more leaf than it has forks."""
+    return (len(subdivision.steps) + 1) // 2
