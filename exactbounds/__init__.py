@@ -16,6 +16,7 @@ __all__ = [
     "Domain",
     "Enclosure",
     "ExactBoundsError",
+    "Explanation",
     "GridBound",
     "HandelmanBound",
     "InexactFloatWarning",
@@ -72,6 +73,7 @@ _NAMES_BY_MODULE = {
     "domains": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
     "domains.task": ["Point"],
     "enclosure.api": ["maximize", "minimize", "prove"],
+    "enclosure.explain.explanation": ["Explanation"],
     "enclosure.results": ["Enclosure", "IrrationalPoint", "Verdict"],
     "enclosure.statistics": ["Statistics"],
     "formats": ["Problem", "Satisfiability", "read_problem"],
@@ -99,6 +101,7 @@ if TYPE_CHECKING:
     from .domains import Ball, Box, Domain, Reals, Simplex, Sphere
     from .domains.task import Point
     from .enclosure.api import maximize, minimize, prove
+    from .enclosure.explain.explanation import Explanation
     from .enclosure.results import Enclosure, IrrationalPoint, Verdict
     from .enclosure.statistics import Statistics
     from .formats import Problem, Satisfiability, read_problem

@@ -62,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     _hypothesis_argument(sub, "--given", "a hypothesis")
     _domain_arguments(sub)
     _enclosure_arguments(sub, tolerance=False)
+    sub.add_argument("--explain", action="store_true", help="also print the proof: a short identity, or an outline")
     sub = command("solve", enclose.solve, "enclose the optimum of a problem file, or decide an SMT-LIB script")
     sub.add_argument(
         "file", metavar="FILE", help="PIP, LP, POEMA, SMT-LIB, BoxQP or a max-cut edge list; - is standard input"

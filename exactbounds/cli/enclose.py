@@ -142,7 +142,12 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
     elif not verdict.vacuous:
         lines += [("enclosure", f"of the {found.sense}imum of left - right"), *_end_lines(found)]
     record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous")}
+    if options.explain:
+        explanation = verdict.explain()
+        record["explanation"] = {"text": explanation.text, "latex": explanation.latex}
     output.report(options, record | {"enclosure": _record(found)[0]}, lines)
+    if options.explain and not options.json:
+        print(f"\n{explanation}")
     return {"proved": output.DONE, "refuted": output.REFUTED, "undecided": output.UNDECIDED}[verdict.status]
 
 

@@ -7,8 +7,9 @@ import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..core.deadline import Deadline
 from ..core.display import abridged, latex_decimal, latex_literal, latex_number, tuple_latex, tuple_text
 from ..core.errors import ExactBoundsError, InputError
 from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
@@ -18,6 +19,9 @@ from ..domains.feasible import set_of
 from ..domains.task import Point
 from ..pickling import plainly_pickled
 from .statistics import Statistics
+
+if TYPE_CHECKING:
+    from .explain.explanation import Explanation
 
 _SETTING_WIDTH = 120  # characters of the domain, and of the hypotheses, in a repr: about a line each
 
@@ -226,6 +230,15 @@ class Verdict:
         if self.status != "undecided" and certificate["version"] > 1:
             certificate["claim"] |= {"status": "vacuous" if self.vacuous else self.status, "relation": self.relation}
         return certificate
+
+    def explain(self, time_limit: Any = 5) -> Explanation:
+        """The proof for a person: an identity if there is a short one, and otherwise an outline of the certificate.
+
+        :param time_limit: Seconds to look for a shorter identity than the certificate has.
+        """
+        from .explain.explanation import explain
+
+        return explain(self, Deadline.after(time_limit))
 
     def __bool__(self) -> bool:
         if self.status == "undecided":

@@ -59,7 +59,9 @@ def explain(verdict: Verdict, deadline: Deadline) -> Explanation:
     if verdict.status == "undecided" and found.lower is None and found.upper is None:
         return Explanation([Line([f"Undecided ({found.status}). Nothing was proved."])])
     statement = Statement(verdict.certificate())
-    heading = {"proved": "Proved:", "refuted": "Refuted:"}.get(verdict.status, f"Undecided ({found.status}). Proved is:")
+    heading = {"proved": "Proved:", "refuted": "Refuted:"}.get(
+        verdict.status, f"Undecided ({found.status}). Proved is:"
+    )
     lines = [Line([heading]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
@@ -114,7 +116,9 @@ def _identity_lines(statement: Statement, identity: ShortIdentity, strict: bool)
     yield from statement.legend(used | identity.variables())
     words: list[Part] = ["On the right, no term is negative" + ", and one is positive" * strict + "."]
     if identity.multiplier.powers:
-        words.append(" The multiplier is positive" + (", but for points that are checked apart." if identity.may_vanish else "."))
+        words.append(
+            " The multiplier is positive" + (", but for points that are checked apart." if identity.may_vanish else ".")
+        )
     yield Line(words, 1)
 
 

@@ -86,7 +86,10 @@ def _as_one_quotient(statement: Statement, deadline: Deadline) -> tuple[Polynomi
         if top * max(map(polynomial.degree, parts)) > _MOST_DEGREE or not all(map(_is_small, parts)):
             raise TooLargeError("a quotient is too large to clear")
         numerator, denominator = (
-            sum((ring.element(c) * above**e * below ** (top - e) for e, c in polynomial.by_power(f, index).items()), 0 * above)
+            sum(
+                (ring.element(c) * above**e * below ** (top - e) for e, c in polynomial.by_power(f, index).items()),
+                0 * above,
+            )
             for f in pair
         )
         common = numerator.gcd(denominator)

@@ -101,6 +101,11 @@ class Names:
         return Math(check.name_words(self.names[index]), latex_name(self.names[index]))
 
     def polynomial(self, f: Polynomial) -> Math:
+        """A positive constant stands first if all other terms are negative, as in 1 - x."""
+        rest = polynomial.without_constant(f)
+        if rest and f.get((), 0) > 0 and max(rest.values()) < 0:
+            first, others = self.polynomial(polynomial.constant(f[()])), self.polynomial(rest)
+            return Math(f"{first.text} - {others.text[1:]}", first.latex + others.latex)
         return Math(polynomial_text(f, self._quoted), polynomial_latex(f, self.names))
 
     def briefly(self, f: Polynomial) -> Math:

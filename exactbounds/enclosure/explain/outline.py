@@ -77,7 +77,10 @@ class Outline:
         if fact.values is not None:
             own = Names(fresh_names("y", len(fact.values), self.statement.names.names))
             values = [names.briefly(exact(value)) for value in fact.values[:_MOST_VALUES]]
-            parts += [" at ", *(part for j, x in enumerate(values) for part in (", " * bool(j), own.variable(j), EQUALS, x))]
+            parts += [
+                " at ",
+                *(part for j, x in enumerate(values) for part in (", " * bool(j), own.variable(j), EQUALS, x)),
+            ]
             parts += [" and so on"] * (len(values) < len(fact.values))
             parts += [", over a positive denominator"] * bool(fact.denominator)
         if fact.lemma in self.shown:
@@ -99,7 +102,10 @@ class Outline:
             parts.append(f", and multiples of {counted(len(node.equations), 'equation')}")
         for position in dict.fromkeys(node.multiplier or ()):
             fact = node.facts[position]
-            parts += [", after multiplying by ", names.briefly(exact(fact.polynomial)) if fact.type == "proved" else "a lemma's polynomial"]
+            parts += [
+                ", after multiplying by ",
+                names.briefly(exact(fact.polynomial)) if fact.type == "proved" else "a lemma's polynomial",
+            ]
         rest = [_Task(["What is left: "], node.rest, names)] if node.rest else []
         return _Step(parts, self._facts(node.facts, names) + rest)
 
@@ -116,10 +122,13 @@ class Outline:
         is_zero = node.fact.type == "proved" and not node.fact.polynomial
         if is_zero:
             return _Step(["there is no such point"], [_Task(["Zero would be positive: "], node.fact.proof, names)])
-        return _Step(["there is no such point, or else a negative number would not be"], self._facts([node.fact], names))
+        return _Step(
+            ["there is no such point, or else a negative number would not be"], self._facts([node.fact], names)
+        )
 
     def _subdivision(self, node: Any, names: Names) -> _Step:
-        words = f"by Bernstein coefficients on {counted(_cells(node), 'cell')} of a box in {counted(len(node.box), 'variable')}"
+        cells, variables = counted(_cells(node), "cell"), counted(len(node.box), "variable")
+        words = f"by Bernstein coefficients on {cells} of a box in {variables}"
         return _Step([words], self._facts(node.constraints, names))
 
     def _ends(self, node: Any, names: Names) -> _Step:
@@ -142,7 +151,10 @@ class Outline:
                 counts[item.type] += 1
                 counts["cell"] += _cells(item) if item.type == "subdivision" else 0
                 pending += [value for name, value in vars(item).items() if name not in ("steps", "terms")]
-        counts["lemma"], counts["case distinction"] = len(self.lemmas), counts["split"] + counts["cases"] + counts["ends"]
+        counts["lemma"], counts["case distinction"] = (
+            len(self.lemmas),
+            counts["split"] + counts["cases"] + counts["ends"],
+        )
         nouns = [noun for noun in ("lemma", "identity", "case distinction", "subdivision", "cell") if counts[noun]]
         return ", ".join(counted(counts[noun], noun) for noun in nouns) if len(nouns) > 1 else ""
 

@@ -22,7 +22,9 @@ from ....points.constrained import with_equations_joined
 
 _HARMLESS_SPREAD = 2**10  # scaling spoils short identities, so it is left out where powers stay within this of 1
 _MOST_REACH = mpq(256)  # a point further out is probably on its way to infinity
+_UNBALANCED_BITS = 16  # between the largest and the smallest coefficient
 _MOST_MIXED_VARIABLES = 12  # a linear change of more variables would cost their sparsity
+_FARTHEST_FACE = 64  # coordinates that start further out would be ill conditioned
 _IMPLIED = 1e-12  # the distance of a linear fact from the cone of the others. A fact that is dropped does no harm
 
 
@@ -104,7 +106,7 @@ def cones_of(f: Polynomial, feasible: FeasibleSet) -> list[Cone]:
         cones.append(_cone(f, homogeneous, weights, None))
         if all(constraint in homogeneous for constraint in constraints if constraint.relation != "!="):
             return cones
-    return [*cones, _cone(f, constraints, weights, feasible.box)]
+    return [*cones, _cone(f, constraints, weights, _balanced_box(f, feasible.box))]
 
 
 def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
@@ -112,6 +114,23 @@ def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
     constraints, reach = _constraints(f, feasible), min(max(reach, ONE), _MOST_REACH)
     box = [(-reach, reach) if None in ends else ends for ends in feasible.box]
     return _cone(f, constraints, _weights(constraints, feasible), box, spread=1)
+
+
+def _balanced_box(f: Polynomial, box: Sequence[Ends]) -> list[Ends]:
+    """For each unbounded side, one of the size at which the terms of f are most alike, if that is far from 1."""
+    free = [index for index in polynomial.degrees(f) if None in box[index]]
+    logs = np.array(
+        [value.numerator.bit_length() - value.denominator.bit_length() for value in f.values()], dtype=float
+    )
+    if not free or np.ptp(logs) < _UNBALANCED_BITS:
+        return list(box)
+    exponents = np.array([[dict(monomial).get(index, 0) for index in free] for monomial in f], dtype=float)
+    exponents -= exponents.mean(axis=0)
+    bits = np.linalg.lstsq(exponents, logs.mean() - logs, rcond=None)[0]
+    if np.ptp(logs + exponents @ bits) > np.ptp(logs) / 2:
+        return list(box)
+    sizes = {index: mpq(2) ** round(own) for index, own in zip(free, bits.tolist())}
+    return [(-sizes[index], sizes[index]) if index in sizes else ends for index, ends in enumerate(box)]
 
 
 def _constraints(f: Polynomial, feasible: FeasibleSet) -> list[Constraint]:
@@ -207,7 +226,8 @@ def _on_orthant(cone: Cone) -> Cone:
         return cone
     implied = _implied(rows)
     matrix = [row for position, row in rows.items() if position not in implied]
-    is_simplicial = len(reduced_rows(matrix)) == len(matrix)
+    is_near = all(abs(entry) <= _FARTHEST_FACE for row in matrix for entry in row)
+    is_simplicial = is_near and len(reduced_rows(matrix)) == len(matrix)
     facts = [
         fact._replace(is_implied=True) if position in implied and (is_simplicial or fact.form != cone.one) else fact
         for position, fact in enumerate(cone.facts)

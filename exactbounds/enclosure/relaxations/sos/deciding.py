@@ -5,15 +5,17 @@ from __future__ import annotations
 import heapq
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
+from itertools import count
 
 from gmpy2 import mpq
 
-from ....certificates.proof import Proved
+from ....certificates.proof import Identity, Proved, Term
+from ....core import polynomial
 from ....core.errors import TooLargeError
+from ....core.intervals import interval_bound
 from ....core.polynomial import Polynomial
-from ....core.rationals import ZERO, Rational, bit_size
+from ....core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
 from ....domains.feasible import Constraint
 from ....points.witness import Witness
 from ...search import Search
@@ -27,32 +29,56 @@ from .shortening import is_worth_shortening, shortened
 
 _SIMPLE_BITS = 24
 _BARELY_POSITIVE = 2**20  # a least value this many times smaller than the coefficients is tried as a level of its own
+_NEGLIGIBLE = 2**64  # floats see nothing of a part of a coefficient that is this many times smaller than the largest
+_HEAD_START = 8  # a goal without such a part goes on to programs this much larger before the objective itself does
 
 
 def decide(search: Search) -> Generator[float | DualBound, None, None]:
     problem = search.problem
-    goal = problem.objective if problem.degree else {}  # a false claim on a constant holds just if there is no point
-    provers = [_Prover(search, cone, ZERO) for cone in cones_of(goal, problem.feasible)]
-    waiting: list[tuple[int, int, _Prover, Ansatz]] = []
-    levels = {ZERO}
+    waiting: list[tuple[float, int, _Prover, Ansatz]] = []
+    goals: list[Polynomial] = []
+    numbers = count()
 
     def push(prover: _Prover) -> None:
         if prover.is_hopeful() and (ansatz := next(prover.ladder, None)):
-            heapq.heappush(waiting, (ansatz.entries, provers.index(prover), prover, ansatz))
+            size = ansatz.entries / (1 if prover.is_whole else _HEAD_START)
+            heapq.heappush(waiting, (size, next(numbers), prover, ansatz))
 
-    for prover in provers:
-        push(prover)
-    while waiting:
+    while True:
+        for goal, level in _goals(search):
+            if goal not in goals:
+                goals.append(goal)
+                for cone in cones_of(goal, problem.feasible):
+                    push(_Prover(search, goal, level, cone))
+        if not waiting:
+            return
         *_, prover, ansatz = heapq.heappop(waiting)
         with suppress(TooLargeError):
             if bound := (yield from prover.bound(ansatz)):
                 yield bound
         push(prover)
-        best = _simple_best_point(search)
-        if best and best.value not in levels and 0 < best.value * _BARELY_POSITIVE < unit_of(problem.objective):
-            levels.add(best.value)
-            provers.append(_Prover(search, cones_of(problem.above(best.value), problem.feasible)[0], best.value))
-            push(provers[-1])
+
+
+def _goals(search: Search) -> Iterator[tuple[Polynomial, Rational]]:
+    """Polynomials, each with a level by which the objective evidently exceeds it.
+
+    A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
+    """
+    problem, f = search.problem, search.problem.objective
+    if not problem.degree:  # a false claim on a constant holds just if there is no point
+        yield {}, ZERO
+        return
+    yield f, ZERO
+    unit = unit_of(f)
+    if max(map(bit_size, f.values())) > _SIMPLE_BITS:
+        scale = max(map(abs, f.values()))
+        for own in (ONE, scale):  # the claim may have been multiplied through
+            simple = {m: own * near for m, c in f.items() if (near := simplest_near(c / own, unit / own / _NEGLIGIBLE))}
+            if polynomial.degree(simple) and all(bit_size(c / own) <= _SIMPLE_BITS for c in simple.values()):
+                level = interval_bound(polynomial.add(f, simple, -ONE), problem.feasible.box)
+                yield from [(simple, level)] if level is not None and level >= 0 else []
+    if (best := _simple_best_point(search)) and 0 < best.value * _BARELY_POSITIVE < unit:
+        yield problem.above(best.value), best.value
 
 
 def _simple_best_point(search: Search) -> Witness | None:
@@ -62,11 +88,12 @@ def _simple_best_point(search: Search) -> Witness | None:
 
 
 class _Prover:
-    """Looks for an identity that shows objective >= level on one cone."""
+    """Looks for an identity on one cone that shows goal >= 0, and so objective >= level."""
 
-    def __init__(self, search: Search, cone: Cone, level: Rational) -> None:
-        context, self.search, self.level = search.context, search, level
-        strict = not cone.goal or (search.aim.strict and not level)
+    def __init__(self, search: Search, goal: Polynomial, level: Rational, cone: Cone) -> None:
+        context, self.search, self.goal, self.level = search.context, search, goal, level
+        self.is_whole = goal == search.problem.objective
+        strict = not goal or (search.aim.strict and not level)
         self.structure = Structure(cone, context.settings, context.deadline, strict)
         self.ladder: Iterator[Ansatz] = self.structure.ladder()
         self.attempt = Attempt(search, self.structure)
@@ -97,11 +124,12 @@ class _Prover:
             return None
         if not identity.cone.goal:
             return DualBound.infeasible(identity.contradiction())
-        if not identity.has_multiplier:
-            return DualBound(self.level, identity.plain_proof(), self.structure.strict)
-        proof = identity.proof(partial(_side_proof, self.search))
-        problem = Subproblem(self.search.problem.above(self.level), self.search.problem.feasible)
-        return proof and replace(DualBound.of_sign(problem, lambda: proof, self.structure.strict), value=self.level)
+        proof = identity.proof(partial(_side_proof, self.search)) if identity.has_multiplier else identity.plain_proof()
+        if proof is None:
+            return None
+        if identity.has_multiplier or not self.is_whole:  # that proof serves for no other goal
+            proof = Identity([Proved(self.goal, proof)], [Term(facts=[0])])
+        return DualBound(self.level, proof, self.structure.strict)
 
 
 def _side_proof(search: Search, f: Polynomial, constraints: Sequence[Constraint], strict: bool) -> Proved | None:

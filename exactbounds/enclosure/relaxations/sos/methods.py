@@ -47,7 +47,7 @@ class SumOfSquares(_BySquares):
     """Decides whether the objective is nonnegative, or positive."""
 
     name = "sums of squares"
-    share = 2.0
+    share = 3.0  # where a claim touches zero, little else can end the search
 
     def applies(self) -> bool:
         is_trivial = not self.problem.degree and not self.feasible.constraints

@@ -1,0 +1,89 @@
+"""Explanations: each identity is expanded again by SymPy, and its text is read back by the parser."""
+
+import json
+import pickle
+
+import pytest
+import sympy
+
+import exactbounds as eb
+from exactbounds.cli import main
+
+POSITIVE = ["a > 0", "b > 0", "c > 0"]
+SHORT = [
+    ("x^2 + y^2 >= 2*x*y", {"domain": eb.Reals(["x", "y"])}),
+    ("x^4*y^2 + x^2*y^4 + 1 >= 3*x^2*y^2", {"domain": eb.Reals(["x", "y"])}),
+    ("x*y*(1 - x - y) <= 1/27", {"domain": eb.Simplex(["x", "y"])}),
+    ("a*(a-b)*(a-c) + b*(b-a)*(b-c) + c*(c-a)*(c-b) >= 0", {"given": ["a >= 0", "b >= 0", "c >= 0"]}),
+    ("a/(b+c) + b/(c+a) + c/(a+b) >= 3/2", {"given": POSITIVE}),
+    ("a^2 + b^2 + c^2 >= 3", {"given": ["a*b + b*c + c*a = 3"]}),
+    ("2*sqrt(a*b) <= a + b", {"given": POSITIVE[:2]}),
+    ("x^2 - 2*x + 2 > 0", {"domain": eb.Reals(["x"])}),
+    ("1/x <= -2 - x", {"given": ["x < 0"]}),
+]
+
+
+@pytest.mark.parametrize(("claim", "setting"), SHORT)
+def test_a_short_identity_is_true_and_is_about_the_claim(claim, setting):
+    explanation = eb.prove(claim, **setting).explain(time_limit=60)
+    left, right = explanation.identity.args
+    assert sympy.simplify(left.doit() - right.doit()) == 0
+    difference = sympy.sympify(claim).gts - sympy.sympify(claim).lts
+    assert sympy.denom(sympy.cancel(left.doit() / difference)).is_number  # the multiplier is a polynomial
+    assert len(explanation.text) < 800 and max(abs(n.p) for n in right.atoms(sympy.Rational)) < 100
+    printed = [line.split("(a multiple")[0] for line in explanation.text.splitlines() if line.startswith("    ")]
+    roots = {"v1": sympy.sqrt(sympy.Symbol("a") * sympy.Symbol("b"))}
+    assert sympy.expand(sympy.sympify("".join(printed).replace("=", ""), roots) - right.doit()) == 0
+
+
+def test_the_classic_identity():
+    verdict = eb.prove("x^2 + y^2 + z^2 >= x*y + y*z + x*z", eb.Reals(["x", "y", "z"]))
+    x, y, z = sympy.symbols("x y z")
+    assert set(verdict.explain().identity.rhs.args) == {(x - y) ** 2, (x - z) ** 2, (y - z) ** 2}
+
+
+def test_users_symbols_come_back():
+    p, q = sympy.symbols("p q", real=True)
+    assert eb.prove(p**2 + q**2 >= 2 * p * q, eb.Reals([p, q])).explain().identity.free_symbols == {p, q}
+
+
+def test_a_saved_verdict_explains_itself():
+    verdict = eb.prove("x^3 + y^3 + 1 >= 3*x*y", eb.Box({"x": (0, 2), "y": (0, 2)}))
+    assert pickle.loads(pickle.dumps(verdict)).explain(60).text == verdict.explain(60).text
+
+
+@pytest.mark.parametrize(
+    ("claim", "setting", "phrase"),
+    [
+        ("x^30 - x^7*y^9 + y^26 - x*y/3 > -1", {"domain": eb.Box({"x": (-1, 1), "y": (-1, 1)})}, "Bernstein"),
+        ("max(x, y) - min(x, y) >= abs(x - y)", {"domain": eb.Reals(["x", "y"])}, "with v1 = max(x, y)"),
+        ("x >= 5", {"given": ["x^2 + y^2 <= 1", "x + y >= 2"]}, "vacuously"),
+    ],
+)
+def test_other_proofs_are_outlined(claim, setting, phrase):
+    explanation = eb.prove(claim, **setting).explain(time_limit=0)
+    assert explanation.identity is None
+    assert "Outline" in explanation.text and phrase in explanation.text
+    assert len(explanation.text.splitlines()) < 50
+
+
+def test_refuted_and_undecided_claims():
+    verdict = eb.prove("x^2 - 6*x + 8 >= 0", eb.Reals(["x"]))
+    assert f"x = {verdict.counterexample.x[0]}" in verdict.explain().text
+    assert "x^2 - 2" in eb.prove("x^4 - 4*x^2 + 4 > 0", eb.Box({"x": (0, 2)})).explain().text
+    assert eb.prove("x^4 + y^4 + 2 >= 4*x*y", eb.Reals(["x", "y"]), time_limit=0).explain().text.startswith("Undecided")
+
+
+def test_names_stay_text():
+    odd = sympy.Symbol("\\input{a}$<b>")
+    explanation = eb.prove(odd**2 + 1 >= 2 * odd, eb.Reals([odd])).explain()
+    assert "\\input" not in explanation.latex and "<b>" not in explanation.latex
+    assert "$" not in explanation.latex.replace("\\$", "")
+    assert explanation.identity.free_symbols == {odd}
+
+
+def test_the_command_explains(capsys):
+    assert main(["prove", "x^2 + y^2 >= 2*x*y", "--reals", "--explain"]) == 0
+    assert "= (x - y)^2" in capsys.readouterr().out
+    assert main(["prove", "x^2 + y^2 >= 2*x*y", "--reals", "--explain", "--json"]) == 0
+    assert r"\left(x - y\right)^{2}" in json.loads(capsys.readouterr().out)["explanation"]["latex"]
