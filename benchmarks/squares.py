@@ -79,8 +79,11 @@ def within(limit, function, *arguments):
     return ours.recv() if ours.poll() else None
 
 
-def planted_program(variables, degree):
-    """Maximise t such that a polynomial minus t is a sum of squares. It is built to have the optimum 0."""
+def planted_program(variables, degree, squares=1_000):
+    """Maximise t such that a polynomial minus t is a sum of squares. It is built to have the optimum 0.
+
+    With few squares the program is degenerate, as those of sharp inequalities are.
+    """
     random = np.random.default_rng(0)
     choices = combinations_with_replacement(range(variables + 1), degree)
     monomials = [tuple((j, own.count(j)) for j in sorted(set(own)) if j) for own in choices]
@@ -88,7 +91,7 @@ def planted_program(variables, degree):
     part = MomentMap(products.index, scipy.sparse.identity(len(products.monomials), format="csr"), None)
     operator = MomentOperator(Layout([len(monomials)]), [part], NEVER)
     values = np.array([np.prod([point[j] ** e for j, e in monomial]) for monomial in monomials])
-    root = random.standard_normal((len(values), 2 * len(values))) / np.sqrt(2 * len(values))
+    root = random.standard_normal((len(values), squares)) / np.sqrt(squares)
     root -= np.outer(values, values @ root) / (values @ values)
     return interior.Sdp(operator, np.eye(1, operator.rows)[0], operator.apply((root @ root.T).ravel()))
 
@@ -129,12 +132,12 @@ def compare_solvers(limit):
     rivals = {"exactbounds": by_interior, "Clarabel": by_clarabel, "SCS": by_scs, "QICS": by_qics}
     for solver in rivals.values():
         solver(planted_program(2, 6))  # QICS compiles itself
-    print(f"   Order, Equations, {', '.join(rivals)}")
-    for variables, degree in ((4, 4), (2, 13), (3, 8)):
-        sdp = planted_program(variables, degree)
+    print(f"   Order, Equations, Squares, {', '.join(rivals)}")
+    for variables, degree, squares in ((2, 13, 1_000), (3, 8, 1_000), (2, 13, 2), (3, 8, 2)):
+        sdp = planted_program(variables, degree, squares)
         results = [within(limit, solver, sdp) for solver in rivals.values()]
         cells = [f"{own[1]:.2g} s; {abs(own[0]):.0e}" if own else f"over {limit:g} s" for own in results]
-        print(f"   {sdp.operator.layout.orders[0]}, {sdp.operator.rows}, {', '.join(cells)}", flush=True)
+        print(f"   {sdp.operator.layout.orders[0]}, {sdp.operator.rows}, {squares}, {', '.join(cells)}", flush=True)
 
 
 def enclosed(f, domain):

@@ -23,7 +23,6 @@ from .relaxations.barycentric import Barycentric
 from .relaxations.bernstein import Bernstein
 from .relaxations.convex import ConvexQuadratic
 from .relaxations.elimination import Elimination
-from .relaxations.factors import ConstraintMultiple
 from .relaxations.lagrangian import Lagrangian
 from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
 from .relaxations.linear import LinearProgram
@@ -61,7 +60,6 @@ SCHEDULE = Schedule(
         Lagrangian,
         OverlappingParts,
         RootIsolation,
-        ConstraintMultiple,
         ByCases,
         WithoutDisjunctions,
         Confining,

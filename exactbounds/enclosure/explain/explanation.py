@@ -97,7 +97,9 @@ def _shortest(statement: Statement, strict: bool, deadline: Deadline) -> ShortId
     candidates = [own] if own and own.is_short(names) else []
     if not candidates or candidates[0].length(names) > _SHORT_ENOUGH:
         candidates += filter(None, [short_identity(statement, strict, deadline)])
-    return min((c.with_whole_weights() for c in candidates), key=lambda c: c.length(names), default=None)
+    return min(
+        (c.with_whole_weights().in_order(names) for c in candidates), key=lambda c: c.length(names), default=None
+    )
 
 
 def _identity_lines(statement: Statement, identity: ShortIdentity, strict: bool) -> Iterator[Line]:

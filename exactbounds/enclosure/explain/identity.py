@@ -44,6 +44,12 @@ class ShortIdentity:
         parts = (self.multiplier, *self.terms, *self.multiples)
         return {index for part in parts for base, _ in part.powers for index in polynomial.degrees(base)}
 
+    def in_order(self, names: Names) -> ShortIdentity:
+        """The shortest terms first, so that the order does not depend on how they were found."""
+        texts = [names.product(term._replace(weight=ONE)).text for term in self.terms]
+        order = sorted(range(len(texts)), key=lambda place: (len(texts[place]), texts[place]))
+        return replace(self, terms=[self.terms[place] for place in order])
+
     def with_whole_weights(self) -> ShortIdentity:
         """Both sides scaled, unless that lengthens the numbers."""
         parts = (self.multiplier, *self.terms, *self.multiples)
