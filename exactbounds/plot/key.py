@@ -35,7 +35,7 @@ def add_legend(ax: Any) -> None:
     for legend in [*figure.legends, *(panel.get_legend() for panel in drawn)]:
         if legend is not None and legend.get_gid() == _LEGEND:
             legend.remove()
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in drawn:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles))
