@@ -272,6 +272,11 @@ def test_an_epigraph_variable_is_eliminated_only_where_it_is_pressed():
     assert verified(eb.minimize("t", eb.Reals("x t"), subject_to=["t >= x^2 - 1", "t >= x^2 + 1"], tol=0)).lower == 1
 
 
+def test_only_conditions_that_can_fail_are_shown():
+    assert eb.prove("sqrt(2)*x/(2 + x) >= 0", given="x >= 0").conditions == ("2 + x != 0",)
+    assert eb.prove("sqrt(-2)*x >= 0", given="x >= 0").conditions == ("-2 >= 0",)
+
+
 def test_infinite_sides():
     box = eb.Box({"x": (0, "inf"), "y": (-sympy.oo, 1.5)})
     assert box == eb.Box(box.bounds) and box.contains((10**30, -7)) and not box.contains((-1, 0))

@@ -59,7 +59,8 @@ class Lifting:
             self.forms.append(polynomial.variable(self.dimension))
             self.dimension += 1
             self.definitions.append(_definition(kind, self.forms[-1], list(map(self.on_set, arguments))))
-            if kind in ("/", "sqrt"):
+            is_always_defined = not polynomial.degree(arguments[-1]) and arguments[-1].get((), ZERO) > 0
+            if kind in ("/", "sqrt") and not is_always_defined:
                 self.conditions.append(Comparison(children(tree)[-1], "!=" if kind == "/" else ">=", Number(ZERO)))
         return self._functions[key]
 
