@@ -147,8 +147,10 @@ def certified(case, gap, time_limit):
 
 
 def outcome_text(gap, seconds):
-    is_closed = gap <= float(TIGHT)
-    return seconds_text(seconds) if is_closed else f"gap {100 * float(gap):.3g}% after {seconds_text(seconds)}"
+    if gap <= float(TIGHT):
+        return seconds_text(seconds)
+    gap_text = f"{100 * float(gap):.3g}%" if gap < 10 else "over 1000%"
+    return f"gap {gap_text} after {seconds_text(seconds)}"
 
 
 def main():

@@ -16,7 +16,7 @@ from ...core.rationals import ONE, Rational, simplest_between
 from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
 from ..subproblem import Aim, Subproblem
-from .quadratic.program import is_left_to_semidefinite
+from .quadratic.program import concave_variables, is_left_to_semidefinite
 
 _PRESOLVE_PASSES = 20  # over the terms, before a decision gets to work
 _LOADING_SECONDS = 0.02  # easy problems end before this, and never load what a decision needs
@@ -34,8 +34,10 @@ class AtLevel(Method):
         """The level to decide next, if any."""
 
     def applies(self) -> bool:
-        has_tolerance = self.search.aim.gap or self.search.aim.relative_gap
-        if has_tolerance and is_left_to_semidefinite(self.problem, self.settings):
+        aim, problem = self.search.aim, self.problem
+        if is_left_to_semidefinite(problem, self.settings) and (
+            aim.gap or aim.relative_gap or len(concave_variables(problem)) == self.feasible.dimension
+        ):  # a level would help only to meet a minimum off the corners exactly
             return False
         return not self.search.aim.is_decision and self.problem.degree > 0 and not self.feasible.open_disjunctions
 
