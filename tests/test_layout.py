@@ -56,7 +56,9 @@ def test_public_names_are_documented(name, pytestconfig):
     assert sorted(names_in_reference(pytestconfig.rootpath / "docs", name)) == sorted(module.__all__)
     visible = {key for key in dir(module) if not key.startswith("_") and type(getattr(module, key)) is not type(module)}
     assert visible == set(module.__all__)
-    assert all(getattr(module, key).__doc__ for key in module.__all__)
+    for key in module.__all__:
+        documented = getattr(module, key)
+        assert not callable(documented) or ">>>" in (documented.__doc__ or ""), f"{key} has no example"
 
 
 @pytest.mark.parametrize("path", ["CITATION.cff", "docs/install.rst", "docs/references.rst", "docs/tutorial.rst"])

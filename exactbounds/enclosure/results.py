@@ -234,7 +234,7 @@ class Verdict:
     def explain(self, time_limit: Any = 5) -> Explanation:
         """The proof for a person: an identity if there is a short one, and otherwise an outline of the certificate.
 
-        :param time_limit: Seconds to look for a shorter identity than the certificate has.
+        :param number time_limit: Seconds to look for a shorter identity than the certificate has.
         """
         from .explain.explanation import explain
 

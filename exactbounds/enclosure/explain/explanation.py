@@ -24,7 +24,18 @@ _LONGEST_GOAL = 100  # characters of a difference that is written out
 
 
 class Explanation:
-    """A verdict's proof for a person. ``str`` gives it as text, and a notebook shows it as mathematics."""
+    """A verdict's proof for a person. ``str`` gives it as text, and a notebook shows it as mathematics.
+
+    >>> import exactbounds as eb
+    >>> print(eb.prove("x^2 + 1 >= 2x", eb.Reals(["x"])).explain())
+    Proved:
+      x^2 + 1 >= 2*x
+      for all (x) in R^1
+    Proof:
+      x^2 - 2*x + 1
+        = (x - 1)^2
+      On the right, no term is negative.
+    """
 
     def __init__(self, lines: Sequence[Line], identity: Callable[[], Any] | None = None) -> None:
         self._lines, self._identity = lines, identity
