@@ -18,13 +18,14 @@ from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
 from ..domains.box import Box, Reals
 from ..domains.domain import Domain, read_list
-from ..domains.feasible import FeasibleSet
+from ..domains.feasible import FeasibleSet, set_of
 from ..domains.simplex import Simplex
 from ..domains.task import declared_names, require_short_values
 from ..parsing.expression import Expression
 from ..parsing.formula import Comparison, Formula, WrittenFormula, read_formula
 from ..parsing.tree import Name, Number, Product, Sum, Tree, is_polynomial, negated
 from ..parsing.variables import Written, joint_symbols, resolve_names
+from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .lifting import Lifting
 from .relaxations.written_squares import written_squares
 from .subproblem import Square, Subproblem
@@ -130,10 +131,20 @@ def pose(
     hypotheses: Sequence[WrittenFormula],
     relation: str | None = None,
 ) -> Question:
-    """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube."""
+    """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube.
+
+    The signs that SymPy symbols assume join the hypotheses, unless a bounded domain alone says where the variables are.
+    """
     parts: list[Written] = [objective, *hypotheses]
     variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, objective.arguments)
     domain = domain or (Reals(variables) if hypotheses else Box.unit(variables))
     formulas = tuple(hypothesis.formula for hypothesis in hypotheses)
     symbols = {**domain._symbols, **joint_symbols(parts)}
-    return Question(sense, domain, index_of, objective.tree, formulas, relation, symbols=symbols)
+    places = {name: index for index, name in enumerate(variables) if name in symbols}
+    own_symbols = {name: symbols[name] for name in places}
+    warn_of_other_assumptions(own_symbols)
+    if hypotheses or not set_of(domain).is_bounded:
+        formulas += tuple(sign for sign in assumed_signs(own_symbols) if sign not in formulas)
+    else:
+        warn_of_signs_against(domain, own_symbols)
+    return Question(sense, domain, places | index_of, objective.tree, formulas, relation, symbols=symbols)
