@@ -10,6 +10,8 @@ from . import algebra
 from .polynomial import Polynomial
 from .rationals import Rational
 
+MOST_ISOLATED_DEGREE = 200  # isolating all roots cannot be interrupted, and past this it takes seconds
+
 
 @dataclass(frozen=True)
 class RealRoot:

@@ -18,7 +18,7 @@ from ..core.deadline import NEVER, Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between
-from ..core.roots import RealRoot, roots_of_irreducible, separated
+from ..core.roots import MOST_ISOLATED_DEGREE, RealRoot, roots_of_irreducible, separated
 from ..domains.feasible import Constraint, FeasibleSet
 from .lemmas import hypotheses_of
 from .relaxations.bernstein.coefficients import on_box
@@ -162,6 +162,8 @@ def hull_of(
 
     Bounds that are no tighter than ``ends`` are left out. A single point that is missing inside does not count.
     """
+    if any(polynomial.degree(h.polynomial) > MOST_ISOLATED_DEGREE for h in known):
+        return [], False
     hypotheses = [*known, *map(Hypothesis, FeasibleSet(((None, None),) * index + (ends,)).side_polynomials([index]))]
     line = Line([h.polynomial for h in hypotheses], index, deadline)
     in_order = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,8 @@ from typing import NamedTuple
 
 from ..certificates.deductions import product_of
 from ..certificates.proof import Contradiction, Fact, Hypothesis, Instance, Lemma, Proof
-from ..core import polynomial
+from ..core import limits, polynomial
+from ..core.composition import compose
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
@@ -163,6 +165,18 @@ class Reduction(Method):
             schedule = inner.context.schedule._replace(equation_removers=[])  # once, on the whole, is enough
             inner.context = replace(inner.context, schedule=schedule)
         return inner
+
+    def require_room(self, f: Polynomial, terms: int) -> None:
+        """Give up the method if it is out of time, or would restate f with too many terms."""
+        self.deadline.check()
+        limits.require_at_most(terms, len(f) + self.settings.most_added_terms, "the number of terms in new variables")
+
+    def in_new_variables(self, f: Polynomial, forms: Sequence[Polynomial]) -> Polynomial:
+        """f with affine forms in place of its variables, if there is room for that."""
+        separately = sum(math.prod(math.comb(len(forms[j]) + e - 1, e) for j, e in monomial) for monomial in f)
+        count = len({index for j in polynomial.degrees(f) for index in polynomial.degrees(forms[j])})
+        self.require_room(f, min(separately, math.comb(count + polynomial.degree(f), count)))
+        return compose(f, forms, self.deadline.check)
 
     def cost(self) -> float:
         return self.current.next_cost if self.current else super().cost()

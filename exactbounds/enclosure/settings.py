@@ -94,6 +94,8 @@ class Settings:
     most_block_variables: int = 400
     #: Products of terms that eliminating one variable may take. A dense equation in many variables is better kept.
     most_elimination_work: int = 50_000
+    #: Terms that new variables may add to a polynomial. Each pass over more takes seconds, and no deadline stops it.
+    most_added_terms: int = 50_000
     #: The search for an orthant among linear constraints tries each choice of them, with an exact linear solve.
     most_orthant_variables: int = 12
     most_orthant_choices: int = 300

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from ..core import linear, polynomial
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
-from ..core.roots import real_roots
+from ..core.roots import MOST_ISOLATED_DEGREE, real_roots
 from ..domains.feasible import Constraint, FeasibleSet
 from .existence import root_near
 from .witness import Witness
@@ -136,6 +136,8 @@ class Repair:
 
     def _nearest_root(self, g: Polynomial, index: int, guess: Rational) -> tuple[Rational, bool]:
         """Roughly the nearest root within the variable's bounds, and whether that is exact."""
+        if polynomial.degree(g) > MOST_ISOLATED_DEGREE:
+            return guess, False
         low, high = self.feasible.box[index]
         roots = [r for r in real_roots(g) if (low is None or low <= r.high) and (high is None or r.low <= high)]
         nearest = min(roots, key=lambda root: abs(root.low - guess), default=None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -21,6 +21,9 @@ from ..signs import Signs, factors_of
 from ..subproblem import Subproblem
 from .objective import unless_zero
 
+#: Told of a polynomial and the number of terms that it has grown to. It raises to end the work.
+Guard = Callable[[Polynomial, int], None]
+
 
 @dataclass
 class Pivot:
@@ -31,7 +34,7 @@ class Pivot:
     multiples: list[Multiple]
     lead: Proved | None = None  # by default 1
 
-    def reduce(self, f: Polynomial) -> tuple[Polynomial, int, Polynomial]:
+    def reduce(self, f: Polynomial, guard: Guard | None) -> tuple[Polynomial, int, Polynomial]:
         """r, d and c with lead^d f = r + c * (lead * x - value), where r has no x. This is Horner's rule."""
         layers = polynomial.by_power(f, self.index)
         top, lead = max(layers, default=0), self.lead.polynomial if self.lead else polynomial.constant(ONE)
@@ -45,6 +48,8 @@ class Pivot:
             lead_power = polynomial.multiply(lead_power, lead)
             remainder = polynomial.multiply(remainder, self.value)
             polynomial.accumulate(remainder, polynomial.multiply(layers.get(exponent, {}), lead_power))
+            if guard:
+                guard(f, len(remainder))
         return remainder, top, cofactor
 
 
@@ -65,24 +70,24 @@ class Reduced:
         return [Multiple(cofactor, equation) for cofactor, equation in cofactors.values() if cofactor]
 
 
-def reduced(f: Polynomial, pivots: Sequence[Pivot]) -> Reduced:
+def reduced(f: Polynomial, pivots: Sequence[Pivot], guard: Guard | None = None) -> Reduced:
     """No pivot has the variable of an earlier one, and only a single pivot may have a lead."""
     result, variables = Reduced(f), polynomial.degrees(f)
     for pivot in pivots:
         if pivot.index in variables:
-            result.remainder, degree, cofactor = pivot.reduce(result.remainder)
+            result.remainder, degree, cofactor = pivot.reduce(result.remainder, guard)
             result.multiplier += [pivot.lead] * degree if pivot.lead else []
             result.steps.append((cofactor, pivot))
             variables = polynomial.degrees(result.remainder)
     return result
 
 
-def without_variables(problem: Subproblem, pivots: Sequence[Pivot], more: Sequence[Derived] = ()) -> Restatement:
+def without_variables(method: Presolver, pivots: Sequence[Pivot], more: Sequence[Derived] = ()) -> Restatement:
     """The sides of the eliminated variables become constraints."""
-    feasible = problem.feasible
+    feasible, guard = method.feasible, method.require_room
     sides = map(Constraint, feasible.side_polynomials([pivot.index for pivot in pivots]))
-    constraints = [_carried(constraint, pivots) for constraint in (*feasible.constraints, *sides)]
-    objective = reduced(problem.objective, pivots)
+    constraints = [_carried(constraint, pivots, guard) for constraint in (*feasible.constraints, *sides)]
+    objective = reduced(method.problem.objective, pivots, guard)
 
     def conclude(fact: Instance) -> Proof:
         return product_of([fact], multiplier=objective.multiplier, equations=objective.multiples(ONE))
@@ -93,8 +98,8 @@ def without_variables(problem: Subproblem, pivots: Sequence[Pivot], more: Sequen
     )
 
 
-def _carried(constraint: Constraint, pivots: Sequence[Pivot]) -> Derived:
-    result = reduced(constraint.polynomial, pivots)
+def _carried(constraint: Constraint, pivots: Sequence[Pivot], guard: Guard) -> Derived:
+    result = reduced(constraint.polynomial, pivots, guard)
 
     def prove(hypothesis: Hypothesis) -> Proof:
         own = reduced(hypothesis.polynomial, pivots)
@@ -138,7 +143,7 @@ class LinearEquations(Presolver):
                 if self._is_affordable(index, rest.remainder):
                     own = Multiple(polynomial.constant(ONE), equation)
                     pivots.append(_monic(index, rest.remainder, [own, *rest.multiples(-ONE)]))
-        return [without_variables(self.problem, pivots)] if pivots else []
+        return [without_variables(self, pivots)] if pivots else []
 
     def _awkwardness(self, index: int) -> tuple[int, int, int]:
         """A variable with no bounds leaves no constraint behind, and one of low degree adds few terms."""
@@ -175,7 +180,7 @@ class DefinedVariable(Presolver):
         for index, equation, lead in self.candidates():
             if not polynomial.degree(lead):
                 pivot = _monic(index, equation, [Multiple(polynomial.constant(ONE), equation)])
-                return [without_variables(self.problem, [pivot])]
+                return [without_variables(self, [pivot])]
             may_scale = self.search.aim.is_decision or index not in self.problem.degrees
             if (
                 may_scale
@@ -199,7 +204,7 @@ class DefinedVariable(Presolver):
         pivot = Pivot(index, value, [Multiple(unsigned, equation)], positive)
         self.keeps_values = index not in self.problem.degrees
         nonzero = [derived(Constraint(factor, "!="), square.proof) for factor, square in squares if square]
-        return without_variables(self.problem, [pivot], nonzero)
+        return without_variables(self, [pivot], nonzero)
 
 
 class AnyLinearVariable(DefinedVariable):

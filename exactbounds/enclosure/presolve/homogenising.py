@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import polynomial
-from ...core.composition import compose
 from ...core.polynomial import Polynomial, homogenised
 from ...core.rationals import ONE, ZERO
 from ...domains.feasible import Constraint
@@ -78,7 +77,7 @@ class ConeOverSimplex(Presolver):
         variables, one = [polynomial.variable(j) for j in range(last)], polynomial.scale(total, 1 / constant)
 
         def form(f: Polynomial) -> Polynomial:
-            return compose(homogenised(f, last), [*variables, one])
+            return self.in_new_variables(homogenised(f, last), [*variables, one])
 
         constraints = [Derived(Constraint(form(g), relation)) for g, relation in feasible.constraints]
         return [

@@ -66,8 +66,9 @@ class Orthant(Presolver):
     def _restated(self, values: list[Polynomial], inverse: list[Polynomial], rank: int, left: list[Polynomial]) -> Part:
         box: list[Ends] = [(ZERO if k < rank else None, None) for k in range(len(values))]
         kept = [c for c in self.feasible.constraints if c.relation != ">=" or polynomial.degree(c.polynomial) > 1]
-        constraints = [*(Constraint(compose(g, inverse), relation) for g, relation in kept), *map(Constraint, left)]
-        objective = compose(self.problem.objective, inverse)
+        constraints = [Constraint(self.in_new_variables(g, inverse), relation) for g, relation in kept]
+        constraints += map(Constraint, left)
+        objective = self.in_new_variables(self.problem.objective, inverse)
         return Restatement(objective, box, list(map(Derived, constraints)), values=values, back=PointMap(inverse))
 
 
@@ -143,9 +144,8 @@ class StandardShape(Presolver):
                 premises = partial(self._side_premises, compose(side, values), own, abs(end))
                 constraints.append(Derived(Constraint(side), premises))
         free: list[Ends] = [(None, None)] * region.dimension
-        return Restatement(
-            compose(self.problem.objective, forms), free, constraints, values=values, back=PointMap(forms)
-        )
+        objective = self.in_new_variables(self.problem.objective, forms)
+        return Restatement(objective, free, constraints, values=values, back=PointMap(forms))
 
     def _side_premises(self, side: Polynomial, shape: Proved, reach: Rational) -> list[Proof]:
         """On a simplex a side is the constraint plus other sides. On a ball it is a multiple of it plus squares."""

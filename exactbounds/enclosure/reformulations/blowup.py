@@ -74,7 +74,7 @@ class BlowUp(Reduction):
         near = {axis.index: axis.interval(ONE) for axis in axes}
         slabs, self.cuts = slabs_around(Subproblem(objective, self.feasible), near)
         inner = replace(self.feasible, box=tuple((self.feasible.intervals | near).values()))
-        self.pyramids = Pyramids(Subproblem(objective, inner), axes, ZERO, ONE, self.search.aim.strict)
+        self.pyramids = Pyramids(self, Subproblem(objective, inner), axes, ZERO, ONE)
         return [*slabs, *self.pyramids.parts()]
 
     def _lagrange_multiples(self, zero: list[Rational]) -> list[Multiple]:

@@ -30,14 +30,10 @@ class Charts(Reduction):
         if bounds_that_follow(self.feasible, self.deadline.check)[1].is_bounded:
             return []
         unbounded = [j for j in range(self.feasible.dimension) if j not in self.feasible.intervals]
-        self.pyramids = Pyramids(
-            self.problem, [self._axis(j, ONE) for j in unbounded], ZERO, None, self.search.aim.strict
-        )
+        self.pyramids = Pyramids(self, self.problem, [self._axis(j, ONE) for j in unbounded], ZERO, None)
         polynomials = [self.problem.objective, *(g for g, _ in self.feasible.closed_constraints)]
         if not all(_is_homogeneous(self.pyramids.centred(f), unbounded) for f in polynomials):
-            self.pyramids = Pyramids(
-                self.problem, [self._axis(j, self._reach()) for j in unbounded], ONE, None, self.search.aim.strict
-            )
+            self.pyramids = Pyramids(self, self.problem, [self._axis(j, self._reach()) for j in unbounded], ONE, None)
         return self.pyramids.parts()
 
     def _axis(self, index: int, reach: Rational) -> Axis:

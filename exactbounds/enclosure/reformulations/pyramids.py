@@ -21,7 +21,7 @@ from ...domains.feasible import Constraint, FeasibleSet
 from ...domains.region import Interval
 from ...points.maps import PointMap
 from ..lemmas import all_hypotheses
-from ..reduction import Derived, Part, Restatement, derived, each_hypothesis
+from ..reduction import Derived, Part, Reduction, Restatement, derived, each_hypothesis
 from ..subproblem import Subproblem
 
 
@@ -51,11 +51,12 @@ class Pyramids:
     """
 
     def __init__(
-        self, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None, is_strict: bool
+        self, method: Reduction, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None
     ) -> None:
+        self.method = method
         self.problem, self.axes, self.floor, self.height = problem, axes, floor, height
         # Without other constraints the points with "!=" are dense, and matter only to a strict claim.
-        needs_all = is_strict or problem.feasible.closed_constraints
+        needs_all = method.search.aim.strict or problem.feasible.closed_constraints
         self.constraints = problem.feasible.constraints if needs_all else ()
         self.apexes = [(axis, sign) for axis in axes for sign in ((1, -1) if axis.is_two_sided else (1,))]
         self.forms = [polynomial.constant(floor), *(axis.form(sign) for axis, sign in self.apexes)]
@@ -74,7 +75,7 @@ class Pyramids:
 
     def centred(self, f: Polynomial) -> Polynomial:
         if id(f) not in self._centred:
-            self._centred[id(f)] = f, compose(f, self.shift)
+            self._centred[id(f)] = f, self.method.in_new_variables(f, self.shift)
         return self._centred[id(f)][1]
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
