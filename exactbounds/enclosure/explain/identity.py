@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -96,10 +97,10 @@ def flattened(node: Any, goal: Polynomial) -> ShortIdentity | None:
     terms: list[Product] = []
     for term in node.terms:
         sums = [_terms_of(node.facts[position]) for position in term.facts] + [_squares(term.squares)]
-        for choice in product(*(own or [None] for own in sums)):
-            if None in choice or len(terms) > _MOST_TERMS:
-                return None
-            terms.append(_product([Product(rational(term.weight)), *filter(None, choice)]))
+        known = [own for own in sums if own is not None]
+        if len(known) < len(sums) or len(terms) + math.prod(map(len, known)) > _MOST_TERMS:
+            return None
+        terms += [_product([Product(rational(term.weight)), *choice]) for choice in product(*known)]
     multiples = [factored(exact(m.cofactor)).times(as_factor(exact(m.equation))) for m in node.equations or ()]
     multiplier = _product([as_factor(exact(node.facts[position].polynomial)) for position in node.multiplier or ()])
     own = ShortIdentity(terms, multiples, multiplier)

@@ -42,7 +42,7 @@ class Outline:
     def lines(self) -> list[Line]:
         """Breadth first, so that a long branch does not crowd out the others."""
         names = self.statement.names
-        opening = ["To show ", names.briefly(self.statement.goal), AT_LEAST_ZERO, ": "]
+        opening: list[Part] = ["To show ", names.briefly(self.statement.goal), AT_LEAST_ZERO, ": "]
         root = self._step(_Task(opening, self.statement.record.proof.dual, names))
         waiting, count = deque([root]), 1
         while waiting:
@@ -87,7 +87,12 @@ class Outline:
             return _Step(parts, [])
         self.shown.add(fact.lemma)
         given = f", given {len(lemma.hypotheses)} facts" if len(lemma.hypotheses) > 1 else ""
-        opening = [f"Lemma {fact.lemma}, ", own.briefly(exact(lemma.polynomial)), AT_LEAST_ZERO, f"{given}: "]
+        opening: list[Part] = [
+            f"Lemma {fact.lemma}, ",
+            own.briefly(exact(lemma.polynomial)),
+            AT_LEAST_ZERO,
+            f"{given}: ",
+        ]
         return _Step(parts, [_Task(opening, lemma.proof, own)])
 
     def _identity(self, node: Any, names: Names) -> _Step:
@@ -137,7 +142,10 @@ class Outline:
         return _Step(["it is concave in ", variable, ", so it is least at an end"], tasks)
 
     def _rounding(self, node: Any, names: Names) -> _Step:
-        parts = ["it is least at a corner, where its values differ by multiples of ", Math.number(node.unit)]
+        parts: list[Part] = [
+            "it is least at a corner, where its values differ by multiples of ",
+            Math.number(node.unit),
+        ]
         return _Step(parts, [_Task(["A bound that rounds up to 0: "], node.proof, names)])
 
     def _census(self) -> str:

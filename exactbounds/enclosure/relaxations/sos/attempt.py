@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from ....core.errors import TooLargeError
 from ...search import Search
 from . import solvers
 from .blocks import Ansatz, Block, Structure
@@ -24,6 +25,8 @@ log = logging.getLogger("exactbounds")
 Result = TypeVar("Result")
 #: Before each piece of its work, it yields the estimated seconds of that piece.
 Work: TypeAlias = Generator[float, None, Result]
+#: These end one attempt, and no more: a program is past a limit, or floats break down on it.
+FAILURES = (TooLargeError, np.linalg.LinAlgError, OverflowError)
 
 _INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
 _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior
@@ -45,7 +48,7 @@ def building_seconds(ansatz: Ansatz) -> float:
 
 def rounding_seconds(program: Program) -> float:
     shared = len(program.shared_rows)
-    return 3e-6 * sum(p.index.size for p in program.products) + 5e-5 * len(program.rows) + 1e-8 * shared**3
+    return 3e-6 * sum(p.table.size for p in program.products) + 5e-5 * len(program.rows) + 1e-8 * shared**3
 
 
 def solved(program: Program, sdp: Sdp, size: float = 1.0) -> Generator[float | Iterate, None, None]:

@@ -207,7 +207,8 @@ class Structure:
             classes: dict[int, list[Monomial]] = {}
             for monomial in self.ideal.standard(self._monomials_of(clique, half)):
                 classes.setdefault(self.signs.class_of(monomial), []).append(monomial)
-            stabiliser, seen = [move for move in self.group if move.of_product(facts) == facts], set()
+            stabiliser = [move for move in self.group if move.of_product(facts) == facts]
+            seen: set[int] = set()
             for key, monomials in classes.items():
                 if key not in seen:
                     seen.update(self.signs.class_of(move.of_monomial(monomials[0])) for move in stabiliser)

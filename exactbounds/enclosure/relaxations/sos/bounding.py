@@ -10,12 +10,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from ....core import polynomial
-from ....core.errors import TooLargeError
 from ....core.polynomial import Polynomial
 from ....core.rationals import ONE, ZERO, Rational, simplest_between, to_float
 from ...search import Search
 from ...subproblem import DualBound
-from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
+from .attempt import FAILURES, Work, building_seconds, ranks_of, rounding_seconds, solved
 from .blocks import Ansatz, Block, Structure
 from .certificate import ExactIdentity
 from .cone import whole_cone
@@ -42,11 +41,11 @@ def bound(search: Search) -> Generator[float | DualBound, None, None]:
         yield search.points.cost(_FIRST_EFFORT)
         search.points.explore(_FIRST_EFFORT)
     sizes = [abs(x) for x in search.points.best.point] if search.points.best else [ONE]
-    reach = (max(sizes) + sum(sizes) / len(sizes)) / 2
+    reach = (max(sizes) + sum(sizes, ZERO) / len(sizes)) / 2
     cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
     structure = Structure(cone, context.settings, context.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():
-        with suppress(TooLargeError):
+        with suppress(*FAILURES):
             yield from _Relaxation(search, structure, ansatz).bounds()
 
 

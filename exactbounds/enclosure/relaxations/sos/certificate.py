@@ -240,7 +240,8 @@ class ExactIdentity:
         if sum(map(abs, signs.values())) > _MOST_SPLIT_COORDINATES:
             raise _Unproved
         self.structure.deadline.check()
-        j = min(min(alive, key=len))
+        shortest = min(alive, key=len)
+        j = min(shortest)
         value = self.cone.values[j]
         zero, above = (self._where_it_vanishes(signs | {j: sign}, side_prover) for sign in (0, 1))
         if j not in self.cone.signed:

@@ -59,8 +59,8 @@ class Cone:
     @cached_property
     def signed(self) -> dict[int, int]:
         """For each coordinate that is known to be nonnegative, the position of that fact."""
-        single = ((position, *fact.form.items()) for position, fact in enumerate(self.facts) if len(fact.form) == 1)
-        return {m[0][0]: position for position, (m, c) in single if polynomial.monomial_degree(m) == 1 and c > 0}
+        linear = {i: polynomial.slopes(fact.form) for i, fact in enumerate(self.facts) if _is_one_coordinate(fact.form)}
+        return {min(slopes): position for position, slopes in linear.items()}
 
     @cached_property
     def one_position(self) -> int | None:
@@ -82,6 +82,10 @@ class Cone:
     def above(self, level: Rational) -> Cone:
         assert self.one
         return replace(self, goal=polynomial.add(self.goal, polynomial.power(self.one, self.degree), -level))
+
+
+def _is_one_coordinate(form: Polynomial) -> bool:
+    return len(form) == 1 and polynomial.degree(form) == 1 and max(form.values()) > 0
 
 
 def weighted_degree(f: Polynomial, weights: Sequence[int]) -> int:

@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 from ....certificates.proof import Identity, Proved, Term
 from ....core import polynomial
-from ....core.errors import TooLargeError
 from ....core.intervals import interval_bound
 from ....core.polynomial import Polynomial
 from ....core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
@@ -20,7 +19,7 @@ from ....domains.feasible import Constraint
 from ....points.witness import Witness
 from ...search import Search
 from ...subproblem import Aim, DualBound, Subproblem
-from .attempt import Attempt, Work
+from .attempt import FAILURES, Attempt, Work
 from .blocks import Ansatz, Structure
 from .certificate import ExactIdentity
 from .cone import Cone, cones_of
@@ -53,7 +52,7 @@ def decide(search: Search) -> Generator[float | DualBound, None, None]:
         if not waiting:
             return
         *_, prover, ansatz = heapq.heappop(waiting)
-        with suppress(TooLargeError):
+        with suppress(*FAILURES):
             if bound := (yield from prover.bound(ansatz)):
                 yield bound
         push(prover)

@@ -129,7 +129,7 @@ class Germ:
             terms = np.array(values) * (samples[:, None, :] ** support).prod(axis=2)
             is_feasible &= terms @ (support @ self.arcs.T == orders) > 0
             is_feasible &= orders < (self.expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
-        return is_feasible.any(axis=0)
+        return np.asarray(is_feasible.any(axis=0))
 
     def conditions(self, block: Block, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
         """Functionals on the block's monomials that vanish on each root, at this zero and at its images."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Generator
 
+import numpy as np
+
 from ...search import Method, Steps
 from ...subproblem import DualBound
 from ..quadratic.program import is_left_to_semidefinite
@@ -34,7 +36,12 @@ class _BySquares(Method):
         self.seconds += self.settings.seconds_per_term * (self.problem.size + self.feasible.dimension**2)
         yield None
         gathered = 0.0  # short pieces of work make one step
-        for item in self.work():
+        work = self.work()
+        while True:
+            with np.errstate(all="ignore"):  # floats only propose, so an overflow among them is no cause for a warning
+                item = next(work, None)
+            if item is None:
+                return
             if isinstance(item, DualBound):
                 yield item
             elif (gathered := gathered + item) >= self.settings.least_step_seconds:

@@ -186,7 +186,7 @@ def dense_seconds(rows: int, orders: Sequence[int]) -> float:
 class MomentMap(NamedTuple):
     """One block's part of an operator. Entries of a Gram matrix that give the same monomial are added first."""
 
-    index: np.ndarray  # of the product, for each pair of monomials
+    table: np.ndarray  # the place of the product, for each pair of monomials
     columns: Any  # a sparse matrix, with a column for each product
     basis: np.ndarray | None  # its rows combine the monomials
 
@@ -197,10 +197,10 @@ class MomentMap(NamedTuple):
         return moments if self.basis is None else self.basis @ moments @ self.basis.T
 
     def collected(self, matrix: np.ndarray) -> np.ndarray:
-        return np.bincount(self.index.ravel(), matrix.ravel(), self.columns.shape[1])
+        return np.bincount(self.table.ravel(), matrix.ravel(), self.columns.shape[1])
 
     def dense(self) -> np.ndarray:
-        return self.lowered(self.columns.toarray()[:, self.index]).reshape(self.columns.shape[0], -1)
+        return self.lowered(self.columns.toarray()[:, self.table]).reshape(self.columns.shape[0], -1)
 
 
 class MomentOperator(Operator):
@@ -219,7 +219,7 @@ class MomentOperator(Operator):
 
     def adjoint(self, y: np.ndarray) -> np.ndarray:
         moments = np.split(self.columns.T @ y[: self.columns.shape[0]], self.cuts)
-        result = self.layout.joined([part.lowered(own[part.index]) for part, own in zip(self.maps, moments)])
+        result = self.layout.joined([part.lowered(own[part.table]) for part, own in zip(self.maps, moments)])
         return result + y[-1] * self.layout.identity if self.has_trace else result
 
     @cached_property
@@ -228,8 +228,8 @@ class MomentOperator(Operator):
         patterns = []
         for part in self.maps:
             rows = np.unique(part.columns.nonzero()[0])
-            places = np.split(np.argsort(part.index, axis=None), np.cumsum(np.bincount(part.index.ravel()))[:-1])
-            patterns.append((rows, part.columns.tocsr()[rows], [np.divmod(own, len(part.index)) for own in places]))
+            places = np.split(np.argsort(part.table, axis=None), np.cumsum(np.bincount(part.table.ravel()))[:-1])
+            patterns.append((rows, part.columns.tocsr()[rows], [np.divmod(own, len(part.table)) for own in places]))
         return patterns
 
     def schur(self, factors: Sequence[np.ndarray]) -> np.ndarray:
@@ -253,7 +253,7 @@ class MomentOperator(Operator):
 
     def sparse(self) -> Any:
         parts = [
-            part.columns[:, part.index.ravel()] if part.basis is None else scipy.sparse.csr_matrix(part.dense())
+            part.columns[:, part.table.ravel()] if part.basis is None else scipy.sparse.csr_matrix(part.dense())
             for part in self.maps
         ]
         trace = [scipy.sparse.csr_matrix(self.layout.identity)] if self.has_trace else []
@@ -264,5 +264,5 @@ class MomentOperator(Operator):
 
 
 def moment_seconds(rows: int, maps: Sequence[MomentMap]) -> float:
-    per_product = sum(part.columns.shape[1] * (6e-6 + 2.5e-9 * part.index.size) for part in maps)
+    per_product = sum(part.columns.shape[1] * (6e-6 + 2.5e-9 * part.table.size) for part in maps)
     return per_product + 2e-4 * len(maps) + SECONDS_PER_FLOP * rows**2 * (rows / 3 + 200)

@@ -35,7 +35,7 @@ class Products(NamedTuple):
     """The distinct products of two of a block's monomials."""
 
     monomials: list[Monomial]
-    index: np.ndarray  # for each pair
+    table: np.ndarray  # the place of the product, for each pair
 
 
 def products_of(monomials: Sequence[Monomial]) -> Products:
@@ -141,7 +141,7 @@ class Program:
         matrix = scipy.sparse.hstack(self.columns, format="csr")
         positive, negative = (matrix > 0).astype(float), (matrix < 0).astype(float)
         starts = np.cumsum([0, *(columns.shape[1] for columns in self.columns)])
-        indices = [products.index + start for products, start in zip(self.products, starts)]
+        indices = [products.table + start for products, start in zip(self.products, starts)]
         is_free = np.isin(np.arange(self.height), list(self.equations.exact(free or {})))
         while True:
             self.equations.structure.deadline.check()
@@ -155,7 +155,7 @@ class Program:
             indices = [index[np.ix_(own, own)] for index, own in zip(indices, kept)]
         blocks = []
         for block, products, start, index in zip(self.blocks, self.products, starts, indices):
-            is_kept = np.isin(products.index.diagonal() + start, index.diagonal())
+            is_kept = np.isin(products.table.diagonal() + start, index.diagonal())
             if is_kept.any():
                 blocks.append(replace(block, monomials=tuple(m for m, keep in zip(block.monomials, is_kept) if keep)))
         return blocks
@@ -179,7 +179,7 @@ class Program:
     @cached_property
     def lengths(self) -> np.ndarray:
         """Of the rows, before faces make some of them vanish."""
-        squares = sum(c.power(2) @ np.bincount(p.index.ravel()) for c, p in zip(self.columns, self.products))
+        squares = sum(c.power(2) @ np.bincount(p.table.ravel()) for c, p in zip(self.columns, self.products))
         return np.sqrt(squares)
 
     def maps(self, rows: np.ndarray) -> list[MomentMap]:
@@ -188,7 +188,7 @@ class Program:
             (1 / self.lengths[rows], rows, np.arange(len(rows) + 1)), (len(rows), self.height)
         )
         parts = zip(self.products, self.columns, self.frames)
-        return [MomentMap(products.index, choice @ columns, frame[0]) for products, columns, frame in parts]
+        return [MomentMap(products.table, choice @ columns, frame[0]) for products, columns, frame in parts]
 
     @cached_property
     def private_entries(self) -> dict[int, tuple[int, int, int]]:
@@ -199,7 +199,7 @@ class Program:
                 by_column = columns.tocsc()
                 by_column.eliminate_zeros()
                 places = np.empty(columns.shape[1], dtype=np.intp)
-                places[products.index.ravel()] = np.arange(products.index.size)
+                places[products.table.ravel()] = np.arange(products.table.size)
                 single = np.flatnonzero(np.diff(by_column.indptr) == 1)
                 for row, place in zip(by_column.indices[by_column.indptr[single]].tolist(), places[single].tolist()):
                     i, j = divmod(place, block.order)
@@ -207,7 +207,7 @@ class Program:
         return found
 
     def fits_densely(self, rows: int) -> bool:
-        return 8 * _DENSE_COPIES * rows * sum(products.index.size for products in self.products) <= self.memory_bytes
+        return 8 * _DENSE_COPIES * rows * sum(products.table.size for products in self.products) <= self.memory_bytes
 
     def require_room_for(self, rows: int) -> None:
         if 8 * _DENSE_COPIES * rows**2 > self.memory_bytes:
@@ -287,7 +287,7 @@ class Summand(NamedTuple):
             face = flint.fmpz_mat([list(row) for row in block.face])
             gram = face.transpose() * gram * face
         sums = [0] * len(products.monomials)
-        for place, entry in zip(products.index.ravel().tolist(), gram.entries()):
+        for place, entry in zip(products.table.ravel().tolist(), gram.entries()):
             sums[place] += entry
         weight = self.weight / denominator
         return {monomial: weight * mpq(int(total)) for monomial, total in zip(products.monomials, sums) if total}

@@ -39,7 +39,7 @@ def sharp_point(search: Search, cone: Cone) -> list[Rational] | None:
         points.descend_from(points.best.point)
         if 2 * search.slack() > before:
             break
-    return points.best and cone.coordinates_of(points.best.point)
+    return cone.coordinates_of(points.best.point) if points.best else None
 
 
 class _Factor:

@@ -82,7 +82,8 @@ class Projection:
 
     def correction(self, excess: Column) -> dict[Entry, Rational] | None:
         """Changes that cancel this column. None if there are none, which floats could not tell."""
-        changes, excess = {}, dict(excess)
+        changes: dict[Entry, Rational] = {}
+        excess = dict(excess)
 
         def change(entry: Entry, column: Column, value: Rational) -> None:
             changes[entry] = changes.get(entry, ZERO) + value

@@ -140,10 +140,11 @@ class Zeros:
     def descend(self, count: int, hints: Sequence[Sequence[Rational]]) -> None:
         """On the unit sphere: from the hints, and from random points, some of them held on faces of the orthant."""
         cone = self.cone
-        sphere = {((j, 2),): ONE for j in range(cone.dimension)} | {(): -ONE}
+        sphere: Polynomial = {((j, 2),): ONE for j in range(cone.dimension)}
+        sphere[()] = -ONE
         box = [(ZERO if j in cone.signed else -ONE, ONE) for j in range(cone.dimension)]
         program = Program(cone.goal, box, [*self._beyond_sides, Constraint(sphere, "=")], self.deadline)
-        given = ((program.scaled(hint), False) for hint in hints if max(map(bit_size, hint)) < 10 * _BITS)
+        given = ((program.scaled(hint), np.array(False)) for hint in hints if max(map(bit_size, hint)) < 10 * _BITS)
         for start, is_held in chain(given, (self._random_start(program, turn) for turn in range(count))):
             if not start.any() or self.count >= _MOST_ZEROS:
                 continue
