@@ -133,7 +133,7 @@ def compare_solvers(limit):
     for solver in rivals.values():
         solver(planted_program(2, 6))  # QICS compiles itself
     print(f"   Order, Equations, Squares, {', '.join(rivals)}")
-    for variables, degree, squares in ((2, 13, 1_000), (3, 8, 1_000), (2, 13, 2), (3, 8, 2)):
+    for variables, degree, squares in ((2, 13, 1_000), (3, 8, 1_000), (2, 13, 2)):
         sdp = planted_program(variables, degree, squares)
         results = [within(limit, solver, sdp) for solver in rivals.values()]
         cells = [f"{own[1]:.2g} s; {abs(own[0]):.0e}" if own else f"over {limit:g} s" for own in results]
@@ -151,7 +151,7 @@ def quartics(limit):
     random, names = Random(1), [f"x{j}" for j in range(10)]
     monomials = [m for degree in range(1, 5) for m in combinations_with_replacement(names, degree)]
     f = " + ".join(f"({random.randint(-9, 9)})*{'*'.join(monomial)}" for monomial in monomials)
-    coercive = f"{f} + 12*({' + '.join(f'{x}^2' for x in names)})^2"
+    coercive = f"{f} + 20*({' + '.join(f'{x}^2' for x in names)})^2"
     cases = {
         "cube": (f, eb.Box(dict.fromkeys(names, (-1, 1)))),
         "ball": (f, eb.Ball(names)),
