@@ -146,7 +146,7 @@ class Settings:
     #: A step of the semidefinite relaxation takes a tenth of a second at this size, and it needs hundreds.
     most_semidefinite_variables: int = 800
     #: Between these sizes no other method is quicker, even on a sparse problem.
-    semidefinite_alone: tuple[int, int] = (12, 125)
+    semidefinite_alone: tuple[int, int] = (9, 125)
     #: From this size on, most of a step is spent in LAPACK, so threads can work side by side.
     variables_for_threads: int = 60
     #: All products of two constraints are looked at in each round.
