@@ -1,5 +1,6 @@
 """The search: why it stops, what it reports, and each reformulation on its own."""
 
+import json
 import logging
 import math
 from fractions import Fraction
@@ -19,6 +20,7 @@ from exactbounds.core.errors import Interrupted
 from exactbounds.core.intervals import interval_bound
 from exactbounds.enclosure import driver, search
 from exactbounds.enclosure.relaxations.bernstein import Bernstein
+from exactbounds.enclosure.relaxations.sos.methods import SumOfSquares
 from exactbounds.enclosure.schedule import SCHEDULE
 
 x, y, z = sympy.symbols("x y z")
@@ -133,6 +135,17 @@ def test_each_reformulation_proves_with_no_squares(only, methods, claim, domain,
     only(*methods)
     verdict = eb.prove(claim, domain, given=given, time_limit=30)
     assert verdict.status == verified(verdict).status == "proved"
+
+
+def test_bisection_puts_squares_near_a_zero_and_needs_none_elsewhere(only, monkeypatch):
+    """The zero is irrational, so no cut hits it. Squares get only a part of the box, as if the whole were too costly."""
+    only("Bisection", "SumOfSquares", bisection_seconds=0.05)
+    monkeypatch.setattr(SumOfSquares, "applies", lambda self: self.feasible.box[0][0] >= 0)
+    claim = sympy.expand((x**2 - 2) ** 2 + (y**2 - x) ** 2) >= 0
+    verdict = eb.prove(claim, eb.Box({x: (-3, 2), y: (0, 5)}), time_limit=30)
+    assert verified(verdict).status == "proved"
+    assert {"bisection", "sums of squares"} <= set(verdict.statistics.seconds)
+    assert '"split"' in (text := json.dumps(verdict.certificate())) and '"subdivision"' in text
 
 
 @given(

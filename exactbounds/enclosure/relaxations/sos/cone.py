@@ -101,16 +101,28 @@ def primitive(f: Polynomial) -> Polynomial:
 
 
 def cones_of(f: Polynomial, feasible: FeasibleSet) -> list[Cone]:
-    """If f is a form, the cone of the homogeneous constraints alone. Then, unless that is all, the whole set's."""
+    """The whole set's, after those with fewer constraints, which are easier wherever they are enough.
+
+    Those are all of space, and if f is a form, the cone of the homogeneous constraints.
+    """
     constraints = _constraints(f, feasible)
-    weights = _weights(constraints, feasible)
+    weights, box = _weights(constraints, feasible), _balanced_box(f, feasible.box)
+    is_form = polynomial.degree(f) > 0 and _is_homogeneous(f, weights)
     cones = []
-    if polynomial.degree(f) and _is_homogeneous(f, weights):
+    if {relation for _, relation in constraints} == {">="} and not is_form and _may_be_nonnegative(f):
+        cones.append(_cone(f, [], weights, _balanced_box(f, [(None, None)] * len(box))))
+    if is_form:
         homogeneous = [constraint for constraint in constraints if _is_homogeneous(constraint.polynomial, weights)]
         cones.append(_cone(f, homogeneous, weights, None))
         if all(constraint in homogeneous for constraint in constraints if constraint.relation != "!="):
             return cones
-    return [*cones, _cone(f, constraints, weights, _balanced_box(f, feasible.box))]
+    return [*cones, _cone(f, constraints, weights, box)]
+
+
+def _may_be_nonnegative(f: Polynomial) -> bool:
+    """On all of space."""
+    degrees = [polynomial.degree(f), *polynomial.degrees(f).values()]
+    return degrees[0] > 0 and f.get((), ZERO) >= 0 and not any(degree % 2 for degree in degrees)
 
 
 def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
@@ -271,6 +283,6 @@ def _implied(rows: dict[int, list[Rational]]) -> set[int]:
     kept = {position: np.array([to_float(x / max(map(abs, row))) for x in row]) for position, row in rows.items()}
     for position in rows:
         others = [row for other, row in kept.items() if other != position]
-        if others and nnls(np.array(others).T, kept[position], maxiter=100 * len(rows))[1] < _IMPLIED:
+        if others and nnls(np.array(others, dtype=float).T, kept[position], maxiter=100 * len(rows))[1] < _IMPLIED:
             del kept[position]
     return set(rows) - set(kept)
