@@ -185,11 +185,12 @@ class _Relaxation:
                 moments.get(row, 0.0) * to_float(c) for row, c in self.equations.exact(self._with_ones(f)).items()
             )
 
-        mean = np.array([mean_of(form) for form in variables.values()])
+        mean = np.array([mean_of(form) for form in variables.values()], dtype=float)
         points = [mean]
         if len(variables) <= _MOST_COVARIANCE_VARIABLES and np.isfinite(mean).all():
             second = np.array(
-                [[mean_of(polynomial.multiply(f, g)) for f in variables.values()] for g in variables.values()]
+                [[mean_of(polynomial.multiply(f, g)) for f in variables.values()] for g in variables.values()],
+                dtype=float,
             )
             values, vectors = np.linalg.eigh(np.nan_to_num(second - np.outer(mean, mean)))
             spreads = [(value, axis) for value, axis in zip(values, vectors.T) if value > _TIGHT][-_DIRECTIONS:]

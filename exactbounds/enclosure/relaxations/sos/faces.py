@@ -113,7 +113,7 @@ def _by_columns(echelon: np.ndarray, tolerance: float) -> list[list[Rational]] |
     for column in echelon.T:
         distinct = max(len(np.unique(np.round(np.abs(column[np.abs(column) > tolerance]) / (10 * tolerance)))), 1)
         most = (_CHANCE / (2 * tolerance) ** min(distinct, 3)) ** (1 / (min(distinct, 3) + 1))
-        denominators = np.arange(1, min(int(most), _MOST_DENOMINATOR) + 1)
+        denominators = np.arange(1, min(int(most), _MOST_DENOMINATOR) + 1, dtype=np.int64)
         multiples = denominators[:, None] * column
         fits = np.flatnonzero(np.abs(multiples - np.round(multiples)).max(axis=1) <= tolerance * denominators)
         if not len(fits):

@@ -126,10 +126,10 @@ class Germ:
         for series in facts:
             support, orders = self._support(series), self._orders(series)
             values = [to_float(algebra.from_flint(c)) * field.in_floats ** int(e[1]) for e, c in series.terms()]
-            terms = np.array(values) * (samples[:, None, :] ** support).prod(axis=2)
+            terms = np.array(values, dtype=float) * (samples[:, None, :] ** support).prod(axis=2)
             is_feasible &= terms @ (support @ self.arcs.T == orders) > 0
             is_feasible &= orders < (self.expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
-        return np.asarray(is_feasible.any(axis=0))
+        return np.asarray(is_feasible.any(axis=0), dtype=bool)
 
     def conditions(self, block: Block, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
         """Functionals on the block's monomials that vanish on each root, at this zero and at its images."""
@@ -140,7 +140,7 @@ class Germ:
             if not is_too_low.any():
                 continue
             columns = [self._coefficients_of(move.of_monomial(monomial)) for monomial in block.monomials]
-            for exponents in self.exponents[is_too_low].astype(int).tolist():
+            for exponents in self.exponents[is_too_low].astype(np.int64).tolist():
                 for power in range(self.expansion.field.degree):
                     key = (power, *exponents)
                     found.add(tuple(column.get(key, ZERO) for column in columns))

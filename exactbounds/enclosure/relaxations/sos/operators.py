@@ -51,12 +51,12 @@ class Layout:
 
     @cached_property
     def _mirror(self) -> np.ndarray:
-        return self.joined([transposed(stack) for stack in self.stacks(np.arange(self.ends[-1]))])
+        return self.joined([transposed(stack) for stack in self.stacks(np.arange(self.ends[-1], dtype=np.int64))])
 
     @cached_property
     def triangle(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The positions of the lower triangles by rows, the weights that keep lengths, and the way back."""
-        positions, mirror = np.arange(self.ends[-1]), self._mirror
+        positions, mirror = np.arange(self.ends[-1], dtype=np.int64), self._mirror
         lower = np.flatnonzero(positions >= mirror)
         weights = np.where(mirror[lower] == lower, 1.0, np.sqrt(2.0))
         return lower, weights, np.searchsorted(lower, np.maximum(positions, mirror))

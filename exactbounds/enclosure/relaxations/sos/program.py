@@ -74,8 +74,8 @@ class Equations:
                 values += own_values
                 lengths.append(len(own_rows))
         coefficients = np.repeat([to_float(value) for value in factor.values()], len(monomials))
-        columns = np.tile(np.arange(len(monomials)), len(factor))
-        return np.array(values) * np.repeat(coefficients, lengths), (rows, np.repeat(columns, lengths))
+        columns = np.tile(np.arange(len(monomials), dtype=np.int64), len(factor))
+        return np.array(values, dtype=float) * np.repeat(coefficients, lengths), (rows, np.repeat(columns, lengths))
 
     def _entries_of(self, monomial: Monomial) -> tuple[list[int], list[float]]:
         if monomial not in self._entries:
@@ -142,7 +142,7 @@ class Program:
         positive, negative = (matrix > 0).astype(float), (matrix < 0).astype(float)
         starts = np.cumsum([0, *(columns.shape[1] for columns in self.columns)])
         indices = [products.table + start for products, start in zip(self.products, starts)]
-        is_free = np.isin(np.arange(self.height), list(self.equations.exact(free or {})))
+        is_free = np.isin(np.arange(self.height, dtype=np.int64), list(self.equations.exact(free or {})))
         while True:
             self.equations.structure.deadline.check()
             pairs = np.bincount(Layout.joined(indices), minlength=starts[-1])  # one alone is on the diagonal
@@ -185,7 +185,7 @@ class Program:
     def maps(self, rows: np.ndarray) -> list[MomentMap]:
         """For these rows, each divided by its length."""
         choice = scipy.sparse.csr_matrix(
-            (1 / self.lengths[rows], rows, np.arange(len(rows) + 1)), (len(rows), self.height)
+            (1 / self.lengths[rows], rows, np.arange(len(rows) + 1, dtype=np.int64)), (len(rows), self.height)
         )
         parts = zip(self.products, self.columns, self.frames)
         return [MomentMap(products.table, choice @ columns, frame[0]) for products, columns, frame in parts]
@@ -199,7 +199,7 @@ class Program:
                 by_column = columns.tocsc()
                 by_column.eliminate_zeros()
                 places = np.empty(columns.shape[1], dtype=np.intp)
-                places[products.table.ravel()] = np.arange(products.table.size)
+                places[products.table.ravel()] = np.arange(products.table.size, dtype=np.int64)
                 single = np.flatnonzero(np.diff(by_column.indptr) == 1)
                 for row, place in zip(by_column.indices[by_column.indptr[single]].tolist(), places[single].tolist()):
                     i, j = divmod(place, block.order)

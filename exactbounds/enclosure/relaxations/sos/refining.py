@@ -47,7 +47,7 @@ class _Factor:
 
     def __init__(self, gram: np.ndarray, rank: int, frame: np.ndarray, values: Sequence[Rational]) -> None:
         eigenvalues, vectors = np.linalg.eigh(gram)
-        is_kept = np.arange(len(gram)) >= len(gram) - rank
+        is_kept = np.arange(len(gram), dtype=np.int64) >= len(gram) - rank
         self.to_own, self.kernel = np.linalg.inv(frame).T, vectors * ~is_kept
         self.root = (vectors * np.sqrt(np.abs(eigenvalues)))[:, is_kept]
         self.anchor: np.ndarray | None = None

@@ -49,10 +49,11 @@ def shortened(solution: Solution) -> list[Summand] | None:
         structure.deadline.check()
         if block.in_multiplier and not block.is_witness:  # a reader should see at a glance that it is not negative
             continue
-        roots = np.array(list(dict.fromkeys(map(_up_to_sign, chain(_simple_roots(block.order), _roots_of(gram))))))
+        distinct = dict.fromkeys(map(_up_to_sign, chain(_simple_roots(block.order), _roots_of(gram))))
+        roots = np.array(list(distinct), dtype=np.int64)
         in_monomials = roots if block.face is None else roots @ np.array(block.face, dtype=float)
         sizes = (in_monomials**2).sum(axis=1)
-        squares = np.array([part.collected(np.outer(root, root)) for root in in_monomials]) / sizes[:, None]
+        squares = np.stack([part.collected(np.outer(root, root)) for root in in_monomials]) / sizes[:, None]
         columns.append(part.columns @ squares.T)
         prices.append(1 + np.log2(1 + np.abs(in_monomials)).sum(axis=1) + len(block.facts))
         candidates += [_Candidate(position, tuple(root), size) for root, size in zip(roots.tolist(), sizes.tolist())]
@@ -100,7 +101,7 @@ def _roots_of(gram: np.ndarray) -> Iterator[Sequence[int]]:
     triangle = np.linalg.qr((vectors * np.sqrt(np.abs(values))).T, mode="r")
     for vector, resolution in product([*vectors.T, *gram, *triangle], _RESOLUTIONS):
         if largest := np.abs(vector).max():
-            yield np.round(vector * resolution / largest).astype(int).tolist()
+            yield np.round(vector * resolution / largest).astype(np.int64).tolist()
 
 
 def _with_exact_weights(program: Program, chosen: list[_Candidate], near: np.ndarray) -> list[Summand] | None:

@@ -61,7 +61,7 @@ def clarabel_iterates(sdp: Sdp, deadline: Deadline) -> Iterator[Iterate]:
         raise
     except BaseException:  # a panic in Rust is no Exception
         return
-    y, z = np.array(solution.x), np.array(solution.z)
+    y, z = np.array(solution.x, dtype=float), np.array(solution.z, dtype=float)
     if np.isfinite(y).all() and np.isfinite(z).all():
         x, t = (z[1:] / weights)[back], -float(z[0])
         residual = float(np.abs(sdp.b - operator.apply(x) - t * sdp.e).max())

@@ -49,7 +49,7 @@ class Zeros:
         self.constraints += [Constraint(g, "=") for g in self.cone.equations]
         sides = [Constraint(polynomial.variable(j)) for j in self.cone.signed]
         self._beyond_sides = [constraint for constraint in self.constraints if constraint not in sides]
-        self._triangular, self._weights = Triangular(self.cone), np.array(self.cone.weights)
+        self._triangular, self._weights = Triangular(self.cone), np.array(self.cone.weights, dtype=np.int64)
         self._seen, self._tried = _Rays(structure), _Rays(structure)
         self._generator = np.random.default_rng(0)
 
@@ -129,7 +129,7 @@ class Zeros:
         return digits is not None and self._offer_digits(digits)
 
     def _keep(self, zero: AlgebraicPoint, near: Sequence[Rational]) -> bool:
-        in_floats = np.array([*map(to_float, near)])
+        in_floats = np.array([*map(to_float, near)], dtype=float)
         if self.count >= _MOST_ZEROS or not self._seen.is_new(in_floats):
             return False
         self.count += 1
@@ -144,7 +144,11 @@ class Zeros:
         sphere[()] = -ONE
         box = [(ZERO if j in cone.signed else -ONE, ONE) for j in range(cone.dimension)]
         program = Program(cone.goal, box, [*self._beyond_sides, Constraint(sphere, "=")], self.deadline)
-        given = ((program.scaled(hint), np.array(False)) for hint in hints if max(map(bit_size, hint)) < 10 * _BITS)
+        given = (
+            (program.scaled(hint), np.array(False, dtype=bool))
+            for hint in hints
+            if max(map(bit_size, hint)) < 10 * _BITS
+        )
         for start, is_held in chain(given, (self._random_start(program, turn) for turn in range(count))):
             if not start.any() or self.count >= _MOST_ZEROS:
                 continue
@@ -194,8 +198,8 @@ class _Rays:
     """Points up to scaling and symmetry."""
 
     def __init__(self, structure: Structure) -> None:
-        self.weights, self.is_pointed = np.array(structure.cone.weights), bool(structure.cone.facts)
-        self.moves = np.array([move.coordinates for move in structure.group])
+        self.weights, self.is_pointed = np.array(structure.cone.weights, dtype=np.int64), bool(structure.cone.facts)
+        self.moves = np.array([move.coordinates for move in structure.group], dtype=np.int64)
         self.points = np.zeros((0, len(self.weights)))
 
     def is_new(self, point: np.ndarray) -> bool:
