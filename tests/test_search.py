@@ -138,7 +138,7 @@ def test_each_reformulation_proves_with_no_squares(only, methods, claim, domain,
 
 
 def test_bisection_puts_squares_near_a_zero_and_needs_none_elsewhere(only, monkeypatch):
-    """The zero is irrational, so no cut hits it. Squares get only a part of the box, as if the whole were too costly."""
+    """The zero is irrational, so no cut hits it. Squares get only part of the box, as if the whole cost too much."""
     only("Bisection", "SumOfSquares", bisection_seconds=0.05)
     monkeypatch.setattr(SumOfSquares, "applies", lambda self: self.feasible.box[0][0] >= 0)
     claim = sympy.expand((x**2 - 2) ** 2 + (y**2 - x) ** 2) >= 0
