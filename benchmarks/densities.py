@@ -9,6 +9,7 @@ import math
 import sys
 from functools import partial
 from importlib.util import find_spec
+from statistics import median
 from time import process_time
 
 import baselines
@@ -59,17 +60,20 @@ def _runs(make, k, seeds):
 
 def beside_toulbar2(cases, seeds):
     header("case", "CPU seconds", "MB", "toulbar2 (CPU seconds)", "toulbar2 (most nodes)")
-    ours = theirs = 0.0
+    ours, theirs = [], []
     for name, (make, k) in cases.items():
         bounds, seconds, megabytes = _runs(make, k, seeds)
         ok, rival = all(bound.optimal for bound in bounds) and megabytes < MOST_MEGABYTES, ["not installed", ""]
         if find_spec("pytoulbar2"):
             times, nodes, values = zip(*(measure(baselines.toulbar2, make(seed), k, LIMIT)[0] for seed in seeds))
             ok &= all(v is None or abs(bound.value - v) < TOULBAR2_TOLERANCE for bound, v in zip(bounds, values))
-            rival, theirs = ["over " * (None in values) + seconds_text(sum(times)), max(nodes)], theirs + sum(times)
-        ours += sum(seconds)
+            rival = ["over " * (None in values) + seconds_text(sum(times)), max(nodes)]
+            theirs.append(sum(times))
+        ours.append(sum(seconds))
         row(name, seconds_text(sum(seconds)), megabytes, *rival, ok=ok)
-    row("total", seconds_text(ours), "", seconds_text(theirs), "", ok=not theirs or ours <= theirs / 2)
+    row("median", seconds_text(median(ours)), "", seconds_text(median(theirs or [0])), "")
+    ok = not theirs or sum(ours) <= sum(theirs) / 2
+    row("total", seconds_text(sum(ours)), "", seconds_text(sum(theirs)), "", ok=ok)
 
 
 def larger(cases, seeds):
