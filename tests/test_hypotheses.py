@@ -112,7 +112,7 @@ def test_proved_under_hypotheses(claim, given):
         ("max(a, b) > min(a, b)", ["a >= 3"], lambda a, b: a == b >= 3),
         ("a^2 <= 10^30", ["a^3 >= a"], lambda a: a > 10**15),
     ],
-    ids=str,
+    ids=lambda item: "" if callable(item) else str(item),
 )
 def test_refuted_under_hypotheses(claim, given, fails):
     verdict = eb.prove(claim, given=given, time_limit=30)
