@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 
@@ -20,6 +21,7 @@ from exactbounds.enclosure.search import Context, Search
 from exactbounds.enclosure.settings import Settings
 from exactbounds.enclosure.subproblem import Aim
 from exactbounds.parsing.expression import read_expression
+from exactbounds.points.program import Program
 
 a, b = sympy.symbols("a b", positive=True)
 
@@ -107,3 +109,16 @@ def test_degenerate_feasible_sets(objective, given, least):
     found = eb.minimize(objective, subject_to=given, tol=0)
     assert (found.lower, found.upper, found.status) == (least, least, "infeasible" if least is None else "converged")
     eb.verify(found.certificate())
+
+
+@pytest.mark.parametrize("failure", [OverflowError, np.linalg.LinAlgError])
+def test_a_breakdown_of_floats_ends_only_its_own_method(monkeypatch, failure):
+    calls = []
+
+    def break_down(*_):
+        calls.append(failure)
+        raise failure
+
+    monkeypatch.setattr(Program, "local_minimum", break_down)
+    verdict = eb.prove("x^2 + y^2 >= 1/2", given=["x^3 + y^3 + x*y >= 1", "x >= 0", "y >= 0"], time_limit=30)
+    assert calls and eb.verify(verdict.certificate()).status == "proved"

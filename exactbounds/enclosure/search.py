@@ -15,6 +15,8 @@ from functools import cached_property, partial
 from time import thread_time
 from typing import ClassVar, NamedTuple, TypeAlias
 
+from numpy.linalg import LinAlgError
+
 from ..certificates.proof import Proved
 from ..core import polynomial
 from ..core.deadline import Deadline
@@ -30,6 +32,8 @@ from .subproblem import Aim, DualBound, Subproblem
 
 Steps: TypeAlias = Generator[DualBound | None, None, None]
 WAITING = math.inf  # the cost of a method that has nothing to do until a bound changes
+# These end one method only: what it derives from the problem is past a limit, or beyond floats.
+_GIVING_UP = (TooLargeError, OverflowError, LinAlgError)
 
 
 class Method(ABC):
@@ -216,7 +220,7 @@ class Search:
             bound = next(turns.steps)
             if bound is not None:
                 self._keep(bound)
-        except (StopIteration, TooLargeError):  # what a method derives from the problem may be past a limit
+        except (StopIteration, *_GIVING_UP):
             self._turns.remove(turns)
         except MemoryError:
             self._turns.remove(turns)

@@ -121,7 +121,8 @@ class Program:
         if not free or not np.isfinite(jacobian).all():
             return point
         slopes = jacobian[rows][:, free]
-        weights = [ONE, *map(mpq, np.linalg.lstsq(slopes[1:].T, -slopes[0], rcond=None)[0].tolist())]
+        multipliers = np.linalg.lstsq(slopes[1:].T, -slopes[0], rcond=None)[0]
+        weights = [ONE, *map(mpq, np.nan_to_num(multipliers).tolist())]
         grid, previous = mpq(2) ** (bits + 8), mpq(1, 100)
         for _ in range(bits):
             self.deadline.check()
@@ -129,6 +130,8 @@ class Program:
             size = power_of_two_above(max(map(abs, residuals)))
             matrix = self._optimality_matrix(self.scaled(point), free, rows, weights)
             solution = np.linalg.lstsq(matrix, [to_float(r / size) for r in residuals], rcond=1e-14)[0]
+            if not np.isfinite(solution).all():
+                break
             step = [size * mpq(value) for value in solution.tolist()]
             length = max(map(abs, step[: len(free)]))
             if length > previous * 9 / 10 or length * grid < 4:
