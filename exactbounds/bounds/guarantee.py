@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core import polynomial
 from ..core.composition import compose
+from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO, Rational
 from ..domains.task import Task
@@ -26,15 +27,8 @@ def guaranteed_error(task: Task, k: int) -> Rational:
     return error_constant(f) / (k // max(len(polynomial.degrees(f)), 1) + 2)
 
 
-def interval_bound(task: Task) -> Rational:
-    """A lower bound on f on any domain: the sum of the least values of its terms on the bounding box."""
-    sides, total = task.domain._bounding_box(), ZERO
-    for monomial, value in task.f.items():
-        low = high = value
-        for index, exponent in monomial:
-            start, end = sides[index]
-            extremes = [start**exponent, end**exponent, min(max(ZERO, start), end) ** exponent]
-            products = [factor * extreme for factor in (low, high) for extreme in extremes]
-            low, high = min(products), max(products)
-        total += low
-    return total
+def lower_bound(task: Task) -> Rational:
+    """On f on any domain: the interval bound on the bounding box."""
+    least = interval_bound(task.f, task.domain._bounding_box())
+    assert least is not None  # the box is bounded
+    return least

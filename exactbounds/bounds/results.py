@@ -24,7 +24,7 @@ from ..pickling import plainly_pickled
 from ..points.on_shape import has_rational_point
 from ..search.incumbent import OPTIMAL, TIME_LIMIT
 from .densities import BetaDensity, Density
-from .guarantee import guaranteed_error, interval_bound
+from .guarantee import guaranteed_error, lower_bound
 
 _LARGEST_SAMPLE = 10_000_000  # exact points take some hundred bytes each
 _DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
@@ -223,7 +223,7 @@ class HandelmanBound(DensityBound):
         """A proved bound on how far ``value`` is above the least over all densities of this degree; 0 if optimal."""
         if self.optimal:
             return Fraction(0)
-        below_f = to_fraction(interval_bound(self._task))  # no mean of f is lower
+        below_f = to_fraction(lower_bound(self._task))  # no mean of f is lower
         return self.value - (below_f if self._dual_bound is None else max(below_f, self._dual_bound))
 
     @property
