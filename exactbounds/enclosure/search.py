@@ -32,8 +32,8 @@ from .subproblem import Aim, DualBound, Subproblem
 
 Steps: TypeAlias = Generator[DualBound | None, None, None]
 WAITING = math.inf  # the cost of a method that has nothing to do until a bound changes
-# These end one method only: what it derives from the problem is past a limit, or beyond floats.
-_GIVING_UP = (TooLargeError, OverflowError, LinAlgError)
+# These end one method or one attempt only: what it derives from the problem is past a limit, or beyond floats.
+FAILURES = (TooLargeError, OverflowError, LinAlgError)
 
 
 class Method(ABC):
@@ -220,7 +220,7 @@ class Search:
             bound = next(turns.steps)
             if bound is not None:
                 self._keep(bound)
-        except (StopIteration, *_GIVING_UP):
+        except (StopIteration, *FAILURES):
             self._turns.remove(turns)
         except MemoryError:
             self._turns.remove(turns)

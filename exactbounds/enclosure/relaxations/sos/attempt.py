@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ....core.errors import TooLargeError
 from ...search import Search
 from . import solvers
 from .blocks import Ansatz, Block, Structure
@@ -25,8 +24,6 @@ log = logging.getLogger("exactbounds")
 Result = TypeVar("Result")
 #: Before each piece of its work, it yields the estimated seconds of that piece.
 Work: TypeAlias = Generator[float, None, Result]
-#: These end one attempt, and no more: a program is past a limit, or floats break down on it.
-FAILURES = (TooLargeError, np.linalg.LinAlgError, OverflowError)
 
 _INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
 _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior

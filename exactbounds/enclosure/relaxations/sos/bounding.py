@@ -12,9 +12,9 @@ from gmpy2 import mpq
 from ....core import polynomial
 from ....core.polynomial import Polynomial
 from ....core.rationals import ONE, ZERO, Rational, simplest_between, to_float
-from ...search import Search
+from ...search import FAILURES, Search
 from ...subproblem import DualBound
-from .attempt import FAILURES, Work, building_seconds, ranks_of, rounding_seconds, solved
+from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
 from .blocks import Ansatz, Block, Structure
 from .certificate import ExactIdentity
 from .cone import whole_cone

@@ -17,9 +17,9 @@ from ....core.polynomial import Polynomial
 from ....core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
 from ....domains.feasible import Constraint
 from ....points.witness import Witness
-from ...search import Search
+from ...search import FAILURES, Search
 from ...subproblem import Aim, DualBound, Subproblem
-from .attempt import FAILURES, Attempt, Work
+from .attempt import Attempt, Work
 from .blocks import Ansatz, Structure
 from .certificate import ExactIdentity
 from .cone import Cone, cones_of
