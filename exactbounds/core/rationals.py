@@ -163,6 +163,12 @@ def to_float(value: Rational) -> float:
         return math.inf if value > 0 else -math.inf
 
 
+def whole_multiples(values: Sequence[Rational]) -> list[int]:
+    """The values times their common denominator."""
+    denominator = common_denominator(values)
+    return [int(value * denominator) for value in values]
+
+
 def common_denominator(values: Iterable[Rational]) -> int:
     return int(gmpy2.lcm(1, 1, *{value.denominator for value in values}))
 

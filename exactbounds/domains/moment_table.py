@@ -11,7 +11,7 @@ from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.graded import GradedMonomials
 from ..core.polynomial import Monomial, Polynomial
-from ..core.rationals import ZERO, Rational, common_denominator
+from ..core.rationals import ZERO, Rational, common_denominator, whole_multiples
 from .measure import measure_of
 from .region import Region
 
@@ -48,10 +48,6 @@ def _times(numbers: Iterable[Rational], multiple: int) -> list[int]:
     return [int(number * multiple) for number in numbers]
 
 
-def _whole_multiples(numbers: list[Rational]) -> list[int]:
-    return _times(numbers, common_denominator(numbers))
-
-
 def _linear_moments(
     region: Region, slopes: list[dict[int, int]], index: GradedMonomials, deadline: Deadline
 ) -> np.ndarray:
@@ -69,11 +65,11 @@ def _linear_moments(
         for parameter, slope in form.items():
             columns.setdefault(parameter, {})[row] = slope
     for parameter, column in columns.items():
-        coefficients = _whole_multiples([measure_of(region).factor(parameter, e) / factorials[e] for e in orders])
+        coefficients = whole_multiples([measure_of(region).factor(parameter, e) / factorials[e] for e in orders])
         series = _times_function(series, column, coefficients, index, deadline)
     rows = np.flatnonzero(series)
     exponents = index.exponents[rows]
-    weights = np.array(_whole_multiples(list(map(measure_of(region).weight, orders))), dtype=object)
+    weights = np.array(whole_multiples(list(map(measure_of(region).weight, orders))), dtype=object)
     series[rows] *= weights[exponents.sum(axis=1)]
     for exponent in exponents.T:
         deadline.check()

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from ....core.algebra import from_flint
 from ....core.errors import TooLargeError
 from ....core.matrices import flint_matrix, reduced_rows
-from ....core.rationals import Rational, common_denominator
+from ....core.rationals import Rational, whole_multiples
 from .blocks import Block
 
 _MOST_LATTICE_ORDER = 70  # of a basis that is made short by lattice reduction, which cannot be interrupted
@@ -23,11 +23,6 @@ _CLEAR_GAP = 30.0  # between two eigenvalues, for the kernel to end there
 _TOLERANCES = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 1e-2)  # of the entries of a kernel, in turn
 _MOST_DENOMINATOR = 5_000
 _CHANCE = 0.05  # the most, that a denominator fits by accident
-
-
-def _whole_row(row: Sequence[Rational]) -> list[int]:
-    denominator = common_denominator(row)
-    return [int(value * denominator) for value in row]
 
 
 def on_basis(block: Block, conditions: Sequence[Sequence[Rational]]) -> Sequence[Sequence[Rational]]:
@@ -64,11 +59,11 @@ def _null_space(echelon: list[list[Rational]]) -> list[list[int]]:
     plain = []
     for free in sorted(set(range(size)) - set(pivots)):
         entries = {pivot: -row[free] for pivot, row in zip(pivots, echelon)} | {free: mpq(1)}
-        plain.append(_whole_row([entries.get(j, mpq(0)) for j in range(size)]))
+        plain.append(whole_multiples([entries.get(j, mpq(0)) for j in range(size)]))
     largest = max(abs(entry) for row in plain for entry in row)
     if size > _MOST_LATTICE_ORDER or largest == 1 or largest.bit_length() > _MOST_BITS:
         return plain
-    columns, penalty = list(zip(*map(_whole_row, echelon))), largest << size
+    columns, penalty = list(zip(*map(whole_multiples, echelon))), largest << size
     lattice = [[int(i == j) for j in range(size)] + [penalty * c for c in columns[i]] for i in range(size)]
     short = [row[:size] for row in flint.fmpz_mat(lattice).lll().tolist() if not any(row[size:])]
     return [[int(entry) for entry in row] for row in short] if len(short) == len(plain) else plain
