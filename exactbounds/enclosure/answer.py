@@ -15,7 +15,7 @@ from ..core.intervals import interval_bound
 from ..core.limits import deep_recursion
 from ..core.polynomial import Polynomial
 from ..core.printing import decimal_exponent, exact_text
-from ..core.rationals import ONE, ZERO, Rational, to_fraction, to_fractions
+from ..core.rationals import ZERO, Rational, to_fraction, to_fractions
 from ..domains.ball import BallRegion
 from ..domains.task import Point
 from ..parsing.formula import formula_text
@@ -114,7 +114,7 @@ def _points(question: Question, witness: Witness) -> tuple[Point | None, Irratio
 
 
 def _range(form: Polynomial, box: Sequence[tuple[Rational, Rational]]) -> tuple[Rational, Rational]:
-    return interval_bound(form, box) or ZERO, -(interval_bound(polynomial.scale(form, -ONE), box) or ZERO)
+    return interval_bound(form, box) or ZERO, -(interval_bound(polynomial.negate(form), box) or ZERO)
 
 
 def _certificate(

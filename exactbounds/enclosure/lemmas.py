@@ -13,7 +13,7 @@ def hypotheses_of(constraint: Constraint) -> list[Hypothesis]:
     """A constraint as the checker knows it."""
     g, relation = constraint
     if relation == "=":
-        return [Hypothesis(g), Hypothesis(polynomial.scale(g, -ONE))]
+        return [Hypothesis(g), Hypothesis(polynomial.negate(g))]
     return [Hypothesis(polynomial.power(g, 2), True) if relation == "!=" else Hypothesis(g, relation == ">")]
 
 

@@ -67,7 +67,7 @@ class Lifting:
     def case_of(self, formula: Formula) -> Case:
         if isinstance(formula, Comparison):
             difference = self.on_set(self.expanded(Sum((formula.left, negated(formula.right)))))
-            signed = polynomial.scale(difference, -ONE) if "<" in formula.relation else difference
+            signed = polynomial.negate(difference) if "<" in formula.relation else difference
             return Case((_checked(Constraint(signed, _WITH_ZERO[formula.relation])),))
         parts = tuple([self.case_of(part) for part in formula.parts])
         return Case((), (parts,)) if isinstance(formula, Or) else _all_of(parts)
@@ -108,6 +108,6 @@ def _definition(kind: str, value: Polynomial, arguments: list[Polynomial]) -> Ca
         )
     arguments = [arguments[0], polynomial.scale(arguments[0], -ONE)] if kind == "abs" else arguments
     below = [polynomial.add(value, argument, -ONE) for argument in arguments]
-    above = [polynomial.scale(gap, -ONE) for gap in below]
+    above = [polynomial.negate(gap) for gap in below]
     gaps, closings = (above, below) if kind == "min" else (below, above)
     return Case(tuple(map(Constraint, gaps)), (tuple(Case((Constraint(g),)) for g in closings),))

@@ -121,7 +121,7 @@ def with_equations_joined(constraints: Sequence[Constraint]) -> list[Constraint]
     """Without repeats, and with each pair g >= 0, -g >= 0 as one equation."""
     joined: dict[object, Constraint] = {}
     for g, relation in constraints:
-        own, opposite = polynomial.direction(g), polynomial.direction(polynomial.scale(g, -ONE))
+        own, opposite = polynomial.direction(g), polynomial.direction(polynomial.negate(g))
         if relation == ">=" and (opposite, ">=") in joined:
             g, relation, own, opposite = joined.pop((opposite, ">=")).polynomial, "=", opposite, own
         if relation not in (">=", "=") or not {(own, "="), (opposite, "=")} & joined.keys():

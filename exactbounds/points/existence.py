@@ -62,7 +62,7 @@ class RootBox:
     def _meets(self, constraint: Constraint) -> bool:
         g, relation = constraint
         if relation == "=":
-            return self._is_evident(g) and self._is_evident(polynomial.scale(g, -ONE))
+            return self._is_evident(g) and self._is_evident(polynomial.negate(g))
         return self._is_evident(polynomial.power(g, 2) if relation == "!=" else g, relation != ">=")
 
     def satisfies(self, case: Case) -> bool:
@@ -82,7 +82,7 @@ class RootBox:
         if not is_feasible or (matrix := self.contracting_matrix()) is None:
             return None
         if value is None:
-            least, most = interval_bound(f, self.box), interval_bound(polynomial.scale(f, -ONE), self.box)
+            least, most = interval_bound(f, self.box), interval_bound(polynomial.negate(f), self.box)
             assert least is not None and most is not None
             value = simplest_between(-most, -most + (-most - least))
         proof = AtRoot(self.center, list(self.radii.items()), self.equations, matrix, self.facts)

@@ -39,7 +39,7 @@ def short_identity(statement: Statement, strict: bool, deadline: Deadline) -> Sh
         if positive is None:
             return None
         if positive.weight < 0:
-            numerator, positive = polynomial.scale(numerator, -ONE), positive.times(Product(-ONE))
+            numerator, positive = polynomial.negate(numerator), positive.times(Product(-ONE))
         for proof in _proofs(numerator, feasible, strict, deadline):
             found = flattened(proof, numerator)
             if found and found.is_short(statement.names):
@@ -106,7 +106,7 @@ def _with_positive_factors(f: Polynomial, feasible: FeasibleSet, deadline: Deadl
     weight, factors = algebra.factor(f)
     powers = []
     for factor, exponent in factors:
-        choices = [(ONE, factor), (-ONE, polynomial.scale(factor, -ONE))]
+        choices = [(ONE, factor), (-ONE, polynomial.negate(factor))]
         signs = (
             (sign, g)
             for test in (_is_evident, _has_identity)

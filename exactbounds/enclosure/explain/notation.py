@@ -44,7 +44,7 @@ class Math(NamedTuple):
 
 
 AT_LEAST_ZERO, BELOW_ZERO = Math(" >= 0", r" \ge 0"), Math(" < 0", " {<} 0")
-EQUALS, NOTHING = Math(" = ", " = "), Math("", "")
+EQUALS = Math(" = ", " = ")
 Part: TypeAlias = str | Math  # plain strings are our own words
 
 

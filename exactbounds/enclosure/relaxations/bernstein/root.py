@@ -87,7 +87,7 @@ class Root:
         ends = self.numerators.min(), self.numerators.max()
         self.least, self.most = (self.constant + mpq(int(end), self.denominator) for end in ends)
         self.excesses = [
-            Excess(used, *on_box(polynomial.scale(used.fact.polynomial, -ONE), self.degrees, intervals, deadline))
+            Excess(used, *on_box(polynomial.negate(used.fact.polynomial), self.degrees, intervals, deadline))
             for used in constraints
         ]
 

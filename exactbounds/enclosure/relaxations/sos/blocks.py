@@ -6,7 +6,7 @@ import heapq
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ class Block:
 
 
 def product_of(cone: Cone, facts: Sequence[int]) -> Polynomial:
-    return reduce(polynomial.multiply, (cone.facts[position].form for position in facts), polynomial.constant(ONE))
+    return polynomial.product(cone.facts[position].form for position in facts)
 
 
 class Ansatz(NamedTuple):

@@ -200,7 +200,7 @@ class ExactIdentity:
         except _Unproved:
             return None
         regular = replace(main, facts=[*main.facts, Proved(self.multiplier)], multiplier=[len(main.facts)])
-        return Split(polynomial.scale(self.multiplier, -ONE), degenerate, regular)
+        return Split(polynomial.negate(self.multiplier), degenerate, regular)
 
     @cached_property
     def _witnesses(self) -> list[set[int]]:
@@ -232,7 +232,7 @@ class ExactIdentity:
     def _where_it_vanishes(self, signs: dict[int, int], side_prover: SideProver) -> Proof:
         """By cases on the signs of coordinates, until a witness is positive after all, or all witnesses vanish."""
         if (positivity := self._positivity(signs)) is not None:
-            facts = [Proved(self.multiplier, positivity), Proved(polynomial.scale(self.multiplier, -ONE))]
+            facts = [Proved(self.multiplier, positivity), Proved(polynomial.negate(self.multiplier))]
             return Contradiction(Proved({}, Identity(facts, [Term(facts=[0]), Term(facts=[1])])))
         alive = [witness - signs.keys() for witness in self._witnesses if all(signs.get(j, 1) for j in witness)]
         if not alive:
@@ -246,7 +246,7 @@ class ExactIdentity:
         zero, above = (self._where_it_vanishes(signs | {j: sign}, side_prover) for sign in (0, 1))
         if j not in self.cone.signed:
             zero = Split(value, zero, self._where_it_vanishes(signs | {j: -1}, side_prover))
-        return Split(polynomial.scale(value, -ONE), zero, above)
+        return Split(polynomial.negate(value), zero, above)
 
     def _on_subspace(self, vanishing: Sequence[int], side_prover: SideProver) -> Proof:
         rest, multiples = self.cone.goal, []

@@ -127,7 +127,7 @@ class Program:
 
     def _factor(self, block: Block) -> Polynomial:
         product = product_of(self.cone, block.facts)
-        return polynomial.multiply(product, polynomial.scale(self.cone.goal, -ONE)) if block.in_multiplier else product
+        return polynomial.multiply(product, polynomial.negate(self.cone.goal)) if block.in_multiplier else product
 
     def with_blocks(self, blocks: Sequence[Block], cone: Cone | None = None) -> Program:
         return Program(self.equations, cone or self.cone, blocks)
