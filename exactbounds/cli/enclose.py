@@ -18,9 +18,9 @@ from ..core.printing import Direction, decimal_text, digits_to_separate, with_de
 from ..enclosure.api import decide, enclose, warn_of_default_domain
 from ..enclosure.question import pose
 from ..enclosure.results import Enclosure, Verdict
-from ..formats import Problem, Satisfiability
+from ..formats import Problem
 from ..parsing.expression import Expression, read_expression, read_inequality
-from . import cluster, inputs, output
+from . import cluster, inputs, output, script
 
 Lines = list[tuple[str, str]]
 
@@ -35,7 +35,10 @@ def optimize(options: Namespace) -> int:
 
 def solve(options: Namespace) -> int:
     deadline = _begin(options)
-    problem = inputs.read_file(options)
+    problem = script.read_problem_or_script(options, deadline)
+    if not isinstance(problem, Problem):
+        with _logging(options.verbose), cluster.connected(options.scheduler) as executor:
+            return script.answer(options, problem, deadline, executor, lambda found: _record(found)[0])
     plot = inputs.plotting(options, problem.domain, problem._question())
     return _answer(options, plot, partial(problem._solve, options.tol, options.rtol, deadline), problem)
 
@@ -91,8 +94,6 @@ def _answer(
     found = result.enclosure if isinstance(result, Verdict) else result
     if isinstance(result, Verdict):
         status = _report_verdict(options, result)
-    elif isinstance(result, Satisfiability):
-        status = _report_satisfiability(options, result)
     else:
         status = _report_enclosure(options, result, problem)
     skipped = {"plot": None} if is_interrupted else {}  # a figure takes too long
@@ -118,17 +119,6 @@ def _report_enclosure(options: Namespace, found: Enclosure, problem: Problem | N
         lines.append(("width", f"{decimal_text(found.upper - found.lower, 'up', 2)}, {state}"))
     output.report(options, record, lines + ([] if found.converged else [("status", found.status)]) + point)
     return output.DONE if is_settled else output.UNDECIDED
-
-
-def _report_satisfiability(options: Namespace, found: Satisfiability) -> int:
-    """The answer stands alone on the first line, where scripts that call other solvers look for it."""
-    if options.json:
-        output.report(options, {"answer": found.answer, "model": found.model} | _record(found)[0], [])
-    else:
-        print("\n".join([found.answer, *found._model_lines()]))
-    if found.answer == "unknown":
-        print(f"exactbounds: the search ended without an answer: {found.status}", file=sys.stderr)
-    return output.UNDECIDED if found.answer == "unknown" else output.DONE
 
 
 def _report_verdict(options: Namespace, verdict: Verdict) -> int:
