@@ -75,6 +75,9 @@ OPTIMA = {
     "v2-squares": 0,
     "v2-unbounded": -inf,
     "v2-vacuous": inf,
+    "v3-conclusion": 0,
+    "v3-conclusion-refuted": -1,
+    "v3-conclusion-vacuous": inf,
 }
 # The upper ends of these are the means of f exactly. Those of format 2 were integrated with SymPy.
 EXACT_MEANS = [name for name in OPTIMA if re.search(r"beta|density|square\b", name)]
@@ -94,6 +97,9 @@ STATEMENTS = {
     "v2-feasible": "there is a point (x) in R^1\nwith x^2 = 2\nwith x > 1\nwith x^3 >= 2*x",
     "v2-unbounded": "f is unbounded below\nwhere f = -x + y\nover (x, y) in the box [0, inf) x (-inf, inf)\n"
     "with x*y = 1",
+    "v3-conclusion": "(x > 0 or x < 0 or x = 0)\nfor all (x) in R^1",
+    "v3-conclusion-refuted": "(x^2 >= 0 and x^2 != 4) fails\nfor some (x) in R^1\nwith x <= 0",
+    "v3-conclusion-vacuous": "x = 1\nfor all (x) in R^1\nwith x > 0\nwith x <= 0\nvacuously: there is no such point",
 }
 
 

@@ -23,7 +23,7 @@ from itertools import cycle, pairwise
 from math import comb, factorial, gcd, inf, lcm, perm, prod
 from operator import add, mul
 from types import SimpleNamespace as Record
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 Monomial = tuple[tuple[int, int], ...]  # ((variable, exponent), ...)
 Poly = dict[Monomial, Fraction]
@@ -51,6 +51,11 @@ def require(condition: object, complaint: str) -> None:
         raise Rejected(complaint)
 
 
+def unknown(what: str) -> NoReturn:
+    """Ends each chain of cases, so that a name that is new in the grammar is never taken for another."""
+    raise Rejected(f"the {what} is unknown")
+
+
 @contextmanager
 def step(name: str) -> Iterator[None]:
     """Put the name of the step in front of any complaint."""
@@ -68,6 +73,7 @@ def step(name: str) -> Iterator[None]:
 
 PLAIN_KINDS = {"text": str, "flag": bool, "integer": int}
 RELATIONS = (">=", ">", "<=", "<", "=", "!=")
+OPPOSITES = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "!=": "=", "and": "or", "or": "and"}
 ROUND_SHAPE = {"center": ["number"], "radius_squared": "number"}
 EXPONENTS = {"eta": ["number"], "beta": ["number"], "power": "number"}
 BOX = [("index", "number", "number")]
@@ -145,6 +151,9 @@ FORMATS: dict[int, dict[str, Any]] = {
         "claim": CLAIM | {"status?": "text", "relation?": "text"},
         "proof": {"primal?": "primal", "dual?": "dual", "lemmas?": [LEMMA], "reach?": "number"},
     },
+}
+FORMATS[3] = FORMATS[2] | {
+    "problem": PROBLEM | {"objective?": "expression", "conclusion?": "formula", "hypotheses?": ["formula"]},
 }
 
 
@@ -498,6 +507,10 @@ def equation(f: Poly) -> Junction:
     return Junction(True, [Atom(f), Atom(negative(f))])
 
 
+def least_is_zero(gaps: list[Poly]) -> list[Atom | Junction]:
+    return [*map(Atom, gaps), Junction(False, [Atom(negative(gap)) for gap in gaps])]
+
+
 def box_formula(box: Iterable[tuple[int, Fraction | None, Fraction | None]]) -> Junction:
     ends = [(j, end, sign) for j, low, high in box for end, sign in ((low, ONE), (high, -ONE)) if end is not None]
     return Junction(True, [Atom(affine(-sign * end, [(j, sign)])) for j, end, sign in ends])
@@ -507,6 +520,14 @@ def holds(formula: Atom | Junction, sign: Callable[[Poly], int]) -> bool:
     if isinstance(formula, Atom):
         return sign(formula.polynomial) >= NONNEGATIVE + formula.strict
     return (all if formula.needs_all else any)(holds(part, sign) for part in formula.parts)
+
+
+def negation(formula: Record) -> Record:
+    """The formula that holds exactly where this one fails, among the points where both are defined."""
+    if formula.type == "=":
+        return Record(type="or", of=[Record(type="<", of=formula.of), Record(type=">", of=formula.of)])
+    opposite = OPPOSITES.get(formula.type) or unknown("relation")
+    return Record(type=opposite, of=formula.of if formula.type in RELATIONS else list(map(negation, formula.of)))
 
 
 class Domain:
@@ -548,12 +569,14 @@ class Domain:
             self.bounds = [(ZERO, ONE)] * len(others)
             self.forms = [affine(c, enumerate(vertex[i] - c for vertex in others)) for i, c in enumerate(first)]
             self.words = f"the simplex with vertices {listed(entry.vertices)}"
-        else:
+        elif self.kind in ("ball", "sphere"):
             center, squared = entry.center, entry.radius_squared
             require(center and squared >= 0, "the domain is empty")
             self.radius_squared, self.bounds = squared or ONE, [(None, None)] * len(center)
             self.forms = [affine(c, [(j, ONE if squared else ZERO)]) for j, c in enumerate(center)]
             self.words = f"the {self.kind} with centre {listed(center)} and squared radius {show(squared)}"
+        else:
+            unknown("domain")
         self.is_compact = self.kind != "box" or all(None not in side for side in self.bounds)
 
     def constraint(self, variables: Any) -> Poly:
@@ -584,9 +607,11 @@ class Problem:
         self.functions: dict[Any, Poly] = {}
         self.definitions: list[Atom | Junction] = []
         self.conditions: list[tuple[Any, str]] = []  # for the functions to be defined
-        self.objective = self.expanded(entry.objective)  # in the named variables and the new ones
+        require((entry.objective is None) != (entry.conclusion is None), "it needs an objective or else a conclusion")
+        self.objective = self.expanded(entry.objective or {})  # in the named variables and the new ones
         hypotheses = [self.lifted(formula) for formula in entry.hypotheses or []]
-        self.is_plain = self.domain.is_compact and not hypotheses and not self.definitions
+        self.failure = self.lifted(negation(entry.conclusion)) if entry.conclusion else Junction(True, [])
+        self.is_plain = self.domain.is_compact and not (hypotheses or self.definitions or entry.conclusion)
         self.formula = Junction(True, [self.domain.formula(), *self.definitions, *hypotheses])
 
     def on_region(self, f: Poly) -> Poly:
@@ -623,9 +648,13 @@ class Problem:
             return [equation(math.minus(math.times(v, parts[1]), parts[0])), Atom(math.power(parts[1], 2), True)]
         if kind == "sqrt":
             return [equation(math.minus(math.power(v, 2), parts[0])), Atom(v)]
-        parts = [parts[0], negative(parts[0])] if kind == "abs" else parts
-        gaps = [math.minus(part, v) if kind == "min" else math.minus(v, part) for part in parts]
-        return [*map(Atom, gaps), Junction(False, [Atom(negative(gap)) for gap in gaps])]
+        if kind == "abs":
+            return least_is_zero([math.minus(v, parts[0]), math.minus(v, negative(parts[0]))])
+        if kind == "min":
+            return least_is_zero([math.minus(part, v) for part in parts])
+        if kind == "max":
+            return least_is_zero([math.minus(v, part) for part in parts])
+        unknown("function")
 
     def lifted(self, formula: Record) -> Atom | Junction:
         if formula.type in ("and", "or"):
@@ -635,7 +664,11 @@ class Problem:
             return equation(difference)
         if formula.type == "!=":
             return Atom(self.math.power(difference, 2), True)
-        return Atom(difference if ">" in formula.type else negative(difference), "=" not in formula.type)
+        if formula.type in (">=", ">"):
+            return Atom(difference, formula.type == ">")
+        if formula.type in ("<=", "<"):
+            return Atom(negative(difference), formula.type == "<")
+        unknown("relation")
 
 
 # ---- The dual rules ----
@@ -704,7 +737,7 @@ class Facts:
         length = exponent * bits(denominator, *finite.values())
         self.math.pay(1, length // 2)
         low, high = (finite.get(i, end) for i, end in enumerate(ends))
-        powers = [low**exponent, high**exponent, *([0] if low < 0 < high else [])]
+        powers = [extended_power(low, exponent), extended_power(high, exponent), *([0] if low < 0 < high else [])]
         return min(powers), max(powers), denominator**exponent, length
 
     def is_zero(self, f: Poly) -> bool:
@@ -718,6 +751,13 @@ def extended_product(a: Any, b: Any) -> Any:
     if not a or not b:
         return 0
     return inf if (a > 0) == (b > 0) else -inf
+
+
+def extended_power(base: Any, exponent: int) -> Any:
+    """Of an integer or an infinity. A float power would lose the parity of a long exponent."""
+    if type(base) is int:
+        return base**exponent
+    return base if exponent % 2 else inf
 
 
 def bent_variables(f: Poly) -> set[int]:
@@ -743,12 +783,18 @@ class Dual:
             require(sign, "it is no known fact, and the least values of its monomials sum to less than 0")
             return sign
         with step(node.type):
-            return getattr(self, node.type)(node, facts, goal)
+            rule = getattr(self, node.type, None) or unknown("rule")
+            return rule(node, facts, goal)
 
     def fact(self, fact: Record, facts: Facts) -> Atom:
-        """A polynomial that is proved, or a lemma's polynomial at values that meet the lemma's hypotheses."""
         if fact.type == "proved":
             return Atom(fact.polynomial, self.prove(fact.proof, facts, fact.polynomial) == POSITIVE)
+        if fact.type == "instance":
+            return self.instance(fact, facts)
+        unknown("kind of fact")
+
+    def instance(self, fact: Record, facts: Facts) -> Atom:
+        """A lemma's polynomial at values that meet the lemma's hypotheses."""
         require(fact.lemma < len(self.lemmas), "a lemma is used before it is proved")
         lemma, sign = self.lemmas[fact.lemma]
         denominator = self.fact(fact.denominator, facts) if fact.denominator else Atom({(): ONE}, True)
@@ -1057,13 +1103,15 @@ class Subdivision:
         elif rule == "outside":  # some constraint fails on the whole cell
             fails = (has_sign(1, f) or (free and has_sign(-1, f)) for f, free in zip(excesses, self.is_equation))
             require(any(fails), "the cell may meet the region")
-        else:  # a small move towards one side keeps to the constraints and lowers the goal, so no minimiser is here
+        elif rule in ("rises", "falls"):  # a small move keeps to the constraints and lowers the goal: no minimiser
             side, difference = ("low", [1, -1]) if rule == "rises" else ("high", [-1, 1])
             require((j, side) in cell.inner_sides, "the cell is on the side where the goal is least")
             require(all(has_sign(-1, excess) for excess in excesses), "the cell is not inside the region")
             rows = self.lanes.turned(goal, cell.order, j)
             is_monotone = self.reaches(1, difference, [rows[1:], rows[:-1]], cell.error, len(rows))
             require(is_monotone, "the goal is not strictly monotone on the cell")
+        else:
+            unknown("rule of a step")
 
     def reaches(self, floor: int, weights: list[int], tensors: Sequence[list[int]], error: int, count: int) -> bool:
         """Whether each true coefficient of a combination of tensors, of ``count`` rows, is at least the floor."""
@@ -1095,6 +1143,7 @@ class Primal:
 
     def require_feasible(self, sign: Callable[[Poly], int]) -> None:
         require(holds(self.problem.formula, sign), "the point is outside the domain, or fails a hypothesis")
+        require(holds(self.problem.failure, sign), "the conclusion does not fail at the point")
 
     def point(self, node: Record) -> None:
         math, t = self.math, items(node.parameters, self.problem.count, "the parameters")
@@ -1222,7 +1271,9 @@ class Measure:
             return offset + self.math.total(min(s * end for end in self.bounds[j]) for j, s in slopes.items()) >= 0
         if self.kind == "simplex":
             return offset + min([ZERO, *slopes.values()]) >= 0
-        return offset >= 0 and offset**2 >= self.radius_squared * self.math.total(s * s for s in slopes.values())
+        if self.kind in ("ball", "sphere"):
+            return offset >= 0 and offset**2 >= self.radius_squared * self.math.total(s * s for s in slopes.values())
+        unknown("measure")
 
     def factor(self, j: int, exponent: int) -> Fraction:
         """The uniform mean of t^a is weight(|a|) * the product of factor(j, a_j)."""
@@ -1231,12 +1282,14 @@ class Measure:
             self.math.pay(1, exponent * (bits(low, high) + exponent.bit_length()))
             if self.kind == "simplex":
                 value = Fraction(factorial(exponent))
-            elif self.kind != "box":
+            elif self.kind in ("ball", "sphere"):
                 value = ZERO if exponent % 2 else Fraction(prod(range(1, exponent, 2)))
-            elif low == high:
+            elif self.kind == "box" and low == high:
                 value = low**exponent
-            else:
+            elif self.kind == "box":
                 value = (high ** (exponent + 1) - low ** (exponent + 1)) / (high - low) / (exponent + 1)
+            else:
+                unknown("measure")
             self.factors[j, exponent] = value
         return self.factors[j, exponent]
 
@@ -1247,7 +1300,7 @@ class Measure:
             return ONE
         if self.kind == "simplex":
             return ONE / prod(range(count + 1, count + total + 1))
-        first = count + 2 if self.kind == "ball" else count
+        first = {"ball": count + 2, "sphere": count}.get(self.kind) or unknown("measure")
         return self.radius_squared ** (total // 2) / prod(range(first, first + total, 2))
 
     def integral(self, f: Poly, single: dict[int, Poly], top: int = MAX_INDEX) -> dict[int, Fraction]:
@@ -1372,8 +1425,10 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
             facts.append(barycentric(entry.factor))
         elif reason.type == "subdivision" and reason.variables:
             facts.append(subdivision(entry.factor, reason))
-        else:
+        elif reason.type in ("termwise", "subdivision"):
             facts.append(proved(entry.factor))
+        else:
+            unknown("reason")
         facts += map(proved, constraint)
         terms.append(term(list(range(first, len(facts))), entry.root))
     return Record(primal=certificate.proof.inner, dual=identity(facts, terms, equations), lemmas=lemmas, reach=reach)
@@ -1392,7 +1447,7 @@ class Theorem(NamedTuple):
 
 
 def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
-    """A certificate of any version in the terms of format 2, and its problem. No proof is checked yet."""
+    """A certificate of any version in the terms of the latest, and its problem. No proof is checked yet."""
     is_ours = isinstance(data, dict) and data.get("format") == "exactbounds certificate"
     require(is_ours, "format: this is not an exactbounds certificate")
     version = data.get("version")
@@ -1400,6 +1455,8 @@ def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
     math = Arithmetic(data, effort)
     with step(f"version {version}"):
         certificate = read(data, {"format": "text", "version": "integer"} | FORMATS[version], math)
+    if version < 3:
+        certificate.problem.conclusion = None
     if version == 1:
         certificate.problem.hypotheses = certificate.claim.status = certificate.claim.relation = None
         terms = certificate.problem.objective.items()
@@ -1419,6 +1476,35 @@ def check(data: Any, effort: int = 1) -> Theorem:
 
 
 def theorem(certificate: Record, problem: Problem) -> Theorem:
+    claim = certificate.claim
+    if certificate.problem.conclusion:
+        check_conclusion(claim, certificate.proof, problem)
+    else:
+        check_objective(certificate, problem)
+    with step("claim"):
+        words = in_words(certificate, problem)
+    return Theorem(claim.sense, claim.lower, claim.upper, words, claim.status, claim.relation)
+
+
+def check_conclusion(claim: Record, proof: Record, problem: Problem) -> None:
+    """A formula holds for all points if no point meets its negation, and fails if one does."""
+    has_status_alone = (claim.sense, claim.lower, claim.upper, claim.relation) == ("min", None, None, None)
+    require(has_status_alone, "claim: a conclusion has a status and the sense 'min', and nothing else")
+    dual = Dual(problem.math, proof.lemmas or [])
+    with step("conclusion"):
+        if claim.status == "refuted":
+            require(proof.primal and proof.primal.type in ("point", "root"), "a refutation needs a point")
+            getattr(Primal(problem, dual, {}, ZERO), proof.primal.type)(proof.primal)
+        elif claim.status == "proved":
+            facts = Facts(problem.math, problem.failure, known_facts(problem, proof.reach))
+            dual.prove(proof.dual, facts, {(): -ONE})
+        elif claim.status == "vacuous":
+            dual.prove(proof.dual, known_facts(problem, proof.reach), {(): -ONE})
+        else:
+            unknown("status")
+
+
+def check_objective(certificate: Record, problem: Problem) -> None:
     claim, proof, math = certificate.claim, certificate.proof, problem.math
     status, relation = claim.status, claim.relation
     with step("claim"):
@@ -1438,7 +1524,8 @@ def theorem(certificate: Record, problem: Problem) -> Theorem:
             require((kind == "curve") == (status == "unbounded"), "a curve proves that f is unbounded, and only that")
             require((kind == "curve") == (reached is None), "a curve gives no bound, and every other proof needs one")
             require(problem.is_plain or kind in ("point", "root", "curve"), "this proof needs a compact domain alone")
-            getattr(Primal(problem, dual, f, reached), kind)(proof.primal)
+            rule = getattr(Primal(problem, dual, f, reached), kind, None) or unknown("rule")
+            rule(proof.primal)
             if status == "refuted":
                 require(sign_of(reached) < needed, "it does not refute the inequality")
     if status in ("infeasible", "vacuous"):
@@ -1451,8 +1538,6 @@ def theorem(certificate: Record, problem: Problem) -> Theorem:
             sign = dual.prove(proof.dual, known_facts(problem, proof.reach), goal)
             if status == "proved":
                 require(least > 0 or (least == 0 and sign >= needed), "it does not prove the inequality")
-    with step("claim"):
-        return Theorem(claim.sense, claim.lower, claim.upper, in_words(certificate, problem), status, relation)
 
 
 def require_sensible(claim: Record, objective: Any) -> None:
@@ -1543,26 +1628,31 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
         text, own = "/".join(parts(PRODUCT, POWER)), QUOTIENT
     elif expression.type == "^":
         text, own = f"{parts(NAME)[0]}^{expression.exponent}", POWER
-    else:
+    elif expression.type in ("sqrt", "abs", "min", "max"):
         text, own = f"{expression.type}({', '.join(parts(SUM))})", NAME
+    else:
+        unknown("function")
     return text if own >= tightness else f"({text})"
 
 
 def formula_words(formula: Record, names: list[str]) -> str:
     if formula.type in RELATIONS:
         return f" {formula.type} ".join(expression_words(side, names) for side in formula.of)
-    parts = [formula_words(part, names) for part in formula.of]
-    return "(" + (f" {formula.type} ".join(parts) or ("0 = 0" if formula.type == "and" else "0 = 1")) + ")"
+    if formula.type in ("and", "or"):
+        parts = [formula_words(part, names) for part in formula.of]
+        return "(" + (f" {formula.type} ".join(parts) or ("0 = 0" if formula.type == "and" else "0 = 1")) + ")"
+    unknown("relation")
 
 
 def in_words(certificate: Record, problem: Problem) -> str:
     claim, objective = certificate.claim, certificate.problem.objective
-    names = [name_words(name) if name != "f" or claim.relation else "'f'" for name in problem.names]
+    is_verdict = claim.status in ("proved", "refuted", "vacuous")
+    names = [name_words(name) if name != "f" or is_verdict else "'f'" for name in problem.names]
     points = f"({', '.join(names)}) in {problem.domain.words}"
     optimum = claim.sense if problem.is_plain else {"min": "inf", "max": "sup"}[claim.sense]
-    if claim.relation:
-        inequality = formula_words(Record(type=claim.relation, of=objective.of), names)
-        lines = [inequality + " fails" * (claim.status == "refuted")]
+    if is_verdict:
+        conclusion = certificate.problem.conclusion or Record(type=claim.relation, of=objective.of)
+        lines = [formula_words(conclusion, names) + " fails" * (claim.status == "refuted")]
         lines += [f"for {'some' if claim.status == 'refuted' else 'all'} {points}"]
     elif claim.status in ("feasible", "infeasible"):
         lines = [f"there is {'a' if claim.status == 'feasible' else 'no'} point {points}"]

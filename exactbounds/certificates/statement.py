@@ -7,14 +7,14 @@ from typing import Any
 
 from ..core.printing import exact_text
 from ..core.rationals import ONE, Rational
-from ..parsing.formula import And, Comparison, Formula
+from ..parsing.formula import And, Comparison, Formula, Or
 from ..parsing.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children
 
 
 def formula_entry(formula: Formula, index_of: Mapping[str, int]) -> dict[str, Any]:
     if isinstance(formula, Comparison):
         return {"type": formula.relation, "of": [expression_entry(t, index_of) for t in (formula.left, formula.right)]}
-    kind = "and" if isinstance(formula, And) else "or"
+    kind = {And: "and", Or: "or"}[type(formula)]
     return {"type": kind, "of": [formula_entry(part, index_of) for part in formula.parts]}
 
 
@@ -59,6 +59,8 @@ def _factors(tree: Tree, index_of: Mapping[str, int]) -> tuple[Rational, dict[in
             coefficient *= base.value
         elif isinstance(base, Name):
             exponents[index_of[base.name]] = exponents.get(index_of[base.name], 0) + exponent
-        else:
+        elif isinstance(base, (Sum, Power, Quotient, Call)):
             others.append(factor)
+        else:
+            raise TypeError(f"unknown node {type(base).__name__}")
     return coefficient, exponents, others

@@ -15,6 +15,7 @@ from ..core.rationals import to_count
 from ..pickling import plainly_pickled
 from . import check
 
+OWN_EFFORT = 100  # for a certificate just made here; the default effort guards against the files of strangers
 _SHOWN_WIDTH = 100  # characters of each line of the statement in a repr
 _SHOWN_LINES = 6
 _QUICK_WORK, _QUICK_WORK_PER_TERM = 10_000_000, 1_000  # under a second, and about as long as reading the objective

@@ -62,6 +62,23 @@ Fixpoint meaning y s : Prop :=
   | Or s t => meaning y s \/ meaning y t
   end.
 
+Fixpoint negated s :=
+  match s with
+  | Truth => Falsity
+  | Falsity => Truth
+  | Compare AtLeast a b => Compare Below a b
+  | Compare Above a b => Compare AtMost a b
+  | Compare AtMost a b => Compare Above a b
+  | Compare Below a b => Compare AtLeast a b
+  | Compare Equal a b => Or (Compare Below a b) (Compare Above a b)
+  | Compare Unequal a b => Compare Equal a b
+  | And s t => Or (negated s) (negated t)
+  | Or s t => And (negated s) (negated t)
+  end.
+
+Lemma holds_or_fails y s : meaning y s \/ meaning y (negated s).
+Proof. induction s; cbn; try tauto. destruct r; cbn; lra. Qed.
+
 Definition conjunction := fold_right And Truth.
 
 (** [forms] gives the user's variables as polynomials in the variables of the proof. *)

@@ -94,5 +94,19 @@ Proof.
   exact (proj1 (holds_all _ _ _) (decide_sound _ _ _ Defined (evident_sound _ _ Region)) c I).
 Qed.
 
+Lemma for_all_weaken n : forall P Q : list R -> Prop, (forall y, P y -> Q y) -> for_all n P -> for_all n Q.
+Proof. induction n; cbn; intros P Q W A; [auto | intros r; apply (IHn _ _ (fun y => W (r :: y)) (A r))]. Qed.
+
+Definition excludes forms calls parameters region domain hypotheses claim :=
+  proves forms calls parameters region domain (hypotheses ++ [negated claim]) Falsity.
+
+Theorem by_contradiction forms calls parameters region domain hypotheses claim pf :
+  excludes forms calls parameters region domain hypotheses claim pf = true ->
+  for_all (length forms) (fun y => implies y (domain ++ hypotheses) claim).
+Proof.
+  intros E%universal. revert E. apply for_all_weaken. intros y. rewrite app_assoc.
+  induction (domain ++ hypotheses); cbn; [destruct (holds_or_fails y claim)|]; tauto.
+Qed.
+
 (* So that Coq unfolds these, and not the arithmetic of the reals, when it compares the result with the claim. *)
 Strategy expand [for_all implies].

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from .. import check
 from ..check import ONE, ZERO, Poly, Record, affine, negative
-from .terms import Definitions, Term, primitive, rational, scaled
+from .terms import Definitions, Term, cannot_export, primitive, rational, scaled
 
 # A monotone step is justified by sliding the cell this part of its width. Coq squares it until it is short enough.
 _FIRST_SLIDE = Fraction(1, 256)
@@ -61,9 +61,11 @@ class Cells:
     def _leaf(self, rule: str, arguments: list[str], definitions: Definitions) -> Term:
         if rule == "outside":
             return "Outside"
-        if rule != "bound":
+        if rule in ("rises", "falls"):
             slide = -_FIRST_SLIDE if rule == "rises" else _FIRST_SLIDE
             return definitions.apply("Slide", self.axes[int(arguments[0])], rational(slide))
+        if rule != "bound":
+            raise cannot_export("step", rule)
         given = [check.number(argument, self.math) for argument in arguments]
         multipliers = [max(ZERO, sign * given[i]) for i, sign in self.signed] if given else []
         on_cube = [multiplier * factor / self.factors[0] for multiplier, factor in zip(multipliers, self.factors[1:])]

@@ -11,7 +11,7 @@ from .. import check
 from ..check import NONNEGATIVE, ONE, POSITIVE, ZERO, Atom, Junction, Poly, Record, affine, negative, variable
 from .cells import Cells
 from .scope import FALSE, SIGNS, Listed, Scope
-from .terms import Definitions, Term, content, primitive, rational, scaled
+from .terms import Definitions, Term, cannot_export, content, primitive, rational, scaled
 
 Weighted = tuple[Fraction, Term]  # a positive weight times a term of Coq's type ``cone``
 
@@ -67,6 +67,8 @@ class Dual:
         if node is None:
             return self.evident(scope, goal)
         inner = scope.branch()
+        if not hasattr(self, node.type):
+            raise cannot_export("rule", node.type)
         term, sign = getattr(self, node.type)(node, inner, goal)
         return Proof(inner.close(term), sign)
 
@@ -99,6 +101,8 @@ class Dual:
     def fact(self, fact: Record, scope: Scope) -> Listed:
         if fact.type == "proved":
             return self.have(scope, fact.polynomial, fact.proof)
+        if fact.type != "instance":
+            raise cannot_export("kind of fact", fact.type)
         lemma, values = self.lemmas[fact.lemma], fact.values
         denominator = self.fact(fact.denominator, scope) if fact.denominator and values is not None else None
         if values is None:

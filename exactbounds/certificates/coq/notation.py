@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...core.errors import TooLargeError
 from .. import check
 from ..check import ONE, Poly, Record
-from .terms import Definitions, Term
+from .terms import Definitions, Term, cannot_export
 
 # Coq's levels of precedence. A lower one binds more tightly.
 _ATOM, _CALL, _POWER, _NEGATION, _PRODUCT, _SUM, _RELATION, AND, _OR = 0, 10, 30, 35, 40, 50, 70, 80, 85
@@ -56,6 +56,8 @@ class Notation:
             left, right = map(self.expression, formula.of)
             text = f"{left.text} {formula.type.replace('!=', '<>')} {right.text}"
             return Phrase(text, _RELATION, self.apply("Compare", _RELATIONS[formula.type], left.term, right.term))
+        if formula.type not in ("and", "or"):
+            raise cannot_export("relation", formula.type)
         is_and = formula.type == "and"
         if not formula.of:
             return Phrase("True", _ATOM, "Truth") if is_and else Phrase("False", _ATOM, "Falsity")
@@ -79,6 +81,8 @@ class Notation:
             return self._power(parts[0], expression.exponent)
         if kind in _FUNCTIONS:
             return self._call(expression, parts)
+        if kind not in _OPERATIONS:
+            raise cannot_export("function", kind)
         if kind == "*" and len(parts) > 1 and expression.of[0] == {(): -ONE}:
             parts = [self._negated(parts[1]), *parts[2:]]
         return reduce(lambda left, right: self._operation(kind, left, right), parts)
@@ -151,6 +155,8 @@ class Notation:
             return Phrase(_infix(parts[0], "/", parts[1], _PRODUCT), _PRODUCT, term)
         if call.type in ("sqrt", "abs"):
             return Phrase(f"{'sqrt' if call.type == 'sqrt' else 'Rabs'} {parts[0].at(_ATOM)}", _CALL, term)
+        if call.type not in ("min", "max"):
+            raise cannot_export("function", call.type)
         whole = parts[0]._replace(term=term)
         for part in parts[1:]:
             whole = Phrase(f"R{call.type} {whole.at(_ATOM)} {part.at(_ATOM)}", _CALL, term)

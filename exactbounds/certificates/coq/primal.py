@@ -17,7 +17,7 @@ from ..check import NONNEGATIVE, ONE, ZERO, Atom, Junction, Poly, Record, affine
 from .dual import Dual, identity
 from .scope import Formula, Scope, atoms
 from .setting import Setting
-from .terms import Term, integer, rational, scaled
+from .terms import Term, cannot_export, integer, rational, scaled
 
 
 class Primal:
@@ -35,6 +35,8 @@ class Primal:
             from .means import point_for_mean  # needs NumPy
 
             node = point_for_mean(self.rules, node)
+        if not hasattr(self, node.type):
+            raise cannot_export("rule", node.type)
         return str(getattr(self, node.type)(node))
 
     def point(self, node: Record) -> Term:
@@ -68,7 +70,8 @@ class Primal:
             scope.add(f, proof.sign)
             scope.learn(Atom(f, proof.sign > NONNEGATIVE))
         goals: list[tuple[Poly, Record | None]] = [(atom.polynomial, None) for atom in atoms(self.formula)]
-        goals += [(atom.polynomial, identity([(ONE, [self.room])])) for atom in atoms(self.conclusion)]
+        from_room = identity([(ONE, [self.room])]) if self.room else None
+        goals += [(atom.polynomial, from_room) for atom in atoms(self.conclusion)]
         for argument, value in self.roots:  # a root is defined because its argument is the square of its value
             difference = self.math.minus(argument, self.math.power(value, 2))
             goals.append((argument, identity([(ONE, [difference])], [(ONE, value)])))

@@ -9,7 +9,7 @@ from .. import check
 from ..check import ONE, ZERO, Atom, Junction, Poly, Record, affine, variable
 from .notation import Notation, comment_name, coq_name
 from .scope import Formula
-from .terms import Definitions
+from .terms import Definitions, cannot_export
 
 
 def compare(left: Any, relation: str, right: Any) -> Record:
@@ -24,6 +24,8 @@ def _region(domain: check.Domain, points: Sequence[Poly]) -> list[Record]:
     if domain.kind == "simplex":
         total = Record(type="+", of=points or [{}])
         return [*(compare({}, "<=", point) for point in points), compare(total, "<=", affine(ONE))]
+    if domain.kind != "box":
+        raise cannot_export("domain", domain.kind)
     formulas = []
     for point, (low, high) in zip(points, domain.bounds):
         ends = [] if low is None else [compare(affine(low), "<=", point)]
@@ -61,7 +63,7 @@ class Setting:
         # The same as formulas about polynomials, in the order in which Coq assumes them.
         everywhere = Record(type="box", bounds=[(None, None)] * len(self.names))
         space = check.Problem(
-            Record(variables=self.names, domain=everywhere, objective={}, hypotheses=[]), problem.math
+            Record(variables=self.names, domain=everywhere, objective={}, conclusion=None, hypotheses=[]), problem.math
         )
         self.formulas = [self._in_parameters(space.lifted(formula)) for formula in self.domain]
         self.formulas += problem.formula.parts[1 + len(problem.definitions) :]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import TypeAlias
 
+from ...core.errors import InputError
 from ..check import ONE, Monomial, Poly
 
 Term: TypeAlias = str  # a name, or in brackets, so that it can stand as an argument
@@ -15,6 +16,10 @@ Term: TypeAlias = str  # a name, or in brackets, so that it can stand as an argu
 _LONGEST_INLINE = 1_500
 _LIST_CHUNK = 50
 _HEXADECIMAL_BITS = 16  # Coq reads longer numbers faster in hexadecimal
+
+
+def cannot_export(kind: str, name: str) -> InputError:
+    return InputError(f"cannot export the {kind} '{name}': Coq has no counterpart for it")
 
 
 def integer(value: int) -> Term:

@@ -13,9 +13,8 @@ from .notation import AND, Phrase
 from .primal import Primal
 from .scope import FALSE, Scope, atoms
 from .setting import Setting, compare
-from .terms import Definitions, Term, rational
+from .terms import Definitions, Term, cannot_export, rational
 
-_OPPOSITES = {">=": "<", ">": "<=", "<=": ">", "<": ">="}
 _NEVER, _ALWAYS = Record(type="or", of=[]), Record(type="and", of=[])
 _WIDTH = 116
 
@@ -32,6 +31,7 @@ class Part(NamedTuple):
 class Theorem:
     def __init__(self, certificate: Record, problem: check.Problem) -> None:
         self.claim, self.proof, self.objective = certificate.claim, certificate.proof, certificate.problem.objective
+        self.conclusion = certificate.problem.conclusion
         self.problem, self.math = problem, problem.math
         self.definitions = Definitions()
         self.setting = Setting(certificate.problem, problem, self.definitions)
@@ -41,7 +41,10 @@ class Theorem:
         notation, named, listed = self.setting.notation, self.definitions.named, self.definitions.listed
         self.domain = [notation.formula(formula) for formula in self.setting.domain]
         self.hypotheses = [notation.formula(formula) for formula in self.setting.hypotheses]
-        notation.expression(self.objective)  # for its calls, even if the theorem does not mention it
+        if self.conclusion:  # for its calls, even if the theorem does not mention it
+            notation.formula(self.conclusion)
+        else:
+            notation.expression(self.objective)
         self.forms = named(self.definitions.polynomials(self.setting.forms))
         self.calls = named(listed(notation.calls[slot] for slot in sorted(notation.calls)))
         # A maximum is minus the minimum of -f.
@@ -52,6 +55,8 @@ class Theorem:
     def _parts(self) -> list[Part]:
         """What the checker says in words: an enclosure, or else the status alone."""
         claim, status = self.claim, self.claim.status
+        if self.conclusion:
+            return self._parts_for_conclusion()
         if status == "unbounded":
             return [self._unbounded()]
         if status == "infeasible":
@@ -59,14 +64,16 @@ class Theorem:
         if status == "feasible":
             return [self._existential(_ALWAYS)]
         if status == "refuted":
-            return [self._existential(Record(type=_OPPOSITES[claim.relation], of=self.objective.of))]
-        if status is not None:
+            return [self._existential(check.negation(Record(type=claim.relation, of=self.objective.of)))]
+        if status in ("proved", "vacuous"):
             inequality = Record(type=claim.relation, of=self.objective.of)
             if status == "vacuous":
                 absurd = Record(type="contradiction", fact=proved(FALSE.polynomial, self.proof.dual))
                 return [self._universal(inequality, absurd), self._universal(_NEVER, self.proof.dual)]
             least = claim.lower if self.is_minimum else -claim.upper
             return [self._universal(inequality, identity([(least, [])], rest=self.proof.dual))]
+        if status is not None:
+            raise cannot_export("status", status)
         parts = []
         if claim.lower is not None:
             bound = compare(affine(claim.lower), "<=", self.objective)
@@ -76,22 +83,37 @@ class Theorem:
             parts.append(self._existential(bound) if self.is_minimum else self._universal(bound, self.proof.dual))
         return parts
 
-    def _universal(self, conclusion: Record, node: Record | None) -> Part:
+    def _parts_for_conclusion(self) -> list[Part]:
+        status = self.claim.status
+        if status == "refuted":
+            return [self._existential(check.negation(self.conclusion))]
+        if status == "proved":
+            return [self._universal(self.conclusion, self.proof.dual, assumes_failure=True)]
+        if status == "vacuous":
+            return [self._universal(self.conclusion, self.proof.dual), self._universal(_NEVER, self.proof.dual)]
+        raise cannot_export("status", status)
+
+    def _universal(self, conclusion: Record, node: Record | None, assumes_failure: bool = False) -> Part:
+        """A conclusion that is a formula follows from a contradiction, and any other from the sign of one goal."""
         self.modules.add("Universal")
         definitions, problem, setting = self.definitions, self.problem, self.setting
         # A fixed variable is a constant in the proof, so its own bounds are lost in translation.
         sides = enumerate(problem.domain.bounds)
         region = check.box_formula((j, low, high) for j, (low, high) in sides if low == high)
         scope = Scope(check.known_facts(problem, self.proof.reach), definitions)
-        scope.record(Junction(True, [region, *setting.formulas, *problem.definitions]))
+        by_contradiction = conclusion is self.conclusion
+        failure = [problem.failure] if by_contradiction else []
+        if assumes_failure:
+            scope.learn(problem.failure)
+        scope.record(Junction(True, [region, *setting.formulas, *failure, *problem.definitions]))
         self._bound_the_parameters(scope)
-        goal = next(atoms(problem.lifted(conclusion)), FALSE).polynomial
+        goal = (FALSE if by_contradiction else next(atoms(problem.lifted(conclusion)), FALSE)).polynomial
         proof = scope.close(self.dual.prove(node, scope, goal).term)
         phrase = setting.notation.formula(conclusion)
         return Part(
             [*self._binder("forall"), *(f"{h.text} ->" for h in [*self.domain, *self.hypotheses]), phrase.text],
-            "universal",
-            "proves",
+            "by_contradiction" if by_contradiction else "universal",
+            "excludes" if by_contradiction else "proves",
             [
                 self.forms,
                 self.calls,
@@ -120,7 +142,7 @@ class Theorem:
 
     def _existential(self, conclusion: Record) -> Part:
         self.modules.add("Existential")
-        reached = self.claim.upper if self.is_minimum else -self.claim.lower
+        reached = (self.claim.upper if self.is_minimum else -self.claim.lower) or Fraction(0)
         primal = Primal(self.setting, self.dual, self.f, reached, self.problem.lifted(conclusion))
         phrases = [*self.domain, *self.hypotheses]
         if conclusion is not _ALWAYS or not phrases:
