@@ -1,8 +1,8 @@
 """Sets of inequalities, beside z3 and Triples:  python benchmarks/claims.py FILE [--limit SECONDS] [--only PROVER ...]
 
 FILE is a JSON list of objects with a "claim" and the hypotheses that are "given", over the reals. Each attempt runs in
-a forked process, which a timer ends at the limit. Times are CPU seconds, and loading a prover is not timed. A claim
-counts for exactbounds only if its certificate verifies. The exit status is 1 if provers disagree or exactbounds fails.
+a forked process, which a timer ends at the limit. Times are CPU seconds, and loading a prover is not timed. Those of
+exactbounds include the check of its certificate. The exit status is 1 if provers disagree or exactbounds fails.
 """
 
 import argparse

@@ -11,6 +11,7 @@ __all__ = [
     "Ball",
     "BetaBound",
     "Box",
+    "CertificateWarning",
     "Claim",
     "DefaultDomainWarning",
     "Domain",
@@ -73,6 +74,7 @@ _NAMES_BY_MODULE = {
     "domains": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
     "domains.task": ["Point"],
     "enclosure.api": ["maximize", "minimize", "prove"],
+    "enclosure.checking": ["CertificateWarning"],
     "enclosure.explain.explanation": ["Explanation"],
     "enclosure.results": ["Enclosure", "IrrationalPoint", "Verdict"],
     "enclosure.statistics": ["Statistics"],
@@ -101,6 +103,7 @@ if TYPE_CHECKING:
     from .domains import Ball, Box, Domain, Reals, Simplex, Sphere
     from .domains.task import Point
     from .enclosure.api import maximize, minimize, prove
+    from .enclosure.checking import CertificateWarning
     from .enclosure.explain.explanation import Explanation
     from .enclosure.results import Enclosure, IrrationalPoint, Verdict
     from .enclosure.statistics import Statistics

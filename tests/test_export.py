@@ -108,6 +108,9 @@ def test_what_the_solver_writes_is_accepted(require_accepted):
     results = [
         eb.minimize("4x^2 - 2.1x^4 + x^6/3 + x*y - 4y^2 + 4y^4", eb.Box({"x": (-5, 5), "y": (-5, 5)})),
         eb.maximize(quadratic),
+        eb.prove("2a*b/(a + b) <= sqrt(a*b) <= (a + b)/2 and max(a, b) != 0", given=["a > 0", "b > 0"]),
+        eb.prove("x*y <= 1/2 and (x + y < 2 or x = y)", eb.Ball(["x", "y"])),
+        eb.prove("x^2 != 2 and abs(x) > 1", given="x > 1"),
         eb.maximize("x^3*y", eb.Ball(["x", "y"], center=[1, -2], radius=3)),
         eb.minimize("x + 2y", subject_to=["x^2 + y^4 = 1"]),
         eb.prove("a/(b+c) + b/(c+a) + c/(a+b) >= 3/2", given=["a > 0", "b > 0", "c > 0"]),

@@ -54,15 +54,16 @@ def _parser() -> argparse.ArgumentParser:
     for name, what in (("minimize", "minimum"), ("maximize", "maximum")):
         sub = command(name, enclose.optimize, f"enclose the {what} from both sides")
         sub.add_argument("expression", metavar="EXPR", help=_EXPRESSION)
-        _hypothesis_argument(sub, "--subject-to", "a constraint")
+        _hypothesis_argument(sub, ["--subject-to", "--given"], "a constraint")
         _domain_arguments(sub)
         _enclosure_arguments(sub, tolerance=True)
-    sub = command("prove", enclose.prove, "prove or refute an inequality")
+    sub = command("prove", enclose.prove, "prove or refute an inequality, or any formula of them")
     sub.add_argument("expression", metavar="INEQUALITY", help='such as "x^2 + 1 >= 2x", or - for standard input')
-    _hypothesis_argument(sub, "--given", "a hypothesis")
+    _hypothesis_argument(sub, ["--given", "--subject-to"], "a hypothesis")
     _domain_arguments(sub)
     _enclosure_arguments(sub, tolerance=False)
     sub.add_argument("--explain", action="store_true", help="also print the proof: a short identity, or an outline")
+    sub.add_argument("--no-check", action="store_true", help="give the verdict without running the checker on it")
     sub = command("solve", enclose.solve, "enclose the optimum of a problem file, or decide an SMT-LIB script")
     sub.add_argument(
         "file", metavar="FILE", help="PIP, LP, POEMA, SMT-LIB, BoxQP or a max-cut edge list; - is standard input"
@@ -149,15 +150,16 @@ def _domain_arguments(sub: argparse.ArgumentParser) -> None:
     group.add_argument("--radius-squared", metavar="S")
 
 
-def _hypothesis_argument(sub: argparse.ArgumentParser, flag: str, what: str) -> None:
+def _hypothesis_argument(sub: argparse.ArgumentParser, flags: Sequence[str], what: str) -> None:
     summary = f'{what}, such as "0 < x <= 1" or "x*y = 1"; repeatable'
-    sub.add_argument(flag, action="append", dest="hypotheses", metavar="RELATION", help=summary)
+    sub.add_argument(*flags, action="append", dest="hypotheses", metavar="RELATION", help=summary)
 
 
 def _enclosure_arguments(sub: argparse.ArgumentParser, tolerance: bool) -> None:
     if tolerance:
         sub.add_argument("--tol", default="1e-6", metavar="T", help="the width to reach (default 1e-6)")
         sub.add_argument("--rtol", default="0", metavar="R", help="or this part of the best value (default 0)")
+        sub.add_argument("--check", action="store_true", help="run the checker on the result, as --certificate does")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run the subproblems on this Dask cluster")
     sub.add_argument("--verbose", action="store_true", help="log the bounds as they improve, and the time by method")
     _search_arguments(sub, "60")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -16,10 +16,11 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
 from ..enclosure.api import decide, enclose, warn_of_default_domain
-from ..enclosure.question import pose
+from ..enclosure.question import pose, pose_claim
 from ..enclosure.results import Enclosure, Verdict
 from ..formats import Problem
-from ..parsing.expression import Expression, read_expression, read_inequality
+from ..parsing.expression import read_expression
+from ..parsing.formula import read_formula
 from . import cluster, inputs, output, script
 
 Lines = list[tuple[str, str]]
@@ -30,7 +31,8 @@ def optimize(options: Namespace) -> int:
     expression, hypotheses, domain = inputs.read_question(options, read_expression)
     question = pose(expression, options.command[:3], domain, hypotheses)
     plot = inputs.plotting(options, domain, question)
-    return _answer(options, plot, lambda executor: enclose(question, options.tol, options.rtol, deadline, executor))
+    search = partial(enclose, question, options.tol, options.rtol, deadline, check=_wants_check(options))
+    return _answer(options, plot, search)
 
 
 def solve(options: Namespace) -> int:
@@ -44,19 +46,19 @@ def solve(options: Namespace) -> int:
 
 
 def prove(options: Namespace) -> int:
-    deadline, relations = _begin(options), []
-
-    def read(text: str, declared: Sequence[str]) -> Expression:
-        difference, relation = read_inequality(text, declared)
-        relations.append(relation)
-        return difference
-
-    expression, hypotheses, domain = inputs.read_question(options, read)
-    question = pose(expression, "min" if ">" in relations[0] else "max", domain, hypotheses, relations[0])
+    deadline = _begin(options)
+    if options.certificate:
+        inputs.refuse(options, ["no_check"], "cannot be used with --certificate, which is always checked")
+    claim, hypotheses, domain = inputs.read_question(options, read_formula)
+    question = pose_claim(claim, domain, hypotheses)
     if not hypotheses and not inputs.has_domain(options):
         warn_of_default_domain(domain, "use --reals, --box or --given")
     plot = inputs.plotting(options, domain, question)
-    return _answer(options, plot, lambda executor: decide(question, deadline, executor))
+    return _answer(options, plot, partial(decide, question, deadline, check=not options.no_check))
+
+
+def _wants_check(options: Namespace) -> bool:
+    return bool(options.check or options.certificate)
 
 
 def _begin(options: Namespace) -> Deadline:
@@ -101,7 +103,9 @@ def _answer(
         print("exactbounds: nothing was proved, so no certificate is written", file=sys.stderr)
         skipped["certificate"] = None
     extras = Namespace(**vars(options) | skipped)
-    output.write_extras(extras, result.certificate, lambda path: plot._save(path, plot.subdivision, found))
+    output.write_extras(
+        extras, result.certificate, lambda path: plot._save(path, plot.subdivision, found), found.checked
+    )
     if is_interrupted:
         raise KeyboardInterrupt
     return status
@@ -126,12 +130,13 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
     reason = f" ({found.status})" if verdict.status == "undecided" else ""
     lines = [*_setting_lines(found), ("status", verdict._outcome() + reason)]
     if verdict.counterexample:
-        lines += output.point_lines("counterexample", verdict.counterexample, found.domain, "left - right")
+        place, value = output.point_lines("counterexample", verdict.counterexample, found.domain, "left - right")
+        lines += [place, value] if verdict.relation else [place]
     elif verdict.irrational_point:
         lines.append(("counterexample", str(verdict.irrational_point)))
-    elif not verdict.vacuous:
+    elif verdict.relation and not verdict.vacuous:
         lines += [("enclosure", f"of the {found.sense}imum of left - right"), *_end_lines(found)]
-    record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous")}
+    record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous", "checked")}
     if options.explain:
         explanation = verdict.explain()
         record["explanation"] = {"text": explanation.text, "latex": explanation.latex}
@@ -158,7 +163,7 @@ def _end_lines(found: Enclosure) -> Lines:
 
 def _record(found: Enclosure) -> tuple[dict[str, Any], Lines]:
     """The JSON record, and the lines for the point."""
-    names = ("sense", "lower", "upper", "converged", "status", "domain", "hypotheses", "conditions")
+    names = ("sense", "lower", "upper", "converged", "status", "domain", "hypotheses", "conditions", "checked")
     record: dict[str, Any] = {name: getattr(found, name) for name in names}
     record |= {"variables": found.domain.variables, "statistics": dict(found.statistics), "point": None}
     record["irrational_point"] = found.irrational_point and asdict(found.irrational_point)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings, spelling_key, split_names, tidy
@@ -17,6 +17,8 @@ from ..formats.text import read_stream, read_text
 from ..parsing.expression import Expression
 from ..parsing.formula import WrittenFormula
 from ..parsing.variables import variables_of
+
+Subject = TypeVar("Subject", bound=Expression | WrittenFormula)
 
 DOMAIN_FLAGS = ("reals", "simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
 
@@ -75,8 +77,8 @@ def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expressi
 
 
 def read_question(
-    options: Namespace, read: Callable[[str, Sequence[str]], Expression]
-) -> tuple[Expression, list[WrittenFormula], Domain]:
+    options: Namespace, read: Callable[[str, Sequence[str]], Subject]
+) -> tuple[Subject, list[WrittenFormula], Domain]:
     """The expression, which ``read`` parses given the declared names, the hypotheses, and the domain of the flags."""
     sides = read_sides(options.box, "--box")
     listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
@@ -87,7 +89,8 @@ def read_question(
     if listed is not None or is_all_named:
         variables = listed if listed is not None else tuple(sides)
     else:
-        variables = variables_of([expression, *hypotheses], [*sides, *expression.arguments])
+        arguments = expression.arguments if isinstance(expression, Expression) else ()
+        variables = variables_of([expression, *hypotheses], [*sides, *arguments])
     if not sides:
         sides = {"": ("-inf", "inf") if hypotheses or options.reals else ("0", "1")}
     return expression, hypotheses, _domain(options, variables, sides, listed)

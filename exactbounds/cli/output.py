@@ -13,7 +13,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
+from ..certificates.verify import OWN_EFFORT, verify
+from ..core.errors import InputError, InvalidCertificate
 from ..core.printing import exact_text, with_decimal
 from ..core.rationals import Rational
 from ..domains import Domain, Point, Simplex
@@ -117,8 +118,24 @@ def write_text(name: str, text: str) -> None:
     write_file(name, lambda path: path.write_text(text, encoding="utf-8"))
 
 
-def write_extras(options: Namespace, certificate: Callable[[], dict[str, Any]], draw: Callable[[Path], object]) -> None:
+def write_certificate(name: str, certificate: dict[str, Any], is_checked: bool = False) -> None:
+    """No file is written that the checker has not accepted."""
+    if not is_checked:
+        try:
+            verify(certificate, effort=OWN_EFFORT)
+        except InvalidCertificate as error:
+            advice = "do not rely on the result, and please report this fault with your input"
+            raise type(error)(f"{error}; {name} is not written; {advice}") from None
+    write_text(name, json.dumps(certificate) + "\n")
+
+
+def write_extras(
+    options: Namespace,
+    certificate: Callable[[], dict[str, Any]],
+    draw: Callable[[Path], object],
+    is_checked: bool = False,
+) -> None:
     if options.certificate is not None:
-        write_text(options.certificate, json.dumps(certificate()) + "\n")
+        write_certificate(options.certificate, certificate(), is_checked)
     if options.plot is not None:
         write_file(options.plot, draw)

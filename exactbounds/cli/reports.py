@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from argparse import Namespace
@@ -85,7 +84,7 @@ def _write_certificates(findings: Iterable[Finding], folder: str) -> list[dict[s
         stem = "-".join(re.findall(r"[a-z0-9]+", finding.name.lower()))
         for number, (step, certificate) in enumerate(finding.certificates().items(), 1):
             path = os.path.join(folder, f"{stem}.{number}.json")
-            output.write_text(path, json.dumps(certificate) + "\n")
+            output.write_certificate(path, certificate)
             written.append({"finding": finding.name, "step": step, "file": path})
     return written
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from gmpy2 import mpq
@@ -68,7 +70,29 @@ def verdict_of(run: Run) -> Verdict:
     assert run.question.relation
     status = "refuted" if search.is_refuted() else "proved" if search.is_proved() else "undecided"
     has_counterexample = status == "refuted" and enclosure.irrational_point is None
-    return Verdict(status, enclosure.point() if has_counterexample else None, enclosure, run.question.relation)
+    counterexample = enclosure.point() if has_counterexample else None
+    if run.question.conclusion:
+        return Verdict(status, counterexample, _of_conclusion(run, status, enclosure), None)
+    return Verdict(status, counterexample, enclosure, run.question.relation)
+
+
+def _of_conclusion(run: Run, status: str, failures: Enclosure) -> Enclosure:
+    """From the enclosure of -1 where the claim fails, that of the objective which is also 0 where it holds."""
+    question, search = run.question, run.search
+    if status == "undecided":
+        return replace(failures, lower=None)
+    if status == "refuted":
+        witness = _chosen_witness(question, search)
+        return replace(failures, _evidence=_conclusion_evidence(question, status, witness, None))
+    if not question.assumes_failure:
+        return replace(failures, _evidence=_conclusion_evidence(question, "vacuous", None, search.dual))
+    evidence = _conclusion_evidence(question, status, None, search.dual)
+    return replace(failures, lower=Fraction(0), converged=True, status=CONVERGED, _evidence=evidence)
+
+
+def _conclusion_evidence(question: Question, status: str, witness: Witness | None, dual: DualBound | None) -> Evidence:
+    claim = write.claim_entry("min", None, None) | {"status": status}
+    return Evidence(partial(_certificate, question, claim, witness, dual))
 
 
 def _chosen_witness(question: Question, search: Search) -> Witness | None:
@@ -125,4 +149,7 @@ def _certificate(
         primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
         proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
-    return write.certificate(question.entry(), dict(claim), proof | reach)
+    certificate = write.certificate(question.entry(), dict(claim), proof | reach)
+    if question.conclusion:
+        certificate["version"] = 3
+    return certificate

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from concurrent.futures import Executor
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 from ..core.deadline import Deadline
 from ..core.errors import DefaultDomainWarning, InputError, Interrupted, quoted, warn_at_caller
@@ -13,14 +14,17 @@ from ..core.rationals import Rational, to_rational
 from ..core.workers import ExecutorWarning
 from ..domains.domain import Domain
 from ..domains.task import declared_names
-from ..parsing.expression import read_expression, read_inequality
+from ..parsing.expression import read_expression
+from ..parsing.formula import read_formula
 from .answer import enclosure_of, verdict_of
-from .driver import EXECUTOR_FAILED, Run
-from .question import Question, pose, read_hypotheses
+from .checking import Result, checked, withdrawn
+from .definedness import warn_of_lost_branches
+from .driver import EXECUTOR_FAILED, INTERRUPTED, Run
+from .question import Question, pose, pose_claim, read_hypotheses
 from .results import Enclosure, Verdict
 from .subproblem import Aim
 
-Result = TypeVar("Result", Enclosure, Verdict)
+_VACUITY_SECONDS = 1.0  # for finding out whether a formula holds only because no point meets the hypotheses
 
 
 def minimize(
@@ -33,6 +37,7 @@ def minimize(
     time_limit: Any = 60,
     executor: Executor | None = None,
     progress: Any = None,
+    check: bool = False,
 ) -> Enclosure:
     """Enclose the minimum: find fractions with ``lower <= min f <= upper``, and a point that attains ``upper``.
 
@@ -46,6 +51,8 @@ def minimize(
     :param executor: Runs the subproblems of branch and bound, as a Dask client's ``get_executor()`` does.
     :param bool | Callable progress: True or False for a progress bar, or a function that gets the fraction done. By
         default a bar appears on a terminal.
+    :param bool check: Let the checker accept the certificate before the result is returned. That comes on top of
+        ``time_limit``. If it does not, the result claims nothing, and a :class:`CertificateWarning` says so.
 
     >>> import exactbounds as eb
     >>> eb.minimize("x^2 - x*y + y^2 - x")
@@ -54,7 +61,7 @@ def minimize(
     Point(x=(2), value=4)
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "min", domain, subject_to), tol, rtol, deadline, executor, progress)
+    return enclose(_optimum(f, "min", domain, subject_to), tol, rtol, deadline, executor, progress, check)
 
 
 def maximize(
@@ -67,6 +74,7 @@ def maximize(
     time_limit: Any = 60,
     executor: Executor | None = None,
     progress: Any = None,
+    check: bool = False,
 ) -> Enclosure:
     """Enclose the maximum, and find a point that attains ``lower``.
 
@@ -78,7 +86,7 @@ def maximize(
     <Enclosure: 1/4 <= max f <= 1/4, for x in [0, 1]>
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "max", domain, subject_to), tol, rtol, deadline, executor, progress)
+    return enclose(_optimum(f, "max", domain, subject_to), tol, rtol, deadline, executor, progress, check)
 
 
 def prove(
@@ -89,29 +97,31 @@ def prove(
     time_limit: Any = 60,
     executor: Executor | None = None,
     progress: Any = None,
+    check: bool = True,
 ) -> Verdict:
-    """Decide whether an inequality holds at all points of the domain that meet the hypotheses.
+    """Decide whether a claim holds at all points of the domain that meet the hypotheses.
 
-    :param relation inequality: The claim, with ``>=``, ``>``, ``<=`` or ``<``. It speaks of the points where both its
-        sides are defined.
+    :param relation inequality: The claim: an inequality, an equation, a chain, or any of them joined by "and", "or" and
+        "not". It speaks of the points where all of it is defined.
     :param domain: By default all reals if there are hypotheses. With neither, it is the unit cube, with a
         :class:`DefaultDomainWarning`.
     :param relation | list[relation] given: Hypotheses, such as ``"x > 0"`` or ``"a + b + c = 1"``.
     :param number time_limit: Seconds after which the verdict is ``"undecided"``, or None.
     :param executor: As in :func:`minimize`.
     :param bool | Callable progress: Likewise.
+    :param bool check: Likewise. Unless this is False, no claim is called proved or refuted before the checker agrees.
 
     >>> import exactbounds as eb
     >>> eb.prove("x^2 + 1/9 > 2x/3", given="0 <= x <= 1")
     <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
     """
     deadline, declared = Deadline.after(time_limit), declared_names(domain)
-    difference, relation = read_inequality(inequality, declared)
+    claim = read_formula(inequality, declared)
     hypotheses = read_hypotheses(given, declared, "given")
-    question = pose(difference, "min" if ">" in relation else "max", domain, hypotheses, relation)
+    question = pose_claim(claim, domain, hypotheses)
     if domain is None and not hypotheses:
         warn_of_default_domain(question.domain, "give a domain, such as Reals(...) or Box(...), or hypotheses")
-    return decide(question, deadline, executor, progress)
+    return decide(question, deadline, executor, progress, check)
 
 
 def warn_of_default_domain(domain: Domain, advice: str) -> None:
@@ -125,16 +135,32 @@ def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any) -> Ques
 
 
 def enclose(
-    question: Question, tol: Any, rtol: Any, deadline: Deadline, executor: Executor | None = None, progress: Any = None
+    question: Question,
+    tol: Any,
+    rtol: Any,
+    deadline: Deadline,
+    executor: Executor | None = None,
+    progress: Any = None,
+    check: bool = False,
 ) -> Enclosure:
     aim = Aim(_tolerance(tol, "tol"), _tolerance(rtol, "rtol"))
-    run = Run(question, aim, deadline, _checked(executor), progress)
-    return _delivered(run, enclosure_of(run))
+    warn_of_lost_branches(question)
+    run = Run(question, aim, deadline, _usable(executor), progress)
+    return _delivered(run, enclosure_of(run), check)
 
 
-def decide(question: Question, deadline: Deadline, executor: Executor | None = None, progress: Any = None) -> Verdict:
-    run = Run(question, Aim.decision(question.relation in (">", "<")), deadline, _checked(executor), progress)
-    return _delivered(run, verdict_of(run))
+def decide(
+    question: Question, deadline: Deadline, executor: Executor | None = None, progress: Any = None, check: bool = True
+) -> Verdict:
+    aim = Aim.decision(question.relation in (">", "<"))
+    warn_of_lost_branches(question)
+    run = Run(question, aim, deadline, _usable(executor), progress)
+    if question.conclusion and run.search.is_proved() and not run.is_interrupted:
+        soon = Deadline.after(min(_VACUITY_SECONDS, max(deadline.remaining(), 0)))
+        on_hypotheses = Run(replace(question, assumes_failure=False), aim, soon, None, False)
+        if on_hypotheses.search.is_proved() or on_hypotheses.is_interrupted:
+            run = on_hypotheses
+    return _delivered(run, verdict_of(run), check)
 
 
 def _tolerance(value: Any, name: str) -> Rational:
@@ -144,15 +170,16 @@ def _tolerance(value: Any, name: str) -> Rational:
     return tolerance
 
 
-def _checked(executor: Any) -> Executor | None:
+def _usable(executor: Any) -> Executor | None:
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {quoted(executor)}")
     return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
 
 
-def _delivered(run: Run, result: Result) -> Result:
+def _delivered(run: Run, result: Result, check: bool) -> Result:
     if run.is_interrupted:
-        raise Interrupted(result)
+        is_unseen_verdict = check and isinstance(result, Verdict)
+        raise Interrupted(withdrawn(result, INTERRUPTED) if is_unseen_verdict else result)
     if run.status == EXECUTOR_FAILED:
         warnings.warn(f"{run.failure}; the result is the best so far", ExecutorWarning, stacklevel=4)
-    return result
+    return checked(result) if check else result

@@ -41,7 +41,8 @@ class Run:
     ) -> None:
         self.asked, self.question, self.began, self.deadline = question, sparse_form(question), monotonic(), deadline
         problem = self.question.subproblem(deadline)
-        context = Context(SCHEDULE, deadline.early(_SECONDS_PER_TERM * len(problem.objective)), executor=executor)
+        early = deadline.early(_SECONDS_PER_TERM * len(problem.objective))
+        context = Context(SCHEDULE, early, executor=executor, failures=self.question.failures())
         self.search = search = Search(problem, aim, context)
         if self.question is not question:
             self._start_at_a_vertex()

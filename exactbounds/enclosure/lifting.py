@@ -5,16 +5,17 @@ The checker does the same on its own, and both number the new variables in the o
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..core import limits, polynomial
 from ..core.composition import compose
+from ..core.errors import InputError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO
 from ..domains.domain import Domain
 from ..domains.feasible import Case, Constraint, FeasibleSet, Relation, set_of
 from ..parsing.expand import expand
-from ..parsing.formula import Comparison, Formula, Or
+from ..parsing.formula import And, Comparison, Formula, Or
 from ..parsing.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children, is_polynomial, negated
 
 _WITH_ZERO: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "=": "=", "!=": "!="}
@@ -45,7 +46,11 @@ class Lifting:
             return self._variable_for(tree, [expand(part, self.index_of) for part in parts])
         if isinstance(tree, (Sum, Product)):
             return type(tree)(parts)
-        return Power(parts[0], tree.exponent) if isinstance(tree, Power) else tree
+        if isinstance(tree, Power):
+            return Power(parts[0], tree.exponent)
+        if isinstance(tree, (Name, Number)):
+            return tree
+        raise TypeError(f"unknown node {type(tree).__name__}")
 
     def _variable_for(self, tree: Quotient | Call, arguments: list[Polynomial]) -> Name:
         kind = tree.function if isinstance(tree, Call) else "/"
@@ -70,11 +75,14 @@ class Lifting:
             signed = polynomial.negate(difference) if "<" in formula.relation else difference
             return Case((_checked(Constraint(signed, _WITH_ZERO[formula.relation])),))
         parts = tuple([self.case_of(part) for part in formula.parts])
-        return Case((), (parts,)) if isinstance(formula, Or) else _all_of(parts)
+        if isinstance(formula, Or):
+            return Case((), (parts,))
+        if isinstance(formula, And):
+            return _all_of(parts)
+        raise TypeError(f"unknown formula {type(formula).__name__}")
 
-    def feasible_set(self, hypotheses: Iterable[Formula]) -> FeasibleSet:
+    def feasible_set(self, cases: Sequence[Case]) -> FeasibleSet:
         """The domain with the hypotheses and the definitions. The objective must be expanded before."""
-        cases = [self.case_of(formula) for formula in hypotheses]
         if not cases and not self.definitions:
             return self.base
         whole = _all_of([Case(self.base.constraints), *self.definitions, *cases])
@@ -106,8 +114,15 @@ def _definition(kind: str, value: Polynomial, arguments: list[Polynomial]) -> Ca
         return Case(
             (Constraint(polynomial.add(polynomial.power(value, 2), arguments[0], -ONE), "="), Constraint(value))
         )
-    arguments = [arguments[0], polynomial.scale(arguments[0], -ONE)] if kind == "abs" else arguments
-    below = [polynomial.add(value, argument, -ONE) for argument in arguments]
-    above = [polynomial.negate(gap) for gap in below]
-    gaps, closings = (above, below) if kind == "min" else (below, above)
-    return Case(tuple(map(Constraint, gaps)), (tuple(Case((Constraint(g),)) for g in closings),))
+    if kind == "abs":
+        return _definition("max", value, [arguments[0], polynomial.negate(arguments[0])])
+    if kind == "max":
+        return _least_is_zero([polynomial.add(value, argument, -ONE) for argument in arguments])
+    if kind == "min":
+        return _least_is_zero([polynomial.add(argument, value, -ONE) for argument in arguments])
+    raise InputError(f"the function {kind} is unknown")
+
+
+def _least_is_zero(gaps: list[Polynomial]) -> Case:
+    closings = tuple(Case((Constraint(polynomial.negate(gap)),)) for gap in gaps)
+    return Case(tuple(map(Constraint, gaps)), (closings,))

@@ -18,11 +18,11 @@ from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
 from ..domains.box import Box, Reals
 from ..domains.domain import Domain, read_list
-from ..domains.feasible import FeasibleSet, set_of
+from ..domains.feasible import Case, Constraint, FeasibleSet, set_of
 from ..domains.simplex import Simplex
 from ..domains.task import declared_names, require_short_values
 from ..parsing.expression import Expression
-from ..parsing.formula import Comparison, Formula, WrittenFormula, read_formula
+from ..parsing.formula import And, Comparison, Formula, Or, WrittenFormula, negation, read_formula
 from ..parsing.tree import Name, Number, Product, Sum, Tree, is_polynomial, negated
 from ..parsing.variables import Written, joint_symbols, resolve_names
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
@@ -47,6 +47,9 @@ class Question:
     expanded: Polynomial | None = None  # the objective, if it is at hand already
     binary: frozenset[int] = frozenset()  # variables of a box in which the objective is linear, to be 0 or 1
     symbols: Mapping[str, Any] = field(default_factory=dict)
+    #: A claim that is no single inequality. Its failure joins the hypotheses, and the objective there is -1.
+    conclusion: Formula | None = None
+    assumes_failure: bool = True  # False to ask whether the hypotheses alone can be met
 
     @cached_property
     def lifted(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
@@ -54,7 +57,17 @@ class Question:
         lifting = Lifting(self.domain, self.index_of)
         f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
         require_short_values(f, self.domain)
-        return lifting, f, lifting.feasible_set(self.hypotheses)
+        cases = [lifting.case_of(formula) for formula in self.hypotheses]
+        if self.conclusion:
+            failure = lifting.case_of(failure_of(self.conclusion))
+            cases.append(failure if self.assumes_failure else Case())
+        return lifting, f, lifting.feasible_set(cases)
+
+    def failures(self) -> tuple[Constraint, ...]:
+        """The constraints that come from the failure of the conclusion."""
+        if self.conclusion is None or not self.assumes_failure:
+            return ()
+        return tuple(self.lifted[0].case_of(failure_of(self.conclusion)).all_constraints())
 
     @property
     def is_plain(self) -> bool:
@@ -74,6 +87,11 @@ class Question:
 
     def entry(self) -> write.Json:
         """The problem as it stands in a certificate."""
+        hypotheses = [formula_entry(formula, self.index_of) for formula in self.hypotheses]
+        if self.conclusion:
+            problem = write.problem_entry(self.domain, None, hypotheses)
+            del problem["objective"]
+            return problem | {"conclusion": formula_entry(self.conclusion, self.index_of)}
         if self.written is None:
             objective: Any = write.polynomial_entry(self.lifted[1])
         elif self.relation and isinstance(self.written, Sum):
@@ -84,7 +102,21 @@ class Question:
             }
         else:
             objective = expression_entry(self.written, self.index_of)
-        return write.problem_entry(self.domain, objective, [formula_entry(h, self.index_of) for h in self.hypotheses])
+        return write.problem_entry(self.domain, objective, hypotheses)
+
+
+def failure_of(formula: Formula) -> Formula:
+    """The negation as the checker forms it: an equation fails on one side or on the other."""
+    if isinstance(formula, Comparison) and formula.relation == "=":
+        return Or((replace(formula, relation="<"), replace(formula, relation=">")))
+    if isinstance(formula, Comparison):
+        return negation(formula)
+    parts = tuple(map(failure_of, formula.parts))
+    if isinstance(formula, And):
+        return Or(parts)
+    if isinstance(formula, Or):
+        return And(parts)
+    raise TypeError(f"unknown formula {type(formula).__name__}")
 
 
 def sparse_form(question: Question) -> Question:
@@ -124,6 +156,17 @@ def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[
     return hypotheses
 
 
+def pose_claim(claim: WrittenFormula, domain: Domain | None, hypotheses: Sequence[WrittenFormula]) -> Question:
+    """An inequality asks for the sign of a difference, and any other formula for a point where it fails."""
+    formula = claim.formula
+    question = _posed(claim, (), "min", domain, hypotheses)
+    if isinstance(formula, Comparison) and formula.relation in (">=", ">", "<=", "<"):
+        sense = "min" if ">" in formula.relation else "max"
+        difference = Sum((formula.left, negated(formula.right)))
+        return replace(question, sense=sense, written=difference, relation=formula.relation)
+    return replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
+
+
 def pose(
     objective: Expression,
     sense: str,
@@ -131,12 +174,19 @@ def pose(
     hypotheses: Sequence[WrittenFormula],
     relation: str | None = None,
 ) -> Question:
+    question = _posed(objective, objective.arguments, sense, domain, hypotheses)
+    return replace(question, written=objective.tree, relation=relation)
+
+
+def _posed(
+    subject: Written, arguments: Sequence[str], sense: str, domain: Domain | None, hypotheses: Sequence[WrittenFormula]
+) -> Question:
     """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube.
 
     The signs that SymPy symbols assume join the hypotheses, unless a bounded domain alone says where the variables are.
     """
-    parts: list[Written] = [objective, *hypotheses]
-    variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, objective.arguments)
+    parts: list[Written] = [subject, *hypotheses]
+    variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, arguments)
     domain = domain or (Reals(variables) if hypotheses else Box.unit(variables))
     formulas = tuple(hypothesis.formula for hypothesis in hypotheses)
     symbols = {**domain._symbols, **joint_symbols(parts)}
@@ -147,4 +197,4 @@ def pose(
         formulas += tuple(sign for sign in assumed_signs(own_symbols) if sign not in formulas)
     else:
         warn_of_signs_against(domain, own_symbols)
-    return Question(sense, domain, places | index_of, objective.tree, formulas, relation, symbols=symbols)
+    return Question(sense, domain, places | index_of, None, formulas, symbols=symbols)

@@ -96,6 +96,7 @@ class Enclosure:
     domain: Domain  #: The domain that was used.
     #: Why the search ended: ``"converged"``, ``"time limit"``, ``"memory limit"``, ``"stalled"`` (no method had
     #: anything left to try), ``"infeasible"``, ``"unbounded"``, ``"executor failed"`` or ``"interrupted"``.
+    #: With ``"rejected"`` or ``"not checked"``, the checker did not accept the certificate, and nothing is claimed.
     status: str = field(compare=False)
     statistics: Statistics = field(compare=False)  #: The number of nodes, and the seconds by method.
     hypotheses: tuple[str, ...]  #: The constraints, as they were read.
@@ -104,6 +105,8 @@ class Enclosure:
     _point: Point | None
     _evidence: Evidence
     _symbols: Mapping[str, Any] = field(compare=False)
+    #: Whether the checker has accepted the certificate. See the argument ``check``.
+    checked: bool = field(default=False, compare=False, kw_only=True)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_terms" in state:  # pickled by release 0.1.0
@@ -127,9 +130,13 @@ class Enclosure:
             raise InputError(f"the best point is irrational: {self.irrational_point}")
         raise InputError(f"no point gives an end of this enclosure, whose status is '{self.status}'")
 
+    @property
+    def _has_certificate(self) -> bool:
+        return self.lower is not None or self.upper is not None or self.status in ("infeasible", "unbounded")
+
     def certificate(self) -> dict[str, Any]:
         """A proof of both ends, or of the status "infeasible" or "unbounded", for JSON and for :func:`verify`."""
-        if self.lower is None and self.upper is None and self.status not in ("infeasible", "unbounded"):
+        if not self._has_certificate:
             raise ExactBoundsError(f"nothing was proved, so there is no certificate; the status is '{self.status}'")
         return self._evidence.certificate()
 
@@ -192,12 +199,18 @@ class Verdict:
 
     status: str  #: ``"proved"``, ``"refuted"`` or ``"undecided"``.
     #: Where the inequality fails; its value is the left side minus the right side. None unless refuted, and also if the
-    #: point is :attr:`irrational_point`.
+    #: point is :attr:`irrational_point`. A claim that is no single inequality has the value -1 where it fails.
     counterexample: Point | None
     #: Of the left side minus the right side: of its minimum for ``>=`` and ``>``, and its maximum for ``<=`` and ``<``.
-    #: Its ``status`` says why a verdict is undecided.
+    #: Its ``status`` says why a verdict is undecided. For any other claim, the objective is 0 where it holds and -1
+    #: where it fails.
     enclosure: Enclosure
-    relation: str  #: The relation as it was given.
+    relation: str | None  #: The relation as it was given, or None if the claim is no single inequality.
+
+    @property
+    def checked(self) -> bool:
+        """Whether the checker has accepted the certificate of the proof or the refutation."""
+        return self.enclosure.checked
 
     @property
     def domain(self) -> Domain:
@@ -227,7 +240,7 @@ class Verdict:
     def certificate(self) -> dict[str, Any]:
         """The proof or the refutation of the inequality. If it is undecided, the certificate of the enclosure."""
         certificate = self.enclosure.certificate()
-        if self.status != "undecided" and certificate["version"] > 1:
+        if self.status != "undecided" and self.relation and certificate["version"] > 1:
             certificate["claim"] |= {"status": "vacuous" if self.vacuous else self.status, "relation": self.relation}
         return certificate
 
@@ -250,7 +263,9 @@ class Verdict:
 
     def __repr__(self) -> str:
         place = tuple_text(self.counterexample.x) if self.counterexample else self.irrational_point
-        details = f", {self.enclosure._summary()}" if self.status == "undecided" else f" at {place}" if place else ""
+        details = f" at {place}" if place else ""
+        if self.status == "undecided":
+            details = f", {self.enclosure._summary()}" if self.relation else f" ({self.enclosure.status})"
         return f"<Verdict: {self._outcome()}{details}, {self.enclosure._setting()}>"
 
     def _repr_latex_(self) -> str:
@@ -259,6 +274,6 @@ class Verdict:
             shown += rf"\text{{ at }} {tuple_latex(self.counterexample.x)}"
         elif self.irrational_point:
             shown += rf"\text{{ at }} {latex_literal(str(self.irrational_point))}"
-        elif self.status == "undecided":
+        elif self.status == "undecided" and self.relation:
             shown += rf"\text{{: }} {self.enclosure._latex()} \text{{ for }} f = \text{{left}} - \text{{right}}"
         return f"${shown} {self.enclosure._setting_latex()}$"

@@ -8,6 +8,7 @@ from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
 from .presolve.epigraph import Epigraph
 from .presolve.even_powers import EvenPowers
+from .presolve.failures import FailureAsGoal
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
 from .presolve.objective import FactoredObjective, SignOfFactor
 from .presolve.roots import CompletedSquare, SquaredRoot
@@ -35,6 +36,7 @@ from .search import Schedule
 
 SCHEDULE = Schedule(
     presolvers=[
+        FailureAsGoal,
         IndependentSummands,
         IndependentBlocks,
         LinearEquations,

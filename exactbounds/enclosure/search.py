@@ -23,7 +23,7 @@ from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size
-from ..domains.feasible import FeasibleSet
+from ..domains.feasible import Constraint, FeasibleSet
 from ..points import incumbent_for
 from .relaxations.interval import first_bound
 from .settings import Settings
@@ -80,6 +80,7 @@ class Context:
     side_level: int = 0  # how many of the searches around this one only serve another
     is_alternative: bool = False  # whether the search is within one of several ways to the answer
     memory_share: float = 1.0  # of ``settings.memory_bytes``
+    failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
 
 
 @dataclass(eq=False)

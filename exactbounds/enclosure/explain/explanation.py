@@ -76,12 +76,14 @@ def explain(verdict: Verdict, deadline: Deadline) -> Explanation:
     lines = [Line([heading]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
-    if verdict.status == "proved" and not verdict.vacuous:
+    if verdict.status == "proved" and verdict.relation and not verdict.vacuous:
         strict = "=" not in verdict.relation
         if identity := _shortest(statement, strict, deadline):
             lines += _identity_lines(statement, identity, strict)
             return Explanation(lines, lambda: _in_sympy(statement, identity, found._symbols))
-    if statement.has_bound or verdict.vacuous:
+    if verdict.relation is None and not verdict.vacuous:
+        lines.append(Line(["Suppose that it fails. That leads to a contradiction."]))
+    if statement.has_bound or verdict.status == "proved":
         lines += [Line(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
     return Explanation(lines)
 
@@ -95,6 +97,8 @@ def _refutation(verdict: Verdict, statement: Statement) -> Iterator[Line]:
     yield Line(["It fails at:" if point.x else "It fails:"])
     for index, x in enumerate(point.x):
         yield Line([names.variable(index), EQUALS, Math.number(x)], 1)
+    if verdict.relation is None:
+        return
     sign = " is about " if any(kind == "sqrt" for kind, _ in statement.functions.values()) else " is "
     yield Line([f"where the left side minus the right side{sign}", Math.number(point.value), "."], 1)
 

@@ -47,7 +47,7 @@ class Statement:
     def goal(self) -> Polynomial:
         """That of the certificate's own proof."""
         claim = self.record.claim
-        if claim.status in ("vacuous", "infeasible"):
+        if claim.status in ("vacuous", "infeasible") or self.record.problem.conclusion:
             return polynomial.constant(-ONE)
         end = rational(claim.lower if self.is_minimum else -claim.upper) if self.has_bound else ZERO
         return polynomial.add(self.difference, polynomial.constant(-end))
