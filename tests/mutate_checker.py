@@ -1,4 +1,6 @@
-"""Break the checker in one place at a time, and see that the samples notice:  python tests/mutate_checker.py
+"""Break the checker in one place at a time, and see that the samples notice:  python tests/mutate_checker.py [NAME ...]
+
+With names, such as Dual or Dual.fact, only those classes and functions are changed.
 
 A mutant that removes a guard must accept one of the false certificates. Any other mutant must do that, or fail one of
 the trials in certificate_cases.py. Those that do not are the survivors, and they must be just the ones that
@@ -11,6 +13,7 @@ import ast
 import importlib.util
 import signal
 import sys
+import time
 from collections import Counter
 from contextlib import contextmanager
 from functools import partial
@@ -96,16 +99,18 @@ def slips(node):
         yield "func", ast.parse("lambda value: value", mode="eval").body
 
 
-def nodes(node, context=None):
-    """Each node that may be changed, with a slightly larger piece of code by which to know it."""
+def nodes(node, context=None, lines=None):
+    """Each node that may be changed, a slightly larger piece of code by which to know it, and its statement's lines."""
+    if isinstance(node, ast.stmt):
+        lines = range(node.lineno, node.end_lineno + 1)
     targets = [node.target] if isinstance(node, ast.AugAssign) else getattr(node, "targets", [])
     if called(node) not in SKIPPED_CALLS and not SKIPPED_TARGETS & set(map(ast.unparse, targets)):
         is_telling = isinstance(
             node, (ast.Call, ast.Compare, ast.BinOp, ast.BoolOp, ast.Assign, ast.AugAssign, ast.Return)
         )
-        yield node, node if is_telling or context is None else context
+        yield node, node if is_telling or context is None else context, lines
         for child in ast.iter_child_nodes(node):
-            yield from nodes(child, node if is_telling else context)
+            yield from nodes(child, node if is_telling else context, lines)
 
 
 @contextmanager
@@ -118,8 +123,12 @@ def changed(node, field, value):
         setattr(node, field, before)
 
 
-def mutants(checker):
-    """Puts each mutant in place in turn, and yields its function, its description and whether it removes a guard."""
+def is_chosen(name, chosen):
+    return not chosen or name in chosen or name.partition(".")[0] in chosen
+
+
+def mutants(checker, chosen):
+    """Puts each mutant in place in turn, and yields its lines, its description and whether it removes a guard."""
     for top in ast.parse(CHECKER.read_text(encoding="utf-8")).body:
         is_class = isinstance(top, ast.ClassDef)
         for function in top.body if is_class else [top]:
@@ -128,15 +137,17 @@ def mutants(checker):
             owner, name = (
                 (getattr(checker, top.name), f"{top.name}.{function.name}") if is_class else (checker, top.name)
             )
-            for node, context in list(nodes(function)) if name not in SKIPPED else []:
+            if name in SKIPPED or not is_chosen(name, chosen):
+                continue
+            for node, context, lines in list(nodes(function)):
                 for *change, guard in guards(node):
                     with changed(*change), installed(checker, owner, function):
-                        yield function.name, f"{name}: without {guard}", True
+                        yield lines, f"{name}: without {guard}", True
                 for change in slips(node):
                     before = ast.unparse(context).partition("\n")[0]
                     with changed(node, *change), installed(checker, owner, function):
                         after = ast.unparse(context).partition("\n")[0]
-                        yield function.name, f"{name}: {before}  ->  {after}", False
+                        yield lines, f"{name}: {before}  ->  {after}", False
 
 
 def installed(checker, owner, function):
@@ -150,16 +161,29 @@ def try_false_sample(name, checker):
         raise Accepted
 
 
-def functions_used(trial, checker):
-    """Only a trial that calls a function can notice a change in it. This also shows that the trial passes."""
-    trial(checker)  # to fill the caches, which is slow under the profiler
-    names = set()
-    sys.setprofile(lambda frame, *_: names.add(frame.f_code.co_name))
+def lines_run(trial, checker):
+    """Only a trial that runs a statement can notice a change in it."""
+    lines = set()
+
+    def trace(frame, *_):
+        if frame.f_globals is not vars(checker):
+            return None
+        lines.add(frame.f_lineno)
+        return trace
+
+    sys.settrace(trace)
     try:
         trial(checker)
     finally:
-        sys.setprofile(None)
-    return names
+        sys.settrace(None)
+    return lines
+
+
+def seconds(trial, checker):
+    """This also shows that the trial passes."""
+    began = time.process_time()
+    trial(checker)
+    return time.process_time() - began
 
 
 def failure(trial, checker):
@@ -185,34 +209,41 @@ def give_up(*_):
     raise TooSlow
 
 
-def main():
+def main(chosen):
     specification = importlib.util.spec_from_file_location("check", CHECKER)
     checker = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(checker)
     signal.signal(signal.SIGVTALRM, give_up)
     false_ones = {name: partial(try_false_sample, name) for name, *_ in false_samples()}
-    trials = [*TRIALS.values(), *false_ones.values()]
-    used = {trial: functions_used(trial, checker) for trial in trials}
-    count, survivors, untested = 0, [], set(false_ones)
-    for function, description, is_guard in mutants(checker):
+    trials = sorted([*TRIALS.values(), *false_ones.values()], key=partial(seconds, checker=checker))
+    used = {trial: lines_run(trial, checker) for trial in trials}
+    count = 0
+    survivors = []
+    untested = set() if chosen else set(false_ones)
+    last_to_notice = []  # a neighbour of the last mutant is likely to fail the same trial
+    for lines, description, is_guard in mutants(checker, chosen):
         count += 1
         if is_guard:
-            reaching = (name for name, trial in false_ones.items() if function in used[trial])
+            reaching = (name for name, trial in false_ones.items() if not used[trial].isdisjoint(lines))
             accepted = {name for name in reaching if failure(false_ones[name], checker) is Accepted}
             untested -= accepted
             is_caught = bool(accepted)
         else:
-            is_caught = any(failure(trial, checker) for trial in trials if function in used[trial])
+            reaching = (trial for trial in dict.fromkeys(last_to_notice + trials) if not used[trial].isdisjoint(lines))
+            noticing = next((trial for trial in reaching if failure(trial, checker)), None)
+            is_caught = noticing is not None
+            last_to_notice = [noticing] if is_caught else last_to_notice
         if not is_caught:
             survivors.append(description)
-    lines = (HERE / "harmless_mutants.txt").read_text(encoding="utf-8").splitlines()
-    harmless = Counter(line for line in lines if line and not line.startswith("#"))
+    listed = (HERE / "harmless_mutants.txt").read_text(encoding="utf-8").splitlines()
+    entries = (line for line in listed if line and not line.startswith("#"))
+    harmless = Counter(entry for entry in entries if is_chosen(entry.partition(":")[0], chosen))
     complaints = [f"survives: {description}" for description in Counter(survivors) - harmless]
     complaints += [f"listed, but no survivor: {description}" for description in harmless - Counter(survivors)]
     complaints += [f"stopped by more than one guard: {name}" for name in sorted(untested)]
     print(*complaints, f"{count} mutants, {len(survivors)} survivors, {len(complaints)} complaints", sep="\n")
-    return bool(complaints)
+    return bool(complaints) or not count
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))
