@@ -12,6 +12,7 @@ from ..core.printing import exact_text
 from ..core.rationals import Rational
 from ..domains.domain import Domain, texts
 from ..domains.task import Task
+from ..pickling.former_fields import with_former_fields
 from .proof import Lemma, Squares
 
 FORMAT, VERSION = "exactbounds certificate", 2
@@ -71,7 +72,8 @@ def claim_entry(sense: str, lower: Fraction | None, upper: Fraction | None) -> J
 
 
 def certificate(problem: Json, claim: Json, proof: Json) -> Json:
-    return {"format": FORMAT, "version": VERSION, "problem": problem, "claim": claim, "proof": proof}
+    entries = {"format": FORMAT, "version": VERSION, "problem": problem, "claim": claim, "proof": proof}
+    return with_former_fields(entries)
 
 
 def point_proof(parameters: Sequence[Rational]) -> Json:

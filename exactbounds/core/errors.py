@@ -112,6 +112,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__()
         self.result = result
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,), vars(self)
+
 
 def warn_ambiguous(message: str) -> None:
     warn_at_caller(message, AmbiguousInputWarning)

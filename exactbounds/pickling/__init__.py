@@ -33,6 +33,7 @@ _CLASSES_BY_MODULE = {
     "domains.domain": "Image",
     "domains.simplex": "Simplex SimplexRegion _CornerVertices",
     "domains.task": "Point Task",
+    "enclosure.explain.explanation": "Explanation",
     "enclosure.results": "Enclosure Evidence IrrationalPoint Verdict",
     "enclosure.statistics": "Statistics",
     "formats.presolve": "Eliminated",
@@ -43,6 +44,7 @@ _CLASSES_BY_MODULE = {
     "parsing.expression": "Expression",
     "parsing.formula": "And Comparison Or",
     "parsing.tree": "Call Name Number Power Product Quotient Sum",
+    "pickling.former_fields": "ProofFields",
 }
 _HOMES = {name: f"exactbounds.{module}" for module, names in _CLASSES_BY_MODULE.items() for name in names.split()}
 _KEPT_CACHES = ("_point", "_found_parameters")  # they take a search; every other cached value is made again
@@ -133,7 +135,7 @@ def _built(tag: str, parts: list[Any]) -> Any:
     cls: Any = {"tuple": tuple, "list": list}.get(tag) or getattr(import_module(_HOMES[tag]), tag)
     if issubclass(cls, (tuple, list)):
         return cls(*parts) if hasattr(cls, "_fields") else cls(parts)
-    value = object.__new__(cls)
+    value = dict.__new__(cls) if issubclass(cls, dict) else object.__new__(cls)
     vars(value).update(parts[0])
     return value
 

@@ -1,7 +1,7 @@
 """Opening what release 0.1.0 pickled, which names private classes directly.
 
 This module supplies the classes whose modules are gone. The others must stay importable where that release had them,
-which the stored samples test.
+which the stored samples test. ``former_fields`` reaches the translation of proofs into format 1 through this module.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from ..certificates import write
+from ..certificates import format_1, write
 from ..core.polynomial import Polynomial
 from ..core.printing import exact_text
 from ..domains.ball import BallRegion
@@ -18,7 +18,18 @@ from ..enclosure.statistics import Statistics
 from ..parsing.expression import Expression
 from ..parsing.tree import Name, Number, Power, Product, Sum
 
-__all__ = ["Expression", "FinishedTree", "Name", "Number", "Power", "Product", "Sum", "Term", "enclosure_attributes"]
+__all__ = [
+    "Expression",
+    "FinishedTree",
+    "Name",
+    "Number",
+    "Power",
+    "Product",
+    "Sum",
+    "Term",
+    "enclosure_attributes",
+    "format_1",
+]
 
 _RULES = ("bound", "split", "rises", "falls", "outside")
 

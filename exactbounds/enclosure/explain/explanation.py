@@ -10,6 +10,7 @@ from ...core.deadline import Deadline
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
 from ...core.symbolic import sympy_polynomial
+from ...pickling import plainly_pickled
 from .finding import short_identity
 from .identity import ShortIdentity, flattened
 from .notation import EQUALS, Line, Math, Names, Part, Product
@@ -23,6 +24,7 @@ _SHORT_ENOUGH = 120  # characters. The certificate's own identity is then shown 
 _LONGEST_GOAL = 100  # characters of a difference that is written out
 
 
+@plainly_pickled
 class Explanation:
     """A verdict's proof for a person. ``str`` gives it as text, and a notebook shows it as mathematics.
 
@@ -38,17 +40,19 @@ class Explanation:
     """
 
     def __init__(self, lines: Sequence[Line], identity: Callable[[], Any] | None = None) -> None:
-        self._lines, self._identity = lines, identity
+        self._text = "\n".join(line.text() for line in lines)
+        self._latex = " \\\\\n".join(f"& {line.latex()}" for line in lines)
+        self._identity: Any = identity  # from a pickle, what _taken_apart returned
 
     @property
     def text(self) -> str:
         """As plain text."""
-        return "\n".join(line.text() for line in self._lines)
+        return self._text
 
     @property
     def latex(self) -> str:
         """As LaTeX for math mode. It needs ``amsmath``."""
-        return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line.latex()}" for line in self._lines) + "\n\\end{aligned}"
+        return "\\begin{aligned}\n" + self._latex + "\n\\end{aligned}"
 
     @property
     def identity(self) -> Any:
@@ -56,13 +60,37 @@ class Explanation:
 
         Its sides are equal as expressions. Terms that are multiples of an equation come last on the right.
         """
-        return self._identity and self._identity()
+        return self._identity() if callable(self._identity) else _put_together(self._identity)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_identity": _taken_apart(self.identity)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Explanation) and (self.text, self.latex) == (other.text, other.latex)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
 
     def __repr__(self) -> str:
         return self.text
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex}$$"
+
+
+def _taken_apart(expression: Any) -> Any:
+    """Equations, sums and products as tuples, since SymPy would evaluate them when it opens a pickle."""
+    kind = type(expression).__name__
+    return (kind, *map(_taken_apart, expression.args)) if kind in ("Equality", "Add", "Mul") else expression
+
+
+def _put_together(parts: Any) -> Any:
+    if not isinstance(parts, tuple):
+        return parts
+    import sympy
+
+    maker = {"Equality": sympy.Eq, "Add": sympy.Add, "Mul": sympy.Mul}[parts[0]]
+    return maker(*map(_put_together, parts[1:]), evaluate=False)
 
 
 def explain(verdict: Verdict, deadline: Deadline) -> Explanation:
