@@ -74,7 +74,7 @@ def test_random_scripts_mean_what_z3_reads():
     rng, outcomes = random.Random(1), []
     for _ in range(100):
         script = random_script(rng)
-        variables, formula, _ = smtlib.read(script)
+        variables, formula, *_ = smtlib.read(script).checks[0]
         assert variables == VARIABLES
         (theirs,) = z3.parse_smt2_string(script)
         for _ in range(4):
@@ -90,7 +90,7 @@ def test_random_scripts_mean_what_z3_reads():
 
 
 def test_assertions_are_joined_and_a_named_term_can_be_used():
-    formula = smtlib.read(HEAD + "(assert (! (> x -1) :named low)) (assert (= low (< y 0.1)))").formula
+    formula = smtlib.read(HEAD + "(assert (! (> x -1) :named low)) (assert (= low (< y 0.1)))").checks[0].formula
     points = [(0, 0, 0), (0, Fraction(1, 10), 0), (-1, 1, 0)]
     assert [holds(formula, point) for point in points] == [True, False, False]
 
@@ -98,7 +98,7 @@ def test_assertions_are_joined_and_a_named_term_can_be_used():
 def test_long_chains_need_no_recursion():
     count = 3000
     lets = "(let ((x (+ x 1))) " * count + f"(= x {'(+ y ' * count} 0 {')' * count})" + ")" * count
-    formula = smtlib.read(HEAD + f"(assert {lets})").formula
+    formula = smtlib.read(HEAD + f"(assert {lets})").checks[0].formula
     assert holds(formula, (0, 1, 0)) and not holds(formula, (1, 1, 0))
 
 
@@ -110,15 +110,26 @@ def test_long_chains_need_no_recursion():
         ("(declare-fun g (Real) Real)", "uninterpreted function 'g'"),
         ("(declare-const x Real)", "'x' is already"),
         ("(assert (forall ((z Real)) (> z x)))", "quantifier 'forall'"),
-        ("(push 1)", "'push'"),
-        ("(check-sat-assuming (true))", "'check-sat-assuming'"),
+        ("(push 1) (pop 2)", "'pop' takes off 2"),
+        ("(push) (declare-const z Real) (pop) (assert (> z 0))", "'z' is not"),
+        ("(reset) (assert (> x 0))", "'x' is not"),
+        ("(push 0.5)", "whole"),
+        ("(check-sat-assuming true)", "malformed"),
+        ("(get-value ())", "malformed"),
+        ("(get-value (z))", "'z' is not"),
+        ("(get-objectives)", "command 'get-objectives'"),
+        ("(set-anything 1)", "command 'set-anything'"),
+        ("(check-synth)", "command 'check-synth'"),
         ("(minimize x)", "'minimize'"),
-        ("(check-sat) (assert false)", "after 'check-sat'"),
         ("(assert (> (sin x) 0))", "transcendental function 'sin'"),
         ("(assert (> x real.pi))", "transcendental"),
         ("(assert (> (to_int x) 0))", "'to_int'"),
-        ("(assert (> (/ 1 x) 0))", "column 12: division by a term"),
-        ("(assert (> (/ x (- 1 1)) 0))", "division by zero"),
+        ("(assert (> (^ 2 x) 0))", "column 12: a power whose exponent"),
+        ("(assert (> (max x y) 0))", "function 'max'"),
+        ("(assert (> (x 1) 0))", "takes no arguments"),
+        ("(assert ((_ extract 1 0) x))", "function 'extract'"),
+        ("(assert ((_ pble 1 2) true false))", "a weight for each"),
+        ("(assert (= x (root-obj (+ (^ x 2) 1) 1)))", "0 real roots"),
         ("(assert (> z 0))", "'z' is not"),
         ("(assert (> x 1e3))", "'1e3' is not"),
         ("(assert (and (let ((z 1)) (> z 0)) (> z 0)))", "'z' is not"),
@@ -144,14 +155,14 @@ def test_refusals_name_the_cause(script, complaint):
     "script",
     [
         "(assert " + "(let ((x (* x (+ x 1)))) " * 60 + "(> x 0)" + ")" * 61,
-        "(assert (let ((b (> x 0))) " + "(let ((b (xor b (> y 0)))) " * 60 + "b" + ")" * 62,
+        "(assert (let ((b (> x 0))) " + "(let ((b (and b (or b (> y 0))))) " * 60 + "b" + ")" * 62,
         "(assert (let ((n 10)) " + "(let ((n (* n n))) " * 60 + "(> n 0)" + ")" * 62,
-        "(assert (> (+ " + "(ite (> x 0) 1 2) " * 60 + ") 0))",
+        "(assert (> (^ 10 1000000000000) 0))",
         "(define-fun g0 ((u Real)) Real u)"
         + "".join(f"(define-fun g{i + 1} ((u Real)) Real (g{i} (g{i} u)))" for i in range(60))
         + "(assert (> (g60 x) 0))",
     ],
-    ids=["let", "xor", "digits", "ite", "functions"],
+    ids=["let", "formula", "digits", "power", "functions"],
 )
 def test_blow_up_is_refused(script, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FORMULA_SIZE", 20_000)

@@ -6,17 +6,17 @@ import os
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from gmpy2 import mpq
 
 from ..core import polynomial
-from ..core.deadline import Deadline
+from ..core.deadline import NEVER, Deadline
 from ..core.display import latex_literal, polynomial_latex
-from ..core.errors import ExactBoundsError, InputError, Interrupted, quoted
+from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.intervals import Ends
 from ..core.names import Spellings
 from ..core.rationals import ONE, to_fraction
@@ -38,7 +38,7 @@ from .foreign import refuse_foreign
 from .general import as_stated
 from .presolve import Eliminated, Model, multilinear_in
 from .recognise import recognise
-from .satisfiability import Satisfiability
+from .satisfiability import satisfiability
 from .statement import Statement
 from .text import read_text
 
@@ -76,6 +76,8 @@ class Problem:
     _obstacle: str | None = field(default=None, compare=False)  # the place of the first constraint
     _eliminated: tuple[Eliminated, ...] = field(default=(), compare=False)
     _boolean: tuple[str, ...] | None = None  # the Boolean variables of an SMT-LIB script; None for other formats
+    _earlier: tuple[Problem, ...] = ()  # the checks of an SMT-LIB script before this, its last
+    _size: int = field(default=0, compare=False)  # of the assertions of an SMT-LIB script, written out
 
     def __hash__(self) -> int:
         return hash(self._task)
@@ -108,6 +110,14 @@ class Problem:
         """A SymPy expression, expanded, in which relaxed binary variables have no powers."""
         return sympy_polynomial(self._task.f, self._task.symbols())
 
+    @property
+    def checks(self) -> tuple[Problem, ...]:
+        """A problem for each ``check-sat`` of an SMT-LIB script, in order. The problem itself is the last of them.
+
+        It is empty for the other formats.
+        """
+        return () if self._boolean is None else (*self._earlier, replace(self, _earlier=()))
+
     def solve(
         self,
         *,
@@ -116,12 +126,14 @@ class Problem:
         time_limit: Any = 60,
         executor: Executor | None = None,
         progress: Any = None,
+        check: bool | None = None,
     ) -> Enclosure:
         """Enclose the optimum in the problem's own sense, with the arguments of :func:`minimize`.
 
-        Binary variables are 0 or 1 in the point. An SMT-LIB script gets a :class:`Satisfiability`.
+        Binary variables are 0 or 1 in the point. An SMT-LIB script gets the :class:`Satisfiability` of its last
+        ``check-sat``; see :attr:`checks` for the others. By default ``check`` is on for a script, and off otherwise.
         """
-        return self._solve(tol, rtol, Deadline.after(time_limit), executor, progress)
+        return self._solve(tol, rtol, Deadline.after(time_limit), executor, progress, check)
 
     def values(self, point: Any) -> dict[str, Fraction]:
         """Every variable of the file at a :class:`Point` of the domain, with those that the reader eliminated."""
@@ -132,15 +144,19 @@ class Problem:
         return {name: to_fraction(value) for name, value in x.items()}
 
     def _solve(
-        self, tol: Any, rtol: Any, deadline: Deadline, executor: Executor | None, progress: Any = None
+        self,
+        tol: Any,
+        rtol: Any,
+        deadline: Deadline,
+        executor: Executor | None,
+        progress: Any = None,
+        check: bool | None = None,
     ) -> Enclosure:
+        question = self._question()
+        search = partial(enclose, question, tol, rtol, executor=executor, progress=progress)
         if self._boolean is None:
-            return enclose(self._question(), tol, rtol, deadline, executor, progress)
-        try:
-            found = enclose(self._question(), tol, rtol, deadline, executor, progress)
-        except Interrupted as stop:
-            raise Interrupted(Satisfiability._of(stop.result, self._boolean)) from None
-        return Satisfiability._of(found, self._boolean)
+            return search(deadline, check=bool(check))
+        return satisfiability(search, question, self._boolean, self._size, deadline, check is None or check)
 
     def _index_of(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.domain.variables)}
@@ -167,7 +183,9 @@ class Problem:
         f = self._task.f
         goal = f"{self.sense} of {len(f):,} terms of degree up to {polynomial.degree(f)}"
         constraints = f", subject to {self._constraints_text()}" if self._hypotheses else ""
-        return f"<Problem: {goal if self._boolean is None else 'satisfiability'}, {self.domain}{constraints}>"
+        if self._boolean is not None:
+            goal = "satisfiability" + f" at the last of {len(self._earlier) + 1:,} checks" * bool(self._earlier)
+        return f"<Problem: {goal}, {self.domain}{constraints}>"
 
     def _constraints_text(self) -> str:
         listed = ", ".join(map(formula_text, self._hypotheses[:_SHOWN_CONSTRAINTS]))
@@ -185,7 +203,7 @@ class Problem:
 def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, Any] | None = None) -> Problem:
     r"""Read a problem file, with its numbers exact.
 
-    :param str | os.PathLike path: The file.
+    :param str | os.PathLike path: The file, which may be packed with gzip, bzip2 or xz.
     :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"``, ``"maxcut"`` or ``"smtlib"``. By default the
         content decides.
     :param dict bounds: ``{variable: (low, high)}``. They add to the file's own bounds, and replace PIP's default of 0.
@@ -232,11 +250,22 @@ def problem_from_text(
     text: str, format: str | None, bounds_for: Callable[[Sequence[str]], Mapping[Any, Any]]
 ) -> Problem:
     """``bounds_for`` gives the user's bounds once the variables are known."""
-    statement = _read(text, format)
-    if isinstance(statement, smtlib.Assertions):
-        if bounds_for(statement.variables):
+    found = problem_or_script(text, format, bounds_for)
+    if isinstance(found, Problem):
+        return found
+    *earlier, last = map(problem_of_check, found.checks)
+    return replace(last, _earlier=tuple(earlier))
+
+
+def problem_or_script(
+    text: str, format: str | None, bounds_for: Callable[[Sequence[str]], Mapping[Any, Any]], deadline: Deadline = NEVER
+) -> Problem | smtlib.Script:
+    """Raises OutOfTime if a script is not read by the deadline."""
+    statement = _read(text, format, deadline)
+    if isinstance(statement, smtlib.Script):
+        if bounds_for(statement.checks[-1].variables):
             raise InputError("bounds do not apply to an SMT-LIB script; assert them in it")
-        return _satisfiability_problem(statement)
+        return statement
     model = Model(statement)
     model.eliminate_epigraph()
     extra = Box(bounds_for(model.names))
@@ -268,17 +297,18 @@ def _general_problem(statement: Statement, given: Mapping[str, Ends], symbols: M
     )
 
 
-def _satisfiability_problem(script: smtlib.Assertions) -> Problem:
-    hypotheses = script.formula.parts if isinstance(script.formula, And) else (script.formula,)
-    return Problem("min", (), Task({}, Reals(script.variables), {}), None, hypotheses, _boolean=script.boolean)
+def problem_of_check(check: smtlib.Check) -> Problem:
+    hypotheses = check.formula.parts if isinstance(check.formula, And) else (check.formula,)
+    task = Task({}, Reals(check.variables), {})
+    return Problem("min", (), task, None, hypotheses, _boolean=check.boolean, _size=check.size)
 
 
-def _read(text: str, format: str | None) -> Statement | smtlib.Assertions:
+def _read(text: str, format: str | None, deadline: Deadline) -> Statement | smtlib.Script:
     if format is not None and str(format).lower() not in (*READERS, *_SMTLIB):
         raise InputError(f"the format must be one of {', '.join([*READERS, *_SMTLIB])}, not {quoted(format)}")
     try:
         name = detect(text) if format is None else str(format).lower()
-        return smtlib.read(text) if name in _SMTLIB else READERS[name](text)
+        return smtlib.read(text, deadline) if name in _SMTLIB else READERS[name](text)
     except ExactBoundsError:
         refuse_foreign(text)
         raise

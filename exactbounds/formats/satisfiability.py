@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import Any
 
+from ..core.deadline import Deadline
+from ..core.errors import Interrupted
 from ..core.printing import exact_text
-from ..enclosure.results import Enclosure
+from ..domains import Domain
+from ..enclosure.checking import checked, withdrawn
+from ..enclosure.driver import INTERRUPTED, TIME_LIMIT
+from ..enclosure.question import Question
+from ..enclosure.results import Enclosure, Evidence
+from ..enclosure.statistics import Statistics
+from .smtlib.auxiliary import is_auxiliary
+
+# For each part of a formula: to expand it before the search and to word it afterwards, which no deadline interrupts.
+_SECONDS_TO_EXPAND = 1.5e-5
+_SECONDS_TO_WORD = 3e-6
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +50,12 @@ class Satisfiability(Enclosure):
             parts |= {"lower": found.upper, "converged": True, "status": "feasible"}
         return cls(**parts, _boolean=boolean)
 
+    @classmethod
+    def _out_of_time(cls, domain: Domain) -> Satisfiability:
+        """For a question that there was no time to begin. It lists no hypotheses."""
+        evidence = Evidence('{"problem": null}')
+        return cls(None, None, False, "min", domain, TIME_LIMIT, Statistics(), (), (), None, None, evidence, {}, ())
+
     @property
     def answer(self) -> str:
         """``"sat"``, ``"unsat"`` or ``"unknown"``."""
@@ -44,10 +63,12 @@ class Satisfiability(Enclosure):
 
     @property
     def model(self) -> dict[str, Fraction | bool] | None:
-        """The value of each variable. None unless the answer is sat, and also if it has ``irrational_point``."""
+        """The value of each declared variable. None unless the answer is sat, and also with ``irrational_point``."""
         if self._point is None:
             return None
-        return {name: x > 0 if name in self._boolean else x for name, x in zip(self.domain.variables, self._point.x)}
+        boolean = set(self._boolean)
+        values = zip(self.domain.variables, self._point.x)
+        return {name: x > 0 if name in boolean else x for name, x in values if not is_auxiliary(name)}
 
     def certificate(self) -> dict[str, Any]:
         """A proof whose claim has the status "feasible" or "infeasible"."""
@@ -60,11 +81,14 @@ class Satisfiability(Enclosure):
     def _model_lines(self) -> list[str]:
         """A line for each variable, with an interval for an irrational value."""
         lines = []
+        boolean = set(self._boolean)
         for position, name in enumerate(self.domain.variables if self.answer == "sat" else ()):
+            if is_auxiliary(name):
+                continue
             point = self.irrational_point
             low, high = point.box[position] if point else (self.point().x[position],) * 2
-            if name in self._boolean:
-                lines.append(f"{name} = {'true' if low + high > 0 else 'false'}")
+            if name in boolean:
+                lines.append(f"{name} = {'true' if low > 0 else 'false'}")
             elif point and low != high:
                 roots = point.minimal_polynomials and (point.minimal_polynomials[position],)
                 lines.append(str(replace(point, variables=(name,), box=((low, high),), minimal_polynomials=roots)))
@@ -80,3 +104,22 @@ class Satisfiability(Enclosure):
 
     def __repr__(self) -> str:
         return f"<Satisfiability: {self._summary()}, {self._setting()}>"
+
+
+def satisfiability(
+    search: Callable[[Deadline], Enclosure],
+    question: Question,
+    boolean: tuple[str, ...],
+    size: int,
+    deadline: Deadline,
+    check: bool,
+) -> Satisfiability:
+    """The answer from a search, for assertions of this size."""
+    if deadline.remaining() <= size * (_SECONDS_TO_EXPAND + _SECONDS_TO_WORD):
+        return Satisfiability._out_of_time(question.domain)
+    try:
+        found = Satisfiability._of(search(deadline.early(size * _SECONDS_TO_WORD)), boolean)
+    except Interrupted as stop:
+        found = Satisfiability._of(stop.result, boolean)
+        raise Interrupted(withdrawn(found, INTERRUPTED) if check else found) from None
+    return checked(found) if check else found

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import importlib
+import io
 import os
+import re
 from typing import IO, Any
 
 from ..core import limits
@@ -15,7 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz"}
+# How each kind of packed file starts, and the module of the standard library that unpacks it.
+_PACKED = {
+    "gzip": (rb"\x1f\x8b", "gzip"),
+    "bzip2": (rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", "bz2"),
+    "xz": (rb"\xfd7zXZ", "lzma"),
+}
+_ARCHIVES = {"zip": rb"PK\x03\x04", "Zstandard": rb"\x28\xb5\x2f\xfd", "tar": rb"(?s).{257}ustar(?:\x00|  \x00)"}
 
 
 def read_text(path: Any) -> str:
@@ -36,13 +45,29 @@ def read_text(path: Any) -> str:
 def read_stream(stream: IO[bytes]) -> str:
     data = stream.read(limits.MAX_FILE_BYTES + 1)
     limits.require_at_most(len(data), limits.MAX_FILE_BYTES, "the size of the input in bytes")
-    return decode(data)
+    return decode(_unpacked(data))
+
+
+def _unpacked(data: bytes) -> bytes:
+    """The content decides, so that standard input may be packed too. No more than the limit is ever unpacked."""
+    for kind, (start, module) in _PACKED.items():
+        if re.match(start, data):
+            try:
+                with importlib.import_module(module).open(io.BytesIO(data)) as file:
+                    content: bytes = file.read(limits.MAX_FILE_BYTES + 1)
+            except ImportError:
+                raise InputError(f"this Python was built without {module}; unpack the {kind} file first") from None
+            except Exception as error:  # each module has errors of its own
+                raise InputError(f"the {kind} file is cut short or damaged: {error}") from None
+            limits.require_at_most(len(content), limits.MAX_FILE_BYTES, "the unpacked size in bytes, counted so far,")
+            return content
+    return data
 
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a mark; what is none of these is read as Windows-1252."""
-    for start, kind in _ARCHIVES.items():
-        if data.startswith(start):
+    for kind, start in _ARCHIVES.items():
+        if re.match(start, data):
             raise InputError(f"this is a {kind} archive; unpack it first")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:400]

@@ -1,8 +1,10 @@
 """SMT-LIB 2 in the logic QF_NRA: real variables, polynomial comparisons and Boolean connectives.
 
-``syntax`` reads the S-expressions, ``values`` holds the operators, and ``script`` runs the commands.
+Reading goes from ``syntax`` through ``script`` (the commands) and ``terms`` to ``operators``, which build the
+``values``, with ``auxiliary`` variables for what is no polynomial. Answers come from ``responses``, which evaluates
+terms in a ``model`` whose numbers are ``algebraic``.
 """
 
-from .script import Assertions, looks_like, read
+from .script import Check, Script, looks_like, read
 
-__all__ = ["Assertions", "looks_like", "read"]
+__all__ = ["Check", "Script", "looks_like", "read"]

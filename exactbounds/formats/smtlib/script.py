@@ -1,47 +1,99 @@
-"""The commands and terms of an SMT-LIB script."""
+"""The commands of an SMT-LIB script. All are read before any question is answered."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn, TypeAlias
 
 from ...core import limits
-from ...core.errors import ExactBoundsError, InputError, quoted
-from ...core.rationals import from_decimal
+from ...core.deadline import NEVER, Deadline
+from ...core.errors import InputError, quoted
 from ...parsing.formula import Formula
-from ...parsing.tokens import FUNCTIONS, place
 from . import values
-from .syntax import Atom, Group, Term, commands, symbol_of
+from .auxiliary import Auxiliaries, Definition, name_of, trees_in
+from .syntax import Atom, Group, Term, commands, string_text, symbol_of, symbol_text
+from .terms import Constant, Function, Terms
 from .values import Real, Truth, Value
 
-_SORTS = {"Real": Real, "Bool": Truth}
-_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]*)?")  # strictly a symbol, but solvers take it
 _FIRST_COMMAND = re.compile(
-    r"^[ \t]*\(\s*(?:set-(?:logic|info|option)|(?:declare|define)-(?:fun|const|sort)|assert)[\s(]", re.MULTILINE
+    r"^[ \t]*\(\s*(?:set-(?:logic|info|option)|(?:declare|define)-(?:fun|const|sort)|assert|check-sat|push|echo|reset)"
+    r"[\s()]",
+    re.MULTILINE,
 )
 _HEAD = 200_000  # characters in which a script must show itself
-_TRANSCENDENTAL = (FUNCTIONS - {"sqrt", "cbrt", "abs", "floor", "ceil"}) | {"pi", "real.pi"}
+_OPTIONS = {
+    ":print-success": "false",
+    ":global-declarations": "false",
+    ":produce-models": "true",
+    ":produce-assignments": "true",
+    ":produce-assertions": "true",
+    ":produce-unsat-cores": "true",
+    ":produce-unsat-assumptions": "true",
+    ":produce-proofs": "false",
+}
+_SUPPORTED = re.compile(
+    r"assert|check-sat(-assuming|-using)?|(declare|define)-(const|fun)|define-sort|echo|eval|exit|pop|push"
+    r"|reset(-assertions)?|set-(logic|info|option)"
+    r"|get-(assertions|assignment|info|model|option|proof|unsat-assumptions|unsat-core|value)"
+)
 
-_Scope: TypeAlias = dict[str, Value]
-# A term asks for the value of each subterm by yielding it, so that depth costs no recursion: writers nest each let.
-_Evaluation: TypeAlias = Generator[tuple[Term, _Scope], Value, Value]
 
+class Check(NamedTuple):
+    """One question. The answer is sat exactly if the formula holds at some real point."""
 
-class Assertions(NamedTuple):
-    """The script is satisfiable exactly if the formula holds at some real point."""
-
-    variables: tuple[str, ...]  # in the order of their declaration
+    variables: tuple[str, ...]  # in the order of their declaration, and then the auxiliary ones
     formula: Formula  # its sides are polynomials, and name the variables exactly
     boolean: tuple[str, ...]  # the variables of the sort Bool, each true where it is positive
+    definitions: tuple[Definition, ...]  # of the auxiliary variables
+    size: int  # of the formula, written out
 
 
-class _Function(NamedTuple):
-    parameters: dict[str, type]
-    sort: type
-    body: Term
+class Request(NamedTuple):
+    """A command whose response depends on the answer to the latest check."""
+
+    command: str
+    end: int  # its offset in the text
+    is_current: bool  # whether there is a check, with no change to the assertions since
+    terms: Sequence[tuple[str, Value]] = ()  # what it asks about, each with its text
+
+
+Step: TypeAlias = Check | Request | str  # a string is a response that needs no answer
+
+
+class Script(NamedTuple):
+    steps: list[Step]
+    text: str
+    auxiliaries: Auxiliaries
+
+    @property
+    def checks(self) -> list[Check]:
+        return [step for step in self.steps if isinstance(step, Check)]
+
+
+class _Assertion(NamedTuple):
+    truth: Truth
+    term: Term
+
+
+class _Level(NamedTuple):
+    """How much there was at a push."""
+
+    height: int  # of the stack below it; (push 5) is one record
+    assertions: int
+    symbols: int
+    sorts: int
+
+
+@dataclass
+class _State:
+    """What reset forgets, besides the names."""
+
+    assertions: list[_Assertion] = field(default_factory=list)
+    levels: list[_Level] = field(default_factory=list)
+    height: int = 0
+    assumptions: list[_Assertion] | None = None  # those of the latest check, until the assertions change
 
 
 def looks_like(text: str) -> bool:
@@ -49,203 +101,222 @@ def looks_like(text: str) -> bool:
     return _FIRST_COMMAND.search(text, 0, _HEAD) is not None
 
 
-def read(text: str) -> Assertions:
-    script = _Script(text)
-    for command in commands(text):
+def read(text: str, deadline: Deadline = NEVER) -> Script:
+    """A script with no check gets one at its end. Raises OutOfTime at the deadline."""
+    reader = _Reader(text, deadline)
+    for command in commands(text, deadline):
         name = symbol_of(command.items[0]) if command.items else None
+        if name is None:
+            reader.terms.fail(command, "expected the name of a command")
+        reader.run(name, command)
         if name == "exit":
             break
-        script.run(name, command)
-    if not script.variables and not script.asserted:
-        raise InputError("the script declares and asserts nothing")
-    return Assertions(tuple(script.variables), script.operators.all_of(script.asserted).holds, tuple(script.boolean))
+    if not any(isinstance(step, Check) for step in reader.steps):
+        if not reader.terms.symbols and not reader.state.assertions:
+            raise InputError("the script declares, asserts and checks nothing")
+        reader.steps = [step for step in reader.steps if isinstance(step, str)] + [reader.check([])]
+    reader.terms.builder.deadline = NEVER  # a model that was found in time is still shown
+    return Script(reader.steps, text, reader.terms.auxiliaries)
 
 
-class _Script:
-    def __init__(self, text: str) -> None:
-        self.text, self.operators = text, values.Operators()
-        self.variables: list[str] = []
-        self.boolean: list[str] = []
-        self.asserted: list[Truth] = []
-        self.constants: _Scope = {"true": values.TRUE, "false": values.FALSE}
-        self.functions: dict[str, _Function] = {}
-        self.running: set[str] = set()  # the functions whose bodies are being evaluated
-        self.is_checked = False
+class _Reader:
+    def __init__(self, text: str, deadline: Deadline) -> None:
+        self.terms = Terms(text, deadline)
+        self.state = _State()
+        self.options = dict(_OPTIONS)
+        self.status = "unknown"  # as the script itself gives it
+        self.steps: list[Step] = []
 
-    def fail(self, term: Term, message: str) -> NoReturn:
-        raise InputError(f"{place(self.text, term.start)}: {message}")
-
-    @contextmanager
-    def located(self, term: Term) -> Iterator[None]:
-        try:
-            yield
-        except ExactBoundsError as error:
-            raise type(error)(f"{place(self.text, term.start)}: {error}") from None
-
-    # Commands
-
-    def run(self, name: str | None, command: Group) -> None:
-        match name, command.items[1:]:
-            case "declare-const", [symbol, sort]:
-                self.declare(symbol, sort)
-            case "declare-fun", [symbol, Group([]), sort]:
-                self.declare(symbol, sort)
-            case "declare-fun", [Atom(text=function), Group(), _]:
-                self.fail(command, f"the uninterpreted function {quoted(function)} is not supported")
-            case ("define-const", [symbol, sort, body]) | ("define-fun", [symbol, Group([]), sort, body]):
-                value = self.of_sort(self.value(body), self.sort(sort), body)
-                self.constants[self.new_name(symbol)] = value
-            case "define-fun", [symbol, parameters, sort, body]:
-                sorts = {parameter: self.sort(term) for parameter, term in self.pairs(parameters).items()}
-                self.functions[self.new_name(symbol)] = _Function(sorts, self.sort(sort), body)
-            case "assert", [term]:
-                self.assume(term)
-            case "check-sat", []:
-                self.is_checked = True
-            case ("assert" | "check-sat" | "declare-const" | "declare-fun" | "define-const" | "define-fun", _):
-                self.fail(command, f"the arguments of {quoted(name)} are malformed")
-            case None, _:
-                self.fail(command, "expected the name of a command")
-            case _ if name != "echo" and not str(name).startswith(
-                ("set-", "get-")
-            ):  # those leave the question as it is
-                self.fail(command, f"the command {quoted(name)} is not supported")
-
-    def declare(self, symbol: Term, sort: Term) -> None:
-        name = self.new_name(symbol)
-        if not name or not name.isprintable() or name != name.strip():
-            self.fail(symbol, f"the name {quoted(name)} is empty, spans lines, or starts or ends with a space")
-        self.variables.append(name)
-        limits.require_at_most(len(self.variables), limits.MAX_VARIABLES, "the number of variables, counted so far,")
-        if self.sort(sort) is Real:
-            self.constants[name] = values.variable(name)
+    def run(self, name: str, command: Group) -> None:
+        step: Step | None
+        if name.startswith("check-"):
+            step = self.check(self.assumptions(name, command))
+        elif name.startswith("get-") or name in ("echo", "eval"):
+            step = self.inquiry(name, command)
         else:
-            self.boolean.append(name)
-            self.constants[name] = values.proposition(name)
+            self.change(name, command)
+            step = "success" if self.options[":print-success"] == "true" else None
+        if step is not None:
+            self.steps.append(step)
 
-    def assume(self, term: Term) -> None:
-        if self.is_checked:
-            self.fail(term, "an assertion after 'check-sat' is not supported; a script may ask one question")
-        value = self.value(term)
+    def refuse(self, name: str, command: Group) -> NoReturn:
+        if _SUPPORTED.fullmatch(name):
+            self.terms.fail(command, f"the arguments of {quoted(name)} are malformed")
+        self.terms.fail(command, f"the command {quoted(name)} is not supported")
+
+    def written(self, term: Term) -> str:
+        return self.terms.text[term.start : term.end]
+
+    # Commands that change the state
+
+    def change(self, name: str, command: Group) -> None:
+        terms = self.terms
+        match name, command.items[1:]:
+            case "assert", [term]:
+                self.state.assertions.append(self.assertion(term))
+                self.state.assumptions = None
+            case ("declare-const", [symbol, sort]) | ("declare-fun", [symbol, Group([]), sort]):
+                self.declare(symbol, terms.sort(sort))
+            case "declare-fun", [Atom(text=function), Group(), _]:
+                terms.fail(command, f"the uninterpreted function {quoted(function)} is not supported")
+            case ("define-const", [symbol, sort, body]) | ("define-fun", [symbol, Group([]), sort, body]):
+                terms.introduce(symbol, Constant(terms.of_sort(terms.value(body), terms.sort(sort), body), "defined"))
+            case "define-fun", [symbol, parameters, sort, body]:
+                sorts = {parameter: terms.sort(term) for parameter, term in terms.pairs(parameters).items()}
+                terms.introduce(symbol, Function(sorts, terms.sort(sort), body))
+            case "define-sort", [Atom("symbol", alias), Group([]), sort] if alias not in ("Real", "Bool", "Int"):
+                terms.sorts[alias] = terms.sort(sort)
+            case "push", [] | [Atom("number")]:
+                self.push(self.level_count(command))
+            case "pop", [] | [Atom("number")]:
+                self.pop(self.level_count(command), command)
+            case "reset-assertions", []:
+                levels = [level._replace(assertions=0) for level in self.state.levels]
+                self.state = _State(levels=levels, height=self.state.height)
+                terms.doubtful = set() if self.options[":global-declarations"] == "true" else set(terms.symbols)
+            case "reset", []:
+                self.state = _State()
+                self.options = _OPTIONS | {":print-success": self.options[":print-success"]}  # as in z3
+                self.forget(0, 0)
+            case "set-option", [Atom("keyword", key), value]:
+                self.options[":global-declarations" if key == ":global-decls" else key] = self.written(value)
+            case "set-info", [Atom("keyword", ":status"), Atom("symbol", status)]:
+                self.status = status
+            case ("set-info", [Atom("keyword"), *_]) | ("set-logic", [Atom("symbol")]) | ("exit", []):
+                pass
+            case _:
+                self.refuse(name, command)
+
+    def assertion(self, term: Term) -> _Assertion:
+        value = self.terms.value(term)
         if not isinstance(value, Truth):
-            self.fail(term, "an assertion must be Bool")
-        self.asserted.append(value)
+            self.terms.fail(term, "an assertion must be Bool")
+        return _Assertion(value, term)
 
-    def new_name(self, symbol: Term) -> str:
-        name = symbol_of(symbol)
-        if name is None:
-            self.fail(symbol, "expected a name")
-        if name in self.constants or name in self.functions or self.operators.knows(name):
-            self.fail(symbol, f"{quoted(name)} is already defined")
-        return name
+    def declare(self, symbol: Term, sort: type) -> None:
+        name = self.terms.name(symbol)
+        if not name or not name.isprintable() or name != name.strip():
+            self.terms.fail(symbol, f"the name {quoted(name)} is empty, spans lines, or starts or ends with a space")
+        value = values.variable(name) if sort is Real else values.proposition(name)
+        self.terms.introduce(symbol, Constant(value, "declared"))
 
-    def sort(self, term: Term) -> type:
-        name = symbol_of(term) or ""
-        if name not in _SORTS:
-            words = [term] if isinstance(term, Atom) else term.items
-            written = " ".join(word.text for word in words if isinstance(word, Atom))
-            self.fail(term, f"the sort {quoted(written)} is not supported; variables must be Real or Bool")
-        return _SORTS[name]
+    def level_count(self, command: Group) -> int:
+        written = self.written(command.items[1]) if len(command.items) > 1 else "1"
+        if not re.fullmatch("[0-9]{1,9}", written):
+            self.terms.fail(command, "the number of levels must be whole, and have at most nine digits")
+        return int(written)
 
-    def of_sort(self, value: Value, sort: type, term: Term) -> Value:
-        if not isinstance(value, sort):
-            self.fail(term, f"expected a term of the sort {'Real' if sort is Real else 'Bool'}")
-        return value
+    def push(self, count: int) -> None:
+        state = self.state
+        if count:
+            state.levels.append(
+                _Level(state.height, len(state.assertions), len(self.terms.symbols), len(self.terms.sorts))
+            )
+            state.height += count
+            state.assumptions = None
 
-    def pairs(self, listed: Term) -> dict[str, Term]:
-        """The bindings of a let, or the parameters of a function."""
-        pairs: dict[str, Term] = {}
-        for pair in listed.items if isinstance(listed, Group) else [listed]:
-            match pair:
-                case Group([Atom("symbol", name), term]) if name not in pairs:
-                    pairs[name] = term
-                case _:
-                    self.fail(pair, "expected a list of pairs such as ((a ...) (b ...)), with different names")
-        return pairs
+    def pop(self, count: int, command: Group) -> None:
+        state = self.state
+        if count > state.height:
+            self.terms.fail(command, f"'pop' takes off {count}, but the number of levels pushed is {state.height}")
+        if not count:
+            return
+        state.height -= count
+        while state.levels[-1].height > state.height:
+            state.levels.pop()
+        level = state.levels.pop() if state.levels[-1].height == state.height else state.levels[-1]
+        del state.assertions[level.assertions :]
+        state.assumptions = None
+        if self.options[":global-declarations"] != "true":
+            self.forget(level.symbols, level.sorts)
 
-    # Terms
+    def forget(self, kept_symbols: int, kept_sorts: int) -> None:
+        while len(self.terms.symbols) > kept_symbols:
+            self.terms.doubtful.discard(self.terms.symbols.popitem()[0])
+        while len(self.terms.sorts) > kept_sorts:
+            self.terms.sorts.popitem()
 
-    def value(self, term: Term) -> Value:
-        stack = [self.evaluation(term, {})]
-        result: Value | None = None
-        while stack:
-            try:
-                part, scope = next(stack[-1]) if result is None else stack[-1].send(result)
-            except StopIteration as finished:
-                stack.pop()
-                result = finished.value
-            else:
-                result = self.atom(part, scope) if isinstance(part, Atom) else None
-                if result is None:
-                    stack.append(self.evaluation(part, scope))
-        assert result is not None
-        return result
+    # Questions
 
-    def atom(self, atom: Atom, scope: _Scope) -> Value:
-        name = symbol_of(atom)
-        if name is not None and (known := scope.get(name) or self.constants.get(name)):
-            return known
-        if name in _TRANSCENDENTAL:
-            self.fail(atom, f"{quoted(name)} is transcendental, which is not supported")
-        if atom.kind != "number" and not _NEGATIVE_NUMBER.fullmatch(name or ""):
-            self.fail(atom, f"{quoted(atom.text)} is not a declared constant or a number")
-        with self.located(atom):
-            return values.number(self.operators.tally.add(from_decimal(atom.text)))
+    def assumptions(self, name: str, command: Group) -> list[_Assertion]:
+        match name, command.items[1:]:
+            case ("check-sat", listed) | ("check-sat-assuming", [Group(listed)]):
+                pass
+            case "check-sat-using", [_, *_]:  # a tactic of z3 says only how to search
+                listed = []
+            case _:
+                self.refuse(name, command)
+        return list(map(self.assertion, listed))
 
-    def evaluation(self, term: Term, scope: _Scope) -> _Evaluation:
-        if isinstance(term, Atom):
-            return self.atom(term, scope)
-        name, arguments = symbol_of(term.items[0]) if term.items else None, term.items[1:]
-        if name == "let" and len(arguments) == 2:
-            return (yield from self.let(self.pairs(arguments[0]), arguments[1], scope))
-        if name == "!" and arguments:
-            value = yield arguments[0], scope
-            for key, label in pairwise(arguments[1:]):
-                if isinstance(key, Atom) and key.text == ":named":
-                    self.constants[self.new_name(label)] = value
-            return value
-        if name is None or name in scope or not (name in self.functions or self.operators.knows(name)):
-            self.fail(term, _unsupported(name))
-        given = []
-        for argument in arguments:
-            given.append((yield argument, scope))
-        if name in self.functions:
-            return (yield from self.call(name, given, term))
-        with self.located(term):
-            return self.operators.apply(name, given)
+    def check(self, assumptions: list[_Assertion]) -> Check:
+        builder = self.terms.builder
+        auxiliaries = self.terms.auxiliaries
+        self.state.assumptions = assumptions
+        asserted = builder.all_of([assertion.truth for assertion in self.state.assertions + assumptions])
+        definitions = auxiliaries.used_by(trees_in(asserted.holds))
+        constraints = [definition.constraint for definition in definitions]
+        whole = builder.all_of([asserted, *constraints, *auxiliaries.congruences(definitions)])
+        declared = self.constants("declared")
+        variables = (*declared, *(name_of(definition.variable) for definition in definitions))
+        limits.require_at_most(len(variables), limits.MAX_VARIABLES, "the number of variables")
+        boolean = tuple(name for name, value in declared.items() if isinstance(value, Truth))
+        return Check(variables, whole.holds, boolean, tuple(definitions), whole.size)
 
-    def let(self, bindings: dict[str, Term], body: Term, scope: _Scope) -> _Evaluation:
-        """All the terms are evaluated before any of the names is bound."""
-        self.operators.spend(len(bindings))
-        bound = {}
-        for name, term in bindings.items():
-            bound[name] = yield term, scope
-        shadowed = {name: scope[name] for name in bound if name in scope}
-        scope.update(bound)
-        value = yield body, scope
-        for name in bound:
-            del scope[name]
-        scope.update(shadowed)
-        return value
+    def constants(self, origin: str) -> dict[str, Value]:
+        self.terms.builder.spend(len(self.terms.symbols))
+        return {
+            name: meaning.value
+            for name, meaning in self.terms.symbols.items()
+            if isinstance(meaning, Constant) and meaning.origin == origin
+        }
 
-    def call(self, name: str, given: Sequence[Value], term: Term) -> _Evaluation:
-        """The body sees its parameters and the constants, but none of the caller's bindings."""
-        function = self.functions[name]
-        if name in self.running:
-            self.fail(term, f"the recursive function {quoted(name)} is not supported")
-        if len(given) != len(function.parameters):
-            self.fail(term, f"{quoted(name)} takes {len(function.parameters)} arguments, and has {len(given)}")
-        self.operators.spend(len(given))
-        scope = {key: self.of_sort(value, sort, term) for (key, sort), value in zip(function.parameters.items(), given)}
-        self.running.add(name)
-        value = yield function.body, scope
-        self.running.remove(name)
-        return self.of_sort(value, function.sort, function.body)
+    def inquiry(self, name: str, command: Group) -> Request | str:
+        request = Request(name, command.end, self.state.assumptions is not None)
+        asked: list[tuple[str, Value]]
+        match name, command.items[1:]:
+            case "echo", [Atom("string", text)]:
+                return text.replace('""', '"')
+            case "get-option", [Atom("keyword", key)]:
+                return self.options.get(key, "unsupported")
+            case "get-info", [Atom("keyword", key)]:
+                return request if key == ":reason-unknown" else self.information(key)
+            case "get-assertions", []:
+                self.terms.builder.spend(len(self.state.assertions))
+                return "(" + "\n ".join(self.written(assertion.term) for assertion in self.state.assertions) + ")"
+            case "get-proof", []:
+                asked = []
+            case "get-model", []:
+                asked = [(symbol_text(key), value) for key, value in self.constants("declared").items()]
+            case "get-value", [Group([_, *_] as listed)]:
+                asked = [(self.written(term), self.terms.value(term)) for term in listed]
+            case "eval", [term, *attributes] if all(isinstance(word, Atom) for word in attributes):
+                asked = [(self.written(term), self.terms.value(term))]
+            case "get-assignment", []:
+                labelled = self.constants("label").items()
+                asked = [(symbol_text(key), value) for key, value in labelled if isinstance(value, Truth)]
+            case "get-unsat-assumptions", []:
+                asked = self.assumed()
+            case "get-unsat-core", []:
+                asserted = {id(assertion.truth) for assertion in self.state.assertions}
+                labelled = self.constants("label").items()
+                asked = [(symbol_text(key), value) for key, value in labelled if id(value) in asserted]
+                asked += self.assumed()
+            case _:
+                self.refuse(name, command)
+        return request._replace(terms=asked)
 
+    def assumed(self) -> list[tuple[str, Value]]:
+        return [(self.written(term), truth) for truth, term in self.state.assumptions or ()]
 
-def _unsupported(name: str | None) -> str:
-    if name is None or name in ("let", "!"):
-        return "this term is malformed"
-    if name in ("forall", "exists"):
-        return f"the quantifier {quoted(name)} is not supported"
-    return f"the {'transcendental ' * (name in _TRANSCENDENTAL)}function {quoted(name)} is not supported"
+    def information(self, key: str) -> str:
+        from ... import __version__
+
+        known = {
+            ":name": '"exactbounds"',
+            ":version": string_text(__version__),
+            ":authors": '"the exactbounds developers"',
+            ":error-behavior": "continued-execution",
+            ":status": self.status,
+            ":assertion-stack-levels": self.state.height,
+        }
+        return f"({key} {known[key]})" if key in known else "unsupported"

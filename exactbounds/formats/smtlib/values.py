@@ -1,4 +1,4 @@
-"""The values of terms, and the operators on them.
+"""The values of terms, and the ways to join them.
 
 A script shares a term by naming it, so a short one can mean a huge formula. Values share their parts in the same way,
 and each carries the size and the height that it has when written out, so that it can be refused in time.
@@ -6,19 +6,17 @@ and each carries the size and the height that it has when written out, so that i
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
-from itertools import combinations, pairwise, product
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ...core import limits
-from ...core.errors import InputError, quoted
+from ...core.deadline import Deadline
 from ...core.rationals import ONE, ZERO, Rational, require_short
 from ...parsing.formula import OPPOSITE, And, Comparison, Formula, Or
-from ...parsing.tree import Name, Number, Product, Sum, Tree
+from ...parsing.tree import Name, Number, Power, Product, Sum, Tree
 
 _LONGEST_SPLICED = 100  # (+ a (+ b ...)) is flattened by copying, which is quadratic in the length
+_STEPS_PER_LOOK = 1_000  # at the clock and the limit: a few milliseconds
 
 
 class Truth(NamedTuple):
@@ -47,7 +45,10 @@ class Real(NamedTuple):
 
 Value: TypeAlias = Truth | Real
 
-TRUE, FALSE = Truth(And(()), Or(())), Truth(Or(()), And(()))
+TRUE = Truth(And(()), Or(()))
+FALSE = Truth(Or(()), And(()))
+NOUGHT = Branch(TRUE, Number(ZERO))
+UNIT = Branch(TRUE, Number(ONE))
 
 
 def number(value: Rational) -> Real:
@@ -64,7 +65,15 @@ def proposition(name: str) -> Truth:
     return Truth(holds, fails, 3)
 
 
+def compared(left: Branch, relation: str, right: Branch) -> Truth:
+    """The comparison of the polynomials, whatever their conditions."""
+    holds = Comparison(left.tree, relation, right.tree)
+    return Truth(holds, Comparison(left.tree, OPPOSITE[relation], right.tree), 1 + left.size + right.size)
+
+
 def opposite(truth: Truth) -> Truth:
+    if truth is TRUE or truth is FALSE:
+        return FALSE if truth is TRUE else TRUE
     return Truth(truth.fails, truth.holds, truth.size, truth.height)
 
 
@@ -84,57 +93,31 @@ def _spliced(kind: type, nodes: Sequence[Any], heights: Sequence[int]) -> tuple[
     return tuple(parts), tallest + 1
 
 
-class Operators:
-    """Applies operators, and counts the work, since a script can also hide work in terms that it never uses."""
+class Builder:
+    """Joins values, and counts the work, since a script can also hide work in terms that it never uses."""
 
-    def __init__(self) -> None:
-        self.steps, self.tally = 0, limits.DigitTally()
-        self.on_truths: dict[str, Callable[[Sequence[Truth]], Truth]] = {
-            "not": lambda truths: opposite(truths[0]),
-            "and": self.all_of,
-            "or": self.any_of,
-            "=>": lambda truths: self.any_of([*map(opposite, truths[:-1]), truths[-1]]),
-            "xor": lambda truths: reduce(self._differ, truths),
-        }
+    def __init__(self, deadline: Deadline) -> None:
+        self.deadline = deadline
+        self.tally = limits.DigitTally()
+        self.steps = 0
+        self.next_look = _STEPS_PER_LOOK
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        limits.require_at_most(self.steps, limits.MAX_FORMULA_SIZE, "the work to write out the terms")
-
-    def knows(self, name: str) -> bool:
-        return name in self.on_truths or name in OPPOSITE.keys() - {"!="} or name in ("ite", "distinct", *"+-*/")
-
-    def apply(self, name: str, values: Sequence[Value]) -> Value:
-        truths = [value for value in values if isinstance(value, Truth)]
-        reals = [value for value in values if isinstance(value, Real)]
-        exactly, least = {"not": 1, "ite": 3}.get(name), 1 if name in ("and", "or", "not", "+", "-", "*") else 2
-        if len(values) < least or len(values) != (exactly or len(values)):
-            raise InputError(f"{quoted(name)} takes {exactly or f'{least} or more'} arguments, and has {len(values)}")
-        if name == "ite":
-            return self._choice(*values)
-        if name in ("=", "distinct") and not reals:
-            pairs = pairwise(truths) if name == "=" else combinations(truths, 2)
-            differences = [self._differ(*pair) for pair in pairs]
-            return opposite(self.any_of(differences)) if name == "=" else self.all_of(differences)
-        if reals if name in self.on_truths else truths:
-            raise InputError(
-                f"the arguments of {quoted(name)} must all be {'Bool' if name in self.on_truths else 'Real'}"
-            )
-        if name in self.on_truths:
-            return self.on_truths[name](truths)
-        if name == "distinct":
-            self.spend(math.comb(len(reals), 2))
-            return self.all_of([self._compare(left, "!=", right) for left, right in combinations(reals, 2)])
-        if name in OPPOSITE:
-            return self.all_of([self._compare(left, name, right) for left, right in pairwise(reals)])
-        return Real(tuple(self._arithmetic(name, branches) for branches in self._combinations(reals)))
+        if self.steps > self.next_look:
+            self.next_look = min(self.steps + _STEPS_PER_LOOK, limits.MAX_FORMULA_SIZE)
+            limits.require_at_most(self.steps, limits.MAX_FORMULA_SIZE, "the work to write out the terms")
+            self.deadline.check()
 
     def all_of(self, truths: Sequence[Truth]) -> Truth:
-        self.spend(len(truths))
         truths = [truth for truth in truths if truth is not TRUE]
+        self.spend(len(truths))
         if len(truths) < 2:
             return truths[0] if truths else TRUE
-        heights, size = [truth.height for truth in truths], 1 + sum(truth.size for truth in truths)
+        if any(truth is FALSE for truth in truths):
+            return FALSE
+        heights = [truth.height for truth in truths]
+        size = 1 + sum(truth.size for truth in truths)
         holding, height = _spliced(And, [truth.holds for truth in truths], heights)
         failing, _ = _spliced(Or, [truth.fails for truth in truths], heights)
         _require_small(size, height)
@@ -143,49 +126,11 @@ class Operators:
     def any_of(self, truths: Sequence[Truth]) -> Truth:
         return opposite(self.all_of([opposite(truth) for truth in truths]))
 
-    def _differ(self, first: Truth, second: Truth) -> Truth:
-        return self.any_of([self.all_of([first, opposite(second)]), self.all_of([opposite(first), second])])
+    def choice(self, condition: Truth, then: Truth, otherwise: Truth) -> Truth:
+        return self.any_of([self.all_of([condition, then]), self.all_of([opposite(condition), otherwise])])
 
-    def _choice(self, condition: Value, then: Value, otherwise: Value) -> Value:
-        if isinstance(condition, Truth) and isinstance(then, Truth) and isinstance(otherwise, Truth):
-            return self.any_of([self.all_of([condition, then]), self.all_of([opposite(condition), otherwise])])
-        if isinstance(condition, Truth) and isinstance(then, Real) and isinstance(otherwise, Real):
-            branches = [
-                branch._replace(condition=self.all_of([guard, branch.condition]))
-                for guard, side in ((condition, then), (opposite(condition), otherwise))
-                for branch in side.branches
-            ]
-            _require_small(sum(branch.condition.size + branch.size for branch in branches), 0)
-            return Real(tuple(branches))
-        raise InputError("'ite' takes a Bool and then two terms of one sort")
-
-    def _combinations(self, reals: Sequence[Real]) -> Iterable[tuple[Branch, ...]]:
-        count = 1
-        for real in reals:
-            count *= len(real.branches)
-            limits.require_at_most(count, limits.MAX_BRANCHES, "the number of cases that 'ite' makes")
-        return product(*(real.branches for real in reals))
-
-    def _compare(self, left: Real, relation: str, right: Real) -> Truth:
-        cases = []
-        for first, second in self._combinations([left, right]):
-            holds, fails = (Comparison(first.tree, sign, second.tree) for sign in (relation, OPPOSITE[relation]))
-            comparison = Truth(holds, fails, 1 + first.size + second.size)
-            cases.append(self.all_of([first.condition, second.condition, comparison]))
-        return self.any_of(cases)
-
-    def _arithmetic(self, name: str, branches: Sequence[Branch]) -> Branch:
-        condition = self.all_of([branch.condition for branch in branches])
-        if name == "/":
-            branches = [branches[0], *map(_reciprocal, branches[1:])]
-        elif name == "-":
-            kept = 0 if len(branches) == 1 else 1
-            minus_one = Branch(TRUE, Number(-ONE))
-            branches = [*branches[:kept], *(self._joined(Product, [minus_one, branch]) for branch in branches[kept:])]
-        return self._joined(Sum if name in "+-" else Product, branches)._replace(condition=condition)
-
-    def _joined(self, kind: type[Sum] | type[Product], branches: Sequence[Branch]) -> Branch:
-        """The sum or product of the trees. Constants are computed, so that a denominator can be told to be one."""
+    def joined(self, kind: type[Sum] | type[Product], branches: Sequence[Branch]) -> Branch:
+        """The sum or product of the polynomials. Constants are computed, so that an exponent can be told to be one."""
         if len(branches) == 1:
             return branches[0]
         numbers = [branch.tree.value for branch in branches if isinstance(branch.tree, Number)]
@@ -200,10 +145,21 @@ class Operators:
         _require_small(size, height)
         return Branch(TRUE, kind(parts), size, height)
 
+    def power(self, base: Branch, exponent: int) -> Branch:
+        """The exponent is not negative, and 0^0 is 1."""
+        if exponent < 2:
+            return base if exponent else UNIT
+        if isinstance(base.tree, Number):
+            return Branch(TRUE, Number(self.tally.add(short_power(base.tree.value, exponent))))
+        limits.require_at_most(exponent, limits.MAX_DEGREE, "the exponent")
+        _require_small(base.size + 1, base.height + 1)
+        return Branch(TRUE, Power(base.tree, exponent), base.size + 1, base.height + 1)
 
-def _reciprocal(denominator: Branch) -> Branch:
-    """SMT-LIB lets x/0 be any function of x. A Quotient is undefined there, which would be a different question."""
-    if not isinstance(denominator.tree, Number) or not denominator.tree.value:
-        what = "zero" if isinstance(denominator.tree, Number) else "a term that is not a constant"
-        raise InputError(f"division by {what} is not supported, since SMT-LIB leaves the value of x/0 open")
-    return Branch(TRUE, Number(1 / denominator.tree.value))
+
+def short_power(base: Rational, exponent: int) -> Rational:
+    bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+    limits.require_at_most(bits * exponent // 4, limits.MAX_DIGITS, "the number of digits of a power, at least,")
+    limits.require_at_most(exponent, limits.MAX_POWER, "the exponent")
+    value = base**exponent
+    require_short(value, "a constant")
+    return value

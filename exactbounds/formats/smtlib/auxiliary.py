@@ -1,0 +1,171 @@
+"""Variables that stand for what is no polynomial, or is too large to repeat.
+
+Whatever values the script's own variables take, the definitions can be met. So they change no answer.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+from ...core.roots import RealRoot
+from ...parsing.formula import Formula, comparisons_in
+from ...parsing.tree import Name, Number, Product, Sum, Tree, names_in
+from .values import NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
+
+_MARK = "|"  # no symbol of a script can hold it
+
+
+class Quotient(NamedTuple):
+    """Where the denominator is 0, it is some function of the numerator if it is open, and otherwise 0."""
+
+    numerator: Branch
+    denominator: Branch
+    is_open: bool
+
+
+class Root(NamedTuple):
+    """Where the degree is even and the radicand negative, it is some function of that if it is open, or else 0."""
+
+    radicand: Branch
+    degree: int
+    is_open: bool
+
+
+Meaning: TypeAlias = Quotient | Root | RealRoot | Real | Truth
+
+
+class Definition(NamedTuple):
+    position: int  # a definition uses only earlier ones
+    variable: Branch
+    meaning: Meaning
+    constraint: Truth
+
+
+def is_auxiliary(name: str) -> bool:
+    return name.startswith(_MARK)
+
+
+def open_case(meaning: Meaning) -> tuple[Truth, Branch] | None:
+    """Where SMT-LIB leaves the value open, and the one term on which it may depend there."""
+    if isinstance(meaning, Quotient) and meaning.is_open:
+        return compared(meaning.denominator, "=", NOUGHT), meaning.numerator
+    if isinstance(meaning, Root) and meaning.is_open:
+        return compared(meaning.radicand, "<", NOUGHT), meaning.radicand
+    return None
+
+
+def trees_in(formula: Formula) -> Iterator[Tree]:
+    for comparison in comparisons_in(formula):
+        yield comparison.left
+        yield comparison.right
+
+
+class Auxiliaries:
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+        self.definitions: dict[str, Definition] = {}
+        self._known: dict[object, Branch] = {}
+
+    def quotient(self, numerator: Branch, denominator: Branch, is_open: bool) -> Branch:
+        build = self.builder
+        if isinstance(denominator.tree, Number) and denominator.tree.value:
+            return build.joined(Product, [numerator, Branch(TRUE, Number(1 / denominator.tree.value))])
+        build.spend(numerator.size + denominator.size)
+        key = Quotient, numerator.tree, denominator.tree, is_open
+        if key not in self._known:
+            value = self._known[key] = self._fresh("quotient")
+            equation = compared(build.joined(Product, [value, denominator]), "=", numerator)
+            constraint = self._partial(value, compared(denominator, "=", NOUGHT), equation, is_open)
+            self._define(value, Quotient(numerator, denominator, is_open), constraint)
+        return self._known[key]
+
+    def root(self, radicand: Branch, degree: int, is_open: bool) -> Branch:
+        build = self.builder
+        build.spend(radicand.size)
+        key = Root, radicand.tree, degree, is_open
+        if key not in self._known:
+            value = self._known[key] = self._fresh("root")
+            constraint = compared(build.power(value, degree), "=", radicand)
+            if degree % 2 == 0:
+                equation = build.all_of([constraint, compared(value, ">=", NOUGHT)])
+                constraint = self._partial(value, compared(radicand, "<", NOUGHT), equation, is_open)
+            self._define(value, Root(radicand, degree, is_open), constraint)
+        return self._known[key]
+
+    def algebraic(self, root: RealRoot) -> Branch:
+        if root.is_rational:
+            return Branch(TRUE, Number(root.low))
+        build = self.builder
+        value = self._fresh("root")
+        terms = [
+            build.joined(Product, [Branch(TRUE, Number(coefficient)), *(build.power(value, e) for _, e in monomial)])
+            for monomial, coefficient in root.minimal.items()
+        ]
+        parts = [
+            compared(build.joined(Sum, terms), "=", NOUGHT),
+            compared(value, ">=", Branch(TRUE, Number(root.low))),
+            compared(value, "<=", Branch(TRUE, Number(root.high))),
+        ]
+        self._define(value, root, build.all_of(parts))
+        return value
+
+    def for_real(self, real: Real) -> Real:
+        build = self.builder
+        value = self._fresh("ite")
+        cases = [build.all_of([branch.condition, compared(value, "=", branch)]) for branch in real.branches]
+        self._define(value, real, build.any_of(cases))
+        return Real((value,))
+
+    def for_truth(self, truth: Truth) -> Truth:
+        value = self._fresh("formula")
+        named = proposition(name_of(value))
+        self._define(value, truth, self.builder.choice(named, truth, opposite(truth)))
+        return named
+
+    def _partial(self, value: Branch, is_undefined: Truth, equation: Truth, is_open: bool) -> Truth:
+        if is_open:
+            return self.builder.any_of([equation, is_undefined])
+        return self.builder.choice(is_undefined, compared(value, "=", NOUGHT), equation)
+
+    def _fresh(self, kind: str) -> Branch:
+        return Branch(TRUE, Name(f"{_MARK}{kind}{len(self.definitions) + 1}{_MARK}"))
+
+    def _define(self, value: Branch, meaning: Meaning, constraint: Truth) -> None:
+        self.definitions[name_of(value)] = Definition(len(self.definitions), value, meaning, constraint)
+
+    def used_by(self, trees: Iterable[Tree]) -> list[Definition]:
+        """The definitions that the trees need, directly or not, in their order."""
+        used: dict[str, Definition] = {}
+        pending = [trees] if self.definitions else []
+        while pending:
+            for tree in pending.pop():
+                self.builder.deadline.check()
+                for name in names_in(tree):
+                    if name in self.definitions and name not in used:
+                        used[name] = self.definitions[name]
+                        pending.append(trees_in(used[name].constraint.holds))
+        return sorted(used.values(), key=lambda definition: definition.position)
+
+    def congruences(self, definitions: Iterable[Definition]) -> list[Truth]:
+        """That an open value is a function: x/0 = y/0 wherever x = y."""
+        by_function = defaultdict(list)
+        for definition in definitions:
+            if case := open_case(definition.meaning):
+                by_function[type(definition.meaning)].append((definition.variable, *case))
+        rules = []
+        for applications in by_function.values():
+            for (first, first_open, x), (second, second_open, y) in combinations(applications, 2):
+                self.builder.spend(1)
+                if isinstance(x.tree, Number) and isinstance(y.tree, Number) and x.tree != y.tree:
+                    continue
+                same = self.builder.all_of([first_open, second_open, compared(x, "=", y)])
+                rules.append(self.builder.any_of([opposite(same), compared(first, "=", second)]))
+        return rules
+
+
+def name_of(variable: Branch) -> str:
+    assert isinstance(variable.tree, Name)
+    return variable.tree.name

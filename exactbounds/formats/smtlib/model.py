@@ -1,0 +1,132 @@
+"""The values of terms at the point that a search has found."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import reduce
+
+from gmpy2 import mpq
+
+from ...core.errors import ExactBoundsError, TooLargeError
+from ...core.rationals import ONE, ZERO, Rational
+from ...core.roots import RealRoot
+from ...enclosure.results import Enclosure
+from ...parsing.formula import And, Comparison, Formula, Or
+from ...parsing.tree import Name, Number, Power, Product, Sum, Tree, negated
+from . import algebraic
+from .auxiliary import Auxiliaries, Meaning, Quotient, Root, name_of, open_case, trees_in
+from .script import Check
+from .values import Real, Truth, Value
+
+_SIGNS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+
+
+class Inexact(ExactBoundsError):
+    """The point is known only within a box."""
+
+
+class Model:
+    def __init__(self, check: Check, found: Enclosure, auxiliaries: Auxiliaries) -> None:
+        self.check = check
+        self.auxiliaries = auxiliaries
+        self.exact: dict[str, RealRoot] = {}
+        self.intervals: dict[str, tuple[Rational, Rational]] = {}  # of the variables whose values are not known
+        point = found.irrational_point
+        box = point.box if point else [(x, x) for x in found.point().x]
+        for position, (name, ends) in enumerate(zip(check.variables, box)):
+            low, high = map(mpq, ends)
+            minimal = point.minimal_polynomials[position] if point and point.minimal_polynomials else None
+            if low == high:
+                self.exact[name] = algebraic.rational(low)
+            elif name in check.boolean:
+                self.exact[name] = algebraic.rational(ONE if low > 0 else ZERO)
+            elif minimal and (root := _root_within(minimal, name, low, high)):
+                self.exact[name] = root
+            else:
+                self.intervals[name] = low, high
+
+    def value(self, term: Value) -> RealRoot | bool:
+        for definition in self.auxiliaries.used_by(_trees_of(term)):
+            name = name_of(definition.variable)
+            if name not in self.exact and name not in self.intervals:
+                self.exact[name] = self._defined(definition.meaning)
+        return self._holds(term.holds) if isinstance(term, Truth) else self._defined(term)
+
+    def open_values(self, function: type) -> Iterator[tuple[RealRoot, RealRoot]]:
+        """Each argument at which the model chooses the value of x/0 or of a square root, with that value."""
+        for definition in self.check.definitions:
+            case = open_case(definition.meaning)
+            if case and isinstance(definition.meaning, function) and self._holds(case[0].holds):
+                yield self._number(case[1].tree), self._number(definition.variable.tree)
+
+    def _defined(self, meaning: Meaning) -> RealRoot:
+        if (case := open_case(meaning)) and self._holds(case[0].holds):
+            wanted = self._number(negated(case[1].tree))
+            chosen = (y for x, y in self.open_values(type(meaning)) if not algebraic.sign(algebraic.add(x, wanted)))
+            return next(chosen, algebraic.rational(ZERO))
+        match meaning:
+            case RealRoot():
+                return meaning
+            case Truth(holds):
+                return algebraic.rational(ONE if self._holds(holds) else ZERO)
+            case Real(branches):
+                return self._number(next(branch.tree for branch in branches if self._holds(branch.condition.holds)))
+            case Quotient(numerator, denominator):
+                below = self._number(denominator.tree)
+                inverse = algebraic.reciprocal(below) if algebraic.sign(below) else below
+                return algebraic.multiply(self._number(numerator.tree), inverse)
+            case Root(radicand, degree):
+                inside = self._number(radicand.tree)
+                is_real = degree % 2 or algebraic.sign(inside) >= 0
+                return algebraic.root(inside, degree) if is_real else algebraic.rational(ZERO)
+        raise TypeError(f"unknown meaning {type(meaning).__name__}")
+
+    def _holds(self, formula: Formula) -> bool:
+        match formula:
+            case Comparison(left, relation, right):
+                return algebraic.sign(self._number(Sum((left, negated(right))))) in _SIGNS[relation]
+            case And(parts):
+                return all(map(self._holds, parts))
+            case Or(parts):
+                return any(map(self._holds, parts))
+        raise TypeError(f"unknown formula {type(formula).__name__}")
+
+    def _number(self, tree: Tree) -> RealRoot:
+        match tree:
+            case Number(value):
+                return algebraic.rational(value)
+            case Name(name) if name in self.intervals:
+                raise Inexact("the model is known only within intervals")
+            case Name(name):
+                return self.exact.get(name) or algebraic.rational(ZERO)  # one that was declared after the check
+            case Sum(parts):
+                return reduce(algebraic.add, map(self._number, parts))
+            case Product(parts):
+                return reduce(algebraic.multiply, map(self._number, parts))
+            case Power(base, exponent):
+                return algebraic.power(self._number(base), exponent)
+        raise TypeError(f"unknown term {type(tree).__name__}")
+
+
+def _trees_of(term: Value) -> Iterable[Tree]:
+    if isinstance(term, Truth):
+        return trees_in(term.holds)
+    return [tree for branch in term.branches for tree in (branch.tree, *trees_in(branch.condition.holds))]
+
+
+def _root_within(minimal: str, name: str, low: Rational, high: Rational) -> RealRoot | None:
+    """From the text of a minimal polynomial, such as ``3*x^2 - 2``. None if the name or the box leaves a doubt."""
+    if re.fullmatch(r"[-+*/^0-9 ]+", name):
+        return None
+    f = {}
+    for term in minimal.replace(name, "x").replace(" - ", " + -").split(" + "):
+        factor, variable, exponent = term.partition("x")
+        factor = factor.removesuffix("*")
+        monomial = ((0, int(exponent[1:] or 1)),) if variable else ()
+        f[monomial] = mpq(factor + "1" if factor in ("", "-") else factor)
+    try:
+        within = [root for root in algebraic.roots(f) if root.low <= high and low <= root.high]
+    except TooLargeError:
+        return None
+    return within[0] if len(within) == 1 else None
