@@ -92,7 +92,7 @@ def test_any_label_keeps_its_row(read, label, header, layout):
 @pytest.mark.parametrize(
     ("objective", "expected"),
     [
-        ("x/2 + y/3", x / 2 + y / 3), ("x(1-y)", x * (1 - y)), ("x(y)", x * y), ("(x+y)^2/4", (x + y) ** 2 / 4),
+        ("x/2 + y/3", x / 2 + y / 3), ("x(1-y)", x * (1 - y)), ("(x+y)^2/4", (x + y) ** 2 / 4),
         ("2x-3y", 2 * x - 3 * y), ("x²y", x**2 * y), ("x**2 + 1/2 y", x**2 + y / 2), ("{x + 1}y", (x + 1) * y),
         ("-(x)(y)", -x * y), ("x·y − 1e−1", x * y - sympy.Rational(1, 10)),
     ],
@@ -129,6 +129,8 @@ def test_plain_comments_are_silent(read, line):
     [
         (GUROBI + lp("x-y", "c: x + y <= 1"), "'x-y' is read as an expression"),
         (lp("xy", "x + y + xy <= 1"), r"product x\*y"),
+        (lp("x(y)", "x + y <= 1"), "a product, not as one variable"),
+        (lp("x + 2e1", "x + e1 <= 1"), r"not as 2\*e1"),
         (lp(rows="c: 0 <= x\n + y <= 1", bounds="x <= 1"), "new constraint"),
     ],
 )

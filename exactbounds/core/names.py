@@ -42,6 +42,37 @@ def spelling_key(name: str) -> str:
     return GREEK.get(match[1], match[1]) + match[2] if match else name
 
 
+class _LastKeys:
+    """Each hypothesis of a question comes with the same tuple of declared names, which may be long."""
+
+    entry: tuple[tuple[str, ...], frozenset[str]] = ((), frozenset())
+
+
+def spelling_keys(names: Iterable[str]) -> frozenset[str]:
+    last_names, keys = _LastKeys.entry
+    if names is not last_names:
+        listed = tuple(names)
+        keys = frozenset(map(spelling_key, listed))
+        _LastKeys.entry = (listed, keys)
+    return keys
+
+
+def is_word(name: str) -> bool:
+    """Whether the name starts with two letters, and is neither a Greek letter nor indexed, as rate[1] is."""
+    stem = re.split(r"[\W\d_]", name, maxsplit=1)[0]
+    return len(stem) > 1 and stem not in GREEK.values() and "[" not in name
+
+
+def commonly_multiplied(first: str, second: str) -> bool:
+    """Whether two names are letters that often stand side by side: x and y, x1 and x2, or a and x."""
+    if any(name[1:2].isalpha() for name in (first, second)):
+        return False
+    letters = first[0] + second[0]
+    if first[0] == second[0] or _COEFFICIENTS_AND_VARIABLES.fullmatch(letters):
+        return True
+    return any(set(letters) <= set(alphabet) for alphabet in _ALPHABETS)
+
+
 class Spellings:
     """Finds a name in a list of variables, however it is spelled."""
 

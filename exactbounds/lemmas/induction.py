@@ -16,6 +16,8 @@ from ..enclosure.question import read_hypotheses
 from ..enclosure.results import Verdict
 from ..parsing.formula import Comparison, Formula, formula_text, read_formula
 from ..parsing.tree import Name, Number, Product, Sum, Tree, negated
+from ..parsing.usage import refuse_sequence_terms
+from ..parsing.variables import Written, usages_of
 from . import claims
 from .claims import NOUGHT, Integers, substituted
 from .integers import IntegerVerdict, Outcome, decide_all, obstacle, proved, refuted
@@ -145,7 +147,9 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     facts = [read_formula(claim, declared), *read_hypotheses(invariants, declared, "invariants")]
     hypotheses = read_hypotheses(given, declared, "given")
     read = [read_sequence(name, sequence, declared) for name, sequence in zip(names, sequences.values())]
-    spelling = claims.one_spelling([*facts, *hypotheses, *(part for each in read for part in each[2:])], declared)
+    parts: list[Written] = [*facts, *hypotheses, *(part for each in read for part in each[2:])]
+    refuse_sequence_terms(usages_of(parts), integers.name)
+    spelling = claims.one_spelling(parts, declared)
 
     definitions = {
         name: Definition(kind, start, substituted(rule.tree, spelling), substituted(first.tree, spelling))

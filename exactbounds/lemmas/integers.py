@@ -15,6 +15,8 @@ from ..enclosure.api import decide
 from ..enclosure.question import read_hypotheses
 from ..enclosure.results import Enclosure, Verdict
 from ..parsing.formula import Comparison, Formula, formula_text, read_formula
+from ..parsing.usage import refuse_sequence_terms
+from ..parsing.variables import usages_of
 from ..pickling import plainly_pickled
 from . import claims
 from .claims import Integers
@@ -204,6 +206,7 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     """
     deadline, integers = Deadline.after(time_limit), claims.read_integers(for_all, "for_all")
     written = [read_formula(claim, [integers.name]), *read_hypotheses(given, [integers.name], "given")]
+    refuse_sequence_terms(usages_of(written), integers.name)
     spelling = claims.one_spelling(written, [integers.name])
     formula, *hypotheses = (claims.rewritten(part.formula, spelling) for part in written)
     require_index(integers.name, claims.names_of(claims.sides_of([formula, *hypotheses])))

@@ -13,7 +13,7 @@ from ..core import limits, polynomial
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational, bit_size, require_short
-from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children, tree_text
+from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, tree_text, unknown_node
 
 
 class _Size(NamedTuple):
@@ -87,6 +87,8 @@ def _size(tree: Tree) -> _Size:
         degree = sum(factors[1].values())
         size = _Size(1, degree, bits, 0, frozenset(factors[1]))
         return size if degree <= limits.MAX_DEGREE and bits <= limits.MAX_DIGITS else _checked(size)
+    if not isinstance(tree, (Sum, Product)):
+        raise unknown_node(tree)
     parts = [_size(part) for part in tree.parts]
     products = sum(part.products for part in parts)
     names = frozenset().union(*(part.names for part in parts))
@@ -131,8 +133,10 @@ def _denominator(tree: Tree) -> Any:
         return tree.value.denominator if isinstance(tree, Number) else mpz(1)
     if isinstance(tree, Power):
         return _denominator(tree.base) ** tree.exponent
+    if not isinstance(tree, (Sum, Product)):
+        raise unknown_node(tree)
     result = mpz(1)
-    for part in children(tree):
+    for part in tree.parts:
         if result.bit_length() < 4 * limits.MAX_DIGITS:
             result = lcm(result, _denominator(part)) if isinstance(tree, Sum) else result * _denominator(part)
     return result
@@ -156,8 +160,10 @@ def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
         for part in tree.parts:
             result = polynomial.multiply(result, _expand(part, index_of))
         return result
+    if not isinstance(tree, Sum):
+        raise unknown_node(tree)
     result = {}
-    for part in children(tree):
+    for part in tree.parts:
         addend = _expand(part, index_of)
         collected = [monomial for monomial in addend if monomial in result]
         polynomial.accumulate(result, addend)

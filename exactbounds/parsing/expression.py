@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.errors import InputError, quoted
-from ..core.names import spelling_key
+from ..core.names import spelling_keys
 from ..core.rationals import to_rational
 from ..core.symbolic import is_sympy
 from .formula_readers import refuse_evaluated
@@ -15,6 +15,7 @@ from .from_numpy import is_numpy_polynomial, tree_from_numpy
 from .from_sympy import tree_from_sympy
 from .parser import RELATIONS, parse_definition, parse_inequality
 from .tree import Number, Sum, Tree, names_in, negated
+from .usage import Usage
 from .variables import indices_in, variables_of
 
 
@@ -26,6 +27,11 @@ class Expression:
     symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
     is_text: bool = False  # then x_1, x₁ and x1 are one variable
     arguments: tuple[str, ...] = ()  # x and y in "f(x, y) = ...", which are variables even if they do not occur
+    usage: Usage | None = field(default=None, compare=False, repr=False)  # of the names, if it was text
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The usage matters only while a question is read."""
+        return {name: value for name, value in vars(self).items() if name != "usage"}
 
     def used_names(self) -> list[str]:
         return list(dict.fromkeys(names_in(self.tree)))
@@ -45,8 +51,8 @@ def read_expression(f: Any, declared: Sequence[str] = ()) -> Expression:
     if isinstance(f, Expression):  # already read, to keep the form in which it was written
         return f
     if isinstance(f, str):
-        arguments, tree = parse_definition(f, set(map(spelling_key, declared)))
-        return Expression(tree, is_text=True, arguments=arguments)
+        arguments, tree, usage = parse_definition(f, spelling_keys(declared))
+        return Expression(tree, is_text=True, arguments=arguments, usage=usage)
     if is_sympy(f):
         symbols: dict[str, Any] = {}
         return Expression(tree_from_sympy(f, symbols), symbols)
@@ -58,12 +64,13 @@ def read_expression(f: Any, declared: Sequence[str] = ()) -> Expression:
 def read_inequality(statement: Any, declared: Sequence[str] = ()) -> tuple[Expression, str]:
     """The left side minus the right side, and the relation in which that stands to zero."""
     symbols: dict[str, Any] = {}
+    usage = None
     refuse_evaluated(statement, "inequality")
     if isinstance(statement, str):
-        left, relation, right = parse_inequality(statement, set(map(spelling_key, declared)))
+        left, relation, right, usage = parse_inequality(statement, spelling_keys(declared))
     elif is_sympy(statement) and getattr(statement, "rel_op", None) in RELATIONS:
         relation = statement.rel_op
         left, right = (tree_from_sympy(side, symbols) for side in statement.args)
     else:
         raise InputError(f"expected an inequality with >=, >, <= or <, not {quoted(statement)}")
-    return Expression(Sum((left, negated(right))), symbols, isinstance(statement, str)), relation
+    return Expression(Sum((left, negated(right))), symbols, isinstance(statement, str), usage=usage), relation

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from .tree import Tree, names_in, tree_text
+from .tree import Tree, names_in, tree_text, unknown_node
+from .usage import Usage
 
 OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
 
@@ -42,6 +43,7 @@ class WrittenFormula:
     formula: Formula
     symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
     is_text: bool = False  # then x_1, x₁ and x1 are one variable
+    usage: Usage | None = field(default=None, compare=False, repr=False)  # of the names, if it was text
 
     def used_names(self) -> list[str]:
         sides = (side for comparison in comparisons_in(self.formula) for side in (comparison.left, comparison.right))
@@ -63,8 +65,11 @@ def negation(formula: Formula) -> Formula:
     """The formula that is true exactly where this one is false, among the points where all its sides are defined."""
     if isinstance(formula, Comparison):
         return Comparison(formula.left, OPPOSITE[formula.relation], formula.right)
-    parts = tuple([negation(part) for part in formula.parts])
-    return Or(parts) if isinstance(formula, And) else And(parts)
+    if isinstance(formula, And):
+        return Or(tuple([negation(part) for part in formula.parts]))
+    if isinstance(formula, Or):
+        return And(tuple([negation(part) for part in formula.parts]))
+    raise unknown_node(formula)
 
 
 def comparisons_in(formula: Formula) -> Iterator[Comparison]:
@@ -74,18 +79,25 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
         node = stack.pop()
         if isinstance(node, Comparison):
             yield node
-        else:
+        elif isinstance(node, (And, Or)):
             stack.extend(reversed(node.parts))
+        else:
+            raise unknown_node(node)
 
 
 def formula_text(formula: Formula) -> str:
     """The formula for a result or a message. Long numbers are shortened."""
     if isinstance(formula, Comparison):
         return f"{tree_text(formula.left)} {formula.relation} {tree_text(formula.right)}"
-    parts = [
-        formula_text(part) if isinstance(part, Comparison) else f"({formula_text(part)})" for part in formula.parts
-    ]
-    return (" and ".join(parts) or "true") if isinstance(formula, And) else (" or ".join(parts) or "false")
+    if isinstance(formula, And):
+        return " and ".join(map(_part_text, formula.parts)) or "true"
+    if isinstance(formula, Or):
+        return " or ".join(map(_part_text, formula.parts)) or "false"
+    raise unknown_node(formula)
+
+
+def _part_text(part: Formula) -> str:
+    return formula_text(part) if isinstance(part, Comparison) else f"({formula_text(part)})"
 
 
 def read_formula(statement: Any, declared: Sequence[str] = ()) -> WrittenFormula:

@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from ..core import limits
-from ..core.errors import InputError, quoted
-from ..core.names import spelling_key
+from ..core.errors import InputError, quoted, warn_ambiguous
+from ..core.names import spelling_keys
 from ..core.symbolic import is_sympy
 from .formula import OPPOSITE, Comparison, Formula, WrittenFormula, all_of, any_of, negation
 from .from_sympy import require_small, tree_from_sympy
-from .parser import Parser
-from .tokens import Token, tokenize
-from .tree import Tree, is_rational_constant
+from .parser import CONNECTIVES, Parser
+from .separators import Gap, gaps, is_line_break, space_between
+from .tokens import CLOSERS, Token, place, tokenize
+from .tree import Tree, is_rational_constant, names_in
 
-# Read as variables, these would turn "x > 0 if y > 0" into the chain x > 0*if*y > 0.
-_PROSE = {"if", "iff", "then", "implies", "for", "forall", "when", "whenever", "where", "with", "given", "in", "xor"}
-_CONNECTIVES = {"and", "or", "not"}
+_ADVICE = "put 'and' or ';' between two relations, and * between two factors"
+_CHAIN_ENDS = {"and", "or", ";", "end"}
 
 
 def read(statement: Any, declared: Sequence[str]) -> WrittenFormula:
     if isinstance(statement, str):
-        parser = _FormulaParser(statement, tokenize(statement), set(map(spelling_key, declared)))
-        formula = parser.disjunction()
+        parser = _FormulaParser(statement, tokenize(statement), spelling_keys(declared))
+        formula = parser.statements()
         parser.finish()
-        return WrittenFormula(formula, is_text=True)
+        return WrittenFormula(formula, is_text=True, usage=parser.usage)
     symbols: dict[str, Any] = {}
     require_small(statement)
     return WrittenFormula(_from_sympy(statement, symbols), symbols)
@@ -42,7 +42,9 @@ def refuse_evaluated(statement: Any, what: str) -> None:
 
 def _from_sympy(statement: Any, symbols: dict[str, Any]) -> Formula:
     refuse_evaluated(statement, "relation")
-    kind = type(statement).__name__ if is_sympy(statement) else None
+    kind = (
+        type(statement).__name__ if is_sympy(statement) and (statement.is_Boolean or statement.is_Relational) else None
+    )
     if kind and getattr(statement, "is_Relational", False):
         left, right = (tree_from_sympy(side, symbols) for side in statement.args)
         return Comparison(left, "=" if statement.rel_op == "==" else statement.rel_op, right)
@@ -54,18 +56,33 @@ def _from_sympy(statement: Any, symbols: dict[str, Any]) -> Formula:
     return all_of(parts) if kind == "And" else any_of(parts)
 
 
+def _runs_one_way(relations: Sequence[Token]) -> bool:
+    directions = {relation.kind[0] for relation in relations} - {"="}
+    return "!" not in directions and len(directions) <= 1
+
+
 class _FormulaParser(Parser):
-    def word(self) -> str:
-        """The connective or word of prose at the current token, if it is one and no variable."""
-        token = self.token
-        if token.kind == "name" and token.text not in self.declared and token.text.lower() in _CONNECTIVES | _PROSE:
-            return token.text.lower()
-        return token.kind if token.kind in _CONNECTIVES else ""
+    lost_separator: str | None = None  # a warning, which is held back in case the text is refused
+
+    def word(self, token: Token | None = None) -> str:
+        """The kind of a token, by default the current one. A connective has its own, unless it is declared."""
+        token = token or self.token
+        is_connective = token.text.lower() in CONNECTIVES and self.is_undeclared(token)
+        return token.text.lower() if is_connective else token.kind
 
     def at_factor(self) -> bool:
-        if self.word() in _PROSE:
-            self.fail(self.token, f"{quoted(self.token.text)} is not understood; give each hypothesis on its own")
-        return not self.word() and super().at_factor()
+        return self.word() not in CONNECTIVES and super().at_factor()
+
+    def statements(self) -> Formula:
+        """Formulas that all hold, with a semicolon or a line break between them."""
+        parts = [self.disjunction()]
+        while self.token.kind == ";" or is_line_break(space_between(self.text, self.previous, self.token)):
+            if self.token.kind == ";":
+                self.advance()
+            if self.token.kind in ("end", ")"):
+                break
+            parts.append(self.disjunction())
+        return all_of(parts)
 
     def disjunction(self) -> Formula:
         parts = [self.conjunction()]
@@ -87,7 +104,7 @@ class _FormulaParser(Parser):
             return negation(self.nested(self.literal))
         if self.token.kind == "(" and not OPPOSITE.keys().isdisjoint(kind for kind, _ in self.inside_bracket()):
             opener = self.advance()
-            formula = self.nested(self.disjunction)
+            formula = self.nested(self.statements)
             self.close(opener)
             return formula
         return self.chain()
@@ -98,6 +115,7 @@ class _FormulaParser(Parser):
         relations: list[Token] = []
         while self.token.kind in OPPOSITE:
             relations.append(self.advance())
+            self.separate(sides[-1], relations)
             sides.append(self.side())
         if not relations:
             self.unexpected("one of >=, >, <=, <, = and !=")
@@ -109,6 +127,71 @@ class _FormulaParser(Parser):
             for right in rights
         ]
         return all_of(parts)
+
+    def up_to_next_relation(self) -> list[Token]:
+        """The tokens from the current one to the next relation sign or "not". The chain may end before one."""
+        tokens = []
+        depth = 0
+        for token in chain([self.token], self.upcoming()):
+            kind = self.word(token)
+            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
+            if depth < 0 or kind in _CHAIN_ENDS:
+                break
+            self.require_shallow(depth)
+            tokens.append(token)
+            if kind in OPPOSITE or kind == "not":
+                break
+        return tokens
+
+    def separate(self, left_side: list[Tree], relations: list[Token]) -> None:
+        """After a relation sign, settle whether the next one goes on with this chain or belongs to a new relation."""
+        tokens = self.up_to_next_relation()
+        found = list(gaps(self.text, tokens))
+        breaks = [gap for gap in found if is_line_break(gap.space)]
+        if not tokens or self.word(tokens[-1]) not in (*OPPOSITE, "not"):
+            for gap in breaks:
+                if gap.after.kind == "name":
+                    self.doubt_separator(gap, "a factor of the line above")
+        elif breaks:
+            self.break_line(breaks, [*relations, tokens[-1]])
+        else:
+            # In 0 < 2 x < 1 no separator is lost, since nobody states 0 < 2.
+            has_variable = any(name for item in left_side for name in names_in(item))
+            first_name = next((at for at, token in enumerate(tokens) if token.kind == "name"), len(tokens))
+            for gap in found:
+                if has_variable or gap.position > first_name:
+                    self.question_gap(gap)
+
+    def break_line(self, breaks: list[Gap], relations: list[Token]) -> None:
+        """A line that starts with a sign may go on with the sum above it. Any other line starts a new relation."""
+        gap, *others = [gap for gap in breaks if not gap.is_before_sign] or breaks
+        could_go_on = gap.is_before_sign and relations[-1].kind in OPPOSITE and _runs_one_way(relations)
+        if others or could_go_on:
+            advice = "end a relation with ';', or end the line with an operator to go on"
+            self.fail(gap.after, f"this line could start a new relation or go on with the one above; {advice}")
+        self.ahead.insert(gap.position - 1, Token(";", ";", gap.after.start))
+
+    def question_gap(self, gap: Gap) -> None:
+        """In the middle of a chain, a space may be a lost separator: x > y z > 0, or x < 1 -1 < y."""
+        is_idle_factor = gap.before.text in ("0", "1") and gap.position == 1 and not gap.is_before_sign
+        if is_idle_factor or gap.after.kind == "number":
+            self.refuse_keyword(gap.after)
+            self.fail(gap.after, f"a separator or an operator is missing before {quoted(gap.after.text)}; {_ADVICE}")
+        is_spaced_operator = gap.is_before_sign and self.text[gap.after.start + 1].isspace()
+        if gap.space and not is_spaced_operator:
+            self.doubt_separator(gap, "going on with one chain")
+
+    def doubt_separator(self, gap: Gap, reading: str) -> None:
+        if self.lost_separator is None:
+            self.lost_separator = (
+                f"{place(self.text, gap.after.start)}: {quoted(gap.after.text)} is read as {reading}, not as the start "
+                f"of a new relation; {_ADVICE}"
+            )
+
+    def finish(self) -> None:
+        super().finish()
+        if self.lost_separator:
+            warn_ambiguous(self.lost_separator)
 
     def side(self) -> list[Tree]:
         items = [self.whole_sum()]
@@ -127,8 +210,7 @@ class _FormulaParser(Parser):
             self.fail(first, f"the commas in {self.since(first)} can be read in two ways; {advice}")
         if len(relations) == 1:
             return
-        directions = {relation.kind[0] for relation in relations} - {"="}
-        if "!" in directions or len(directions) > 1:
+        if not _runs_one_way(relations):
             self.fail(first, f"the chain {self.since(first)} does not run one way; join its parts with 'and'")
         for relation in relations:
             if relation.text == "=>":

@@ -12,8 +12,6 @@ from .powers import rational_power
 from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
 from .variables import record_symbol
 
-_FUNCTIONS = {"Abs": "abs", "Min": "min", "Max": "max"}
-
 
 def tree_from_sympy(expression: Any, symbols: dict[str, Any]) -> Tree:
     """The tree of an expression or Poly, with no expansion. Its symbols are recorded in ``symbols``, by name."""
@@ -39,15 +37,19 @@ def _parts_in(expression: Any, known: dict[int, int], depth: int = 0) -> int:
 
 
 def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
-    if getattr(expression, "is_Poly", False):
+    import sympy
+
+    if isinstance(expression, sympy.Poly):
         return _tree_from_poly(expression, symbols)
+    if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
+        raise _unsupported(expression)
     if (name := variable_name(expression)) is not None and expression.is_commutative:
         record_symbol(symbols, name, expression)
         limits.require_at_most(len(symbols), limits.MAX_VARIABLES, "the number of variables, counted so far,")
         return Name(name)
     if expression.is_Rational or expression.is_Float:
         return Number(to_rational(expression, "a coefficient"))
-    function = _FUNCTIONS.get(type(expression).__name__) if type(expression).__module__.startswith("sympy") else None
+    function = {sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}.get(type(expression))
     if expression.is_Add or expression.is_Mul or function:
         parts = tuple([_tree(part, symbols) for part in expression.args])
         if function:
@@ -59,7 +61,11 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
             return rational_power(base, exponent)
         except ExactBoundsError as error:
             raise type(error)(f"{quoted(expression)} {error}") from None
-    raise InputError(
+    raise _unsupported(expression)
+
+
+def _unsupported(expression: Any) -> InputError:
+    return InputError(
         f"{quoted(expression)} is not supported: an expression is made of variables and rational numbers, "
         "with +, -, *, /, whole powers, sqrt, Abs, Min and Max"
     )

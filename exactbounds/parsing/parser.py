@@ -5,21 +5,42 @@ from __future__ import annotations
 import re
 from collections import deque
 from collections.abc import Callable, Collection, Container, Iterator
-from itertools import count, islice
 from typing import NoReturn, TypeVar
 
 from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted, warn_ambiguous
-from ..core.names import plausible_factors, spelling_key
+from ..core.names import is_word, plausible_factors, spelling_key
 from ..core.rationals import ONE, Rational, bit_size, from_decimal
 from .powers import constant_value, rational_power
-from .tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, place, tokenize
-from .tree import Call, Name, Number, Power, Quotient, Sum, Tree, is_rational_constant, negated, product_of, require_low
+from .tokens import CLOSERS, FACTOR_STARTS, FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, place, tokenize
+from .tree import (
+    Call,
+    Name,
+    Number,
+    Power,
+    Quotient,
+    Sum,
+    Tree,
+    is_rational_constant,
+    names_in,
+    negated,
+    product_of,
+    require_low,
+)
+from .usage import Bracketed, Usage, number_doubt
 
 RELATIONS = (">=", ">", "<=", "<")
 
-_CLOSERS = {"(": ")", "{": "}", "[": "]"}
-_FACTOR_STARTS = {"name", "variable", "frac", "root", "function", *_CLOSERS}
+CONNECTIVES = {"and", "or", "not"}
+# The words of logic. Beside another factor they are refused, where any other word draws a warning.
+# fmt: off
+_KEYWORDS = {
+    "if", "iff", "then", "implies", "for", "forall", "when", "whenever", "where", "with", "given", "in", "xor",
+    *CONNECTIVES,
+}
+# fmt: on
+_NEEDLESS_BRACKET = re.compile(r"[(\[{]\s*(?:[0-9]+|[^\W\d]\w*)\s*[)\]}]")
+_ROOT_WITHOUT_BRACKETS = re.compile(r"\s*1/[0-9]+")
 _INDEX = re.compile(r"\([0-9]+[,)]")
 _WORD_INDEX = re.compile(r"\[.*[^\W\d]")
 _HEADER = re.compile(r"[\s$]*\\?\w+\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*:?=(?![=<>])")
@@ -28,7 +49,7 @@ _SUPPORTED = "the functions that are supported are sqrt, abs, min and max"
 _Result = TypeVar("_Result")
 
 
-def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[str, ...], Tree]:
+def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[str, ...], Tree, Usage]:
     """The tree of an expression, after the arguments of the "f(x, y) =" that may stand before it.
 
     ``declared`` holds the spelling keys of names known to be variables.
@@ -40,17 +61,18 @@ def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[s
         if [token.kind for token in listed] == ["name", ","] * (len(listed) // 2 - 1) + ["name", "end"]:
             arguments = tuple(token.text for token in listed[::2])
             tokens = tokenize(text, header.end())
-    return arguments, Parser(text, tokens, {*declared, *map(spelling_key, arguments)}).expression()
+    parser = Parser(text, tokens, {*declared, *map(spelling_key, arguments)})
+    return arguments, parser.expression(), parser.usage
 
 
-def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, str, Tree]:
+def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, str, Tree, Usage]:
     """The left side, the relation and the right side."""
     parser = Parser(text, tokenize(text), declared)
     left = parser.whole_sum()
     if parser.token.kind not in RELATIONS:
         parser.unexpected("one of >=, >, <= and <")
     relation = parser.advance().kind
-    return left, relation, parser.expression()
+    return left, relation, parser.expression(), parser.usage
 
 
 class Parser:
@@ -70,6 +92,9 @@ class Parser:
         self.bar_could_have_opened = False  # as the second one in |a|b
         self.has_warned = False
         self.left_polynomials = False  # whether a Quotient or a Call was made
+        self.usage = Usage()
+        self.factor_name: Token | None = None  # of the last factor, if that is an undeclared name or a power of one
+        self.last_doubted: Token | None = None
 
     # Tokens and errors
 
@@ -78,14 +103,18 @@ class Parser:
         self.token = self.ahead.popleft() if self.ahead else next(self.tokens, self.token)
         return self.previous
 
+    def upcoming(self) -> Iterator[Token]:
+        """Looks ahead: the tokens after the current one, up to the end."""
+        yield from self.ahead
+        for token in self.tokens:
+            self.ahead.append(token)
+            yield token
+
     def inside_bracket(self) -> Iterator[tuple[str, int]]:
         """Looks ahead: the kind and depth of each token inside the bracket that the current token opens."""
         depth = 1
-        for position in count():
-            if position == len(self.ahead):
-                self.ahead.extend(islice(self.tokens, 1))
-            kind = self.ahead[position].kind if position < len(self.ahead) else "end"
-            depth += (kind in _CLOSERS) - (kind in _CLOSERS.values())
+        for kind, _, _ in self.upcoming():
+            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
             if not depth or kind == "end":
                 return
             self.require_shallow(depth)
@@ -137,7 +166,7 @@ class Parser:
         return result
 
     def close(self, opener: Token) -> None:
-        closer = _CLOSERS.get(opener.kind, "|")
+        closer = CLOSERS.get(opener.kind, "|")
         if self.token.kind != closer:
             self.unexpected(f"'{closer}' to close the '{opener.kind}' at {place(self.text, opener.start)}")
         self.advance()
@@ -167,7 +196,7 @@ class Parser:
 
     def at_factor(self) -> bool:
         """Whether the current token starts a factor that has no * before it."""
-        return self.token.kind in _FACTOR_STARTS or (self.token.kind == "|" and not self.in_bars)
+        return self.token.kind in FACTOR_STARTS or (self.token.kind == "|" and not self.in_bars)
 
     def product(self) -> Tree:
         first = self.token
@@ -185,12 +214,55 @@ class Parser:
                 if self.at_factor():
                     self.question_factor_after_division(parts, first)
             elif self.at_factor():
-                start = self.token
-                parts.append(self.raised(self.bars(is_implicit_factor=True) if kind == "|" else self.atom(), start))
+                parts.append(self.implicit_factor())
             elif kind == "number":
                 self.fail(self.token, f"an operator is missing before the number {quoted(self.token.text)}")
             else:
                 return product_of(parts)
+
+    def implicit_factor(self) -> Tree:
+        """A factor with no * before it. A name on either side of the gap may be no variable, so its use is recorded."""
+        left = self.factor_name
+        before = self.previous
+        start = self.token
+        self.refuse_keyword(left)
+        self.refuse_keyword(start)
+        factor = self.raised(self.bars(is_implicit_factor=True) if start.kind == "|" else self.atom(), start)
+        if left and is_word(left.text):
+            self.doubt_word(left, left)
+        elif left and start.kind in CLOSERS and "[" not in left.text:
+            self.doubt_bracket(left, start, factor, has_exponent=before is not left)
+        has_coefficient = before.kind == "number" and before.start + len(before.text) == start.start  # as in 2rate
+        if self.factor_name and is_word(start.text) and not has_coefficient:
+            self.doubt_word(start, left or before)
+        return factor
+
+    def is_undeclared(self, token: Token) -> bool:
+        return token.kind == "name" and spelling_key(token.text) not in self.declared
+
+    def refuse_keyword(self, token: Token | None) -> None:
+        if token and token.text.lower() in _KEYWORDS and self.is_undeclared(token):
+            advice = "give each hypothesis on its own, and write * beside a variable of this name"
+            self.fail(token, f"{quoted(token.text)} is not understood here; {advice}")
+
+    def doubt(self, name: Token) -> str:
+        """Take this use of a name out of those that show it to be a variable. Returns its spelling key."""
+        key = spelling_key(name.text)
+        if name is not self.last_doubted:  # it may have a factor on each side
+            self.usage.clear[key] -= 1
+        self.last_doubted = name
+        return key
+
+    def doubt_word(self, word: Token, first: Token) -> None:
+        self.usage.words.setdefault(self.doubt(word), self.text[first.start : self.token.start].strip())
+
+    def doubt_bracket(self, name: Token, opener: Token, factor: Tree, has_exponent: bool) -> None:
+        is_needless = _NEEDLESS_BRACKET.match(self.text, opener.start) is not None
+        key = self.doubt(name)
+        if is_needless or not has_exponent:  # f^2(x) may be a function, but a^2(b + c) is a product
+            text = self.text[name.start : self.token.start].strip()
+            inside = frozenset(map(spelling_key, names_in(factor)))
+            self.usage.bracketed.append(Bracketed(key, text, inside, is_needless))
 
     def divided(self, factors: list[Tree], denominator: Tree, first: Token) -> list[Tree]:
         """The factors of a product after a division. The given list may be reused."""
@@ -228,17 +300,23 @@ class Parser:
 
     def raised(self, base: Tree, first: Token) -> Tree:
         """The base, with the exponent that may follow it."""
-        exponent: Rational | None
+        exponent: Rational | None = None
         if self.token.kind == "raised":
             exponent = self.number(self.advance())
         elif self.token.kind == "^":
-            self.advance()
+            self.question_exponent(self.advance())
             exponent = constant_value(self.nested(self.signed, self.in_bars))
             if exponent is None:
                 self.fail(first, f"{self.since(first)} has an exponent that is not a rational number")
-        else:
-            return base
-        return self.power(base, exponent, first)
+        self.factor_name = first if isinstance(base, Name) and self.is_undeclared(first) else None
+        return base if exponent is None else self.power(base, exponent, first)
+
+    def question_exponent(self, sign: Token) -> None:
+        """Nobody writes the exponent 1, so x^1/2 has probably lost its brackets."""
+        if match := _ROOT_WITHOUT_BRACKETS.match(self.text, sign.start + len(sign.text)):
+            fraction = match[0].strip()
+            readings = f"x^{fraction} is read as (x^1){fraction[1:]}, not as x^({fraction})"
+            warn_ambiguous(f"{place(self.text, sign.start)}: {readings}; write the parentheses")
 
     def power(self, base: Tree, exponent: Rational, first: Token) -> Tree:
         try:
@@ -263,6 +341,7 @@ class Parser:
     def atom(self) -> Tree:
         token = self.token
         if token.kind == "number":
+            self.record_exponent(token.text)
             return Number(self.number(self.advance()))
         if token.kind == "variable":
             return Name(self.advance().text)
@@ -279,7 +358,7 @@ class Parser:
         return self.bars() if token.kind == "|" else self.group()
 
     def group(self) -> Tree:
-        if self.token.kind not in _CLOSERS:
+        if self.token.kind not in CLOSERS:
             self.unexpected("a number, a variable or '('")
         opener = self.advance()
         tree = self.nested(self.sum)
@@ -293,7 +372,7 @@ class Parser:
             self.fail(opener, "this | could open or close an absolute value; write abs(...), or * before it")
         tree = self.nested(self.sum, in_bars=True)
         self.close(opener)
-        self.bar_could_have_opened |= self.token.kind in _FACTOR_STARTS
+        self.bar_could_have_opened |= self.token.kind in FACTOR_STARTS
         self.left_polynomials = True
         return Call("abs", (tree,))
 
@@ -304,7 +383,7 @@ class Parser:
             order = constant_value(self.group())
         if order is None or order <= 0:
             self.fail(sign, f"the order of the root {self.since(sign)} must be a positive number")
-        is_bracketed = self.token.kind in _CLOSERS
+        is_bracketed = self.token.kind in CLOSERS
         radicand = self.nested(self.atom, self.in_bars)
         has_exponent = self.token.kind in ("^", "raised") and self.previous.kind != "}"
         if has_exponent or (not is_bracketed and self.at_factor() and self.token.kind != "root"):
@@ -314,7 +393,7 @@ class Parser:
     def is_call(self, token: Token) -> bool:
         """Whether the name just read is applied to what follows. A variable may be called abs or min."""
         function = token.text.lower()
-        if function not in SUPPORTED_FUNCTIONS or self.token.kind not in _CLOSERS:
+        if function not in SUPPORTED_FUNCTIONS or self.token.kind not in CLOSERS:
             return False
         if function in ("min", "max"):
             return (",", 1) in self.inside_bracket()
@@ -322,7 +401,7 @@ class Parser:
 
     def call(self, token: Token) -> Tree:
         function = token.text.lower().removeprefix("\\")
-        if self.token.kind not in _CLOSERS:
+        if self.token.kind not in CLOSERS:
             self.unexpected(f"'(' after {function}")
         opener = self.advance()
         arguments = [self.nested(self.sum)]
@@ -341,10 +420,22 @@ class Parser:
         except TooLargeError as error:
             self.fail(token, str(error), TooLargeError)
 
+    def record_exponent(self, number: str) -> None:
+        """2e-1 has a second reading if e is a variable, and 2e3 if e3 is."""
+        if "e" not in number.lower():
+            return
+        tail = number.lstrip("0123456789.")
+        name = tail if tail[1].isdigit() else tail[0]
+        if name in self.declared:
+            warn_ambiguous(number_doubt(number, name))
+        else:
+            self.usage.exponents.setdefault(name, number)
+
     def name(self, token: Token) -> Tree:
         name, end = token.text, token.start + len(token.text)
+        key = spelling_key(name)
+        self.usage.clear[key] += 1
         if name not in self.seen:
-            key = spelling_key(name)
             is_declared = key in self.declared
             if not is_declared:
                 self.require_variable(token, key)

@@ -33,6 +33,7 @@ _MATH_MODE_ENDS = ("$$", "$", r"\)", r"\]")
 _NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
 _SIGNS = {
     **{sign: sign for sign in ("+", "-", "*", "/", "^", "(", ")", "{", "}", "[", "]", "<", ">", "<=", ">=", "=")},
+    ";": ";",
     **dict.fromkeys(MINUS_SIGNS, "-"),
     **dict.fromkeys(["·", "×", "⋅", "∙", "∗", r"\cdot", r"\times"], "*"),
     **dict.fromkeys(["÷", "⁄", "∕"], "/"),
@@ -50,7 +51,9 @@ _SIGNS = {
     **{"**": "^", "==": "=", ",": ",", r"\{": "{", r"\}": "}", r"\lt": "<", r"\gt": ">"},
 }
 
-NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "oo", "zoo"}
+CLOSERS = {"(": ")", "{": "}", "[": "]"}
+FACTOR_STARTS = {"name", "variable", "frac", "root", "function", *CLOSERS}
+NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "infty", "oo", "zoo"}
 SUPPORTED_FUNCTIONS = {"sqrt", "abs", "min", "max"}
 # These names are variables only where they are declared.
 # fmt: off

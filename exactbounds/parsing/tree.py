@@ -75,6 +75,10 @@ class Call(NamedTuple):
 Tree: TypeAlias = Number | Name | Sum | Product | Power | Quotient | Call
 
 
+def unknown_node(node: object) -> TypeError:
+    return TypeError(f"{type(node).__name__} is not a kind of node that is known here")
+
+
 def negated(tree: Tree) -> Tree:
     if isinstance(tree, Number):
         return Number(-tree.value)
@@ -94,7 +98,11 @@ def children(tree: Tree) -> tuple[Tree, ...]:
         return (tree.base,)
     if isinstance(tree, Quotient):
         return tree.numerator, tree.denominator
-    return tree.arguments if isinstance(tree, Call) else ()
+    if isinstance(tree, Call):
+        return tree.arguments
+    if isinstance(tree, (Name, Number)):
+        return ()
+    raise unknown_node(tree)
 
 
 def nodes_in(tree: Tree) -> Iterator[Tree]:
@@ -145,6 +153,12 @@ def tree_text(tree: Tree) -> str:
         return " + ".join(map(tree_text, tree.parts)).replace(" + -", " - ") or "0"
     if isinstance(tree, Quotient):
         return f"{_factor_text(tree.numerator)}/{_operand_text(tree.denominator)}"
+    if isinstance(tree, Product):
+        return _product_text(tree)
+    raise unknown_node(tree)
+
+
+def _product_text(tree: Product) -> str:
     factors = [part for part in tree.parts if part != Number(ONE)]  # 1/4 is read as 1 * (1/4)
     text = "*".join(map(_factor_text, factors)) or "1"
     return "-" + text.removeprefix("-1*") if text.startswith("-1*") else text

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import Spellings, natural_order, plausible_factors, run_together, spelling_key
+from .formula import WrittenFormula, comparisons_in
+from .tree import names_in
+from .usage import Usage, doubts
 
 _MOST_NAMES_SHOWN = 5
 
@@ -20,6 +23,9 @@ class Written(Protocol):
 
     @property
     def is_text(self) -> bool: ...
+
+    @property
+    def usage(self) -> Usage | None: ...
 
     def used_names(self) -> list[str]:
         """The names that its value depends on, as written."""
@@ -63,16 +69,19 @@ def record_symbol(symbols: dict[str, Any], name: str, symbol: Any) -> None:
 def variables_of(parts: Sequence[Written], declared: Iterable[str] = ()) -> tuple[str, ...]:
     """The variables in natural order. Each has its SymPy name if there is one, and otherwise its first spelling.
 
-    A typed name that may be a product is refused or draws a warning, unless it is ``declared``.
+    A typed name that may be something else is refused or draws a warning, unless it is ``declared``. The first part is
+    the objective or the claim.
     """
     exact = dict.fromkeys(name for part in parts if not part.is_text for name in part.names())
     typed = dict.fromkeys(name for part in parts if part.is_text for name in part.names() if name not in exact)
     limits.require_at_most(len(exact) + len(typed), limits.MAX_VARIABLES, "the number of variables")
-    if not typed:
+    if not typed and not usages_of(parts):
         return natural_order(exact)
     certain = set(map(spelling_key, [*declared, *exact]))
     key_of = {name: spelling_key(name) for name in typed}
-    _question_products([name for name in typed if key_of[name] not in certain], {*exact, *typed})
+    questioned = _question_products([name for name in typed if key_of[name] not in certain], {*exact, *typed})
+    keys = dict.fromkeys([*key_of.values(), *map(spelling_key, exact)])
+    _question_uses(parts, keys, certain | questioned)
     spellings: dict[str, list[str]] = {}
     for name in natural_order(exact):
         spellings.setdefault(spelling_key(name), []).append(name)
@@ -81,14 +90,44 @@ def variables_of(parts: Sequence[Written], declared: Iterable[str] = ()) -> tupl
     return tuple(name for key in natural_order(spellings) for name in spellings[key])
 
 
-def _question_products(names: Sequence[str], known: Container[str]) -> None:
+def usages_of(parts: Sequence[Written]) -> list[Usage]:
+    return [part.usage for part in parts if part.usage]
+
+
+def _question_uses(parts: Sequence[Written], keys: Collection[str], certain: Container[str]) -> None:
+    """One warning for each name, up to a few."""
+    messages: dict[str, str] = {}
+    if "e" in keys and "e" not in certain and not _is_e_a_variable(parts, keys):
+        messages["e"] = (
+            "'e' is read as a variable, not as Euler's number 2.718...; list it in the domain, or give a hypothesis "
+            "on e alone"
+        )
+    for name, message in doubts(usages_of(parts), keys, certain):
+        messages.setdefault(name, message)
+    for message in list(messages.values())[:_MOST_NAMES_SHOWN]:
+        warn_ambiguous(message)
+
+
+def _is_e_a_variable(parts: Sequence[Written], keys: Container[str]) -> bool:
+    """It is one in the run c, d, e, and where a hypothesis speaks of e alone."""
+    if "c" in keys and "d" in keys:
+        return True
+    hypotheses = (part.formula for part in parts[1:] if isinstance(part, WrittenFormula))
+    comparisons = (comparison for formula in hypotheses for comparison in comparisons_in(formula))
+    return any({*names_in(each.left), *names_in(each.right)} == {"e"} for each in comparisons)
+
+
+def _question_products(names: Sequence[str], known: Container[str]) -> set[str]:
+    """Returns the spelling keys of the names that drew a warning."""
     for name in names:
         if factors := run_together(name, known):
             raise InputError(
                 f"{quoted(name)} could be one variable or a product; write {'*'.join(factors)}, "
                 "or give a domain that names it"
             )
-    warn_of_products({name: factors for name in names if (factors := plausible_factors(name, known))}, "the domain")
+    factors_of = {name: factors for name in names if (factors := plausible_factors(name, known))}
+    warn_of_products(factors_of, "the domain")
+    return set(map(spelling_key, factors_of))
 
 
 def warn_of_products(factors_of: Mapping[str, Sequence[str]], where_to_list: str) -> None:

@@ -17,8 +17,10 @@ from ...parsing.parser import Parser
 from ...parsing.powers import constant_value
 from ...parsing.tokens import require_few_terms
 from ...parsing.tree import Call, Number, Quotient, Sum, Tree, is_rational_constant, negated, nodes_in, tree_text
+from ...parsing.usage import number_doubt
 from ...parsing.variables import warn_of_products
 from ..statement import Constraint, Statement
+from .products import Products
 from .sections import sections
 from .source import LABEL, RELATION, Source, Span
 from .tokens import Tokenizer
@@ -32,6 +34,7 @@ _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(?:\.[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(rf"[-+{MINUS_SIGNS}0-9.(]")
 _FREE = re.compile(r"\s*(\S+)\s+free\s*", re.IGNORECASE)
 _LEADING_SIGN = re.compile(r"\s*[-+][^\n:]*(?:\n|$)")
+_NUMBER_THEN_MORE = re.compile(r"[-+]?\s*[0-9.]+(?:[eE][-+]?[0-9]+)?\s+[^\s*/^]")
 _AT_LEAST, _AT_MOST, _EQUAL = 1, -1, 0
 
 
@@ -63,6 +66,8 @@ class _Reader:
         require_few_terms(self.text)
         self.sections = sections(self.source)
         self.tokenizer = Tokenizer(self.source, self.sections)
+        self.products = Products(self.source)
+        self.exponents: dict[str, str] = {}  # such as 2e1, under the name that it may hold
         self.ends: dict[tuple[str, int], _End] = {}  # by name and direction
         self.tally = limits.DigitTally()
 
@@ -79,6 +84,8 @@ class _Reader:
         objective = self.tree(self.source.stripped(self.after_label(body), body.end))
         rows = [row for body in self.bodies("constraints") for row in self.rows(body)]
         self.question_products()
+        self.products.clear.update(name for name, _ in self.ends)
+        self.products.question(body, len(self.tokenizer.first_offsets))
 
         offsets = self.tokenizer.first_offsets
         variables = natural_order(offsets)
@@ -106,17 +113,21 @@ class _Reader:
             undeclared = (name for name in names if name not in self.tokenizer.declared)
             doubtful = {name: run_together(name, names) or [] for name in undeclared}
             warn_of_products({n: f for n, f in doubtful.items() if f and all(x in names for x in f)}, "Bounds")
+            for name in sorted(self.exponents.keys() & names.keys()):
+                warn_ambiguous(number_doubt(self.exponents[name], name))
 
     def after_label(self, span: Span) -> int:
         label = LABEL.match(self.text, *span)
         return label.end() if label else span.start
 
-    def tree(self, span: Span) -> Tree:
+    def tree(self, span: Span, is_right_side: bool = False) -> Tree:
         """The polynomial in a span. Solvers write an empty sum as nothing at all."""
         if span.start == span.end:
             return Number(ZERO)
-        parser = Parser(self.text, self.tokenizer.tokens(span), tally=self.tally)
+        tokens = self.products.watched(self.tokenizer.tokens(span), is_right_side)
+        parser = Parser(self.text, tokens, tally=self.tally)
         tree = parser.expression()
+        self.exponents.update(parser.usage.exponents)
         if parser.left_polynomials:
             culprit = next(node for node in nodes_in(tree) if isinstance(node, (Quotient, Call)))
             raise self.source.error(span.start, f"{quoted(tree_text(culprit))} is not a polynomial")
@@ -157,7 +168,9 @@ class _Reader:
             required = sides[1:] if label and len(sides) == 2 else sides  # solvers write an empty row as "R0: >= 0"
             if not all(self.source[side] for side in required):
                 raise self.source.error(body.start, f"a side of {where} is missing")
-            trees = list(map(self.side, sides))
+            trees = [self.side(side, is_right_side=side is sides[-1]) for side in sides]
+            if len(sides) == 3 and not is_rational_constant(trees[0]):
+                self.question_range(sides[1], where)
             if label and len(sides) == 2 and self.source[sides[0]] and is_rational_constant(trees[0]):
                 self.question_continuation(where, position, span.end)
             for (left, right), direction in zip(pairwise(trees), directions):
@@ -182,13 +195,21 @@ class _Reader:
                 "give it a name, or write the range on one line"
             )
 
-    def side(self, span: Span) -> Tree:
+    def question_range(self, middle: Span, where: str) -> None:
+        """In "x <= 4 y <= 3" a line break may be lost."""
+        if _NUMBER_THEN_MORE.match(self.text, *middle):
+            warn_ambiguous(
+                f"{where} is read as one range, not as two constraints; put each on a line of its own, or write * "
+                "after the number in the middle"
+            )
+
+    def side(self, span: Span, is_right_side: bool = False) -> Tree:
         if _PLAIN_NUMBER.fullmatch(self.text, *span):  # as most sides are, and they need no parser
             return Number(self.tally.add(from_decimal(self.source[span])))
         infinity = _INFINITY.fullmatch(self.text, *span)
         if infinity and infinity[0] not in self.tokenizer.declared:
             return Number(ONE * _INFINITE_FROM * (1 if infinity[1] in ("", "+") else -1))
-        return self.tree(span)
+        return self.tree(span, is_right_side)
 
     def row(self, larger: Tree, smaller: Tree, is_equation: bool, where: str) -> Iterator[_Row]:
         """The row, unless an infinite side makes it say nothing."""

@@ -16,10 +16,11 @@ LABEL = re.compile(r"\s*([^\s:<>=≤≥]+)[^\S\n]*:")
 
 _COMMENT = re.compile(r"\\.*")
 _LATEX = re.compile(rf"\\(?:cdot|times|[td]?frac|sqrt|left|[lg]eq?|{'|'.join(GREEK.values())})(?![a-zA-Z])")
-# The comments with which Gurobi, CPLEX, SCIP, HiGHS, Pyomo and GLPK open a file.
+# The comments with which Gurobi, CPLEX, SCIP, HiGHS, Pyomo, GLPK and PuLP open a file.
 _SIGNATURE = re.compile(
     r"^\\(?: LP format - for model browsing|ENCODING=|Problem name:"
-    r"| SCIP STATISTICS| File written by|\* (?:Source Pyomo|Problem:))",
+    r"| SCIP STATISTICS| File written by|\* (?:Source Pyomo|Problem:))"
+    r"|\A\\\* \S+ \*\\\r?\n(?:Minimize|Maximize)\r?\n\S+: ",
     re.MULTILINE,
 )
 _SIGNATURE_WITHIN = 2_000  # characters
@@ -50,7 +51,8 @@ def _blank(match: re.Match[str]) -> str:
 
 class Source:
     def __init__(self, text: str) -> None:
-        self.is_generated = _SIGNATURE.search(text, 0, _SIGNATURE_WITHIN) is not None  # by a solver, not by hand
+        self.header = text[:_SIGNATURE_WITHIN]
+        self.is_generated = _SIGNATURE.search(self.header) is not None  # by a solver, not by hand
         self.text = text
         self._refuse_latex()
         self.text = _COMMENT.sub(_blank, text)

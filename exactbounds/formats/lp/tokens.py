@@ -13,6 +13,7 @@ from functools import cached_property
 
 from ...core import limits
 from ...core.errors import ExactBoundsError, TooLargeError, quoted, warn_ambiguous
+from ...core.names import commonly_multiplied
 from ...parsing.tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, next_tokens, tokenize
 from .sections import Section
 from .source import Source, Span
@@ -26,6 +27,7 @@ _ANY_NAME = re.compile(rf"{_NAME_START}(?:{_NAME_PART_IF_GENERATED})*")
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_#@]*")
 _IDENTIFIER = re.compile(r"(?<![\w#@])[^\W\d²³](?:[^\W²³]|[#@])*")
 _DECORATED_NAME = re.compile(r"""[!"#$%&?@~]*\w+(?:[.$%&!?~'"`#@]\w*|(?:\[[^\[\]]+\]|\([\w,.'"]+\))\w*)*""")
+_INDEXED_NAME = re.compile(r"""[^\W\d]\w*(?:\([\w,.'"]+\)\w*)+""")  # no product needs these parentheses
 _INDEX = re.compile(r"\[|\([0-9]+[,)]")
 _OPENING_BRACKET = re.compile(r"\s*[(\[]")
 _LABELS = re.compile(r"(?<!\S)[^\s:]+[^\S\n]*:")
@@ -48,6 +50,7 @@ class Tokenizer:
         self.first_offsets: dict[str, int] = {}  # of each variable met so far
         self.declared: set[str] = set()  # the words that Bounds, Binary and General give as variables
         self._is_name: dict[str, bool] = {}
+        self._questioned: set[str] = set()
 
     def tokens(self, span: Span) -> Iterator[Token]:
         """The tokens of the span, then an "end" token."""
@@ -109,7 +112,21 @@ class Tokenizer:
         elif _INDEX.match(text, position) or (text.startswith("(", position) and self._looks_called(name)):
             advice = f"list a variable under Bounds, and for a product write {name}*(...)"
             raise self.source.error(start, f"{quoted(name + '(...)')} could be a function or a name; {advice}")
+        elif text.startswith("(", position):
+            self._question_call(name, start, position, end)
         return [self._variable(name, start), *tokens[1:]], position
+
+    def _question_call(self, name: str, start: int, bracket: int, end: int) -> None:
+        """a(k+1) may be a name with an index, if a is no variable on its own."""
+        if name in self.declared or name in self._standing_alone or name in self._questioned:
+            return
+        inside = _IDENTIFIER.findall(self.source.text, bracket, max(bracket, self.source.text.find(")", bracket, end)))
+        if not inside or not all(commonly_multiplied(name, other) for other in inside):
+            self._questioned.add(name)
+            warn_ambiguous(
+                f"line {self.source.line(start)}: {quoted(name + '(...)')} is read as a product, not as a name with "
+                f"an index; write {name}*(...), or {name}[...] for a name"
+            )
 
     def _name_inside(self, start: int, end: int) -> str | None:
         """A name such as x(1) at the start of a longer word, as in (x(1) - x(2))^2."""
@@ -138,7 +155,8 @@ class Tokenizer:
         typed = self._typed(word)
         has_index = _INDEX.search(word) is not None  # which no product has
         if self.source.is_generated:
-            return not typed or len(typed) == 1 or has_index or self._is_name_in_edited_file(word)
+            is_indexed = has_index or _INDEXED_NAME.fullmatch(word) is not None
+            return not typed or len(typed) == 1 or is_indexed or self._is_name_in_edited_file(word)
         if not _DECORATED_NAME.fullmatch(word) or word[0].isdigit() or word[-1] in ".!":
             return False
         if not word[0].isalpha() and not typed:  # in "x <= 1 #budget" it is a comment in the wrong place
@@ -149,10 +167,24 @@ class Tokenizer:
             return False
         if has_index or not typed:
             return True
-        return word in self._terms_of_rows and self._standing_alone.isdisjoint(_IDENTIFIER.findall(word))
+        return self._is_indexed_name(word)
+
+    def _is_indexed_name(self, word: str) -> bool:
+        """x(a) in a file typed by hand. It is a product only if its parts are variables and no row has it as a term."""
+        parts = _IDENTIFIER.findall(word)
+        are_variables = [part in self._standing_alone or part in self.declared for part in parts]
+        is_term = word in self._terms_of_rows
+        if is_term and not any(are_variables):
+            return True
+        if not is_term and self._looks_called(parts[0]):
+            return False  # and it is refused as a function
+        is_name = is_term or not all(are_variables)
+        readings = "one variable, not as a product" if is_name else "a product, not as one variable"
+        warn_ambiguous(f"{quoted(word)} is read as {readings}; list a variable under Bounds, and write * in a product")
+        return is_name
 
     def _is_name_in_edited_file(self, word: str) -> bool:
-        """To a solver a-b or x(a) is a name. But if its parts are variables too, someone may have typed it in."""
+        """To a solver a-b is a name. But if its parts are variables too, someone may have typed it in."""
         are_variables = [part in self._standing_alone for part in _IDENTIFIER.findall(word)]
         if not any(are_variables):
             return True

@@ -1,0 +1,47 @@
+"""Where one relation ends and the next begins, in the text between two relation signs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .tokens import CLOSERS, FACTOR_STARTS, Token
+
+_EXPRESSION_STARTS = {"number", "|", "not", "+", "-", *FACTOR_STARTS}
+
+
+class Gap(NamedTuple):
+    """A place outside all brackets at which one expression could end and another begin."""
+
+    position: int  # of the token after it
+    before: Token
+    after: Token
+    space: str  # the white space in it
+
+    @property
+    def is_before_sign(self) -> bool:
+        return self.after.kind in ("+", "-")
+
+
+def gaps(text: str, tokens: Sequence[Token]) -> Iterator[Gap]:
+    opened: list[str] = []
+    is_after_operand = False
+    for position, token in enumerate(tokens):
+        if is_after_operand and not opened and token.kind in _EXPRESSION_STARTS:
+            before = tokens[position - 1]
+            yield Gap(position, before, token, space_between(text, before, token))
+        closes_bars = token.kind == "|" and is_after_operand and opened[-1:] == ["|"]
+        is_closer = closes_bars or token.kind in CLOSERS.values()
+        if is_closer:
+            del opened[-1:]
+        elif token.kind in CLOSERS or token.kind == "|":
+            opened.append(token.kind)
+        is_after_operand = is_closer or token.kind in ("number", "name", "raised")
+
+
+def is_line_break(space: str) -> bool:
+    return len(f"({space})".splitlines()) > 1
+
+
+def space_between(text: str, before: Token, after: Token) -> str:
+    return "".join(filter(str.isspace, text[before.start + len(before.text) : after.start]))
