@@ -56,7 +56,8 @@ def test_a_bound_has_no_outer_proof(bound):
 
 
 def test_a_verdict_answers():
-    assert eb.verify(in_format_1(eb.prove(X**4 + 3 >= X * Y, BOX).certificate(), X**4 + 3 - X * Y)).lower >= 0
+    verdict = eb.prove(X**4 + 3 >= X * Y, BOX, check=False)
+    assert eb.verify(in_format_1(verdict.certificate(), X**4 + 3 - X * Y)).lower >= 0
 
 
 def written(f, domain, dual, lemmas=()):

@@ -13,7 +13,7 @@ _PRESENT_NAMES = {"inner": "primal", "outer": "dual"}
 
 def with_former_fields(certificate: dict[str, Any]) -> dict[str, Any]:
     """An equal certificate, with the same JSON, whose proof also answers to the names of format 1."""
-    if certificate["version"] == 1:
+    if "proof" not in certificate or certificate["version"] == 1:
         return certificate
     return certificate | {"proof": ProofFields(certificate)}
 
