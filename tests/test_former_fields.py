@@ -56,8 +56,18 @@ def test_a_bound_has_no_outer_proof(bound):
 
 
 def test_a_verdict_answers():
-    verdict = eb.prove(X**4 + 3 >= X * Y, BOX, check=False)
+    verdict = eb.prove(X**4 + 3 >= X * Y, BOX)
     assert eb.verify(in_format_1(verdict.certificate(), X**4 + 3 - X * Y)).lower >= 0
+
+
+def test_an_unpickled_result_answers():
+    found = pickle.loads(pickle.dumps(eb.minimize(X**3 - X * Y, BOX, tol="1e-2")))
+    assert eb.verify(in_format_1(found.certificate(), X**3 - X * Y)).lower == found.lower
+
+
+def test_a_point_in_place_of_a_costly_density_answers(monkeypatch):
+    monkeypatch.setattr("exactbounds.bounds.results.is_quick_to_check", lambda certificate: False)
+    assert eb.handelman_bound(X**2 - X * Y, 2, BOX).certificate()["proof"]["inner"]["type"] == "point"
 
 
 def written(f, domain, dual, lemmas=()):

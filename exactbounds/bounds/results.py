@@ -70,7 +70,8 @@ class Bound:
         if certificate["proof"]["primal"]["type"] == "point" or is_quick_to_check(certificate):
             return certificate
         kind = "point" if has_rational_point(self._task.region) else "ray"
-        return certificate | {"proof": {"primal": write.point_proof(self._found_parameters) | {"type": kind}}}
+        primal = write.point_proof(self._found_parameters) | {"type": kind}
+        return write.primal_certificate(self._task, "min", self.value, primal)
 
     def _find_parameters(self) -> Sequence[Rational]:
         raise NotImplementedError

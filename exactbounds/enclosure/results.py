@@ -18,6 +18,7 @@ from ..domains.domain import Domain
 from ..domains.feasible import set_of
 from ..domains.task import Point
 from ..pickling import plainly_pickled
+from ..pickling.former_fields import with_former_fields
 from .statistics import Statistics
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Evidence:
         self.source = source
 
     def certificate(self) -> dict[str, Any]:
-        return json.loads(self.source) if isinstance(self.source, str) else self.source()
+        return with_former_fields(json.loads(self.source)) if isinstance(self.source, str) else self.source()
 
     def __getstate__(self) -> dict[str, str]:
         return {"source": self.source if isinstance(self.source, str) else json.dumps(self.source())}
