@@ -110,7 +110,6 @@ class Problem:
         """A SymPy expression, expanded, in which relaxed binary variables have no powers."""
         return sympy_polynomial(self._task.f, self._task.symbols())
 
-    @property
     def checks(self) -> tuple[Problem, ...]:
         """A problem for each ``check-sat`` of an SMT-LIB script, in order. The problem itself is the last of them.
 
@@ -131,7 +130,7 @@ class Problem:
         """Enclose the optimum in the problem's own sense, with the arguments of :func:`minimize`.
 
         Binary variables are 0 or 1 in the point. An SMT-LIB script gets the :class:`Satisfiability` of its last
-        ``check-sat``; see :attr:`checks` for the others. By default ``check`` is on for a script, and off otherwise.
+        ``check-sat``; see :meth:`checks` for the others. By default ``check`` is on for a script, and off otherwise.
         """
         return self._solve(tol, rtol, Deadline.after(time_limit), executor, progress, check)
 

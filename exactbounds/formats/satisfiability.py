@@ -19,8 +19,8 @@ from ..enclosure.statistics import Statistics
 from .smtlib.auxiliary import is_auxiliary
 
 # For each part of a formula: to expand it before the search and to word it afterwards, which no deadline interrupts.
-_SECONDS_TO_EXPAND = 1.5e-5
-_SECONDS_TO_WORD = 3e-6
+_SECONDS_TO_EXPAND = 1e-5
+_SECONDS_TO_WORD = 2e-6
 
 
 @dataclass(frozen=True, repr=False)

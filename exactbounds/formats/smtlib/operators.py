@@ -150,6 +150,9 @@ class Operators:
         return [real.branches for real in reals]
 
     def _by_branch(self, function: Callable[[Sequence[Branch]], Branch], reals: Sequence[Real]) -> Real:
+        if all(len(real.branches) == 1 for real in reals):  # most terms hold no ite
+            self.builder.spend(len(reals))
+            return Real((function([real.branches[0] for real in reals]),))
         results = []
         for branches in product(*self._branches(reals)):
             self.builder.spend(len(branches))

@@ -59,6 +59,7 @@ class Terms:
         # After reset-assertions z3 keeps the names and the standard drops them. The first use or reuse of one decides.
         self.doubtful: set[str] = set()
         self._running: set[str] = set()  # the functions whose bodies are being evaluated
+        self._numbers: dict[str, Real] = {}
 
     def fail(self, term: Term, message: str) -> NoReturn:
         raise InputError(f"{place(self.text, term.start)}: {message}")
@@ -148,7 +149,10 @@ class Terms:
                 return _CONSTANTS[name]
             if _TRANSCENDENTAL.fullmatch(name):
                 self.fail(atom, f"{quoted(name)} is transcendental, which is not supported")
-        return values.number(self._number(atom))
+        written = self.text[atom.start : atom.end]
+        if written not in self._numbers:
+            self._numbers[written] = values.number(self._number(atom))
+        return self._numbers[written]
 
     def _number(self, term: Term) -> Rational:
         written = self.text[term.start : term.end]
