@@ -102,8 +102,7 @@ def plain(value):
     if isinstance(value, dict):
         return {str(key): plain(part) for key, part in value.items()}
     if type(value).__module__.startswith("exactbounds"):
-        # A problem is the last of its own checks.
-        names = (name for name in dir(value) if not name.startswith("_") and name != "checks")
+        names = (name for name in dir(value) if not name.startswith("_"))
         return {name: plain(part) for name in names if not inspect.isroutine(part := getattr(value, name))}
     if isinstance(value, sympy.Expr):  # SymPy evaluates a beta function when it unpickles one
         return sympy.srepr(sympy.expand(pickle.loads(pickle.dumps(value))))
