@@ -38,6 +38,7 @@ def read(*texts, declared=None):
         ("x > y\n + 1", ["x > y + 1"]), ("x\n + y\n > 1", ["x + y > 1"]),
         ("0 < x +\n y < 1", ["0 < x + y", "x + y < 1"]),
         ("0 < (x\n + y) < 1", ["0 < x + y", "x + y < 1"]), ("z > (x + 1)\n(y + 1)", ["z > (x + 1)*(y + 1)"]),
+        ("x > M[1,2,3]\nz > 3", ["x > M[1, 2, 3]", "z > 3"]), ("x > y\n\\left(z\\right) > 3", ["x > y", "z > 3"]),
         ("x > y\n - 1\nz > 0", ["x > y - 1", "z > 0"]), ("0 < 2 x < 1", ["0 < 2*x", "2*x < 1"]),
         ("x < | y | < 1", ["x < abs(y)", "abs(y) < 1"]), ("x < 2y < 1", ["x < 2*y", "2*y < 1"]),
     ],
@@ -88,6 +89,8 @@ def test_an_objective_holds_no_logic(text):
         (["a(k+1) >= 0"], "sequence"), (["a(k) >= 0", "a > 0"], "sequence"), (["f^2(x) >= 0"], "function"),
         (["e^2 > 7", "x >= 0"], "variable, not as Euler"), (["e > 2"], "Euler"), (["x > 2", "x >= e"], "Euler"),
         (["2e-1 >= 0", "0 <= e <= 1"], r"2\*10\^-1, not as 2\*e - 1"), (["2e3 > e3"], r"2\*e3"),
+        (["x > M[1,2] z > 3"], "one chain"), ([r"x > 2\, y > 3"], "one chain"), (["x > 1 (real)"], "prose"),
+        (["(note) x > 1"], "prose"), (["x >= 1 (2)"], "factor, not as the number of an equation"),
         (["x > 2 y > 3"], "one chain, not as the start"), (["x < 1 -1 < y"], "one chain"),
         (["x > 2\ny and z > 0"], "line above"), (["x^1/2 >= 0"], r"not as x\^\(1/2\)"),
     ],
@@ -149,7 +152,7 @@ RELATIONS = st.builds(
     SUMS | st.sampled_from([["0"], ["1"], ["5"]]),
 )
 QUESTIONS = st.lists(RELATIONS, min_size=2, max_size=3)
-PROSE = st.sampled_from(["for all", "is", "always", "so", "real", "and also", "such that", "provided", "Let", "where"])
+PROSE = st.sampled_from(["for all", "is", "always", "so", "real", "and also", "such that", "provided", "Let", "(real)"])
 SEPARATORS = st.sampled_from([" and ", "; ", "\n"])
 SPACES = st.sampled_from(["", " "])
 

@@ -1,4 +1,4 @@
-"""Reading an expression or an inequality in any form that users give."""
+"""Reading an expression in any form that users give."""
 
 from __future__ import annotations
 
@@ -6,15 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.errors import InputError, quoted
 from ..core.names import spelling_keys
 from ..core.rationals import to_rational
 from ..core.symbolic import is_sympy
-from .formula_readers import refuse_evaluated
 from .from_numpy import is_numpy_polynomial, tree_from_numpy
 from .from_sympy import tree_from_sympy
-from .parser import RELATIONS, parse_definition, parse_inequality
-from .tree import Number, Sum, Tree, names_in, negated
+from .parser import parse_definition
+from .tree import Number, Tree, names_in
 from .usage import Usage
 from .variables import indices_in, variables_of
 
@@ -59,18 +57,3 @@ def read_expression(f: Any, declared: Sequence[str] = ()) -> Expression:
     if is_numpy_polynomial(f):
         return Expression(tree_from_numpy(f))
     return Expression(Number(to_rational(f, "f, unless it is text or a SymPy expression,")))
-
-
-def read_inequality(statement: Any, declared: Sequence[str] = ()) -> tuple[Expression, str]:
-    """The left side minus the right side, and the relation in which that stands to zero."""
-    symbols: dict[str, Any] = {}
-    usage = None
-    refuse_evaluated(statement, "inequality")
-    if isinstance(statement, str):
-        left, relation, right, usage = parse_inequality(statement, spelling_keys(declared))
-    elif is_sympy(statement) and getattr(statement, "rel_op", None) in RELATIONS:
-        relation = statement.rel_op
-        left, right = (tree_from_sympy(side, symbols) for side in statement.args)
-    else:
-        raise InputError(f"expected an inequality with >=, >, <= or <, not {quoted(statement)}")
-    return Expression(Sum((left, negated(right))), symbols, isinstance(statement, str), usage=usage), relation

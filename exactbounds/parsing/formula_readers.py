@@ -32,16 +32,16 @@ def read(statement: Any, declared: Sequence[str]) -> WrittenFormula:
     return WrittenFormula(_from_sympy(statement, symbols), symbols)
 
 
-def refuse_evaluated(statement: Any, what: str) -> None:
+def _refuse_evaluated(statement: Any) -> None:
     if type(statement).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
         raise InputError(
-            f"the {what} was already evaluated to {statement}, so its sides are lost; give it as text, or as "
+            f"the relation was already evaluated to {statement}, so its sides are lost; give it as text, or as "
             "sympy.Ge(left, right, evaluate=False); for == and != write sympy.Eq and sympy.Ne"
         )
 
 
 def _from_sympy(statement: Any, symbols: dict[str, Any]) -> Formula:
-    refuse_evaluated(statement, "relation")
+    _refuse_evaluated(statement)
     kind = (
         type(statement).__name__ if is_sympy(statement) and (statement.is_Boolean or statement.is_Relational) else None
     )

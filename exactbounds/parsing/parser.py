@@ -1,4 +1,4 @@
-"""A recursive-descent parser for expressions and inequalities. Text is never evaluated."""
+"""A recursive-descent parser for expressions. Text is never evaluated."""
 
 from __future__ import annotations
 
@@ -29,8 +29,6 @@ from .tree import (
 )
 from .usage import Bracketed, Usage, number_doubt
 
-RELATIONS = (">=", ">", "<=", "<")
-
 CONNECTIVES = {"and", "or", "not"}
 # The words of logic. Beside another factor they are refused, where any other word draws a warning.
 # fmt: off
@@ -40,6 +38,7 @@ _KEYWORDS = {
 }
 # fmt: on
 _NEEDLESS_BRACKET = re.compile(r"[(\[{]\s*(?:[0-9]+|[^\W\d]\w*)\s*[)\]}]")
+_EQUATION_NUMBER = re.compile(r"\s(\([0-9]+(?:\.[0-9]+)?\))[^\S\n]*(?:[;\n]|$)")
 _ROOT_WITHOUT_BRACKETS = re.compile(r"\s*1/[0-9]+")
 _INDEX = re.compile(r"\([0-9]+[,)]")
 _WORD_INDEX = re.compile(r"\[.*[^\W\d]")
@@ -65,16 +64,6 @@ def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[s
     return arguments, parser.expression(), parser.usage
 
 
-def parse_inequality(text: str, declared: Container[str] = ()) -> tuple[Tree, str, Tree, Usage]:
-    """The left side, the relation and the right side."""
-    parser = Parser(text, tokenize(text), declared)
-    left = parser.whole_sum()
-    if parser.token.kind not in RELATIONS:
-        parser.unexpected("one of >=, >, <= and <")
-    relation = parser.advance().kind
-    return left, relation, parser.expression(), parser.usage
-
-
 class Parser:
     """Reads ``tokens``, whose offsets point into ``text``. A token of the kind "variable" is a name beyond doubt."""
 
@@ -93,7 +82,8 @@ class Parser:
         self.has_warned = False
         self.left_polynomials = False  # whether a Quotient or a Call was made
         self.usage = Usage()
-        self.factor_name: Token | None = None  # of the last factor, if that is an undeclared name or a power of one
+        self.factor_name: Token | None = None  # the undeclared name, if the last factor is one or its power
+        self.last_name = self.token
         self.last_doubted: Token | None = None
 
     # Tokens and errors
@@ -233,8 +223,12 @@ class Parser:
         elif left and start.kind in CLOSERS and "[" not in left.text:
             self.doubt_bracket(left, start, factor, has_exponent=before is not left)
         has_coefficient = before.kind == "number" and before.start + len(before.text) == start.start  # as in 2rate
-        if self.factor_name and is_word(start.text) and not has_coefficient:
-            self.doubt_word(start, left or before)
+        right = self.factor_name
+        if right and is_word(right.text) and not has_coefficient:
+            self.doubt_word(right, left or before)
+        if not left and (label := _EQUATION_NUMBER.match(self.text, start.start - 1)):
+            readings = f"{label[1]} is read as a factor, not as the number of an equation"
+            warn_ambiguous(f"{place(self.text, start.start)}: {readings}; write the *, or leave it out")
         return factor
 
     def is_undeclared(self, token: Token) -> bool:
@@ -300,6 +294,7 @@ class Parser:
 
     def raised(self, base: Tree, first: Token) -> Tree:
         """The base, with the exponent that may follow it."""
+        name = self.last_name
         exponent: Rational | None = None
         if self.token.kind == "raised":
             exponent = self.number(self.advance())
@@ -308,7 +303,9 @@ class Parser:
             exponent = constant_value(self.nested(self.signed, self.in_bars))
             if exponent is None:
                 self.fail(first, f"{self.since(first)} has an exponent that is not a rational number")
-        self.factor_name = first if isinstance(base, Name) and self.is_undeclared(first) else None
+        self.factor_name = None
+        if isinstance(base, Name) and self.is_undeclared(name) and (name is first or is_word(name.text)):
+            self.factor_name = name  # brackets round a word, as in "x > 0 (real)", do not make it a variable
         return base if exponent is None else self.power(base, exponent, first)
 
     def question_exponent(self, sign: Token) -> None:
@@ -435,6 +432,7 @@ class Parser:
         name, end = token.text, token.start + len(token.text)
         key = spelling_key(name)
         self.usage.clear[key] += 1
+        self.last_name = token
         if name not in self.seen:
             is_declared = key in self.declared
             if not is_declared:

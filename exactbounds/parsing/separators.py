@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from .tokens import CLOSERS, FACTOR_STARTS, Token
 
+_LATEX_SPACES = ("\\,", "\\;", "\\!", "\\ ")
+_INVISIBLE = "\u200b\ufeff"
 _EXPRESSION_STARTS = {"number", "|", "not", "+", "-", *FACTOR_STARTS}
 
 
@@ -44,4 +46,14 @@ def is_line_break(space: str) -> bool:
 
 
 def space_between(text: str, before: Token, after: Token) -> str:
-    return "".join(filter(str.isspace, text[before.start + len(before.text) : after.start]))
+    """It is found from its end, since the text of a token need not be as long as what was typed."""
+    start = after.start - len(r"\left") * text.endswith(r"\left", 0, after.start)
+    end = start
+    while start > before.start:
+        if text.endswith(_LATEX_SPACES, 0, start):
+            start -= 2
+        elif text[start - 1].isspace() or text[start - 1] in _INVISIBLE:
+            start -= 1
+        else:
+            break
+    return text[start:end]
