@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import exactbounds as eb
@@ -198,6 +198,7 @@ def test_a_slip_in_one_relation(relations, separator, space, data):
     else:
         inserted = "\n" if slip == "line break" else f" {data.draw(PROSE)} "
         pieces.insert(data.draw(st.integers(0, len(pieces))), inserted)
+        assume("sqrt (real)" not in "".join(pieces))  # which is a valid question, with a variable called real
     assert_not_misread(separator.join(printed(each, space) for each in [pieces, *relations[1:]]), relations)
 
 
