@@ -1,19 +1,75 @@
 """Products, division and factoring of polynomials by FLINT, and the only place where numbers cross over to it.
 
 FLINT's fmpq does not mix with gmpy2's mpq, so each crosses as two ints. FLINT is imported on first use.
+FLINT cannot be interrupted, so each call goes through ``outside`` with a generous estimate of its time.
 """
 
 from __future__ import annotations
 
+import math
+import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from operator import methodcaller
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from .rationals import ZERO, Rational
+from . import outside
+from .rationals import ZERO, Rational, bit_size
+from .terms import Polynomial
 
-if TYPE_CHECKING:
-    from .polynomial import Polynomial
+_SECONDS_PER_PRODUCT = 2e-8  # of two terms whose coefficients fit a machine word
+_SECONDS_PER_BIT = 2e-8  # of the result of a shift or an evaluation, which use fast multiplication
+_FACTORING_SECONDS = 2e-7  # for each term of a dense polynomial, times the square of its degree
+_WORD_BITS = 64
+_BEYOND_REACH = 10**30  # a count past this is cut off, so that it fits a float
+_FEW_PRODUCTS = 1_000  # these are quick for numbers of any length that input may have
+_TERMS_AT_ONCE = 10_000  # brought back from FLINT between two looks at the clock
+
+
+def product_seconds(products: int, bits: float) -> float:
+    """For this many products of numbers of this length."""
+    return float(_SECONDS_PER_PRODUCT * min(products, _BEYOND_REACH) * (1 + bits / (4 * _WORD_BITS)) ** 1.5)
+
+
+def _bits(*polynomials: Polynomial) -> int:
+    """The length of a coefficient over a common denominator, which is how FLINT holds them."""
+    values = [value for f in polynomials for value in f.values()]
+    denominators = {value.denominator for value in values}
+    longest = max((value.numerator.bit_length() for value in values), default=0)
+    if len(denominators) > _WORD_BITS:  # their least common multiple could itself take long
+        return longest + sum(denominator.bit_length() for denominator in denominators)
+    return longest + math.lcm(*denominators).bit_length()
+
+
+def _degree(f: Polynomial) -> int:
+    return max((sum(exponent for _, exponent in monomial) for monomial in f), default=0)
+
+
+def _dense_terms(element: Any) -> int:
+    """The most terms that a factor of one of FLINT's polynomials can have."""
+    degrees = [int(degree) for degree in element.degrees() if degree > 0]
+    by_total = math.comb(len(degrees) + max(int(element.total_degree()), 0), len(degrees))
+    return min(by_total, math.prod(degree + 1 for degree in degrees), _BEYOND_REACH)
+
+
+def _height(element: Any) -> int:
+    return max((int(value.height_bits()) for value in element.coeffs()), default=0)
+
+
+def times(first: Any, second: Any) -> Any:
+    """The product of two of FLINT's polynomials in several variables."""
+    products = len(first) * len(second)
+    bits = _height(first) + _height(second) if products > _FEW_PRODUCTS else 0
+    return outside.call(product_seconds(products, bits), operator.mul, first, second)
+
+
+def divided(element: Any, divisor: Any) -> tuple[Any, Any]:
+    """Quotient and remainder of two of FLINT's polynomials in several variables."""
+    depth = max(int(element.total_degree() - divisor.total_degree()), 0) + 1  # of reductions within reductions
+    terms = min(len(element) * math.comb(depth + len(divisor) - 1, depth), _dense_terms(element))
+    bits = _height(element) + depth * _height(divisor) if terms * len(divisor) > _FEW_PRODUCTS else 0
+    return outside.call(product_seconds(terms * len(divisor), bits), divmod, element, divisor)
 
 
 def to_flint(value: Rational) -> Any:
@@ -53,20 +109,28 @@ class Ring:
 
     def polynomial(self, element: Any) -> Polynomial:
         order = sorted(self.place.items())
-        return {
-            tuple([(index, int(exponents[place])) for index, place in order if exponents[place]]): from_flint(value)
-            for exponents, value in zip(element.monoms(), element.coeffs())
-        }
+        result = {}
+        for position in range(len(element)):
+            if position % _TERMS_AT_ONCE == _TERMS_AT_ONCE - 1:
+                outside.check_deadline()
+            exponents = element.monomial(position)
+            monomial = tuple([(index, int(exponents[place])) for index, place in order if exponents[place]])
+            result[monomial] = from_flint(element.coefficient(position))
+        return result
 
 
 def product(first: Polynomial, second: Polynomial) -> Polynomial:
     ring = Ring.of(first, second)
-    return ring.polynomial(ring.element(first) * ring.element(second))
+    seconds = product_seconds(len(first) * len(second), _bits(first) + _bits(second))
+    return ring.polynomial(outside.call(seconds, operator.mul, ring.element(first), ring.element(second)))
 
 
 def power(f: Polynomial, exponent: int) -> Polynomial:
     ring = Ring.of(f)
-    return ring.polynomial(ring.element(f) ** exponent)
+    count = len(ring.variables)
+    terms = min(math.comb(len(f) + exponent - 1, exponent), math.comb(count + exponent * _degree(f), count))
+    seconds = product_seconds(terms * len(f), exponent * (_bits(f) + len(f).bit_length()))
+    return ring.polynomial(outside.call(seconds, operator.pow, ring.element(f), exponent))
 
 
 def composition(f: Polynomial, values: Sequence[Polynomial] | Mapping[int, Polynomial]) -> Polynomial:
@@ -74,7 +138,15 @@ def composition(f: Polynomial, values: Sequence[Polynomial] | Mapping[int, Polyn
     source = Ring.of(f)
     target = Ring.of(*(values[index] for index in source.variables))
     arguments = [target.element(values[index]) for index in source.variables]
-    return target.polynomial(source.element(f).compose(*arguments, ctx=target.context))
+    used = [values[index] for index in source.variables]
+    count = len(target.variables)
+    degree = _degree(f)
+    longest = max(map(len, used))
+    by_degree = math.comb(count + degree * max(map(_degree, used)), count)
+    terms = min(by_degree, len(f) * max(longest, 1) ** degree)
+    seconds = product_seconds(terms * degree * longest * len(used), _bits(f) + degree * _bits(*used))
+    compose = methodcaller("compose", *arguments, ctx=target.context)
+    return target.polynomial(outside.call(seconds, compose, source.element(f)))
 
 
 def divide(f: Polynomial, divisor: Polynomial, main: int | None = None) -> tuple[Polynomial, Polynomial]:
@@ -83,7 +155,7 @@ def divide(f: Polynomial, divisor: Polynomial, main: int | None = None) -> tuple
     If the divisor's leading coefficient in the ``main`` variable is constant, the remainder has a lower degree in it.
     """
     ring = Ring.of(f, divisor, first=() if main is None else [main])
-    quotient, remainder = divmod(ring.element(f), ring.element(divisor))
+    quotient, remainder = divided(ring.element(f), ring.element(divisor))
     return ring.polynomial(quotient), ring.polynomial(remainder)
 
 
@@ -100,8 +172,15 @@ def factor(f: Polynomial, square_free: bool = False) -> Factorisation:
         return Factorisation(ZERO, [])
     ring = Ring.of(f)
     element = ring.element(f)
-    constant, factors = element.factor_squarefree() if square_free else element.factor()
-    return Factorisation(from_flint(constant), [(ring.polynomial(part), int(times)) for part, times in factors])
+    degrees = [int(degree) for degree in element.degrees() if degree > 0]
+    size = (
+        min(_dense_terms(element), len(f) ** 2 * max(degrees, default=0)) if len(degrees) > 1 else _dense_terms(element)
+    )
+    seconds = _FACTORING_SECONDS * size * max(degrees, default=0) ** 2 * (1 + _bits(f) / (4 * _WORD_BITS)) ** 2
+    if len(degrees) > 1 and not square_free:  # it may try every subset of the factors of a section
+        seconds += product_seconds(2 ** max(degrees) * size, 0)
+    constant, factors = outside.call(seconds, methodcaller("factor_squarefree" if square_free else "factor"), element)
+    return Factorisation(from_flint(constant), [(ring.polynomial(part), int(count)) for part, count in factors])
 
 
 def univariate(f: Polynomial) -> Any:
@@ -110,6 +189,40 @@ def univariate(f: Polynomial) -> Any:
 
     by_degree = {monomial[0][1] if monomial else 0: value for monomial, value in f.items()}
     return flint.fmpq_poly([to_flint(by_degree.get(e, ZERO)) for e in range(max(by_degree, default=0) + 1)])
+
+
+def _univariate_bits(p: Any) -> int:
+    return int(p.numer().height_bits() + p.denom().bit_length())
+
+
+def evaluation_seconds(p: Any, bits: int) -> float:
+    """For the value of an fmpq_poly at a number of this length."""
+    return _SECONDS_PER_BIT * (len(p) * bits + _univariate_bits(p)) * len(p).bit_length()
+
+
+def shifted(p: Any, start: Rational, length: Rational) -> Any:
+    """p(start + length * t), for an fmpq_poly."""
+    bits = len(p) * (bit_size(start) + bit_size(length)) + _univariate_bits(p)
+    return outside.call(_SECONDS_PER_BIT * len(p) * bits, p, type(p)([to_flint(start), to_flint(length)]))
+
+
+def euclid_seconds(first: Any, second: Any) -> float:
+    """For a remainder, gcd, inverse or resultant of two fmpq_poly. Their numbers grow to the length of a resultant."""
+    bits = len(first) * _univariate_bits(second) + len(second) * _univariate_bits(first)
+    return product_seconds(len(first) * len(second), bits)
+
+
+def remainder(p: Any, modulus: Any) -> Any:
+    return outside.call(euclid_seconds(p, modulus), operator.mod, p, modulus)
+
+
+def common_divisor(first: Any, second: Any) -> Any:
+    return outside.call(euclid_seconds(first, second), methodcaller("gcd", second), first)
+
+
+def inverse(p: Any, modulus: Any) -> Any:
+    """Of an fmpq_poly, modulo one that is coprime to it."""
+    return outside.call(euclid_seconds(p, modulus), methodcaller("xgcd", modulus), p)[1]
 
 
 def from_univariate(element: Any, index: int = 0) -> Polynomial:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
+from fractions import Fraction
 from time import monotonic
 from typing import Any
 
-from .errors import InexactFloatWarning, InputError
+from .errors import InputError
 from .printing import brief
-from .rationals import to_float, to_rational
+from .rationals import is_float, to_float, to_rational
 
 
 class OutOfTime(Exception):
@@ -28,9 +28,8 @@ class Deadline:
         """The deadline for a user's ``time_limit`` in seconds, which may be None."""
         if time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf):
             return cls()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InexactFloatWarning)  # a computed number of seconds is fine
-            seconds = to_rational(time_limit, "time_limit")
+        is_computed = is_float(time_limit) and math.isfinite(time_limit)  # it needs no warning about its digits
+        seconds = to_rational(Fraction(float(time_limit)) if is_computed else time_limit, "time_limit")
         if seconds < 0:
             raise InputError(f"time_limit must not be negative, and is {brief(seconds)}")
         return cls(monotonic() + to_float(seconds))

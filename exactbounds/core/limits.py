@@ -1,6 +1,7 @@
 """The stated limits on input. docs/limits.rst lists them for users."""
 
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -28,15 +29,34 @@ MAX_POWER = 1_000_000
 BITS_PER_DIGIT = 3.3219280948873626
 
 
-@contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Room for building a proof, which takes about twenty frames for each search within a search."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 5_000))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
+_PROOF_FRAMES = 5_000  # writing a proof takes about twenty frames for each search within a search
+
+
+class _DeepRecursion:
+    """Room for writing a proof. The limit is shared by all threads, so the last one to leave puts it back."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.users = 0
+        self.before = 0
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self.lock:
+            if not self.users:
+                self.before = sys.getrecursionlimit()
+                sys.setrecursionlimit(max(self.before, _PROOF_FRAMES))
+            self.users += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self.users -= 1
+                if not self.users:
+                    sys.setrecursionlimit(self.before)
+
+
+deep_recursion = _DeepRecursion()
 
 
 def product_weight(bits: float) -> int:

@@ -8,15 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
-from typing import TypeAlias
 
 from gmpy2 import comb, gcd, lcm, mpq
 
-from . import algebra
+from . import algebra, outside
 from .rationals import ONE, ZERO, Rational
-
-Monomial: TypeAlias = tuple[tuple[int, int], ...]
-Polynomial: TypeAlias = dict[Monomial, Rational]
+from .terms import Monomial as Monomial
+from .terms import Polynomial as Polynomial
 
 # FLINT is worth loading for this many products of terms. It stores every exponent, so it suits few variables only.
 FLINT_PRODUCTS, FLINT_VARIABLES = 2_000, 40
@@ -87,7 +85,10 @@ def multiply(first: Polynomial, second: Polynomial) -> Polynomial:
     if _suits_flint(len(first) * len(second), first, second):
         return algebra.product(first, second)
     result: Polynomial = {}
+    is_long = len(first) * len(second) >= FLINT_PRODUCTS
     for left, a in first.items():
+        if is_long:
+            outside.check_deadline()
         for right, b in second.items():
             monomial = monomial_product(left, right)
             result[monomial] = result[monomial] + a * b if monomial in result else a * b

@@ -94,7 +94,7 @@ def _from_float(value: Any, what: str) -> Rational:
     else:
         text = str(value)  # NumPy prints the shortest decimal of each of its float types
     result = from_decimal(text)
-    if result is None or (type(value).__name__ not in _FLOAT_TYPES and not isinstance(value, float)):
+    if result is None or not is_float(value):
         raise InputError(f"{what} must be a finite rational number, not {quoted(value)}")
     if len(text.lower().partition("e")[0].replace(".", "").strip("-0")) >= 16:
         message = (
@@ -105,6 +105,10 @@ def _from_float(value: Any, what: str) -> Rational:
 
 
 _FLOAT_TYPES = {"float16", "float32", "float128", "longdouble", "Float", "mpfr", "mpf"}
+
+
+def is_float(value: Any) -> bool:
+    return isinstance(value, float) or type(value).__name__ in _FLOAT_TYPES
 
 
 def _shortest_decimal(parts: tuple[Any, ...], precision: int, what: str) -> str:

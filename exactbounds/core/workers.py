@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -39,25 +40,34 @@ class _SerialBlas:
     """Holds BLAS to one thread while any search runs: its own threads only slow down products as small as ours."""
 
     def __init__(self) -> None:
-        self.lock, self.users = threading.Lock(), 0
+        self.lock = threading.Lock()
+        self.users = 0
+        self.limiters: dict[bool, Any] = {}  # by whether SciPy's BLAS was loaded when the limit was set
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self.lock:
             self.users += 1
-            if self.users == 1:
-                self.limiter = _controller().limit(limits=1, user_api="blas")
         try:
+            self.include_new_libraries()
             yield
         finally:
             with self.lock:
                 self.users -= 1
-                if not self.users:
-                    self.limiter.restore_original_limits()
+                while self.limiters and not self.users:
+                    self.limiters.popitem()[1].restore_original_limits()  # the last first
+
+    def include_new_libraries(self) -> None:
+        """SciPy brings a BLAS of its own, and may be loaded in the middle of a search."""
+        has_scipy = "scipy.linalg._fblas" in sys.modules
+        with self.lock:
+            if self.users and has_scipy not in self.limiters:
+                self.limiters[has_scipy] = _controller(has_scipy).limit(limits=1, user_api="blas")
 
 
 @cache
-def _controller() -> Any:
+def _controller(has_scipy: bool) -> Any:
+    """It knows only the libraries that are loaded when it is made, and takes long to make."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from time import monotonic
 from typing import Any
 
-from ..core import polynomial
+from ..core import outside, polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.printing import decimal_text
 from ..core.progress import reporting
@@ -48,7 +48,10 @@ class Run:
             self._start_at_a_vertex()
         self.first_gap: Rational | None = None
         stopped_by = STALLED
-        with reporting(progress, "proving" if aim.is_decision else "enclosing") as tell:
+        with (
+            reporting(progress, "proving" if aim.is_decision else "enclosing") as tell,
+            outside.limited_by(context.deadline),
+        ):
             try:
                 while search.spent + search.next_cost < _BRIEF_SECONDS and search.advance():
                     pass

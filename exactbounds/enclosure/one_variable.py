@@ -6,6 +6,7 @@ strict sign, so the sign of that factor settles the sign of every polynomial.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,10 +19,17 @@ from ..core.deadline import NEVER, Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between
-from ..core.roots import MOST_ISOLATED_DEGREE, RealRoot, roots_of_irreducible, separated
+from ..core.roots import (
+    MOST_ISOLATED_DEGREE,
+    RealRoot,
+    bernstein_multiples,
+    pieces,
+    root_bound,
+    roots_of_irreducible,
+    separated,
+)
 from ..domains.feasible import Constraint, FeasibleSet
 from .lemmas import hypotheses_of
-from .relaxations.bernstein.coefficients import on_box
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,13 @@ class Place:
         return (value > 0) - (value < 0)
 
 
+def _reach_of_roots(p: Polynomial) -> Rational:
+    """Well beyond every complex root: the nearer of Cauchy's bound and twice Fujiwara's."""
+    coefficients = [algebra.from_flint(value) for value in reversed(algebra.univariate(p).coeffs())]
+    by_cauchy = power_of_two_above(1 + max(map(abs, coefficients)) / abs(coefficients[0]))
+    return min(by_cauchy, 2 * root_bound(coefficients))
+
+
 class Line:
     """The places of some polynomials in the variable ``index``."""
 
@@ -47,9 +62,8 @@ class Line:
         self.index, self.deadline = index, deadline
         factors = {polynomial.direction(p): p for f in polynomials for p, _ in algebra.factor(f).factors}
         self.roots = separated([root for p in factors.values() for root in roots_of_irreducible(p)])
-        # Beyond Cauchy's bound on the complex roots, no coefficient of a polynomial's expansion has the other sign.
-        ratios = [abs(value / p[max(p)]) for p in factors.values() for value in p.values()]
-        reach = power_of_two_above(1 + max(ratios, default=ZERO))
+        # Beyond a bound on the complex roots, no coefficient of a polynomial's expansion has the other sign.
+        reach = max(map(_reach_of_roots, factors.values()), default=ONE)
         ends = [-reach, *(end for root in self.roots for end in (root.low, root.high)), reach]
         cuts = [simplest_between((3 * a + b) / 4, (a + 3 * b) / 4) for a, b in zip(ends[::2], ends[1::2])]
         self.cuts = [-reach, *cuts[1:-1], reach]
@@ -98,30 +112,40 @@ class Line:
             shifted = compose(f, {self.index: polynomial.linear(end, [(0, sign)])})
             terms = [Term(value, [0] * polynomial.monomial_degree(m)) for m, value in shifted.items()]
             return Identity([Proved(polynomial.linear(-sign * end, [(self.index, sign)]))], terms)
+        cuts = {cut for piece in pieces(algebra.univariate(f), low, high) for cut in piece.cluster_cuts}
+        return self._positive_between(f, sorted({low, *cuts, high}))
+
+    def _positive_between(self, f: Polynomial, cuts: list[Rational]) -> Proof:
+        """Halving alone would take too many steps to pass complex roots that are close to the line."""
+        if len(cuts) > 2:
+            middle = len(cuts) // 2
+            cut = polynomial.linear(-cuts[middle], [(self.index, ONE)])
+            return Split(cut, self._positive_between(f, cuts[middle:]), self._positive_between(f, cuts[: middle + 1]))
+        low, high = cuts
         steps, least = self._subdivided(f, low, high)
         lowered = polynomial.add(f, polynomial.constant(-least))
         return sum_of([Proved(lowered, Subdivision([(self.index, low, high)], [], steps))])
 
     def _subdivided(self, f: Polynomial, low: Rational, high: Rational) -> tuple[list[str], Rational]:
         """Halve until all Bernstein coefficients are positive. Returns the steps, and a positive lower bound."""
-        numerators, denominator = on_box(f, polynomial.degrees(f), {self.index: (low, high)}, self.deadline)
-        pending, steps, lows = [[Rational(int(value), denominator) for value in numerators]], [], []
+        p = algebra.univariate(f)
+        binomials = [math.comb(p.degree(), k) for k in range(len(p))]
+        pending = [(low, high)]
+        steps = []
+        lows = []
         while pending:
             self.deadline.check()
-            row = pending.pop()
-            steps.append("bound" if min(row) > 0 else f"split {self.index}")
-            lows += [min(row)] if min(row) > 0 else []
-            pending += [] if min(row) > 0 else _halves(row)[::-1]
+            low, high = pending.pop()
+            multiples, denominator = bernstein_multiples(p, low, high)
+            if min(multiples) > 0:
+                steps.append("bound")
+                lows.append(
+                    min(Rational(int(value), size) for value, size in zip(multiples, binomials)) / int(denominator)
+                )
+            else:
+                steps.append(f"split {self.index}")
+                pending += [((low + high) / 2, high), (low, (low + high) / 2)]
         return steps, power_of_two_above(min(lows)) / 4
-
-
-def _halves(row: list[Rational]) -> list[list[Rational]]:
-    lower, upper = [], []
-    while row:
-        lower.append(row[0])
-        upper.append(row[-1])
-        row = [(a + b) / 2 for a, b in pairwise(row)]
-    return [lower, upper[::-1]]
 
 
 class Implication:

@@ -23,6 +23,7 @@ from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size
+from ..core.workers import serial_blas
 from ..domains.feasible import Constraint, FeasibleSet
 from ..points import incumbent_for
 from .relaxations.interval import first_bound
@@ -200,6 +201,7 @@ class Search:
 
     def _applicable(self, kinds: Sequence[type[Method]]) -> Generator[Method, None, None]:
         for method in (kind(self) for kind in kinds if kind not in self.skip):
+            self.context.deadline.check()
             try:
                 if method.applies():
                     yield method
@@ -216,6 +218,7 @@ class Search:
         turns, cost = (None, 0.0) if self.is_done() else self._planned or self._next_turn()
         if turns is None:
             return False
+        serial_blas.include_new_libraries()
         began, outer = thread_time(), self.context.ledger.switch_to(turns.method.name)
         try:
             bound = next(turns.steps)

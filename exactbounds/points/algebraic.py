@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import Any
 
 from gmpy2 import mpq
 
-from ..core import algebra, polynomial
+from ..core import algebra, outside, polynomial
+from ..core.matrices import reduced_lattice
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_near
 from ..core.roots import RealRoot, real_roots
@@ -29,16 +31,16 @@ class AlgebraicPoint:
 
     def _value(self, f: Polynomial) -> Any:
         composed = algebra.composition(f, self.coordinates) if polynomial.degree(f) else f
-        return algebra.univariate(composed) % algebra.univariate(self.t.minimal)
+        return algebra.remainder(algebra.univariate(composed), algebra.univariate(self.t.minimal))
 
     def mapped(self, values: Sequence[Polynomial], denominator: Polynomial) -> AlgebraicPoint | None:
         """The point values / denominator. None if the denominator vanishes here."""
         minimal, below = algebra.univariate(self.t.minimal), self._value(denominator)
         if below.is_zero():
             return None
-        inverse = below.xgcd(minimal)[1]
+        inverse = algebra.inverse(below, minimal)
         return AlgebraicPoint(
-            self.t, tuple(algebra.from_univariate(self._value(f) * inverse % minimal) for f in values)
+            self.t, tuple(algebra.from_univariate(algebra.remainder(self._value(f) * inverse, minimal)) for f in values)
         )
 
     def approximation(self, bits: int) -> list[Rational]:
@@ -53,11 +55,13 @@ class AlgebraicPoint:
     def minimal_polynomial(self, f: Polynomial) -> Polynomial:
         """That of the value of f at the point, with coprime integer coefficients."""
         ring = algebra.Ring([1, 0])
-        t_minimal = ring.element(algebra.from_univariate(algebra.univariate(self.t.minimal), 1))
-        difference = ring.element(
-            polynomial.add(polynomial.variable(0), algebra.from_univariate(self._value(f), 1), -ONE)
-        )
-        return algebra.factor(ring.polynomial(t_minimal.resultant(difference, 0))).factors[0][0]
+        minimal = algebra.univariate(self.t.minimal)
+        value = self._value(f)
+        t_minimal = ring.element(algebra.from_univariate(minimal, 1))
+        difference = ring.element(polynomial.add(polynomial.variable(0), algebra.from_univariate(value, 1), -ONE))
+        seconds = len(minimal) * algebra.euclid_seconds(value, minimal)
+        resultant = outside.call(seconds, methodcaller("resultant", difference, 0), t_minimal)
+        return algebra.factor(ring.polynomial(resultant)).factors[0][0]
 
 
 def recognised(point: Sequence[Rational], bits: int, most_degree: int) -> Iterator[AlgebraicPoint]:
@@ -98,5 +102,5 @@ def _integer_relation(numbers: Sequence[Rational], bits: int) -> list[int] | Non
 
     scale, count = 2**bits / max(map(abs, numbers)), len(numbers)
     lattice = [[int(i == j) for j in range(count)] + [int(x * scale)] for i, x in enumerate(numbers)]
-    shortest = [int(entry) for entry in flint.fmpz_mat(lattice).lll().tolist()[0]]
+    shortest = [int(entry) for entry in reduced_lattice(flint.fmpz_mat(lattice)).tolist()[0]]
     return shortest[:-1] if count * max(map(abs, shortest)).bit_length() < bits - _SPARE_BITS else None

@@ -17,7 +17,7 @@ from .program import Program
 from .repair import Repair
 from .witness import Witness
 
-_MOST_VARIABLES = 400  # the local solver is dense, and cannot be interrupted within a step
+_MOST_VARIABLES = 400  # the local solver is dense
 _REACH = 1e3  # how far a descent may go on an unbounded side, beyond where it starts
 _SPREADS = (0.3, 1.0, 1.0, 3.0)  # of the logarithm of a random start, in turn
 _RUN_SECONDS, _TERM_SECONDS = 4e-3, 2e-5

@@ -142,7 +142,7 @@ def _on_equations(curve: AlongCurve, equations: Sequence[Polynomial]) -> AlongCu
 def _in_lowest_terms(values: Sequence[Polynomial], denominator: Polynomial) -> AlongCurve:
     common = algebra.univariate(denominator)
     for value in values:
-        common = common.gcd(algebra.univariate(value))
+        common = algebra.common_divisor(common, algebra.univariate(value))
     *reduced, below = (algebra.from_univariate(algebra.univariate(f) // common) for f in (*values, denominator))
     return AlongCurve(reduced, below)
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,6 +13,7 @@ from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from ..domains.feasible import Constraint
+from .sqp import Descent
 from .system import System
 
 _ITERATIONS = 80
@@ -76,33 +76,23 @@ class Program:
 
     def local_minimum(self, start: np.ndarray, reach: float) -> np.ndarray | None:
         """By sequential quadratic programming, within ``reach`` on unbounded sides. None unless nearly feasible."""
-        from scipy.optimize import minimize
-
         low, high = (
             np.maximum(self.low, np.minimum(self.high, 0) - reach),
             np.minimum(self.high, np.maximum(self.low, 0) + reach),
         )
         start, system = np.clip(start, low, high), self.system
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # its failures show in the result
+        with np.errstate(all="ignore"):  # an overflow shows in the result
             weights = 1 / np.maximum(np.abs(system.jacobian(start)).max(axis=1), 1e-6 * (system.sizes(start) + 1e-6))
-            values, slopes = _Remembered(system.values, weights), _Remembered(system.jacobian, weights[:, None])
-            constraints = [
-                {"type": kind, "fun": lambda z, rows=rows: values(z)[rows], "jac": lambda z, rows=rows: slopes(z)[rows]}
-                for kind, mask in (("eq", self.is_equation), ("ineq", ~self.is_equation))
-                if len(rows := 1 + np.flatnonzero(mask))
-            ]
-            z = minimize(
-                lambda z: values(z)[0],
-                start,
-                jac=lambda z: slopes(z)[0].copy(),
-                method="SLSQP",
-                bounds=np.stack([low, high], axis=1),
-                constraints=constraints,
-                callback=lambda _: self.deadline.check(),
-                options={"maxiter": _ITERATIONS + len(start), "ftol": 1e-15},
-            ).x
-            return next((point for point in (np.clip(z, low, high), start) if self._is_nearly_feasible(point)), None)
+            descent = Descent(
+                lambda z: system.values(z) * weights,
+                lambda z: system.jacobian(z) * weights[:, None],
+                self.is_equation,
+                low,
+                high,
+                self.deadline.check,
+            )
+            z = descent.run(start, _ITERATIONS + len(start))
+            return next((point for point in (z, start) if self._is_nearly_feasible(point)), None)
 
     def _is_nearly_feasible(self, z: np.ndarray) -> bool:
         values, sizes = self.system.values(z), self.system.sizes(z)
@@ -163,15 +153,3 @@ class Program:
             self.system.jacobian(z)[rows[1:]][:, free],
         )
         return np.nan_to_num(np.block([[hessian, normals.T], [normals, np.zeros((len(normals),) * 2)]]))
-
-
-class _Remembered:
-    """A function times some weights. The solver asks for each part of one result in a call of its own."""
-
-    def __init__(self, function: Callable[[np.ndarray], np.ndarray], weights: np.ndarray) -> None:
-        self.function, self.weights, self.argument = function, weights, b""
-
-    def __call__(self, z: np.ndarray) -> np.ndarray:
-        if z.tobytes() != self.argument:
-            self.argument, self.result = z.tobytes(), self.function(z) * self.weights
-        return self.result

@@ -13,6 +13,7 @@ from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 from ...certificates.proof import Proof
+from ...core import outside
 from ...core.deadline import Deadline, OutOfTime
 from ...core.rationals import Rational
 from ...core.workers import run_jobs
@@ -190,7 +191,7 @@ def search_briefly(job: Job, skip: type[Method]) -> Outcome:
     """Give all the other methods a short time on the subproblem."""
     context = replace(job.context, deadline=Deadline.after(job.seconds_left), side_level=job.context.side_level + 1)
     search = Search(job.problem, job.aim, context, [skip])
-    with suppress(OutOfTime):
+    with suppress(OutOfTime), outside.limited_by(context.deadline):
         search.run(context.settings.subproblem_seconds)
     bound = search.dual and search.dual.with_proof_built()
     return Outcome(bound, search.points.best, context.ledger.statistics(), proof_bytes=len(pickle.dumps(bound)))

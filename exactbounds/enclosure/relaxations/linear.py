@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from ...certificates.proof import AlongCurve, Identity, Multiple, Proved, Term
 from ...core import linear, polynomial
 from ...core.deadline import Deadline
+from ...core.highs import linear_program
 from ...core.intervals import Ends, interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
@@ -32,8 +33,6 @@ class Solution:
     def __init__(
         self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
     ) -> None:
-        from scipy.optimize import linprog
-
         self.f, self.box, self.constraints, self.deadline = f, box, constraints, deadline
         self.units = [
             power_of_two_above(max(map(abs, polynomial.slopes(g).values()), default=ZERO)) for g in self._all()
@@ -43,15 +42,13 @@ class Solution:
         equations, inequalities = 1 + np.flatnonzero(self.is_equation), 1 + np.flatnonzero(~self.is_equation)
         ends = [[None if end is None else to_float(end) for end in side] for side in box]
         try:
-            self.result = linprog(
+            self.result = linear_program(
                 rows[[0]].toarray()[0],
-                -rows[inequalities],
-                offsets[inequalities],
-                -rows[equations],
-                offsets[equations],
-                ends,
-                method="highs-ds",
-                options={"time_limit": min(deadline.remaining(), 1e9)},
+                A_ub=-rows[inequalities],
+                b_ub=offsets[inequalities],
+                A_eq=-rows[equations],
+                b_eq=offsets[equations],
+                bounds=ends,
             )
         except ValueError:  # a number is beyond the range of floats
             self.result = None
@@ -65,6 +62,7 @@ class Solution:
 
         rows = dok_array((len(self.units), len(self.box)))
         for row, (g, unit) in enumerate(zip(self._all(), self.units)):
+            self.deadline.check()
             for index, slope in polynomial.slopes(g).items():
                 rows[row, index] = to_float(slope / unit)
         return rows.tocsr(), np.array([to_float(g.get((), ZERO) / unit) for g, unit in zip(self._all(), self.units)])

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ....core.deadline import Deadline
+from ....core.highs import linear_program
 from ...search import Method, Steps
 from . import cuts as cutting
 from .program import Program, concave_variables, is_quadratic_program, is_sparse
@@ -49,7 +50,7 @@ class OddCycles(Method):
         search, program = self.search, Program(self.problem)
         graph, values = Graph(program), []
         last_used: dict[Cycle, int] = {}
-        while (solution := graph.solve(list(last_used), self.deadline.remaining())) is not None:
+        while (solution := graph.solve(list(last_used))) is not None:
             products, weights = solution
             dual, goal = Dual(*graph.dual(list(last_used), weights)), Goal(program, search.target(), search.aim.strict)
             yield goal.proved(dual, self.deadline.check)[0]
@@ -85,14 +86,13 @@ class Graph:
         rows = sparse.csr_array((signs, places), (len(cycles), len(self.costs)))
         return rows, np.array([len(cycle) - 3.0 for cycle in cycles])
 
-    def solve(self, cycles: list[Cycle], seconds: float) -> tuple[np.ndarray, np.ndarray] | None:
+    def solve(self, cycles: list[Cycle]) -> tuple[np.ndarray, np.ndarray] | None:
         """The value of each edge's product, and the weight of each cycle."""
-        from scipy.optimize import linprog
-
         if not cycles:
             return -np.sign(self.costs), np.zeros(0)
         costs = self.costs * (1 + _NOISE * np.random.default_rng(0).random(len(self.costs)))
-        result = linprog(costs, *self._rows(cycles), bounds=(-1, 1), options={"time_limit": seconds})
+        rows, limits = self._rows(cycles)
+        result = linear_program(costs, A_ub=rows, b_ub=limits, bounds=(-1, 1))
         return (result.x, np.maximum(-result.ineqlin.marginals, 0)) if result.success else None
 
     def violated_cycles(self, products: np.ndarray, deadline: Deadline) -> Iterator[Cycle]:

@@ -20,6 +20,7 @@ from gmpy2 import mpq
 from ....certificates.proof import Identity, Proof, Proved, Rounding, Side, Squares, Term
 from ....core import polynomial
 from ....core.intervals import interval_bound
+from ....core.matrices import matrix_product
 from ....core.polynomial import Polynomial
 from ....core.rationals import ZERO, Rational, to_float
 from ...subproblem import DualBound, Subproblem
@@ -115,7 +116,7 @@ class Decomposition:
     def _gram(self) -> Weights:
         order = len(self.vectors)
         factor = fmpz_mat([vector + [0] * (order - len(vector)) for vector in self.vectors])
-        gram = (factor * factor.transpose()).tolist()
+        gram = matrix_product(factor, factor.transpose()).tolist()
         return {(i, j): int(gram[i][j]) * (1 if i == j else 2) for i in range(order) for j in range(i, order)}
 
     def proof(self) -> Proof:

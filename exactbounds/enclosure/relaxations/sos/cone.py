@@ -19,6 +19,7 @@ from ....core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest
 from ....domains.ball import BallRegion, SphereRegion
 from ....domains.feasible import Constraint, FeasibleSet
 from ....points.constrained import with_equations_joined
+from ....points.sqp import distance_from_cone
 
 _HARMLESS_SPREAD = 2**10  # scaling spoils short identities, so it is left out where powers stay within this of 1
 _MOST_REACH = mpq(256)  # a point further out is probably on its way to infinity
@@ -278,11 +279,9 @@ def _normalised_slopes(form: Polynomial, cone: Cone) -> list[Rational]:
 
 def _implied(rows: dict[int, list[Rational]]) -> set[int]:
     """Linear facts that are nonnegative combinations of those that remain."""
-    from scipy.optimize import nnls
-
     kept = {position: np.array([to_float(x / max(map(abs, row))) for x in row]) for position, row in rows.items()}
     for position in rows:
         others = [row for other, row in kept.items() if other != position]
-        if others and nnls(np.array(others, dtype=float).T, kept[position], maxiter=100 * len(rows))[1] < _IMPLIED:
+        if others and distance_from_cone(np.array(others, dtype=float), kept[position]) < _IMPLIED:
             del kept[position]
     return set(rows) - set(kept)

@@ -13,11 +13,11 @@ from gmpy2 import mpq
 
 from ....core.algebra import from_flint
 from ....core.errors import TooLargeError
-from ....core.matrices import flint_matrix, reduced_rows
+from ....core.matrices import flint_matrix, matrix_product, reduced_lattice, reduced_rows
 from ....core.rationals import Rational, whole_multiples
 from .blocks import Block
 
-_MOST_LATTICE_ORDER = 70  # of a basis that is made short by lattice reduction, which cannot be interrupted
+_MOST_LATTICE_ORDER = 70  # of a basis that is made short by lattice reduction; more would take long
 _MOST_BITS = 200  # of a coefficient in a basis. Floats could do nothing with more
 _CLEAR_GAP = 30.0  # between two eigenvalues, for the kernel to end there
 _TOLERANCES = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 1e-2)  # of the entries of a kernel, in turn
@@ -29,7 +29,7 @@ def on_basis(block: Block, conditions: Sequence[Sequence[Rational]]) -> Sequence
     """Linear functionals on a block's monomials, as functionals on its basis."""
     if block.face is None or not conditions:
         return conditions
-    values = flint_matrix(conditions) * flint.fmpz_mat([list(row) for row in block.face]).transpose()
+    values = matrix_product(flint_matrix(conditions), flint.fmpz_mat([list(row) for row in block.face]).transpose())
     return [[from_flint(entry) for entry in row] for row in values.tolist()]
 
 
@@ -42,8 +42,8 @@ def confined(block: Block, conditions: Sequence[Sequence[Rational]]) -> Block | 
         return None
     basis = flint.fmpz_mat(_null_space(echelon))
     if block.face is not None:
-        basis = basis * flint.fmpz_mat([list(row) for row in block.face])
-        basis = basis.lll() if block.order <= _MOST_LATTICE_ORDER else basis
+        basis = matrix_product(basis, flint.fmpz_mat([list(row) for row in block.face]))
+        basis = reduced_lattice(basis) if block.order <= _MOST_LATTICE_ORDER else basis
     rows = [[int(entry) for entry in row] for row in basis.tolist()]
     if max(abs(entry) for row in rows for entry in row).bit_length() > _MOST_BITS:
         raise TooLargeError("the basis of a face has too many digits")
@@ -65,7 +65,7 @@ def _null_space(echelon: list[list[Rational]]) -> list[list[int]]:
         return plain
     columns, penalty = list(zip(*map(whole_multiples, echelon))), largest << size
     lattice = [[int(i == j) for j in range(size)] + [penalty * c for c in columns[i]] for i in range(size)]
-    short = [row[:size] for row in flint.fmpz_mat(lattice).lll().tolist() if not any(row[size:])]
+    short = [row[:size] for row in reduced_lattice(flint.fmpz_mat(lattice)).tolist() if not any(row[size:])]
     return [[int(entry) for entry in row] for row in short] if len(short) == len(plain) else plain
 
 
@@ -124,7 +124,7 @@ def _by_lattice(kernel: np.ndarray, tolerance: float) -> list[list[Rational]] | 
     if size > _MOST_LATTICE_ORDER or by_chance < _CLEAR_GAP:
         return None
     normals = np.round(np.linalg.qr(kernel.T)[0] / tolerance).astype(np.int64)
-    reduced = flint.fmpz_mat(np.hstack([np.eye(size, dtype=np.int64), normals]).tolist()).lll()
+    reduced = reduced_lattice(flint.fmpz_mat(np.hstack([np.eye(size, dtype=np.int64), normals]).tolist()))
     rows = sorted(([int(entry) for entry in row] for row in reduced.tolist()), key=lambda row: sum(x * x for x in row))
     lengths = np.linalg.norm(np.array(rows, dtype=float), axis=1)
     jumps = lengths[1 : size - count + 1] / lengths[: size - count]

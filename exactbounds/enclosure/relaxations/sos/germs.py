@@ -51,7 +51,7 @@ class _Expansion:
             if others or exponent > 1:
                 part = (index, exponent) if others else (index, exponent // 2)
                 rest = tuple(others) or ((index, exponent - exponent // 2),)
-                self._known[monomial] = self.cut(self.of_monomial(rest) * self.of_monomial((part,)))
+                self._known[monomial] = self.cut(algebra.times(self.of_monomial(rest), self.of_monomial((part,))))
             else:
                 self._known[monomial] = self.coordinates[index]
         return self._known[monomial]
@@ -65,7 +65,7 @@ class _Expansion:
         result = self.field.context.constant(0)
         for power in range(series.degrees()[2 + place], -1, -1):
             self.field.deadline.check()
-            result = self.cut(result * step + self.field.coefficient(series, place, power))
+            result = self.cut(algebra.times(result, step) + self.field.coefficient(series, place, power))
         return result
 
 
@@ -85,7 +85,8 @@ class _Field:
 
     def inverse(self, number: Series) -> Series:
         powers = {int(exponents[1]): c for exponents, c in number.terms()}
-        return self._embedded(flint.fmpq_poly([powers.get(e, 0) for e in range(self.degree)]).xgcd(self._minimal)[1])
+        in_generator = flint.fmpq_poly([powers.get(e, 0) for e in range(self.degree)])
+        return self._embedded(algebra.inverse(in_generator, self._minimal))
 
     def coefficient(self, series: Series, place: int, power: int) -> Series:
         """Of this power of t s_place, as a series in the other local coordinates."""

@@ -69,9 +69,11 @@ class Ideal:
         while before is None or rest != before:
             before = rest
             for element in self.elements:
-                quotient, rest = divmod(rest, element.value)
+                quotient, rest = algebra.divided(rest, element.value)
                 if with_cofactors:
-                    cofactors = [total + quotient * own for total, own in zip(cofactors, element.cofactors)]
+                    cofactors = [
+                        total + algebra.times(quotient, own) for total, own in zip(cofactors, element.cofactors)
+                    ]
         return cofactors, rest
 
     def normal_form(self, f: Polynomial) -> Polynomial:

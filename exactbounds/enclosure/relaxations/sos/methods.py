@@ -7,6 +7,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from ....core.workers import serial_blas
 from ...search import Method, Steps
 from ...subproblem import DualBound
 from ..quadratic.program import is_left_to_semidefinite
@@ -63,6 +64,7 @@ class SumOfSquares(_BySquares):
     def work(self) -> Generator[float | DualBound, None, None]:
         from .deciding import decide
 
+        serial_blas.include_new_libraries()
         return decide(self.search)
 
 
@@ -80,4 +82,5 @@ class MomentRelaxation(_BySquares):
     def work(self) -> Generator[float | DualBound, None, None]:
         from .bounding import bound
 
+        serial_blas.include_new_libraries()
         return bound(self.search)

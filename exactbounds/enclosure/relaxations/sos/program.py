@@ -19,6 +19,7 @@ from gmpy2 import mpq
 
 from ....core import polynomial
 from ....core.errors import TooLargeError
+from ....core.matrices import matrix_product
 from ....core.polynomial import Monomial, Polynomial
 from ....core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from .blocks import Block, Structure, product_of
@@ -280,12 +281,12 @@ class Summand(NamedTuple):
         block, products = self.block, equations.products(self.block)
         denominator = math.lcm(1, *(int(value.denominator) for value in self.dominant.values()))
         vectors = flint.fmpz_mat(self.vectors)
-        gram = vectors * vectors.transpose() * denominator
+        gram = matrix_product(vectors, vectors.transpose()) * denominator
         for (i, j), value in self.dominant.items():
             gram[i, j] = gram[j, i] = gram[i, j] + int(value * denominator)
         if block.face is not None:
             face = flint.fmpz_mat([list(row) for row in block.face])
-            gram = face.transpose() * gram * face
+            gram = matrix_product(matrix_product(face.transpose(), gram), face)
         sums = [0] * len(products.monomials)
         for place, entry in zip(products.table.ravel().tolist(), gram.entries()):
             sums[place] += entry

@@ -19,7 +19,7 @@ from gmpy2 import mpq
 from ....core import polynomial
 from ....core.algebra import from_flint, to_flint
 from ....core.errors import TooLargeError
-from ....core.matrices import flint_matrix
+from ....core.matrices import flint_matrix, solution
 from ....core.rationals import ZERO, Rational
 from .program import Program, Summand
 
@@ -93,10 +93,10 @@ class Projection:
         if self._pivots:
             rows = self.program.shared_rows.tolist()
             try:
-                solution = self._matrix.solve(flint_matrix([[-excess.get(row, ZERO)] for row in rows]))
+                values = solution(self._matrix, flint_matrix([[-excess.get(row, ZERO)] for row in rows]))
             except ZeroDivisionError:
                 return None
-            for (entry, column), value in zip(self._pivots.items(), solution.entries()):
+            for (entry, column), value in zip(self._pivots.items(), values.entries()):
                 change(entry, column, from_flint(value))
         for row, column in self._private_columns.items():
             if excess.get(row) and row in column:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
-from scipy.optimize import linprog
 
 from ....core import polynomial
+from ....core.highs import linear_program
 from ....core.matrices import reduced_rows
 from ....core.rationals import ONE, ZERO, bit_size, simplest_near
 from .attempt import Solution
@@ -25,6 +25,7 @@ _MOST_ROWS, _MOST_ORDER = 70, 20  # beyond these no identity is short, and the l
 _ROOTS_PER_BLOCK = 400
 _FAMILIES = ((1, 1), (2, 1), (3, 1), (2, 2), (2, 3), (4, 1), (3, 2), (3, 3))  # how many coefficients, and the largest
 _RESOLUTIONS = (1, 2, 3, 4, 6, 12)  # to which the numerical solution's own roots are rounded
+_MOST_SECONDS = 1.0  # for the linear program; a proof is at hand already
 _UNUSED = 1e-9  # a weight in the linear program's solution
 _MOST_WEIGHT_BITS = 60  # a vertex with longer weights is no gain
 
@@ -60,14 +61,14 @@ def shortened(solution: Solution) -> list[Summand] | None:
     blocks = [program.blocks[candidate.position] for candidate in candidates]
     needs = [[block.is_witness for block in blocks]] if program.cone.goal else []
     needs += [[block.is_positive(program.cone) for block in blocks]] if structure.strict else []
-    found = linprog(
+    found = linear_program(
         np.concatenate(prices),
         A_ub=-np.array(needs, dtype=float),
         b_ub=-np.ones(len(needs)),
         A_eq=np.hstack(columns),
         b_eq=np.zeros(len(program.rows)),
-        method="highs-ds",
-        options={"time_limit": min(structure.deadline.remaining(), 1.0), "presolve": False},
+        seconds=_MOST_SECONDS,
+        presolve=False,
     )
     if found.status:
         return None

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import scipy.sparse
 
+from ....core import outside
 from ....core.deadline import Deadline
 from . import interior
 from .interior import Iterate, Sdp
@@ -42,27 +45,40 @@ def iterates(sdp: Sdp, deadline: Deadline, size: float = 1.0) -> Iterator[Iterat
 
 def clarabel_iterates(sdp: Sdp, deadline: Deadline) -> Iterator[Iterate]:
     """Only the last. Clarabel is given the dual, and its multipliers are the primal solution."""
-    import clarabel
-
-    operator, rows = sdp.operator, sdp.operator.rows
+    operator = sdp.operator
     lower, weights, back = operator.layout.triangle  # by rows, which is its upper triangle by columns
     adjoint = scipy.sparse.diags(weights) @ operator.sparse().T.tocsr()[lower]
     matrix = scipy.sparse.vstack([scipy.sparse.csr_matrix(sdp.e), -adjoint], format="csc")
     right = np.concatenate([[1.0], np.zeros(len(lower))])
-    cones = [clarabel.ZeroConeT(1), *map(clarabel.PSDTriangleConeT, operator.layout.orders)]
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads, settings.time_limit = False, 1, deadline.remaining()
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _CLARABEL_TOLERANCE
-    settings.chordal_decomposition_enable = False
-    try:
-        solver = clarabel.DefaultSolver(scipy.sparse.csc_matrix((rows, rows)), sdp.b, matrix, right, cones, settings)
-        solution = solver.solve()
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # a panic in Rust is no Exception
+    # The fill between blocks cannot be foreseen, so this always counts as a long call.
+    solution = outside.call(math.inf, _by_clarabel, sdp.b, matrix, right, operator.layout.orders, deadline.remaining())
+    if solution is None:
         return
-    y, z = np.array(solution.x, dtype=float), np.array(solution.z, dtype=float)
+    y, z, dual_residual = solution
     if np.isfinite(y).all() and np.isfinite(z).all():
         x, t = (z[1:] / weights)[back], -float(z[0])
         residual = float(np.abs(sdp.b - operator.apply(x) - t * sdp.e).max())
-        yield Iterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, float(solution.r_prim))
+        yield Iterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, dual_residual)
+
+
+def _by_clarabel(
+    costs: np.ndarray, matrix: Any, right: np.ndarray, orders: Sequence[int], seconds: float
+) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """Its solution, its multipliers and its residual."""
+    import clarabel
+
+    cones = [clarabel.ZeroConeT(1), *map(clarabel.PSDTriangleConeT, orders)]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.time_limit = seconds
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _CLARABEL_TOLERANCE
+    settings.chordal_decomposition_enable = False
+    no_squares = scipy.sparse.csc_matrix((len(costs), len(costs)))
+    try:
+        solution = clarabel.DefaultSolver(no_squares, costs, matrix, right, cones, settings).solve()
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic in Rust is no Exception
+        return None
+    return np.array(solution.x, dtype=float), np.array(solution.z, dtype=float), float(solution.r_prim)

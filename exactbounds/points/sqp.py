@@ -1,0 +1,207 @@
+"""Sequential quadratic programming in floats: Powell's method, with a dual active-set method for each step.
+
+SciPy's SLSQP and ``nnls`` are not used. Their shared C code can write outside its arrays on degenerate steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ..core import outside
+
+Function: TypeAlias = Callable[[np.ndarray], np.ndarray]
+
+_DAMPING = 1e-13  # relative, on a step's dual; it lets constraints be dependent, and is well above rounding errors
+_ROUNDING = 1e-15  # relative; a change or a violation below this is noise
+_INCONSISTENT = 1e-5  # a step that leaves this part of the violation shows that the linearised constraints conflict
+_SOFTNESS = 1e-3  # of conflicting constraints, which are then met only in the sense of least squares
+_SUFFICIENT_DECREASE = 0.1  # the part of the predicted decrease that a step must gain
+_MOST_SHORTENINGS = 10  # of one step, each to between a half and a tenth
+_LEAST_CURVATURE = 0.2  # of what the model expected along a step; Powell's damping keeps the model convex
+_MOST_RESTARTS = 3  # of the model, after a step that gained nothing
+_PIVOTS_PER_ROW = 3  # rounding errors could make the active-set method cycle
+
+
+def nonnegative_minimum(
+    rows: np.ndarray,
+    images: np.ndarray,
+    diagonal: np.ndarray,
+    slopes: np.ndarray,
+    is_free: np.ndarray,
+    start: np.ndarray,
+    tick: Callable[[], None],
+) -> np.ndarray:
+    """Minimise x' M x / 2 + slopes' x for M = rows images' + diag(diagonal), with x >= 0 where it is not free.
+
+    M must be positive definite. This is the method of Lawson and Hanson, from a feasible start.
+    """
+    x = start.copy()
+    is_used = is_free | (x > 0)
+    entering = None
+    for _ in range(_PIVOTS_PER_ROW * len(x)):
+        tick()
+        used = is_used.nonzero()[0]
+        used_images = images[used]
+        matrix = rows[used] @ used_images.T
+        matrix.flat[:: len(used) + 1] += diagonal[used]
+        goal = np.linalg.solve(matrix, -slopes[used])
+        is_blocked = (goal < 0) & ~is_free[used]
+        if is_blocked.any():
+            present = x[used]
+            shares = present[is_blocked] / (present - goal)[is_blocked]
+            leaving = used[is_blocked][shares.argmin()]
+            if leaving == entering and not x[leaving]:  # it entered on a rounding error
+                break
+            x[used] += shares.min() * (goal - present)
+            x[leaving] = 0
+            is_used[leaving] = False
+            continue
+        x[used] = goal
+        gains = (rows @ (goal @ used_images) + slopes + _ROUNDING * np.abs(slopes)) / np.sqrt(diagonal)
+        gains[used] = 0
+        entering = gains.argmin()
+        if not gains[entering] < 0:
+            break
+        is_used[entering] = True
+    return x
+
+
+def distance_from_cone(rows: np.ndarray, point: np.ndarray) -> float:
+    """From the nonnegative combinations of the rows, none of which is zero."""
+    diagonal = _DAMPING * (rows**2).sum(axis=1)
+    is_free = np.zeros(len(rows), dtype=bool)
+    weights = np.zeros(len(rows))
+    for _ in range(2):  # the second round undoes the damping of the first
+        slopes = -rows @ point - diagonal * weights
+        weights = nonnegative_minimum(rows, rows, diagonal, slopes, is_free, weights, outside.check_deadline)
+    return float(np.linalg.norm(weights @ rows - point))
+
+
+class Descent:
+    """Towards a local minimum of the first of ``values``, where the others are nonnegative or zero, within a box."""
+
+    def __init__(
+        self,
+        values: Function,
+        jacobian: Function,
+        is_equation: np.ndarray,
+        low: np.ndarray,
+        high: np.ndarray,
+        tick: Callable[[], None],
+    ) -> None:
+        self.values = values
+        self.jacobian = jacobian
+        self.is_equation = is_equation
+        self.low = low
+        self.high = high
+        self.tick = tick
+        self.count = len(is_equation)
+        self.identity = np.eye(len(low))
+        # The linearised constraints come first, and then the two ends of each side.
+        self.rows = np.vstack([np.zeros((self.count, len(low))), self.identity, -self.identity])
+        self.is_free = np.concatenate([is_equation, np.zeros(2 * len(low), dtype=bool)])
+        self.multipliers = np.zeros(len(self.rows))
+        self.penalties = np.zeros(self.count)
+        self.inverse_hessian = self.identity
+
+    def run(self, z: np.ndarray, iterations: int) -> np.ndarray:
+        """The last point reached, which need be neither feasible nor a minimum."""
+        values = self.values(z)
+        slopes = self.jacobian(z)
+        restarts = 0
+        for _ in range(iterations):
+            try:
+                step = self._step(z, values, slopes)
+            except np.linalg.LinAlgError:
+                step = np.full(len(z), np.nan)
+            if (np.abs(step) <= _ROUNDING * np.abs(z)).all():
+                break
+            found = self._line_search(z, step, values, slopes)
+            if found is None:
+                restarts += 1
+                if restarts > _MOST_RESTARTS or self.inverse_hessian is self.identity:
+                    break
+                self.inverse_hessian = self.identity
+                self.multipliers = np.zeros(len(self.rows))
+                continue
+            share, reached, reached_values = found
+            if abs(reached_values[0] - values[0]) < _ROUNDING and self._misses(reached_values[1:]).sum() < _ROUNDING:
+                return reached
+            reached_slopes = self.jacobian(reached)
+            change = reached_slopes - slopes
+            expected = share * (self.multipliers @ self.rows - slopes[0])
+            self._learn_curvature(share * step, change[0] - self.multipliers[: self.count] @ change[1:], expected)
+            z = reached
+            values = reached_values
+            slopes = reached_slopes
+        return z
+
+    def _misses(self, constraints: np.ndarray) -> np.ndarray:
+        return np.maximum(-constraints, constraints * self.is_equation)
+
+    def _step(self, z: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+        """The minimum of the quadratic model under the linearised constraints. It sets multipliers and penalties."""
+        count = self.count
+        rows = self.rows
+        rows[:count] = slopes[1:]
+        images = rows @ self.inverse_hessian
+        room = np.concatenate([values[1:], z - self.low, self.high - z])
+        dual_slopes = room - images @ slopes[0]
+        sizes = np.abs(np.einsum("ij,ij->i", rows, images)) + _ROUNDING**2
+        diagonal = _DAMPING * sizes
+        # The damping pulls towards the last multipliers, so that it does not move the point of convergence.
+        last = self.multipliers
+        multipliers = nonnegative_minimum(
+            rows, images, diagonal, dual_slopes - diagonal * last, self.is_free, last, self.tick
+        )
+        left_over = np.abs(diagonal * (multipliers - last))[:count].sum()
+        if left_over > _INCONSISTENT * (self._misses(values[1:]).sum() + _INCONSISTENT):
+            diagonal[:count] = _SOFTNESS * (sizes + np.abs(room))[:count]
+            multipliers = nonnegative_minimum(rows, images, diagonal, dual_slopes, self.is_free, last, self.tick)
+            self.penalties = np.zeros(count)
+        self.multipliers = multipliers
+        prices = np.abs(multipliers[:count])
+        self.penalties = np.maximum(prices, (self.penalties + prices) / 2)
+        step: np.ndarray = self.inverse_hessian @ (multipliers @ rows - slopes[0])
+        is_at_low, is_at_high = (multipliers[count:] > 0).reshape(2, -1)
+        return np.where(is_at_low, self.low - z, np.where(is_at_high, self.high - z, step))
+
+    def _line_search(
+        self, z: np.ndarray, step: np.ndarray, values: np.ndarray, slopes: np.ndarray
+    ) -> tuple[float, np.ndarray, np.ndarray] | None:
+        """The share of the step that lowers the merit enough, the point there, and its values."""
+        merit = self._merit(values)
+        predicted = self._merit(values + slopes @ step) - merit
+        noise = _ROUNDING * (1 + abs(merit))
+        if not predicted < noise:
+            return None
+        share = 1.0
+        for _ in range(_MOST_SHORTENINGS):
+            reached = np.minimum(np.maximum(z + share * step, self.low), self.high)
+            reached_values = self.values(reached)
+            change = self._merit(reached_values) - merit
+            if change <= _SUFFICIENT_DECREASE * share * predicted + noise:
+                return share, reached, reached_values
+            least_of_parabola = share * predicted / (2 * (share * predicted - change))
+            share *= min(least_of_parabola, 0.5) if least_of_parabola > 0.1 else 0.1
+        return None
+
+    def _merit(self, values: np.ndarray) -> float:
+        return float(values[0] + self.penalties @ self._misses(values[1:]))
+
+    def _learn_curvature(self, step: np.ndarray, change: np.ndarray, expected: np.ndarray) -> None:
+        """The BFGS update, from the change in the Lagrangian's gradient and the change that the model expected."""
+        curvature = step @ change
+        expected_curvature = step @ expected
+        if not expected_curvature > 0:
+            return
+        if curvature < _LEAST_CURVATURE * expected_curvature:
+            weight = (1 - _LEAST_CURVATURE) * expected_curvature / (expected_curvature - curvature)
+            change = weight * change + (1 - weight) * expected
+            curvature = _LEAST_CURVATURE * expected_curvature
+        image = self.inverse_hessian @ change / curvature
+        half = step[:, None] * ((1 + change @ image) / (2 * curvature) * step - image)
+        self.inverse_hessian = self.inverse_hessian + half + half.T
