@@ -55,7 +55,9 @@ class _SerialBlas:
             with self.lock:
                 self.users -= 1
                 while self.limiters and not self.users:
-                    self.limiters.popitem()[1].restore_original_limits()  # the last first
+                    has_scipy, limiter = self.limiters.popitem()  # the last first
+                    limiter.restore_original_limits()
+                    _give_up_control(has_scipy)
 
     def include_new_libraries(self) -> None:
         """SciPy brings a BLAS of its own, and may be loaded in the middle of a search."""
@@ -63,6 +65,13 @@ class _SerialBlas:
         with self.lock:
             if self.users and has_scipy not in self.limiters:
                 self.limiters[has_scipy] = _controller(has_scipy).limit(limits=1, user_api="blas")
+                _give_up_control(has_scipy)
+
+
+def _give_up_control(has_scipy: bool) -> None:
+    """threadpoolctl 3.8 lets only the thread that set a limit change it, until that thread ends a ``with`` block."""
+    with _controller(has_scipy).limit():
+        pass
 
 
 @cache

@@ -14,9 +14,11 @@ from ..core import outside
 
 Function: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
-_DAMPING = 1e-13  # relative, on a step's dual; it lets constraints be dependent, and is well above rounding errors
+_DAMPING = 1e-14  # relative, on a step's dual; it lets constraints be dependent, and is above rounding errors
 _ROUNDING = 1e-15  # relative; a change or a violation below this is noise
-_INCONSISTENT = 1e-5  # a step that leaves this part of the violation shows that the linearised constraints conflict
+_NEGLIGIBLE = 1e-6  # a violation that is no sign of a conflict
+_FLAT = 1e6  # an inverse curvature past this is more likely the cause of a conflict than the constraints are
+_INCONSISTENT = 0.1  # a step that leaves this part of the violation shows that the linearised constraints conflict
 _SOFTNESS = 1e-3  # of conflicting constraints, which are then met only in the sense of least squares
 _SUFFICIENT_DECREASE = 0.1  # the part of the predicted decrease that a step must gain
 _MOST_SHORTENINGS = 10  # of one step, each to between a half and a tenth
@@ -124,8 +126,7 @@ class Descent:
                 restarts += 1
                 if restarts > _MOST_RESTARTS or self.inverse_hessian is self.identity:
                     break
-                self.inverse_hessian = self.identity
-                self.multipliers = np.zeros(len(self.rows))
+                self._forget_curvature()
                 continue
             share, reached, reached_values = found
             if abs(reached_values[0] - values[0]) < _ROUNDING and self._misses(reached_values[1:]).sum() < _ROUNDING:
@@ -138,6 +139,10 @@ class Descent:
             values = reached_values
             slopes = reached_slopes
         return z
+
+    def _forget_curvature(self) -> None:
+        self.inverse_hessian = self.identity
+        self.multipliers = np.zeros(len(self.rows))
 
     def _misses(self, constraints: np.ndarray) -> np.ndarray:
         return np.maximum(-constraints, constraints * self.is_equation)
@@ -158,8 +163,11 @@ class Descent:
             rows, images, diagonal, dual_slopes - diagonal * last, self.is_free, last, self.tick
         )
         left_over = np.abs(diagonal * (multipliers - last))[:count].sum()
-        if left_over > _INCONSISTENT * (self._misses(values[1:]).sum() + _INCONSISTENT):
-            diagonal[:count] = _SOFTNESS * (sizes + np.abs(room))[:count]
+        if left_over > _INCONSISTENT * self._misses(values[1:]).sum() + _NEGLIGIBLE:
+            if self.inverse_hessian.trace() > _FLAT:
+                self._forget_curvature()
+                return self._step(z, values, slopes)
+            diagonal[:count] += _SOFTNESS * ((slopes[1:] ** 2).sum(axis=1) + np.abs(values[1:]))
             multipliers = nonnegative_minimum(rows, images, diagonal, dual_slopes, self.is_free, last, self.tick)
             self.penalties = np.zeros(count)
         self.multipliers = multipliers
