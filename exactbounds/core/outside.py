@@ -190,6 +190,7 @@ def serve() -> None:
     while True:
         replies.flush()
         request = pickle.load(sys.stdin.buffer)
+        reply: tuple[Any, Exception | None]
         try:
             function, arguments = pickle.loads(request)
             reply = function(*arguments), None
