@@ -90,6 +90,7 @@ def test_an_objective_holds_no_logic(text):
         (["e^2 > 7", "x >= 0"], "variable, not as Euler"), (["e > 2"], "Euler"), (["x > 2", "x >= e"], "Euler"),
         (["2e-1 >= 0", "0 <= e <= 1"], r"2\*10\^-1, not as 2\*e - 1"), (["2e3 > e3"], r"2\*e3"),
         (["x > M[1,2] z > 3"], "one chain"), ([r"x > 2\, y > 3"], "one chain"), (["x > 1 (real)"], "prose"),
+        (["x\ny > 0"], "line above"), (["xsqrttheta > x"], r"x\*sqrt\(theta\)"),
         (["(note) x > 1"], "prose"), (["x >= 1 (2)"], "factor, not as the number of an equation"),
         (["x > 2 y > 3"], "one chain, not as the start"), (["x < 1 -1 < y"], "one chain"),
         (["x > 2\ny and z > 0"], "line above"), (["x^1/2 >= 0"], r"not as x\^\(1/2\)"),

@@ -73,10 +73,18 @@ class _FormulaParser(Parser):
     def at_factor(self) -> bool:
         return self.word() not in CONNECTIVES and super().at_factor()
 
+    def implicit_factor(self) -> Tree:
+        if self.token.kind == "name" and self.is_at_line_start():
+            self.doubt_separator(self.token, "a factor of the line above")
+        return super().implicit_factor()
+
+    def is_at_line_start(self) -> bool:
+        return is_line_break(space_between(self.text, self.previous, self.token))
+
     def statements(self) -> Formula:
         """Formulas that all hold, with a semicolon or a line break between them."""
         parts = [self.disjunction()]
-        while self.token.kind == ";" or is_line_break(space_between(self.text, self.previous, self.token)):
+        while self.token.kind == ";" or self.is_at_line_start():
             if self.token.kind == ";":
                 self.advance()
             if self.token.kind in ("end", ")"):
@@ -146,13 +154,11 @@ class _FormulaParser(Parser):
     def separate(self, left_side: list[Tree], relations: list[Token]) -> None:
         """After a relation sign, settle whether the next one goes on with this chain or belongs to a new relation."""
         tokens = self.up_to_next_relation()
+        if not tokens or self.word(tokens[-1]) not in (*OPPOSITE, "not"):
+            return
         found = list(gaps(self.text, tokens))
         breaks = [gap for gap in found if is_line_break(gap.space)]
-        if not tokens or self.word(tokens[-1]) not in (*OPPOSITE, "not"):
-            for gap in breaks:
-                if gap.after.kind == "name":
-                    self.doubt_separator(gap, "a factor of the line above")
-        elif breaks:
+        if breaks:
             self.break_line(breaks, [*relations, tokens[-1]])
         else:
             # In 0 < 2 x < 1 no separator is lost, since nobody states 0 < 2.
@@ -179,12 +185,12 @@ class _FormulaParser(Parser):
             self.fail(gap.after, f"a separator or an operator is missing before {quoted(gap.after.text)}; {_ADVICE}")
         is_spaced_operator = gap.is_before_sign and self.text[gap.after.start + 1].isspace()
         if gap.space and not is_spaced_operator:
-            self.doubt_separator(gap, "going on with one chain")
+            self.doubt_separator(gap.after, "going on with one chain")
 
-    def doubt_separator(self, gap: Gap, reading: str) -> None:
+    def doubt_separator(self, token: Token, reading: str) -> None:
         if self.lost_separator is None:
             self.lost_separator = (
-                f"{place(self.text, gap.after.start)}: {quoted(gap.after.text)} is read as {reading}, not as the start "
+                f"{place(self.text, token.start)}: {quoted(token.text)} is read as {reading}, not as the start "
                 f"of a new relation; {_ADVICE}"
             )
 

@@ -19,6 +19,7 @@ from .tokens import FUNCTIONS, SUPPORTED_FUNCTIONS
 _RUN_IN = FUNCTIONS | SUPPORTED_FUNCTIONS | {"sign", "sgn", "erf", "asinh", "acosh", "atanh"}
 _LONG_PIECES = "|".join(sorted(_RUN_IN | set(GREEK.values()), key=lambda piece: (-len(piece), piece)))
 _PIECE = re.compile(rf"(?i:{_LONG_PIECES})|[0-9]+|[^\W\d_](?:_?[0-9]+)?")
+_USUAL_ARGUMENTS = {*"xyz", *GREEK, *GREEK.values()}
 _ENGLISH = re.compile(r"(?:cost|sink|tank|mint|mine|logs)[0-9_]*", re.IGNORECASE)  # although cost may be cos(t)
 
 
@@ -109,7 +110,7 @@ def _run_in_reading(name: str, known: Container[str]) -> str | None:
         is_product = has_greek_name and not unknown and not any(piece.isdigit() for piece in pieces)
         return "*".join(pieces) if is_product else None
     is_one_call = len(pieces) == 2 and not _ENGLISH.fullmatch(name)
-    if not is_one_call and not unknown <= set("xyz"):
+    if not is_one_call and not unknown <= _USUAL_ARGUMENTS:
         return None
     text = ""
     for piece in reversed(pieces):
