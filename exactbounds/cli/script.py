@@ -22,6 +22,7 @@ from ..formats.text import read_text
 from . import inputs, output
 
 _LEAST_SECONDS_TO_READ = 0.25  # so that a short script gets its errors, and an answer to each check, at any limit
+_SHARE_TO_READ = 0.75  # a script that takes longer could not be expanded in the rest
 _SHARE = 0.5  # of the time that is left, for a check that is not the last
 
 Record = dict[str, Any]
@@ -32,7 +33,7 @@ def read_problem_or_script(options: Namespace, deadline: Deadline) -> Problem | 
     bounds_for = partial(inputs.filled, inputs.read_sides(options.box, "--box"))
     try:
         text = inputs.standard_input() if options.file == "-" else read_text(options.file)
-        end = max(deadline.end, Deadline.after(_LEAST_SECONDS_TO_READ).end)
+        end = max(deadline.share(_SHARE_TO_READ).end, Deadline.after(_LEAST_SECONDS_TO_READ).end)
         return problem_or_script(text, options.format, bounds_for, Deadline(end))
     except OutOfTime:
         return None

@@ -18,9 +18,10 @@ from ..enclosure.results import Enclosure, Evidence
 from ..enclosure.statistics import Statistics
 from .smtlib.auxiliary import is_auxiliary
 
-# For each part of a formula: to expand it before the search and to word it afterwards, which no deadline interrupts.
+# For each part of a formula: the steps before and after the search, which no deadline interrupts.
 _SECONDS_TO_EXPAND = 1e-5
 _SECONDS_TO_WORD = 2e-6
+_SECONDS_TO_CHECK = 3e-5
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,10 +116,11 @@ def satisfiability(
     check: bool,
 ) -> Satisfiability:
     """The answer from a search, for assertions of this size."""
-    if deadline.remaining() <= size * (_SECONDS_TO_EXPAND + _SECONDS_TO_WORD):
+    deadline = deadline.early(size * (_SECONDS_TO_WORD + _SECONDS_TO_CHECK * check))
+    if deadline.remaining() <= size * _SECONDS_TO_EXPAND:
         return Satisfiability._out_of_time(question.domain)
     try:
-        found = Satisfiability._of(search(deadline.early(size * _SECONDS_TO_WORD)), boolean)
+        found = Satisfiability._of(search(deadline), boolean)
     except Interrupted as stop:
         found = Satisfiability._of(stop.result, boolean)
         raise Interrupted(withdrawn(found, INTERRUPTED) if check else found) from None

@@ -6,14 +6,15 @@ Whatever values the script's own variables take, the definitions can be met. So 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from ...core.roots import RealRoot
 from ...parsing.formula import Formula, comparisons_in
 from ...parsing.tree import Name, Number, Product, Sum, Tree, names_in
-from .values import NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
+from .signs import KnownSigns
+from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
 
 _MARK = "|"  # no symbol of a script can hold it
 
@@ -51,10 +52,16 @@ def is_auxiliary(name: str) -> bool:
 def open_case(meaning: Meaning) -> tuple[Truth, Branch] | None:
     """Where SMT-LIB leaves the value open, and the one term on which it may depend there."""
     if isinstance(meaning, Quotient) and meaning.is_open:
-        return compared(meaning.denominator, "=", NOUGHT), meaning.numerator
+        return _equal(meaning.denominator, NOUGHT), meaning.numerator
     if isinstance(meaning, Root) and meaning.is_open:
         return compared(meaning.radicand, "<", NOUGHT), meaning.radicand
     return None
+
+
+def _equal(first: Branch, second: Branch) -> Truth:
+    if first.tree == second.tree:
+        return TRUE
+    return FALSE if isinstance(first.tree, Number) and isinstance(second.tree, Number) else compared(first, "=", second)
 
 
 def trees_in(formula: Formula) -> Iterator[Tree]:
@@ -77,10 +84,13 @@ class Auxiliaries:
         key = Quotient, numerator.tree, denominator.tree, is_open
         if key not in self._known:
             value = self._known[key] = self._fresh("quotient")
-            equation = compared(build.joined(Product, [value, denominator]), "=", numerator)
-            constraint = self._partial(value, compared(denominator, "=", NOUGHT), equation, is_open)
-            self._define(value, Quotient(numerator, denominator, is_open), constraint)
+            meaning = Quotient(numerator, denominator, is_open)
+            constraint = self._partial(value, _equal(denominator, NOUGHT), self._equation(value, meaning), is_open)
+            self._define(value, meaning, constraint)
         return self._known[key]
+
+    def _equation(self, value: Branch, quotient: Quotient) -> Truth:
+        return compared(self.builder.joined(Product, [value, quotient.denominator]), "=", quotient.numerator)
 
     def root(self, radicand: Branch, degree: int, is_open: bool) -> Branch:
         build = self.builder
@@ -147,9 +157,25 @@ class Auxiliaries:
                     if name in self.definitions and name not in used:
                         used[name] = self.definitions[name]
                         pending.append(trees_in(used[name].constraint.holds))
+                        if case := open_case(used[name].meaning):  # the constraint of x/0 is empty
+                            pending.append([case[1].tree])
         return sorted(used.values(), key=lambda definition: definition.position)
 
-    def congruences(self, definitions: Iterable[Definition]) -> list[Truth]:
+    def constraints(self, definitions: Sequence[Definition], asserted: Formula) -> list[Truth]:
+        """What the variables must meet. A denominator that the assertions keep from 0 needs no case for that."""
+        signs = KnownSigns(asserted if any(isinstance(d.meaning, Quotient) for d in definitions) else TRUE.holds)
+        constraints = []
+        may_be_open = []
+        for definition in definitions:
+            meaning = definition.meaning
+            if isinstance(meaning, Quotient) and 0 not in signs.of(meaning.denominator.tree):
+                constraints.append(self._equation(definition.variable, meaning))
+            else:
+                constraints.append(definition.constraint)
+                may_be_open.append(definition)
+        return constraints + self._congruences(may_be_open)
+
+    def _congruences(self, definitions: Iterable[Definition]) -> list[Truth]:
         """That an open value is a function: x/0 = y/0 wherever x = y."""
         by_function = defaultdict(list)
         for definition in definitions:
@@ -158,10 +184,7 @@ class Auxiliaries:
         rules = []
         for applications in by_function.values():
             for (first, first_open, x), (second, second_open, y) in combinations(applications, 2):
-                self.builder.spend(1)
-                if isinstance(x.tree, Number) and isinstance(y.tree, Number) and x.tree != y.tree:
-                    continue
-                same = self.builder.all_of([first_open, second_open, compared(x, "=", y)])
+                same = self.builder.all_of([first_open, second_open, _equal(x, y)])
                 rules.append(self.builder.any_of([opposite(same), compared(first, "=", second)]))
         return rules
 

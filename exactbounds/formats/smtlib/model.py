@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import reduce
 
 from gmpy2 import mpq
 
+from ...core import polynomial
 from ...core.errors import ExactBoundsError, TooLargeError
-from ...core.rationals import ONE, ZERO, Rational
+from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ...core.roots import RealRoot
 from ...enclosure.results import Enclosure
+from ...parsing.expand import expand
 from ...parsing.formula import And, Comparison, Formula, Or
-from ...parsing.tree import Name, Number, Power, Product, Sum, Tree, negated
+from ...parsing.tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+from ...points.algebraic import recognised
 from . import algebraic
-from .auxiliary import Auxiliaries, Meaning, Quotient, Root, name_of, open_case, trees_in
+from .auxiliary import Auxiliaries, Meaning, Quotient, Root, is_auxiliary, name_of, open_case, trees_in
 from .script import Check
+from .signs import OF_RELATION
 from .values import Real, Truth, Value
 
-_SIGNS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+# Each guess at a minimal polynomial is a lattice reduction of some milliseconds.
+_MOST_GUESSED = 30
+_MOST_GUESSED_DEGREE = 12
+_MOST_GUESSED_BITS = 400
 
 
 class Inexact(ExactBoundsError):
-    """The point is known only within a box."""
+    def __init__(self) -> None:
+        super().__init__("the model is known only within intervals")
 
 
 class Model:
@@ -45,6 +54,36 @@ class Model:
                 self.exact[name] = root
             else:
                 self.intervals[name] = low, high
+        if 0 < len(self.intervals) <= _MOST_GUESSED:
+            self._recognise()
+
+    def _recognise(self) -> None:
+        """Guess exact values from the digits, and keep them only if they meet the assertions exactly."""
+        intervals = self.intervals
+        exact = self.exact
+        self.exact = exact | {name: _guess(*ends) for name, ends in intervals.items()}
+        self.intervals = {}
+        with suppress(TooLargeError):
+            if self._holds(self.check.formula):
+                return
+        self.exact = exact
+        self.intervals = intervals
+
+    def approximation(self, term: Value) -> Rational:
+        """Of a polynomial in the variables. Other terms may jump within the intervals."""
+        if isinstance(term, Truth) or len(term.branches) > 1:
+            raise Inexact
+        tree = term.branches[0].tree
+        middles = {}
+        for name in names_in(tree):
+            if is_auxiliary(name) and name not in self.check.variables:
+                raise Inexact
+            known = self.exact.get(name) or algebraic.rational(ZERO)
+            known = known if known.is_rational else known.narrowed(mpq(1, 2**_MOST_GUESSED_BITS))
+            low, high = self.intervals.get(name, (known.low, known.high))
+            middles[name] = (low + high) / 2
+        f = expand(tree, {name: index for index, name in enumerate(middles)})
+        return polynomial.evaluate(f, list(middles.values()))
 
     def value(self, term: Value) -> RealRoot | bool:
         for definition in self.auxiliaries.used_by(_trees_of(term)):
@@ -85,7 +124,7 @@ class Model:
     def _holds(self, formula: Formula) -> bool:
         match formula:
             case Comparison(left, relation, right):
-                return algebraic.sign(self._number(Sum((left, negated(right))))) in _SIGNS[relation]
+                return algebraic.sign(self._number(Sum((left, negated(right))))) in OF_RELATION[relation]
             case And(parts):
                 return all(map(self._holds, parts))
             case Or(parts):
@@ -97,7 +136,7 @@ class Model:
             case Number(value):
                 return algebraic.rational(value)
             case Name(name) if name in self.intervals:
-                raise Inexact("the model is known only within intervals")
+                raise Inexact
             case Name(name):
                 return self.exact.get(name) or algebraic.rational(ZERO)  # one that was declared after the check
             case Sum(parts):
@@ -115,11 +154,18 @@ def _trees_of(term: Value) -> Iterable[Tree]:
     return [tree for branch in term.branches for tree in (branch.tree, *trees_in(branch.condition.holds))]
 
 
+def _guess(low: Rational, high: Rational) -> RealRoot:
+    bits = min(int(max(abs(high), ONE) / (high - low)).bit_length() - 2, _MOST_GUESSED_BITS)
+    middle = (low + high) / 2
+    point = next(recognised([middle], max(bits, 1), _MOST_GUESSED_DEGREE), None)
+    return point.t if point else algebraic.rational(simplest_near(middle, (high - low) / 2))
+
+
 def _root_within(minimal: str, name: str, low: Rational, high: Rational) -> RealRoot | None:
     """From the text of a minimal polynomial, such as ``3*x^2 - 2``. None if the name or the box leaves a doubt."""
     if re.fullmatch(r"[-+*/^0-9 ]+", name):
         return None
-    f = {}
+    f: polynomial.Polynomial = {}
     for term in minimal.replace(name, "x").replace(" - ", " + -").split(" + "):
         factor, variable, exponent = term.partition("x")
         factor = factor.removesuffix("*")

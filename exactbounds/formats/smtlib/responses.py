@@ -11,7 +11,6 @@ from ...core.errors import ExactBoundsError
 from ...core.printing import exact_text
 from ...core.rationals import Rational
 from ...core.roots import RealRoot
-from ...parsing.tree import Name
 from ..satisfiability import Satisfiability
 from . import algebraic
 from .auxiliary import Quotient
@@ -77,11 +76,10 @@ class Responder:
         return f"  (define-fun {name} () {'Real' if isinstance(term, Real) else 'Bool'}\n    {self._value(term)})"
 
     def _value(self, term: Value) -> str:
-        if isinstance(term, Real) and len(term.branches) == 1:
-            tree = term.branches[0].tree
-            if isinstance(tree, Name) and tree.name in self.model.intervals:
-                return _approximate_text(*self.model.intervals[tree.name])
-        value = self.model.value(term)
+        try:
+            value = self.model.value(term)
+        except Inexact:
+            return _approximate_text(self.model.approximation(term))
         return str(value).lower() if isinstance(value, bool) else number_text(value)
 
     def _division_by_zero(self) -> list[str]:
@@ -113,10 +111,9 @@ def _term_text(coefficient: Rational, exponent: int) -> str:
     return power if coefficient == 1 else f"(* {factor} {power})"
 
 
-def _approximate_text(low: Rational, high: Rational) -> str:
-    middle = (low + high) / 2
-    whole, decimals = divmod(int(abs(middle) * 10**_DECIMALS), 10**_DECIMALS)
-    return _signed(f"{exact_text(mpq(whole))}.{decimals:0{_DECIMALS}}?", middle)
+def _approximate_text(value: Rational) -> str:
+    whole, decimals = divmod(int(abs(value) * 10**_DECIMALS), 10**_DECIMALS)
+    return _signed(f"{exact_text(mpq(whole))}.{decimals:0{_DECIMALS}}?", value)
 
 
 def _signed(size: str, value: Rational) -> str:

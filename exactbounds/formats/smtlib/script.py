@@ -254,8 +254,7 @@ class _Reader:
         self.state.assumptions = assumptions
         asserted = builder.all_of([assertion.truth for assertion in self.state.assertions + assumptions])
         definitions = auxiliaries.used_by(trees_in(asserted.holds))
-        constraints = [definition.constraint for definition in definitions]
-        whole = builder.all_of([asserted, *constraints, *auxiliaries.congruences(definitions)])
+        whole = builder.all_of([asserted, *auxiliaries.constraints(definitions, asserted.holds)])
         declared = self.constants("declared")
         variables = (*declared, *(name_of(definition.variable) for definition in definitions))
         limits.require_at_most(len(variables), limits.MAX_VARIABLES, "the number of variables")

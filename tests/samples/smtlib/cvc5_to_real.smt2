@@ -1,0 +1,8 @@
+(set-logic ALL)
+(declare-fun x () Real)
+(declare-fun y () Real)
+(declare-fun |a b| () Real)
+(declare-fun p () Bool)
+(declare-fun q () Bool)
+(assert (distinct (to_real (ite p 1 0)) (/ (- 1) 10)))
+(check-sat)

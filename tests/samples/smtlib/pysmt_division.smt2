@@ -1,0 +1,7 @@
+(set-logic QF_NRA)
+(declare-fun y () Real)
+(declare-fun x () Real)
+(declare-fun q () Bool)
+(declare-fun |a b| () Real)
+(assert (and (or (= (+ (/ 4 3) x) y) (<= (/ 2.0 |a b|) |a b|)) (or (or (< x (pow x 2.0)) q) (= (< (to_real (ite (< y 2.0) 1 0)) x) (<= (+ |a b| (- 2.0) (- 1.0)) x))) (ite (< x (* 1.0 y)) (< (pow x 2.0) 0.0) (<= (/ |a b| y) y))))
+(check-sat)

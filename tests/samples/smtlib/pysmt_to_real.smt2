@@ -1,0 +1,6 @@
+(set-logic QF_NRA)
+(declare-fun y () Real)
+(declare-fun x () Real)
+(declare-fun |a b| () Real)
+(assert (=> (< (+ |a b| x) 4.0) (ite (< x (to_real (ite (= x 3.0) 1 0))) (<= (+ x (- (/ 2 3)) y) |a b|) (not (= (- x y) |a b|)))))
+(check-sat)
