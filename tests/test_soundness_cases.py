@@ -88,7 +88,7 @@ def test_new_variables_are_given_up_if_they_add_too_many_terms(kind, objective, 
 
 def test_presolve_isolates_no_roots_of_a_high_degree(monkeypatch):
     for module in (roots, one_variable):
-        monkeypatch.setattr(module, "roots_of_irreducible", lambda p: pytest.fail("this cannot be interrupted"))
+        monkeypatch.setattr(module, "roots_of_irreducible", lambda p: pytest.fail("this takes seconds"))
     found = eb.minimize("x^2", subject_to="x^900 - 3*x^451 + x^7 - x <= 5")
     assert found.lower == found.upper == 0
 

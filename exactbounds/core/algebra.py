@@ -173,12 +173,11 @@ def factor(f: Polynomial, square_free: bool = False) -> Factorisation:
     ring = Ring.of(f)
     element = ring.element(f)
     degrees = [int(degree) for degree in element.degrees() if degree > 0]
-    size = (
-        min(_dense_terms(element), len(f) ** 2 * max(degrees, default=0)) if len(degrees) > 1 else _dense_terms(element)
-    )
-    seconds = _FACTORING_SECONDS * size * max(degrees, default=0) ** 2 * (1 + _bits(f) / (4 * _WORD_BITS)) ** 2
+    highest = max(degrees, default=0)
+    terms = min(_dense_terms(element), len(f) ** 2 * highest)
+    seconds = _FACTORING_SECONDS * terms * highest**2 * (1 + _bits(f) / (4 * _WORD_BITS)) ** 2
     if len(degrees) > 1 and not square_free:  # it may try every subset of the factors of a section
-        seconds += product_seconds(2 ** max(degrees) * size, 0)
+        seconds += product_seconds(2**highest * terms, 0)
     constant, factors = outside.call(seconds, methodcaller("factor_squarefree" if square_free else "factor"), element)
     return Factorisation(from_flint(constant), [(ring.polynomial(part), int(count)) for part, count in factors])
 

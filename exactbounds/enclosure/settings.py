@@ -83,7 +83,7 @@ class Settings:
     variables_for_parts: int = 8
     #: A relaxed subproblem is solved only to this part of the distance that it cannot make up anyway.
     relaxed_gap_part: Fraction = Fraction(1, 100)
-    #: FLINT cannot be interrupted, and factors a polynomial of this size in a fraction of a second.
+    #: FLINT factors a polynomial of this size in a fraction of a second.
     most_factoring_terms: int = 5_000
     most_factoring_degree: int = 200
     most_factoring_variables: int = 20

@@ -19,7 +19,7 @@ from .lemmas import hypotheses_of
 from .settings import Settings
 
 _REMEMBERED_FACTORISATIONS = 512  # presolve meets the same constraints at level after level
-# In several variables FLINT may try every subset of the factors of a section, and no deadline stops it. Past this
+# In several variables FLINT may try every subset of the factors of a section, which is slow. Past this
 # degree in one variable, only repeated factors are split off.
 _MOST_RECOMBINED_DEGREE = 14
 
