@@ -35,6 +35,7 @@ Steps: TypeAlias = Generator[DualBound | None, None, None]
 WAITING = math.inf  # the cost of a method that has nothing to do until a bound changes
 # These end one method or one attempt only: what it derives from the problem is past a limit, or beyond floats.
 FAILURES = (TooLargeError, OverflowError, LinAlgError)
+_LEVELS_BUILT_AT_ONCE = 32  # building a proof takes several frames of Python's stack for each search within a search
 
 
 class Method(ABC):
@@ -243,7 +244,8 @@ class Search:
         if is_above_constant and not bound.is_infeasible:
             bound = DualBound.infeasible(partial(bound.fact, self.problem))
         if self.dual is None or bound.rank > self.dual.rank:
-            self.dual = bound
+            is_far_down = self.context.depth and not self.context.depth % _LEVELS_BUILT_AT_ONCE
+            self.dual = bound.with_proof_built() if is_far_down else bound
 
     def run(self, seconds: float = math.inf) -> None:
         """Work until the search is done or stalled, or the next step would take it past these estimated seconds."""
