@@ -24,6 +24,7 @@ from . import inputs, output
 _LEAST_SECONDS_TO_READ = 0.25  # so that a short script gets its errors, and an answer to each check, at any limit
 _SHARE_TO_READ = 0.75  # a script that takes longer could not be expanded in the rest
 _SHARE = 0.5  # of the time that is left, for a check that is not the last
+_SECONDS_TO_RESPOND = 3e-5  # kept back for each response that is still due when time is up
 
 Record = dict[str, Any]
 
@@ -90,13 +91,18 @@ def _run(
     count = len(script.checks)
     destinations = _destinations(options, count)
     is_model_asked = any(isinstance(step, Request) and step.command in ABOUT_THE_MODEL for step in script.steps)
+    deadline = deadline.early(len(script.steps) * _SECONDS_TO_RESPOND)
+    too_late = Satisfiability._out_of_time(Reals(()))  # even to set up each of many checks would take too long
     responder = Responder(script)
     for step in script.steps:
         if not isinstance(step, Check):
             transcript.say(step if isinstance(step, str) else responder.response(step))
             continue
         number = len(transcript.results) + 1
-        found = _result(options, step, deadline if number == count else deadline.share(_SHARE), executor)
+        if number == count:
+            found = _result(options, step, deadline, executor)
+        else:
+            found = too_late if deadline.passed() else _result(options, step, deadline.share(_SHARE), executor)
         transcript.add(found, f"{'the search' if count == 1 else f'check {number}'} ended without an answer")
         if count == 1 and not is_model_asked and not options.json:
             print("".join(line + "\n" for line in found._model_lines()), end="")

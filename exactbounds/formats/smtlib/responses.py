@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from functools import cached_property
 
 from gmpy2 import mpq
@@ -41,9 +42,8 @@ class Responder:
         try:
             return self._response(request)
         except ExactBoundsError as error:
-            text = self.script.text
-            line = text.count("\n", 0, request.end) + 1
-            column = request.end - text.rfind("\n", 0, request.end) - 1 - (line > 1)  # as z3 counts
+            line = bisect_left(self.script.line_starts, request.end)
+            column = request.end - self.script.line_starts[line - 1] - (line > 1)  # as z3 counts
             return f"(error {string_text(f'line {line} column {column}: {error}')})"
 
     def _response(self, request: Request) -> str:

@@ -64,7 +64,7 @@ Step: TypeAlias = Check | Request | str  # a string is a response that needs no 
 
 class Script(NamedTuple):
     steps: list[Step]
-    text: str
+    line_starts: list[int]
     auxiliaries: Auxiliaries
 
     @property
@@ -116,7 +116,8 @@ def read(text: str, deadline: Deadline = NEVER) -> Script:
             raise InputError("the script declares, asserts and checks nothing")
         reader.steps = [step for step in reader.steps if isinstance(step, str)] + [reader.check([])]
     reader.terms.builder.deadline = NEVER  # a model that was found in time is still shown
-    return Script(reader.steps, text, reader.terms.auxiliaries)
+    line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+    return Script(reader.steps, line_starts, reader.terms.auxiliaries)
 
 
 class _Reader:
