@@ -214,3 +214,9 @@ with serial_blas():
 print(counts() == before)
 """
     assert output_of(program) == "True\nTrue\n"
+
+
+def test_a_deep_proof_needs_no_more_stack(monkeypatch):
+    monkeypatch.setattr(sys, "setrecursionlimit", lambda limit: pytest.fail("the limit is shared by all threads"))
+    given = ["x0 >= 0", *(f"x{i + 1} = x{i}*y{i} and y{i} >= 0" for i in range(95))]
+    assert eb.prove("x95 + 1 > 0", given=given, time_limit=120).status == "proved"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from typing import Any
@@ -34,6 +34,20 @@ class ProofWriter:
         self.positions: dict[Lemma, int] = {}
 
     def entry(self, item: Any) -> Any:
+        """Lemmas within lemmas nest deeper than Python's stack allows, so the open entries are kept in a list."""
+        open_entries = [self._entry(item)]
+        finished = None
+        while open_entries:
+            try:
+                open_entries.append(self._entry(open_entries[-1].send(finished)))
+                finished = None
+            except StopIteration as end:
+                open_entries.pop()
+                finished = end.value
+        return finished
+
+    def _entry(self, item: Any) -> Generator[Any, Any, Any]:
+        """It yields each part of the item, and is sent the entry of that part."""
         if item is None or isinstance(item, (str, int)):
             return item
         if isinstance(item, Rational):
@@ -41,23 +55,28 @@ class ProofWriter:
         if isinstance(item, dict):
             return polynomial_entry(item)
         if isinstance(item, Lemma):
-            return self._position(item)
-        return self._record(item) if is_dataclass(item) else [self.entry(part) for part in item]
+            return (yield from self._position(item))
+        if is_dataclass(item):
+            return (yield from self._record(item))
+        entries = []
+        for part in item:
+            entries.append((yield part))
+        return entries
 
-    def _position(self, lemma: Lemma) -> int:
+    def _position(self, lemma: Lemma) -> Generator[Any, Any, int]:
         if lemma not in self.positions:
-            record = self._record(lemma)
+            record = yield from self._record(lemma)
             self.positions[lemma] = len(self.lemmas)
             self.lemmas.append(record)
         return self.positions[lemma]
 
-    def _record(self, node: Any) -> Json:
+    def _record(self, node: Any) -> Generator[Any, Any, Json]:
         record = {"type": node.type} if hasattr(node, "type") else {}
         for name in (field.name for field in fields(node)):
             if isinstance(node, Squares) and name == "vectors":  # the bulk of a large certificate
                 record[name] = [list(map(int, vector)) for vector in node.vectors]
             elif (value := getattr(node, name)) is not None:
-                record[name] = self.entry(value)
+                record[name] = yield value
         return record
 
 

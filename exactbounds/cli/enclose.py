@@ -42,7 +42,8 @@ def solve(options: Namespace) -> int:
         with _logging(options.verbose), cluster.connected(options.scheduler) as executor:
             return script.answer(options, problem, deadline, executor, lambda found: _record(found)[0])
     plot = inputs.plotting(options, problem.domain, problem._question())
-    return _answer(options, plot, partial(problem._solve, options.tol, options.rtol, deadline), problem)
+    search = partial(problem._solve, options.tol, options.rtol, deadline, check=_wants_check(options))
+    return _answer(options, plot, search, problem)
 
 
 def prove(options: Namespace) -> int:

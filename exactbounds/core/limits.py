@@ -1,9 +1,5 @@
 """The stated limits on input. docs/limits.rst lists them for users."""
 
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from .errors import TooLargeError
@@ -17,7 +13,6 @@ MAX_PRODUCTS = 10_000_000  # products of two terms in one expansion, weighted by
 MAX_NESTING = 100  # of brackets
 MAX_HEIGHT = 200  # of operations within operations, in an expression that is not a polynomial
 MAX_FORMULA_SIZE = 2_000_000  # in SMT-LIB: tokens, nodes with every let written out, and steps to write them out
-MAX_BRANCHES = 10_000  # of one SMT-LIB term with ite
 MAX_DIGITS = 100_000
 MAX_VALUE_DIGITS = 400_000  # the degree times the digits of a number in the domain
 MAX_WRITTEN_DIGITS = 50_000_000  # of all numbers in the input together
@@ -27,36 +22,6 @@ MAX_K = 1_000_000
 MAX_POWER = 1_000_000
 
 BITS_PER_DIGIT = 3.3219280948873626
-
-
-_PROOF_FRAMES = 5_000  # writing a proof takes about twenty frames for each search within a search
-
-
-class _DeepRecursion:
-    """Room for writing a proof. The limit is shared by all threads, so the last one to leave puts it back."""
-
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.users = 0
-        self.before = 0
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self.lock:
-            if not self.users:
-                self.before = sys.getrecursionlimit()
-                sys.setrecursionlimit(max(self.before, _PROOF_FRAMES))
-            self.users += 1
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.users -= 1
-                if not self.users:
-                    sys.setrecursionlimit(self.before)
-
-
-deep_recursion = _DeepRecursion()
 
 
 def product_weight(bits: float) -> int:

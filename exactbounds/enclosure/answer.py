@@ -14,7 +14,6 @@ from ..certificates.proof import AlongCurve
 from ..core import polynomial
 from ..core.display import polynomial_text
 from ..core.intervals import interval_bound
-from ..core.limits import deep_recursion
 from ..core.polynomial import Polynomial
 from ..core.printing import decimal_exponent, exact_text
 from ..core.rationals import ZERO, Rational, to_fraction, to_fractions
@@ -145,9 +144,8 @@ def _certificate(
     question: Question, claim: write.Json, primal: Witness | AlongCurve | None, dual: DualBound | None
 ) -> write.Json:
     writer, shape = write.ProofWriter(), question.lifted[0].base.shape
-    with deep_recursion():
-        primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
-        proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
+    primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
+    proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
     certificate = write.certificate(question.entry(), dict(claim), proof | reach)
     if question.conclusion:

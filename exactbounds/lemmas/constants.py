@@ -17,6 +17,8 @@ from ..enclosure.results import Enclosure, Verdict
 from ..parsing.expression import read_expression
 from ..parsing.formula import Comparison, Formula
 from ..parsing.tree import Quotient, Tree, tree_text
+from ..parsing.usage import refuse_sequence_terms
+from ..parsing.variables import usages_of
 from ..pickling import plainly_pickled
 from . import claims
 from .claims import NOUGHT, Integers
@@ -194,6 +196,8 @@ def best_constant(
     declared = [integers.name] if integers else []
     sides = [read_expression(side, declared) for side in (error, rate)]
     written = read_hypotheses(given, declared, "given")
+    if integers:
+        refuse_sequence_terms(usages_of([*sides, *written]), integers.name)
     spelling = claims.one_spelling([*sides, *written], declared)
     top, bottom = (claims.substituted(side.tree, spelling) for side in sides)
     hypotheses = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in written]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...certificates import check
-from ...core import algebra, polynomial
+from ...core import algebra, outside, polynomial
 from ...core.deadline import Deadline, OutOfTime
 from ...core.errors import TooLargeError
 from ...core.intervals import interval_bound
@@ -32,7 +32,7 @@ def short_identity(statement: Statement, strict: bool, deadline: Deadline) -> Sh
     """For the statement's difference. Its quotients are cleared by the multiplier."""
     if len(statement.names.names) > _MOST_VARIABLES or not _is_small(statement.difference):
         return None
-    with suppress(OutOfTime, TooLargeError), serial_blas():
+    with suppress(OutOfTime, TooLargeError), serial_blas(), outside.limited_by(deadline):
         feasible = _without_quotients(statement)
         numerator, denominator = _as_one_quotient(statement, deadline)
         positive = _with_positive_factors(denominator, feasible, deadline)
