@@ -103,9 +103,10 @@ def test_every_kind_of_call_gives_the_right_value_in_a_child(monkeypatch):
         (x**40 - 3 * (10**4 * x - 1) ** 4, 4),
         (x**30 - 3 * (10**8 * x**2 - 2) ** 2, 6),
         (x**2 - 10**300 * x + 1, 2),
+        (3 * (10**30 * x - 1) ** 2 / 7 - sympy.Rational(1, 10**60), 2),
         (sympy.chebyshevt(32, x), 32),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_close_roots_are_isolated(f, count):
     found = roots.real_roots(ours(f))

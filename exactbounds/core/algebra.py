@@ -20,7 +20,7 @@ from .terms import Polynomial
 
 _SECONDS_PER_PRODUCT = 2e-8  # of two terms whose coefficients fit a machine word
 _SECONDS_PER_BIT = 2e-8  # of the result of a shift or an evaluation, which use fast multiplication
-_FACTORING_SECONDS = 2e-7  # for each term of a dense polynomial, times the square of its degree
+_FACTORING_SECONDS = 5e-8  # for each term of a dense polynomial, times the square of its degree
 _WORD_BITS = 64
 _BEYOND_REACH = 10**30  # a count past this is cut off, so that it fits a float
 _FEW_PRODUCTS = 1_000  # these are quick for numbers of any length that input may have

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import isqrt, mpq
 
 from . import algebra, outside
 from .polynomial import Polynomial
@@ -180,11 +180,25 @@ def roots_of_irreducible(p: Polynomial) -> list[RealRoot]:
     if element.degree() == 1:
         root = algebra.from_flint(-element[0] / element[1])
         return [RealRoot(p, root, root)]
+    if element.degree() == 2:
+        return _roots_of_quadratic(p, *map(int, element.numer().coeffs()))
     coefficients = list(map(algebra.from_flint, element.coeffs()))
     least = 1 / root_bound(coefficients)
     most = root_bound(coefficients[::-1])
     found = [*pieces(element, -most, -least), *pieces(element, least, most)]
     return [_sharp_root(p, element, piece.low, piece.high) for piece in found if piece.sign_changes]
+
+
+def _roots_of_quadratic(p: Polynomial, c: int, b: int, a: int) -> list[RealRoot]:
+    """Of a x^2 + b x + c, by the formula. Each square root in a question leads here, again and again."""
+    discriminant = b * b - 4 * a * c
+    if discriminant < 0:
+        return []
+    # The product of the two numerators is the whole number 4ac, which limits how far one of them can cancel.
+    scale = 1 << int((abs(b) + isqrt(discriminant) + 1) / _RELATIVE_WIDTH).bit_length()
+    below = isqrt(discriminant * scale**2)
+    ends = [sorted(mpq(sign * s - b * scale, 2 * a * scale) for s in (below, below + 1)) for sign in (-1, 1)]
+    return [RealRoot(p, low, high) for low, high in ends]
 
 
 def _sharp_root(p: Polynomial, element: Any, low: Rational, high: Rational) -> RealRoot:

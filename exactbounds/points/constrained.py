@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core import polynomial
+from ..core import outside, polynomial
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
@@ -121,6 +121,7 @@ def with_equations_joined(constraints: Sequence[Constraint]) -> list[Constraint]
     """Without repeats, and with each pair g >= 0, -g >= 0 as one equation."""
     joined: dict[object, Constraint] = {}
     for g, relation in constraints:
+        outside.check_deadline()
         own, opposite = polynomial.direction(g), polynomial.direction(polynomial.negate(g))
         if relation == ">=" and (opposite, ">=") in joined:
             g, relation, own, opposite = joined.pop((opposite, ">=")).polynomial, "=", opposite, own

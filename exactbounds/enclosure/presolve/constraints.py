@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Hypothesis, Multiple, Proof, Proved, Split
-from ...core import polynomial
+from ...core import outside, polynomial
 from ...core.polynomial import Polynomial
 from ...domains.feasible import Constraint, FeasibleSet
 from ...points.constrained import with_equations_joined
@@ -122,12 +122,14 @@ class SimplerConstraints(Presolver):
 
 
 def _key(constraint: Constraint) -> tuple[object, str]:
+    outside.check_deadline()
     g, relation = constraint
     is_flipped = relation in ("=", "!=") and g and g[min(g)] < 0
     return polynomial.direction(polynomial.negate(g) if is_flipped else g), relation
 
 
 def _follows_from_strict(constraint: Constraint, strict: set[object]) -> bool:
+    outside.check_deadline()
     g, relation = constraint
     if relation == "!=":
         return any(polynomial.direction(signed) in strict for signed in (g, polynomial.negate(g)))
