@@ -226,9 +226,7 @@ def test_undecided_is_neither_true_nor_false():
         bool(verdict)
 
 
-@pytest.mark.parametrize(
-    "claim", ["x^2", "x = 1", "0 <= x <= 1", sympy.Eq(x, 1), x, sympy.Symbol("x", real=True) ** 2 >= 0]
-)
-def test_what_is_no_inequality_is_refused(claim):
+@pytest.mark.parametrize("claim", ["x^2", "x >= 0 and x", x, sympy.Symbol("x", real=True) ** 2 >= 0])
+def test_what_is_no_formula_is_refused(claim):
     with pytest.raises(eb.InputError):
         eb.prove(claim)

@@ -72,6 +72,22 @@ def divided(element: Any, divisor: Any) -> tuple[Any, Any]:
     return outside.call(product_seconds(terms * len(divisor), bits), divmod, element, divisor)
 
 
+def gcd(first: Any, second: Any) -> Any:
+    """Of two of FLINT's polynomials in several variables."""
+    terms = min(_dense_terms(first), len(first) ** 2) + min(_dense_terms(second), len(second) ** 2)
+    seconds = product_seconds(
+        terms * int(first.total_degree() + second.total_degree()), _height(first) + _height(second)
+    )
+    return outside.call(seconds, methodcaller("gcd", second), first)
+
+
+def resultant(first: Any, second: Any, index: int) -> Any:
+    """Likewise. It is a determinant, whose entries grow to the length of a product of all its rows."""
+    order = int(first.degrees()[index] + second.degrees()[index])
+    seconds = product_seconds(order**2 * len(first) * len(second), order * (_height(first) + _height(second)))
+    return outside.call(seconds, methodcaller("resultant", second, index), first)
+
+
 def to_flint(value: Rational) -> Any:
     import flint
 

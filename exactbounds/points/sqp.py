@@ -118,7 +118,7 @@ class Descent:
             try:
                 step = self._step(z, values, slopes)
             except np.linalg.LinAlgError:
-                step = np.full(len(z), np.nan)
+                step = np.full(len(z), np.nan, dtype=float)
             if (np.abs(step) <= _ROUNDING * np.abs(z)).all():
                 break
             found = self._line_search(z, step, values, slopes)

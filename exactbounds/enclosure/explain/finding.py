@@ -92,7 +92,7 @@ def _as_one_quotient(statement: Statement, deadline: Deadline) -> tuple[Polynomi
             )
             for f in pair
         )
-        common = numerator.gcd(denominator)
+        common = algebra.gcd(numerator, denominator)
         if denominator.is_zero() or len(numerator) > 10 * _MOST_TERMS:
             raise TooLargeError("the quotients cannot be cleared")
         pair = [ring.polynomial(numerator / common), ring.polynomial(denominator / common)]

@@ -110,7 +110,7 @@ def _eliminated(a: RealRoot, b: RealRoot, g: Polynomial) -> Polynomial:
     element = ring.element(polynomial.add(polynomial.variable(0), g, -ONE))
     for index, number in ((1, a), (2, b)):
         minimal = ring.element(algebra.from_univariate(algebra.univariate(number.minimal), index))
-        element = minimal.resultant(element, index)
+        element = algebra.resultant(minimal, element, index)
     return ring.polynomial(element)
 
 
