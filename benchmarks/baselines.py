@@ -7,8 +7,8 @@ from time import perf_counter, process_time
 import numpy as np
 
 import exactbounds as eb
-from exactbounds.domains.task import read_task
-from exactbounds.search import enumeration
+from exactbounds.densities.search import enumeration
+from exactbounds.model.task import read_task
 
 Z3_SECONDS = 10
 

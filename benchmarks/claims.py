@@ -16,8 +16,8 @@ from time import process_time
 from typing import NamedTuple
 
 import exactbounds as eb
-from exactbounds.parsing import tree as trees
-from exactbounds.parsing.formula import comparisons_in, read_formula
+from exactbounds.expressions import tree as trees
+from exactbounds.expressions.formula import comparisons_in, read_formula
 
 WARM_UP = {"claim": "a^4 + b^4 + 1 >= a^2*b^2 + a*b", "given": ["a^2 + b^2 >= 1/9"]}
 

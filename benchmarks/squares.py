@@ -22,9 +22,9 @@ import scipy.sparse
 
 import exactbounds as eb
 from exactbounds.core.deadline import NEVER
-from exactbounds.enclosure.relaxations.sos import interior, solvers
-from exactbounds.enclosure.relaxations.sos.operators import Layout, MomentMap, MomentOperator
-from exactbounds.enclosure.relaxations.sos.program import products_of
+from exactbounds.squares import interior, solvers
+from exactbounds.squares.operators import Layout, MomentMap, MomentOperator
+from exactbounds.squares.program import products_of
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from touching import TOUCHING

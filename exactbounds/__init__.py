@@ -4,6 +4,8 @@ The public interface is what ``__all__`` lists here and in :mod:`exactbounds.lem
 :mod:`exactbounds.plot`. Every other module is private.
 """
 
+from . import migration  # noqa: F401, for the modules that old pickles name
+
 __version__ = "0.2.0"
 
 __all__ = [
@@ -54,11 +56,11 @@ __all__ = [
 # Each name is imported when it is first used, so that the command can handle Ctrl-C before NumPy starts to load.
 # A new name goes into __all__, into this table, and into the imports for type checkers below.
 _NAMES_BY_MODULE = {
-    "bounds.beta": ["beta_bound"],
-    "bounds.grid": ["GridBound", "grid_bound"],
-    "bounds.handelman": ["best_power_bound", "handelman_bound", "handelman_bounds", "moment"],
-    "bounds.results": ["BetaBound", "HandelmanBound", "SampleSummary"],
-    "bounds.sos": ["SosBound", "sos_bound"],
+    "densities.beta": ["beta_bound"],
+    "densities.grid": ["GridBound", "grid_bound"],
+    "densities.handelman": ["best_power_bound", "handelman_bound", "handelman_bounds", "moment"],
+    "densities.results": ["BetaBound", "HandelmanBound", "SampleSummary"],
+    "densities.squared": ["SosBound", "sos_bound"],
     "certificates.coq": ["to_coq"],
     "certificates.verify": ["Claim", "verify"],
     "core.errors": [
@@ -71,24 +73,20 @@ _NAMES_BY_MODULE = {
         "OutOfEffort",
         "TooLargeError",
     ],
-    "domains": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
-    "domains.task": ["Point"],
-    "enclosure.api": ["maximize", "minimize", "prove"],
-    "enclosure.checking": ["CertificateWarning"],
-    "enclosure.explain.explanation": ["Explanation"],
-    "enclosure.results": ["Enclosure", "IrrationalPoint", "Verdict"],
-    "enclosure.statistics": ["Statistics"],
+    "model": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
+    "model.task": ["Point"],
+    "solver.api": ["maximize", "minimize", "prove"],
+    "solver.checking": ["CertificateWarning"],
+    "certificates.explain.explanation": ["Explanation"],
+    "solver.results": ["Enclosure", "IrrationalPoint", "Verdict"],
+    "solver.statistics": ["Statistics"],
     "formats": ["Problem", "Satisfiability", "read_problem"],
 }
 
 TYPE_CHECKING = False  # even typing takes a moment to import
 if TYPE_CHECKING:
-    from .bounds.beta import beta_bound
-    from .bounds.grid import GridBound, grid_bound
-    from .bounds.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
-    from .bounds.results import BetaBound, HandelmanBound, SampleSummary
-    from .bounds.sos import SosBound, sos_bound
     from .certificates.coq import to_coq
+    from .certificates.explain.explanation import Explanation
     from .certificates.verify import Claim, verify
     from .core.errors import (
         AmbiguousInputWarning,
@@ -100,14 +98,18 @@ if TYPE_CHECKING:
         OutOfEffort,
         TooLargeError,
     )
-    from .domains import Ball, Box, Domain, Reals, Simplex, Sphere
-    from .domains.task import Point
-    from .enclosure.api import maximize, minimize, prove
-    from .enclosure.checking import CertificateWarning
-    from .enclosure.explain.explanation import Explanation
-    from .enclosure.results import Enclosure, IrrationalPoint, Verdict
-    from .enclosure.statistics import Statistics
+    from .densities.beta import beta_bound
+    from .densities.grid import GridBound, grid_bound
+    from .densities.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
+    from .densities.results import BetaBound, HandelmanBound, SampleSummary
+    from .densities.squared import SosBound, sos_bound
     from .formats import Problem, Satisfiability, read_problem
+    from .model import Ball, Box, Domain, Reals, Simplex, Sphere
+    from .model.task import Point
+    from .solver.api import maximize, minimize, prove
+    from .solver.checking import CertificateWarning
+    from .solver.results import Enclosure, IrrationalPoint, Verdict
+    from .solver.statistics import Statistics
 else:
 
     def __getattr__(name):

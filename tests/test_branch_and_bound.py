@@ -20,12 +20,12 @@ from exactbounds.cli import main
 from exactbounds.core import workers
 from exactbounds.core.errors import Interrupted
 from exactbounds.core.workers import ExecutorWarning
-from exactbounds.enclosure import driver
-from exactbounds.enclosure.branching import quadratic
-from exactbounds.enclosure.branching.bisection import Bisection
-from exactbounds.enclosure.relaxations.bernstein import Bernstein
-from exactbounds.enclosure.relaxations.quadratic import bounder
-from exactbounds.enclosure.settings import Settings
+from exactbounds.solver import driver
+from exactbounds.solver.branching import quadratic
+from exactbounds.solver.branching.bisection import Bisection
+from exactbounds.solver.relaxations.bernstein import Bernstein
+from exactbounds.solver.relaxations.quadratic import bounder
+from exactbounds.solver.settings import Settings
 
 N = 9  # the relaxation cannot see that a complete graph of odd order has no even bisection, so it has to branch
 WEIGHTS = {(i, j): 20 + (i * j) % 3 for i, j in combinations(range(N), 2)}

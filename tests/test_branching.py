@@ -16,13 +16,13 @@ from oracles import beta_mean, boxes, least_beta_mean, names, polynomials, text,
 import exactbounds as eb
 from exactbounds.cli import main
 from exactbounds.core import deadline, workers
-from exactbounds.search import choose
-from exactbounds.search.axes import BetaAxis
-from exactbounds.search.branching import listing, node, quadratic, relaxation, semidefinite, tree
-from exactbounds.search.branching.knapsack import Knapsack
-from exactbounds.search.branching.sets import StateSets
-from exactbounds.search.local import LocalSearch
-from exactbounds.search.model import Model
+from exactbounds.densities.search import choose
+from exactbounds.densities.search.axes import BetaAxis
+from exactbounds.densities.search.branching import listing, node, quadratic, relaxation, semidefinite, tree
+from exactbounds.densities.search.branching.knapsack import Knapsack
+from exactbounds.densities.search.branching.sets import StateSets
+from exactbounds.densities.search.local import LocalSearch
+from exactbounds.densities.search.model import Model
 
 
 def key(bound):

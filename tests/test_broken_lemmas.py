@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from exactbounds.bounds import guarantee
-from exactbounds.bounds.handelman import handelman_bounds
+from exactbounds.densities import guarantee
+from exactbounds.densities.handelman import handelman_bounds
+from exactbounds.densities.search.axes import beta_moments
 from exactbounds.lemmas import approximation, examples, hierarchy, moments, rates, steps, stronger
-from exactbounds.search.axes import beta_moments
 
 SHAPES = ["Definitions 4.5 and 4.6", "Lemma 4.7(a)", "Lemma 4.7(b)", "Lemma 4.7(c)"]
 MOMENTS = ["Lemma 4.1, for q >= 1", "Lemma 4.1, lower side", "Lemma 4.2, moment formula", "Lemma 4.2, for a + b >= 1"]

@@ -15,8 +15,8 @@ from oracles import text
 import exactbounds as eb
 from exactbounds import lemmas
 from exactbounds.cli import main
+from exactbounds.densities.search.axes import beta_moments
 from exactbounds.lemmas import coq, examples, moments, rates
-from exactbounds.search.axes import beta_moments
 
 SOURCES = Path(coq.__file__).parent
 

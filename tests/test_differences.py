@@ -14,9 +14,9 @@ from oracles import compositions, domains, names, polynomials, text, verified
 
 import exactbounds as eb
 from exactbounds.core.deadline import NEVER
-from exactbounds.search import differences
-from exactbounds.search.incumbent import Incumbent
-from exactbounds.search.model import Candidate
+from exactbounds.densities.search import differences
+from exactbounds.densities.search.incumbent import Incumbent
+from exactbounds.densities.search.model import Candidate
 
 MODES = {
     "as it comes": {},

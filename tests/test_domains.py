@@ -23,9 +23,9 @@ from oracles import (
 )
 
 import exactbounds as eb
-from exactbounds.domains import sampling
-from exactbounds.domains.measure import measure_of
-from exactbounds.domains.simplex import SimplexFace
+from exactbounds.model import sampling
+from exactbounds.model.measure import measure_of
+from exactbounds.model.simplex import SimplexFace
 
 HALF = Fraction(1, 2)
 TRIANGLE, DISC, CIRCLE = eb.Simplex("x y"), eb.Ball("x y", (HALF, HALF), HALF), eb.Sphere("x y", (HALF, HALF), HALF)

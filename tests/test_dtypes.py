@@ -43,7 +43,7 @@ def test_the_scan_finds_each_kind(call):
     assert list(platform_dependent(call))
 
 
-@pytest.mark.parametrize("package", ["core", "domains", "points", "search", "enclosure", "bounds"])
+@pytest.mark.parametrize("package", ["core", "model", "points", "squares", "solver", "densities"])
 def test_every_dtype_is_stated(package):
     sources = {path.name + " in " + path.parent.name: path for path in (ROOT / package).rglob("*.py")}
     found = [(name, call) for name, path in sources.items() for call in platform_dependent(path.read_text("utf-8"))]

@@ -17,9 +17,9 @@ from oracles import beta_mean, least_beta_mean, names, polynomials, text, verifi
 import exactbounds as eb
 from exactbounds import paper
 from exactbounds.core import deadline, workers
-from exactbounds.search import blocks, dense, ties
-from exactbounds.search.axes import BetaAxis, GridAxis
-from exactbounds.search.sparse import dominance, rounds, tables
+from exactbounds.densities.search import blocks, dense, ties
+from exactbounds.densities.search.axes import BetaAxis, GridAxis
+from exactbounds.densities.search.sparse import dominance, rounds, tables
 
 
 def dense_polynomial(n, degree=4, seed=0):

@@ -10,7 +10,7 @@ import sympy
 from certificate_cases import sample
 
 import exactbounds as eb
-from exactbounds.pickling.former_fields import with_former_fields
+from exactbounds.certificates.former_fields import with_former_fields
 
 X, Y = sympy.symbols("x y")
 BOX = eb.Box({"x": (-2, 2), "y": (-1, 3)})
@@ -66,7 +66,7 @@ def test_an_unpickled_result_answers():
 
 
 def test_a_point_in_place_of_a_costly_density_answers(monkeypatch):
-    monkeypatch.setattr("exactbounds.bounds.results.is_quick_to_check", lambda certificate: False)
+    monkeypatch.setattr("exactbounds.densities.results.is_quick_to_check", lambda certificate: False)
     assert eb.handelman_bound(X**2 - X * Y, 2, BOX).certificate()["proof"]["inner"]["type"] == "point"
 
 

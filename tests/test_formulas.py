@@ -15,7 +15,7 @@ import exactbounds as eb
 from exactbounds.certificates import check
 from exactbounds.cli import main
 from exactbounds.core.errors import Interrupted
-from exactbounds.enclosure.search import Search
+from exactbounds.solver.search import Search
 
 POSITIVE = ["a > 0", "b > 0", "c > 0"]
 

@@ -16,7 +16,7 @@ from oracles import polynomials, text, value, verified
 import exactbounds as eb
 from exactbounds.core.printing import decimal_text
 from exactbounds.core.rationals import simplest_between, to_rational
-from exactbounds.domains.task import read_task
+from exactbounds.model.task import read_task
 
 x, y = sympy.symbols("x y")
 

@@ -3,6 +3,9 @@
 import ast
 import importlib
 import re
+from collections import Counter
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -13,31 +16,68 @@ ROOT = Path(exactbounds.__file__).parent
 LAYERS = [
     "core",
     "pickling",
-    "parsing",
-    "domains",
+    "expressions",
+    "model",
     "certificates",
     "points",
-    "search",
-    "enclosure",
-    "bounds",
+    "squares",
+    "solver",
+    "densities",
     "formats",
     "lemmas",
     "paper",
     "plot",
     "cli",
+    "migration",
 ]
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+@cache
+def syntax_trees():
+    return {path: ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.glob("*/**/*.py")}
+
+
+@cache
+def imports():
+    """For each module, those that it imports anywhere: at its top, in a function, or for type checkers."""
+    modules = set(map(module_name, syntax_trees()))
+    found = {module: set() for module in modules}
+    for path, tree in syntax_trees().items():
+        folder = path.relative_to(ROOT).parts[:-1]
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = [*folder[: len(folder) + 1 - node.level], *filter(None, [node.module])]
+                for alias in node.names:
+                    whole = ".".join([*base, alias.name])
+                    found[module_name(path)] |= {whole if whole in modules else ".".join(base)} & modules
+    return found
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_go_down(layer):
-    for path in (ROOT / layer).rglob("*.py"):
-        if path.name == "released.py":  # the migration builds results, and is imported only to open an old one
-            continue
-        depth = len(path.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == depth and node.module:
-                assert LAYERS.index(node.module.split(".")[0]) < LAYERS.index(layer), path
-        assert layer != "search" or "sympy" not in path.read_text(encoding="utf-8"), path
+    for module, imported in imports().items():
+        if module.split(".")[0] == layer:
+            assert [name for name in imported if LAYERS.index(name.split(".")[0]) > LAYERS.index(layer)] == [], module
+
+
+def test_there_is_no_import_cycle():
+    assert len(list(TopologicalSorter(imports()).static_order())) == len(imports())
+
+
+def test_no_two_classes_share_a_name():
+    """But for the checker, which shares no code with the rest."""
+    trees = [tree for path, tree in syntax_trees().items() if path.name != "check.py"]
+    names = Counter(node.name.lstrip("_") for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_search_for_densities_needs_no_sympy():
+    for path in (ROOT / "densities" / "search").rglob("*.py"):
+        assert "sympy" not in path.read_text(encoding="utf-8"), path
 
 
 def names_in_reference(docs, module):

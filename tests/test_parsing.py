@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import exactbounds as eb
 from exactbounds.core import limits
-from exactbounds.parsing.expression import read_expression
-from exactbounds.parsing.formula import And, Comparison, Or, negation, read_formula
-from exactbounds.parsing.tree import Call, Name, Number, Power, Product, Quotient, Sum, is_polynomial, tree_text
-from exactbounds.parsing.variables import resolve_names
+from exactbounds.expressions.expression import read_expression
+from exactbounds.expressions.formula import And, Comparison, Or, negation, read_formula
+from exactbounds.expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, is_polynomial, tree_text
+from exactbounds.expressions.variables import resolve_names
 
 x, y = sympy.symbols("x y")
 X, Y, ZERO, ONE = Name("x"), Name("y"), Number(0), Number(1)

@@ -9,11 +9,11 @@ import pytest
 from oracles import names, text, value
 
 import exactbounds as eb
-from exactbounds.enclosure import driver
-from exactbounds.enclosure.branching.quadratic import SemidefiniteBranching
-from exactbounds.enclosure.relaxations.elimination import Elimination
-from exactbounds.enclosure.relaxations.quadratic import bounder
-from exactbounds.enclosure.relaxations.quadratic.cycles import OddCycles
+from exactbounds.solver import driver
+from exactbounds.solver.branching.quadratic import SemidefiniteBranching
+from exactbounds.solver.relaxations.elimination import Elimination
+from exactbounds.solver.relaxations.quadratic import bounder
+from exactbounds.solver.relaxations.quadratic.cycles import OddCycles
 
 
 def monomial(n, *variables):

@@ -18,10 +18,10 @@ import exactbounds as eb
 from exactbounds.core import algebra, deadline, polynomial
 from exactbounds.core.errors import Interrupted
 from exactbounds.core.intervals import interval_bound
-from exactbounds.enclosure import driver, search
-from exactbounds.enclosure.relaxations.bernstein import Bernstein
-from exactbounds.enclosure.relaxations.sos.methods import SumOfSquares
-from exactbounds.enclosure.schedule import SCHEDULE
+from exactbounds.solver import driver, search
+from exactbounds.solver.relaxations.bernstein import Bernstein
+from exactbounds.solver.relaxations.squares import SumOfSquares
+from exactbounds.solver.schedule import SCHEDULE
 
 x, y, z = sympy.symbols("x y z")
 SQUARE = eb.Box({x: (-2, 2), y: (-2, 2)})

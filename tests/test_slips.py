@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import exactbounds as eb
 from exactbounds import lemmas
-from exactbounds.parsing.expand import expand
-from exactbounds.parsing.formula import And, comparisons_in, formula_text, negation, read_formula
-from exactbounds.parsing.tree import Name, Sum, children, tree_text
-from exactbounds.parsing.variables import resolve_names
+from exactbounds.expressions.expand import expand
+from exactbounds.expressions.formula import And, comparisons_in, formula_text, negation, read_formula
+from exactbounds.expressions.tree import Name, Sum, children, tree_text
+from exactbounds.expressions.variables import resolve_names
 
 pytestmark = pytest.mark.filterwarnings("error::exactbounds.AmbiguousInputWarning")
 

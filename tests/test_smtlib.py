@@ -8,9 +8,9 @@ import pytest
 
 import exactbounds as eb
 from exactbounds.core import limits, polynomial
+from exactbounds.expressions.expand import expand
+from exactbounds.expressions.formula import And, Comparison, negation
 from exactbounds.formats import smtlib
-from exactbounds.parsing.expand import expand
-from exactbounds.parsing.formula import And, Comparison, negation
 
 RELATIONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt, "=": operator.eq}
 RELATIONS["!="] = operator.ne

@@ -14,11 +14,11 @@ import exactbounds as eb
 from exactbounds.cli import main
 from exactbounds.core import polynomial
 from exactbounds.core.deadline import Deadline, OutOfTime
+from exactbounds.expressions.expand import expand
+from exactbounds.expressions.tree import Sum, negated
 from exactbounds.formats import smtlib
 from exactbounds.formats.smtlib import operators
 from exactbounds.formats.smtlib.signs import OF_RELATION, KnownSigns
-from exactbounds.parsing.expand import expand
-from exactbounds.parsing.tree import Sum, negated
 
 z3 = pytest.importorskip("z3")
 
@@ -282,7 +282,7 @@ def test_an_answer_that_the_checker_rejects_is_unknown(tmp_path, monkeypatch):
     def reject(*_, **__):
         raise eb.InvalidCertificate("a fault")
 
-    monkeypatch.setattr("exactbounds.enclosure.checking.verify", reject)
+    monkeypatch.setattr("exactbounds.solver.checking.verify", reject)
     (tmp_path / "script").write_text(SEVERAL)
     for check in eb.read_problem(tmp_path / "script").checks()[:2]:
         with pytest.warns(eb.CertificateWarning):

@@ -8,20 +8,20 @@ import pytest
 import sympy
 
 import exactbounds as eb
+from exactbounds.certificates.subproblem import Aim
 from exactbounds.core import roots
 from exactbounds.core.deadline import NEVER
 from exactbounds.core.errors import TooLargeError
-from exactbounds.enclosure import one_variable
-from exactbounds.enclosure.presolve.elimination import DefinedVariable
-from exactbounds.enclosure.presolve.shapes import Orthant, StandardShape
-from exactbounds.enclosure.question import pose, read_hypotheses
-from exactbounds.enclosure.reformulations.charts import Charts
-from exactbounds.enclosure.schedule import SCHEDULE
-from exactbounds.enclosure.search import Context, Search
-from exactbounds.enclosure.settings import Settings
-from exactbounds.enclosure.subproblem import Aim
-from exactbounds.parsing.expression import read_expression
+from exactbounds.expressions.expression import read_expression
+from exactbounds.model.question import pose, read_hypotheses
 from exactbounds.points.program import Program
+from exactbounds.solver import one_variable
+from exactbounds.solver.presolve.elimination import DefinedVariable
+from exactbounds.solver.presolve.shapes import Orthant, StandardShape
+from exactbounds.solver.reformulations.charts import Charts
+from exactbounds.solver.schedule import SCHEDULE
+from exactbounds.solver.search import Context, Search
+from exactbounds.solver.settings import Settings
 
 a, b = sympy.symbols("a b", positive=True)
 

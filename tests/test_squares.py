@@ -15,13 +15,13 @@ from touching import TOUCHING, box
 
 import exactbounds as eb
 from exactbounds.core.deadline import NEVER
-from exactbounds.enclosure import driver, search
-from exactbounds.enclosure.finders import Multistart
-from exactbounds.enclosure.relaxations.levels import AtSimpleLevel
-from exactbounds.enclosure.relaxations.sos import attempt, interior, rounding, solvers, zeros
-from exactbounds.enclosure.relaxations.sos.methods import MomentRelaxation, SumOfSquares
-from exactbounds.enclosure.relaxations.sos.operators import DenseOperator, Layout
-from exactbounds.enclosure.settings import Settings
+from exactbounds.solver import driver, search
+from exactbounds.solver.finders import Multistart
+from exactbounds.solver.relaxations.levels import AtSimpleLevel
+from exactbounds.solver.relaxations.squares import MomentRelaxation, SumOfSquares
+from exactbounds.solver.settings import Settings
+from exactbounds.squares import attempt, interior, rounding, solvers, zeros
+from exactbounds.squares.operators import DenseOperator, Layout
 
 X, Y, Z = sympy.symbols("x y z")
 PLANE, SPACE = eb.Reals(["x", "y"]), eb.Reals(["x", "y", "z"])
@@ -224,7 +224,7 @@ def test_a_wrong_rounding_is_caught(squares_alone, monkeypatch):
 
     monkeypatch.setattr(attempt, "rounded", spoiled)
     use_only(monkeypatch, SumOfSquares, most_added_degree=0)
-    monkeypatch.setattr("exactbounds.enclosure.relaxations.sos.deciding.shortened", lambda _: None)
+    monkeypatch.setattr("exactbounds.squares.deciding.shortened", lambda _: None)
     assert status_of("x^4 - 4*x*y + y^4 + 3 >= 0", PLANE) == "undecided"
 
 

@@ -14,11 +14,11 @@ import sympy
 from oracles import beta_mean, least_beta_mean, names, text
 
 import exactbounds as eb
-from exactbounds.bounds import handelman, results
 from exactbounds.cli import bound as command
 from exactbounds.cli import main
 from exactbounds.core import deadline, workers
-from exactbounds.search import dense
+from exactbounds.densities import handelman, results
+from exactbounds.densities.search import dense
 
 F = {(2, 1, 0): Fraction(3), (0, 1, 1): Fraction(-2), (1, 0, 3): Fraction(-4), (0, 0, 2): Fraction(1)}
 TRIANGLE = eb.Simplex("x y", [(0, 0), (2, 1), (1, 3)])

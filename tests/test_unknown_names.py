@@ -10,8 +10,8 @@ from certificate_cases import sample
 import exactbounds as eb
 from exactbounds.certificates import check
 from exactbounds.certificates.coq.theorem import Theorem
-from exactbounds.parsing.expression import Expression
-from exactbounds.parsing.tree import Call, Name, Sum
+from exactbounds.expressions.expression import Expression
+from exactbounds.expressions.tree import Call, Name, Sum
 
 
 class Strange(NamedTuple):

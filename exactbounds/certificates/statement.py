@@ -7,8 +7,8 @@ from typing import Any
 
 from ..core.printing import exact_text
 from ..core.rationals import ONE, Rational
-from ..parsing.formula import And, Comparison, Formula, Or
-from ..parsing.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children
+from ..expressions.formula import And, Comparison, Formula, Or
+from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children
 
 
 def formula_entry(formula: Formula, index_of: Mapping[str, int]) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from typing import Any
 from ..core.polynomial import Polynomial, monomial_degree
 from ..core.printing import exact_text
 from ..core.rationals import Rational
-from ..domains.domain import Domain, texts
-from ..domains.task import Task
-from ..pickling.former_fields import with_former_fields
+from ..model.domain import Domain, texts
+from ..model.task import Task
+from .former_fields import with_former_fields
 from .proof import Lemma, Squares
 
 FORMAT, VERSION = "exactbounds certificate", 2

@@ -9,11 +9,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..bounds.beta import beta_bound
-from ..bounds.grid import GridBound, grid_bound
-from ..bounds.handelman import best_power_bound, handelman_bound
-from ..bounds.results import BetaBound, Bound, DensityBound, HandelmanBound
-from ..bounds.sos import sos_bound
 from ..certificates import write
 from ..core import polynomial
 from ..core.deadline import Deadline
@@ -23,11 +18,16 @@ from ..core.progress import reporting
 from ..core.rationals import ONE, to_count
 from ..core.symbolic import sympy_text
 from ..core.workers import ExecutorWarning
-from ..domains import Box
-from ..domains.task import Task, read_task
+from ..densities.beta import beta_bound
+from ..densities.grid import GridBound, grid_bound
+from ..densities.handelman import best_power_bound, handelman_bound
+from ..densities.results import BetaBound, Bound, DensityBound, HandelmanBound
+from ..densities.search.incumbent import EXECUTOR_FAILED
+from ..densities.squared import sos_bound
+from ..expressions.expression import read_expression
 from ..formats import Problem
-from ..parsing.expression import read_expression
-from ..search.incumbent import EXECUTOR_FAILED
+from ..model import Box
+from ..model.task import Task, read_task
 from . import cluster, inputs, output
 
 

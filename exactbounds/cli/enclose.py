@@ -15,12 +15,12 @@ from typing import Any
 from ..core.deadline import Deadline
 from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
-from ..enclosure.api import decide, enclose, warn_of_default_domain
-from ..enclosure.question import pose, pose_claim
-from ..enclosure.results import Enclosure, Verdict
+from ..expressions.expression import read_expression
+from ..expressions.formula import read_formula
 from ..formats import Problem
-from ..parsing.expression import read_expression
-from ..parsing.formula import read_formula
+from ..model.question import pose, pose_claim
+from ..solver.api import decide, enclose, warn_of_default_domain
+from ..solver.results import Enclosure, Verdict
 from . import cluster, inputs, output, script
 
 Lines = list[tuple[str, str]]

@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings, spelling_key, split_names, tidy
-from ..domains import Ball, Box, Domain, Simplex, Sphere
-from ..domains.domain import read_variables
-from ..enclosure.question import Question, read_hypotheses
+from ..expressions.expression import Expression
+from ..expressions.formula import WrittenFormula
+from ..expressions.variables import variables_of
 from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text
-from ..parsing.expression import Expression
-from ..parsing.formula import WrittenFormula
-from ..parsing.variables import variables_of
+from ..model import Ball, Box, Domain, Simplex, Sphere
+from ..model.domain import read_variables
+from ..model.question import Question, read_hypotheses
 
 Subject = TypeVar("Subject", bound=Expression | WrittenFormula)
 

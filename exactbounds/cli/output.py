@@ -17,7 +17,7 @@ from ..certificates.verify import OWN_EFFORT, verify
 from ..core.errors import InputError, InvalidCertificate
 from ..core.printing import exact_text, with_decimal
 from ..core.rationals import Rational
-from ..domains import Domain, Point, Simplex
+from ..model import Domain, Point, Simplex
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 _LONGEST_LINE, _MOST_LINES = 200, 24

@@ -12,13 +12,13 @@ from typing import Any
 
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import ExactBoundsError, Interrupted
-from ..domains import Reals
-from ..enclosure.driver import INTERRUPTED
 from ..formats import Problem, Satisfiability
 from ..formats.problem import problem_of_check, problem_or_script
 from ..formats.smtlib.responses import ABOUT_THE_MODEL, Responder
 from ..formats.smtlib.script import Check, Request, Script
 from ..formats.text import read_text
+from ..model import Reals
+from ..solver.driver import INTERRUPTED
 from . import inputs, output
 
 _LEAST_SECONDS_TO_READ = 0.25  # so that a short script gets its errors, and an answer to each check, at any limit

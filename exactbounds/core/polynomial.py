@@ -13,8 +13,7 @@ from gmpy2 import comb, gcd, lcm, mpq
 
 from . import algebra, outside
 from .rationals import ONE, ZERO, Rational
-from .terms import Monomial as Monomial
-from .terms import Polynomial as Polynomial
+from .terms import Monomial, Polynomial
 
 # FLINT is worth loading for this many products of terms. It stores every exponent, so it suits few variables only.
 FLINT_PRODUCTS, FLINT_VARIABLES = 2_000, 40

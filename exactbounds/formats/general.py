@@ -9,9 +9,9 @@ from ..core import polynomial
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
-from ..domains import Box
-from ..parsing.formula import Comparison, Formula, any_of
-from ..parsing.tree import Name, Number, Power, Sum, Tree, product_of
+from ..expressions.formula import Comparison, Formula, any_of
+from ..expressions.tree import Name, Number, Power, Sum, Tree, product_of
+from ..model import Box
 from .presolve import integer_values
 from .statement import Constraint, Statement
 

@@ -12,7 +12,7 @@ from ..core import limits, polynomial
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, from_decimal, require_short, to_count, to_rational
-from ..domains.domain import read_variables
+from ..model.domain import read_variables
 from .statement import Constraint, Statement
 
 _START = re.compile(r"^[^\S\n]*\{", re.MULTILINE)

@@ -21,17 +21,17 @@ from ..core.intervals import Ends
 from ..core.names import Spellings
 from ..core.rationals import ONE, to_fraction
 from ..core.symbolic import sympy_polynomial
-from ..domains import Box, Domain, Reals
-from ..domains.domain import needs_measure, read_vector
-from ..domains.task import Point, Task, checked_task
-from ..enclosure.api import enclose
-from ..enclosure.question import Question
-from ..enclosure.results import Enclosure
-from ..parsing.expand import expand
-from ..parsing.expression import Expression
-from ..parsing.formula import And, Comparison, Formula, formula_text
+from ..expressions.expand import expand
+from ..expressions.expression import Expression
+from ..expressions.formula import And, Comparison, Formula, formula_text
+from ..model import Box, Domain, Reals
+from ..model.domain import needs_measure, read_vector
+from ..model.question import Question
+from ..model.task import Point, Task, checked_task
 from ..pickling import plainly_pickled
 from ..points.binary import at_binary_values
+from ..solver.api import enclose
+from ..solver.results import Enclosure
 from . import boxqp, lp, maxcut, poema, smtlib
 from .fields import rows
 from .foreign import refuse_foreign

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..core import linear, polynomial
 from ..core.rationals import ONE, ZERO
-from ..domains import Ball, Box, Domain, Simplex, Sphere
+from ..model import Ball, Box, Domain, Simplex, Sphere
 from .presolve import Model
 from .statement import Constraint
 

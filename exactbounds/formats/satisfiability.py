@@ -10,12 +10,12 @@ from typing import Any
 from ..core.deadline import Deadline
 from ..core.errors import Interrupted
 from ..core.printing import exact_text
-from ..domains import Domain
-from ..enclosure.checking import checked, withdrawn
-from ..enclosure.driver import INTERRUPTED, TIME_LIMIT
-from ..enclosure.question import Question
-from ..enclosure.results import Enclosure, Evidence
-from ..enclosure.statistics import Statistics
+from ..model import Domain
+from ..model.question import Question
+from ..solver.checking import checked, withdrawn
+from ..solver.driver import INTERRUPTED, TIME_LIMIT
+from ..solver.results import Enclosure, Evidence
+from ..solver.statistics import Statistics
 from .smtlib.auxiliary import is_auxiliary
 
 # For each part of a formula: the steps before and after the search, which no deadline interrupts.

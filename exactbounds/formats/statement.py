@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..core.polynomial import Polynomial
-from ..parsing.tree import Tree
+from ..expressions.tree import Tree
 
 
 class Constraint(NamedTuple):

@@ -13,8 +13,8 @@ from ..core.display import latex_number, tuple_latex, tuple_text
 from ..core.errors import InputError, quoted
 from ..core.printing import brief
 from ..core.rationals import to_count
-from ..domains.domain import read_list
-from ..domains.task import Point
+from ..model.domain import read_list
+from ..model.task import Point
 from ..pickling import plainly_pickled
 from . import reals
 from .findings import Case, Finding, Trial, by_coq

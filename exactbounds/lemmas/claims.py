@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 from ..core.errors import InputError, quoted
 from ..core.names import spelling_key
 from ..core.rationals import ONE, ZERO
-from ..domains.box import Reals
-from ..enclosure.question import Question, pose
-from ..parsing.expression import Expression
-from ..parsing.formula import And, Comparison, Formula, WrittenFormula, comparisons_in, formula_text, read_formula
-from ..parsing.powers import constant_value
-from ..parsing.tree import (
+from ..expressions.expression import Expression
+from ..expressions.formula import And, Comparison, Formula, WrittenFormula, comparisons_in, formula_text, read_formula
+from ..expressions.powers import constant_value
+from ..expressions.tree import (
     Call,
     Name,
     Number,
@@ -29,7 +27,9 @@ from ..parsing.tree import (
     negated,
     nodes_in,
 )
-from ..parsing.variables import Written, resolve_names
+from ..expressions.variables import Written, resolve_names
+from ..model.box import Reals
+from ..model.question import Question, pose
 
 NOUGHT = Number(ZERO)
 FALSE = Comparison(NOUGHT, ">", NOUGHT)  # it is refuted by any point that meets the hypotheses

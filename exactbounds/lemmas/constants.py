@@ -11,15 +11,15 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError
 from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
 from ..core.rationals import to_fraction, to_rational
-from ..enclosure.api import enclose
-from ..enclosure.question import read_hypotheses
-from ..enclosure.results import Enclosure, Verdict
-from ..parsing.expression import read_expression
-from ..parsing.formula import Comparison, Formula
-from ..parsing.tree import Quotient, Tree, tree_text
-from ..parsing.usage import refuse_sequence_terms
-from ..parsing.variables import usages_of
+from ..expressions.expression import read_expression
+from ..expressions.formula import Comparison, Formula
+from ..expressions.tree import Quotient, Tree, tree_text
+from ..expressions.usage import refuse_sequence_terms
+from ..expressions.variables import usages_of
+from ..model.question import read_hypotheses
 from ..pickling import plainly_pickled
+from ..solver.api import enclose
+from ..solver.results import Enclosure, Verdict
 from . import claims
 from .claims import NOUGHT, Integers
 from .integers import (

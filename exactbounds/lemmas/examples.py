@@ -10,8 +10,8 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from ..domains.task import Task, read_task
-from ..enclosure.api import minimize
+from ..model.task import Task, read_task
+from ..solver.api import minimize
 from .findings import Trial
 
 DESCRIBED = "seeded random polynomials of degree up to 4 in up to 3 variables"

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from ..core.printing import brief
 from ..core.symbolic import is_sympy, sympy_text
 from ..core.table import Table
-from ..enclosure.results import Enclosure, Verdict
 from ..pickling import plainly_pickled
+from ..solver.results import Enclosure, Verdict
 from .printing import paragraphs_latex, paragraphs_text
 
 Case = tuple[Mapping[str, Any], Any, Any]  # its parameters, and two numbers that should satisfy left <= right

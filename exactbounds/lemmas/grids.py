@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..bounds.grid import grid_bound
 from ..core import polynomial
 from ..core.rationals import ZERO, to_fraction
+from ..densities.grid import grid_bound
 from . import examples
 from .examples import on_unit_cube
 from .findings import Finding, by_cases

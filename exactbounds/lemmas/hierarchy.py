@@ -9,8 +9,8 @@ from itertools import pairwise, product
 
 from gmpy2 import mpq
 
-from ..bounds.handelman import handelman_bound, handelman_bounds
-from ..domains import Ball, Box, Domain, Simplex
+from ..densities.handelman import handelman_bound, handelman_bounds
+from ..model import Ball, Box, Domain, Simplex
 from . import examples
 from .approximation import read_minimizer
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity

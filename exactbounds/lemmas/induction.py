@@ -12,12 +12,12 @@ from typing import Any
 from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import ONE
-from ..enclosure.question import read_hypotheses
-from ..enclosure.results import Verdict
-from ..parsing.formula import Comparison, Formula, formula_text, read_formula
-from ..parsing.tree import Name, Number, Product, Sum, Tree, negated
-from ..parsing.usage import refuse_sequence_terms
-from ..parsing.variables import Written, usages_of
+from ..expressions.formula import Comparison, Formula, formula_text, read_formula
+from ..expressions.tree import Name, Number, Product, Sum, Tree, negated
+from ..expressions.usage import refuse_sequence_terms
+from ..expressions.variables import Written, usages_of
+from ..model.question import read_hypotheses
+from ..solver.results import Verdict
 from . import claims
 from .claims import NOUGHT, Integers, substituted
 from .integers import IntegerVerdict, Outcome, decide_all, obstacle, proved, refuted

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from ..core.deadline import Deadline
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.printing import brief, decimal_text
-from ..enclosure.api import decide
-from ..enclosure.question import read_hypotheses
-from ..enclosure.results import Enclosure, Verdict
-from ..parsing.formula import Comparison, Formula, formula_text, read_formula
-from ..parsing.usage import refuse_sequence_terms
-from ..parsing.variables import usages_of
+from ..expressions.formula import Comparison, Formula, formula_text, read_formula
+from ..expressions.usage import refuse_sequence_terms
+from ..expressions.variables import usages_of
+from ..model.question import read_hypotheses
 from ..pickling import plainly_pickled
+from ..solver.api import decide
+from ..solver.results import Enclosure, Verdict
 from . import claims
 from .claims import Integers
 from .printing import paragraphs_latex, paragraphs_text

@@ -15,9 +15,9 @@ from gmpy2 import mpq
 from ..core import limits
 from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
-from ..parsing.expression import Expression
-from ..parsing.tree import Name
-from ..search.axes import beta_moments
+from ..densities.search.axes import beta_moments
+from ..expressions.expression import Expression
+from ..expressions.tree import Name
 from .certified import Inequality, by_proof, with_certificate
 from .constants import BestConstant, best_constant
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted

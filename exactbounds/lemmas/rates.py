@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from ..bounds.handelman import handelman_bounds
 from ..core import polynomial
 from ..core.display import latex_number
 from ..core.errors import InputError
@@ -20,11 +19,12 @@ from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, Rational, sqrt_between, to_count, to_fraction, to_rational
 from ..core.symbolic import sympy_number, sympy_polynomial
 from ..core.table import Table
-from ..domains.domain import read_list
-from ..domains.task import Task
-from ..enclosure.api import minimize
+from ..densities.handelman import handelman_bounds
+from ..densities.search.axes import beta_moments
+from ..model.domain import read_list
+from ..model.task import Task
 from ..pickling import plainly_pickled
-from ..search.axes import beta_moments
+from ..solver.api import minimize
 from . import examples, reals
 from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for
 from .certified import Inequality, with_certificate

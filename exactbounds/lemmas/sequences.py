@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import ONE, bit_size, to_rational
-from ..parsing.expression import Expression, read_expression
-from ..parsing.tree import Name, Number, Product, Sum, Tree, nodes_in, require_low, tree_text
+from ..expressions.expression import Expression, read_expression
+from ..expressions.tree import Name, Number, Product, Sum, Tree, nodes_in, require_low, tree_text
 from .claims import names_of, substituted
 
 MOST_TERMS = 1000  # of a sequence that are written out one by one

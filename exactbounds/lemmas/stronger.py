@@ -8,11 +8,11 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from ..bounds import guarantee
-from ..bounds.handelman import handelman_bounds
 from ..core import polynomial
 from ..core.rationals import Rational, to_count, to_fraction
-from ..domains.task import Task
+from ..densities import guarantee
+from ..densities.handelman import handelman_bounds
+from ..model.task import Task
 from . import examples
 from .examples import on_unit_cube
 from .findings import Case, Finding, Trial, by_coq

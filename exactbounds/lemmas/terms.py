@@ -11,7 +11,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..core.rationals import ONE
-from ..parsing.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, negated, product_of
+from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, negated, product_of
 from .claims import NOUGHT, substituted
 
 _UNIT = Number(ONE)

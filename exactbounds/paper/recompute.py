@@ -13,19 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from ..bounds.densities import make_density
-from ..bounds.handelman import handelman_bounds
-from ..bounds.on_box import OnBox
-from ..bounds.results import HandelmanBound
-from ..bounds.sos import sos_bound
 from ..core.deadline import NEVER
 from ..core.display import latex_decimal
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import ONE
-from ..enclosure.api import maximize, minimize
+from ..densities.density import make_density
+from ..densities.handelman import handelman_bounds
+from ..densities.on_box import OnBox
+from ..densities.results import HandelmanBound
+from ..densities.search import dense
+from ..densities.squared import sos_bound
 from ..pickling import plainly_pickled
-from ..search import dense
+from ..solver.api import maximize, minimize
 from . import functions
 
 #: The names that :func:`recompute` takes.

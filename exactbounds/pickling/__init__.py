@@ -8,11 +8,9 @@ convert the older data in ``rebuild``.
 
 from __future__ import annotations
 
-import sys
 from fractions import Fraction
 from functools import cached_property
 from importlib import import_module
-from types import ModuleType
 from typing import Any, SupportsIndex, TypeVar
 
 from gmpy2 import mpq, mpz
@@ -22,29 +20,29 @@ from ..core.errors import ExactBoundsError
 VERSION = 1
 
 _CLASSES_BY_MODULE = {
-    "bounds.densities": "BetaDensity Density",
-    "bounds.grid": "GridBound",
-    "bounds.results": "BetaBound HandelmanBound SampleSummary",
-    "bounds.sos.bound": "SosBound",
-    "bounds.sos.chart": "Chart",
+    "densities.density": "BetaDensity Density",
+    "densities.grid": "GridBound",
+    "densities.results": "BetaBound HandelmanBound SampleSummary",
+    "densities.squared.bound": "SosBound",
+    "densities.squared.chart": "Chart",
     "certificates.verify": "Claim",
-    "domains.ball": "Ball BallRegion Sphere SphereRegion",
-    "domains.box": "Box BoxRegion Reals",
-    "domains.domain": "Image",
-    "domains.simplex": "Simplex SimplexRegion _CornerVertices",
-    "domains.task": "Point Task",
-    "enclosure.explain.explanation": "Explanation",
-    "enclosure.results": "Enclosure Evidence IrrationalPoint Verdict",
-    "enclosure.statistics": "Statistics",
+    "model.ball": "Ball BallRegion Sphere SphereRegion",
+    "model.box": "Box BoxRegion Reals",
+    "model.domain": "Image",
+    "model.simplex": "Simplex SimplexRegion _CornerVertices",
+    "model.task": "Point Task",
+    "certificates.explain.explanation": "Explanation",
+    "solver.results": "Enclosure Evidence IrrationalPoint Verdict",
+    "solver.statistics": "Statistics",
     "formats.presolve": "Eliminated",
     "formats.problem": "Problem",
     "formats.satisfiability": "Satisfiability",
     "lemmas": "BestConstant Finding Findings IntegerVerdict RateConstants RateRow RateTable ShapeParameters",
     "paper": "Entry",
-    "parsing.expression": "Expression",
-    "parsing.formula": "And Comparison Or",
-    "parsing.tree": "Call Name Number Power Product Quotient Sum",
-    "pickling.former_fields": "ProofFields",
+    "expressions.expression": "Expression",
+    "expressions.formula": "And Comparison Or",
+    "expressions.tree": "Call Name Number Power Product Quotient Sum",
+    "certificates.former_fields": "ProofFields",
 }
 _HOMES = {name: f"exactbounds.{module}" for module, names in _CLASSES_BY_MODULE.items() for name in names.split()}
 _KEPT_CACHES = ("_point", "_found_parameters")  # they take a search; every other cached value is made again
@@ -69,6 +67,12 @@ def rebuild(version: int, data: Any) -> Any:
     if version > VERSION:
         raise ExactBoundsError("this result was pickled by a later release of exactbounds; upgrade to open it")
     return _Rebuilding().value(data)
+
+
+def class_named(tag: str) -> Any:
+    if tag not in _HOMES:
+        raise ExactBoundsError(f"this release of exactbounds has no class {tag}; upgrade to open the result")
+    return getattr(import_module(_HOMES[tag]), tag)
 
 
 def _has_home(cls: type) -> bool:
@@ -130,25 +134,9 @@ def _built(tag: str, parts: list[Any]) -> Any:
         return mpz(*parts)
     if tag == "dict":
         return dict(zip(parts[::2], parts[1::2]))
-    if tag not in _HOMES and tag not in ("tuple", "list"):
-        raise ExactBoundsError(f"this release of exactbounds has no class {tag}; upgrade to open the result")
-    cls: Any = {"tuple": tuple, "list": list}.get(tag) or getattr(import_module(_HOMES[tag]), tag)
+    cls = {"tuple": tuple, "list": list}.get(tag) or class_named(tag)
     if issubclass(cls, (tuple, list)):
         return cls(*parts) if hasattr(cls, "_fields") else cls(parts)
     value = dict.__new__(cls) if issubclass(cls, dict) else object.__new__(cls)
     vars(value).update(parts[0])
     return value
-
-
-class _FormerModule(ModuleType):
-    """Stands in for a module that pickles of release 0.1.0 name. The migration is imported only if one does."""
-
-    def __getattr__(self, name: str) -> Any:
-        if not name[:1].isupper():  # tools probe all modules for names such as __file__
-            raise AttributeError(name)
-        return getattr(import_module(".released", __name__), name)
-
-
-# Such a pickle names the result's own class first, whose module imports this one.
-for _name in ("core.expression", "core.tree", "enclosure.terms", "enclosure.tree"):
-    sys.modules[f"exactbounds.{_name}"] = _FormerModule(f"exactbounds.{_name}")

@@ -12,12 +12,12 @@ import numpy as np
 
 from ..core.errors import ExactBoundsError, InputError
 from ..core.polynomial import Polynomial
-from ..domains import Domain, Point
-from ..domains.ball import BallRegion
-from ..domains.box import BoxRegion
-from ..domains.domain import Image
-from ..domains.region import Region
-from ..domains.task import Task
+from ..model import Domain, Point
+from ..model.ball import BallRegion
+from ..model.box import BoxRegion
+from ..model.domain import Image
+from ..model.region import Region
+from ..model.task import Task
 from .key import TEXT_SIZE, add_legend
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"

@@ -14,8 +14,8 @@ from ..certificates import check
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import to_float, to_fraction
-from ..domains.task import Point, Task
-from ..enclosure.results import Enclosure
+from ..model.task import Point, Task
+from ..solver.results import Enclosure
 from . import placement
 from .canvas import BLUE, ORANGE, POINT, SKY, Picture, available
 from .key import TEXT_SIZE

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..bounds.results import Bound, DensityBound
-from ..bounds.sos import SosBound
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
+from ..densities.results import Bound, DensityBound
+from ..densities.squared import SosBound
 from .canvas import BLUE, MEAN, MODE, POINT, SKY, Picture, available, floats, values
 from .key import add_colour_bar
 

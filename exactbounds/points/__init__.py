@@ -2,7 +2,7 @@
 
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
-from ..domains.feasible import FeasibleSet
+from ..model.feasible import FeasibleSet
 from .constrained import ConstrainedIncumbent
 from .incumbent import Incumbent
 from .on_shape import ShapeIncumbent

@@ -11,7 +11,7 @@ from ..core import outside, polynomial
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
-from ..domains.feasible import Case, Constraint, FeasibleSet
+from ..model.feasible import Case, Constraint, FeasibleSet
 from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent
 from .program import Program
 from .repair import Repair

@@ -20,7 +20,7 @@ from ..core.composition import compose
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_near
 from ..core.roots import real_roots
-from ..domains.feasible import Case, Constraint, FeasibleSet
+from ..model.feasible import Case, Constraint, FeasibleSet
 from .program import Program
 
 REACH_FACTOR = 10  # from one reach to the next

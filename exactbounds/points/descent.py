@@ -13,9 +13,9 @@ from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, power_of_two_above, to_float
 from ..core.scaling import rescaled
-from ..domains.ball import BallRegion
-from ..domains.box import BoxRegion
-from ..domains.region import Region
+from ..model.ball import BallRegion
+from ..model.box import BoxRegion
+from ..model.region import Region
 from .anneal import anneal
 from .landscape import Landscape
 

@@ -13,8 +13,8 @@ from ..core.composition import compose
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
-from ..domains.feasible import Case, Constraint, FeasibleSet
-from ..domains.region import Interval
+from ..model.feasible import Case, Constraint, FeasibleSet
+from ..model.region import Interval
 from .algebraic import AlgebraicPoint
 from .witness import Witness
 

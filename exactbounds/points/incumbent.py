@@ -9,7 +9,7 @@ from ..certificates.proof import AlongCurve
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational, simplest_near
-from ..domains.feasible import FeasibleSet
+from ..model.feasible import FeasibleSet
 from .algebraic import AlgebraicPoint
 from .existence import algebraic_witness
 from .witness import Witness

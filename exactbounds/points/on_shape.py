@@ -15,10 +15,10 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
-from ..domains.ball import BallRegion, SphereRegion, norm_squared
-from ..domains.box import BoxRegion
-from ..domains.feasible import FeasibleSet
-from ..domains.region import Region
+from ..model.ball import BallRegion, SphereRegion, norm_squared
+from ..model.box import BoxRegion
+from ..model.feasible import FeasibleSet
+from ..model.region import Region
 from .anneal import sweep_seconds
 from .descent import Face, Terrain
 from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent

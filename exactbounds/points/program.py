@@ -12,7 +12,7 @@ from ..core.deadline import Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ..domains.feasible import Constraint
+from ..model.feasible import Constraint
 from .sqp import Descent
 from .system import System
 

@@ -14,7 +14,7 @@ from ..core import linear, polynomial
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
 from ..core.roots import MOST_ISOLATED_DEGREE, real_roots
-from ..domains.feasible import Constraint, FeasibleSet
+from ..model.feasible import Constraint, FeasibleSet
 from .existence import root_near
 from .witness import Witness
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..certificates.proof import AtPoint, AtRoot, OnRay
 from ..core.rationals import ZERO, Rational
-from ..domains.region import Interval
+from ..model.region import Interval
 from .algebraic import AlgebraicPoint
 
 

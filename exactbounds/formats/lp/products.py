@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ...core.errors import quoted, warn_ambiguous
 from ...core.names import is_word
-from ...parsing.tokens import Token
+from ...expressions.tokens import Token
 from .source import Source, Span
 
 _SCIP_COUNT = re.compile(r"^\\ +Variables +: ([0-9]{1,9}) ", re.MULTILINE)

@@ -12,13 +12,13 @@ from ...core import limits, polynomial
 from ...core.errors import InputError, quoted, warn_ambiguous
 from ...core.names import natural_order, run_together
 from ...core.rationals import MINUS_SIGNS, ONE, ZERO, Rational, from_decimal
-from ...parsing.expand import expand_all
-from ...parsing.parser import Parser
-from ...parsing.powers import constant_value
-from ...parsing.tokens import require_few_terms
-from ...parsing.tree import Call, Number, Quotient, Sum, Tree, is_rational_constant, negated, nodes_in, tree_text
-from ...parsing.usage import number_doubt
-from ...parsing.variables import warn_of_products
+from ...expressions.expand import expand_all
+from ...expressions.parser import Parser
+from ...expressions.powers import constant_value
+from ...expressions.tokens import require_few_terms
+from ...expressions.tree import Call, Number, Quotient, Sum, Tree, is_rational_constant, negated, nodes_in, tree_text
+from ...expressions.usage import number_doubt
+from ...expressions.variables import warn_of_products
 from ..statement import Constraint, Statement
 from .products import Products
 from .sections import sections

@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 from ...core.errors import InputError, quoted
-from ...parsing.parser import Parser
-from ...parsing.tokens import tokenize
-from ...parsing.tree import names_in
+from ...expressions.parser import Parser
+from ...expressions.tokens import tokenize
+from ...expressions.tree import names_in
 from .source import RELATION, Source, Span, is_prose
 
 _KEYWORD = re.compile(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...core.errors import InputError, quoted, warn_ambiguous
 from ...core.names import GREEK
-from ...parsing.tokens import place
+from ...expressions.tokens import place
 
 RELATION = re.compile(r"<=|=<|>=|=>|==|[<>=≤≥⩽⩾]")
 LABEL = re.compile(r"\s*([^\s:<>=≤≥]+)[^\S\n]*:")

@@ -14,7 +14,7 @@ from functools import cached_property
 from ...core import limits
 from ...core.errors import ExactBoundsError, TooLargeError, quoted, warn_ambiguous
 from ...core.names import commonly_multiplied
-from ...parsing.tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, next_tokens, tokenize
+from ...expressions.tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, next_tokens, tokenize
 from .sections import Section
 from .source import Source, Span
 

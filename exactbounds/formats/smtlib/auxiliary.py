@@ -11,8 +11,8 @@ from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from ...core.roots import RealRoot
-from ...parsing.formula import Formula, comparisons_in
-from ...parsing.tree import Name, Number, Product, Sum, Tree, names_in
+from ...expressions.formula import Formula, comparisons_in
+from ...expressions.tree import Name, Number, Product, Sum, Tree, names_in
 from .signs import KnownSigns
 from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
 

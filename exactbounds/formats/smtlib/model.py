@@ -13,11 +13,11 @@ from ...core import polynomial
 from ...core.errors import ExactBoundsError, TooLargeError
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ...core.roots import RealRoot
-from ...enclosure.results import Enclosure
-from ...parsing.expand import expand
-from ...parsing.formula import And, Comparison, Formula, Or
-from ...parsing.tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+from ...expressions.expand import expand
+from ...expressions.formula import And, Comparison, Formula, Or
+from ...expressions.tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
 from ...points.algebraic import recognised
+from ...solver.results import Enclosure
 from . import algebraic
 from .auxiliary import Auxiliaries, Meaning, Quotient, Root, is_auxiliary, name_of, open_case, trees_in
 from .script import Check

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...core.errors import InputError, quoted
 from ...core.rationals import ONE, Rational
-from ...parsing.tree import Number, Product, Sum
+from ...expressions.tree import Number, Product, Sum
 from .auxiliary import Auxiliaries
 from .values import NOUGHT, TRUE, UNIT, Branch, Builder, Real, Truth, Value, compared, number, opposite
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn, TypeAlias
 from ...core import limits
 from ...core.deadline import NEVER, Deadline
 from ...core.errors import InputError, quoted
-from ...parsing.formula import Formula
+from ...expressions.formula import Formula
 from . import values
 from .auxiliary import Auxiliaries, Definition, name_of, trees_in
 from .syntax import Atom, Group, Term, commands, string_text, symbol_of, symbol_text

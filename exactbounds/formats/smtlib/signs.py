@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from functools import reduce
 
-from ...parsing.formula import And, Comparison, Formula
-from ...parsing.tree import Name, Number, Power, Product, Sum, Tree
+from ...expressions.formula import And, Comparison, Formula
+from ...expressions.tree import Name, Number, Power, Product, Sum, Tree
 
 Signs = frozenset[int]
 

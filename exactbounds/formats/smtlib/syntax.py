@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from ...core import limits
 from ...core.deadline import Deadline
 from ...core.errors import InputError, quoted
-from ...parsing.tokens import place
+from ...expressions.tokens import place
 
 _TOKEN = re.compile(
     r"""(?P<comment>;.*)|(?P<open>\()|(?P<close>\))

@@ -11,9 +11,9 @@ from ...core import polynomial
 from ...core.deadline import Deadline
 from ...core.errors import ExactBoundsError, InputError, quoted
 from ...core.rationals import Rational, from_decimal
-from ...parsing.expand import expand
-from ...parsing.tokens import place
-from ...parsing.tree import names_in
+from ...expressions.expand import expand
+from ...expressions.tokens import place
+from ...expressions.tree import names_in
 from . import algebraic, values
 from .auxiliary import Auxiliaries
 from .operators import COUNTING, STANDARD, Operators

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from ...core import limits
 from ...core.deadline import Deadline
 from ...core.rationals import ONE, ZERO, Rational, require_short
-from ...parsing.formula import OPPOSITE, And, Comparison, Formula, Or
-from ...parsing.tree import Name, Number, Power, Product, Sum, Tree
+from ...expressions.formula import OPPOSITE, And, Comparison, Formula, Or
+from ...expressions.tree import Name, Number, Power, Product, Sum, Tree
 
 _LONGEST_SPLICED = 100  # (+ a (+ b ...)) is flattened by copying, which is quadratic in the length
 _STEPS_PER_LOOK = 1_000  # at the clock and the limit: a few milliseconds

@@ -1,0 +1,186 @@
+"""What ``Verdict.explain`` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ...core import polynomial
+from ...core.deadline import Deadline
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO
+from ...core.symbolic import sympy_polynomial
+from ...pickling import plainly_pickled
+from ...solver.short_identities import short_identity
+from .identity import ShortIdentity, flattened
+from .notation import EQUALS, Line, Math, Names, Part, Product
+from .outline import Outline
+from .statement import Statement
+
+if TYPE_CHECKING:
+    from ...solver.results import Verdict
+
+_SHORT_ENOUGH = 120  # characters. The certificate's own identity is then shown without looking for another
+_LONGEST_GOAL = 100  # characters of a difference that is written out
+
+
+@plainly_pickled
+class Explanation:
+    """A verdict's proof for a person. ``str`` gives it as text, and a notebook shows it as mathematics.
+
+    >>> import exactbounds as eb
+    >>> print(eb.prove("x^2 + 1 >= 2x", eb.Reals(["x"])).explain())
+    Proved:
+      x^2 + 1 >= 2*x
+      for all (x) in R^1
+    Proof:
+      x^2 - 2*x + 1
+        = (x - 1)^2
+      On the right, no term is negative.
+    """
+
+    def __init__(self, lines: Sequence[Line], identity: Callable[[], Any] | None = None) -> None:
+        self._text = "\n".join(line.text() for line in lines)
+        self._latex = " \\\\\n".join(f"& {line.latex()}" for line in lines)
+        self._identity: Any = identity  # from a pickle, what _taken_apart returned
+
+    @property
+    def text(self) -> str:
+        """As plain text."""
+        return self._text
+
+    @property
+    def latex(self) -> str:
+        """As LaTeX for math mode. It needs ``amsmath``."""
+        return "\\begin{aligned}\n" + self._latex + "\n\\end{aligned}"
+
+    @property
+    def identity(self) -> Any:
+        """The identity as a SymPy ``Eq`` with its right side unexpanded, or None if none is shown.
+
+        Its sides are equal as expressions. Terms that are multiples of an equation come last on the right.
+        """
+        return self._identity() if callable(self._identity) else _put_together(self._identity)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_identity": _taken_apart(self.identity)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Explanation) and (self.text, self.latex) == (other.text, other.latex)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex}$$"
+
+
+def _taken_apart(expression: Any) -> Any:
+    """Equations, sums and products as tuples, since SymPy would evaluate them when it opens a pickle."""
+    kind = type(expression).__name__
+    return (kind, *map(_taken_apart, expression.args)) if kind in ("Equality", "Add", "Mul") else expression
+
+
+def _put_together(parts: Any) -> Any:
+    if not isinstance(parts, tuple):
+        return parts
+    import sympy
+
+    maker = {"Equality": sympy.Eq, "Add": sympy.Add, "Mul": sympy.Mul}[parts[0]]
+    return maker(*map(_put_together, parts[1:]), evaluate=False)
+
+
+def explain(verdict: Verdict, deadline: Deadline) -> Explanation:
+    found = verdict.enclosure
+    if verdict.status == "undecided" and found.lower is None and found.upper is None:
+        return Explanation([Line([f"Undecided ({found.status}). Nothing was proved."])])
+    statement = Statement(verdict.certificate())
+    heading = {"proved": "Proved:", "refuted": "Refuted:"}.get(
+        verdict.status, f"Undecided ({found.status}). Proved is:"
+    )
+    lines = [Line([heading]), *statement.lines()]
+    if verdict.status == "refuted":
+        return Explanation([*lines, *_refutation(verdict, statement)])
+    if verdict.status == "proved" and verdict.relation and not verdict.vacuous:
+        strict = "=" not in verdict.relation
+        if identity := _shortest(statement, strict, deadline):
+            lines += _identity_lines(statement, identity, strict)
+            return Explanation(lines, lambda: _in_sympy(statement, identity, found._symbols))
+    if verdict.relation is None and not verdict.vacuous:
+        lines.append(Line(["Suppose that it fails. That leads to a contradiction."]))
+    if statement.has_bound or verdict.status == "proved":
+        lines += [Line(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
+    return Explanation(lines)
+
+
+def _refutation(verdict: Verdict, statement: Statement) -> Iterator[Line]:
+    if verdict.counterexample is None:
+        yield Line(["It fails at an irrational point:"])
+        yield Line([Math.literal(str(verdict.irrational_point))], 1)
+        return
+    names, point = Names(verdict.domain.variables), verdict.counterexample
+    yield Line(["It fails at:" if point.x else "It fails:"])
+    for index, x in enumerate(point.x):
+        yield Line([names.variable(index), EQUALS, Math.number(x)], 1)
+    if verdict.relation is None:
+        return
+    sign = " is about " if any(kind == "sqrt" for kind, _ in statement.functions.values()) else " is "
+    yield Line([f"where the left side minus the right side{sign}", Math.number(point.value), "."], 1)
+
+
+def _shortest(statement: Statement, strict: bool, deadline: Deadline) -> ShortIdentity | None:
+    """For the difference of the sides: the certificate's own identity, or one that is found now."""
+    names, own = statement.names, flattened(statement.record.proof.dual, statement.goal)
+    if own and (margin := polynomial.add(statement.difference, statement.goal, -ONE)):
+        terms = [*own.terms, own.multiplier.times(Product(margin[()]))]
+        own = ShortIdentity(terms, own.multiples, own.multiplier, own.may_vanish)
+    candidates = [own] if own and own.is_short(names) else []
+    if not candidates or candidates[0].length(names) > _SHORT_ENOUGH:
+        candidates += filter(None, [short_identity(statement, strict, deadline)])
+    return min(
+        (c.with_whole_weights().in_order(names) for c in candidates), key=lambda c: c.length(names), default=None
+    )
+
+
+def _identity_lines(statement: Statement, identity: ShortIdentity, strict: bool) -> Iterator[Line]:
+    names = statement.names
+    goal, used = _goal_words(statement, statement.difference)
+    yield Line(["Proof:"])
+    if identity.multiplier == Product():
+        yield Line([goal], 1)
+    else:
+        multiplier = names.product(identity.multiplier, sign=" ")
+        yield Line([Math(f"{multiplier.text[1:]}*({goal.text})", rf"{multiplier.latex} \left({goal.latex}\right)")], 1)
+    for place, term in enumerate([*identity.terms, *identity.multiples] or [Product(ZERO)]):
+        shown = names.product(term, "+ " if place else "")
+        note = "   (a multiple of an equation)" if place >= len(identity.terms) and identity.multiples else ""
+        yield Line([shown if place else Math("= " + shown.text, "= " + shown.latex), note], 2)
+    yield from statement.legend(used | identity.variables())
+    words: list[Part] = ["On the right, no term is negative" + ", and one is positive" * strict + "."]
+    if identity.multiplier.powers:
+        words.append(
+            " The multiplier is positive" + (", but for points that are checked apart." if identity.may_vanish else ".")
+        )
+    yield Line(words, 1)
+
+
+def _goal_words(statement: Statement, goal: Polynomial) -> tuple[Math, set[int]]:
+    """The difference, and the variables that this shows."""
+    is_plain = not statement.functions and len(goal) <= _LONGEST_GOAL
+    if is_plain and len((shown := statement.names.polynomial(goal)).text) <= _LONGEST_GOAL:
+        return shown, set(polynomial.degrees(goal))
+    return statement.difference_words, set()
+
+
+def _in_sympy(statement: Statement, identity: ShortIdentity, known: Mapping[str, Any]) -> Any:
+    import sympy
+
+    values = statement.sympy_values(known)
+    left = sympy_polynomial(statement.difference, values)
+    if identity.multiplier != Product():
+        left = sympy.Mul(identity.multiplier.sympy(values), left, evaluate=False)
+    right = sympy.Add(*(part.sympy(values) for part in (*identity.terms, *identity.multiples)), evaluate=False)
+    return sympy.Eq(left, right, evaluate=False)

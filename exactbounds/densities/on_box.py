@@ -1,0 +1,68 @@
+"""The best exponents on a box that is its own frame, where the variables are independent."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import cache, partial
+
+from ..core import polynomial
+from ..core.deadline import Deadline, OutOfTime
+from ..core.errors import InputError
+from ..core.polynomial import Polynomial
+from ..core.rationals import Rational
+from ..core.scaling import only_scaled, rescaled
+from ..core.workers import Progress
+from ..model.region import Interval
+from ..model.task import Task
+from .guarantee import on_unit_cube
+from .search.axes import Axis, BetaAxis
+from .search.choose import Solver
+from .search.enumeration import enumerate_all, require_enumerable
+from .search.incumbent import OPTIMAL, Outcome
+from .search.model import Model
+
+EVALUATION_SECONDS = 8e-6  # for each term: what a deadline keeps back for the last exact evaluations
+
+
+def box_model(
+    f: Polynomial, bounds: Sequence[Interval], make_axis: Callable[[int, Rational, Rational], Axis], deadline: Deadline
+) -> tuple[Model, list[int]]:
+    """A model, with no budget yet, over the variables that are not fixed; and those variables."""
+    free = [index for index, (low, high) in enumerate(bounds) if low < high]
+    if len(free) < len(bounds):
+        f, bounds = polynomial.rename(f, {index: place for place, index in enumerate(free)}), [bounds[i] for i in free]
+    try:
+        scaled, ranges = rescaled(f, bounds, deadline.share(0.5).check)
+    except OutOfTime:
+        scaled, ranges = only_scaled(f, bounds)
+    degrees, shared_axis = polynomial.degrees(scaled), cache(make_axis)
+    return Model(scaled, tuple(shared_axis(degrees.get(i, 0), *span) for i, span in enumerate(ranges)), 0), free
+
+
+class OnBox:
+    def __init__(self, task: Task, power: Rational, method: str, executor: Executor | None, deadline: Deadline) -> None:
+        self.task, self.power, self.method, self.executor = task, power, method, executor
+        self.model, self.free = box_model(task.on_region, task.region.bounds, partial(BetaAxis, power=power), deadline)
+        self.solver = Solver(self.model)
+
+    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
+        count = self.task.region.dimension
+        if not self.free:  # no side has any width, so the density is 1 whatever its exponents
+            return Outcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), OPTIMAL, "dense")
+        outcome = self._enumerate(k, deadline) if self.method == "enumeration" else None
+        outcome = outcome or self.solver.solve(k, self.method, deadline, self.executor, progress)
+        states = dict(zip(self.free, outcome.states))
+        return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(count)))
+
+    def _enumerate(self, k: int, deadline: Deadline) -> Outcome | None:
+        if self.power.denominator != 1:
+            raise InputError("the method 'enumeration' needs a whole power")
+        if not deadline.finite:
+            require_enumerable(len(self.free), k, int(self.power))
+        f = polynomial.rename(on_unit_cube(self.task), {index: place for place, index in enumerate(self.free)})
+        try:
+            eta, beta = enumerate_all(f, len(self.free), k, int(self.power), deadline.share(0.8))
+        except OutOfTime:
+            return None
+        return Outcome(tuple((a + b, a) for a, b in zip(eta, beta)), OPTIMAL, "enumeration")

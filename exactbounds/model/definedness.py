@@ -1,0 +1,76 @@
+"""A question speaks only of the points where all of it is defined. Within an "or", that can be a surprise."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..core import polynomial
+from ..core.errors import warn_ambiguous
+from ..core.intervals import interval_bound
+from ..core.polynomial import Polynomial
+from ..core.rationals import ZERO
+from ..expressions.formula import And, Comparison, Formula, Or, comparisons_in, formula_text
+from ..expressions.tree import Call, Number, Quotient, Tree, nodes_in
+from .feasible import Constraint, FeasibleSet
+from .question import Question
+
+
+def warn_of_lost_branches(question: Question) -> None:
+    """Warn where a condition of one part of an "or" also removes points from the others."""
+    stated = And((*question.hypotheses, *filter(None, [question.conclusion])))
+    if not question.lifted[0].conditions:
+        return
+    needed = _needed_in_every_branch(stated).union(_conditions_of(question.written), question.hypotheses)
+    on_hypotheses = replace(question, assumes_failure=False) if question.conclusion else question
+    for comparison in comparisons_in(stated):
+        for condition in _conditions_of(comparison.left, comparison.right):
+            if condition not in needed and not is_plainly_implied(condition, on_hypotheses):
+                warn_ambiguous(
+                    f"'{formula_text(comparison)}' is defined only where {formula_text(condition)}, and that removes "
+                    "the other points from every part of its 'or'; to keep them, ask about each part on its own"
+                )
+                return
+
+
+def _conditions_of(*trees: Tree | None) -> list[Comparison]:
+    nodes = [node for tree in trees if tree is not None for node in nodes_in(tree)]
+    denominators = [node.denominator for node in nodes if isinstance(node, Quotient)]
+    radicands = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function == "sqrt"]
+    return [
+        *(Comparison(tree, "!=", Number(ZERO)) for tree in denominators),
+        *(Comparison(tree, ">=", Number(ZERO)) for tree in radicands),
+    ]
+
+
+def _needed_in_every_branch(formula: Formula) -> set[Formula]:
+    if isinstance(formula, Comparison):
+        return set(_conditions_of(formula.left, formula.right))
+    parts = [_needed_in_every_branch(part) for part in formula.parts]
+    return set.intersection(*parts) if isinstance(formula, Or) and parts else set().union(*parts)
+
+
+def is_plainly_implied(condition: Comparison, question: Question) -> bool:
+    """Whether the bounds and the signs that the hypotheses give show a condition, with no search."""
+    lifting, _, feasible = question.lifted
+    f = lifting.on_set(lifting.expanded(condition.left))
+    if condition.relation == ">=":
+        return _is_plainly_nonnegative(f, feasible)
+    return _is_plainly_positive(f, feasible) or _is_plainly_positive(polynomial.negate(f), feasible)
+
+
+def _is_plainly_nonnegative(f: Polynomial, feasible: FeasibleSet) -> bool:
+    least = interval_bound(f, feasible.box)
+    is_stated = any(g == f and relation != "!=" for g, relation in feasible.constraints)
+    return is_stated or (least is not None and least >= 0)
+
+
+def _is_plainly_positive(f: Polynomial, feasible: FeasibleSet) -> bool:
+    least = interval_bound(f, feasible.box)
+    if Constraint(f, ">") in feasible.constraints or (least is not None and least > 0):
+        return True
+    for monomial, value in f.items():
+        signs = (Constraint(polynomial.variable(index), ">") for index, _ in monomial)
+        if value > 0 and all(sign in feasible.constraints for sign in signs):
+            others = {other: f[other] for other in f if other != monomial}
+            return _is_plainly_nonnegative(others, feasible)
+    return False

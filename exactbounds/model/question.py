@@ -1,0 +1,200 @@
+"""A question as the user asked it, and the subproblem that answers it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from ..certificates import write
+from ..certificates.statement import expression_entry, formula_entry
+from ..certificates.subproblem import Square, Subproblem
+from ..core import polynomial
+from ..core.deadline import Deadline, OutOfTime
+from ..core.errors import InputError, quoted
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO
+from ..core.symbolic import is_sympy
+from ..expressions.expression import Expression
+from ..expressions.formula import And, Comparison, Formula, Or, WrittenFormula, negation, read_formula
+from ..expressions.tree import Name, Number, Product, Sum, Tree, is_polynomial, negated
+from ..expressions.variables import Written, joint_symbols, resolve_names
+from ..solver.relaxations.written_squares import written_squares
+from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
+from .box import Box, Reals
+from .domain import Domain, read_list
+from .feasible import Case, Constraint, FeasibleSet, set_of
+from .lifting import Lifting
+from .simplex import Simplex
+from .task import declared_names, require_short_values
+
+_SQUARES_SHARE = 0.2  # of the time, for expanding the squares that the objective was written with
+_MOST_DENSE_VARIABLES = 50  # of a simplex that is stated by its vertices
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The optimum of an objective on a domain, under hypotheses; or whether an inequality holds there."""
+
+    sense: str
+    domain: Domain
+    index_of: Mapping[str, int]  # of each name in the trees
+    written: Tree | None  # the objective; for an inequality, the sum of its left side and its negated right side
+    hypotheses: tuple[Formula, ...] = ()
+    relation: str | None = None  # of the inequality
+    expanded: Polynomial | None = None  # the objective, if it is at hand already
+    binary: frozenset[int] = frozenset()  # variables of a box in which the objective is linear, to be 0 or 1
+    symbols: Mapping[str, Any] = field(default_factory=dict)
+    #: A claim that is no single inequality. Its failure joins the hypotheses, and the objective there is -1.
+    conclusion: Formula | None = None
+    assumes_failure: bool = True  # False to ask whether the hypotheses alone can be met
+
+    @cached_property
+    def lifted(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
+        """The objective is in the names, and the feasible set in the parameters."""
+        lifting = Lifting(self.domain, self.index_of)
+        f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
+        require_short_values(f, self.domain)
+        cases = [lifting.case_of(formula) for formula in self.hypotheses]
+        if self.conclusion:
+            failure = lifting.case_of(failure_of(self.conclusion))
+            cases.append(failure if self.assumes_failure else Case())
+        return lifting, f, lifting.feasible_set(cases)
+
+    def failures(self) -> tuple[Constraint, ...]:
+        """The constraints that come from the failure of the conclusion."""
+        if self.conclusion is None or not self.assumes_failure:
+            return ()
+        return tuple(self.lifted[0].case_of(failure_of(self.conclusion)).all_constraints())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is about a polynomial on one of the four shapes, with nothing else."""
+        lifting, _, feasible = self.lifted
+        return feasible is lifting.base and feasible.is_bounded
+
+    def subproblem(self, deadline: Deadline) -> Subproblem:
+        """A minimum: for a maximum, that of minus the objective."""
+        (lifting, f, feasible), sign = self.lifted, ONE if self.sense == "min" else -ONE
+        squares = []
+        if self.written and is_polynomial(self.written):
+            with suppress(OutOfTime):
+                for square in written_squares(self.written, self.index_of, sign, deadline.share(_SQUARES_SHARE)):
+                    squares.append(Square(*map(lifting.on_set, square)))
+        return Subproblem(polynomial.scale(lifting.on_set(f), sign), feasible, tuple(squares))
+
+    def entry(self) -> write.Json:
+        """The problem as it stands in a certificate."""
+        hypotheses = [formula_entry(formula, self.index_of) for formula in self.hypotheses]
+        if self.conclusion:
+            problem = write.problem_entry(self.domain, None, hypotheses)
+            del problem["objective"]
+            return problem | {"conclusion": formula_entry(self.conclusion, self.index_of)}
+        if self.written is None:
+            objective: Any = write.polynomial_entry(self.lifted[1])
+        elif self.relation and isinstance(self.written, Sum):
+            left, negated_right = self.written.parts
+            objective = {
+                "type": "-",
+                "of": [expression_entry(side, self.index_of) for side in (left, negated(negated_right))],
+            }
+        else:
+            objective = expression_entry(self.written, self.index_of)
+        return write.problem_entry(self.domain, objective, hypotheses)
+
+
+def failure_of(formula: Formula) -> Formula:
+    """The negation as the checker forms it: an equation fails on one side or on the other."""
+    if isinstance(formula, Comparison) and formula.relation == "=":
+        return Or((replace(formula, relation="<"), replace(formula, relation=">")))
+    if isinstance(formula, Comparison):
+        return negation(formula)
+    parts = tuple(map(failure_of, formula.parts))
+    if isinstance(formula, And):
+        return Or(parts)
+    if isinstance(formula, Or):
+        return And(parts)
+    raise TypeError(f"unknown formula {type(formula).__name__}")
+
+
+def sparse_form(question: Question) -> Question:
+    """A large simplex with its edges along the axes, as a box with one hypothesis. Other questions stay as they are.
+
+    Its n vertices would take n^2 numbers in a certificate, and its parameters would fill in the objective's terms.
+    """
+    domain = question.domain
+    if (
+        not isinstance(domain, Simplex)
+        or len(domain.variables) <= _MOST_DENSE_VARIABLES
+        or not (corner := domain._corner())
+    ):
+        return question
+    sides = {
+        name: sorted((start, start + edge)) for name, start, edge in zip(domain.variables, corner.corner, corner.edges)
+    }
+    terms = [Product((Number(1 / edge), Name(name))) for name, edge in zip(domain.variables, corner.edges)]
+    total = 1 + sum((start / edge for start, edge in zip(corner.corner, corner.edges)), ZERO)
+    wall = Comparison(Sum(tuple(terms)), "=" if corner.is_flat else "<=", Number(total))
+    index_of = {**question.index_of, **{name: index for index, name in enumerate(domain.variables)}}
+    return replace(question, domain=Box(sides), index_of=index_of, hypotheses=(wall, *question.hypotheses))
+
+
+def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[WrittenFormula]:
+    """One relation, or any number of them."""
+    if given is None:
+        return []
+    is_single = isinstance(given, (str, bool, WrittenFormula)) or (is_sympy(given) and not isinstance(given, Iterable))
+    listed = [given] if is_single else sorted(given, key=str) if isinstance(given, (set, frozenset)) else given
+    hypotheses = []
+    for position, item in enumerate(read_list(listed, argument), 1):
+        try:
+            hypotheses.append(read_formula(item, declared))
+        except InputError as error:
+            raise InputError(f"hypothesis {position}, {quoted(item)}: {error}") from None
+    return hypotheses
+
+
+def pose_claim(claim: WrittenFormula, domain: Domain | None, hypotheses: Sequence[WrittenFormula]) -> Question:
+    """An inequality asks for the sign of a difference, and any other formula for a point where it fails."""
+    formula = claim.formula
+    question = _posed(claim, (), "min", domain, hypotheses)
+    if isinstance(formula, Comparison) and formula.relation in (">=", ">", "<=", "<"):
+        sense = "min" if ">" in formula.relation else "max"
+        difference = Sum((formula.left, negated(formula.right)))
+        return replace(question, sense=sense, written=difference, relation=formula.relation)
+    return replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
+
+
+def pose(
+    objective: Expression,
+    sense: str,
+    domain: Domain | None,
+    hypotheses: Sequence[WrittenFormula],
+    relation: str | None = None,
+) -> Question:
+    question = _posed(objective, objective.arguments, sense, domain, hypotheses)
+    return replace(question, written=objective.tree, relation=relation)
+
+
+def _posed(
+    subject: Written, arguments: Sequence[str], sense: str, domain: Domain | None, hypotheses: Sequence[WrittenFormula]
+) -> Question:
+    """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube.
+
+    The signs that SymPy symbols assume join the hypotheses, unless a bounded domain alone says where the variables are.
+    """
+    parts: list[Written] = [subject, *hypotheses]
+    variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, arguments)
+    domain = domain or (Reals(variables) if hypotheses else Box.unit(variables))
+    formulas = tuple(hypothesis.formula for hypothesis in hypotheses)
+    symbols = {**domain._symbols, **joint_symbols(parts)}
+    places = {name: index for index, name in enumerate(variables) if name in symbols}
+    own_symbols = {name: symbols[name] for name in places}
+    warn_of_other_assumptions(own_symbols)
+    if hypotheses or not set_of(domain).is_bounded:
+        formulas += tuple(sign for sign in assumed_signs(own_symbols) if sign not in formulas)
+    else:
+        warn_of_signs_against(domain, own_symbols)
+    return Question(sense, domain, places | index_of, None, formulas, symbols=symbols)

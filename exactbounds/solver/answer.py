@@ -1,0 +1,153 @@
+"""From a finished search to the result that the user gets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from gmpy2 import mpq
+
+from ..certificates import write
+from ..certificates.proof import AlongCurve
+from ..certificates.subproblem import DualBound
+from ..core import polynomial
+from ..core.display import polynomial_text
+from ..core.intervals import interval_bound
+from ..core.polynomial import Polynomial
+from ..core.printing import decimal_exponent, exact_text
+from ..core.rationals import ZERO, Rational, to_fraction, to_fractions
+from ..expressions.formula import formula_text
+from ..model.ball import BallRegion
+from ..model.question import Question
+from ..model.task import Point
+from ..points.binary import at_binary_values
+from ..points.witness import Witness
+from .driver import CONVERGED, INFEASIBLE, UNBOUNDED, Run
+from .results import Enclosure, Evidence, IrrationalPoint, Verdict
+from .search import Search
+
+_SHORT_DENOMINATOR = 10_000  # a dual bound with a longer one is rounded to a decimal, which is easier to cite
+_ROUNDING_PART = mpq(1, 16)  # of the gap, that this may give away
+
+
+def enclosure_of(run: Run) -> Enclosure:
+    question, search = run.question, run.search
+    has_ends = run.status not in (INFEASIBLE, UNBOUNDED)
+    witness = _chosen_witness(question, search) if has_ends else None
+    dual = search.dual if run.status != UNBOUNDED else None
+    least = _shortened(search, dual, witness) if dual and has_ends else None
+    ends = [least, witness.value if witness else None]
+    lower, upper = (
+        None if end is None else to_fraction(end)
+        for end in (ends if question.sense == "min" else [e and -e for e in ends[::-1]])
+    )
+    claim = write.claim_entry(question.sense, lower, upper) | ({} if has_ends else {"status": run.status})
+    point, irrational = _points(question, witness) if witness else (None, None)
+    if point is None and question.is_plain and search.points.rational:
+        point = _points(question, search.points.rational)[0]
+    return Enclosure(
+        lower,
+        upper,
+        run.status == CONVERGED,
+        question.sense,
+        run.asked.domain,
+        run.status,
+        search.context.ledger.statistics(),
+        tuple(map(formula_text, run.asked.hypotheses)),
+        tuple(dict.fromkeys(map(formula_text, question.lifted[0].conditions))),
+        irrational,
+        point,
+        Evidence(partial(_certificate, question, claim, witness or search.points.curve, dual)),
+        question.symbols,
+    )
+
+
+def verdict_of(run: Run) -> Verdict:
+    search, enclosure = run.search, enclosure_of(run)
+    assert run.question.relation
+    status = "refuted" if search.is_refuted() else "proved" if search.is_proved() else "undecided"
+    has_counterexample = status == "refuted" and enclosure.irrational_point is None
+    counterexample = enclosure.point() if has_counterexample else None
+    if run.question.conclusion:
+        return Verdict(status, counterexample, _of_conclusion(run, status, enclosure), None)
+    return Verdict(status, counterexample, enclosure, run.question.relation)
+
+
+def _of_conclusion(run: Run, status: str, failures: Enclosure) -> Enclosure:
+    """From the enclosure of -1 where the claim fails, that of the objective which is also 0 where it holds."""
+    question, search = run.question, run.search
+    if status == "undecided":
+        return replace(failures, lower=None)
+    if status == "refuted":
+        witness = _chosen_witness(question, search)
+        return replace(failures, _evidence=_conclusion_evidence(question, status, witness, None))
+    if not question.assumes_failure:
+        return replace(failures, _evidence=_conclusion_evidence(question, "vacuous", None, search.dual))
+    evidence = _conclusion_evidence(question, status, None, search.dual)
+    return replace(failures, lower=Fraction(0), converged=True, status=CONVERGED, _evidence=evidence)
+
+
+def _conclusion_evidence(question: Question, status: str, witness: Witness | None, dual: DualBound | None) -> Evidence:
+    claim = write.claim_entry("min", None, None) | {"status": status}
+    return Evidence(partial(_certificate, question, claim, witness, dual))
+
+
+def _chosen_witness(question: Question, search: Search) -> Witness | None:
+    """A rational point if that is good enough, and otherwise the best."""
+    rational, best = search.points.rational, search.points.best
+    if rational and question.binary:
+        x = at_binary_values(search.problem.objective, rational.point, question.binary)
+        return Witness(tuple(x), polynomial.evaluate(search.problem.objective, x))
+    if rational and search.aim.is_decision:
+        is_enough = not search.is_refuted() or rational.value < 0 or (search.aim.strict and rational.value == 0)
+        return rational if is_enough else best
+    return rational if rational and search.dual and search.dual.reaches(rational.value - search.tolerance()) else best
+
+
+def _shortened(search: Search, dual: DualBound, witness: Witness | None) -> Rational:
+    """The dual bound, rounded down by so little that the search still meets its aim."""
+    gap = witness.value - dual.value if witness else abs(dual.value) * _ROUNDING_PART
+    room = gap * _ROUNDING_PART
+    if search.is_proved():
+        room = min(room, dual.value / 2)
+    elif search.is_converged():
+        room = min(room, search.tolerance() - gap)
+    if room <= 0 or dual.value.denominator <= _SHORT_DENOMINATOR:
+        return dual.value
+    step = mpq(10) ** decimal_exponent(room)
+    return dual.value // step * step
+
+
+def _points(question: Question, witness: Witness) -> tuple[Point | None, IrrationalPoint | None]:
+    """The witness in the user's variables. Those may be rational even if a root in the objective is not."""
+    forms, value = question.domain._forms, to_fraction(witness.value if question.sense == "min" else -witness.value)
+    box = [_range(form, witness.box) for form in forms] if witness.box else []
+    if all(low == high for low, high in box):
+        return Point(to_fractions(question.domain._point_at(witness.point)), value), None
+    names, minimal = question.domain.variables, None
+    if witness.algebraic:
+        minimal = tuple(
+            polynomial_text(witness.algebraic.minimal_polynomial(f), [name]) for f, name in zip(forms, names)
+        )
+    return None, IrrationalPoint(
+        names, tuple((to_fraction(low), to_fraction(high)) for low, high in box), value, minimal
+    )
+
+
+def _range(form: Polynomial, box: Sequence[tuple[Rational, Rational]]) -> tuple[Rational, Rational]:
+    return interval_bound(form, box) or ZERO, -(interval_bound(polynomial.negate(form), box) or ZERO)
+
+
+def _certificate(
+    question: Question, claim: write.Json, primal: Witness | AlongCurve | None, dual: DualBound | None
+) -> write.Json:
+    writer, shape = write.ProofWriter(), question.lifted[0].base.shape
+    primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
+    proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
+    reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
+    certificate = write.certificate(question.entry(), dict(claim), proof | reach)
+    if question.conclusion:
+        certificate["version"] = 3
+    return certificate

@@ -1,0 +1,197 @@
+"""Branch and bound: take the open subproblem with the least bound, bound it, and divide it unless that closes it."""
+
+from __future__ import annotations
+
+import heapq
+import pickle
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count
+from typing import Any, NamedTuple, Protocol
+
+from ...certificates.proof import Proof
+from ...certificates.subproblem import Aim, DualBound, Subproblem
+from ...core import outside
+from ...core.deadline import Deadline, OutOfTime
+from ...core.rationals import Rational
+from ...core.workers import run_jobs
+from ...points.witness import Witness
+from ..search import Context, Method, Search, Steps
+from ..statistics import Ledger, Statistics
+
+
+class Division(Protocol):
+    """Subproblems in the same variables. The least of their minima is at most that of the one that was divided."""
+
+    @property
+    def parts(self) -> Sequence[Subproblem]: ...
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        """The proof of a bound for the whole, from the proofs of it for the parts."""
+
+
+class Job(NamedTuple):
+    """What it takes to bound a subproblem anywhere. It is plain data."""
+
+    problem: Subproblem
+    aim: Aim
+    context: Context
+    seconds_left: float  # another machine has another clock
+    start: Any  # what the last outcome passed on: that of the parent, or an unfinished one of this subproblem
+    primal: Rational | None = None  # only a better point is of interest
+
+
+class Outcome(NamedTuple):
+    bound: DualBound | None  # it may have to be pickled
+    point: Witness | None
+    statistics: Statistics
+    start: Any = None  # for the branching rule, and to start the parts from
+    proof_bytes: int = 0  # roughly, in a certificate
+    guess: Sequence[Rational] | None = None  # a promising point to descend from
+    is_unfinished: bool = False  # another job on the same subproblem would do more than dividing it
+
+
+@dataclass(eq=False)
+class Node:
+    problem: Subproblem
+    parent: Node | None = None
+    start: Any = None
+    depth: int = 0
+    own: DualBound | None = None  # it is dropped once the children prove more
+    proof_bytes: int = 0
+    division: Division | None = None
+    children: list[Node] = field(default_factory=list)
+    proved: DualBound | None = None  # its own bound, or else the least that its children prove
+    inherited: DualBound | None = None  # the best bound of its ancestors, which holds here too but is proved there
+
+    @property
+    def bound(self) -> DualBound | None:
+        return max(self.inherited, self.proved, key=_rank)
+
+    def proof(self, least: DualBound) -> Proof:
+        """Of a bound that this node has proved, now or earlier."""
+        if self.own and self.own.rank >= least.rank:
+            return self.own.proof_of(least, self.problem)
+        assert self.division
+        return self.division.join([child.proof(least) for child in self.children])
+
+
+def _rank(bound: DualBound | None) -> tuple[Any, ...]:
+    return (0,) if bound is None else (1, *bound.rank)
+
+
+def _without_proof(bound: DualBound | None) -> DualBound | None:
+    return bound and replace(bound, source=None)
+
+
+class BranchAndBound(Method):
+    """A branching scheme supplies ``divide``, and may replace the general search by a ``bounder`` of its own."""
+
+    uses_threads = False  # worth it only for a bounder that spends its time outside the interpreter
+
+    @abstractmethod
+    def divide(self, node: Node, outcome: Outcome) -> Division | None:
+        """None leaves the subproblem with the bound that it has."""
+
+    def bounder(self) -> Callable[..., Outcome]:
+        """A function at module level, which takes a Job, and on threads also ``stopped``."""
+        return partial(search_briefly, skip=type(self))
+
+    def steps(self) -> Steps:
+        return self.explore(self.problem)
+
+    def explore(self, problem: Subproblem) -> Steps:
+        """Yield the bounds of the subproblem, or of a part of it, as they rise."""
+        context, self.root = self.search.context, Node(problem)
+        self.open: list[tuple[tuple[Any, ...], int, Node]] = []
+        self.running: dict[int, Node] = {}
+        self.numbers, self.proof_bytes = count(), 0
+        self._push(self.root)
+        with closing(run_jobs(_numbered, self, context.executor, self.uses_threads, self.deadline)) as results:
+            for (number, *_), outcome in results:
+                node = self.running.pop(number)
+                self._keep_bound(node, outcome)
+                with suppress(OutOfTime):  # the deadline must not lose this bound
+                    self._keep_points(outcome)
+                least = self.root.proved
+                yield least and replace(least, source=partial(self.root.proof, least))
+                if self.proof_bytes > self.settings.most_proof_bytes * context.memory_share:
+                    context.ledger.ran_out_of_memory = True
+                    return
+                self._follow_up(node, outcome)
+
+    def __iter__(self) -> BranchAndBound:
+        return self
+
+    def __next__(self) -> tuple[int, Callable[..., Outcome], Job]:
+        """The next job. There may be more after the next result, even if there is none now."""
+        search = self.search
+        if not self.open or self._is_enough(self.open[0][2].bound):
+            raise StopIteration
+        _, number, node = heapq.heappop(self.open)
+        self.running[number] = node
+        aim = search.aim if search.aim.is_decision else Aim(search.slack(), level=search.target())
+        context = replace(search.context, ledger=Ledger(), executor=None, depth=search.context.depth + 1)
+        job = Job(node.problem, aim, context, self.deadline.remaining(), node.start, search.primal)
+        return number, self.bounder(), job
+
+    def _is_enough(self, bound: DualBound | None) -> bool:
+        aim, target = self.search.aim, self.search.aim.level if self.search.aim.is_decision else self.search.target()
+        return bound is not None and (bound.is_infeasible or (target is not None and bound.reaches(target, aim.strict)))
+
+    def _keep_bound(self, node: Node, outcome: Outcome) -> None:
+        self.search.context.ledger.absorb(outcome.statistics)
+        if _rank(outcome.bound) <= _rank(node.own):
+            return
+        self._replace_own(node, outcome.bound, outcome.proof_bytes)
+        node.proved = _without_proof(node.own)
+        while node.parent:
+            node = node.parent
+            least = min((child.proved for child in node.children), key=_rank)
+            if _rank(least) <= _rank(node.proved):
+                return
+            node.proved = least
+            self._replace_own(node, None, 0)
+
+    def _replace_own(self, node: Node, bound: DualBound | None, proof_bytes: int) -> None:
+        self.proof_bytes += proof_bytes - node.proof_bytes
+        node.own, node.proof_bytes = bound, proof_bytes
+
+    def _keep_points(self, outcome: Outcome) -> None:
+        points = self.search.points
+        if outcome.point:
+            points.adopt(outcome.point)
+        if outcome.guess:
+            points.aim_at(self.search.slack(), self.search.precision())
+            points.descend_from(outcome.guess)
+
+    def _follow_up(self, node: Node, outcome: Outcome) -> None:
+        is_enough = self._is_enough(node.bound)
+        node.start = outcome.start if outcome.is_unfinished and not is_enough else None
+        if is_enough or outcome.is_unfinished:  # the aim of a search may still be raised
+            self._push(node)
+        elif node.depth < self.settings.most_branching_depth and (division := self.divide(node, outcome)):
+            node.division = division
+            for part in division.parts:
+                node.children.append(Node(part, node, outcome.start, node.depth + 1, inherited=node.bound))
+                self._push(node.children[-1])
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self.open, (_rank(node.bound), next(self.numbers), node))
+
+
+def _numbered(number: int, bounder: Callable[..., Outcome], job: Job, **options: Any) -> Outcome:
+    return bounder(job, **options)
+
+
+def search_briefly(job: Job, skip: type[Method]) -> Outcome:
+    """Give all the other methods a short time on the subproblem."""
+    context = replace(job.context, deadline=Deadline.after(job.seconds_left), side_level=job.context.side_level + 1)
+    search = Search(job.problem, job.aim, context, [skip])
+    with suppress(OutOfTime), outside.limited_by(context.deadline):
+        search.run(context.settings.subproblem_seconds)
+    bound = search.dual and search.dual.with_proof_built()
+    return Outcome(bound, search.points.best, context.ledger.statistics(), proof_bytes=len(pickle.dumps(bound)))

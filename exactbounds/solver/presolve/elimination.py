@@ -1,0 +1,256 @@
+"""Eliminating variables by equations that are linear in them. This also clears denominators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+from ...certificates.deductions import product_of
+from ...certificates.proof import Hypothesis, Instance, Multiple, Proof, Proved
+from ...certificates.subproblem import Subproblem
+from ...core import limits, polynomial
+from ...core.composition import compose, composition_work
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, Rational
+from ...model.feasible import Constraint
+from ...points.maps import PointMap
+from ..lemmas import hypotheses_of
+from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
+from ..signs import Signs, factors_of
+from .objective import unless_zero
+
+#: Told of a polynomial and the number of terms that it has grown to. It raises to end the work.
+Guard = Callable[[Polynomial, int], None]
+
+
+@dataclass
+class Pivot:
+    """The equation lead * x = value, with a positive lead and no x in either. It is the sum of ``multiples``."""
+
+    index: int
+    value: Polynomial
+    multiples: list[Multiple]
+    lead: Proved | None = None  # by default 1
+
+    def reduce(self, f: Polynomial, guard: Guard | None) -> tuple[Polynomial, int, Polynomial]:
+        """r, d and c with lead^d f = r + c * (lead * x - value), where r has no x. This is Horner's rule."""
+        layers = polynomial.by_power(f, self.index)
+        top, lead = max(layers, default=0), self.lead.polynomial if self.lead else polynomial.constant(ONE)
+        remainder, lead_power = layers.get(top, {}), polynomial.constant(ONE)
+        cofactor: Polynomial = {}
+        for exponent in range(top - 1, -1, -1):
+            limits.require_at_most(
+                len(remainder) * len(self.value), limits.MAX_PRODUCTS, "the work to eliminate a variable"
+            )
+            cofactor = polynomial.add(polynomial.product([cofactor, lead, polynomial.variable(self.index)]), remainder)
+            lead_power = polynomial.multiply(lead_power, lead)
+            remainder = polynomial.multiply(remainder, self.value)
+            polynomial.accumulate(remainder, polynomial.multiply(layers.get(exponent, {}), lead_power))
+            if guard:
+                guard(f, len(remainder))
+        return remainder, top, cofactor
+
+
+@dataclass
+class Reduced:
+    """The product of ``multiplier`` * f = remainder + the sum of ``multiples``."""
+
+    remainder: Polynomial
+    multiplier: list[Proved] = field(default_factory=list)
+    steps: list[tuple[Polynomial, Pivot]] = field(default_factory=list)
+
+    def multiples(self, sign: Rational) -> list[Multiple]:
+        cofactors: dict[int, tuple[Polynomial, Polynomial]] = {}
+        for cofactor, pivot in self.steps:
+            for multiple in pivot.multiples:
+                total, _ = cofactors.setdefault(id(multiple.equation), ({}, multiple.equation))
+                polynomial.accumulate(total, polynomial.multiply(cofactor, multiple.cofactor), sign)
+        return [Multiple(cofactor, equation) for cofactor, equation in cofactors.values() if cofactor]
+
+
+def reduced(f: Polynomial, pivots: Sequence[Pivot], guard: Guard | None = None) -> Reduced:
+    """No pivot has the variable of an earlier one, and only a single pivot may have a lead."""
+    result, variables = Reduced(f), polynomial.degrees(f)
+    for pivot in pivots:
+        if pivot.index in variables:
+            result.remainder, degree, cofactor = pivot.reduce(result.remainder, guard)
+            result.multiplier += [pivot.lead] * degree if pivot.lead else []
+            result.steps.append((cofactor, pivot))
+            variables = polynomial.degrees(result.remainder)
+    return result
+
+
+def without_variables(method: Presolver, pivots: Sequence[Pivot], more: Sequence[Derived] = ()) -> Restatement:
+    """The sides of the eliminated variables become constraints."""
+    feasible, guard = method.feasible, method.require_room
+    sides = map(Constraint, feasible.side_polynomials([pivot.index for pivot in pivots]))
+    constraints = [_carried(constraint, pivots, guard) for constraint in (*feasible.constraints, *sides)]
+    objective = reduced(method.problem.objective, pivots, guard)
+
+    def conclude(fact: Instance) -> Proof:
+        return product_of([fact], multiplier=objective.multiplier, equations=objective.multiples(ONE))
+
+    kept = [d for d in constraints if d.constraint.polynomial or not d.constraint.admits(0)]
+    return Restatement(
+        objective.remainder, feasible.box, [*kept, *more], conclude, back=_solution(feasible.dimension, pivots)
+    )
+
+
+def _carried(constraint: Constraint, pivots: Sequence[Pivot], guard: Guard) -> Derived:
+    result = reduced(constraint.polynomial, pivots, guard)
+
+    def prove(hypothesis: Hypothesis) -> Proof:
+        own = reduced(hypothesis.polynomial, pivots)
+        return product_of([Proved(hypothesis.polynomial), *own.multiplier], equations=own.multiples(-ONE))
+
+    premises = (lambda: list(map(prove, hypotheses_of(constraint)))) if result.steps else None
+    return Derived(Constraint(result.remainder, constraint.relation), premises)
+
+
+def _solution(dimension: int, pivots: Sequence[Pivot]) -> PointMap:
+    lead = pivots[0].lead.polynomial if pivots[0].lead else polynomial.constant(ONE)
+    values = [polynomial.multiply(polynomial.variable(j), lead) for j in range(dimension)]
+    for pivot in reversed(pivots):
+        values[pivot.index] = pivot.value if pivot.lead else compose(pivot.value, values)
+    return PointMap(values, lead)
+
+
+def _monic(index: int, equation: Polynomial, multiples: Sequence[Multiple]) -> Pivot:
+    """For an equation whose only term with this variable is linear."""
+    scale = 1 / equation[((index, 1),)]
+    value = polynomial.add(polynomial.variable(index), equation, -scale)
+    return Pivot(index, value, [Multiple(polynomial.scale(m.cofactor, scale), m.equation) for m in multiples])
+
+
+class LinearEquations(Presolver):
+    """Gaussian elimination, by the linear equations and the fixed variables together."""
+
+    name = "eliminating variables"
+
+    def divide(self) -> Sequence[Part]:
+        feasible = self.feasible
+        pivots: list[Pivot] = []
+        fixed = [j for j, (low, high) in feasible.intervals.items() if low == high]
+        equations = [next(feasible.side_polynomials([j])) for j in fixed]
+        equations += [g for g, relation in feasible.constraints if relation == "=" and polynomial.degree(g) == 1]
+        for equation in equations:
+            self.deadline.check()
+            rest = reduced(equation, pivots)
+            if slopes := polynomial.slopes(rest.remainder):
+                index = min(slopes, key=self._awkwardness)
+                if self._is_affordable(index, rest.remainder):
+                    own = Multiple(polynomial.constant(ONE), equation)
+                    pivots.append(_monic(index, rest.remainder, [own, *rest.multiples(-ONE)]))
+        return [without_variables(self, pivots)] if pivots else []
+
+    def _awkwardness(self, index: int) -> tuple[int, int, int]:
+        """A variable with no bounds leaves no constraint behind, and one of low degree adds few terms."""
+        return sum(end is not None for end in self.feasible.box[index]), self.problem.degrees.get(index, 0), -index
+
+    def _is_affordable(self, index: int, equation: Polynomial) -> bool:
+        forms = {j: equation if j == index else polynomial.variable(j) for j in self.problem.degrees}
+        return (
+            composition_work(self.problem.objective, forms)
+            <= self.settings.most_elimination_work + 2 * self.problem.size
+        )
+
+
+class DefinedVariable(Presolver):
+    """Eliminates a variable by a nonlinear equation lead * x + rest = 0, where nothing is lost by that.
+
+    That is so if the lead is constant, or if x is a quotient: it has no bounds, and the lead cannot vanish.
+    """
+
+    name = "eliminating variables"
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs(self.feasible, self.settings)
+
+    def candidates(self) -> Iterator[tuple[int, Polynomial, Polynomial]]:
+        """Each variable with an equation and its lead there. The last ones, which stand for functions, come first."""
+        equations = [g for g, relation in self.feasible.constraints if relation == "=" and polynomial.degree(g) > 1]
+        linear = [(j, g) for g in equations for j, degree in polynomial.degrees(g).items() if degree == 1]
+        for index, equation in sorted(linear, key=lambda pair: (-pair[0], len(pair[1]))):
+            yield index, equation, polynomial.by_power(equation, index)[1]
+
+    def divide(self) -> Sequence[Part]:
+        for index, equation, lead in self.candidates():
+            if not polynomial.degree(lead):
+                pivot = _monic(index, equation, [Multiple(polynomial.constant(ONE), equation)])
+                return [without_variables(self, [pivot])]
+            may_scale = self.search.aim.is_decision or index not in self.problem.degrees
+            if (
+                may_scale
+                and self.feasible.box[index] == (None, None)
+                and (part := self.by_nonzero_lead(index, equation, lead))
+            ):
+                return [part]
+        return []
+
+    def by_nonzero_lead(self, index: int, equation: Polynomial, lead: Polynomial) -> Part | None:
+        """A factor of the lead whose sign is unknown is made a square, by multiplying the equation with it."""
+        squares = [(factor, self.signs.nonzero(factor)) for factor, _ in self.signs.factors(lead).factors]
+        if not all(square for _, square in squares):
+            return None
+        signed = self.signs.split(lead, strict=True)
+        unsigned = signed.rest_product()  # each of its factors once, as the squares are taken out
+        known = [*signed.known, *(square for factor, square in squares if square and (factor, 1) in signed.rest)]
+        positive = Proved(polynomial.multiply(lead, unsigned), product_of(known, abs(signed.constant)))
+        rest = polynomial.by_power(equation, index).get(0, {})
+        value = polynomial.negate(polynomial.multiply(rest, unsigned))
+        pivot = Pivot(index, value, [Multiple(unsigned, equation)], positive)
+        self.keeps_values = index not in self.problem.degrees
+        nonzero = [derived(Constraint(factor, "!="), square.proof) for factor, square in squares if square]
+        return without_variables(self, [pivot], nonzero)
+
+
+class AnyLinearVariable(DefinedVariable):
+    """Eliminates any variable in which an equation is linear, if its lead cannot vanish."""
+
+    keeps_values = False
+
+    def divide(self) -> Sequence[Part]:
+        parts = (self.by_nonzero_lead(*candidate) for candidate in self.candidates())
+        return list(islice(filter(None, parts), 1))
+
+
+class VanishingLead(Presolver):
+    """Splits off the case where the leading coefficient of an equation vanishes, so that the rest can divide by it."""
+
+    name = "cases"
+
+    def divide(self) -> Sequence[Part]:
+        signs, choices = Signs(self.feasible, self.settings), []
+        for g in (g for g, relation in self.feasible.constraints if relation == "="):
+            for index, degree in polynomial.degrees(g).items():
+                lead = polynomial.by_power(g, index)[degree]
+                vanishing = [
+                    factor for factor, _ in factors_of(lead, self.settings).factors if not signs.nonzero(factor)
+                ]
+                if degree <= 2 and vanishing:
+                    choices.append(((degree, polynomial.degree(lead), len(lead), -index), g, index, vanishing[0]))
+        if not choices:
+            return []
+        (degree, *_), equation, index, self.factor = min(choices, key=lambda choice: choice[0])
+        rest = {monomial: value for monomial, value in equation.items() if (index, degree) not in monomial}
+        cofactor = polynomial.quotient(polynomial.add(rest, equation, -ONE), self.factor)
+        proofs = [
+            product_of(
+                [Proved(polynomial.scale(equation, sign))],
+                equations=[Multiple(polynomial.scale(cofactor, sign), self.factor)],
+            )
+            for sign in (ONE, -ONE)
+        ]
+        others = [c for c in self.feasible.constraints if c.polynomial is not equation]
+        zero = [*unchanged([*others, Constraint(self.factor, "=")]), derived(Constraint(rest, "="), *proofs)]
+        nonzero = self.feasible.with_constraints(Constraint(self.factor, "!="))
+        return [
+            Part(Subproblem(self.problem.objective, nonzero)),
+            Restatement(self.problem.objective, self.feasible.box, zero),
+        ]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return unless_zero(self.factor, *proofs)

@@ -1,0 +1,96 @@
+"""Making a problem homogeneous with one more variable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...core import polynomial
+from ...core.polynomial import Polynomial, homogenised
+from ...core.rationals import ONE, ZERO
+from ...model.feasible import Constraint
+from ...points.maps import PointMap
+from ..reduction import Derived, Part, Presolver, Restatement
+
+
+class HomogenisedByEquation(Presolver):
+    """An equation form(x) = constant only fixes the scale. With t^k = form(x) / constant, the variable t is a root.
+
+    A zero that is irrational on the surface is often rational as a direction, and the symmetry is kept.
+    """
+
+    name = "homogenising"
+    keeps_values = False
+
+    def divide(self) -> Sequence[Part]:
+        feasible, last = self.feasible, self.feasible.dimension
+        equations = [g for g, relation in feasible.constraints if relation == "="]
+        if len(equations) != 1 or last < 2 or not self._fixes_the_scale(equations[0]):
+            return []
+        order, closed = polynomial.degree(equations[0]), [g for g, _ in feasible.closed_constraints]
+        sides = [side for side in feasible.side_polynomials() if () in side]
+        if not all(_has_only_powers(homogenised(g, last), last, order) for g in closed + sides):
+            return []
+        if order > 2 and not _has_only_powers(homogenised(self.problem.objective, last), last, order):
+            return []
+        t = polynomial.variable(last)
+        constraints = [Derived(Constraint(homogenised(g, last), relation)) for g, relation in feasible.constraints]
+        variables = [polynomial.variable(j) for j in range(last)]
+        return [
+            Restatement(
+                homogenised(self.problem.objective, last),
+                [*feasible.box, (ZERO, None)],
+                [*constraints, Derived(Constraint(t, "!="))],
+                values=[*variables, polynomial.constant(ONE)],
+                back=PointMap(variables, t),
+            )
+        ]
+
+    @staticmethod
+    def _fixes_the_scale(equation: Polynomial) -> bool:
+        return () in equation and len({polynomial.monomial_degree(monomial) for monomial in equation}) == 2
+
+
+def _has_only_powers(f: Polynomial, index: int, order: int) -> bool:
+    return all(exponent % order == 0 for monomial in f for j, exponent in monomial if j == index)
+
+
+class ConeOverSimplex(Presolver):
+    """A simplex at the origin, as the orthant of its barycentric coordinates.
+
+    Every polynomial becomes a form, in which the symmetry of the simplex shows, and so do the signs of most factors.
+    """
+
+    name = "homogenising"
+    keeps_values = False
+
+    def divide(self) -> Sequence[Part]:
+        feasible, last = self.feasible, self.feasible.dimension
+        if not self.search.aim.is_decision or feasible.shape or not 1 < last <= self.settings.most_blow_up_variables:
+            return []
+        if set(feasible.box) != {(ZERO, None)} or any(relation == "=" for _, relation in feasible.constraints):
+            return []
+        wall = next((c for c in feasible.closed_constraints if _cuts_off_a_simplex(c.polynomial, last)), None)
+        if wall is None:
+            return []
+        constant = wall.polynomial[()]
+        total = polynomial.add(polynomial.variable(last), polynomial.without_constant(wall.polynomial), -ONE)
+        variables, one = [polynomial.variable(j) for j in range(last)], polynomial.scale(total, 1 / constant)
+
+        def form(f: Polynomial) -> Polynomial:
+            return self.in_new_variables(homogenised(f, last), [*variables, one])
+
+        constraints = [Derived(Constraint(form(g), relation)) for g, relation in feasible.constraints]
+        return [
+            Restatement(
+                form(self.problem.objective),
+                [(ZERO, None)] * (last + 1),
+                [*constraints, Derived(Constraint(one, "!="))],
+                values=[*variables, wall.polynomial],
+                back=PointMap(variables, one),
+            )
+        ]
+
+
+def _cuts_off_a_simplex(g: Polynomial, dimension: int) -> bool:
+    is_full = polynomial.degree(g) == 1 and len(g) == dimension + 1
+    return is_full and all((value > 0) == (not monomial) for monomial, value in g.items())

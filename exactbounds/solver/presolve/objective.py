@@ -1,0 +1,82 @@
+"""Deciding the sign of a product by the signs of its factors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...certificates.deductions import absurd, by_sign, negative_of, product_of
+from ...certificates.proof import Identity, Multiple, Proof, Proved, Split
+from ...certificates.subproblem import Subproblem
+from ...core import polynomial
+from ...core.polynomial import Polynomial
+from ...model.feasible import Constraint
+from ..reduction import Derived, Part, Presolver, Restatement, unchanged
+from ..signs import Signs
+
+
+class FactoredObjective(Presolver):
+    """Divides the objective by its squares and by the factors whose sign is known."""
+
+    name = "factoring the objective"
+    keeps_values = False
+
+    def divide(self) -> Sequence[Part]:
+        f, is_strict = self.problem.objective, self.search.aim.strict
+        if not self.search.aim.is_decision or not self.problem.degree:
+            return []
+        signs = Signs(self.feasible, self.settings)
+        split = signs.split(f, is_strict)
+        if not split.known:
+            return []
+        # Where a divisor vanishes so does the objective, so the quotient matters only where none does.
+        factors = signs.factors(f).factors
+        self.vanishing = [p for p, times in factors if (p, times) not in split.rest and not signs.nonzero(p)]
+        constraints = [*unchanged(self.feasible.constraints), *(Derived(Constraint(p, "!=")) for p in self.vanishing)]
+        weight = abs(split.constant)
+        return [
+            Restatement(
+                split.rest_product(),
+                self.feasible.box,
+                constraints,
+                lambda fact: product_of([fact, *split.known], weight),
+            )
+        ]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        proof = proofs[0]
+        for factor in self.vanishing:
+            multiple = Multiple(polynomial.quotient(self.problem.objective, factor), factor)
+            proof = unless_zero(factor, proof, Identity([], [], [multiple]))
+        return proof
+
+
+def unless_zero(f: Polynomial, nonzero: Proof, zero: Proof) -> Proof:
+    """One proof with f^2 > 0 in force, and one with f = 0."""
+    square = polynomial.power(f, 2)
+    clashes = [
+        absurd([negative_of(square), Proved(square, product_of([fact, fact]))]) for fact in (Proved(f), negative_of(f))
+    ]
+    return Split(polynomial.negate(square), by_sign(f, clashes[0], zero, clashes[1]), nonzero)
+
+
+class SignOfFactor(Presolver):
+    """Splits on the sign of the simplest factor of the objective, which each side can then divide by."""
+
+    name = "factoring the objective"
+    keeps_values = False
+
+    def divide(self) -> Sequence[Part]:
+        if not self.search.aim.is_decision or self.feasible.dimension < 2:
+            return []
+        signs = Signs(self.feasible, self.settings)
+        factors = signs.factors(self.problem.objective).factors
+        unknown = [factor for factor, times in factors if times % 2 and not signs.signed(factor)]
+        if len(unknown) < 2:
+            return []
+        self.factor = min(unknown, key=lambda factor: (polynomial.degree(factor), len(factor)))
+        sides = Constraint(self.factor), Constraint(polynomial.negate(self.factor), ">")
+        sets = [self.feasible.with_constraints(side).with_bounds_absorbed() for side in sides]
+        return [Part(Subproblem(self.problem.objective, feasible)) for feasible in sets]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return Split(self.factor, *proofs)

@@ -1,0 +1,282 @@
+"""Eliminating a root, which is a variable with an equation v^k = radicand, by squaring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ...certificates.deductions import absurd, negative_of, product_of, sum_of
+from ...certificates.proof import Identity, Multiple, Proof, Proved, Split
+from ...certificates.subproblem import Subproblem
+from ...core import algebra, polynomial
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO
+from ...model.feasible import Constraint
+from ...points.maps import PointMap
+from ..lemmas import hypotheses_of
+from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
+from ..signs import Signed, Signs
+
+
+@dataclass(frozen=True)
+class Radical:
+    index: int
+    order: int
+    equation: Polynomial  # v^order - radicand
+
+    @property
+    def radicand(self) -> Polynomial:
+        return polynomial.add({((self.index, self.order),): ONE}, self.equation, -ONE)
+
+    def reduce(self, f: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """The remainder of f by the equation, and the cofactor."""
+        if polynomial.degrees(f).get(self.index, 0) < self.order:
+            return f, {}
+        return algebra.divide(f, self.equation, self.index)[::-1]
+
+    def multiple(self, f: Polynomial) -> list[Multiple]:
+        """f, which the equation divides, as a multiple of it."""
+        return [Multiple(self.reduce(f)[1], self.equation)] if f else []
+
+
+def radicals(problem: Subproblem) -> Iterator[Radical]:
+    """The last variables come first, since a root may be in the radicand of a later one."""
+    found = []
+    for g, relation in problem.feasible.constraints:
+        for index, order in polynomial.degrees(g).items() if relation == "=" else ():
+            layers = polynomial.by_power(g, index)
+            if order > 1 and layers.keys() <= {0, order} and not polynomial.degree(layers[order]):
+                found.append(Radical(index, order, polynomial.scale(g, 1 / layers[order][()])))
+    return iter(sorted(found, key=lambda radical: (-radical.index, len(radical.equation))))
+
+
+#: Takes the facts in force so far, and gives the proof from there on.
+Plan = Callable[[Iterator[Proof]], Proof]
+
+
+class SquaredRoot(Presolver):
+    """Takes the root v out of one polynomial A + B v, by the signs of A, of B, and of the norm A^2 - B^2 v^2."""
+
+    name = "squaring roots"
+    keeps_values = False
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs(self.feasible, self.settings)
+
+    def divide(self) -> Sequence[Part]:
+        self.found: list[Part] = []
+        for radical in radicals(self.problem):
+            self.radical = radical
+            if plan := self._plan():
+                self.plan = plan
+                return self.found
+        return []
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return self.plan(iter(proofs))
+
+    def _part(self, part: Part) -> Plan:
+        self.found.append(part)
+        return next
+
+    def _plan(self) -> Plan | None:
+        radical, (low, high) = self.radical, self.feasible.box[self.radical.index]
+        own = polynomial.direction(radical.equation), polynomial.direction(polynomial.negate(radical.equation))
+        self.others = [c for c in self.feasible.constraints if polynomial.direction(c.polynomial) not in own]
+        with_root = [c for c in self.others if c.relation != "!=" and self._has_root(c.polynomial)]
+        if not with_root and not self._has_root(self.problem.objective):
+            return self._part(self._without_root())
+        if radical.order > 2 or any(relation == "=" for _, relation in with_root):
+            return None
+        if (low is None or low < 0) and (high is None or high > 0):
+            return self._by_sign_of_root()
+        self.root = Proved(
+            polynomial.scale(polynomial.variable(radical.index), ONE if low is not None and low >= 0 else -ONE)
+        )
+        self.subject = with_root[0] if with_root else None
+        layers = polynomial.by_power(
+            radical.reduce(self.subject[0] if self.subject else self.problem.objective)[0], radical.index
+        )
+        self.a, self.b = (
+            layers.get(0, {}),
+            polynomial.scale(layers.get(1, {}), next(iter(self.root.polynomial.values()))),
+        )
+        b_squared = polynomial.power(self.b, 2)
+        self.norm = polynomial.add(polynomial.power(self.a, 2), polynomial.multiply(b_squared, radical.radicand), -ONE)
+        return self._on_sign(self.b, [], self._constraint_cases if self.subject else self._objective_cases)
+
+    def _has_root(self, f: Polynomial) -> bool:
+        index = self.radical.index
+        return any(exponent % self.radical.order for monomial in f for j, exponent in monomial if j == index)
+
+    def _by_sign_of_root(self) -> Plan:
+        index, (low, high) = self.radical.index, self.feasible.box[self.radical.index]
+        for side in ((ZERO, high), (low, ZERO)):
+            self._part(Part(Subproblem(self.problem.objective, self.feasible.with_side(index, side))))
+        return lambda proofs: Split(polynomial.variable(index), next(proofs), next(proofs))
+
+    def _without_root(self) -> Part:
+        """Only powers v^order are left. A "!=" that has other powers is replaced by its norm, if it is v itself."""
+        radical, constraints = self.radical, []
+        v, low = polynomial.variable(radical.index), self.feasible.box[radical.index][0]
+        for constraint in self.others:
+            if not self._has_root(constraint.polynomial):
+                constraints.append(self._reduced(constraint))
+        nonzero = self.signs.nonzero(v)
+        if nonzero:
+            square = polynomial.power(radical.radicand, 2)
+            difference = polynomial.add(square, polynomial.power(v, 2 * radical.order), -ONE)
+            proof = product_of([nonzero] * radical.order, equations=radical.multiple(difference))
+            constraints.append(derived(Constraint(radical.radicand, "!="), proof))
+        if radical.order % 2 == 0 or (low is not None and low >= 0):
+            proof = Identity([], [], [Multiple(polynomial.constant(-ONE), radical.equation)])  # leaves v^order, evident
+            constraints.append(derived(Constraint(radical.radicand), proof))
+        objective, cofactor = radical.reduce(self.problem.objective)
+        equations = [Multiple(cofactor, radical.equation)]
+        return Restatement(
+            objective,
+            self.feasible.box,
+            constraints,
+            lambda fact: product_of([fact], equations=equations),
+            back=PointMap(root=(radical.index, radical.equation)),
+        )
+
+    def _reduced(self, constraint: Constraint) -> Derived:
+        remainder, cofactor = self.radical.reduce(constraint.polynomial)
+
+        def premises() -> list[Proof]:
+            pairs = [(g, self.radical.reduce(g)[1]) for g, _ in hypotheses_of(constraint)]
+            return [
+                product_of([Proved(g)], equations=[Multiple(polynomial.negate(c), self.radical.equation)])
+                for g, c in pairs
+            ]
+
+        return Derived(Constraint(remainder, constraint.relation), premises if cofactor else None)
+
+    def _on_sign(
+        self, f: Polynomial, assumed: list[Constraint], case: Callable[[int, Proved, list[Constraint]], Plan]
+    ) -> Plan:
+        """Follow ``case`` with the sign of f and the fact that says so. If that is not known, follow it for both."""
+        if known := self.signs.sign_of(f):
+            return case(*known, assumed)
+        opposite = polynomial.negate(f)
+        plans = (
+            case(1, Proved(f), [*assumed, Constraint(f)]),
+            case(-1, Proved(opposite), [*assumed, Constraint(opposite, ">")]),
+        )
+        return lambda proofs: Split(f, plans[0](proofs), plans[1](proofs))
+
+    def _modulo_equation(self, proof: Identity, left: Polynomial, right: Polynomial) -> Identity:
+        """For an identity whose two sides agree only by the root's equation."""
+        return replace(proof, equations=self.radical.multiple(polynomial.add(left, right, -ONE)) or None)
+
+    def _sum(self, f: Polynomial, products: Sequence[Sequence[Proved]]) -> Identity:
+        """For the goal f, which by the root's equation is a sum of products of facts."""
+        facts = [Proved(polynomial.product([fact.polynomial for fact in own]), product_of(own)) for own in products]
+        total: Polynomial = {}
+        for fact in facts:
+            polynomial.accumulate(total, fact.polynomial)
+        return self._modulo_equation(sum_of(facts), f, total)
+
+    def _restated(self, objective: Polynomial, assumed: list[Constraint], new: Sequence[Derived] = ()) -> Plan:
+        kept = [constraint for constraint in self.feasible.constraints if constraint is not self.subject]
+        return self._part(Restatement(objective, self.feasible.box, [*unchanged([*kept, *assumed]), *new]))
+
+    def _constraint_cases(self, b_sign: int, b: Proved, assumed: list[Constraint]) -> Plan:
+        """G = A + B v >= 0. With B <= 0 that means A >= 0 and norm >= 0. With B >= 0 it means A >= 0 or norm <= 0."""
+        assert self.subject
+        g, relation, f = Proved(self.subject.polynomial), self.subject.relation, self.problem.objective
+        if b_sign < 0:
+            a = derived(Constraint(self.a, relation), self._sum(self.a, [[g], [b, self.root]]))
+            norm = self._sum(self.norm, [[g, g], [g, b, self.root], [g, b, self.root]])
+            return self._restated(f, assumed, [a, derived(Constraint(self.norm, relation), norm)])
+
+        def by_a(a_sign: int, a: Proved, assumed: list[Constraint]) -> Plan:
+            opposite = polynomial.negate(self.norm)
+            new = (
+                [derived(Constraint(opposite, relation), self._sum(opposite, [[g, g], [g, a], [g, a]]))]
+                if a_sign < 0
+                else []
+            )
+            return self._restated(f, assumed, new)
+
+        return self._on_sign(self.a, assumed, by_a)
+
+    def _objective_cases(self, b_sign: int, b: Proved, assumed: list[Constraint]) -> Plan:
+        """Suppose that the goal F = A + B v fails. Then one of A and B v is negative, and outweighs the other."""
+        f, is_strict = self.problem.objective, self.search.aim.strict
+        failure = negative_of(f)
+
+        def suppose(proof: Proof) -> Proof:
+            return Split(failure.polynomial, proof, None) if is_strict else Split(f, None, proof)
+
+        def absurd_sum(products: Sequence[Sequence[Proved]]) -> Proof:
+            return absurd([Proved({}, self._sum({}, products))])
+
+        if b_sign < 0:  # norm = F (2A - F), so norm + F^2 + 2A (-F) = 0
+            plans = self._restated(self.a, assumed), self._restated(self.norm, assumed)
+
+            def from_both(proofs: Iterator[Proof]) -> Proof:
+                a, norm = Proved(self.a, plans[0](proofs)), Proved(self.norm, plans[1](proofs))
+                return suppose(absurd_sum([[norm], [failure, failure], [a, failure], [a, failure]]))
+
+            return from_both
+
+        # With B v >= 0, a failure needs A <= F, and then -norm + F^2 + 2 B v (-F) = 0.
+        opposite, a = polynomial.negate(self.norm), Constraint(polynomial.negate(self.a), ">=" if is_strict else ">")
+        plan = self._restated(opposite, assumed, [derived(a, self._sum(a.polynomial, [[failure], [b, self.root]]))])
+        twice = [[b, self.root, failure]] * 2
+        return lambda proofs: suppose(absurd_sum([[Proved(opposite, plan(proofs))], [failure, failure], *twice]))
+
+
+class CompletedSquare(Presolver):
+    """Turns a quadratic equation a v^2 + b v + c = 0, where a cannot vanish, into one for the root w = a v + b/2.
+
+    w takes the place of v, and v comes last, so that it is eliminated next as the quotient (w - b/2) / a.
+    """
+
+    name = "squaring roots"
+
+    def divide(self) -> Sequence[Part]:
+        signs, choices = Signs(self.feasible, self.settings), []
+        for g in (g for g, relation in self.feasible.constraints if relation == "="):
+            for index in (index for index, degree in polynomial.degrees(g).items() if degree == 2):
+                layers = polynomial.by_power(g, index)
+                lead = signs.split(layers[2], strict=True)
+                if not lead.rest and (1 in layers or polynomial.degree(layers[2])):
+                    choices.append(((1 in layers, polynomial.degree(layers[2]), -index), g, index, lead))
+        if not choices:
+            return []
+        _, g, index, lead = min(choices, key=lambda choice: choice[0])
+        return [self._restated(g, index, lead)]
+
+    def _restated(self, equation: Polynomial, index: int, lead: Signed) -> Part:
+        feasible, last = self.feasible, self.feasible.dimension
+        g = equation if lead.constant > 0 else polynomial.negate(equation)
+        c, b, a = (polynomial.by_power(g, index).get(exponent, {}) for exponent in range(3))
+        half, w = polynomial.scale(b, ONE / 2), polynomial.variable(index)
+        positive = Proved(a, product_of(lead.known, abs(lead.constant)))
+        moved = [last if j == index else j for j in range(last)]
+        values = [*map(polynomial.variable, range(last)), w]
+        values[index] = polynomial.add(polynomial.multiply(a, w), half)
+        discriminant = polynomial.add(polynomial.power(half, 2), polynomial.multiply(a, c), -ONE)
+        multiples = [Identity([], [], [Multiple(polynomial.scale(a, sign), g)]) for sign in (ONE, -ONE)]
+        constraints = [
+            *(
+                Derived(Constraint(polynomial.rename(h, moved), relation))
+                for h, relation in feasible.constraints
+                if h is not equation
+            ),
+            derived(Constraint(polynomial.add(polynomial.power(w, 2), discriminant, -ONE), "="), *multiples),
+            Derived(Constraint(polynomial.add(polynomial.rename(values[index], moved), w, -ONE), "=")),
+            derived(Constraint(a, "!="), product_of([positive, positive])),
+        ]
+        for side in feasible.side_polynomials([index]):
+            offset, slope = side.get((), ZERO), side[((index, 1),)]
+            scaled = polynomial.add(polynomial.scale(polynomial.add(w, half, -ONE), slope), a, offset)
+            constraints.append(derived(Constraint(scaled), product_of([Proved(side), positive])))
+        box = [*((None, None) if j == index else ends for j, ends in enumerate(feasible.box)), (None, None)]
+        back = PointMap([polynomial.variable(j) for j in moved])
+        return Restatement(polynomial.rename(self.problem.objective, moved), box, constraints, values=values, back=back)

@@ -1,0 +1,159 @@
+"""Affine changes of variables that turn constraints into an orthant, or into a standard simplex, ball or sphere."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+
+from ...certificates.deductions import sum_of
+from ...certificates.proof import Identity, Proof, Proved, Term
+from ...core import linear, polynomial
+from ...core.composition import compose
+from ...core.intervals import Ends, interval_bound
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, Rational
+from ...model.ball import BallRegion, SphereRegion
+from ...model.feasible import Constraint
+from ...model.region import Region
+from ...model.simplex import SimplexFace, SimplexRegion
+from ...points.maps import PointMap
+from ..reduction import Derived, Part, Presolver, Restatement
+from ..signs import quadratic_squares
+
+
+class Orthant(Presolver):
+    """Takes independent linear constraints as the variables, if that leaves an orthant or a simplex.
+
+    An ordering a >= b >= c >= 0 becomes the differences, and the triangle inequalities become Ravi's substitution.
+    """
+
+    name = "changing variables"
+
+    def divide(self) -> Sequence[Part]:
+        feasible, count = self.feasible, self.feasible.dimension
+        slanted = [g for g, relation in feasible.constraints if relation in (">=", ">") and len(g) - (() in g) > 1]
+        slanted = [g for g in slanted if polynomial.degree(g) == 1]
+        if not slanted or feasible.shape or count > self.settings.most_orthant_variables:
+            return []
+        walls = [*feasible.side_polynomials(), *slanted]
+        rank = len(linear.solve(map(polynomial.without_constant, walls)) or {})
+        if math.comb(len(walls), rank) > self.settings.most_orthant_choices:
+            return []
+        for chosen in combinations(range(len(walls)), rank):
+            self.deadline.check()
+            if (inverse := self._inverse([walls[k] for k in chosen])) is None:
+                continue
+            others = [compose(g, inverse[1]) for k, g in enumerate(walls) if k not in chosen]
+            if (left := _not_implied(others, rank, count)) is not None:
+                is_new = chosen[-1] >= len(walls) - len(slanted) or len(left) < len(slanted)
+                return [self._restated(*inverse, rank, left)] if is_new else []
+        return []
+
+    def _inverse(self, walls: list[Polynomial]) -> tuple[list[Polynomial], list[Polynomial]] | None:
+        """The new variables in the old, and the old in the new. Old variables make up the number."""
+        count = self.feasible.dimension
+        pivots = linear.solve(map(polynomial.without_constant, walls)) or {}
+        if len(pivots) < len(walls):
+            return None
+        values = [*walls, *(polynomial.variable(j) for j in range(count) if j not in pivots)]
+        solved = (
+            linear.solve(polynomial.add(g, polynomial.variable(count + k), -ONE) for k, g in enumerate(values)) or {}
+        )
+        return values, [polynomial.rename(solved[j], range(-count, count)) for j in range(count)]
+
+    def _restated(self, values: list[Polynomial], inverse: list[Polynomial], rank: int, left: list[Polynomial]) -> Part:
+        box: list[Ends] = [(ZERO if k < rank else None, None) for k in range(len(values))]
+        kept = [c for c in self.feasible.constraints if c.relation != ">=" or polynomial.degree(c.polynomial) > 1]
+        constraints = [Constraint(self.in_new_variables(g, inverse), relation) for g, relation in kept]
+        constraints += map(Constraint, left)
+        objective = self.in_new_variables(self.problem.objective, inverse)
+        return Restatement(objective, box, list(map(Derived, constraints)), values=values, back=PointMap(inverse))
+
+
+def _not_implied(walls: list[Polynomial], rank: int, count: int) -> list[Polynomial] | None:
+    """No wall if the orthant implies them all, or one that cuts off a simplex and implies the rest. Else None."""
+    cutting = [g for g in walls if any(value < 0 for value in g.values())]
+    for g in cutting:
+        slopes = polynomial.slopes(g)
+        if len(slopes) == rank and g.get((), ZERO) > 0 and max(slopes.values()) < 0:
+            vertices = [[-g[()] / slopes[j] if j == k else ZERO for j in range(count)] for k in range(-1, rank)]
+            if all(polynomial.evaluate(other, vertex) >= 0 for other in cutting for vertex in vertices):
+                return [g]
+    return None if cutting else []
+
+
+class StandardShape(Presolver):
+    """Shifts and scales the variables of a simplex at a corner of the box, or of a ball or sphere."""
+
+    name = "changing variables"
+
+    def divide(self) -> Sequence[Part]:
+        if (
+            self.feasible.shape
+            or len(self.feasible.constraints) != 1
+            or self.feasible.constraints[0].relation not in (">=", "=")
+        ):
+            return []
+        g, relation = self.feasible.constraints[0]
+        for signed in [g, polynomial.negate(g)] if relation == "=" else [g]:
+            chart = (self._corner if polynomial.degree(g) == 1 else self._centre)(signed, relation == "=")
+            if chart and self._is_within_box(*chart):
+                return [self._restated(*chart)]
+        return []
+
+    def _corner(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
+        slopes, box = polynomial.slopes(g), self.feasible.box
+        corner = [end for j in sorted(slopes) if (end := box[j][slopes[j] > 0]) is not None]
+        if len(corner) < len(box) or (room := polynomial.evaluate(g, corner)) <= 0:
+            return None
+        forms = [polynomial.linear(corner[j], [(j, -room / slopes[j])]) for j in range(len(box))]
+        return (SimplexFace if is_equation else SimplexRegion)(len(box)), forms
+
+    def _centre(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
+        span, weight = range(self.feasible.dimension), g.get(((0, 2),), ZERO)
+        if weight >= 0 or {m: c for m, c in g.items() if polynomial.monomial_degree(m) > 1} != {
+            ((j, 2),): weight for j in span
+        }:
+            return None
+        centre = [-g.get(((j, 1),), ZERO) / (2 * weight) for j in span]
+        if (squared := -polynomial.evaluate(g, centre) / weight) <= 0:
+            return None
+        forms = [polynomial.linear(centre[j], [(j, ONE)]) for j in span]
+        return (SphereRegion if is_equation else BallRegion)(len(span), squared), forms
+
+    def _is_within_box(self, region: Region, forms: list[Polynomial]) -> bool:
+        for form, (low, high) in zip(forms, self.feasible.box):
+            least, most = region.form_range(form)
+            if not region.form_within(form, (least if low is None else low, most if high is None else high)):
+                return False
+        return True
+
+    def _restated(self, region: Region, forms: list[Polynomial]) -> Part:
+        values = [
+            polynomial.linear(-form.get((), ZERO) / form[((j, 1),)], [(j, 1 / form[((j, 1),)])])
+            for j, form in enumerate(forms)
+        ]
+        shape = region.constraint(range(region.dimension)) or {}
+        own = Proved(compose(shape, values))
+        constraints = [Derived(Constraint(shape, "=" if region.is_surface else ">="))]
+        for j, ends in enumerate(region.bounds):
+            for end, sign in zip(ends, (ONE, -ONE)):
+                side = polynomial.linear(-sign * end, [(j, sign)])
+                premises = partial(self._side_premises, compose(side, values), own, abs(end))
+                constraints.append(Derived(Constraint(side), premises))
+        free: list[Ends] = [(None, None)] * region.dimension
+        objective = self.in_new_variables(self.problem.objective, forms)
+        return Restatement(objective, free, constraints, values=values, back=PointMap(forms))
+
+    def _side_premises(self, side: Polynomial, shape: Proved, reach: Rational) -> list[Proof]:
+        """On a simplex a side is the constraint plus other sides. On a ball it is a multiple of it plus squares."""
+        least = interval_bound(side, self.feasible.box)
+        if least is not None and least >= 0:
+            return [None]
+        if polynomial.degree(shape.polynomial) == 1:
+            return [sum_of([shape])]
+        squares = quadratic_squares(polynomial.add(side, shape.polynomial, -1 / (2 * reach)))
+        assert squares
+        return [Identity([shape, squares], [Term(1 / (2 * reach), [0]), Term(facts=[1])])]

@@ -1,0 +1,251 @@
+"""The base of all methods that hand a subproblem on as one or more others, and carry bounds and points back."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from ..certificates.deductions import product_of
+from ..certificates.proof import Contradiction, Fact, Hypothesis, Instance, Lemma, Proof
+from ..certificates.subproblem import Aim, DualBound, Subproblem
+from ..core import limits, polynomial
+from ..core.composition import compose
+from ..core.intervals import Ends
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational
+from ..model.feasible import Constraint, FeasibleSet
+from ..points.maps import PointMap
+from ..points.witness import Witness
+from .lemmas import all_hypotheses, hypotheses_of
+from .search import Method, Search, Steps
+
+_MOST_ATTEMPTS = 12
+
+
+class Derived(NamedTuple):
+    """A constraint of a restatement. ``premises`` gives the proofs of its hypotheses, unless they are evident."""
+
+    constraint: Constraint
+    premises: Callable[[], Sequence[Proof]] | None = None
+
+
+def derived(constraint: Constraint, *proofs: Proof) -> Derived:
+    return Derived(constraint, lambda: proofs)
+
+
+@dataclass(eq=False)
+class Part:
+    """A subproblem with the same objective and variables, all of whose constraints are in force where it is used."""
+
+    problem: Subproblem
+
+    def key(self) -> object:
+        """Parts with equal keys share one search."""
+        return self
+
+    def proof(self, bound: DualBound, least: DualBound, lemmas: dict[object, Lemma]) -> Proof:
+        return bound.proof_of(least, self.problem)
+
+    def carry_back(self, witness: Witness, search: Search) -> None:
+        search.points.adopt(witness)
+
+
+@dataclass(eq=False)
+class Restatement(Part):
+    """A subproblem with variables, constraints or an objective of its own. Its bound is used as a lemma."""
+
+    problem: Subproblem = field(init=False)
+    objective: Polynomial
+    box: Sequence[Ends]  # whose sides are evident where the lemma is used
+    constraints: Sequence[Derived]
+    #: The proof of the whole problem's goal, from the lemma as a fact. By default the two objectives are equal.
+    conclude: Callable[[Instance], Proof] = lambda instance: product_of([instance])
+    values: Sequence[Polynomial] | None = None  # its variables in those of the whole; by default they are the same
+    denominator: Fact | None = None  # of the values
+    back: PointMap = field(default_factory=PointMap)  # the variables of the whole in its own
+
+    def __post_init__(self) -> None:
+        """Variables that nothing restricts are left out, and constraints are sorted, so that equal parts look equal."""
+        closed = [g for (g, relation), _ in self.constraints if relation != "!="]
+        self.used = sorted({j for f in (self.objective, *closed) for j in polynomial.degrees(f)})
+        local = {index: place for place, index in enumerate(self.used)}
+        kept = [
+            Derived(Constraint(polynomial.rename(g, local), relation), premises)
+            for (g, relation), premises in self.constraints
+            if local.keys() >= polynomial.degrees(g).keys()
+        ]
+        self.kept = sorted(
+            kept, key=lambda d: (d.constraint.relation, len(d.constraint[0]), sorted(d.constraint[0].items()))
+        )
+        self.stated = FeasibleSet(tuple(self.box[j] for j in self.used), tuple(d.constraint for d in self.kept))
+        self.problem = Subproblem(polynomial.rename(self.objective, local), self.stated.with_bounds_absorbed())
+
+    def key(self) -> object:
+        constraints = tuple((frozenset(g.items()), relation) for g, relation in self.stated.constraints)
+        return frozenset(self.problem.objective.items()), self.stated.box, constraints
+
+    def proof(self, bound: DualBound, least: DualBound, lemmas: dict[object, Lemma]) -> Proof:
+        if (key := self.key()) not in lemmas:
+            goal = polynomial.constant(-ONE) if bound.is_infeasible else self.problem.above(least.value)
+            lemmas[key] = Lemma(all_hypotheses(self.stated), goal, bound.proof_of(least, self.problem))
+        premises: list[Proof] = [None for _ in self.stated.side_polynomials()]
+        for constraint, proofs in self.kept:
+            premises += proofs() if proofs else [None] * (1 + (constraint.relation == "="))
+        values = [self.values[j] if self.values else polynomial.variable(j) for j in self.used]
+        is_same = self.values is None and self.used == list(range(len(self.used)))
+        instance = Instance(lemmas[key], premises, None if is_same else values, self.denominator)
+        return Contradiction(instance) if bound.is_infeasible else self.conclude(instance)
+
+    def carry_back(self, witness: Witness, search: Search) -> None:
+        """The variables that were left out get the first values that their "!=" allow."""
+        places = {index: place for place, index in enumerate(self.used)}
+        left_out = [
+            c for c, _ in self.constraints if c.relation == "!=" and polynomial.degrees(c.polynomial).keys() - places
+        ]
+        for attempt in range(_MOST_ATTEMPTS):
+            spread = [
+                polynomial.variable(places[j])
+                if j in places
+                else polynomial.constant(_inner_value(ends, attempt * (j + 1)))
+                for j, ends in enumerate(self.box)
+            ]
+            point = [polynomial.evaluate(form, witness.point) for form in spread] if left_out else []
+            if all(constraint.holds_at(point) for constraint in left_out):
+                break
+        self.back.offer(witness, spread, search.points)
+
+
+def _inner_value(ends: Ends, number: int) -> Rational:
+    """One of a sequence of simple values in an interval."""
+    low, high = ends
+    if low is not None and high is not None:
+        return low + (high - low) / (number + 2)
+    return (
+        max(low, ZERO) + 1 + number
+        if low is not None
+        else ONE + number
+        if high is None
+        else min(high, ZERO) - 1 - number
+    )
+
+
+class Reduction(Method):
+    """The objective is bounded on the whole by the least of its bounds on the parts."""
+
+    #: Whether the parts have the same values as the whole. If they have only the same sign, the aim must be a decision.
+    keeps_values = True
+    #: Whether this is one way among several. It is then given up as soon as one part fails.
+    is_alternative = True
+    current: Search | None = None
+
+    @cached_property
+    def parts(self) -> Sequence[Part]:
+        return self.divide()
+
+    @abstractmethod
+    def divide(self) -> Sequence[Part]:
+        """The parts. With none, the method is given up."""
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        """The proof for the whole, from that of each part."""
+        return proofs[0]
+
+    def skipped(self) -> Collection[type[Method]]:
+        """Methods that the parts need not run."""
+        return () if self.is_alternative else self.search.skip
+
+    def start(self, problem: Subproblem, count: int) -> Search:
+        share = 1 / count if not self.is_alternative else 0.5 / count
+        inner = self.search.nested(problem, self._aim(), self.skipped(), share, is_alternative=self.is_alternative)
+        if self.is_alternative and any(method.removes_equations for method in self.search.running_methods()):
+            schedule = inner.context.schedule._replace(equation_removers=[])  # once, on the whole, is enough
+            inner.context = replace(inner.context, schedule=schedule)
+        return inner
+
+    def require_room(self, f: Polynomial, terms: int) -> None:
+        """Give up the method if it is out of time, or would restate f with too many terms."""
+        self.deadline.check()
+        limits.require_at_most(terms, len(f) + self.settings.most_added_terms, "the number of terms in new variables")
+
+    def in_new_variables(self, f: Polynomial, forms: Sequence[Polynomial]) -> Polynomial:
+        """f with affine forms in place of its variables, if there is room for that."""
+        separately = sum(math.prod(math.comb(len(forms[j]) + e - 1, e) for j, e in monomial) for monomial in f)
+        count = len({index for j in polynomial.degrees(f) for index in polynomial.degrees(forms[j])})
+        self.require_room(f, min(separately, math.comb(count + polynomial.degree(f), count)))
+        return compose(f, forms, self.deadline.check)
+
+    def cost(self) -> float:
+        return self.current.next_cost if self.current else super().cost()
+
+    def _aim(self) -> Aim:
+        aim, part = self.search.aim, self.settings.aimed_part
+        return aim if aim.is_decision else Aim(aim.gap * part, aim.relative_gap * part, self.search.target())
+
+    def steps(self) -> Steps:
+        by_key: dict[object, list[Part]] = {}
+        for part in self.parts:
+            by_key.setdefault(part.key(), []).append(part)
+        searches = {self.start(parts[0].problem, len(by_key)): parts for parts in by_key.values()}
+        unfinished, carried = list(searches), dict.fromkeys(searches, (None, None))
+        try:
+            while unfinished:
+                self.current = inner = min(unfinished, key=self._urgency)
+                yield self._bound(searches)
+                inner.aim = self._aim()
+                try:
+                    if not inner.advance() or inner.is_done():
+                        unfinished.remove(inner)
+                        inner.close()
+                finally:  # the deadline must not lose a point
+                    latest = inner.points.rational, inner.points.irrational
+                    for witness in (new for new, old in zip(latest, carried[inner]) if new and new is not old):
+                        searches[inner][0].carry_back(witness, self.search)
+                    carried[inner] = latest  # type: ignore[assignment]
+                if self.is_alternative and inner.aim.is_decision and inner not in unfinished and not inner.is_proved():
+                    return
+            yield self._bound(searches)
+        finally:
+            for inner in unfinished:
+                inner.close()
+
+    def _urgency(self, inner: Search) -> tuple[object, ...]:
+        """A decision needs every part, and any may refute it. A gap closes only with the lowest part."""
+        is_lowest = () if self.search.aim.is_decision or inner.dual is None else inner.dual.rank
+        return is_lowest, inner.spent + inner.next_cost
+
+    def _bound(self, searches: Mapping[Search, Sequence[Part]]) -> DualBound | None:
+        if not searches or any(inner.dual is None for inner in searches):
+            return None
+        bounds = {part: inner.dual for inner, parts in searches.items() for part in parts if inner.dual}
+        least = min(bounds.values(), key=lambda bound: bound.rank)
+        if self.keeps_values:
+            return replace(least, source=partial(self._proof, bounds, least))
+        zero = DualBound(ZERO, strict=self.search.aim.strict)
+        if least.rank < zero.rank:
+            return None
+        return DualBound.of_sign(self.problem, partial(self._proof, bounds, zero), zero.strict)
+
+    def _proof(self, bounds: Mapping[Part, DualBound], least: DualBound) -> Proof:
+        lemmas: dict[object, Lemma] = {}
+        return self.join([part.proof(bounds[part], least, lemmas) for part in self.parts])
+
+
+class Presolver(Reduction):
+    """A reduction that loses nothing, and so takes the place of all other methods."""
+
+    is_alternative = False
+
+    def applies(self) -> bool:
+        return not self.feasible.open_disjunctions and bool(self.parts)
+
+
+def unchanged(constraints: Sequence[Constraint]) -> list[Derived]:
+    return [Derived(constraint) for constraint in constraints]
+
+
+def each_hypothesis(constraint: Constraint, prove: Callable[[Hypothesis], Proof]) -> Callable[[], list[Proof]]:
+    return lambda: [prove(hypothesis) for hypothesis in hypotheses_of(constraint)]

@@ -1,0 +1,115 @@
+"""Blowing up a rational zero of the objective, so that subdivision can end there.
+
+About a zero, the objective is a power of the distance t times a polynomial in t and the direction. If the zero is
+regular, that polynomial is positive; if not, it has a milder zero, which is blown up in turn.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+from ...certificates.proof import Identity, Multiple, Proof
+from ...certificates.subproblem import Subproblem
+from ...core import linear, polynomial
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, Rational, simplest_near
+from ..reduction import Part, Reduction
+from ..search import WAITING
+from .faces import slabs_around, with_slabs
+from .pyramids import Axis, Pyramids
+
+_ROUNDING_BITS = (3, 6, 10, 16)  # a degenerate minimum is found to only a few digits
+
+
+class BlowUp(Reduction):
+    name = "blowing up zeros"
+    keeps_values = False
+    share = 2.0
+    zero: list[Rational] | None = None
+    looked_at: object = ()
+
+    def applies(self) -> bool:
+        feasible = self.feasible
+        is_small = 1 < feasible.dimension <= self.settings.most_blow_up_variables
+        return self.search.aim.is_decision and feasible.is_bounded and is_small and not feasible.open_disjunctions
+
+    def cost(self) -> float:
+        """It waits until a zero is in sight."""
+        points = self.search.points
+        if self.zero is None and (seen := (points.best, len(points.local_minima))) != self.looked_at:
+            self.looked_at, self.zero = seen, next(filter(self._is_zero, self._candidates()), None)
+        return WAITING if self.zero is None else super().cost()
+
+    def _candidates(self) -> Iterator[list[Rational]]:
+        """Roundings of the latest minima, and the corners, where charts put their zeros."""
+        points, intervals = self.search.points, list(self.feasible.intervals.values())
+        already = self.looked_at == ()
+        for point in [*([points.best.point] if points.best else []), *points.local_minima[-4:]]:
+            for bits in _ROUNDING_BITS:
+                yield [simplest_near(x, (high - low) / 2**bits) for x, (low, high) in zip(point, intervals)]
+        yield from map(list, product(*intervals)) if already else ()
+
+    def _is_zero(self, point: list[Rational]) -> bool:
+        """A point of the closure of the set where the objective is not positive, and yet nothing is refuted."""
+        closed = [
+            constraint._replace(relation=">=") if constraint.relation == ">" else constraint
+            for constraint in self.feasible.closed_constraints
+        ]
+        if not self.feasible.in_box(point) or not all(constraint.holds_at(point) for constraint in closed):
+            return False
+        value = polynomial.evaluate(self.problem.objective, point)
+        return value == 0 or (value < 0 and not self.feasible.contains(point))
+
+    def divide(self) -> Sequence[Part]:
+        assert self.zero
+        self.multiples = self._lagrange_multiples(self.zero)
+        objective = dict(self.problem.objective)
+        for multiple in self.multiples:
+            polynomial.accumulate(objective, polynomial.multiply(multiple.cofactor, multiple.equation), -ONE)
+        axes = [self._axis(j, self.zero[j]) for j in self._centre(objective, self.zero)]
+        if not axes:
+            return []
+        near = {axis.index: axis.interval(ONE) for axis in axes}
+        slabs, self.cuts = slabs_around(Subproblem(objective, self.feasible), near)
+        inner = replace(self.feasible, box=tuple((self.feasible.intervals | near).values()))
+        self.pyramids = Pyramids(self, Subproblem(objective, inner), axes, ZERO, ONE)
+        return [*slabs, *self.pyramids.parts()]
+
+    def _lagrange_multiples(self, zero: list[Rational]) -> list[Multiple]:
+        """Multiples of the equations that cancel the objective's gradient, or else its part along the face."""
+        equations = [g for g, relation in self.feasible.constraints if relation == "="]
+        slopes, normals = (
+            polynomial.gradient(self.problem.objective, zero),
+            [polynomial.gradient(g, zero) for g in equations],
+        )
+        free = [j for j, x in enumerate(zero) if x not in self.feasible.box[j]]
+        rows = [polynomial.linear(-slopes[j], enumerate(normal[j] for normal in normals)) for j in range(len(zero))]
+        solved = (linear.solve(rows) or linear.solve(rows[j] for j in free) or {}) if equations else {}
+        return [Multiple({(): form[()]}, equations[k]) for k, form in solved.items() if () in form]
+
+    def _centre(self, objective: Polynomial, zero: list[Rational]) -> list[int]:
+        """The fewest variables whose values keep the objective, and the constraints that are active, at zero."""
+        vanishing = [
+            f
+            for f in (objective, *(g for g, _ in self.feasible.closed_constraints))
+            if not polynomial.evaluate(f, zero)
+        ]
+        fixed = dict(enumerate(zero))
+        for index in range(len(zero)) if vanishing else ():
+            others = {j: x for j, x in fixed.items() if j != index}
+            if not any(polynomial.restrict(f, others) for f in vanishing):
+                fixed = others
+        return list(fixed) if len(fixed) > 1 and vanishing else []
+
+    def _axis(self, index: int, centre: Rational) -> Axis:
+        """It reaches to the nearer end, or to the far one if the zero is at an end."""
+        low, high = self.feasible.intervals[index]
+        if centre in (low, high):
+            return Axis(index, centre, low + high - 2 * centre, False)
+        return Axis(index, centre, min(centre - low, high - centre), True)
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        proof = with_slabs(self.cuts, proofs, self.pyramids.join(proofs[len(self.cuts) :]))
+        return Identity([], [], self.multiples, rest=proof) if self.multiples else proof

@@ -1,0 +1,66 @@
+"""Disjunctions, which come from "or", abs, min and max, and from equations that factor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...certificates.proof import Cases, Proof
+from ...certificates.subproblem import Subproblem
+from ...model.feasible import Constraint
+from ..presolve.objective import unless_zero
+from ..reduction import Part, Presolver, Reduction, Restatement, unchanged
+from ..signs import factors_of
+
+
+class ByCases(Reduction):
+    """One part for each case of the disjunction that has the fewest."""
+
+    name = "cases"
+    is_alternative = False
+    share = 2.0
+
+    def applies(self) -> bool:
+        return bool(self.feasible.open_disjunctions)
+
+    def divide(self) -> Sequence[Part]:
+        feasible = self.feasible
+        self.position = min(feasible.open_disjunctions, key=lambda position: len(feasible.disjunctions[position]))
+        sets = [feasible.in_case(self.position, case) for case in feasible.disjunctions[self.position]]
+        return [Part(Subproblem(self.problem.objective, own)) for own in sets]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return Cases(self.position, proofs)
+
+
+class WithoutDisjunctions(Reduction):
+    """The bound that holds in every case. It spares the cases where it is enough."""
+
+    name = "cases"
+
+    def applies(self) -> bool:
+        return bool(self.feasible.open_disjunctions)
+
+    def divide(self) -> Sequence[Part]:
+        return [Restatement(self.problem.objective, self.feasible.box, unchanged(self.feasible.constraints))]
+
+
+class FactorOfEquation(Presolver):
+    """An equation with several factors: one part where its first factor vanishes, and one where that does not."""
+
+    name = "cases"
+
+    def divide(self) -> Sequence[Part]:
+        for g, relation in self.feasible.constraints:
+            if relation == "=" and len(factors := factors_of(g, self.settings).factors) > 1:
+                self.factor = factors[0][0]
+                others = replace(
+                    self.feasible, constraints=tuple(c for c in self.feasible.constraints if c[0] is not g)
+                )
+                zero = others.with_constraints(Constraint(self.factor, "=")).with_bounds_absorbed()
+                nonzero = self.feasible.with_constraints(Constraint(self.factor, "!="))
+                return [Part(Subproblem(self.problem.objective, own)) for own in (nonzero, zero)]
+        return []
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return unless_zero(self.factor, *proofs)

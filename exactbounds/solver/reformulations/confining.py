@@ -1,0 +1,116 @@
+"""Bounds on unbounded variables that follow from the constraints, so that subdivision applies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+
+from ...certificates.deductions import absurd, negative_of, sum_of
+from ...certificates.proof import Hypothesis, Identity, Proof, Proved, Split, Term
+from ...certificates.subproblem import Subproblem
+from ...core import linear, polynomial
+from ...core.intervals import interval_bound
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, sqrt_between
+from ...model.feasible import Constraint, FeasibleSet
+from ..lemmas import hypotheses_of
+from ..one_variable import hull_of
+from ..reduction import Part, Reduction
+from ..search import Method
+from ..signs import quadratic_squares
+
+_MOST_SIDES = 200  # each nests the proof once more
+_MOST_ELLIPSOID_VARIABLES = 40  # each bound takes a dense factorisation
+
+
+class Confining(Reduction):
+    name = "deriving bounds"
+
+    def applies(self) -> bool:
+        feasible = self.feasible
+        return not feasible.is_bounded and bool(feasible.closed_constraints) and not feasible.open_disjunctions
+
+    def skipped(self) -> Collection[type[Method]]:
+        return self.search.running_methods() | set(self.search.skip)
+
+    def divide(self) -> Sequence[Part]:
+        self.sides, feasible = bounds_that_follow(self.feasible, self.deadline.check)
+        is_of_use = self.sides and all(j in feasible.intervals for j in self.problem.degrees)
+        return [Part(Subproblem(self.problem.objective, feasible))] if is_of_use else []
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        proof = proofs[0]
+        for side in reversed(self.sides):
+            proof = assuming(side, proof)
+        return proof
+
+
+class Confined(Confining):
+    """Where that bounds every variable, and no equation might do better, nothing else needs to run."""
+
+    is_alternative = False
+
+    def applies(self) -> bool:
+        has_equation = any(relation == "=" for _, relation in self.feasible.constraints)
+        return super().applies() and not has_equation and any(part.problem.feasible.is_bounded for part in self.parts)
+
+    def skipped(self) -> Collection[type[Method]]:
+        return self.search.skip
+
+
+def assuming(fact: Proved, proof: Proof) -> Proof:
+    """A proof that has the fact in force."""
+    return Split(fact.polynomial, proof, absurd([fact, negative_of(fact.polynomial)]))
+
+
+def bounds_that_follow(feasible: FeasibleSet, tick: Callable[[], None]) -> tuple[list[Proved], FeasibleSet]:
+    """New ends for infinite sides, each proved with those before it in force, and the set with all of them."""
+    sides: list[Proved] = []
+    known = [hypothesis.polynomial for c in feasible.closed_constraints for hypothesis in hypotheses_of(c)]
+    bare, is_changed = FeasibleSet(feasible.box), True
+    while is_changed:
+        is_changed = False
+        for g, index in [(f, j) for f in known for j in polynomial.degrees(f)]:
+            tick()
+            if index in bare.intervals or len(sides) >= _MOST_SIDES:
+                continue
+            for side in _from_the_other_terms(g, index, bare) or _from_an_ellipsoid(g, index):
+                tighter = bare.with_constraints(Constraint(side.polynomial)).with_bounds_absorbed()
+                if tighter.box[index].count(None) < bare.box[index].count(None):
+                    sides, bare, is_changed = [*sides, side], tighter, True
+    return sides, feasible.with_constraints(*(Constraint(side.polynomial) for side in sides)).with_bounds_absorbed()
+
+
+def _from_the_other_terms(g: Polynomial, index: int, feasible: FeasibleSet) -> list[Proved]:
+    """If the other terms of g have a greatest value, that leaves a constraint on one variable."""
+    own = {monomial: value for monomial, value in g.items() if [j for j, _ in monomial] == [index]}
+    least = interval_bound(polynomial.add(own, g, -ONE), feasible.box)
+    if not own or least is None:
+        return []
+    single = Proved(polynomial.add(own, polynomial.constant(-least)), sum_of([Proved(g)]))
+    if polynomial.degree(own) == 1:
+        return [single]
+    sides, _ = hull_of([Hypothesis(single.polynomial)], index, feasible.box[index])
+    return [Proved(side.polynomial, assuming(single, side.proof)) for side in sides]
+
+
+def _from_an_ellipsoid(g: Polynomial, index: int) -> Iterator[Proved]:
+    """If g is a concave quadratic, a bound minus a multiple of g is a sum of squares."""
+    variables = list(polynomial.degrees(g))
+    if polynomial.degree(g) != 2 or len(variables) > _MOST_ELLIPSOID_VARIABLES:
+        return
+    slopes = {j: polynomial.derivative(g, j) for j in variables}
+    pulls = [polynomial.add(slope, polynomial.constant(ONE * (j == index))) for j, slope in slopes.items()]
+    stationary = [linear.solve(equations) for equations in (slopes.values(), pulls)]
+    if stationary[0] is None or stationary[1] is None:
+        return
+    centre, pulled = (
+        {j: solved.get(j, {}).get((), ZERO) for j in variables} for solved in stationary if solved is not None
+    )
+    give, height = pulled[index] - centre[index], polynomial.evaluate(g, centre)
+    if give <= 0 or height < 0:
+        return
+    reach = sqrt_between(2 * give * height, 6)[1] or ONE
+    for sign in (ONE, -ONE):
+        side = polynomial.linear(reach - sign * centre[index], [(index, sign)])
+        if squares := quadratic_squares(polynomial.add(side, g, -give / reach)):
+            yield Proved(side, Identity([Proved(g), squares], [Term(give / reach, [0]), Term(facts=[1])]))

@@ -1,0 +1,35 @@
+"""Removing every equation, at the price of a higher degree, so that subdivision works in few variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...certificates.subproblem import Subproblem
+from ..reduction import Part, Reduction
+from ..search import Search
+
+
+class WithoutEquations(Reduction):
+    """Runs the subproblem again, with the schedule's equation removers among the presolvers."""
+
+    name = "removing equations"
+    removes_equations = True
+    share = 4.0
+
+    def applies(self) -> bool:
+        feasible, schedule = self.feasible, self.search.context.schedule
+        has_equation = any(relation == "=" for _, relation in feasible.constraints)
+        if not (self.search.aim.is_decision and has_equation and schedule.equation_removers):
+            return False
+        is_small = feasible.dimension <= self.settings.most_variables_without_equations
+        return is_small and any(remover(self.search).applies() for remover in schedule.equation_removers)
+
+    def divide(self) -> Sequence[Part]:
+        return [Part(self.problem)]
+
+    def start(self, problem: Subproblem, count: int) -> Search:
+        inner, schedule = super().start(problem, count), self.search.context.schedule
+        presolvers = [*schedule.presolvers, *schedule.equation_removers]
+        inner.context = replace(inner.context, schedule=schedule._replace(presolvers=presolvers, equation_removers=[]))
+        return inner

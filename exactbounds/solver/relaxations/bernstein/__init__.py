@@ -1,0 +1,108 @@
+"""Subdivision with Bernstein coefficients. On a box, a polynomial is at least its least Bernstein coefficient."""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+from itertools import count
+
+from ....certificates.proof import Fact, Identity, Proved, Term
+from ....certificates.subproblem import DualBound
+from ....core import polynomial
+from ....core.rationals import ONE, Rational
+from ...search import Method, Steps
+from .cells import WORD_BITS, Subdivision
+from .root import Root, UsedConstraint, common_degrees, tensor_work, usable_constraints
+
+_SECONDS_PER_OPERATION = 3e-8  # in building the tensor of the whole box
+_SHARE, _SHARE_AT_A_ZERO = 2.0, 0.1  # it passes a zero only by luck, if a cut happens to hit it
+
+
+class Bernstein(Method):
+    name = "Bernstein subdivision"
+    subdivision: Subdivision | None = None
+
+    @cached_property
+    def constraints(self) -> list[UsedConstraint]:
+        return usable_constraints(self.problem)
+
+    @cached_property
+    def work(self) -> int | None:
+        """Of the first step. None if the tensor cannot be built."""
+        polynomials = [self.problem.objective, *(constraint.fact.polynomial for constraint in self.constraints)]
+        variables, intervals = common_degrees(polynomials), self.feasible.intervals
+        if not 0 < len(variables) <= self.settings.most_tensor_axes:
+            return None
+        has_widths = all(index in intervals and intervals[index][0] < intervals[index][1] for index in variables)
+        return tensor_work(polynomials, intervals) if has_widths else None
+
+    def applies(self) -> bool:
+        return self.work is not None and self.work <= self.settings.most_tensor_work
+
+    def cost(self) -> float:
+        self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
+        return self.subdivision.cost() if self.subdivision else (self.work or 0) * _SECONDS_PER_OPERATION
+
+    def steps(self) -> Steps:
+        """Start in machine words if they can resolve the slack, and start again with more bits when they run out."""
+        search, settings = self.search, self.settings
+        self.root = root = Root(self.problem, self.constraints, self.deadline)
+        lowest = root.lowest_control_point()
+        self._offer(lowest, descend=False)
+        if root.least < self._target():
+            self._offer(lowest)
+        yield DualBound(root.least, root.proof)  # with no rounding, so that a minimum at a corner comes out exactly
+        bits = 0
+        while True:
+            slack = search.slack()
+            needed = int(root.spread / slack).bit_length() + settings.guard_bits if slack else 0
+            needed = min(needed, search.precision())
+            if bits >= (max(settings.bits_for_touching, needed + WORD_BITS) if slack else search.precision()):
+                return
+            bits = WORD_BITS if needed <= WORD_BITS and not bits else max(needed + WORD_BITS // 2, 2 * bits)
+            self.subdivision = self._started(bits, self._target())
+            yield from self._subdivide(self.subdivision)
+            if self.subdivision.is_full():
+                search.context.ledger.ran_out_of_memory = True
+                self.subdivision.open.clear()
+                return
+
+    def _started(self, bits: int, target: Rational) -> Subdivision:
+        most_bytes = int(self.settings.memory_bytes * self.search.context.memory_share)
+        return Subdivision(self.root, bits, target, most_bytes, self.settings)
+
+    def _target(self) -> Rational:
+        """With no point in sight, the target lies above the objective: only an empty set lets the bound reach it."""
+        beyond, target = self.root.most + self.root.spread / 2, self.search.target()
+        return beyond if target is None else min(target, beyond)
+
+    def _subdivide(self, subdivision: Subdivision) -> Steps:
+        next_descent, longest_interval = self.settings.steps_before_descent
+        for step in count(1):
+            yield self._bound(subdivision)
+            if not subdivision.open or subdivision.is_full():
+                return
+            if step == next_descent:
+                self._offer(subdivision.most_promising())
+                next_descent += min(step, longest_interval)
+            before = subdivision.tree.size
+            subdivision.step(self._target, self._offer)
+            self.search.context.ledger.nodes += subdivision.tree.size - before
+
+    def _bound(self, subdivision: Subdivision) -> DualBound:
+        value, steps = subdivision.bound()
+        bound = DualBound(value, lambda: self.root.proof(steps()))
+        return DualBound.infeasible(partial(self._beyond_the_maximum, bound)) if value > self.root.most else bound
+
+    def _beyond_the_maximum(self, bound: DualBound) -> Fact:
+        """The objective is at least the bound, and at most its greatest coefficient, which is less."""
+        ceiling = Proved(polynomial.scale(self.problem.above(self.root.most), -ONE), self.root.proof())
+        both = Identity([bound.fact(self.problem), ceiling], [Term(facts=[0]), Term(facts=[1])])
+        return Proved(polynomial.constant(self.root.most - bound.value), both)
+
+    def _offer(self, coordinates: dict[int, Rational], descend: bool = True) -> None:
+        points = self.search.points
+        point = points.completed(coordinates)
+        points.offer(point)
+        if descend and not self.search.is_done():
+            points.aim_at(self.search.slack(), self.search.precision())
+            points.descend_from(point)

@@ -1,0 +1,170 @@
+"""Linear programs. HiGHS says which constraints are active, and exact solves give the vertex and its multipliers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from ...certificates.proof import AlongCurve, Identity, Multiple, Proved, Term
+from ...certificates.subproblem import DualBound
+from ...core import linear, polynomial
+from ...core.deadline import Deadline
+from ...core.highs import linear_program
+from ...core.intervals import Ends, interval_bound
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
+from ...model.feasible import Constraint
+from ...points.curves import falls_without_bound
+from ..lemmas import hypotheses_of
+from ..search import Method, Steps
+
+_ZERO = 1e-9  # a slack or a multiplier, with each row scaled to about 1
+_ROUNDING_BITS = 30  # of a value that the active constraints leave open
+_CALL_SECONDS = 5e-3
+
+
+class Solution:
+    """HiGHS's answer to: minimise a linear f in a box under linear constraints. It may be wrong, or missing."""
+
+    def __init__(
+        self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
+    ) -> None:
+        self.f, self.box, self.constraints, self.deadline = f, box, constraints, deadline
+        self.units = [
+            power_of_two_above(max(map(abs, polynomial.slopes(g).values()), default=ZERO)) for g in self._all()
+        ]
+        rows, offsets = self._floats()
+        self.is_equation = np.array([relation == "=" for _, relation in constraints], dtype=bool)
+        equations, inequalities = 1 + np.flatnonzero(self.is_equation), 1 + np.flatnonzero(~self.is_equation)
+        ends = [[None if end is None else to_float(end) for end in side] for side in box]
+        try:
+            self.result = linear_program(
+                rows[[0]].toarray()[0],
+                A_ub=-rows[inequalities],
+                b_ub=offsets[inequalities],
+                A_eq=-rows[equations],
+                b_eq=offsets[equations],
+                bounds=ends,
+            )
+        except ValueError:  # a number is beyond the range of floats
+            self.result = None
+        self.is_optimal = self.result is not None and self.result.status == 0
+
+    def _all(self) -> list[Polynomial]:
+        return [self.f, *(g for g, _ in self.constraints)]
+
+    def _floats(self) -> tuple[Any, np.ndarray]:
+        from scipy.sparse import dok_array
+
+        rows = dok_array((len(self.units), len(self.box)))
+        for row, (g, unit) in enumerate(zip(self._all(), self.units)):
+            self.deadline.check()
+            for index, slope in polynomial.slopes(g).items():
+                rows[row, index] = to_float(slope / unit)
+        return rows.tocsr(), np.array([to_float(g.get((), ZERO) / unit) for g, unit in zip(self._all(), self.units)])
+
+    def _by_constraint(self, field: str) -> np.ndarray:
+        values = np.zeros(len(self.constraints))
+        values[self.is_equation], values[~self.is_equation] = self.result.eqlin[field], self.result.ineqlin[field]
+        return values
+
+    def vertex(self) -> list[Rational]:
+        at_ends = [self.result.lower.residual < _ZERO, self.result.upper.residual < _ZERO]
+        fixed = {j: self.box[j][side] or ZERO for side in (0, 1) for j in np.flatnonzero(at_ends[side]).tolist()}
+        active = np.flatnonzero(self._by_constraint("residual") < _ZERO * (1 + np.abs(self.result.x).max())).tolist()
+        equations = [polynomial.restrict(self.constraints[k].polynomial, fixed) for k in active]
+        return self._exact(equations, [fixed.get(j, mpq(x)) for j, x in enumerate(self.result.x.tolist())])
+
+    def multipliers(self) -> list[Rational]:
+        """One for each constraint. They leave the Lagrangian no slope in the variables that are off their bounds."""
+        floats = -self._by_constraint("marginals")
+        guesses = [
+            mpq(m) * self.units[0] / unit if abs(m) > _ZERO else ZERO
+            for m, unit in zip(floats.tolist(), self.units[1:])
+        ]
+        is_flat = np.abs(self.result.lower.marginals + self.result.upper.marginals) < _ZERO
+        slopes = {j: polynomial.constant(self.f.get(((j, 1),), ZERO)) for j in np.flatnonzero(is_flat).tolist()}
+        for k, (g, _) in enumerate(self.constraints):
+            for index, slope in polynomial.slopes(g).items() if guesses[k] else ():
+                if index in slopes:
+                    slopes[index][((k, 1),)] = -slope
+        return self._exact(list(slopes.values()), guesses)
+
+    def _exact(self, equations: list[Polynomial], guesses: list[Rational]) -> list[Rational]:
+        """The solution of the equations, with the guesses rounded for what they leave open."""
+        solved = linear.solve(equations, self.deadline.check) or {}
+        unknowns = {j for g in equations for j in polynomial.degrees(g)}
+        values = [simplest_near(x, abs(x) / 2**_ROUNDING_BITS) if j in unknowns else x for j, x in enumerate(guesses)]
+        return [polynomial.evaluate(solved[j], values) if j in solved else x for j, x in enumerate(values)]
+
+
+class LinearProgram(Method):
+    """For a linear objective, on the linear constraints alone."""
+
+    name = "linear programming"
+    share = 4.0
+
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        return [c for c in self.feasible.closed_constraints if polynomial.degree(c.polynomial) == 1]
+
+    def applies(self) -> bool:
+        return self.problem.degree <= 1 and not self.feasible.shape and bool(self.constraints)
+
+    def cost(self) -> float:
+        return _CALL_SECONDS + super().cost()
+
+    def steps(self) -> Steps:
+        f, box = self.problem.objective, self.feasible.box
+        solution = Solution(f, box, self.constraints, self.deadline)
+        if solution.is_optimal:
+            self.search.points.offer(solution.vertex())
+            yield self._lagrangian_bound(f, self.constraints, solution.multipliers())
+        if not (solution.is_optimal and self.problem.degree) and self.search.primal is None:
+            yield self._emptiness()
+        if not solution.is_optimal and not self.search.context.depth and not self.search.aim.is_decision:
+            self._look_for_a_ray()
+
+    def _lagrangian_bound(
+        self, f: Polynomial, constraints: Sequence[Constraint], multipliers: Sequence[Rational]
+    ) -> DualBound | None:
+        """The interval bound of f - sum(multiplier * constraint)."""
+        used = [(c, m) for c, m in zip(constraints, multipliers) if m > 0 or (m and c.relation == "=")]
+        rest = dict(f)
+        for (g, _), multiplier in used:
+            polynomial.accumulate(rest, g, -multiplier)
+        if (least := interval_bound(rest, self.feasible.box)) is None:
+            return None
+        inequalities = [(g, m) for (g, relation), m in used if relation != "="]
+        equations = [Multiple(polynomial.constant(m), g) for (g, relation), m in used if relation == "="]
+        terms = [Term(m, [position]) for position, (_, m) in enumerate(inequalities)]
+        proof = Identity([Proved(g) for g, _ in inequalities], terms, equations)
+        return DualBound(least, proof, any(c.relation == ">" for c, _ in used))
+
+    def _emptiness(self) -> DualBound | None:
+        """Minimise by how much all inequalities are relaxed. The multipliers combine them to a contradiction."""
+        count = self.feasible.dimension
+        sides = [Constraint(h, ">" if strict else ">=") for c in self.constraints for h, strict in hypotheses_of(c)]
+        relaxed = [Constraint(polynomial.add(g, polynomial.variable(count))) for g, _ in sides]
+        solution = Solution(polynomial.variable(count), [*self.feasible.box, (-ONE, None)], relaxed, self.deadline)
+        if not solution.is_optimal:
+            return None
+        self.search.points.offer(solution.vertex()[:count])
+        bound = self._lagrangian_bound({}, sides, solution.multipliers())
+        if bound is None or not bound.reaches(ZERO, strict=True):
+            return None
+        return DualBound.infeasible(Proved(polynomial.constant(-bound.value), bound.proof()))
+
+    def _look_for_a_ray(self) -> None:
+        """The best direction that no constraint stops, within a cube."""
+        start, f = self.search.points.rational, self.problem.objective
+        cube = [(-ONE if low is None else ZERO, ONE if high is None else ZERO) for low, high in self.feasible.box]
+        cone = [Constraint(polynomial.without_constant(g), relation) for g, relation in self.constraints]
+        if start and (solution := Solution(f, cube, cone, self.deadline)).is_optimal:
+            values = [polynomial.linear(x, [(0, step)]) for x, step in zip(start.point, solution.vertex())]
+            if falls_without_bound(f, self.feasible, curve := AlongCurve(values, polynomial.constant(ONE))):
+                self.search.points.curve = curve

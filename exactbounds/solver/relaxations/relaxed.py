@@ -1,0 +1,42 @@
+"""The base of relaxations that subtract something nonnegative from the objective, and bound what is left."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ...certificates.proof import Identity, Proof
+from ...certificates.subproblem import Aim, DualBound, Subproblem
+from ...core.rationals import ZERO
+from ..search import Method, Search, Steps
+
+
+class Relaxed(Method):
+    inner: Search | None = None
+
+    def cost(self) -> float:
+        return self.inner.next_cost if self.inner else super().cost()
+
+    def follow(self, rest: Subproblem, identity: Identity) -> Steps:
+        """Yield the bounds of the rest as they rise. The identity says that it is the objective minus some terms.
+
+        The rest has the same variables, and some of the facts, of this subproblem.
+        """
+        search = self.search
+        self.inner = inner = search.nested(rest, Aim())
+        try:
+            moved = True
+            while moved:
+                shortfall = ZERO if search.primal is None or inner.primal is None else search.primal - inner.primal
+                inner.aim = Aim(
+                    max(search.slack() / 2, shortfall * self.settings.relaxed_gap_part), level=search.target()
+                )
+                moved = inner.advance()
+                yield inner.dual and replace(inner.dual, source=partial(_with_rest, identity, inner.dual))
+        finally:
+            inner.close()
+            self.inner = None
+
+
+def _with_rest(identity: Identity, bound: DualBound) -> Proof:
+    return replace(identity, rest=bound.proof())

@@ -1,0 +1,92 @@
+"""The methods that a search uses. To add one, write its class in a file of its own and list it here."""
+
+from .branching.bisection import Bisection
+from .branching.quadratic import SemidefiniteBranching
+from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
+from .presolve.blocks import IndependentBlocks, IndependentBlocksOfDecision
+from .presolve.constraints import SimplerConstraints
+from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
+from .presolve.epigraph import Epigraph
+from .presolve.even_powers import EvenPowers
+from .presolve.failures import FailureAsGoal
+from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
+from .presolve.objective import FactoredObjective, SignOfFactor
+from .presolve.roots import CompletedSquare, SquaredRoot
+from .presolve.shapes import Orthant, StandardShape
+from .presolve.summands import IndependentSummands
+from .reformulations.blowup import BlowUp
+from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
+from .reformulations.charts import Charts
+from .reformulations.confining import Confined, Confining
+from .reformulations.faces import RisingFromFace
+from .reformulations.without_equations import WithoutEquations
+from .relaxations.barycentric import Barycentric
+from .relaxations.bernstein import Bernstein
+from .relaxations.convex import ConvexQuadratic
+from .relaxations.elimination import Elimination
+from .relaxations.lagrangian import Lagrangian
+from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
+from .relaxations.linear import LinearProgram
+from .relaxations.overlapping_parts import OverlappingParts
+from .relaxations.quadratic.cycles import OddCycles
+from .relaxations.squares import MomentRelaxation, SumOfSquares
+from .relaxations.univariate import RootIsolation
+from .relaxations.written_squares import WrittenSquares
+from .search import Schedule
+
+SCHEDULE = Schedule(
+    presolvers=[
+        FailureAsGoal,
+        IndependentSummands,
+        IndependentBlocks,
+        LinearEquations,
+        SimplerConstraints,
+        DefinedVariable,
+        Epigraph,
+        EvenPowers,
+        FactorOfEquation,
+        Orthant,
+        ConeOverSimplex,
+        FactoredObjective,
+        SignOfFactor,
+        StandardShape,
+        Confined,
+    ],
+    methods=[
+        Multistart,
+        Bernstein,
+        LinearProgram,
+        Barycentric,
+        WrittenSquares,
+        ConvexQuadratic,
+        Lagrangian,
+        OverlappingParts,
+        RootIsolation,
+        ByCases,
+        WithoutDisjunctions,
+        Confining,
+        Charts,
+        RisingFromFace,
+        BlowUp,
+        WithoutEquations,
+        SumOfSquares,
+        MomentRelaxation,
+        AtSimpleLevel,
+        AtTarget,
+        AtCoarseLevel,
+        Emptiness,
+        Elimination,
+        OddCycles,
+        SemidefiniteBranching,
+        Bisection,
+    ],
+    equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
+    at_the_root=[
+        LinearProgram,
+        IndependentBlocksOfDecision,
+        WrittenSquares,
+        LateMultistart,
+        AlgebraicZero,
+        Unboundedness,
+    ],
+)

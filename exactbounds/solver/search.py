@@ -1,0 +1,297 @@
+"""The search on one subproblem, and the interface of its methods.
+
+The methods take turns, a short step at a time, so that each gets its share of the time. Relaxations raise the dual
+bound and point finders lower the primal bound. Both are proved after every step, so the search can stop at any moment.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Generator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from time import thread_time
+from typing import ClassVar, NamedTuple, TypeAlias
+
+from numpy.linalg import LinAlgError
+
+from ..certificates.proof import Proved
+from ..certificates.subproblem import Aim, DualBound, Subproblem
+from ..core import polynomial
+from ..core.deadline import Deadline
+from ..core.errors import TooLargeError
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, bit_size
+from ..core.workers import serial_blas
+from ..model.feasible import Constraint, FeasibleSet
+from ..points import incumbent_for
+from .relaxations.interval import first_bound
+from .settings import Settings
+from .statistics import Ledger
+
+Steps: TypeAlias = Generator[DualBound | None, None, None]
+WAITING = math.inf  # the cost of a method that has nothing to do until a bound changes
+# These end one method or one attempt only: what it derives from the problem is past a limit, or beyond floats.
+FAILURES = (TooLargeError, OverflowError, LinAlgError)
+_LEVELS_BUILT_AT_ONCE = 32  # building a proof takes several frames of Python's stack for each search within a search
+
+
+class Method(ABC):
+    """A relaxation, a presolver, a point finder or a branching scheme, at work on one subproblem."""
+
+    name: ClassVar[str]  # in the statistics and the log
+    removes_equations: ClassVar[bool] = False  # whether it runs the schedule's equation removers
+    share = 1.0  # of the time, relative to the others
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.problem, self.feasible = search, search.problem, search.problem.feasible
+        self.settings, self.deadline = search.context.settings, search.context.deadline
+
+    @abstractmethod
+    def applies(self) -> bool:
+        """Whether the method can be of use. This is asked of every method for every subproblem, so it must be quick."""
+
+    def cost(self) -> float:
+        """The estimated seconds of the next step, or WAITING. By default a pass over the subproblem's terms."""
+        return self.settings.trivial_seconds + self.settings.seconds_per_term * self.problem.size
+
+    @abstractmethod
+    def steps(self) -> Steps:
+        """Do the work, and yield after each step: a proved dual bound, or None. Points go to ``search.points``."""
+
+
+class Schedule(NamedTuple):
+    presolvers: Sequence[type[Method]]  # the first that applies takes the place of the methods
+    methods: Sequence[type[Method]]
+    equation_removers: Sequence[type[Method]]  # presolvers that raise the degree, and so are only one way among others
+    at_the_root: Sequence[type[Method]]  # only for the problem as it was asked, whether or not it is presolved
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a search shares with the searches within it."""
+
+    schedule: Schedule
+    deadline: Deadline
+    settings: Settings = field(default_factory=Settings)
+    ledger: Ledger = field(default_factory=Ledger)
+    executor: Executor | None = None
+    depth: int = 0
+    side_level: int = 0  # how many of the searches around this one only serve another
+    is_alternative: bool = False  # whether the search is within one of several ways to the answer
+    memory_share: float = 1.0  # of ``settings.memory_bytes``
+    failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
+
+
+@dataclass(eq=False)
+class _Turns:
+    """A method with the time that it has had."""
+
+    method: Method
+    steps: Steps
+    estimated: float = 0.0
+    measured: float = 0.0
+
+    def finish_time(self, cost: float) -> float:
+        """The method that would have had the least time after its next step goes first."""
+        return (max(self.estimated, self.measured - self.method.settings.grace_seconds) + cost) / self.method.share
+
+
+class Search:
+    """Closes in on the minimum of a subproblem from both sides."""
+
+    def __init__(self, problem: Subproblem, aim: Aim, context: Context, skip: Collection[type[Method]] = ()) -> None:
+        self.problem, self.aim, self.context, self.skip = problem, aim, context, skip
+        self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
+        self.dual = first_bound(problem)
+        self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
+        self._planned: tuple[_Turns, float] | None = None  # the next step, with that cost
+        self.spent = 0.0  # estimated seconds
+        self._judged: tuple[object, bool] = None, False  # the last point, and whether it touches zero
+        context.ledger.nodes += 1
+
+    @property
+    def primal(self) -> Rational | None:
+        """The objective is at most this at a feasible point."""
+        return self.points.upper
+
+    def tolerance(self) -> Rational:
+        return max(self.aim.gap, self.aim.relative_gap * abs(self.primal or ZERO))
+
+    def slack(self) -> Rational:
+        """How far below the primal bound the target lies. It is 0 where a bound has to be met exactly."""
+        if self.aim.is_decision:
+            return max(self.primal or ZERO, ZERO) / (2 if self.aim.strict else 1)
+        return self.tolerance() * self.context.settings.aimed_part
+
+    def target(self) -> Rational | None:
+        """The dual bound to work for. None while there is neither a point nor a level."""
+        if self.primal is None:
+            return self.aim.level
+        near = self.primal - self.slack()
+        return near if self.aim.level is None or self.aim.is_decision else min(near, self.aim.level)
+
+    def precision(self) -> int:
+        """The most bits that are worth using."""
+        settings = self.context.settings
+        if self.slack() and not self.aim.is_decision:
+            return settings.most_bits
+        return settings.bits_for_touching + 2 * self._coefficient_bits
+
+    @cached_property
+    def _coefficient_bits(self) -> int:
+        return max(map(bit_size, self.problem.objective.values()), default=0)
+
+    def negligible(self) -> Rational:
+        """A value so small beside the objective's terms at the best point that floats would take it for zero."""
+        best = self.points.best
+        sizes = [max(abs(x), ONE / 16) for x in best.point] if best else [ONE] * self.problem.feasible.dimension
+        total = polynomial.evaluate({monomial: abs(value) for monomial, value in self.problem.objective.items()}, sizes)
+        return total / 2**self.context.settings.touching_bits
+
+    def touches_zero(self) -> bool:
+        """Whether a decision has met a point where the objective is as good as zero."""
+        if self.aim.is_decision and (best := self.points.best) and best is not self._judged[0]:
+            self._judged = best, best.value <= self.negligible()
+        return self._judged[1]
+
+    def is_proved(self) -> bool:
+        """Whether the dual bound has reached the aim's level."""
+        return (
+            self.dual is not None and self.aim.level is not None and self.dual.reaches(self.aim.level, self.aim.strict)
+        )
+
+    def is_refuted(self) -> bool:
+        return (
+            self.aim.is_decision
+            and self.primal is not None
+            and self.primal <= 0
+            and (self.aim.strict or self.primal < 0)
+        )
+
+    def is_converged(self) -> bool:
+        if self.dual is None or self.primal is None or self.aim.is_decision:
+            return False
+        return self.dual.reaches(self.primal - self.tolerance())
+
+    def is_infeasible(self) -> bool:
+        return self.dual is not None and self.dual.is_infeasible
+
+    def is_done(self) -> bool:
+        is_unbounded = self.points.curve is not None
+        return self.is_proved() or self.is_refuted() or self.is_converged() or self.is_infeasible() or is_unbounded
+
+    @cached_property
+    def _presolver(self) -> Method | None:
+        return next(self._applicable(self.context.schedule.presolvers), None)
+
+    @cached_property
+    def _turns(self) -> list[_Turns]:
+        schedule = self.context.schedule
+        if self.context.depth > self.context.settings.most_depth:
+            return []
+        presolver = self._presolver
+        methods = [presolver] if presolver else list(self._applicable(schedule.methods))
+        if not self.context.depth:
+            methods += self._applicable(
+                [kind for kind in schedule.at_the_root if presolver or kind not in schedule.methods]
+            )
+        return [_Turns(method, method.steps()) for method in methods]
+
+    def _applicable(self, kinds: Sequence[type[Method]]) -> Generator[Method, None, None]:
+        for method in (kind(self) for kind in kinds if kind not in self.skip):
+            self.context.deadline.check()
+            try:
+                if method.applies():
+                    yield method
+            except TooLargeError:
+                continue
+
+    def _next_turn(self) -> tuple[_Turns | None, float]:
+        costs = [(turns, cost) for turns in self._turns if (cost := turns.method.cost()) < WAITING]
+        return min(costs, key=lambda pair: pair[0].finish_time(pair[1]), default=(None, 0.0))
+
+    def advance(self) -> bool:
+        """Take one step of the method whose turn it is. False if the search is done, or has nothing left to try."""
+        self.context.deadline.check()
+        turns, cost = (None, 0.0) if self.is_done() else self._planned or self._next_turn()
+        if turns is None:
+            return False
+        serial_blas.include_new_libraries()
+        began, outer = thread_time(), self.context.ledger.switch_to(turns.method.name)
+        try:
+            bound = next(turns.steps)
+            if bound is not None:
+                self._keep(bound)
+        except (StopIteration, *FAILURES):
+            self._turns.remove(turns)
+        except MemoryError:
+            self._turns.remove(turns)
+            self.context.ledger.ran_out_of_memory = True
+        finally:
+            self.context.ledger.switch_to(outer)
+        turns.estimated += cost
+        turns.measured += thread_time() - began
+        self.spent += cost
+        turns, self.next_cost = (None, 0.0) if self.is_done() else self._next_turn()
+        self._planned = (turns, self.next_cost) if turns else None
+        return True
+
+    def _keep(self, bound: DualBound) -> None:
+        is_above_constant = not self.problem.degree and bound.reaches(self.problem.objective.get((), ZERO), strict=True)
+        if is_above_constant and not bound.is_infeasible:
+            bound = DualBound.infeasible(partial(bound.fact, self.problem))
+        if self.dual is None or bound.rank > self.dual.rank:
+            is_far_down = self.context.depth and not self.context.depth % _LEVELS_BUILT_AT_ONCE
+            self.dual = bound.with_proof_built() if is_far_down else bound
+
+    def run(self, seconds: float = math.inf) -> None:
+        """Work until the search is done or stalled, or the next step would take it past these estimated seconds."""
+        latest = thread_time() + 4 * seconds  # in case the estimates are far off
+        try:
+            while self.spent + self.next_cost <= seconds and thread_time() < latest and self.advance():
+                pass
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Stop the methods, and with them any jobs that they have running."""
+        for turns in self.__dict__.get("_turns", ()):
+            turns.steps.close()
+        self._turns, self._planned = [], None
+
+    def nested(
+        self,
+        problem: Subproblem,
+        aim: Aim,
+        skip: Collection[type[Method]] = (),
+        memory_share: float = 0.5,
+        is_alternative: bool = True,
+    ) -> Search:
+        """A search for one of this search's methods to advance."""
+        context = replace(
+            self.context,
+            depth=self.context.depth + 1,
+            memory_share=max(self.context.memory_share * memory_share, self.context.settings.least_memory_share),
+            is_alternative=self.context.is_alternative or is_alternative,
+        )
+        return Search(problem, aim, context, skip)
+
+    @property
+    def is_presolved(self) -> bool:
+        return self._presolver is not None
+
+    def running_methods(self) -> set[type[Method]]:
+        return {type(turns.method) for turns in self._turns}
+
+    def show_nonnegative(self, f: Polynomial, feasible: FeasibleSet | None = None) -> Proved | None:
+        """The fact f >= 0, if a short search finds it. The set is by default this one, or has some of its facts."""
+        context, problem = self.context, Subproblem(f, feasible or self.problem.feasible)
+        search = Search(
+            problem, Aim.decision(), replace(context, depth=context.depth + 1, side_level=context.side_level + 1)
+        )
+        if problem.degree and context.side_level < context.settings.most_side_levels:
+            search.run(context.settings.side_search_seconds)
+        return Proved(f, search.dual.proof()) if search.dual and search.is_proved() else None

@@ -1,0 +1,199 @@
+"""Lasserre's lower bounds: the largest level such that the objective minus that level has an identity."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..certificates.subproblem import DualBound
+from ..core import polynomial
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, simplest_between, to_float
+from ..solver.search import FAILURES, Search
+from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
+from .blocks import Ansatz, Block, Structure
+from .certificate import ExactIdentity
+from .cone import whole_cone
+from .interior import Iterate, Sdp
+from .program import Equations, Program, Summand, unit_of
+from .refining import refined, sharp_point
+from .rounding import Projection, rounded
+
+log = logging.getLogger("exactbounds")
+
+_START_SIZE = 100.0  # of the Gram matrices, relative to the goal's coefficients. Too large a start costs little
+_EXHAUSTED = 1e-11  # a duality gap
+_DIVERGED = 1e9  # a level this far from the goal's coefficients means that there is no identity, or no point
+_TIGHT = 1e-6  # a level this near the best point may be the minimum itself
+_ROUNDING_ROOM = 10  # an iterate is worth rounding if its least eigenvalue exceeds its residual by this factor
+_HOPELESS = 1e3  # a shortfall of this many gaps is the relaxation's own
+_MOST_ROUNDINGS, _FIRST_EFFORT = 3, 2
+_MOST_COVARIANCE_VARIABLES, _DIRECTIONS = 30, 2
+
+
+def bound(search: Search) -> Generator[float | DualBound, None, None]:
+    context, problem = search.context, search.problem
+    if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
+        yield search.points.cost(_FIRST_EFFORT)
+        search.points.explore(_FIRST_EFFORT)
+    sizes = [abs(x) for x in search.points.best.point] if search.points.best else [ONE]
+    reach = (max(sizes) + sum(sizes, ZERO) / len(sizes)) / 2
+    cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
+    structure = Structure(cone, context.settings, context.deadline, strict=False, fixed=True)
+    for ansatz in structure.ladder():
+        with suppress(*FAILURES):
+            yield from _Relaxation(search, structure, ansatz).bounds()
+
+
+class _Relaxation:
+    """At one degree. In floats, the level is t units above the objective's constant."""
+
+    def __init__(self, search: Search, structure: Structure, ansatz: Ansatz) -> None:
+        self.search, self.structure, self.ansatz, self.cone = search, structure, ansatz, structure.cone
+        self.constant, self.unit = search.problem.objective.get((), ZERO), unit_of(self.cone.goal)
+        self.equations = Equations(structure)
+
+    def _with_ones(self, f: Polynomial) -> Polynomial:
+        """f as a form of the identity's degree."""
+        total: Polynomial = {}
+        for monomial, value in f.items():
+            missing = self.ansatz.degree - self.cone.degree_of({monomial: value})
+            polynomial.accumulate(total, polynomial.multiply({monomial: value}, polynomial.power(self.one, missing)))
+        return total
+
+    @property
+    def one(self) -> Polynomial:
+        assert self.cone.one
+        return self.cone.one
+
+    def _in_floats(self, level: Rational) -> float:
+        return to_float((level - self.constant) / self.unit)
+
+    def bounds(self) -> Generator[float | DualBound, None, None]:
+        yield 2 * building_seconds(self.ansatz)
+        ones = self._with_ones({(): ONE})
+        whole = Program(self.equations, self.cone, self.ansatz.blocks)
+        self.blocks = whole.pruned_blocks(free=ones)
+        self.program = program = whole.with_blocks([block for block in self.blocks if not block.in_multiplier])
+        if len(program.blocks) in (0, len(self.blocks)) or not self.structure.is_new(self.blocks):
+            return
+        yield program.seconds_to_prepare()
+        goal = polynomial.multiply(self.cone.goal, polynomial.power(self.one, self.ansatz.degree - self.cone.degree))
+        columns = [program.in_floats(self.equations.exact(f), unit) for f, unit in ((ones, ONE), (goal, self.unit))]
+        iterates = yield from self._iterates(Sdp(program.operator, *columns))
+        if not iterates:
+            return
+        last = iterates[-1]
+        log.debug("%s: %s", program, last)
+        for point in self._points(last.y):
+            yield self.search.points.cost(1)
+            self.search.points.aim_at(self.search.slack(), self.search.precision())
+            self.search.points.descend_from(point)
+        yield from self._from_iterates(iterates)
+        yield from self._beyond_floats(last)
+
+    def _iterates(self, sdp: Sdp) -> Work[list[Iterate]]:
+        iterates: list[Iterate] = []
+        for step in solved(self.program, sdp, _START_SIZE):
+            if isinstance(step, float):
+                yield step
+                continue
+            if abs(step.t) > _DIVERGED:
+                return []
+            if iterates and step.residual > max(step.gap, 10 * iterates[-1].residual):
+                break
+            iterates.append(step)
+            if step.gap < _EXHAUSTED or self._is_enough(step):
+                break
+        return iterates
+
+    def _is_roundable(self, iterate: Iterate) -> bool:
+        """The least eigenvalue of X is about the gap over the order and the size of the moments."""
+        moments = max(1.0, float(np.abs(iterate.y).max()))
+        return iterate.residual * _ROUNDING_ROOM * sum(self.program.layout.orders) * moments < iterate.gap
+
+    def _is_enough(self, iterate: Iterate) -> bool:
+        """Whether the iterate reaches the target, or is much nearer to its own optimum than that is to the target."""
+        target = self.search.target()
+        if target is None or not self._is_roundable(iterate):
+            return False
+        shortfall = self._in_floats(target) - iterate.t
+        return shortfall < 0 or (iterate.gap < _TIGHT and iterate.gap * _HOPELESS < shortfall)
+
+    def _from_iterates(self, iterates: Sequence[Iterate]) -> Generator[float | DualBound, None, None]:
+        """Each iterate is interior, so the last one that floats resolve can be rounded as it is."""
+        roundable = [step for step in iterates if self._is_roundable(step)]
+        for iterate in roundable[::-2][:_MOST_ROUNDINGS]:
+            level = mpq(iterate.t) * self.unit
+            if self.search.dual and self.search.dual.reaches(level + self.constant):
+                return
+            yield rounding_seconds(self.program) + building_seconds(self.ansatz)
+            program, grams = self._at_level(level, iterate.x)
+            if bound := self._bound(program, level, rounded(Projection(program), grams)):
+                yield bound
+                return
+
+    def _beyond_floats(self, last: Iterate) -> Generator[float | DualBound, None, None]:
+        """If the relaxation seems to be exact, go for the target itself."""
+        search = self.search
+        if (
+            search.primal is None
+            or not search.slack()
+            or abs(self._in_floats(search.primal) - last.t) > _TIGHT + last.gap
+        ):
+            return
+        yield 4 * rounding_seconds(self.program)
+        point = sharp_point(search, self.cone)
+        level = simplest_between(search.primal - search.slack(), search.primal - search.slack() / 2) - self.constant
+        program, grams = self._at_level(level, last.x)
+        ranks = dict(zip(self.program.blocks, ranks_of(self.program, last.x, self.program.operator.adjoint(last.y))))
+        own_ranks = [ranks.get(block, 1) for block in program.blocks]
+        if bound := self._bound(program, level, refined(Projection(program), grams, own_ranks, point)):
+            yield bound
+
+    def _at_level(self, level: Rational, x: np.ndarray) -> tuple[Program, np.ndarray]:
+        """The program for the goal minus a level, and its Gram matrices."""
+        program = self.program.with_blocks(self.blocks, self.cone.above(level))
+        grams: dict[Block, np.ndarray] = dict(zip(self.program.blocks, self.program.layout.matrices(x)))
+        own = [
+            np.array([[to_float(unit / self.unit)]]) if block.in_multiplier else grams[block]
+            for block, unit in zip(program.blocks, program.units)
+        ]
+        return program, program.layout.joined(own)
+
+    def _bound(self, program: Program, level: Rational, summands: list[Summand] | None) -> DualBound | None:
+        if summands is None:
+            return None
+        identity = ExactIdentity(self.equations, program.cone, summands)
+        if identity.multiples is None or identity.has_multiplier:
+            return None
+        return DualBound(level + self.constant, identity.plain_proof)
+
+    def _points(self, y: np.ndarray) -> Iterator[list[Rational]]:
+        """The mean of the moments. If they come from several minimisers, those lie along the axes of the covariance."""
+        variables = self.cone.variables
+        moments = dict(zip(self.program.rows.tolist(), (y / self.program.lengths[self.program.rows]).tolist()))
+
+        def mean_of(f: Polynomial) -> float:
+            if self.cone.degree_of(f) > self.ansatz.degree:
+                return 0.0
+            return sum(
+                moments.get(row, 0.0) * to_float(c) for row, c in self.equations.exact(self._with_ones(f)).items()
+            )
+
+        mean = np.array([mean_of(form) for form in variables.values()], dtype=float)
+        points = [mean]
+        if len(variables) <= _MOST_COVARIANCE_VARIABLES and np.isfinite(mean).all():
+            second = np.array(
+                [[mean_of(polynomial.multiply(f, g)) for f in variables.values()] for g in variables.values()],
+                dtype=float,
+            )
+            values, vectors = np.linalg.eigh(np.nan_to_num(second - np.outer(mean, mean)))
+            spreads = [(value, axis) for value, axis in zip(values, vectors.T) if value > _TIGHT][-_DIRECTIONS:]
+            points += [mean + sign * np.sqrt(value) * axis for value, axis in spreads for sign in (1, -1)]
+        for point in (point for point in points if np.isfinite(point).all()):
+            yield self.search.points.completed(dict(zip(variables, map(mpq, point.tolist()))))

@@ -1,0 +1,138 @@
+"""Deciding the sign of the objective: attempts at rising degrees, the smallest programs first."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import count
+
+from gmpy2 import mpq
+
+from ..certificates.proof import Identity, Proved, Term
+from ..certificates.subproblem import Aim, DualBound, Subproblem
+from ..core import polynomial
+from ..core.intervals import interval_bound
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
+from ..model.feasible import Constraint
+from ..points.witness import Witness
+from ..solver.search import FAILURES, Search
+from .attempt import Attempt, Work
+from .blocks import Ansatz, Structure
+from .certificate import ExactIdentity
+from .cone import Cone, cones_of
+from .program import unit_of
+from .shortening import is_worth_shortening, shortened
+
+_SIMPLE_BITS = 24
+_BARELY_POSITIVE = 2**20  # a least value this many times smaller than the coefficients is tried as a level of its own
+_NEGLIGIBLE = 2**64  # floats see nothing of a part of a coefficient that is this many times smaller than the largest
+_HEAD_START = 8  # a goal without such a part goes on to programs this much larger before the objective itself does
+
+
+def decide(search: Search) -> Generator[float | DualBound, None, None]:
+    problem = search.problem
+    waiting: list[tuple[float, int, _Prover, Ansatz]] = []
+    goals: list[Polynomial] = []
+    numbers = count()
+
+    def push(prover: _Prover) -> None:
+        if prover.is_hopeful() and (ansatz := next(prover.ladder, None)):
+            size = ansatz.entries / (1 if prover.is_whole else _HEAD_START)
+            heapq.heappush(waiting, (size, next(numbers), prover, ansatz))
+
+    while True:
+        for goal, level in _goals(search):
+            if goal not in goals:
+                goals.append(goal)
+                for cone in cones_of(goal, problem.feasible):
+                    push(_Prover(search, goal, level, cone))
+        if not waiting:
+            return
+        *_, prover, ansatz = heapq.heappop(waiting)
+        with suppress(*FAILURES):
+            if bound := (yield from prover.bound(ansatz)):
+                yield bound
+        push(prover)
+
+
+def _goals(search: Search) -> Iterator[tuple[Polynomial, Rational]]:
+    """Polynomials, each with a level by which the objective evidently exceeds it.
+
+    A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
+    """
+    problem, f = search.problem, search.problem.objective
+    if not problem.degree:  # a false claim on a constant holds just if there is no point
+        yield {}, ZERO
+        return
+    yield f, ZERO
+    unit = unit_of(f)
+    if max(map(bit_size, f.values())) > _SIMPLE_BITS:
+        scale = max(map(abs, f.values()))
+        for own in (ONE, scale):  # the claim may have been multiplied through
+            simple = {m: own * near for m, c in f.items() if (near := simplest_near(c / own, unit / own / _NEGLIGIBLE))}
+            if polynomial.degree(simple) and all(bit_size(c / own) <= _SIMPLE_BITS for c in simple.values()):
+                level = interval_bound(polynomial.add(f, simple, -ONE), problem.feasible.box)
+                yield from [(simple, level)] if level is not None and level >= 0 else []
+    if (best := _simple_best_point(search)) and 0 < best.value * _BARELY_POSITIVE < unit:
+        yield problem.above(best.value), best.value
+
+
+def _simple_best_point(search: Search) -> Witness | None:
+    """A point with long coordinates only approximates something else."""
+    best = search.points.best
+    return best if best and best.is_rational and max(map(bit_size, best.point)) <= _SIMPLE_BITS else None
+
+
+class _Prover:
+    """Looks for an identity on one cone that shows goal >= 0, and so objective >= level."""
+
+    def __init__(self, search: Search, goal: Polynomial, level: Rational, cone: Cone) -> None:
+        context, self.search, self.goal, self.level = search.context, search, goal, level
+        self.is_whole = goal == search.problem.objective
+        strict = not goal or (search.aim.strict and not level)
+        self.structure = Structure(cone, context.settings, context.deadline, strict)
+        self.ladder: Iterator[Ansatz] = self.structure.ladder()
+        self.attempt = Attempt(search, self.structure)
+        self.zeros = self.attempt.zeros
+        self.zeros.try_simple_points()
+
+    def is_hopeful(self) -> bool:
+        """Not if the goal is negative somewhere on the cone. That point may then refute the claim."""
+        point, cone = self.zeros.negative_point, self.structure.cone
+        if point is not None:
+            self.search.points.descend_from(self.search.points.completed(cone.point_of([*map(mpq, point.tolist())])))
+        return point is None
+
+    def bound(self, ansatz: Ansatz) -> Work[DualBound | None]:
+        search, cone = self.search, self.structure.cone
+        if best := _simple_best_point(search):
+            self.zeros.offer(cone.coordinates_of(best.point))
+        found = yield from self.attempt.identity(ansatz)
+        if found is None:
+            return None
+        equations = found.program.equations
+        short = shortened(found) if is_worth_shortening(found.program) else None
+        bounds = (self._bound_from(ExactIdentity(equations, cone, own)) for own in (short, found.summands) if own)
+        return next(filter(None, bounds), None)
+
+    def _bound_from(self, identity: ExactIdentity) -> DualBound | None:
+        if identity.multiples is None or not self.structure.is_enough([s.block for s in identity.summands]):
+            return None
+        if not identity.cone.goal:
+            return DualBound.infeasible(identity.contradiction())
+        proof = identity.proof(partial(_side_proof, self.search)) if identity.has_multiplier else identity.plain_proof()
+        if proof is None:
+            return None
+        if identity.has_multiplier or not self.is_whole:  # that proof serves for no other goal
+            proof = Identity([Proved(self.goal, proof)], [Term(facts=[0])])
+        return DualBound(self.level, proof, self.structure.strict)
+
+
+def _side_proof(search: Search, f: Polynomial, constraints: Sequence[Constraint], strict: bool) -> Proved | None:
+    feasible = search.problem.feasible.with_constraints(*constraints).with_bounds_absorbed()
+    side = search.nested(Subproblem(f, feasible), Aim.decision(strict))
+    side.run(search.context.settings.subproblem_seconds)
+    return Proved(f, side.dual.proof()) if side.dual and side.is_proved() else None

@@ -1,0 +1,278 @@
+"""What a zero of the goal demands of the squares, from power series at that zero.
+
+Along a feasible arc no term of an identity is negative, so none can vanish more slowly than the goal. The arcs here are
+s_i = c_i t^(w_i) in local coordinates s, for generic c and many weights w: the Newton polyhedron at the zero.
+At an irrational zero the series have coefficients in its number field, and each of their parts must vanish.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import flint
+import numpy as np
+
+from ..core import algebra
+from ..core.deadline import Deadline
+from ..core.polynomial import Monomial, Polynomial
+from ..core.rationals import ZERO, Rational, to_float
+from ..points.algebraic import AlgebraicPoint
+from .blocks import Block
+from .cone import Cone
+from .symmetry import Permutation
+
+Series = Any  # FLINT's polynomial in t, which counts the order; the generator of the field; and the local coordinates
+
+_MOST_ORDER, _MOST_TERMS = 8, 260  # of a series
+_MOST_WORK = 2_000_000  # products of two terms of a series, for all terms of the goal
+_WEIGHTS, _MOST_ARCS = (1, 2, 4, 3, 12, 6, 24), 750
+_MOST_CHARTS = 4  # at a corner where more facts meet than there are local coordinates
+_FLAT = 1e-9  # a curvature, relative to the largest coefficient
+_SAMPLES = 24  # of c, to see whether some arcs with given weights are feasible
+
+
+class _Expansion:
+    """Polynomials at coordinates that are series, up to an order."""
+
+    def __init__(self, field: _Field, coordinates: Sequence[Series], order: int) -> None:
+        self.field, self.order, self.beyond = field, order, field.t ** (order + 1)
+        self.coordinates = [self.cut(series) for series in coordinates]
+        self._known: dict[Monomial, Series] = {(): field.context.constant(1)}
+
+    def cut(self, series: Series) -> Series:
+        return series % self.beyond % self.field.minimal
+
+    def of_monomial(self, monomial: Monomial) -> Series:
+        if monomial not in self._known:
+            *others, (index, exponent) = monomial
+            if others or exponent > 1:
+                part = (index, exponent) if others else (index, exponent // 2)
+                rest = tuple(others) or ((index, exponent - exponent // 2),)
+                self._known[monomial] = self.cut(algebra.times(self.of_monomial(rest), self.of_monomial((part,))))
+            else:
+                self._known[monomial] = self.coordinates[index]
+        return self._known[monomial]
+
+    def of(self, f: Polynomial) -> Series:
+        self.field.deadline.check()
+        return sum((self.of_monomial(m) * algebra.to_flint(c) for m, c in f.items()), self.field.context.constant(0))
+
+    def substituted(self, series: Series, place: int, step: Series) -> Series:
+        """With another series in place of t s_place, by Horner's rule."""
+        result = self.field.context.constant(0)
+        for power in range(series.degrees()[2 + place], -1, -1):
+            self.field.deadline.check()
+            result = self.cut(algebra.times(result, step) + self.field.coefficient(series, place, power))
+        return result
+
+
+class _Field:
+    """Series over the number field of a point."""
+
+    def __init__(self, point: AlgebraicPoint, deadline: Deadline) -> None:
+        self.deadline, self.context = deadline, flint.fmpq_mpoly_ctx.get(("s", 2 + len(point.coordinates)), "lex")
+        self.t, self.generator, *self.s = self.context.gens()
+        self._minimal = algebra.univariate(point.t.minimal)
+        self.minimal, self.degree = self._embedded(self._minimal), self._minimal.degree()
+        self.point = [self._embedded(algebra.univariate(coordinate)) for coordinate in point.coordinates]
+        self.in_floats = to_float(point.approximation(60)[-1])
+
+    def _embedded(self, number: Any) -> Series:
+        return sum((c * self.generator**e for e, c in enumerate(number.coeffs())), self.context.constant(0))
+
+    def inverse(self, number: Series) -> Series:
+        powers = {int(exponents[1]): c for exponents, c in number.terms()}
+        in_generator = flint.fmpq_poly([powers.get(e, 0) for e in range(self.degree)])
+        return self._embedded(algebra.inverse(in_generator, self._minimal))
+
+    def coefficient(self, series: Series, place: int, power: int) -> Series:
+        """Of this power of t s_place, as a series in the other local coordinates."""
+        step = self.t * self.s[place]
+        return series // step**power % step
+
+
+class Germ:
+    """The goal and the facts near a zero, in one chart. Without a chart, it knows only their values."""
+
+    def __init__(self, cone: Cone, expansion: _Expansion, signed: int, others: Sequence[int], count: int) -> None:
+        """The first ``signed`` of the ``count`` local coordinates are facts. ``others`` are facts that vanish too."""
+        self.expansion, self.count = expansion, count
+        choices = max(size for size in range(1, len(_WEIGHTS) + 1) if size**count <= _MOST_ARCS)
+        self.arcs = np.array(list(product(_WEIGHTS[:choices], repeat=count)), dtype=float)
+        for_feasibility = [expansion.of(cone.facts[position].form) for position in others]
+        self.arcs = self.arcs[self._are_feasible(for_feasibility, signed)]
+        unknown = (expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))  # the order of what was cut off
+        self.goal_orders = np.minimum(self._orders(expansion.of(cone.goal)), unknown)
+        self.fact_orders = [self._orders(expansion.of(fact.form)) for fact in cone.facts]
+        low = (e for e in _exponents(count, expansion.order // 2))
+        self.exponents = np.array(list(low), dtype=float).reshape(-1 if count else 1, count)
+        self._coefficients: dict[Monomial, dict[tuple[int, ...], Rational]] = {}
+        self._low = _Expansion(expansion.field, expansion.coordinates, expansion.order // 2)
+
+    def _support(self, series: Series) -> np.ndarray:
+        rows = [[int(e) for e in exponents[2 : 2 + self.count]] for exponents in series.monoms()]
+        return np.array(rows, dtype=float).reshape(len(rows), self.count)
+
+    def _orders(self, series: Series) -> np.ndarray:
+        return (self._support(series) @ self.arcs.T).min(axis=0, initial=np.inf)
+
+    def _are_feasible(self, facts: Sequence[Series], signed: int) -> np.ndarray:
+        """For each weight, whether the leading parts of these facts are known, and can all be positive."""
+        samples = np.random.default_rng(0).standard_normal((_SAMPLES, self.count))
+        samples[:, :signed] = np.exp(2 * samples[:, :signed])
+        is_feasible, field = np.ones((_SAMPLES, len(self.arcs)), dtype=bool), self.expansion.field
+        for series in facts:
+            support, orders = self._support(series), self._orders(series)
+            values = [to_float(algebra.from_flint(c)) * field.in_floats ** int(e[1]) for e, c in series.terms()]
+            terms = np.array(values, dtype=float) * (samples[:, None, :] ** support).prod(axis=2)
+            is_feasible &= terms @ (support @ self.arcs.T == orders) > 0
+            is_feasible &= orders < (self.expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
+        return np.asarray(is_feasible.any(axis=0), dtype=bool)
+
+    def conditions(self, block: Block, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
+        """Functionals on the block's monomials that vanish on each root, at this zero and at its images."""
+        found = set()
+        for move in group:
+            room = self.goal_orders - sum(self.fact_orders[position] for position in move.of_product(block.facts))
+            is_too_low = (2 * self.exponents @ self.arcs.T < room).any(axis=1)
+            if not is_too_low.any():
+                continue
+            columns = [self._coefficients_of(move.of_monomial(monomial)) for monomial in block.monomials]
+            for exponents in self.exponents[is_too_low].astype(np.int64).tolist():
+                for power in range(self.expansion.field.degree):
+                    key = (power, *exponents)
+                    found.add(tuple(column.get(key, ZERO) for column in columns))
+        return found
+
+    def _coefficients_of(self, monomial: Monomial) -> dict[tuple[int, ...], Rational]:
+        if monomial not in self._coefficients:
+            terms = self._low.of_monomial(monomial).terms()
+            self._coefficients[monomial] = {
+                tuple(map(int, exponents[1 : 2 + self.count])): algebra.from_flint(c) for exponents, c in terms
+            }
+        return self._coefficients[monomial]
+
+
+def _exponents(count: int, most: int) -> Iterator[tuple[int, ...]]:
+    if not count or not most:
+        yield (0,) * count
+        return
+    for first in range(most + 1):
+        yield from ((first, *rest) for rest in _exponents(count - 1, most - first))
+
+
+def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series: bool = True) -> list[Germ]:
+    """The point must be a feasible zero of the goal, and not the origin."""
+    field = _Field(point, deadline)
+    values = _Expansion(field, field.point, 0)
+    germs = [Germ(cone, values, 0, [], 0)]
+    active = [i for i, fact in enumerate(cone.facts) if not fact.is_implied and values.of(fact.form).is_zero()]
+    seen = []
+    for turn in range(min(max(len(active), 1), _MOST_CHARTS) if with_series else 0):
+        chart = _chart(cone, field, active[turn:] + active[:turn])
+        if chart is None or set(chart[0]) in seen:
+            continue
+        chosen, directions, pivots = chart
+        seen.append(set(chosen))
+        count = len(directions) - len(cone.equations)
+        most_terms = min(_MOST_TERMS, math.isqrt(_MOST_WORK // (len(cone.goal) + 1)))
+        orders = [k for k in range(2, _MOST_ORDER + 1, 2) if math.comb(count + k, k) * field.degree <= most_terms]
+        if orders and count:
+            quadratic = _parametrised(cone, field, pivots, directions, 2).of(cone.goal)
+            free = range(len(chosen), count)
+            if len(chosen) == len(active) and _is_regular(quadratic, field, free):
+                break
+            expansion = _parametrised(cone, field, pivots, directions, orders[-1])
+            expansion = _straightened(cone, expansion, free)
+            germs.append(Germ(cone, expansion, len(chosen), [i for i in active if i not in chosen], count))
+        if len(chosen) == len(active):
+            break
+    return germs
+
+
+def _chart(
+    cone: Cone, field: _Field, active: Sequence[int]
+) -> tuple[list[int], list[list[Series]], list[Polynomial]] | None:
+    """Facts that can serve as coordinates; directions; and the equations and those facts, to which the first
+    directions are dual. One coordinate is held fixed, as the cone allows. None at a singular point of the equations."""
+    size, zero = cone.dimension, field.context.constant(0)
+    held = next(j for j, coordinate in enumerate(field.point) if not coordinate.is_zero())
+    free = [[zero + int(i == j) for i in range(size)] for j in range(size) if j != held]
+    linear = _Expansion(field, [x + field.t * s for x, s in zip(field.point, field.s)], 1)
+    chosen: list[int] = []
+    taken: list[list[Series]] = []
+    pivots = []
+    for position, form in [*((None, g) for g in cone.equations), *((i, cone.facts[i].form) for i in active)]:
+        series = linear.of(form)
+        gradient = [field.coefficient(series, j, 1) for j in range(size)]
+
+        def slope(direction: list[Series], gradient: list[Series] = gradient) -> Series:
+            return linear.cut(sum((a * b for a, b in zip(gradient, direction)), zero))
+
+        steep = next((direction for direction in free if not slope(direction).is_zero()), None)
+        if steep is None:
+            if position is None:
+                return None
+            continue
+        free.remove(steep)
+        inverse = field.inverse(slope(steep))
+        steep = [linear.cut(entry * inverse) for entry in steep]
+        taken, free = (
+            [[linear.cut(a - slope(direction) * b) for a, b in zip(direction, steep)] for direction in directions]
+            for directions in (taken, free)
+        )
+        taken.append(steep)
+        pivots.append(form)
+        chosen += [] if position is None else [position]
+    return chosen, taken + free, pivots
+
+
+def _parametrised(
+    cone: Cone, field: _Field, pivots: list[Polynomial], directions: list[list[Series]], order: int
+) -> _Expansion:
+    """Coordinates at which the equations vanish and the other pivots are local coordinates, an order at a time."""
+    targets = [0 * field.t] * len(cone.equations) + [field.t * s for s in field.s]
+    steps, coordinates = targets, field.point
+    for _ in range(order + 1):
+        moves = list(zip(steps, directions))
+        coordinates = [x + sum(step * direction[j] for step, direction in moves) for j, x in enumerate(coordinates)]
+        expansion = _Expansion(field, coordinates, order)
+        steps, coordinates = [target - expansion.of(g) for target, g in zip(targets, pivots)], expansion.coordinates
+        if all(step.is_zero() for step in steps):
+            break
+    return expansion
+
+
+def _straightened(cone: Cone, expansion: _Expansion, free: range) -> _Expansion:
+    """Complete the square in each free coordinate that has one, so that a valley of the goal follows the other axes."""
+    field = expansion.field
+    for place in [*free, *free]:  # the second round removes the terms of higher order that the first one made
+        low = _Expansion(field, expansion.coordinates, expansion.order // 2 + 1)
+        goal = low.of(cone.goal)
+        curvature, cross = field.coefficient(goal, place, 2) % field.t, field.coefficient(goal, place, 1)
+        if curvature.is_zero() or cross.is_zero() or not (cross % field.t).is_zero():  # the last is no minimum
+            continue
+        step = field.t * field.s[place] - low.cut(cross * field.inverse(2 * curvature))
+        coordinates = [expansion.substituted(x, place, step) for x in expansion.coordinates]
+        expansion = _Expansion(field, coordinates, expansion.order)
+    return expansion
+
+
+def _is_regular(quadratic: Series, field: _Field, free: range) -> bool:
+    """Whether the goal rises at first order in each fact, and is clearly curved in all free directions.
+
+    Then the series have nothing to add to the values.
+    """
+    hessian, rising = np.zeros((len(free),) * 2), set()
+    terms = [(exponents, algebra.from_flint(c)) for exponents, c in quadratic.terms()]
+    largest = max((abs(c) for _, c in terms), default=ZERO)
+    for exponents, c in terms:
+        places = [place - free.start for place, e in enumerate(exponents[2:]) for _ in range(e)]
+        if len(places) == 1:
+            rising.add(places[0])
+        elif places and min(places) >= 0:
+            hessian[places[0], places[1]] += to_float(c / largest) * field.in_floats ** int(exponents[1])
+    return len(rising) == free.start and bool((np.linalg.eigvalsh(hessian + hessian.T) > _FLAT).all())

@@ -1,0 +1,84 @@
+"""The choice of solver for a semidefinite program. No solver is trusted, and one that fails just yields nothing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..core import outside
+from ..core.deadline import Deadline
+from . import interior
+from .interior import Iterate, Sdp
+from .operators import SECONDS_PER_FLOP, Operator
+
+_SECONDS_PER_SIZE = 4e-4  # the calls of one iteration for the blocks of one size
+_CLARABEL_ITERATIONS = 20
+_CLARABEL_TOLERANCE = 1e-11
+_CLARABEL_ADVANTAGE = 3  # its estimate ignores the fill between blocks, so it must be this much lower
+_FEW_ROWS = 2_500  # up to here the Schur complement is affordable, and gives more digits
+
+
+def _clarabel_iteration(operator: Operator) -> float:
+    """It factorises a sparse matrix that has a dense block of order n (n + 1) / 2 for each Gram matrix."""
+    entries = [order * (order + 1) / 2 for order in operator.layout.orders]
+    return sum(1e-5 + 1e-7 * size**2 + 2 * SECONDS_PER_FLOP * size**3 for size in entries)
+
+
+def suits_clarabel(operator: Operator) -> bool:
+    """Whether the program has many rows, but only small blocks."""
+    return operator.rows > _FEW_ROWS and _CLARABEL_ADVANTAGE * _clarabel_iteration(operator) < operator.seconds()
+
+
+def seconds_per_iterate(operator: Operator) -> float:
+    if suits_clarabel(operator):
+        return _CLARABEL_ITERATIONS * _clarabel_iteration(operator)
+    return operator.seconds() + _SECONDS_PER_SIZE * len(operator.layout.shapes)
+
+
+def iterates(sdp: Sdp, deadline: Deadline, size: float = 1.0) -> Iterator[Iterate]:
+    return clarabel_iterates(sdp, deadline) if suits_clarabel(sdp.operator) else interior.iterates(sdp, size)
+
+
+def clarabel_iterates(sdp: Sdp, deadline: Deadline) -> Iterator[Iterate]:
+    """Only the last. Clarabel is given the dual, and its multipliers are the primal solution."""
+    operator = sdp.operator
+    lower, weights, back = operator.layout.triangle  # by rows, which is its upper triangle by columns
+    adjoint = scipy.sparse.diags(weights) @ operator.sparse().T.tocsr()[lower]
+    matrix = scipy.sparse.vstack([scipy.sparse.csr_matrix(sdp.e), -adjoint], format="csc")
+    right = np.concatenate([[1.0], np.zeros(len(lower))])
+    # The fill between blocks cannot be foreseen, so this always counts as a long call.
+    solution = outside.call(math.inf, _by_clarabel, sdp.b, matrix, right, operator.layout.orders, deadline.remaining())
+    if solution is None:
+        return
+    y, z, dual_residual = solution
+    if np.isfinite(y).all() and np.isfinite(z).all():
+        x, t = (z[1:] / weights)[back], -float(z[0])
+        residual = float(np.abs(sdp.b - operator.apply(x) - t * sdp.e).max())
+        yield Iterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, dual_residual)
+
+
+def _by_clarabel(
+    costs: np.ndarray, matrix: Any, right: np.ndarray, orders: Sequence[int], seconds: float
+) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """Its solution, its multipliers and its residual."""
+    import clarabel
+
+    cones = [clarabel.ZeroConeT(1), *map(clarabel.PSDTriangleConeT, orders)]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.time_limit = seconds
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _CLARABEL_TOLERANCE
+    settings.chordal_decomposition_enable = False
+    no_squares = scipy.sparse.csc_matrix((len(costs), len(costs)))
+    try:
+        solution = clarabel.DefaultSolver(no_squares, costs, matrix, right, cones, settings).solve()
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic in Rust is no Exception
+        return None
+    return np.array(solution.x, dtype=float), np.array(solution.z, dtype=float), float(solution.r_prim)
