@@ -16,7 +16,9 @@ Z3_SECONDS = 10
 def enumeration_log_seconds(f, k):
     """log10 of the time that the definition needs, extrapolated from its rate over a second."""
     task = read_task(f, None)
-    n, done, began = task.region.dimension, 0, perf_counter()
+    n = task.region.dimension
+    done = 0
+    began = perf_counter()
     total = math.comb(2 * n + k - 1, k)
     for eta, beta in enumeration.exponent_pairs(n, k):
         enumeration.expectation(task.f, eta, beta)
@@ -42,7 +44,8 @@ def toulbar2(f, k, time_limit):
         scope = tuple(i for i, _ in monomial)
         tables[scope] = tables.get(scope, 0) + float(coefficient) * math.prod(np.ix_(*moments))
     constant = tables.pop((), 0)
-    network, variables = pytoulbar2.CFN(resolution=7), range(task.region.dimension)
+    network = pytoulbar2.CFN(resolution=7)
+    variables = range(task.region.dimension)
     for i in variables:
         network.AddVariable(f"x{i}", range(len(states)))
     for scope, table in tables.items():
@@ -83,7 +86,8 @@ def z3(sense, f, box, inner):
     """Seconds to prove that nothing beats a given value by 1e-6, which is half the job. None if it gives up."""
     import z3
 
-    solver, variables = z3.SolverFor("QF_NRA"), z3.Reals(list(box))
+    solver = z3.SolverFor("QF_NRA")
+    variables = z3.Reals(list(box))
     solver.set("timeout", 1000 * Z3_SECONDS)
     for variable, (low, high) in zip(variables, box.values()):
         solver.add(variable >= z3.RealVal(str(low)), variable <= z3.RealVal(str(high)))

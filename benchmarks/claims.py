@@ -91,7 +91,8 @@ def by_triples(case):
         "abs": sympy.Abs,
     }
     given = [pair for text in case["given"] for pair in differences(text, operations)]
-    inequalities, equations = [d for r, d in given if ">" in r], [d for r, d in given if r == "="]
+    inequalities = [d for r, d in given if ">" in r]
+    equations = [d for r, d in given if r == "="]
     ((_, goal),) = differences(case["claim"], operations)
     try:
         return "proved" if sum_of_squares(goal, inequalities, equations) else "undecided", None
@@ -115,7 +116,8 @@ def attempt(prover, case, limit, pipe):
     status, verdict = prover(case)
     seconds = process_time() - began
     signal.setitimer(signal.ITIMER_PROF, 0)
-    began, text = process_time(), ""
+    began = process_time()
+    text = ""
     if verdict is not None and status != "undecided":
         eb.verify(json.loads(text := json.dumps(verdict.certificate())))
     pipe.send(Outcome(status, seconds, process_time() - began, len(text)))

@@ -60,10 +60,12 @@ def _runs(make, k, seeds):
 
 def beside_toulbar2(cases, seeds):
     header("case", "CPU seconds", "MB", "toulbar2 (CPU seconds)", "toulbar2 (most nodes)")
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for name, (make, k) in cases.items():
         bounds, seconds, megabytes = _runs(make, k, seeds)
-        ok, rival = all(bound.optimal for bound in bounds) and megabytes < MOST_MEGABYTES, ["not installed", ""]
+        ok = all(bound.optimal for bound in bounds) and megabytes < MOST_MEGABYTES
+        rival = ["not installed", ""]
         if find_spec("pytoulbar2"):
             times, nodes, values = zip(*(measure(baselines.toulbar2, make(seed), k, LIMIT)[0] for seed in seeds))
             ok &= all(v is None or abs(bound.value - v) < TOULBAR2_TOLERANCE for bound, v in zip(bounds, values))

@@ -49,7 +49,8 @@ def timed(function, *arguments):
 
 
 def run_case(name, command, target, folder):
-    proof, claim = folder / "proof.json", folder / "Claim.v"
+    proof = folder / "proof.json"
+    claim = folder / "Claim.v"
     with contextlib.redirect_stdout(io.StringIO()):
         status = main([*command, "--certificate", str(proof)])
     if status > 1:

@@ -59,7 +59,8 @@ def pairwise(n, edges, seed=0, centred=False):
     With x on [0, 1] the edges add up to strong linear terms, which settle most variables. The centred variant has
     2x - 1 for x and weak quartics, so it is frustrated like a spin glass, and much harder.
     """
-    generator, size = random.Random(seed), 2 if centred else 9
+    generator = random.Random(seed)
+    size = 2 if centred else 9
     x = [f"(2x{i} - 1)" if centred else f"x{i}" for i in range(1, n + 1)]
     terms = [f"{generator.randint(-size, size)}*{v}^{e}" for v in x for e in (1, 2, 3, 4)]
     for i, j in edges:

@@ -24,7 +24,9 @@ from run import header, measure, missed, row, seconds_text
 import exactbounds as eb
 
 LIMIT, TIGHT = 60, "1e-6"  # seconds for each run, and the relative gap of the second run
-MOST_MEGABYTES, MOST_CERTIFICATE_MEGABYTES, MOST_CHECKER_MEGABYTES = 2_000, 50, 500
+MOST_MEGABYTES = 2_000
+MOST_CERTIFICATE_MEGABYTES = 50
+MOST_CHECKER_MEGABYTES = 500
 
 # The folder, the published optimum, and the target as a relative gap and seconds.
 FILES = {
@@ -59,7 +61,8 @@ class Case(NamedTuple):
 def public_case(name, problems):
     folder, optimum, gap, seconds = FILES[name]
     problem = eb.read_problem(problems / folder / name)
-    sign, task = 1 if problem.sense == "min" else -1, problem._task
+    sign = 1 if problem.sense == "min" else -1
+    task = problem._task
     f = {tuple(j for j, e in m for _ in range(e)): sign * Fraction(str(c)) for m, c in task.f.items()}
     return Case(f, len(problem.domain.variables), (), sign * optimum, gap, seconds)
 
@@ -95,8 +98,10 @@ def _text(f):
 
 def _solve(case, gap, time_limit, path):
     """The ends, and the CPU seconds from the text to the saved certificate."""
-    f, constraints = _text(case.f), [f"{_text(g)} >= 0" for g in case.constraints]
-    cube, began = eb.Box({f"x{j}": (0, 1) for j in range(case.n)}), process_time()
+    f = _text(case.f)
+    constraints = [f"{_text(g)} >= 0" for g in case.constraints]
+    cube = eb.Box({f"x{j}": (0, 1) for j in range(case.n)})
+    began = process_time()
     found = eb.minimize(f, cube, subject_to=constraints or None, tol=0, rtol=gap, time_limit=time_limit)
     path.write_text(json.dumps(found.certificate()))
     return (found.lower, found.upper), process_time() - began
@@ -116,7 +121,8 @@ def _scip(case, seconds):
     model.hideOutput()
     model.setParams({"limits/gap": float(TIGHT), "limits/time": seconds, "timing/clocktype": 1})
     is_binary = not case.constraints and all(len(set(variables)) == len(variables) for variables in case.f)
-    x, z = [model.addVar(vtype="B" if is_binary else "C", ub=1) for _ in range(case.n)], model.addVar(lb=None)
+    x = [model.addVar(vtype="B" if is_binary else "C", ub=1) for _ in range(case.n)]
+    z = model.addVar(lb=None)
 
     def built(f):
         return quicksum(float(c) * quickprod(x[j] for j in variables) for variables, c in f.items())

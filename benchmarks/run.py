@@ -172,11 +172,13 @@ def _enclose(sense, f, box, tol):
 
 
 def classic(_):
-    has_scip, has_z3 = find_spec("pyscipopt"), find_spec("z3")
+    has_scip = find_spec("pyscipopt")
+    has_z3 = find_spec("z3")
     header(
         "problem", "tol 1e-6 (s)", "verify (s)", "tol 1e-30 (s)", "SCIP (s)", "SCIP beats the true optimum by", "z3 (s)"
     )
-    ours, theirs = [], []
+    ours = []
+    theirs = []
     for name, (sense, f, box, optimum) in problems.CLASSIC.items():
         (found, certificate), seconds, _ = measure(_enclose, sense, f, box, "1e-6")
         (fine, _), fine_seconds, _ = measure(_enclose, sense, f, box, "1e-30")
@@ -184,7 +186,8 @@ def classic(_):
         ok = (
             seconds < 0.3 and found.converged and fine.converged and claim.lower - 1e-9 <= optimum <= claim.upper + 1e-9
         )
-        scip_cells, z3_cell = ["not installed", ""], "not installed"
+        scip_cells = ["not installed", ""]
+        z3_cell = "not installed"
         if has_scip:
             scip_seconds, reported = measure(baselines.scip, sense, f, box)[0]
             beyond = fine.lower - Fraction(reported) if sense == "min" else Fraction(reported) - fine.upper
@@ -229,7 +232,8 @@ def _solve(path):
 
 def _best_point(path):
     problem = eb.read_problem(path)
-    f, began = -problem.objective, perf_counter()
+    f = -problem.objective
+    began = perf_counter()
     bound = eb.handelman_bound(f, 10 * len(problem.domain.variables), problem.domain, time_limit=5)
     return perf_counter() - began, -bound.value, -bound.point().value
 

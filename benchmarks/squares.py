@@ -34,7 +34,8 @@ TOLERANCE = 1e-9
 
 def hypotheses_of(domain):
     """For the provers that know no domains."""
-    shape, names = domain._specification(), domain.variables
+    shape = domain._specification()
+    names = domain.variables
     if shape["type"] == "box":
         return [f"{low} <= {x} <= {high}" for x, (low, high) in zip(names, shape["bounds"])]
     if shape["type"] in ("ball", "sphere"):
@@ -87,7 +88,8 @@ def planted_program(variables, degree, squares=1_000):
     random = np.random.default_rng(0)
     choices = combinations_with_replacement(range(variables + 1), degree)
     monomials = [tuple((j, own.count(j)) for j in sorted(set(own)) if j) for own in choices]
-    products, point = products_of(monomials), random.uniform(-0.7, 0.7, variables + 1)
+    products = products_of(monomials)
+    point = random.uniform(-0.7, 0.7, variables + 1)
     part = MomentMap(products.index, scipy.sparse.identity(len(products.monomials), format="csr"), None)
     operator = MomentOperator(Layout([len(monomials)]), [part], NEVER)
     values = np.array([np.prod([point[j] ** e for j, e in monomial]) for monomial in monomials])
@@ -123,7 +125,8 @@ def by_qics(sdp):
     """The first equation gives t, so it becomes the objective."""
     import qics
 
-    matrix, cone = sdp.operator.sparse(), qics.cones.PosSemidefinite(sdp.operator.layout.orders[0])
+    matrix = sdp.operator.sparse()
+    cone = qics.cones.PosSemidefinite(sdp.operator.layout.orders[0])
     model = qics.Model(c=matrix[0].toarray().T, A=matrix[1:], b=sdp.b[1:, None], cones=[cone])
     return sdp.b[0] - qics.Solver(model, tol_gap=TOLERANCE, tol_feas=TOLERANCE, verbose=0).solve()["p_obj"]
 
@@ -148,7 +151,8 @@ def enclosed(f, domain):
 
 
 def quartics(limit):
-    random, names = Random(1), [f"x{j}" for j in range(10)]
+    random = Random(1)
+    names = [f"x{j}" for j in range(10)]
     monomials = [m for degree in range(1, 5) for m in combinations_with_replacement(names, degree)]
     f = " + ".join(f"({random.randint(-9, 9)})*{'*'.join(monomial)}" for monomial in monomials)
     coercive = f"{f} + 20*({' + '.join(f'{x}^2' for x in names)})^2"

@@ -29,12 +29,19 @@ Monomial = tuple[tuple[int, int], ...]  # ((variable, exponent), ...)
 Poly = dict[Monomial, Fraction]
 IntegerPoly = dict[Monomial, int]
 Cleared = tuple[IntegerPoly, int]  # a polynomial with integer coefficients, over a denominator
-ZERO, ONE = Fraction(0), Fraction(1)
+ZERO = Fraction(0)
+ONE = Fraction(1)
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)  # what is known of a polynomial's sign
 
-MAX_FILE_BYTES, MAX_EXPONENT, MAX_VARIABLES, MAX_INDEX = 500_000_000, 2_000, 100_000, 10**9
+MAX_FILE_BYTES = 500_000_000
+MAX_EXPONENT = 2_000
+MAX_VARIABLES = 100_000
+MAX_INDEX = 10**9
 BASE_WORK, WORK_PER_BYTE, WORK_PER_STEP = 300_000_000, 100_000, 20_000_000  # a unit is one addition of small integers
-BASE_MEMORY, MEMORY_PER_BYTE, MAX_MEMORY, TERM_BYTES = 500_000_000, 200_000, 5_000_000_000, 300
+BASE_MEMORY = 500_000_000
+MEMORY_PER_BYTE = 200_000
+MAX_MEMORY = 5_000_000_000
+TERM_BYTES = 300
 ROUNDED_BITS = 68  # of a Bernstein coefficient, on the first try
 
 
@@ -315,7 +322,8 @@ class Arithmetic:
     """Exact arithmetic that pays for each operation in advance, out of an allowance set by the certificate's size."""
 
     def __init__(self, certificate: Any, effort: int) -> None:
-        size, pending = 0, [certificate]
+        size = 0
+        pending = [certificate]
         while pending:
             item = pending.pop()
             size += 2 + (len(item) if isinstance(item, (str, list, dict)) else 0)
@@ -373,7 +381,8 @@ class Arithmetic:
     def integer_times(self, left: IntegerPoly, right: IntegerPoly) -> IntegerPoly:
         is_dense = min(len(left), len(right)) > 2 and len(variables_of(left, right)) <= 40
         each = 4 if is_dense else 20 + 3 * max(map(len, [(), *left, *right]))
-        left_bits, right_bits = longest(left), longest(right)
+        left_bits = longest(left)
+        right_bits = longest(right)
         self.pay(len(left) * len(right), left_bits, right_bits, each)
         term_bytes = TERM_BYTES + (left_bits + right_bits) // 8
         if is_dense:
@@ -451,7 +460,9 @@ class Arithmetic:
         monomial, value = others.popitem()
         length = exponent * (bits(value, denominator) + 1)
         self.pay(exponent, length)
-        terms, weight, held = [], ONE / denominator**exponent, 0
+        terms = []
+        weight = ONE / denominator**exponent
+        held = 0
         rest: IntegerPoly = {(): 1}
         for count in range(exponent, -1, -1):
             held += len(rest) * (TERM_BYTES + (length + longest(rest)) // 8)
@@ -478,7 +489,8 @@ class Arithmetic:
     def pulled_back(self, f: Poly, values: list[Poly], denominator: Poly) -> Poly:
         """f(values / denominator) * denominator^(the degree of f)."""
         require(max(variables_of(f), default=-1) < len(values), "a variable has no value")
-        top, last = max(map(degree, f), default=0), len(values)
+        top = max(map(degree, f), default=0)
+        last = len(values)
         homogeneous = {m + power_of(last, top - degree(m)): value for m, value in f.items()}
         return self.compose(homogeneous, [*values, denominator])
 
@@ -539,7 +551,8 @@ class Domain:
     words: str
 
     def __init__(self, entry: Record, math: Arithmetic) -> None:
-        self.math, self.kind = math, entry.type
+        self.math = math
+        self.kind = entry.type
         self.is_plain_box = self.kind == "box"
         if self.kind == "image":
             require(entry.of.type != "image", "an image cannot be of another image")
@@ -547,7 +560,9 @@ class Domain:
             base = Domain(entry.of, math)
             rows = [items(row, len(base.forms), "each row") for row in entry.matrix]
             offset = items(entry.offset, len(rows), "the offset")
-            self.kind, self.bounds, self.radius_squared = base.kind, base.bounds, base.radius_squared
+            self.kind = base.kind
+            self.bounds = base.bounds
+            self.radius_squared = base.radius_squared
             self.forms = [math.compose(affine(c, enumerate(row)), base.forms) for row, c in zip(rows, offset)]
             self.words = f"the image under the matrix {listed(rows)} and the offset {listed(offset)} of {base.words}"
         elif self.kind == "box":
@@ -560,7 +575,8 @@ class Domain:
             if set(self.bounds) <= {(None, None)}:
                 self.words = f"R^{len(self.bounds)}"
         elif self.kind == "standard simplex":
-            self.kind, self.bounds = "simplex", [(ZERO, ONE)] * entry.dimension
+            self.kind = "simplex"
+            self.bounds = [(ZERO, ONE)] * entry.dimension
             self.forms = [variable(j) for j in range(entry.dimension)]
             self.words = "the simplex where every coordinate is >= 0 and their sum is <= 1"
         elif self.kind == "simplex":
@@ -570,9 +586,11 @@ class Domain:
             self.forms = [affine(c, enumerate(vertex[i] - c for vertex in others)) for i, c in enumerate(first)]
             self.words = f"the simplex with vertices {listed(entry.vertices)}"
         elif self.kind in ("ball", "sphere"):
-            center, squared = entry.center, entry.radius_squared
+            center = entry.center
+            squared = entry.radius_squared
             require(center and squared >= 0, "the domain is empty")
-            self.radius_squared, self.bounds = squared or ONE, [(None, None)] * len(center)
+            self.radius_squared = squared or ONE
+            self.bounds = [(None, None)] * len(center)
             self.forms = [affine(c, [(j, ONE if squared else ZERO)]) for j, c in enumerate(center)]
             self.words = f"the {self.kind} with centre {listed(center)} and squared radius {show(squared)}"
         else:
@@ -599,7 +617,8 @@ class Problem:
     """The objective and the hypotheses as polynomials in the parameters and in one more variable for each function."""
 
     def __init__(self, entry: Record, math: Arithmetic) -> None:
-        self.math, self.domain = math, Domain(entry.domain, math)
+        self.math = math
+        self.domain = Domain(entry.domain, math)
         self.names = items(entry.variables, len(self.domain.forms), "the variables")
         require(len(set(self.names)) == len(self.names), "names must be distinct")
         self.forms = list(self.domain.forms)  # of the named variables, and then of the new ones
@@ -621,7 +640,9 @@ class Problem:
         if isinstance(expression, dict):
             require(max(variables_of(expression), default=-1) < len(self.names), "a variable has no name")
             return expression
-        math, kind, parts = self.math, expression.type, [self.expanded(part) for part in expression.of]
+        math = self.math
+        kind = expression.type
+        parts = [self.expanded(part) for part in expression.of]
         require(parts, f"'{kind}' needs an argument")
         if kind == "+":
             return math.products([part] for part in parts)
@@ -688,12 +709,14 @@ class Facts:
 
     def assume(self, formula: Atom | Junction) -> None:
         if isinstance(formula, Atom):
-            f, key = formula.polynomial, self.key(formula.polynomial)
+            f = formula.polynomial
+            key = self.key(formula.polynomial)
             self.signs[key] = max(self.signs.get(key, UNKNOWN), NONNEGATIVE + formula.strict)
             self.most_terms = max(self.most_terms, len(f))
             if [degree(monomial) for monomial in f if monomial] == [1]:  # f bounds a variable
                 (j,) = variables_of(f)
-                slope, (low, high) = f[power_of(j, 1)], self.bounds.get(j, (-inf, inf))
+                slope = f[power_of(j, 1)]
+                low, high = self.bounds.get(j, (-inf, inf))
                 end = -f.get((), ZERO) / slope
                 self.bounds[j] = (max(low, end), high) if slope > 0 else (low, min(high, end))
         elif formula.needs_all:
@@ -719,12 +742,16 @@ class Facts:
         sums: Counter[int] = Counter()  # of the numerators over each denominator
         for monomial, coefficient in f.items():
             least, denominator = coefficient.as_integer_ratio()
-            most, length = least, least.bit_length() + denominator.bit_length()
+            most = least
+            length = least.bit_length() + denominator.bit_length()
             for pair in monomial:
                 low, high, own, own_length = ranges[pair]
                 self.math.pay(5, length, own_length, each=4)
                 products = [extended_product(a, b) for a in (least, most) for b in (low, high)]
-                least, most, denominator, length = min(products), max(products), denominator * own, length + own_length
+                least = min(products)
+                most = max(products)
+                denominator = denominator * own
+                length = length + own_length
             if least == -inf:
                 return UNKNOWN
             sums[denominator] += least
@@ -810,7 +837,9 @@ class Dual:
 
     def identity(self, node: Record, facts: Facts, goal: Poly) -> int:
         """multiplier * goal = a sum of nonnegative terms + multiples of equations + a rest, which is proved next."""
-        math, known, sign = self.math, [], NONNEGATIVE
+        math = self.math
+        known = []
+        sign = NONNEGATIVE
         for position, fact in enumerate(node.facts):
             with step(f"fact {position}"):
                 known.append(self.fact(fact, facts))
@@ -818,7 +847,8 @@ class Dual:
         used = [*multiplier, *(i for term in node.terms for i in term.facts)]
         require(max(used, default=-1) < len(known), "a fact is not listed")
         require(all(known[i].strict for i in multiplier), "the multiplier is not positive")
-        cleared, products = [math.cleared(fact.polynomial) for fact in known], []
+        cleared = [math.cleared(fact.polynomial) for fact in known]
+        products = []
         for term in node.terms:
             require(term.weight > 0, "a weight is not positive")
             squares = [math.cleared(self.sum_of_squares(term.squares))] if term.squares else []
@@ -834,7 +864,8 @@ class Dual:
 
     def sum_of_squares(self, squares: Record) -> Poly:
         """z' (V V' + D) z for the basis z. D is symmetric and diagonally dominant, so the matrix is semidefinite."""
-        math, vectors = self.math, items(squares.vectors, len(squares.basis), "the vectors")
+        math = self.math
+        vectors = items(squares.vectors, len(squares.basis), "the vectors")
         entries = {(i, j): value for i, j, value in squares.dominant or []}
         require(all(j <= i < len(vectors) for i, j in entries), "an entry is not in the lower triangle")
         dominant, denominator = math.cleared(entries)
@@ -892,7 +923,9 @@ class Dual:
 
     def rounding(self, node: Record, facts: Facts, goal: Poly) -> int:
         """The goal is least at a corner of the box, where all but its constant term is a multiple of the unit."""
-        box, unit, constant = box_formula(node.box), node.unit, goal.get((), ZERO)
+        box = box_formula(node.box)
+        unit = node.unit
+        constant = goal.get((), ZERO)
         require(holds(box, facts.sign), "a variable may lie outside the box")
         require(variables_of(goal) <= {j for j, _, _ in node.box}, "a variable of the goal is not listed")
         require(all(end.denominator == 1 for _, *side in node.box for end in side), "a corner is not whole")
@@ -926,7 +959,9 @@ class Lanes:
     """
 
     def __init__(self, degrees: dict[int, int], length: int) -> None:
-        self.degrees, self.width, self.size = degrees, length // 8 + 1, prod(d + 1 for d in degrees.values())
+        self.degrees = degrees
+        self.width = length // 8 + 1
+        self.size = prod(d + 1 for d in degrees.values())
         one = (1).to_bytes(self.width, "little")
         self.ones = {d + 1: int.from_bytes(one * (self.size // (d + 1)), "little") for d in set(degrees.values())}
 
@@ -942,14 +977,16 @@ class Lanes:
         return self.rows(data, next(iter(self.degrees.values())) + 1)
 
     def unpacked(self, rows: list[int], bias: int) -> list[int]:
-        data, width = self.data(rows), self.width
+        data = self.data(rows)
+        width = self.width
         return [int.from_bytes(data[i : i + width], "little") - bias for i in range(0, len(data), width)]
 
     def turned(self, rows: list[int], order: list[int], j: int) -> list[int]:
         """The tensor with axis j moved to the front."""
         if order[0] == j:
             return rows
-        data, count = self.data(rows), self.degrees[j] + 1
+        data = self.data(rows)
+        count = self.degrees[j] + 1
         run = self.width * prod(self.degrees[i] + 1 for i in order[order.index(j) + 1 :])
         length = len(data) // count
         if length <= 4 * run * run:  # few long runs of bytes, or else few long strides
@@ -976,7 +1013,9 @@ class Subdivision:
     """
 
     def __init__(self, math: Arithmetic, node: Record, polynomials: list[Poly], is_equation: list[bool]) -> None:
-        self.math, self.steps, self.is_equation = math, node.steps, is_equation
+        self.math = math
+        self.steps = node.steps
+        self.is_equation = is_equation
         self.box = {j: (low, high) for j, low, high in node.box}
         require(0 < len(self.box) == len(node.box), "a variable is repeated, or there is none")
         require(all(low < high for low, high in self.box.values()), "a listed variable is fixed")
@@ -1001,20 +1040,25 @@ class Subdivision:
 
     def tree_size(self) -> tuple[int, int]:
         """The most halvings of a coefficient, and the most cells at once. The steps must list a whole binary tree."""
-        pending, most_growth, most_cells = [0], 0, 1
+        pending = [0]
+        most_growth = 0
+        most_cells = 1
         for text in self.steps:
             require(pending, "there is no cell left for a step")
-            (rule, j), growth = self.parsed[text], pending.pop()
+            rule, j = self.parsed[text]
+            growth = pending.pop()
             if rule == "split":
                 pending += [growth + self.degrees[j]] * 2
-            most_growth, most_cells = max(most_growth, growth), max(most_cells, len(pending))
+            most_growth = max(most_growth, growth)
+            most_cells = max(most_cells, len(pending))
         require(not pending, "a leaf is missing, so the cells do not cover the box")
         return most_growth, most_cells
 
     def coefficients(self, f: Poly) -> tuple[list[int], Fraction]:
         """Integers and their unit, up to a positive factor that depends only on the box and the degrees."""
         integers, denominator = self.math.cleared(f)
-        sides, length = {}, sum(map(abs, integers.values())).bit_length()
+        sides = {}
+        length = sum(map(abs, integers.values())).bit_length()
         for j, d in self.degrees.items():
             scale = lcm(*(end.denominator for end in self.box[j]))
             sides[j] = scale, *(int(end * scale) for end in self.box[j])
@@ -1024,21 +1068,26 @@ class Subdivision:
         for j, d in self.degrees.items():
             self.math.pay(self.size * (d + 9) // 8, length, bits(*sides[j]) + 60, each=3)
         self.math.hold(self.size * (length // 2 + TERM_BYTES // 3))
-        lanes, order, bias = Lanes(self.degrees, length), list(self.degrees), 1 << length
+        lanes = Lanes(self.degrees, length)
+        order = list(self.degrees)
+        bias = 1 << length
         strides = {j: prod(self.degrees[i] + 1 for i in order[place + 1 :]) for place, j in enumerate(order)}
         values = [0] * self.size
         for monomial, value in integers.items():
             values[sum(strides[j] * e for j, e in monomial)] = value
         rows = lanes.packed(values, bias)
         for j in reversed(self.degrees):  # the axes end up in their first order
-            d, (scale, low, high) = self.degrees[j], sides[j]
+            d = self.degrees[j]
+            scale, low, high = sides[j]
             biases = bias * lanes.ones[d + 1]
             powers = [row - biases for row in lanes.turned(rows, order, j)]
             order = [j, *order[:-1]]
             # Horner's rule in the basis u^i (1-u)^(n-i): scale * t = low (1-u) + high u, and 1 = (1-u) + u.
-            rows, binomials = [powers[d]], [1]
+            rows = [powers[d]]
+            binomials = [1]
             for n in range(1, d + 1):
-                binomials, power = list(map(add, [*binomials, 0], [0, *binomials])), scale**n * powers[d - n]
+                binomials = list(map(add, [*binomials, 0], [0, *binomials]))
+                power = scale**n * powers[d - n]
                 rows = [low * a + high * b + c * power for a, b, c in zip([*rows, 0], [0, *rows], binomials)]
             multiple = lcm(*binomials)
             rows = [row * (multiple // c) + biases for row, c in zip(rows, binomials)]
@@ -1059,11 +1108,13 @@ class Subdivision:
         rounding = 0 if exact else 1
         cells = [Cell(whole_box, list(self.degrees), rounding, frozenset())]
         for position, text in enumerate(self.steps):
-            cell, (rule, j) = cells.pop(), self.parsed[text]
+            cell = cells.pop()
+            rule, j = self.parsed[text]
             if rule == "split":
                 turned = [self.lanes.turned(rows, cell.order, j) for rows in cell.tensors]
                 lower, upper = zip(*[halves(rows, self.masks[len(rows)]) for rows in turned])
-                order, error = [j, *(i for i in cell.order if i != j)], cell.error + rounding
+                order = [j, *(i for i in cell.order if i != j)]
+                error = cell.error + rounding
                 cells.append(Cell(upper, order, error, cell.inner_sides | {(j, "low")}))
                 cells.append(Cell(lower, order, error, cell.inner_sides | {(j, "high")}))
                 continue
@@ -1082,7 +1133,8 @@ class Subdivision:
         """For coefficients of this many bits, with room for the sums in ``halves`` and in ``reaches``."""
         weight_bits = max([2, *(sum(map(abs, row)) for row in self.weights.values())]).bit_length()
         top_degree = max(self.degrees.values())
-        self.bias, self.sign_bit = 1 << length, length + 2 + max(weight_bits, top_degree)
+        self.bias = 1 << length
+        self.sign_bit = length + 2 + max(weight_bits, top_degree)
         cell_bytes = len(self.tensors) * self.size * (self.sign_bit // 8 + 1)
         work = cell_bytes * (top_degree + weight_bits // 30 + 10) // 100
         self.math.pay(len(self.steps), each=max(0, work - WORK_PER_STEP))
@@ -1092,7 +1144,8 @@ class Subdivision:
         self.signs = {count: ones << self.sign_bit for count, ones in self.lanes.ones.items()}
 
     def leaf(self, cell: Cell, text: str) -> None:
-        (rule, j), (goal, *excesses) = self.parsed[text], cell.tensors
+        rule, j = self.parsed[text]
+        goal, *excesses = cell.tensors
 
         def has_sign(sign: int, rows: list[int]) -> bool:
             return self.reaches(1, [sign], [rows], cell.error, len(rows))
@@ -1117,7 +1170,8 @@ class Subdivision:
         """Whether each true coefficient of a combination of tensors, of ``count`` rows, is at least the floor."""
         worst_error = error * sum(weight for weight in weights if weight < 0)
         offset = (1 << self.sign_bit) - floor - self.bias * sum(weights) + worst_error
-        start, signs = offset * self.lanes.ones[count], self.signs[count]
+        start = offset * self.lanes.ones[count]
+        signs = self.signs[count]
         return all(sum(map(mul, weights, rows), start) & signs == signs for rows in zip(*tensors))
 
 
@@ -1138,22 +1192,29 @@ class Primal:
     """Each rule but ``curve`` shows that f, in the named variables, is at most ``claimed`` at some feasible point."""
 
     def __init__(self, problem: Problem, dual: Dual, f: Poly, claimed: Fraction) -> None:
-        self.problem, self.dual, self.f, self.claimed = problem, dual, f, claimed
-        self.math, self.domain = problem.math, problem.domain
+        self.problem = problem
+        self.dual = dual
+        self.f = f
+        self.claimed = claimed
+        self.math = problem.math
+        self.domain = problem.domain
 
     def require_feasible(self, sign: Callable[[Poly], int]) -> None:
         require(holds(self.problem.formula, sign), "the point is outside the domain, or fails a hypothesis")
         require(holds(self.problem.failure, sign), "the conclusion does not fail at the point")
 
     def point(self, node: Record) -> None:
-        math, t = self.math, items(node.parameters, self.problem.count, "the parameters")
+        math = self.math
+        t = items(node.parameters, self.problem.count, "the parameters")
         self.require_feasible(lambda f: sign_of(math.value(f, t)))
         value = math.value(self.f, [math.value(form, t) for form in self.problem.forms])
         require(value <= self.claimed, "the value of f at the point does not reach the claim")
 
     def root(self, node: Record) -> None:
         """The map u -> u - matrix * equations(u) contracts the box into itself, so the equations have a root there."""
-        math, radii, count = self.math, dict(node.unknowns), len(node.unknowns)
+        math = self.math
+        radii = dict(node.unknowns)
+        count = len(node.unknowns)
         require(len(radii) == count and max(radii, default=-1) < len(node.center), "an unknown is repeated or missing")
         require(all(radius > 0 for radius in radii.values()), "a radius is not positive")
         scaled = [affine(c, [(j, radii.get(j, ZERO))]) for j, c in enumerate(node.center)]
@@ -1189,7 +1250,8 @@ class Primal:
 
     def ray(self, node: Record) -> None:
         """The point t * sqrt(ratio) of a sphere, where f - claimed = even + odd * sqrt(ratio)."""
-        math, t = self.math, items(node.parameters, self.problem.count, "the parameters")
+        math = self.math
+        t = items(node.parameters, self.problem.count, "the parameters")
         require(self.domain.kind == "sphere" and any(t), "a ray needs a sphere and a direction")
         ratio = self.domain.radius_squared / math.total(math.product([(value, 2)]) for value in t)
         line = [affine(ZERO, [(0, value)]) for value in t]
@@ -1211,9 +1273,13 @@ class Primal:
     def beta(self, node: Record) -> None:
         """E f(X) for independent X_i = low + (high - low) U_i, with U_i of density proportional to u^a (1-u)^b."""
         require(self.domain.is_plain_box, "beta distributions need a box")
-        math, exponents, moments = self.math, self.exponents(node), {}
+        math = self.math
+        exponents = self.exponents(node)
+        moments = {}
         for i, e in {pair for monomial in self.f for pair in monomial}:
-            (low, high), (a, b), unit = self.domain.bounds[i], exponents[i], [ONE]
+            low, high = self.domain.bounds[i]
+            a, b = exponents[i]
+            unit = [ONE]
             math.pay(e, e * bits(a + b + e), bits(a + b + e))
             for j in range(e):
                 unit.append(unit[j] * (a + 1 + j) / (a + b + 2 + j))
@@ -1224,7 +1290,9 @@ class Primal:
 
     def density(self, node: Record) -> None:
         """The density is a product of powers of the frame's sides, which are not negative on the domain."""
-        math, measure, sides = self.math, Measure(self.domain), []
+        math = self.math
+        measure = Measure(self.domain)
+        sides = []
         frame = items(node.frame, len(self.domain.forms), "the frame")
         for ends, exponents, *forms in zip(frame, self.exponents(node), self.domain.forms, measure.forms):
             for end, sign, exponent in zip(ends, (ONE, -ONE), exponents):
@@ -1244,8 +1312,10 @@ class Measure:
     """The uniform measure on a compact region."""
 
     def __init__(self, domain: Domain) -> None:
-        self.math, self.kind = domain.math, domain.kind
-        self.bounds, self.radius_squared = domain.bounds, domain.radius_squared
+        self.math = domain.math
+        self.kind = domain.kind
+        self.bounds = domain.bounds
+        self.radius_squared = domain.radius_squared
         self.forms = [self.moment_form(form) for form in domain.forms]
         self.factors: dict[tuple[int, int], Fraction] = {}
 
@@ -1266,7 +1336,8 @@ class Measure:
 
     def stays_above_zero(self, form: Poly) -> bool:
         """Whether an affine form in the parameters is nonnegative on the region."""
-        offset, slopes = form.get((), ZERO), {m[0][0]: value for m, value in form.items() if m}
+        offset = form.get((), ZERO)
+        slopes = {m[0][0]: value for m, value in form.items() if m}
         if self.kind == "box":
             return offset + self.math.total(min(s * end for end in self.bounds[j]) for j, s in slopes.items()) >= 0
         if self.kind == "simplex":
@@ -1327,7 +1398,8 @@ class Measure:
                 for m, series in begun.items():
                     shift, rest = (m[0][1], m[1:]) if m and m[0][0] == j else (0, m)
                     math.add_to(following.setdefault(rest, {}), integrated(series, j, shift))
-                begun, untouched = following, integrated(untouched, j, 0)
+                begun = following
+                untouched = integrated(untouched, j, 0)
             result = begun[()]
         else:
             for m, value in f.items():
@@ -1337,13 +1409,15 @@ class Measure:
 
     def weighted(self, f: Poly, sides: list[tuple[Poly, int]]) -> Fraction:
         """The uniform mean of f times the product of the powers of some affine forms."""
-        math, total = self.math, sum(exponent for _, exponent in sides)
+        math = self.math
+        total = sum(exponent for _, exponent in sides)
         slanted = [(form, exponent) for form, exponent in sides if len(variables_of(form)) != 1]
         require(total <= MAX_EXPONENT, f"the degree of the density is above {MAX_EXPONENT}")
         math.pay(total * total // 2, total * max((bits(*form.values()) for form, _ in sides), default=0))
         if len(sides) == len(slanted) == 1:
             return self.weighted_by_power(f, *sides[0])
-        used, count = len(variables_of(*(form for form, _ in slanted))), sum(exponent for _, exponent in slanted)
+        used = len(variables_of(*(form for form, _ in slanted)))
+        count = sum(exponent for _, exponent in slanted)
         math.pay(comb(used + count, used) * count // (used + 1))
         single: dict[int, Poly] = {}
         for form, exponent in sides:
@@ -1355,7 +1429,8 @@ class Measure:
 
     def weighted_by_power(self, f: Poly, form: Poly, n: int) -> Fraction:
         """(c + s.t)^n is the sum over k of n!/(n-k)! c^(n-k) times the part of degree k in exp(s.t), a product."""
-        constant, slopes = form.get((), ZERO), {m[0][0]: value for m, value in form.items() if m}
+        constant = form.get((), ZERO)
+        slopes = {m[0][0]: value for m, value in form.items() if m}
         series = {j: {power_of(j, e): s**e / factorial(e) for e in range(n + 1)} for j, s in slopes.items()}
         result = ZERO
         for d in set(map(degree, f)):
@@ -1369,7 +1444,9 @@ class Measure:
 
 def from_format_1(certificate: Record, domain: Domain) -> Record:
     """The proofs in the terms of format 2. Nothing here is trusted, since the dual rules then check the result."""
-    outer, claim, math = certificate.proof.outer, certificate.claim, domain.math
+    outer = certificate.proof.outer
+    claim = certificate.claim
+    math = domain.math
     outer_end = "upper" if claim.sense == "max" else "lower"
     require(outer or getattr(claim, outer_end) is None, f"{outer_end} bound: the proof is missing")
     reach = outer.reach if outer else None
@@ -1393,15 +1470,14 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
         """An instance of a lemma on the form of f in the coordinates 1 - (the sum of its variables), and those."""
         used = sorted(variables_of(f))
         shifted = math.compose(f, {j: variable(place) for place, j in enumerate(used, 1)})
-        one, form = affine(ZERO, ((j, ONE) for j in range(len(used) + 1))), affine(ZERO)
+        one = affine(ZERO, ((j, ONE) for j in range(len(used) + 1)))
+        form = affine(ZERO)
         for current in range(max(map(degree, f), default=0) + 1):
             math.pay(len(f), each=4)
             form = math.add_to(math.times(form, one), {m: c for m, c in shifted.items() if degree(m) == current})
         lemmas.append(Record(hypotheses=[({m: ONE}, False) for m in one], polynomial=form, proof=None))
-        values, premises = (
-            [domain.constraint(used), *map(variable, used)],
-            [projection(used).proof, *[None] * len(used)],
-        )
+        values = [domain.constraint(used), *map(variable, used)]
+        premises = [projection(used).proof, *[None] * len(used)]
         return Record(type="instance", lemma=len(lemmas) - 1, values=values, denominator=None, premises=premises)
 
     def subdivision(f: Poly, reason: Record) -> Record:
@@ -1412,7 +1488,8 @@ def from_format_1(certificate: Record, domain: Domain) -> Record:
 
     lemmas: list[Record] = []
     facts: list[Record] = []
-    terms, equations = [], []
+    terms = []
+    equations = []
     for entry in outer.terms if outer else []:
         reason = entry.reason
         constraint = [domain.constraint(range(len(sides)))] if entry.times_constraint else []
@@ -1505,8 +1582,11 @@ def check_conclusion(claim: Record, proof: Record, problem: Problem) -> None:
 
 
 def check_objective(certificate: Record, problem: Problem) -> None:
-    claim, proof, math = certificate.claim, certificate.proof, problem.math
-    status, relation = claim.status, claim.relation
+    claim = certificate.claim
+    proof = certificate.proof
+    math = problem.math
+    status = claim.status
+    relation = claim.relation
     with step("claim"):
         require_sensible(claim, certificate.problem.objective)
     # A maximum is minus the minimum of -f.
@@ -1552,7 +1632,8 @@ def require_sensible(claim: Record, objective: Any) -> None:
 
 def known_facts(problem: Problem, reach: Fraction | None) -> Facts:
     """The problem's formula. A ball or sphere also lies in the cube from -reach to reach."""
-    facts, domain = Facts(problem.math, problem.formula), problem.domain
+    facts = Facts(problem.math, problem.formula)
+    domain = problem.domain
     if reach is not None:
         require(domain.kind in ("ball", "sphere"), "only a ball or sphere has a reach")
         require(reach > 0 and reach**2 >= domain.radius_squared, "the reach is below the radius")
@@ -1592,7 +1673,8 @@ def sum_words(parts: list[str]) -> str:
 
 
 def polynomial_words(f: Poly, names: list[str]) -> tuple[str, int]:
-    terms, tightness = [], NAME
+    terms = []
+    tightness = NAME
     for monomial, value in (f or {(): ZERO}).items():
         factors = [show(abs(value))] if abs(value) != 1 or not monomial else []
         factors += [names[i] if exponent == 1 else f"{names[i]}^{exponent}" for i, exponent in monomial]
@@ -1617,19 +1699,26 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
     if isinstance(expression, dict):
         text, own = polynomial_words(expression, names)
     elif expression.type == "+":
-        text, own = sum_words(parts(SUM)), SUM
+        text = sum_words(parts(SUM))
+        own = SUM
     elif expression.type == "-":
-        text, own = " - ".join(parts(SUM, QUOTIENT)), SUM
+        text = " - ".join(parts(SUM, QUOTIENT))
+        own = SUM
     elif expression.type == "*" and len(expression.of) > 1 and expression.of[0] == {(): -ONE}:
-        text, own = "-" + "*".join(parts(PRODUCT)[1:]), SUM
+        text = "-" + "*".join(parts(PRODUCT)[1:])
+        own = SUM
     elif expression.type == "*":
-        text, own = "*".join(parts(PRODUCT)), PRODUCT
+        text = "*".join(parts(PRODUCT))
+        own = PRODUCT
     elif expression.type == "/":
-        text, own = "/".join(parts(PRODUCT, POWER)), QUOTIENT
+        text = "/".join(parts(PRODUCT, POWER))
+        own = QUOTIENT
     elif expression.type == "^":
-        text, own = f"{parts(NAME)[0]}^{expression.exponent}", POWER
+        text = f"{parts(NAME)[0]}^{expression.exponent}"
+        own = POWER
     elif expression.type in ("sqrt", "abs", "min", "max"):
-        text, own = f"{expression.type}({', '.join(parts(SUM))})", NAME
+        text = f"{expression.type}({', '.join(parts(SUM))})"
+        own = NAME
     else:
         unknown("function")
     return text if own >= tightness else f"({text})"
@@ -1645,7 +1734,8 @@ def formula_words(formula: Record, names: list[str]) -> str:
 
 
 def in_words(certificate: Record, problem: Problem) -> str:
-    claim, objective = certificate.claim, certificate.problem.objective
+    claim = certificate.claim
+    objective = certificate.problem.objective
     is_verdict = claim.status in ("proved", "refuted", "vacuous")
     names = [name_words(name) if name != "f" or is_verdict else "'f'" for name in problem.names]
     points = f"({', '.join(names)}) in {problem.domain.words}"

@@ -48,7 +48,9 @@ def _is_power_of_name(tree: Tree) -> bool:
 
 def _factors(tree: Tree, index_of: Mapping[str, int]) -> tuple[Rational, dict[int, int], list[Tree]]:
     """A product as a number, the exponents of variables, and its other factors."""
-    coefficient, others, pending = ONE, [], [tree]
+    coefficient = ONE
+    others = []
+    pending = [tree]
     exponents: dict[int, int] = {}
     while pending:
         factor = pending.pop()

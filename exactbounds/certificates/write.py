@@ -15,7 +15,8 @@ from ..model.task import Task
 from .former_fields import with_former_fields
 from .proof import Lemma, Squares
 
-FORMAT, VERSION = "exactbounds certificate", 2
+FORMAT = "exactbounds certificate"
+VERSION = 2
 
 Json = dict[str, Any]
 

@@ -43,13 +43,15 @@ def run(options: Namespace) -> int:
     plot = inputs.plotting(options, task.domain)
     record: dict[str, Any] = {}
     lines: list[tuple[str, str]] = []
-    bound, interrupted = None, False
+    bound = None
+    interrupted = False
     try:
         bound = _compute(options, replace(task, f=polynomial.scale(task.f, ONE * sign)), deadline)
         record, lines = _summary(bound, sense, sign, "time ran out")
         _add_details(options, bound, problem, sign, record, lines)
     except KeyboardInterrupt as stop:
-        bound, interrupted = stop.result if isinstance(stop, Interrupted) else bound, True
+        bound = stop.result if isinstance(stop, Interrupted) else bound
+        interrupted = True
         if bound is None:
             raise
         if not record:

@@ -65,7 +65,8 @@ class _Watched(Executor):
     """Dask waits for a lost scheduler or for new workers. This refuses all further jobs instead."""
 
     def __init__(self, client: Any) -> None:
-        self.client, self.inner = client, client.get_executor(pure=False)
+        self.client = client
+        self.inner = client.get_executor(pure=False)
         self.failed = threading.Event()
         self.waiting: set[Future[Any]] = set()
 

@@ -69,7 +69,8 @@ def _begin(options: Namespace) -> Deadline:
 
 @contextmanager
 def _logging(is_verbose: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("exactbounds"), logging.StreamHandler(sys.stderr)
+    logger = logging.getLogger("exactbounds")
+    handler = logging.StreamHandler(sys.stderr)
     level = logger.level
     if is_verbose:
         logger.addHandler(handler)
@@ -93,7 +94,8 @@ def _answer(
         with _logging(options.verbose), cluster.connected(options.scheduler) as executor:
             result = search(executor)
     except Interrupted as stop:
-        result, is_interrupted = stop.result, True
+        result = stop.result
+        is_interrupted = True
     found = result.enclosure if isinstance(result, Verdict) else result
     if isinstance(result, Verdict):
         status = _report_verdict(options, result)

@@ -60,7 +60,8 @@ def filled(sides: dict[str, tuple[str, str]], variables: Sequence[str]) -> dict[
     if "" not in sides:
         return sides
     named = {name: ends for name, ends in sides.items() if name}
-    known, occurring = set(map(spelling_key, named)), set(map(spelling_key, variables))
+    known = set(map(spelling_key, named))
+    occurring = set(map(spelling_key, variables))
     for name in (name for name in named if spelling_key(name) not in occurring):  # a typo would get the default
         raise InputError(f"an interval is given for {quoted(name)}, which is not a variable of the problem")
     return named | {name: sides[""] for name in variables if spelling_key(name) not in known}

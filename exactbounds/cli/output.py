@@ -19,8 +19,13 @@ from ..core.printing import exact_text, with_decimal
 from ..core.rationals import Rational
 from ..model import Domain, Point, Simplex
 
-DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
-_LONGEST_LINE, _MOST_LINES = 200, 24
+DONE = 0
+REFUTED = 1
+BAD_INPUT = 2
+UNDECIDED = 3
+INTERRUPTED = 130
+_LONGEST_LINE = 200
+_MOST_LINES = 24
 _MOST_LISTED_VERTICES = 200  # in JSON; n of them take n^2 numbers
 
 

@@ -113,7 +113,8 @@ def lemmas(options: Namespace) -> int:
             extra.append(f"Certificates written to {options.certificates}: {len(record['certificates'])}.")
     else:
         inputs.refuse(options, ["k", "certificates"], "cannot be used with a polynomial")
-        f, minimizer = inputs.expression_text(options), options.minimizer and options.minimizer.split(",")
+        f = inputs.expression_text(options)
+        minimizer = options.minimizer and options.minimizer.split(",")
         rs = range(1, to_count(options.max_r or 5, "--max-r", least=1, most=1000) + 1)
         table = checks.rate_table(f, minimizer, rs, options.constant)
         findings = [table._finding(f)]

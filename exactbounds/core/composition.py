@@ -64,7 +64,8 @@ def compose(
     tick: Callable[[], None] = lambda: None,
 ) -> Polynomial:
     """f with the affine polynomial forms[i] in place of variable i. ``tick`` is called often, to allow a way out."""
-    termwise, horner = _termwise_work(f, forms), _horner_work(f, forms)
+    termwise = _termwise_work(f, forms)
+    horner = _horner_work(f, forms)
     limits.require_at_most(
         int(min(termwise, horner)) * _weight(f, forms), limits.MAX_PRODUCTS, "the work to change coordinates"
     )

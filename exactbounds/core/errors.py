@@ -123,9 +123,11 @@ def warn_ambiguous(message: str) -> None:
 def warn_at_caller(message: str, category: type[Warning]) -> None:
     """Issue a warning that points at the user's own call."""
     package = os.path.dirname(os.path.dirname(__file__)) + os.sep
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

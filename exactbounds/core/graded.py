@@ -12,7 +12,8 @@ class GradedMonomials:
     """The monomials in ``count`` variables of degree at most ``degree``. Cutting an array short truncates it."""
 
     def __init__(self, count: int, degree: int) -> None:
-        self.count, self.degree = count, degree
+        self.count = count
+        self.degree = degree
         # _below[j, d] is the number of monomials of degree below d in the variables from j on.
         self._below = np.array(
             [[math.comb(count - j + d - 1, count - j) if d else 0 for d in range(degree + 2)] for j in range(count)],

@@ -21,13 +21,15 @@ def power_range(ends: Ends, exponent: int) -> Ends:
 
 
 def product_range(first: Ends, second: Ends) -> Ends:
-    (a, b), (c, d) = first, second
+    a, b = first
+    c, d = second
     if a is not None and c is not None and a >= 0 <= c and (b is None or d is None) and b != 0 != d:
         return a * c, None
     if a is not None and b is not None and c is not None and d is not None:
         products = a * c, a * d, b * c, b * d
         return min(products), max(products)
-    finite, infinite_signs = [], set()
+    finite = []
+    infinite_signs = set()
     for one, one_sign in zip(first, (-1, 1)):
         for other, other_sign in zip(second, (-1, 1)):
             if one is not None and other is not None:

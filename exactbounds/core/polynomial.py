@@ -16,7 +16,8 @@ from .rationals import ONE, ZERO, Rational
 from .terms import Monomial, Polynomial
 
 # FLINT is worth loading for this many products of terms. It stores every exponent, so it suits few variables only.
-FLINT_PRODUCTS, FLINT_VARIABLES = 2_000, 40
+FLINT_PRODUCTS = 2_000
+FLINT_VARIABLES = 40
 
 
 def constant(value: Rational) -> Polynomial:
@@ -153,7 +154,8 @@ def restrict(f: Polynomial, values: Mapping[int, Rational]) -> Polynomial:
 
 def content(f: Polynomial) -> Rational:
     """The positive number that leaves coprime integer coefficients when f is divided by it; 1 for zero."""
-    numerators, denominators = [value.numerator for value in f.values()], [value.denominator for value in f.values()]
+    numerators = [value.numerator for value in f.values()]
+    denominators = [value.denominator for value in f.values()]
     return mpq(gcd(0, *numerators), lcm(1, *denominators)) or ONE
 
 

@@ -43,7 +43,8 @@ def decimal_text(number: Any, direction: Direction = "nearest", digits: int = 10
         return f"{sign}{figures[0]}{'.' if figures[1:] else ''}{figures[1:]}e{exponent}"
     if exponent < 0:
         return f"{sign}0.{'0' * (-exponent - 1)}{figures}"
-    whole, fraction = figures[: exponent + 1].ljust(exponent + 1, "0"), figures[exponent + 1 :]
+    whole = figures[: exponent + 1].ljust(exponent + 1, "0")
+    fraction = figures[exponent + 1 :]
     return sign + whole + ("." + fraction if fraction else "")
 
 
@@ -57,7 +58,8 @@ def brief(number: Any, direction: Direction = "nearest") -> str:
 
 def with_decimal(number: Any, direction: Direction, digits: int = 10) -> str:
     """The exact number followed by its rounded decimal, where that tells the reader more."""
-    exact, decimal = exact_text(number), decimal_text(number, direction, digits)
+    exact = exact_text(number)
+    decimal = decimal_text(number, direction, digits)
     if exact == decimal:
         return exact
     is_exact = decimal_text(number, "up", digits) == decimal_text(number, "down", digits)

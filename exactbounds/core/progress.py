@@ -31,7 +31,9 @@ def reporting(progress: Any, label: str) -> Iterator[Callable[..., None] | None]
     if not (progress or (progress is None and sys.stderr is not None and sys.stderr.isatty())):
         yield None
         return
-    latest, finished, began = [(0.0, "")], threading.Event(), time.time()
+    latest = [(0.0, "")]
+    finished = threading.Event()
+    began = time.time()
 
     def show() -> None:
         if not progress and finished.wait(_QUIET_SECONDS):
@@ -45,7 +47,8 @@ def reporting(progress: Any, label: str) -> Iterator[Callable[..., None] | None]
                 fraction, note = latest[0]
                 bar.desc = note or label
                 if fraction:
-                    bar.n, bar.bar_format = min(fraction, 1.0), "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+                    bar.n = min(fraction, 1.0)
+                    bar.bar_format = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
                 bar.refresh()
 
     thread = threading.Thread(target=show, daemon=True)

@@ -20,7 +20,9 @@ from .printing import brief, decimal_text
 
 Rational: TypeAlias = mpq
 
-ZERO, ONE, HALF = mpq(0), mpq(1), mpq(1, 2)
+ZERO = mpq(0)
+ONE = mpq(1)
+HALF = mpq(1, 2)
 MINUS_SIGNS = "−–‐‑﹣－"
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
@@ -121,7 +123,8 @@ def _shortest_decimal(parts: tuple[Any, ...], precision: int, what: str) -> str:
     exact = (-1) ** sign * mantissa * mpq(2) ** exponent
     if precision == 53 and abs(exponent + bits) < 1000:  # an ordinary double, so read exactly as Python's are
         return repr(to_float(exact))
-    too_few, enough = 0, int(precision / limits.BITS_PER_DIGIT) + 3
+    too_few = 0
+    enough = int(precision / limits.BITS_PER_DIGIT) + 3
     while enough - too_few > 1:
         digits = (too_few + enough) // 2
         nearest = gmpy2.mpfr(decimal_text(exact, digits=digits), max(precision, 2))
@@ -200,7 +203,10 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
         return -simplest_between(-high, -low)
     ends: tuple[int, int, int, int] = low.numerator, low.denominator, high.numerator, high.denominator
     a, b, c, d = ends
-    p, q, previous_p, previous_q = 1, 0, 0, 1
+    p = 1
+    q = 0
+    previous_p = 0
+    previous_q = 1
     while True:
         whole = -(-a // b)
         if whole * d <= c:

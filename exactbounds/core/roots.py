@@ -162,9 +162,11 @@ def _narrowed(p: Any, low: Rational, high: Rational, width: Rational) -> tuple[R
                 if not value:
                     return cut, cut
                 if (value > 0) == (at_low > 0):
-                    low, at_low = cut, value
+                    low = cut
+                    at_low = value
                 else:
-                    high, at_high = cut, value
+                    high = cut
+                    at_high = value
         bits = 2 * bits if high - low <= step else max(bits // 2, 1)
     return low, high
 

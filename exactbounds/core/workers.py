@@ -124,7 +124,8 @@ def run_jobs(
     with ExitStack() as stack:
         window = _REMOTE_WINDOW
         if executor is None:
-            window, stop = thread_count() + 1, threading.Event()
+            window = thread_count() + 1
+            stop = threading.Event()
             function = partial(function, stopped=stop.is_set)
             stack.enter_context(serial_blas())
             executor = stack.enter_context(ThreadPoolExecutor(thread_count()))

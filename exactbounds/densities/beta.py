@@ -51,7 +51,9 @@ def beta_bound(
     >>> eb.beta_bound("(x - 1/3)^2", 2).value < eb.handelman_bound("(x - 1/3)^2", 2).value
     True
     """
-    deadline, degree, task = Deadline.after(time_limit), to_count(k, "k"), read_task(f, domain)
+    deadline = Deadline.after(time_limit)
+    degree = to_count(k, "k")
+    task = read_task(f, domain)
     if not isinstance(task.domain, Box):
         raise InputError("real exponents need a Box: on other domains their moments are not rational")
     try:
@@ -76,7 +78,8 @@ def _as_beta_bound(value: Fraction, k: int, density: Density, finished: bool) ->
 
 def _rational_densities(start: DensityBound, deadline: Deadline) -> Iterator[BetaDensity]:
     """The end of the descent from a start, rounded ever more finely."""
-    task, frame = start._task, start._task.region.bounds
+    task = start._task
+    frame = start._task.region.bounds
     model, free = box_model(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
     if not model.f:
         return

@@ -40,7 +40,8 @@ _PEAK_STARTS, _PEAK_STEPS = 40, 500  # on a sphere the density can have several 
 _SAME_LOG_DENSITY = 1e-11  # relative: about what the ascent can resolve
 _SAME_PLACE = 1e-4  # relative to the bounding box: a peak is flat, so its place is much less sharp than its value
 # How far a peak may move to a simple fraction, and the bits for putting it on the domain. A start can be coarser.
-_MODE_ROUNDING, _START_ROUNDING = (mpq(1, 10**6), 24), (mpq(1, 1000), 10)
+_MODE_ROUNDING = (mpq(1, 10**6), 24)
+_START_ROUNDING = (mpq(1, 1000), 10)
 _LARGEST_EXPANDED = 3_000  # a normalising constant of higher degree stays a beta function
 
 
@@ -123,10 +124,12 @@ class Density:
         """u = offset + z @ matrix for scaled parameters z, and the exponents, on the sides that have any."""
         chart = self.task.region.chart()
         used = [i for i, pair in enumerate(self.exponents) if any(pair)]
-        offset, matrix = np.zeros(len(used)), np.zeros((len(chart), len(used)))
+        offset = np.zeros(len(used))
+        matrix = np.zeros((len(chart), len(used)))
         centres = [centre for centre, _ in chart]
         for column, i in enumerate(used):
-            form, (low, high) = self.task.domain._forms[i], self.frame[i]
+            form = self.task.domain._forms[i]
+            low, high = self.frame[i]
             offset[column] = to_float((polynomial.evaluate(form, centres) - low) / (high - low))
             for j, slope in polynomial.slopes(form).items():
                 matrix[j, column] = to_float(slope * chart[j][1] / (high - low))
@@ -203,7 +206,8 @@ class BetaDensity(Density):
     def means(
         self, polynomials: Sequence[Polynomial], deadline: Deadline = NEVER, most_work: int = MOST_WORK
     ) -> list[Rational]:
-        shapes, result = self.shapes(), []
+        shapes = self.shapes()
+        result = []
         for f in polynomials:
             moments = {
                 i: beta_moments(*shapes[i], *self.frame[i], degree) for i, degree in polynomial.degrees(f).items()
@@ -216,7 +220,8 @@ class BetaDensity(Density):
 
         factors = []
         for (low, high), (a, b) in zip(self.frame, self.exponents):
-            width, degree = sympy_number(high - low or ONE), sympy_number(a + b + 1)
+            width = sympy_number(high - low or ONE)
+            degree = sympy_number(a + b + 1)
             if a.denominator == b.denominator == 1 and a + b <= _LARGEST_EXPANDED:
                 factors += [degree * math.comb(int(a + b), int(a)), width**-degree]
             else:

@@ -62,8 +62,10 @@ def by_conditional_expectations(
 
 def _candidates(section: Polynomial, bounds: Interval, shape: tuple[Rational, Rational]) -> Iterator[list[Rational]]:
     """Simple points first, then ever finer grids on the interval and round the mean. Those cannot miss an open set."""
-    (low, high), (p, q) = bounds, shape
-    width, share = high - low, p / (p + q)
+    low, high = bounds
+    p, q = shape
+    width = high - low
+    share = p / (p + q)
     if polynomial.degree(section) <= 1:
         yield [low, high]
     shares = [share]
@@ -89,7 +91,8 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
     minimum is below the mean unless f is constant. On a sphere with no rational point, the result is the direction of a
     ray that meets the sphere at such a point.
     """
-    f, region = task.on_region, task.region
+    f = task.on_region
+    region = task.region
     feasible = FeasibleSet.of(region)
     points = ShapeIncumbent(f, feasible, NEVER)
     points.bits = 12 if isinstance(region, BallRegion) else 20  # small denominators matter more than the last digits

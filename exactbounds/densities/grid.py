@@ -66,7 +66,9 @@ def grid_bound(
     >>> eb.grid_bound("(x - 0.3)^2 + y", 4).point()
     Point(x=(1/4, 0), value=1/400)
     """
-    deadline, steps, task = Deadline.after(time_limit), to_count(k, "k", least=1), read_task(f, domain)
+    deadline = Deadline.after(time_limit)
+    steps = to_count(k, "k", least=1)
+    task = read_task(f, domain)
     region = task.region
     if isinstance(region, BallRegion):
         raise InputError("a grid needs a box or a simplex, or an image of one, not a ball or a sphere")

@@ -161,8 +161,10 @@ def best_power_bound(
     >>> bound.value, bound.power
     (Fraction(3, 112), Fraction(4, 1))
     """
-    deadline, degree = Deadline.after(time_limit), to_count(k, "k")
-    highest, task = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES), read_task(f, domain)
+    deadline = Deadline.after(time_limit)
+    degree = to_count(k, "k")
+    highest = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES)
+    task = read_task(f, domain)
     found: list[HandelmanBound] = []
     try:
         for power in range(1, highest + 1):
@@ -180,7 +182,8 @@ def best_power_bound(
 
 
 def _least_over_powers(found: list[HandelmanBound], highest: int, stopped_by: str) -> HandelmanBound:
-    best, all_started = min(found, key=lambda bound: bound.value), len(found) == highest
+    best = min(found, key=lambda bound: bound.value)
+    all_started = len(found) == highest
     if all_started and all(bound.optimal for bound in found):
         return best
     dual_bound = min(bound.value - bound.gap for bound in found) if all_started else None
@@ -232,7 +235,8 @@ def bounds_for(
 def _bound(task: Task, frame: tuple[Interval, ...], k: int, power: Rational, outcome: Outcome) -> HandelmanBound:
     eta = tuple(position for _, position in outcome.states)
     beta = tuple(cost - position for cost, position in outcome.states)
-    density, value = make_density(task, frame, eta, beta, power), outcome.value
+    density = make_density(task, frame, eta, beta, power)
+    value = outcome.value
     if value is None:  # it comes from the user's own polynomial, not from the engine's rescaled copy
         value = (density.means([task.f]) or [])[0]
     dual_bound = None if outcome.gap is None else to_fraction(value - outcome.gap)

@@ -31,18 +31,23 @@ def box_model(
     """A model, with no budget yet, over the variables that are not fixed; and those variables."""
     free = [index for index, (low, high) in enumerate(bounds) if low < high]
     if len(free) < len(bounds):
-        f, bounds = polynomial.rename(f, {index: place for place, index in enumerate(free)}), [bounds[i] for i in free]
+        f = polynomial.rename(f, {index: place for place, index in enumerate(free)})
+        bounds = [bounds[i] for i in free]
     try:
         scaled, ranges = rescaled(f, bounds, deadline.share(0.5).check)
     except OutOfTime:
         scaled, ranges = only_scaled(f, bounds)
-    degrees, shared_axis = polynomial.degrees(scaled), cache(make_axis)
+    degrees = polynomial.degrees(scaled)
+    shared_axis = cache(make_axis)
     return Model(scaled, tuple(shared_axis(degrees.get(i, 0), *span) for i, span in enumerate(ranges)), 0), free
 
 
 class OnBox:
     def __init__(self, task: Task, power: Rational, method: str, executor: Executor | None, deadline: Deadline) -> None:
-        self.task, self.power, self.method, self.executor = task, power, method, executor
+        self.task = task
+        self.power = power
+        self.method = method
+        self.executor = executor
         self.model, self.free = box_model(task.on_region, task.region.bounds, partial(BetaAxis, power=power), deadline)
         self.solver = Solver(self.model)
 

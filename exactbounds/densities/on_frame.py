@@ -51,7 +51,11 @@ class _Tables(NamedTuple):
 class OnFrame:
     def __init__(self, task: Task, frame: Sequence[Interval], power: int, ks: Sequence[int], method: str) -> None:
         limits.require_at_most(power * max(ks), MAX_DENSITY_DEGREE, "on this domain, power times k")
-        self.task, self.frame, self.power, self.ks, self.method = task, tuple(frame), power, ks, method
+        self.task = task
+        self.frame = tuple(frame)
+        self.power = power
+        self.ks = ks
+        self.method = method
         self.free = [index for index, (low, high) in enumerate(frame) if low < high]
         self.sides = [2 * index + side for index in self.free for side in (0, 1)]
         self.degree = polynomial.degree(task.f)
@@ -59,7 +63,8 @@ class OnFrame:
 
     def _seconds(self, k: int) -> float:
         """A rough cost of the exact search; infinite if its tables would not fit."""
-        count, top = len(self.free), self.power * k + self.degree
+        count = len(self.free)
+        top = self.power * k + self.degree
         if (
             min(count, top) > _SURELY_TOO_LARGE
             or (size := math.comb(count + top, top)) * max(count, top // 10) > _MOST_TABLE_ENTRIES
@@ -112,7 +117,8 @@ class OnFrame:
         forms, reaches = [], []  # the position u in the frame, and how far that can be from its constant term
         variables = [polynomial.constant(low) for low, _ in self.frame]
         for place, index in enumerate(self.free):
-            (low, high), form = self.frame[index], self.task.moment_forms[index]
+            low, high = self.frame[index]
+            form = self.task.moment_forms[index]
             forms.append(polynomial.scale(polynomial.add(form, polynomial.constant(-low)), 1 / (high - low)))
             offset = forms[-1].get((), ZERO)
             reaches.append(max(abs(offset), abs(1 - offset)))

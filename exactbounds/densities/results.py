@@ -87,14 +87,16 @@ class Bound:
         return ""
 
     def __repr__(self) -> str:
-        exact, decimal = brief(self.value, "up"), decimal_text(self.value, "up")
+        exact = brief(self.value, "up")
+        decimal = decimal_text(self.value, "up")
         adds_nothing = exact.startswith("~") or decimal == decimal_text(self.value, "down")
         shown = exact if adds_nothing else f"{exact} <= {decimal}"
         domain = textwrap.shorten(str(self.domain), _DOMAIN_WIDTH, placeholder=" ...")
         return f"<{type(self).__name__}: min f <= {shown}, k={self.k}{self._details()}, for {domain}>"
 
     def _repr_latex_(self) -> str:
-        exact, decimal = latex_number(self.value, "up"), latex_decimal(self.value, "up")
+        exact = latex_number(self.value, "up")
+        decimal = latex_decimal(self.value, "up")
         is_exact = not brief(self.value).startswith("~")
         shown = (self._symbol() if is_exact else "") + exact + ("" if exact == decimal else rf" \le {decimal}")
         return rf"$\min f \le {shown} \quad \text{{for }} {self.domain._latex()}$"

@@ -97,28 +97,35 @@ def _size(tree: Tree) -> _Size:
         terms = _at_most_dense(sum(part.terms for part in parts), len(names), degree)
         bits = max((part.bits for part in parts), default=0) + math.log2(len(parts) or 1)
         return _checked(_Size(terms, degree, bits, products, names))
-    terms, degree, bits = 1, 0, sum(part.bits for part in parts)
+    terms = 1
+    degree = 0
+    bits = sum(part.bits for part in parts)
     is_mixed = False
     for part in parts:
         degree += part.degree
         if degree > limits.MAX_DEGREE or terms > limits.MAX_TERMS:
             break
         if terms * part.terms > 1:
-            pairs, terms = terms * part.terms, _at_most_dense(terms * part.terms, len(names), degree)
+            pairs = terms * part.terms
+            terms = _at_most_dense(terms * part.terms, len(names), degree)
             if terms < pairs and not is_mixed:
-                bits, is_mixed = max(bits, _denominator(tree).bit_length()), True
+                bits = max(bits, _denominator(tree).bit_length())
+                is_mixed = True
             products += pairs * limits.product_weight(bits)
     return _checked(_Size(terms, degree, bits, products, names))
 
 
 def _power_size(tree: Power) -> _Size:
-    base, exponent = _size(tree.base), tree.exponent
+    base = _size(tree.base)
+    exponent = tree.exponent
     limits.require_at_most(max(base.degree, 1) * exponent, limits.MAX_DEGREE if base.names else 10**9, "the degree")
 
     def terms_of(count: int, step: int) -> int:
         return _at_most_dense(math.comb(count + step - 1, step), len(base.names), base.degree * step)
 
-    terms, products, bits = terms_of(base.terms, exponent) if base.terms > 1 else 1, 0, base.bits
+    terms = terms_of(base.terms, exponent) if base.terms > 1 else 1
+    products = 0
+    bits = base.bits
     if base.terms > 1 and terms <= limits.MAX_TERMS:
         products = sum(terms_of(base.terms - 1, step) * (base.terms + 1) for step in range(exponent))
         if terms < math.comb(base.terms + exponent - 1, exponent):  # terms are collected, so their denominators mix

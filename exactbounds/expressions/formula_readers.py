@@ -119,7 +119,8 @@ class _FormulaParser(Parser):
 
     def chain(self) -> Formula:
         """Such as 0 < x <= 1, or a, b, c > 0."""
-        first, sides = self.token, [self.side()]
+        first = self.token
+        sides = [self.side()]
         relations: list[Token] = []
         while self.token.kind in OPPOSITE:
             relations.append(self.advance())

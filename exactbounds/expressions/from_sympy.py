@@ -56,7 +56,8 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
             return Call(function, parts) if function == "abs" or len(parts) > 1 else parts[0]
         return Sum(parts) if expression.is_Add else _over_one_line(parts)
     if expression.is_Pow and (expression.exp.is_Rational or expression.exp.is_Float):
-        base, exponent = _tree(expression.base, symbols), to_rational(expression.exp)
+        base = _tree(expression.base, symbols)
+        exponent = to_rational(expression.exp)
         try:
             return rational_power(base, exponent)
         except ExactBoundsError as error:

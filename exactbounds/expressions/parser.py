@@ -70,7 +70,9 @@ class Parser:
     def __init__(
         self, text: str, tokens: Iterator[Token], declared: Container[str] = (), tally: limits.DigitTally | None = None
     ) -> None:
-        self.text, self.declared, self.tokens = text, declared, tokens
+        self.text = text
+        self.declared = declared
+        self.tokens = tokens
         self.token = self.previous = next(tokens)
         self.ahead: deque[Token] = deque()
         self.depth = 0
@@ -148,7 +150,8 @@ class Parser:
 
     def nested(self, rule: Callable[[], _Result], in_bars: bool = False) -> _Result:
         self.require_shallow(1)
-        outer, self.in_bars = self.in_bars, in_bars
+        outer = self.in_bars
+        self.in_bars = in_bars
         self.depth += 1
         result = rule()
         self.depth -= 1
@@ -429,7 +432,8 @@ class Parser:
             self.usage.exponents.setdefault(name, number)
 
     def name(self, token: Token) -> Tree:
-        name, end = token.text, token.start + len(token.text)
+        name = token.text
+        end = token.start + len(token.text)
         key = spelling_key(name)
         self.usage.clear[key] += 1
         self.last_name = token

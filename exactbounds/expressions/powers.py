@@ -19,7 +19,8 @@ def constant_value(tree: Tree) -> Rational | None:
 
 def rational_power(base: Tree, exponent: Rational) -> Tree:
     """base^exponent, defined exactly where that is. An error's message goes on from the text of the power."""
-    order, count = int(exponent.denominator), abs(int(exponent.numerator))
+    order = int(exponent.denominator)
+    count = abs(int(exponent.numerator))
     if order == 1 and exponent >= 0:
         return Power(base, count)
     if order & (order - 1):

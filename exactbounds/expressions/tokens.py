@@ -117,7 +117,8 @@ def _inside_math_mode(text: str, start: int) -> tuple[int, int]:
 
 
 def _plain_token(text: str, match: re.Match[str]) -> Token:
-    kind, piece = match.lastgroup, match[0]
+    kind = match.lastgroup
+    piece = match[0]
     if text.startswith("_", match.end()) and (kind in ("number", "raised") or piece in ")]}"):
         raise _stray_underscore(text, match.end())
     if piece in _SIGNS:
@@ -131,7 +132,8 @@ def _plain_token(text: str, match: re.Match[str]) -> Token:
 
 def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token], int]:
     """A name with its indices or subscript, and where it ends. In x^{2}_{1} the exponent's tokens follow x_1."""
-    name, position = match[0].removeprefix("\\"), match.end()
+    name = match[0].removeprefix("\\")
+    position = match.end()
     if match[0][0] == "\\" and name.partition("_")[0] not in GREEK.values():
         raise _unexpected(text, match)
     if name[-1] == "_" and text.startswith(("_", "{"), position):
@@ -139,11 +141,13 @@ def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token]
     exponent: list[Token] = []
     if indices := _INDICES.match(text, position, end):
         if name.lower() not in FUNCTIONS and name.lower() not in SUPPORTED_FUNCTIONS:  # Sqrt[2] is a call
-            name, position = name + indices[0].replace(" ", "").replace(",", ", "), indices.end()
+            name = name + indices[0].replace(" ", "").replace(",", ", ")
+            position = indices.end()
     elif name.isalpha() and (late := _LATE_SUBSCRIPT.match(text, position, end)):
         exponent = list(tokenize(late[1], 0, len(late[1])))[:-1]
         exponent = [token._replace(start=token.start + position) for token in exponent]
-        name, position = name + late[2], late.end()
+        name = name + late[2]
+        position = late.end()
     return [Token("name", tidy(name), match.start()), *exponent], position
 
 
@@ -152,7 +156,8 @@ def _stray_underscore(text: str, offset: int) -> InputError:
 
 
 def _unexpected(text: str, match: re.Match[str]) -> InputError:
-    piece, where = match[0], place(text, match.start())
+    piece = match[0]
+    where = place(text, match.start())
     if piece[1:] in FUNCTIONS:
         return InputError(f"{where}: {quoted(piece[1:])} is a function that is not supported")
     name = "" if piece.isascii() or len(piece) > 1 else f" ({unicodedata.name(piece, 'no name').lower()})"

@@ -16,13 +16,16 @@ def read(text: str) -> Statement:
     fields = chain.from_iterable(rows(text))
     if (header := next(fields, None)) is None:
         raise InputError("there are no numbers in the file")
-    count, tally = header.whole("the number of variables", 1, limits.MAX_VARIABLES), limits.DigitTally()
+    count = header.whole("the number of variables", 1, limits.MAX_VARIABLES)
+    tally = limits.DigitTally()
     limits.require_at_most(count * (count + 3) // 2, limits.MAX_TERMS, f"the number of terms for {count:,} variables")
     expected = f"the header on line {header.line} says {count} variables, which take {count * (count + 1)} more numbers"
     f: Polynomial = {}
-    position, last = -1, header
+    position = -1
+    last = header
     for position, last in enumerate(fields):
-        row, column = position // count - 1, position % count
+        row = position // count - 1
+        column = position % count
         if row >= count:
             raise last.error(f"there are too many numbers: {expected}")
         value = last.number("an entry", tally)

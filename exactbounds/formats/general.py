@@ -36,7 +36,8 @@ def as_stated(statement: Statement, given: Mapping[str, Ends]) -> General:
         else:
             rows.append(row)
     hypotheses: list[Formula] = [_comparison(row, names) for row in rows]
-    sides, binary = {}, set(statement.binary)
+    sides = {}
+    binary = set(statement.binary)
     for index, name in enumerate(names):
         default = ZERO if index in statement.nonnegative else None
         stated[index].append(given.get(name, (default, None)))

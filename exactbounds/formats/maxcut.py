@@ -24,9 +24,11 @@ def read(text: str) -> Statement:
     if len(header) != 2:
         raise header[0].error(f"the header must be the numbers of nodes and of edges, but has {len(header)} fields")
     nodes = header[0].whole("the number of nodes, which are the variables,", 1, limits.MAX_VARIABLES)
-    edges, tally = header[1].whole("the number of edges", 0, limits.MAX_TERMS), limits.DigitTally()
+    edges = header[1].whole("the number of edges", 0, limits.MAX_TERMS)
+    tally = limits.DigitTally()
     f: Polynomial = {}
-    seen, row = 0, header
+    seen = 0
+    row = header
     for seen, row in enumerate(lines, 1):
         if seen > edges:
             raise row[0].error(f"there are more edges than the {edges} that the header on line {header[0].line} says")

@@ -108,10 +108,14 @@ def _constraint_lines(text: str) -> Iterator[str]:
     """ " (line N)" for each constraint, and then empty text for ever."""
     starts = list(re.finditer(r'"constraints"\s*:\s*\[', text, re.IGNORECASE))
     if len(starts) == 1:
-        decoder, separator = json.JSONDecoder(parse_float=len, parse_int=len), re.compile(r"[\s,]*")
-        position, counted, line = starts[0].end(), 0, 1
+        decoder = json.JSONDecoder(parse_float=len, parse_int=len)
+        separator = re.compile(r"[\s,]*")
+        position = starts[0].end()
+        counted = 0
+        line = 1
         while (match := separator.match(text, position)) and text[match.end()] != "]":
-            line, counted = line + text.count("\n", counted, match.end()), match.end()
+            line = line + text.count("\n", counted, match.end())
+            counted = match.end()
             yield f" (line {line})"
             position = decoder.raw_decode(text, match.end())[1]
     while True:
@@ -119,7 +123,8 @@ def _constraint_lines(text: str) -> Iterator[str]:
 
 
 def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[Constraint]:
-    g, allowed = reader.read(entry, place), entry.get("set")
+    g = reader.read(entry, place)
+    allowed = entry.get("set")
     if isinstance(allowed, str) and (relation := _SETS.get("".join(allowed.split()))):
         return [Constraint(polynomial.scale(g, ONE * relation[0]), relation[1], place)]
     if not isinstance(allowed, list) or len(allowed) != 2:
@@ -143,7 +148,8 @@ def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[Constrain
 
 class _Polynomials:
     def __init__(self, count: int) -> None:
-        self.count, self.tally = count, limits.DigitTally()
+        self.count = count
+        self.tally = limits.DigitTally()
 
     def read(self, holder: Any, place: str) -> Polynomial:
         entry = _field(holder, "polynomial", dict, place)
@@ -171,7 +177,8 @@ class _Polynomials:
                 raise InputError(
                     f"{where} must be [c], [c, exponents] or [c, exponents, variables]; is there a decimal comma?"
                 )
-            value, monomial = to_rational(term[0], f"the coefficient of {where}"), self._monomial(term, where)
+            value = to_rational(term[0], f"the coefficient of {where}")
+            monomial = self._monomial(term, where)
             self.tally.add(value)
             polynomial.accumulate(result, {monomial: value})
             require_short(result.get(monomial, ONE), "a coefficient")

@@ -29,7 +29,8 @@ def integer_values(name: str, interval: Ends, line: int) -> list[Rational]:
     """The values of an integer variable that is binary, fixed or impossible. Any other is refused."""
     low, high = interval
     if low is not None and high is not None:
-        first, last = -int(-low // 1), int(high // 1)
+        first = -int(-low // 1)
+        last = int(high // 1)
         if first >= last or (first, last) == (0, 1):
             return [ONE * value for value in range(first, last + 1)]
     raise InputError(f"line {line}: the integer variable {quoted(name)} is not supported, unless it is 0 or 1")
@@ -47,8 +48,11 @@ class Model:
     """A problem as bounds on its variables, and ``rows``: the constraints that are no bounds."""
 
     def __init__(self, statement: Statement) -> None:
-        self.sense, self.names, self.objective = statement.sense, statement.variables, statement.objective
-        self.binary, self.integer = set(statement.binary), dict(statement.integer)
+        self.sense = statement.sense
+        self.names = statement.variables
+        self.objective = statement.objective
+        self.binary = set(statement.binary)
+        self.integer = dict(statement.integer)
         self.nonnegative = statement.nonnegative  # by the format's default, until ``add_bounds`` applies that
         self.lows: dict[int, Rational] = {}
         self.highs: dict[int, Rational] = {}
@@ -187,7 +191,8 @@ class Model:
 
     def eliminate_slacks(self) -> None:
         """Turn g + s = 0 into bounds on g, where s occurs nowhere else. CPLEX and Gurobi write range rows so."""
-        occurrences, in_objective = self._occurrences(), polynomial.degrees(self.objective)
+        occurrences = self._occurrences()
+        in_objective = polynomial.degrees(self.objective)
         rows: list[Constraint] = []
         removed: dict[int, Polynomial] = {}
         for row in self.rows:

@@ -95,7 +95,8 @@ class Problem:
         """
         import sympy
 
-        symbols, index_of = self._task.symbols(), self._index_of()
+        symbols = self._task.symbols()
+        index_of = self._index_of()
 
         def converted(formula: Formula) -> Any:
             if not isinstance(formula, Comparison):
@@ -161,7 +162,8 @@ class Problem:
         return {name: index for index, name in enumerate(self.domain.variables)}
 
     def _question(self) -> Question:
-        index_of, written = self._index_of(), self._written.tree if self._written else None
+        index_of = self._index_of()
+        written = self._written.tree if self._written else None
         relaxed = frozenset(() if self._hypotheses else (index_of[name] for name in self.binary))
         return Question(
             self.sense, self.domain, index_of, written, self._hypotheses, expanded=self._task.f, binary=relaxed

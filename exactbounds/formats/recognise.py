@@ -58,7 +58,8 @@ def _shapes_of(model: Model, row: Constraint) -> Iterator[Domain]:
 
 def _corner_simplices(model: Model, row: Constraint) -> Iterator[Domain]:
     """One slanted side that cuts off a corner of the bounds. An equation has a corner on either side."""
-    slopes, count = polynomial.slopes(row.g), len(model.names)
+    slopes = polynomial.slopes(row.g)
+    count = len(model.names)
     if len(slopes) < count:
         return
     for sign in (1, -1) if row.is_equation else (1,):
@@ -77,7 +78,8 @@ def _corner_simplices(model: Model, row: Constraint) -> Iterator[Domain]:
 
 def _skew_simplex(model: Model) -> Domain | None:
     """n + 1 sides in any position: leaving one out gives a vertex, which must lie strictly on its inner side."""
-    sides, count = [row.g for row in model.rows], len(model.names)
+    sides = [row.g for row in model.rows]
+    count = len(model.names)
     if len(sides) < 2 or len(sides) + len(model.lows) + len(model.highs) != count + 1 or count > _MOST_SKEW_VARIABLES:
         return None
     if any(row.is_equation or polynomial.degree(row.g) > 1 for row in model.rows):
@@ -96,7 +98,8 @@ def _skew_simplex(model: Model) -> Domain | None:
 
 
 def _round_shapes(model: Model, row: Constraint) -> Iterator[Domain]:
-    g, span = row.g, range(len(model.names))
+    g = row.g
+    span = range(len(model.names))
     weight = g.get(((0, 2),), ZERO)
     if not weight or (weight > 0 and not row.is_equation):
         return

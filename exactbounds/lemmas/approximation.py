@@ -28,10 +28,12 @@ Coordinates = list[tuple[Any, Fraction | None]]  # each as a SymPy constant, and
 
 def _last_convergent(x: Fraction, r: int) -> tuple[int, int]:
     """The last convergent of the continued fraction whose denominator is at most r."""
-    (p, q), (before_p, before_q) = (1, 0), (0, 1)
+    p, q = (1, 0)
+    before_p, before_q = (0, 1)
     top, bottom = x.numerator, x.denominator
     while bottom and top // bottom * q + before_q <= r:
-        whole, (top, bottom) = top // bottom, (bottom, top % bottom)
+        whole = top // bottom
+        top, bottom = (bottom, top % bottom)
         p, q, before_p, before_q = whole * p + before_p, whole * q + before_q, p, q
     return p, q
 
@@ -50,7 +52,8 @@ def dirichlet(x: Any, r: Any) -> tuple[int, int]:
     >>> lemmas.dirichlet(sympy.pi / 4, 100)
     (11, 14)
     """
-    number, most = reals.read_real(x, "x"), to_count(r, "r", least=1, most=MOST_R)
+    number = reals.read_real(x, "x")
+    most = to_count(r, "r", least=1, most=MOST_R)
     for bits in reals.PRECISIONS:
         if ends := reals.enclosure(number, bits):
             # The ends disagree at every precision only if x is a rational in disguise; then either may be valid.
@@ -124,7 +127,9 @@ def shape_parameters(minimizer: Any, r: Any) -> ShapeParameters:
 
 
 def shapes_for(coordinates: Coordinates, r: int) -> ShapeParameters:
-    rows, a, a_prime = [], 0, 0
+    rows = []
+    a = 0
+    a_prime = 0
     for x, value in coordinates:
         p, q = dirichlet(x, r) if value is None else (value.numerator, value.denominator)
         at_zero, at_one, inside = ("iv", "v", "vi") if value is None else ("i", "ii", "iii")
@@ -186,7 +191,8 @@ def _degree_trials(point: Coordinates, power: int, constant: Callable[[ShapePara
     bounds: list[Case] = []
     values: list[Case] = []
     for n, r in product(range(1, len(point) + 1), _TRIED_R):
-        shapes, at = shapes_for(point[:n], r), {"x": tuple(x for x, _ in point[:n]), "r": r}
+        shapes = shapes_for(point[:n], r)
+        at = {"x": tuple(x for x, _ in point[:n]), "r": r}
         bounds.append((at, shapes.degree, constant(shapes) * r**power))
         values.append(
             (at, (shapes.degree, constant(shapes)), (degree_by_shares(point[:n], r), degree_constant(point[:n])))
@@ -229,7 +235,8 @@ def _lemma_4_7(point: Coordinates) -> Iterator[Finding]:
 def findings() -> Iterator[Finding]:
     import sympy
 
-    t, small = sympy.Symbol("t"), sympy.sqrt(2) / 30
+    t = sympy.Symbol("t")
+    small = sympy.sqrt(2) / 30
     numbers = [sympy.Rational(2, 5), sympy.sqrt(2) / 2, sympy.pi / 4, sympy.CRootOf(t**3 + t - 1, 0), small]
     point = read_minimizer([0, 1, *numbers, 1 - small])
     yield _theorem_4_4(numbers)

@@ -101,7 +101,8 @@ def _sign_of_rate(
         )
     if sign.status == "undecided":
         return sign
-    name, vanishing = "error <= 0 where rate = 0", [*given, Comparison(rate, "=", NOUGHT)]
+    name = "error <= 0 where rate = 0"
+    vanishing = [*given, Comparison(rate, "=", NOUGHT)]
     zeros = decide_all(name, [Comparison(error, "<=", NOUGHT)], vanishing, integers, deadline.share(_SIGN_SHARE))
     return Outcome("proved", sign.steps + zeros.steps) if zeros.status == "proved" else zeros
 
@@ -112,7 +113,11 @@ class _Supremum:
     def __init__(
         self, ratio: Tree, given: Sequence[Formula], tol: Fraction, rtol: Fraction, deadline: Deadline
     ) -> None:
-        self.ratio, self.given, self.tol, self.rtol, self.deadline = ratio, given, tol, rtol, deadline
+        self.ratio = ratio
+        self.given = given
+        self.tol = tol
+        self.rtol = rtol
+        self.deadline = deadline
         self.ranges: dict[Integers | None, Enclosure] = {}  # together they hold every integer
         self.lower: Fraction | None = None
         self.point: Place | None = None
@@ -125,7 +130,9 @@ class _Supremum:
             return
         place = place_of(found)
         if part is None or index_at(place, part)[1]:
-            self.lower, self.point, self.witness = found.lower, place, [(_step_name(part), found)]
+            self.lower = found.lower
+            self.point = place
+            self.witness = [(_step_name(part), found)]
 
     def highest(self) -> tuple[Integers | None, Enclosure] | None:
         feasible = [(part, found) for part, found in self.ranges.items() if found.status != "infeasible"]
@@ -216,6 +223,7 @@ def best_constant(
         return BestConstant(None, None, "time limit" if deadline.passed() else "stalled", statement, None, ())
     ratio = claims.substituted(Quotient(top, bottom), {})
     supremum = _Supremum(ratio, hypotheses, tolerances[0], tolerances[1], deadline)
-    status, highest = supremum.search(integers), supremum.highest()
+    status = supremum.search(integers)
+    highest = supremum.highest()
     upper = highest[1].upper if highest else None
     return BestConstant(supremum.lower, upper, status, statement, supremum.point, (*sign.steps, *supremum.steps()))

@@ -34,7 +34,8 @@ def on_unit_cube(f: Any) -> Task:
 @cache
 def random_polynomials() -> list[tuple[str, Fraction]]:
     """Each with a certified lower bound on its minimum, which is within 1e-9 of it."""
-    generator, texts = random.Random(0), []
+    generator = random.Random(0)
+    texts = []
     for n, degree in product((1, 2, 3), (2, 3, 4)):
         for _ in range(2):
             monomials = [alpha for alpha in product(range(degree + 1), repeat=n) if 0 < sum(alpha) <= degree]

@@ -17,11 +17,9 @@ from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity
 from .moments import moment
 from .rates import rate_constant
 
-_CONVEX, _NONNEGATIVE, _SQUARE_FREE = (
-    ["x + y", "(x - 2y)^2 + x^4 - y"],
-    ["x*y", "x^3*y + 2y^2"],
-    ["x*y", "x - 3x*y + y"],
-)
+_CONVEX = ["x + y", "(x - 2y)^2 + x^4 - y"]
+_NONNEGATIVE = ["x*y", "x^3*y + 2y^2"]
+_SQUARE_FREE = ["x*y", "x - 3x*y + y"]
 
 
 def _falling_cases(domains: Sequence[Domain]) -> Iterator[Case]:
@@ -43,7 +41,8 @@ def monotonicity() -> Iterator[Finding]:
         ({"a": p, "b": q, "order": j}, moment(j, p, q), (p * moment(j, p + 1, q) + q * moment(j, p, q + 1)) / (p + q))
         for p, q, j in product(range(1, 5), repeat=3)
     )
-    square, others = [Box.unit("x y")], [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
+    square = [Box.unit("x y")]
+    others = [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
     yield by_coq(
         "Lemma 2.4, on the cube",
         "f^H_(k+1) <= f^H_k, since beta(a, b) is a mixture of beta(a+1, b) and beta(a, b+1) with weights a : b.",
@@ -83,7 +82,8 @@ def _at_the_mean(texts: Sequence[str], domains: Sequence[Domain], own_mean: bool
 
 
 def jensen() -> Iterator[Finding]:
-    square, others = [Box.unit("x y")], [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
+    square = [Box.unit("x y")]
+    others = [Simplex("x y"), Ball("x y", ("1/2", "1/2"), "1/2")]
     kinds = "if f is convex, has no negative coefficient, or is square-free"
     every = [*_CONVEX, *_NONNEGATIVE, *_SQUARE_FREE]
     for version, statement, texts, domains, own_mean in (
@@ -105,7 +105,8 @@ def jensen() -> Iterator[Finding]:
 
 
 def powers() -> Iterator[Finding]:
-    f, constant = "(x - 1/2)^2", rate_constant("(x - 1/2)^2")
+    f = "(x - 1/2)^2"
+    constant = rate_constant("(x - 1/2)^2")
     cases = (({"f": f, "k": 3, "r": r}, handelman_bound(f, 3, power=r).value, constant / r) for r in (1, 10, 100, 1000))
     statement = "f^H_(r,k) - f* <= C_f/r for a rational minimiser with denominators q_i, for all r >= 1 and"
     yield by_cases("Section 8, as printed", f"{statement} k >= q_1 + ... + q_n.", cases, "k = 3")

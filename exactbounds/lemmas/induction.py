@@ -127,7 +127,8 @@ def _with_slack(
         holding = [part for part in parts if name in claims.names_of([part])]
         if holding not in ([Name(name)], [negated(Name(name))]):
             continue
-        slack, taken = f"{name}_slack", claims.names_of(claims.sides_of([goal, *hypotheses]))
+        slack = f"{name}_slack"
+        taken = claims.names_of(claims.sides_of([goal, *hypotheses]))
         while slack in taken:
             slack += "_"
         solved: Tree = Sum((Name(slack), *(negated(part) for part in parts if part not in holding)))
@@ -163,7 +164,8 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
 
 
 def _check_names(induction: _Induction) -> None:
-    index, definitions = induction.integers.name, induction.sequences.definitions
+    index = induction.integers.name
+    definitions = induction.sequences.definitions
     if varying := sorted(claims.names_of(claims.sides_of(induction.given)) & {index, *definitions}):
         raise InputError(
             f"given may speak of parameters only, not of {varying[0]}; the range of {index} goes in for_all, and facts "

@@ -101,7 +101,8 @@ def decide_all(
 
     The index is taken as real. A failure between two integers refutes nothing, and the range is split there.
     """
-    steps, undecided = [], None
+    steps = []
+    undecided = None
     for position, goal in enumerate(goals):
         label = name if len(goals) == 1 else f"{name}, part {position + 1}"
         outcome = _decide(label, goal, given, integers, deadline.share(1 if goal is goals[-1] else 0.8))
@@ -169,7 +170,8 @@ def proved(
     witness = decide_all("no point", [claims.FALSE], given, integers, Deadline.after(_WITNESS_SECONDS))
     vacuous = {"proved": True, "refuted": False}.get(witness.status)
     if vacuous:
-        evidence, steps = "No point meets the hypotheses and leaves the claim defined.", witness.steps
+        evidence = "No point meets the hypotheses and leaves the claim defined."
+        steps = witness.steps
     elif vacuous is None:
         evidence += " No point that meets the hypotheses was found, so it may be vacuous."
     return IntegerVerdict("proved", statement, evidence, tuple(steps), None, vacuous)
@@ -204,7 +206,8 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     >>> lemmas.prove_for_integers("k^2 + 2 >= 3k", "k >= 0").status  # although it fails at 3/2
     'proved'
     """
-    deadline, integers = Deadline.after(time_limit), claims.read_integers(for_all, "for_all")
+    deadline = Deadline.after(time_limit)
+    integers = claims.read_integers(for_all, "for_all")
     written = [read_formula(claim, [integers.name]), *read_hypotheses(given, [integers.name], "given")]
     refuse_sequence_terms(usages_of(written), integers.name)
     spelling = claims.one_spelling(written, [integers.name])
@@ -214,7 +217,8 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     statement = f"{formula_text(formula)} for all integers {integers}{claims.given_text(hypotheses)}"
     statement += f", wherever {' and '.join(map(formula_text, conditions))}." if conditions else "."
 
-    goals, defined = claims.inequalities(formula), [*hypotheses, *conditions]
+    goals = claims.inequalities(formula)
+    defined = [*hypotheses, *conditions]
     outcome = decide_all("claim", goals, hypotheses if len(goals) == 1 else defined, integers, deadline)
     if outcome.status == "proved":
         ranges = dict.fromkeys(name.partition(", for ")[2] for name, _ in outcome.steps)

@@ -25,7 +25,8 @@ from .induction import prove_by_induction
 from .sequences import ProductOf, Recurrence
 from .terms import Term, terms
 
-ANY_Q, LARGE_Q = ("r >= 1", "0 < p < q"), ("r >= 1", "q >= 1", "0 < p < q")
+ANY_Q = ("r >= 1", "0 < p < q")
+LARGE_Q = ("r >= 1", "q >= 1", "0 < p < q")
 _MOST_K = 50  # a proof then takes about a second
 _MOST_DIRECT_K = 5  # in three variables; k = 10 takes over a second, and in two it takes a tenth of that
 _MOST_ENCLOSED_K = 12  # which takes three seconds; k = 20 does not converge in a minute
@@ -203,8 +204,11 @@ def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:
 
 
 def _best_constants() -> Finding:
-    name, statement = "Lemma 4.1, best constant", "The least constant that can replace C_k for q >= 1 is as follows."
-    rows, steps, cases = [], [], []
+    name = "Lemma 4.1, best constant"
+    statement = "The least constant that can replace C_k for q >= 1 is as follows."
+    rows = []
+    steps = []
+    cases = []
     for k in _COMPARED_K:
         found = best_moment_constant(k)
         if found.lower is None or found.upper is None or found.lower <= 0:
@@ -219,7 +223,8 @@ def _best_constants() -> Finding:
 
 
 def _lemma_4_1() -> Iterator[Finding]:
-    shares, sizes = (Fraction(1, 7), Fraction(1, 2), Fraction(19, 20)), (Fraction(1), Fraction(5, 2))
+    shares = (Fraction(1, 7), Fraction(1, 2), Fraction(19, 20))
+    sizes = (Fraction(1), Fraction(5, 2))
     grid = list(product(range(1, 21), (1, 8, 1000), shares, sizes))
     cases = [_case(k, r, share * q, q, _constant(k)) for k, r, share, q in grid]
     described = "k up to 20, r = 1, 8, 1000, q = 1, 5/2 and three values of p/q"
@@ -271,7 +276,8 @@ def _lemma_4_2() -> Iterator[Finding]:
     def case(k: int, r: int, a: Fraction, b: Fraction) -> Case:
         return {"k": k, "r": r, "a": a, "b": b}, *sides(k, r, a, b)
 
-    statement, small = "|E X^k - (E X)^k| <= C_k/r for X ~ beta(ar, br)", Fraction(1, 160)
+    statement = "|E X^k - (E X)^k| <= C_k/r for X ~ beta(ar, br)"
+    small = Fraction(1, 160)
     found = by_cases(
         "Lemma 4.2, as printed", f"{statement}, for all a, b > 0.", [case(2, 8, small, small)], "small a + b"
     )

@@ -79,7 +79,8 @@ class _Minimum:
 
     def __init__(self, f: Any, minimizer: Any) -> None:
         self.task = on_unit_cube(f)
-        count, scale = self.task.region.dimension, polynomial.absolute_sum(self.task.f)
+        count = self.task.region.dimension
+        scale = polynomial.absolute_sum(self.task.f)
         found = minimize(f, tol=to_fraction(scale / 10**15), time_limit=10)
         assert found.lower is not None and found.upper is not None  # as for any polynomial on a box
         self.ends: tuple[Fraction, Fraction]
@@ -88,7 +89,8 @@ class _Minimum:
             self.coordinates = [
                 (sympy_number(mpq(x)), x if x.denominator <= _SMALL_DENOMINATOR else None) for x in found.point().x
             ]
-            self.value, self.ends = sympy_number(mpq(found.upper)), (found.lower, found.upper)
+            self.value = sympy_number(mpq(found.upper))
+            self.ends = (found.lower, found.upper)
             self.slack = found.upper - found.lower
             return
         self.coordinates = read_minimizer(minimizer)
@@ -138,7 +140,8 @@ def rate_constants(f: Any, minimizer: Any) -> RateConstants:
     <RateConstants: general=3796250625/268435456, rational=20, first_degree=0>
     """
     coordinates = _Minimum(f, read_list(getattr(minimizer, "x", minimizer), "the minimizer")).coordinates
-    shapes, constant = shapes_for(coordinates, 1), rate_constant(f)
+    shapes = shapes_for(coordinates, 1)
+    constant = rate_constant(f)
     root = to_fraction(sqrt_between(mpq(shapes.a_prime), 30)[1])
     is_rational = all(value is not None for _, value in coordinates)
     return RateConstants(2 * root * constant, 2 * shapes.a * constant if is_rational else None, shapes.degree)
@@ -218,9 +221,11 @@ def rate_table(f: Any, minimizer: Any = None, rs: Iterable[Any] = (1, 2, 3, 4, 5
     minimum = _Minimum(f, minimizer)
     proposed = rate_constant(f) if constant is None else to_fraction(to_rational(constant, "the constant"))
     shapes = [shapes_for(minimum.coordinates, to_count(r, "r", least=1)) for r in read_list(rs, "rs")]
-    rows, least = [], minimum.ends[0]
+    rows = []
+    least = minimum.ends[0]
     for shape, bound in zip(shapes, handelman_bounds(f, [shape.degree for shape in shapes])):
-        mean, guarantee = beta_mean(minimum.task, zip(shape.eta, shape.beta)), proposed / shape.r
+        mean = beta_mean(minimum.task, zip(shape.eta, shape.beta))
+        guarantee = proposed / shape.r
         holds = bound.value <= mean and reals.sign(minimum.value + sympy_number(mpq(guarantee - mean))) >= 0
         rows.append(RateRow(shape.r, shape.degree, bound.value - least, mean - least, guarantee + minimum.slack, holds))
     return RateTable(rows)
@@ -268,7 +273,9 @@ def degree_for_error(f: Any, error: Any, minimizer: Any = None) -> int:
 def _mean_cases(texts: Iterable[str], sizes: Iterable[Fraction]) -> Iterator[Case]:
     for f, size, share, r in product(texts, sizes, (Fraction(1, 2), Fraction(1, 7)), (1, 8, 50)):
         task = on_unit_cube(f)
-        count, a, b = task.region.dimension, size * share, size * (1 - share)
+        count = task.region.dimension
+        a = size * share
+        b = size * (1 - share)
         difference = beta_mean(task, [(a * r, b * r)] * count) - task.point([mpq(share)] * count).value
         yield {"f": f, "a": a, "b": b, "r": r}, abs(difference), _mean_constant(task) / r
 
@@ -328,7 +335,8 @@ def _theorem_4_9(known: list[_Example]) -> Iterator[Finding]:
     general: list[Case] = []
     rational: list[Case] = []
     for f, minimum, constants in known:
-        a, constant = degree_constant(minimum.coordinates), rate_constant(f)
+        a = degree_constant(minimum.coordinates)
+        constant = rate_constant(f)
         first_degrees.append(({"f": f}, constants.first_degree, degree_by_shares(minimum.coordinates, 1)))
         general.append(({"f": f}, 4 * a * constant**2, constants.general**2))  # M_f is rounded up
         if all(value is not None for _, value in minimum.coordinates):

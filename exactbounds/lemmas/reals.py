@@ -58,7 +58,8 @@ def enclosure(x: Any, bits: int) -> tuple[Fraction, Fraction] | None:
 
 
 def _interval(x: Any, bits: int) -> Any:
-    context, kind = _context(), type(x).__name__
+    context = _context()
+    kind = type(x).__name__
     if x.is_Rational:
         return context.mpf(int(x.p)) / int(x.q)
     if kind in _CONSTANTS:

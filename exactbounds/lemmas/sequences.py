@@ -80,7 +80,8 @@ class Definition(NamedTuple):
 def read_sequence(name: str, sequence: Any, declared: list[str]) -> tuple[str, int, Expression, Expression]:
     """The fields of a Definition, with the expressions as they were written."""
     if isinstance(sequence, Recurrence):
-        kind, texts = "recurrence", (sequence.following, sequence.first)
+        kind = "recurrence"
+        texts = (sequence.following, sequence.first)
     elif isinstance(sequence, (SumOf, ProductOf)):
         kind, texts = ("sum", (sequence.term, 0)) if isinstance(sequence, SumOf) else ("product", (sequence.term, 1))
     else:
@@ -108,7 +109,8 @@ class Sequences:
     """Definitions by name, in the user's order."""
 
     def __init__(self, definitions: Mapping[str, Definition], index: str) -> None:
-        self.definitions, self.index = definitions, index
+        self.definitions = definitions
+        self.index = index
         for position, (name, (kind, start, rule, first)) in enumerate(definitions.items()):
             if names_of([first]) & {index, *definitions}:
                 raise InputError(f"the first term of {name} may hold parameters only, and is {tree_text(first)}")

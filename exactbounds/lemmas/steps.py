@@ -24,7 +24,9 @@ def check_proof_steps(k: Any = 5) -> Findings:
     ['proved', 'proved', 'proved', 'checked', 'refuted', 'proved', 'refuted', 'proved']
     """
     degree = to_count(k, "k", least=2, most=12)
-    a, constant, span = phi_coefficients(degree), moment_constant(degree), range(degree - 1)
+    a = phi_coefficients(degree)
+    constant = moment_constant(degree)
+    span = range(degree - 1)
 
     def phi(t: Any) -> Any:
         return sum(a[i] * t**i for i in range(degree))

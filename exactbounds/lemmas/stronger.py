@@ -58,7 +58,8 @@ def _spacing_cases() -> Iterator[Case]:
 def _moment_cases() -> Iterator[Case]:
     for s, a in product(range(9), range(1, 9)):
         for eta in range(s + 1):
-            at, error = {"s": s, "eta": eta, "a": a}, moment_error(a, eta + 1, s - eta + 1)
+            at = {"s": s, "eta": eta, "a": a}
+            error = moment_error(a, eta + 1, s - eta + 1)
             yield at, 0, error
             yield at, error, Fraction(a * (a - 1), 2 * (s + 2))
 

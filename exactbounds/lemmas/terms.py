@@ -30,11 +30,13 @@ class Term:
         return Term(_sum(self.tree, tree_of(other), is_difference=True))
 
     def __mul__(self, other: Any) -> Term:
-        (top, bottom), (other_top, other_bottom) = _factors(self.tree), _factors(tree_of(other))
+        top, bottom = _factors(self.tree)
+        other_top, other_bottom = _factors(tree_of(other))
         return _fraction(top + other_top, bottom + other_bottom)
 
     def __truediv__(self, other: Any) -> Term:
-        (top, bottom), (other_top, other_bottom) = _factors(self.tree), _factors(tree_of(other))
+        top, bottom = _factors(self.tree)
+        other_top, other_bottom = _factors(tree_of(other))
         return _fraction(top + other_bottom, bottom + other_top)
 
     def __pow__(self, exponent: int) -> Term:
@@ -49,7 +51,8 @@ class Term:
     def __rsub__(self, other: Any) -> Term:
         return Term(tree_of(other)) - self
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
 
 def terms(names: str) -> list[Term]:

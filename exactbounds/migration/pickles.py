@@ -79,7 +79,9 @@ def _term_entry(term: Any) -> write.Json:
 
 
 def _subdivision_entry(tree: Any) -> write.Json:
-    nodes, steps, stack = tree.nodes.tolist(), [], [0]
+    nodes = tree.nodes.tolist()
+    steps = []
+    stack = [0]
     while stack:
         node = stack.pop()
         number, axis, first_child, _ = nodes[node]

@@ -210,7 +210,8 @@ class Image(Domain):
         maps = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(rows, offset)]
         if isinstance(base, Image):  # one matrix stands for any chain of images
             inner = [polynomial.linear(shift, enumerate(row)) for row, shift in zip(base._rows, base._offset)]
-            maps, base = [compose(form, inner) for form in maps], base._base
+            maps = [compose(form, inner) for form in maps]
+            base = base._base
             rows = [tuple(form.get(((j, 1),), ZERO) for j in range(len(base.variables))) for form in maps]
             offset = tuple(form.get((), ZERO) for form in maps)
         forms = [compose(form, base._forms) for form in maps]

@@ -136,7 +136,8 @@ class FeasibleSet:
 
     def in_case(self, position: int, case: Case) -> FeasibleSet:
         """The part of the set where this case of a disjunction holds."""
-        constraints, disjunctions = self.constraints + case.constraints, self.disjunctions + case.disjunctions
+        constraints = self.constraints + case.constraints
+        disjunctions = self.disjunctions + case.disjunctions
         return FeasibleSet(self.box, constraints, disjunctions, self.decided | {position}).with_bounds_absorbed()
 
     def with_bounds_absorbed(self) -> FeasibleSet:
@@ -144,12 +145,14 @@ class FeasibleSet:
 
         A strict one stays a constraint as well. So does one that would leave the box empty.
         """
-        box, constraints = list(self.box), []
+        box = list(self.box)
+        constraints = []
         for constraint in self.constraints:
             g, relation = constraint
             if relation != "!=" and polynomial.degree(g) == 1 and len(slopes := polynomial.slopes(g)) == 1:
                 ((index, slope),) = slopes.items()
-                end, (low, high) = -g.get((), ZERO) / slope, box[index]
+                end = -g.get((), ZERO) / slope
+                low, high = box[index]
                 if slope > 0 or relation == "=":
                     low = end if low is None else max(low, end)
                 if slope < 0 or relation == "=":

@@ -18,10 +18,12 @@ def as_sum_of_squares(value: Rational, count: int) -> list[Rational] | None:
     numerator, denominator = value.numerator, value.denominator
     for part in (numerator, denominator):
         if gmpy2.is_square(part):
-            root, other = gmpy2.isqrt(part), numerator * denominator // part
+            root = gmpy2.isqrt(part)
+            other = numerator * denominator // part
             break
     else:
-        root, other = mpz(1), numerator * denominator
+        root = mpz(1)
+        other = numerator * denominator
     roots = _integer_squares(other, count)
     return [mpq(r * root, denominator) for r in roots] + [ZERO] * (count - len(roots)) if roots else None
 
@@ -55,9 +57,11 @@ def _two_squares(number: int) -> list[int] | None:
             raise TooLargeError("finding a rational point on this circle needs the factors of too large a number")
         for prime, more in factorint(factor).items():
             factors[int(prime)] = factors.get(int(prime), 0) + int(times * more)
-    real, imaginary = 1, 0
+    real = 1
+    imaginary = 0
     for prime, times in factors.items():
-        real, imaginary = real * prime ** (times // 2), imaginary * prime ** (times // 2)
+        real = real * prime ** (times // 2)
+        imaginary = imaginary * prime ** (times // 2)
         if times % 2:
             if prime % 4 == 3:
                 return None

@@ -39,7 +39,8 @@ def weighted_means(
     excess = ONE
     tangled = [(form, exponent) for form, exponent in factors if len(polynomial.slopes(form)) != 1]
     used = len({index for form, _ in tangled for index in polynomial.slopes(form)})
-    length, terms = sum(exponent for _, exponent in factors), sum(map(len, polynomials))
+    length = sum(exponent for _, exponent in factors)
+    terms = sum(map(len, polynomials))
     is_lone = len(factors) == len(tangled) == 1
     size = used * length**2 // 10 if is_lone else math.comb(used + sum(exponent for _, exponent in tangled), used)
     steps = terms + (10 if is_lone else sum(len(form) * exponent for form, exponent in tangled) // (used + 1))
@@ -53,7 +54,8 @@ def weighted_means(
             ((index, slope),) = slopes.items()
             multiple = common_denominator(form.values())  # integers are faster
             excess *= multiple**exponent
-            a, b = (form.get((), ZERO) * multiple).numerator, (slope * multiple).numerator
+            a = (form.get((), ZERO) * multiple).numerator
+            b = (slope * multiple).numerator
             expanded = []
             for j in range(exponent + 1):
                 deadline.check()
@@ -72,7 +74,8 @@ def weighted_means(
 
 def _against_power(region: Region, f: Polynomial, form: Polynomial, exponent: int, deadline: Deadline) -> Rational:
     """(c + s.t)^n is the sum over m of n!/(n-m)! c^(n-m) times the part of degree m in exp(s.t), which factors."""
-    multiple, total = common_denominator(form.values()), ZERO
+    multiple = common_denominator(form.values())
+    total = ZERO
     form = polynomial.scale(form, ONE * multiple)  # integers are faster
     series = {j: _exponential(slope, exponent, deadline) for j, slope in polynomial.slopes(form).items()}
     for degree in set(map(polynomial.monomial_degree, f)):
@@ -111,7 +114,8 @@ def _convolve(first: np.ndarray, second: np.ndarray, deadline: Deadline) -> np.n
 
 def _convolve_packed(first: np.ndarray, second: np.ndarray, deadline: Deadline) -> np.ndarray | None:
     """By Kronecker substitution: each series becomes one long integer. None if those would be too long."""
-    scales, wholes = [], []
+    scales = []
+    wholes = []
     for series in (first, second):
         deadline.check()
         scale = common_denominator(series)
@@ -127,7 +131,8 @@ def _convolve_packed(first: np.ndarray, second: np.ndarray, deadline: Deadline) 
         return gmpy2.pack([value + half for value in whole], width) - gmpy2.pack([half] * len(whole), width)
 
     product = packed(wholes[0]) * packed(wholes[1]) + gmpy2.pack([half] * length, width)
-    result, scale = [], math.prod(scales)
+    result = []
+    scale = math.prod(scales)
     for place in gmpy2.unpack(product, width):
         deadline.check()
         result.append(gmpy2.mpq(place - half, scale))

@@ -25,7 +25,8 @@ class Lifting:
     """Polynomials "in the names" have the domain's variables first, and those "on the set" its parameters."""
 
     def __init__(self, domain: Domain, index_of: Mapping[str, int]) -> None:
-        self.base, self.index_of = set_of(domain), dict(index_of)
+        self.base = set_of(domain)
+        self.index_of = dict(index_of)
         self.forms = list(domain._forms)  # each variable in the names, as a polynomial on the set
         self.dimension = self.base.dimension
         self.definitions: list[Case] = []

@@ -16,7 +16,9 @@ from .measure import measure_of
 from .region import Region
 
 # A product of two such digits, summed over at most this many terms, fits in 63 bits.
-_MOMENT_BITS, _COEFFICIENT_BITS, _TERMS_AT_ONCE = 32, 16, 2**14
+_MOMENT_BITS = 32
+_COEFFICIENT_BITS = 16
+_TERMS_AT_ONCE = 2**14
 
 
 def moment_tables(
@@ -30,7 +32,8 @@ def moment_tables(
     # Everything is computed for the forms times this, which have whole coefficients.
     scale = common_denominator(value for form in forms for value in form.values())
     slopes = [{j: int(slope * scale) for j, slope in polynomial.slopes(form).items()} for form in forms]
-    moments, size = _linear_moments(region, slopes, index, deadline), index.size(degree)
+    moments = _linear_moments(region, slopes, index, deadline)
+    size = index.size(degree)
     coefficients = [value / scale ** polynomial.monomial_degree(monomial) for monomial, value in g.items()]
     multiple = common_denominator(coefficients)
     weighted = _weighted(moments, dict(zip(g, _times(coefficients, multiple))), index, size, deadline)
@@ -84,19 +87,23 @@ def _times_function(
 ) -> np.ndarray:
     """series * sum of coefficients[e] (slopes . s)^e, by Horner's rule, truncated at each step. Zeros are skipped."""
     occupied = np.flatnonzero(series)
-    result, live = series[:0], occupied[:0]
+    result = series[:0]
+    live = occupied[:0]
     for exponent in range(index.degree, -1, -1):
         size = index.size(index.degree - exponent)
-        following, is_live = np.zeros(size, dtype=object), np.zeros(size, dtype=bool)
+        following = np.zeros(size, dtype=object)
+        is_live = np.zeros(size, dtype=bool)
         if coefficients[exponent]:
             rows = occupied[: np.searchsorted(occupied, size)]
-            following[rows], is_live[rows] = series[rows] * coefficients[exponent], True
+            following[rows] = series[rows] * coefficients[exponent]
+            is_live[rows] = True
         for variable, slope in slopes.items():
             deadline.check()
             rows = index.raised[variable][live]
             following[rows] += result[live] * slope
             is_live[rows] = True
-        result, live = following, np.flatnonzero(is_live)
+        result = following
+        live = np.flatnonzero(is_live)
     return result
 
 
@@ -123,7 +130,8 @@ def _weighted(
         for coefficient, positions in zip(g.values(), places(g)):
             result += moments[positions] * coefficient
         return result
-    digits, monomials = _digits(moments, moment_digits, _MOMENT_BITS), list(g)
+    digits = _digits(moments, moment_digits, _MOMENT_BITS)
+    monomials = list(g)
     for start in range(0, len(g), _TERMS_AT_ONCE):
         batch = monomials[start : start + _TERMS_AT_ONCE]
         factors = _digits([g[monomial] for monomial in batch], coefficient_digits, _COEFFICIENT_BITS)

@@ -77,7 +77,8 @@ class Question:
 
     def subproblem(self, deadline: Deadline) -> Subproblem:
         """A minimum: for a maximum, that of minus the objective."""
-        (lifting, f, feasible), sign = self.lifted, ONE if self.sense == "min" else -ONE
+        lifting, f, feasible = self.lifted
+        sign = ONE if self.sense == "min" else -ONE
         squares = []
         if self.written and is_polynomial(self.written):
             with suppress(OutOfTime):

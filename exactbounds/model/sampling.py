@@ -40,19 +40,22 @@ def _tempered(
     count = max(size, min(_PARTICLES, _BATCH_ENTRIES // (50 * region.dimension)), 100)
     normals = generator.standard_normal((count, 2 * region.dimension + 2))
     logs = log_density(region.from_normals(normals))
-    power, stride = 0.0, 0.5
+    power = 0.0
+    stride = 0.5
     while power < 1:
         rise = 1 - power
         while (weights := np.exp(rise * (logs - logs.max()))).sum() ** 2 < count / 2 * (weights**2).sum():
             rise /= 2
         power = 1.0 if rise == 1 - power else power + rise
         chosen = generator.choice(count, count, p=weights / weights.sum())
-        normals, logs = normals[chosen], logs[chosen]
+        normals = normals[chosen]
+        logs = logs[chosen]
         for _ in range(_MOVES * (4 if power == 1 else 1)):
             # This step leaves the normal distribution unchanged, so only the density enters the test.
             proposed = np.sqrt(1 - stride**2) * normals + stride * generator.standard_normal(normals.shape)
             proposed_logs = log_density(region.from_normals(proposed))
             moved = power * (logs - proposed_logs) < generator.standard_exponential(count)
-            normals[moved], logs[moved] = proposed[moved], proposed_logs[moved]
+            normals[moved] = proposed[moved]
+            logs[moved] = proposed_logs[moved]
             stride = min(1.0, stride * float(np.exp(moved.mean() - 0.3)))
     return region.from_normals(normals[:size])

@@ -120,7 +120,10 @@ def _last_place(printed: str) -> Fraction:
 
 class _Row:
     def __init__(self, table: str, cells: dict[str, str]) -> None:
-        self.table, self.cells, self.name, self.n = table, cells, cells["function"], int(cells["n"])
+        self.table = table
+        self.cells = cells
+        self.name = cells["function"]
+        self.n = int(cells["n"])
         self.k = int(cells["k"]) if cells.get("k", "").isdigit() else None
         self.power = int(cells["r"]) if "r" in cells else None
 
@@ -182,7 +185,8 @@ _BUILDERS: dict[str, Callable[[_Row], Iterator[Entry]]] = dict(
 
 def tied_bounds(bound: HandelmanBound) -> Iterator[HandelmanBound]:
     """The same bound with each optimal density in turn, for a test function in two variables."""
-    task, model = bound._task, OnBox(bound._task, ONE, "dense", None, NEVER).model.with_budget(bound.k)
+    task = bound._task
+    model = OnBox(bound._task, ONE, "dense", None, NEVER).model.with_budget(bound.k)
     root = dense.split(model)
     best = model.candidate([(a + b, a) for a, b in zip(bound.eta, bound.beta)]).value
     for cost in range(bound.k + 1):

@@ -102,7 +102,8 @@ def floats(numbers: np.ndarray) -> np.ndarray:
 
 def _spread(region: Region) -> np.ndarray:
     """Points of the region in scaled parameters. Those of a curve are in order."""
-    line, angles = np.linspace(-1, 1, 4 * _STEPS + 1), np.linspace(0, 2 * np.pi, 4 * _STEPS + 1)
+    line = np.linspace(-1, 1, 4 * _STEPS + 1)
+    angles = np.linspace(0, 2 * np.pi, 4 * _STEPS + 1)
     moving = [j for j, (low, high) in enumerate(region.bounds) if low < high]
     if len(moving) > 2:
         return region.project(region.uniform(_STEPS**2, np.random.default_rng(0)) * 1.1)
@@ -125,7 +126,9 @@ class Picture:
 
     def __init__(self, task: Task, ax: Any, name: str = "f") -> None:
         require_drawable(task.domain)
-        self.task, self.ax, self.name = task, axes(ax), name
+        self.task = task
+        self.ax = axes(ax)
+        self.name = name
         self.scaled = _spread(task.region)
         with gmpy2.context(precision=_BITS):
             self.parameters = [
@@ -133,7 +136,8 @@ class Picture:
                 for column, (centre, scale) in zip(self.scaled.T, task.region.chart())
             ] or [np.zeros(len(self.scaled), dtype=object)]
         exact = [values(form, self.parameters) for form in task.domain._forms]
-        self.x, self.f = [floats(column) for column in exact], floats(values(task.f, exact))
+        self.x = [floats(column) for column in exact]
+        self.f = floats(values(task.f, exact))
         self.triangles = None
         spread = np.array([(column - column.mean()) / (np.ptp(column) or 1) for column in self.x])
         is_curve = task.region.is_surface and task.region.dimension <= 2
@@ -147,13 +151,15 @@ class Picture:
 
     def draw_f(self) -> None:
         """A graph for one variable, and contours for two."""
-        ax, line = self.ax, "o" if self.is_two_points else "-"
+        ax = self.ax
+        line = "o" if self.is_two_points else "-"
         if len(self.x) == 1:
             order = np.argsort(self.x[0])
             ax.plot(self.x[0][order], self.f[order], line, color="black", label=self.name)
             return
         if self.triangles is not None:
-            mesh, f_on_mesh = self.triangles, self.f
+            mesh = self.triangles
+            f_on_mesh = self.f
             ax.plot(*_boundary(mesh), color="black", linewidth=1.2)
         else:  # a curve: the contours of the surroundings show how f varies along it
             mesh, f_on_mesh = self._surroundings()
@@ -181,12 +187,14 @@ class Picture:
 
     def mark(self, point: Point | None, marker: Mapping[str, Any]) -> None:
         if point is not None:
-            x, y = float(point.x[0]), float(point.x[1] if len(point.x) == 2 else point.value)
+            x = float(point.x[0])
+            y = float(point.x[1] if len(point.x) == 2 else point.value)
             self.ax.plot([x], [y], clip_on=False, **marker)
 
     def domain_name(self) -> str:
         """The kind of the domain, in a few words. The picture shows its size and place."""
-        domain, region = self.task.domain, self.task.region
+        domain = self.task.domain
+        region = self.task.region
         if isinstance(region, BallRegion):
             in_low_dimensions = {2: "circle"} if region.is_surface else {1: "interval", 2: "disc"}
             kind = in_low_dimensions.get(region.dimension, "sphere" if region.is_surface else "ball")

@@ -69,7 +69,8 @@ def subdivision(enclosure: Any, ax: Any = None, *, close_ups: bool = True) -> An
     if not problem.is_plain:
         raise InputError(NOT_PLAIN)
     task = Task({monomial: mpq(value) for monomial, value in problem.objective.items()}, enclosure.domain, {})
-    picture, point = Picture(task, ax), available(enclosure.point)
+    picture = Picture(task, ax)
+    point = available(enclosure.point)
 
     bounds = [(to_fraction(low), to_fraction(high)) for low, high in task.region.bounds]
     trees = list(placement.trees(certificate.proof, bounds))
@@ -83,7 +84,8 @@ def subdivision(enclosure: Any, ax: Any = None, *, close_ups: bool = True) -> An
     picture.mark(point, POINT)
     if close_ups and point is not None:
         _draw_close_ups(picture, outlines, point)
-    lower, upper = decimal_text(enclosure.lower, "down", 8), decimal_text(enclosure.upper, "up", 8)
+    lower = decimal_text(enclosure.lower, "down", 8)
+    upper = decimal_text(enclosure.upper, "up", 8)
     count = _count_text(sum(tree.size for tree in trees), len(cells))
     return picture.finish(f"{lower} ≤ {enclosure.sense} f ≤ {upper}\non {picture.domain_name()}, {count}")
 
@@ -121,7 +123,8 @@ def _draw_close_ups(picture: Picture, outlines: _Outlines, point: Point) -> None
     centre = np.array([float(x) for x in point.x])
     extent = np.array([np.ptp(column) or 1.0 for column in picture.x])
     factors = _magnifications(list(chain.from_iterable(outlines.values())), centre, extent)
-    is_strip, height = len(centre) == 1, 1 / _MOST_CLOSE_UPS
+    is_strip = len(centre) == 1
+    height = 1 / _MOST_CLOSE_UPS
     for row, factor in enumerate(factors, start=1):
         view = picture.ax.inset_axes([1.04, 1 - (row - 0.04) * height, 0.3, 0.92 * height], xticks=[], yticks=[])
         _draw_cells(view, outlines, is_strip)
@@ -136,7 +139,8 @@ def _magnifications(outlines: Sequence[np.ndarray], centre: np.ndarray, extent: 
     """Powers of 2 in even steps, up to one at which the thinnest cell at the centre is easy to see."""
     thinnest = 1.0
     for outline in outlines:
-        low, high = outline.min(axis=0)[: len(centre)], outline.max(axis=0)[: len(centre)]
+        low = outline.min(axis=0)[: len(centre)]
+        high = outline.max(axis=0)[: len(centre)]
         if (low <= centre).all() and (centre <= high).all():
             thinnest = min([thinnest, *(share for share in (high - low) / extent if share > 0)])
     doublings = min(math.ceil(math.log2(_VISIBLE / thinnest)), _MOST_DOUBLINGS)

@@ -60,7 +60,9 @@ def _shade(picture: Picture, weights: np.ndarray) -> None:
     ax = picture.ax
     if len(picture.x) == 1:
         order = np.argsort(picture.x[0])
-        x, heights, full_height = picture.x[0][order], 0.95 * weights[order], ax.get_xaxis_transform()
+        x = picture.x[0][order]
+        heights = 0.95 * weights[order]
+        full_height = ax.get_xaxis_transform()
         if picture.is_two_points:
             ax.vlines(x, 0, heights, transform=full_height, color=SKY, linewidth=8, label="density, rescaled")
         else:

@@ -8,7 +8,8 @@ from weakref import WeakSet
 TEXT_SIZE = 10  # points; no text in a figure is smaller
 
 # Matplotlib ids, by which a later panel finds what an earlier one added to the figure.
-_LEGEND, _COLOUR_BAR = "exactbounds-legend", "exactbounds-colour-bar"
+_LEGEND = "exactbounds-legend"
+_COLOUR_BAR = "exactbounds-colour-bar"
 _DRAWN: WeakSet[Any] = WeakSet()  # the user's own panels keep their entries out of the shared legend
 _LEGEND_STYLE = {
     "ncols": 6,
@@ -26,7 +27,8 @@ def _panels(figure: Any) -> list[Any]:
 
 def add_legend(ax: Any) -> None:
     """Below a lone panel. With several, one legend below the figure has the entries of all that were drawn here."""
-    figure, panels = ax.figure, _panels(ax.figure)
+    figure = ax.figure
+    panels = _panels(ax.figure)
     _DRAWN.add(ax)
     if len(panels) == 1 or ax not in panels:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), **_LEGEND_STYLE).set_gid(_LEGEND)
@@ -44,7 +46,8 @@ def add_legend(ax: Any) -> None:
 
 def add_colour_bar(ax: Any, shading: Any) -> None:
     """Every density is drawn relative to its own peak, so the first panel's bar serves them all."""
-    figure, panels = ax.figure, _panels(ax.figure)
+    figure = ax.figure
+    panels = _panels(ax.figure)
     if any(other.get_gid() == _COLOUR_BAR for other in figure.axes):
         return
     in_grid = [panel for panel in panels if panel.get_subplotspec() is not None]

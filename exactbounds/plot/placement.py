@@ -72,7 +72,8 @@ def trees(proof: Any, bounds: Sequence[tuple[Fraction, Fraction]]) -> Iterator[T
 
     A single parameter is the first axis of a strip of height 1. More than two have no place in the plane.
     """
-    zero, one = Fraction(0), Fraction(1)
+    zero = Fraction(0)
+    one = Fraction(1)
     axes = [Affine(zero, one, zero), Affine(zero, zero, one)]
     coordinates = dict(enumerate(axes[: len(bounds)])) if len(bounds) <= len(axes) else {}
     (left, right), (bottom, top) = [*bounds, (zero, one), (zero, one)][:2]
@@ -129,9 +130,11 @@ def _cut(polygon: Polygon, form: Affine, level: Fraction) -> tuple[Polygon, Poly
         return [], polygon
     if max(excesses) <= 0:
         return polygon, []
-    below, above = [], []
+    below = []
+    above = []
     for position, (end, at_end) in enumerate(zip(polygon, excesses)):
-        start, at_start = polygon[position - 1], excesses[position - 1]
+        start = polygon[position - 1]
+        at_start = excesses[position - 1]
         if at_start * at_end < 0:
             share = at_start / (at_start - at_end)
             crossing = (start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1]))

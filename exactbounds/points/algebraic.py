@@ -35,7 +35,8 @@ class AlgebraicPoint:
 
     def mapped(self, values: Sequence[Polynomial], denominator: Polynomial) -> AlgebraicPoint | None:
         """The point values / denominator. None if the denominator vanishes here."""
-        minimal, below = algebra.univariate(self.t.minimal), self._value(denominator)
+        minimal = algebra.univariate(self.t.minimal)
+        below = self._value(denominator)
         if below.is_zero():
             return None
         inverse = algebra.inverse(below, minimal)
@@ -100,7 +101,8 @@ def _integer_relation(numbers: Sequence[Rational], bits: int) -> list[int] | Non
     """Small integers, not all zero, that combine the numbers to nearly zero. They come from lattice reduction."""
     import flint
 
-    scale, count = 2**bits / max(map(abs, numbers)), len(numbers)
+    scale = 2**bits / max(map(abs, numbers))
+    count = len(numbers)
     lattice = [[int(i == j) for j in range(count)] + [int(x * scale)] for i, x in enumerate(numbers)]
     shortest = [int(entry) for entry in reduced_lattice(flint.fmpz_mat(lattice)).tolist()[0]]
     return shortest[:-1] if count * max(map(abs, shortest)).bit_length() < bits - _SPARE_BITS else None

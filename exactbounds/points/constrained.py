@@ -20,7 +20,8 @@ from .witness import Witness
 _MOST_VARIABLES = 400  # the local solver is dense
 _REACH = 1e3  # how far a descent may go on an unbounded side, beyond where it starts
 _SPREADS = (0.3, 1.0, 1.0, 3.0)  # of the logarithm of a random start, in turn
-_RUN_SECONDS, _TERM_SECONDS = 4e-3, 2e-5
+_RUN_SECONDS = 4e-3
+_TERM_SECONDS = 2e-5
 
 
 class ConstrainedIncumbent(Incumbent):
@@ -122,7 +123,8 @@ def with_equations_joined(constraints: Sequence[Constraint]) -> list[Constraint]
     joined: dict[object, Constraint] = {}
     for g, relation in constraints:
         outside.check_deadline()
-        own, opposite = polynomial.direction(g), polynomial.direction(polynomial.negate(g))
+        own = polynomial.direction(g)
+        opposite = polynomial.direction(polynomial.negate(g))
         if relation == ">=" and (opposite, ">=") in joined:
             g, relation, own, opposite = joined.pop((opposite, ">=")).polynomial, "=", opposite, own
         if relation not in (">=", "=") or not {(own, "="), (opposite, "=")} & joined.keys():

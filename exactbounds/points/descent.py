@@ -44,7 +44,9 @@ def projected_gradient(
         better = trial_values < values
         curvature = (moves * (trial_gradients - gradients)).sum(axis=1)
         guess = np.where(curvature > 1e-60, (moves**2).sum(axis=1) / np.maximum(curvature, 1e-60), 4 * lengths)
-        points[better], values[better], gradients[better] = trial[better], trial_values[better], trial_gradients[better]
+        points[better] = trial[better]
+        values[better] = trial_values[better]
+        gradients[better] = trial_gradients[better]
         lengths = np.minimum(np.where(better, guess, lengths / 4), 1e4 / (np.abs(gradients).max(axis=1) + 1e-30))
     return points, values
 
@@ -61,12 +63,14 @@ class Terrain:
     """f on a region, in units that keep its values within 1 of its constant term."""
 
     def __init__(self, f: Polynomial, region: Region, tick: Callable[[], None] = lambda: None) -> None:
-        self.region, self.chart = region, region.chart()
+        self.region = region
+        self.chart = region.chart()
         if isinstance(region, BoxRegion):
             scaled, ranges = rescaled(f, region.bounds, tick)
         else:
             forms = [polynomial.linear(ZERO, [(j, scale)]) for j, (_, scale) in enumerate(self.chart)]
-            scaled, ranges = polynomial.without_constant(compose(f, forms)), [(-ONE, ONE)] * len(forms)
+            scaled = polynomial.without_constant(compose(f, forms))
+            ranges = [(-ONE, ONE)] * len(forms)
         self.unit = power_of_two_above(polynomial.absolute_sum(scaled))
         self.landscape = Landscape({m: to_float(value / self.unit) for m, value in scaled.items()}, region.dimension)
         # Where f could not be centred, its variables are shift + stretch * z.

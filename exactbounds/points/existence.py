@@ -29,7 +29,9 @@ class RootBox:
     def __init__(
         self, center: Sequence[Rational], radii: Mapping[int, Rational], equations: Sequence[Polynomial]
     ) -> None:
-        self.center, self.radii, self.equations = center, radii, equations
+        self.center = center
+        self.radii = radii
+        self.equations = equations
         self.box = [(x - radii.get(j, ZERO), x + radii.get(j, ZERO)) for j, x in enumerate(center)]
         self.zeros = {polynomial.direction(polynomial.scale(g, sign)) for g in equations for sign in (ONE, -ONE)}
         self.facts: list[Proved] = []
@@ -82,7 +84,8 @@ class RootBox:
         if not is_feasible or (matrix := self.contracting_matrix()) is None:
             return None
         if value is None:
-            least, most = interval_bound(f, self.box), interval_bound(polynomial.negate(f), self.box)
+            least = interval_bound(f, self.box)
+            most = interval_bound(polynomial.negate(f), self.box)
             assert least is not None and most is not None
             value = simplest_between(-most, -most + (-most - least))
         proof = AtRoot(self.center, list(self.radii.items()), self.equations, matrix, self.facts)

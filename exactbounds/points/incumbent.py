@@ -31,7 +31,9 @@ BITS_LADDER = (
 
 class Incumbent(ABC):
     def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
-        self.f, self.feasible, self.deadline = f, feasible, deadline
+        self.f = f
+        self.feasible = feasible
+        self.deadline = deadline
         self.bits = DEFAULT_BITS
         self.rational: Witness | None = None
         self.irrational: Witness | None = None
@@ -76,7 +78,8 @@ class Incumbent(ABC):
             trial = type(self)(self.f, self.feasible, self.deadline)
             trial.offer([simplest_near(x, abs(x) / 2**bits) for x in best.point], 2 * bits)
             if trial.rational and is_enough(trial.rational.value):
-                self.rational, self.irrational = trial.rational, None
+                self.rational = trial.rational
+                self.irrational = None
                 return
 
     def aim_at(self, tolerance: Rational, most_bits: int) -> None:

@@ -19,7 +19,8 @@ class Field:
     """For some variables, the coefficient of each of their moments when all other variables are held fixed."""
 
     def __init__(self, landscape: Landscape, variables: np.ndarray) -> None:
-        self.variables, self.orders = variables, landscape.orders
+        self.variables = variables
+        self.orders = landscape.orders
         place = np.full(landscape.count, -1, dtype=np.int64)
         place[variables] = np.arange(len(variables), dtype=np.int64)
         self.groups = []
@@ -29,7 +30,9 @@ class Field:
                 own = slots[terms, members]
                 targets = place[own // self.orders] * self.orders + own % self.orders
                 order = np.argsort(targets, kind="stable")
-                terms, members, targets = terms[order], members[order], targets[order]
+                terms = terms[order]
+                members = members[order]
+                targets = targets[order]
                 others = [slots[terms, column + (column >= members)] for column in range(slots.shape[1] - 1)]
                 starts = np.flatnonzero(np.diff(targets, prepend=-1))
                 self.groups.append((others, coefficients[terms, None], starts, targets[starts]))
@@ -48,7 +51,8 @@ class Field:
 
 class Landscape:
     def __init__(self, terms: Mapping[Monomial, float], count: int) -> None:
-        self.count, self.size = count, max(1, sum(map(len, terms)))
+        self.count = count
+        self.size = max(1, sum(map(len, terms)))
         by_arity: dict[int, list[Monomial]] = {}
         for monomial in terms:
             by_arity.setdefault(len(monomial), []).append(monomial)

@@ -68,7 +68,8 @@ class ShapeIncumbent(Incumbent):
         self._take(first, self._value(first))
 
     def _take(self, point: list[Rational], value: Rational) -> None:
-        self.point, self.value = point, value
+        self.point = point
+        self.value = value
         if not self.on_ray:
             self.keep(Witness(tuple(point), value))
             return
@@ -131,7 +132,8 @@ class ShapeIncumbent(Incumbent):
         return [centre + scale * mpq(z) for z, (centre, scale) in zip(scaled.tolist(), self.terrain.chart)]
 
     def explore(self, effort: int) -> None:
-        terrain, region = self.terrain, self.region
+        terrain = self.terrain
+        region = self.region
         size = terrain.landscape.size + region.dimension * terrain.landscape.orders
         batches = []
         if isinstance(region, BoxRegion) and region.dimension > _FEW_VARIABLES:
@@ -199,7 +201,8 @@ class ShapeIncumbent(Incumbent):
     def _sharpened(self, point: list[Rational], scaled: np.ndarray, face: Face) -> list[Rational]:
         """Newton's method with exact gradients and a float Hessian: each step gains about as many digits as a float."""
         matrix = self.terrain.newton_matrix(scaled, face)
-        free, previous = face.free.tolist(), ONE
+        free = face.free.tolist()
+        previous = ONE
         scales = [self.terrain.chart[index][1] for index in free]
         grid = mpq(2) ** (self.bits + 8)
         while matrix is not None:
@@ -216,7 +219,8 @@ class ShapeIncumbent(Incumbent):
             length = max(map(abs, step))
             if length > previous / 2 or length * grid < 4:
                 break
-            point, previous = list(point), length
+            point = list(point)
+            previous = length
             for index, scale, value in zip(free, scales, step):
                 point[index] -= scale * (value * grid // 1) / grid
         return point

@@ -34,7 +34,8 @@ class Program:
     def __init__(
         self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
     ) -> None:
-        self.box, self.deadline = box, deadline
+        self.box = box
+        self.deadline = deadline
         self.constraints = [c for c in constraints if c.relation != "!=" and polynomial.degree(c.polynomial)]
         self.polynomials = [polynomial.without_constant(f), *(g for g, _ in self.constraints)]
         self.scales = [scale_of(ends) for ends in box]
@@ -60,7 +61,8 @@ class Program:
     def random_start(self, generator: np.random.Generator, spread: float) -> np.ndarray:
         """Uniform on a bounded side. Elsewhere the distance from the end, or from 0, is log-normal."""
         count = len(self.box)
-        has_low, has_high = np.isfinite(self.low), np.isfinite(self.high)
+        has_low = np.isfinite(self.low)
+        has_high = np.isfinite(self.high)
         low, high = np.where(has_low, self.low, 0.0), np.where(has_high, self.high, 0.0)
         signs = np.where(has_low | has_high, np.where(has_low, 1.0, -1.0), generator.choice([-1.0, 1.0], count))
         away = low + high + signs * np.exp(spread * generator.standard_normal(count))
@@ -76,11 +78,10 @@ class Program:
 
     def local_minimum(self, start: np.ndarray, reach: float) -> np.ndarray | None:
         """By sequential quadratic programming, within ``reach`` on unbounded sides. None unless nearly feasible."""
-        low, high = (
-            np.maximum(self.low, np.minimum(self.high, 0) - reach),
-            np.minimum(self.high, np.maximum(self.low, 0) + reach),
-        )
-        start, system = np.clip(start, low, high), self.system
+        low = np.maximum(self.low, np.minimum(self.high, 0) - reach)
+        high = np.minimum(self.high, np.maximum(self.low, 0) + reach)
+        start = np.clip(start, low, high)
+        system = self.system
         with np.errstate(all="ignore"):  # an overflow shows in the result
             weights = 1 / np.maximum(np.abs(system.jacobian(start)).max(axis=1), 1e-6 * (system.sizes(start) + 1e-6))
             descent = Descent(
@@ -95,7 +96,8 @@ class Program:
             return next((point for point in (z, start) if self._is_nearly_feasible(point)), None)
 
     def _is_nearly_feasible(self, z: np.ndarray) -> bool:
-        values, sizes = self.system.values(z), self.system.sizes(z)
+        values = self.system.values(z)
+        sizes = self.system.sizes(z)
         misses = np.where(self.is_equation, np.abs(values[1:]), -values[1:])
         return bool(np.isfinite(sizes).all() and (misses <= 100 * _NEARLY_FEASIBLE * (sizes[1:] + 1e-4)).all())
 
@@ -104,7 +106,8 @@ class Program:
 
         At a regular minimum, each step gains about as many digits as a float has.
         """
-        point, jacobian = self.exact(z), self.system.jacobian(z)
+        point = self.exact(z)
+        jacobian = self.system.jacobian(z)
         free = [j for j, (x, ends) in enumerate(zip(point, self.box)) if x not in ends]
         is_near = self.system.values(z)[1:] <= _ACTIVE * np.abs(jacobian[1:]).max(axis=1, initial=0)
         rows = [0, *(1 + np.flatnonzero(self.is_equation | is_near)).tolist()]
@@ -113,7 +116,8 @@ class Program:
         slopes = jacobian[rows][:, free]
         multipliers = np.linalg.lstsq(slopes[1:].T, -slopes[0], rcond=None)[0]
         weights = [ONE, *map(mpq, np.nan_to_num(multipliers).tolist())]
-        grid, previous = mpq(2) ** (bits + 8), mpq(1, 100)
+        grid = mpq(2) ** (bits + 8)
+        previous = mpq(1, 100)
         for _ in range(bits):
             self.deadline.check()
             residuals = self._optimality_residuals(point, free, rows, weights)
@@ -148,8 +152,6 @@ class Program:
     ) -> np.ndarray:
         all_weights = np.zeros(self.system.count)
         all_weights[rows] = list(map(to_float, weights))
-        hessian, normals = (
-            self.system.hessian(z, all_weights)[free][:, free],
-            self.system.jacobian(z)[rows[1:]][:, free],
-        )
+        hessian = self.system.hessian(z, all_weights)[free][:, free]
+        normals = self.system.jacobian(z)[rows[1:]][:, free]
         return np.nan_to_num(np.block([[hessian, normals.T], [normals, np.zeros((len(normals),) * 2)]]))

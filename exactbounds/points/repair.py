@@ -28,7 +28,10 @@ class Repair:
     """One attempt at one precision. ``constraints`` are those of the set, with one case of each disjunction."""
 
     def __init__(self, f: Polynomial, feasible: FeasibleSet, constraints: Sequence[Constraint], bits: int) -> None:
-        self.f, self.feasible, self.constraints, self.bits = f, feasible, constraints, bits
+        self.f = f
+        self.feasible = feasible
+        self.constraints = constraints
+        self.bits = bits
 
     def _steps(self, point: Sequence[Rational]) -> list[Rational]:
         """How far each coordinate may move in rounding."""
@@ -43,7 +46,8 @@ class Repair:
         """A bound is preferred to a simpler number."""
         result = []
         for x, step, (low, high) in zip(point, self._steps(point), self.feasible.box):
-            at_low, at_high = low is not None and x <= low + step, high is not None and x >= high - step
+            at_low = low is not None and x <= low + step
+            at_high = high is not None and x >= high - step
             result.append((low if at_low else high if at_high else simplest_near(x, step)) or ZERO)
         return result
 
@@ -93,10 +97,12 @@ class Repair:
         self, point: Sequence[Rational], equations: list[Polynomial], inequalities: list[Polynomial], margin: int
     ) -> list[Rational]:
         """The shortest move that, to first order, keeps to the equations and puts the inequalities a margin inside."""
-        steps, result = self._steps(point), list(point)
+        steps = self._steps(point)
+        result = list(point)
         for may_leave_bounds in (False, True) if inequalities else ():
             free = [j for j, x in enumerate(point) if may_leave_bounds or x not in self.feasible.box[j]]
-            rows, shortfalls = [], []
+            rows = []
+            shortfalls = []
             for position, g in enumerate(equations + inequalities):
                 gradient = polynomial.gradient(g, point)
                 if reach := _reach(gradient, steps):
@@ -116,7 +122,8 @@ class Repair:
         """A point, its coordinates that are only near irrational values, and the equations that define those."""
         owners = self._unknown_of_each(point, equations, prefers_linear)
         x = [point[j] if j in owners else value for j, value in enumerate(self.rounded(point))]
-        unknowns, is_changed = set(owners), True
+        unknowns = set(owners)
+        is_changed = True
         while unknowns and is_changed:
             known = {j: value for j, value in enumerate(x) if j not in unknowns}
             left = [polynomial.restrict(equations[owners[j]], known) for j in sorted(unknowns)]
@@ -131,7 +138,8 @@ class Repair:
                     values |= {j: x[j]} if is_rational else {}
             for j, value in values.items():
                 x[j] = value
-            unknowns, is_changed = unknowns - set(values), bool(values)
+            unknowns = unknowns - set(values)
+            is_changed = bool(values)
         return x, sorted(unknowns), [equations[owners[j]] for j in sorted(unknowns)]
 
     def _nearest_root(self, g: Polynomial, index: int, guess: Rational) -> tuple[Rational, bool]:
@@ -151,7 +159,8 @@ class Repair:
         A variable in which the equation is linear keeps the point rational. The last variable of an equation is the one
         that it defines, if it comes from a function; solving for that keeps the user's variables rational.
         """
-        steps, degrees = self._steps(point), [polynomial.degrees(g) for g in equations]
+        steps = self._steps(point)
+        degrees = [polynomial.degrees(g) for g in equations]
         rows = np.array([_scaled_gradient(g, point, steps) for g in equations], dtype=float)
         pending = sorted(range(len(equations)), key=lambda k: max(degrees[k], default=-1))
         owners: dict[int, int] = {}

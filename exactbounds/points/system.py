@@ -17,9 +17,12 @@ class System:
     """Polynomials in z, where variable j is scales[j] * z_j. Each is divided by its own entry of ``units``."""
 
     def __init__(self, polynomials: Sequence[Polynomial], scales: Sequence[Rational]) -> None:
-        self.count, self.dimension = len(polynomials), len(scales)
+        self.count = len(polynomials)
+        self.dimension = len(scales)
         self.units: list[Rational] = []
-        monomials, coefficients, rows = [], [], []
+        monomials = []
+        coefficients = []
+        rows = []
         for row, f in enumerate(polynomials):
             scaled = {m: polynomial.evaluate({m: value}, scales) for m, value in f.items()}
             self.units.append(power_of_two_above(max(map(abs, scaled.values()), default=ZERO)))
@@ -29,10 +32,12 @@ class System:
         # Monomials are padded to one length with the power 0 of variable 0.
         width = max([1, *map(len, monomials)])
         pairs = np.array([m + ((0, 0),) * (width - len(m)) for m in monomials], dtype=np.int64).reshape(-1, width, 2)
-        self.variables, self.exponents = pairs[..., 0], pairs[..., 1]
+        self.variables = pairs[..., 0]
+        self.exponents = pairs[..., 1]
         self.lowered = np.maximum(self.exponents - 1, 0)
         self.orders = np.arange(self.exponents.max(initial=0) + 1, dtype=np.int64)
-        self.coefficients, self.rows = np.array(coefficients, dtype=float), np.array(rows, dtype=np.int64)
+        self.coefficients = np.array(coefficients, dtype=float)
+        self.rows = np.array(rows, dtype=np.int64)
         self.entries = (self.rows[:, None] * self.dimension + self.variables).ravel()
 
     def _terms(self, z: np.ndarray) -> np.ndarray:

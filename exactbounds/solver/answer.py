@@ -33,7 +33,8 @@ _ROUNDING_PART = mpq(1, 16)  # of the gap, that this may give away
 
 
 def enclosure_of(run: Run) -> Enclosure:
-    question, search = run.question, run.search
+    question = run.question
+    search = run.search
     has_ends = run.status not in (INFEASIBLE, UNBOUNDED)
     witness = _chosen_witness(question, search) if has_ends else None
     dual = search.dual if run.status != UNBOUNDED else None
@@ -65,7 +66,8 @@ def enclosure_of(run: Run) -> Enclosure:
 
 
 def verdict_of(run: Run) -> Verdict:
-    search, enclosure = run.search, enclosure_of(run)
+    search = run.search
+    enclosure = enclosure_of(run)
     assert run.question.relation
     status = "refuted" if search.is_refuted() else "proved" if search.is_proved() else "undecided"
     has_counterexample = status == "refuted" and enclosure.irrational_point is None
@@ -77,7 +79,8 @@ def verdict_of(run: Run) -> Verdict:
 
 def _of_conclusion(run: Run, status: str, failures: Enclosure) -> Enclosure:
     """From the enclosure of -1 where the claim fails, that of the objective which is also 0 where it holds."""
-    question, search = run.question, run.search
+    question = run.question
+    search = run.search
     if status == "undecided":
         return replace(failures, lower=None)
     if status == "refuted":
@@ -96,7 +99,8 @@ def _conclusion_evidence(question: Question, status: str, witness: Witness | Non
 
 def _chosen_witness(question: Question, search: Search) -> Witness | None:
     """A rational point if that is good enough, and otherwise the best."""
-    rational, best = search.points.rational, search.points.best
+    rational = search.points.rational
+    best = search.points.best
     if rational and question.binary:
         x = at_binary_values(search.problem.objective, rational.point, question.binary)
         return Witness(tuple(x), polynomial.evaluate(search.problem.objective, x))
@@ -122,11 +126,13 @@ def _shortened(search: Search, dual: DualBound, witness: Witness | None) -> Rati
 
 def _points(question: Question, witness: Witness) -> tuple[Point | None, IrrationalPoint | None]:
     """The witness in the user's variables. Those may be rational even if a root in the objective is not."""
-    forms, value = question.domain._forms, to_fraction(witness.value if question.sense == "min" else -witness.value)
+    forms = question.domain._forms
+    value = to_fraction(witness.value if question.sense == "min" else -witness.value)
     box = [_range(form, witness.box) for form in forms] if witness.box else []
     if all(low == high for low, high in box):
         return Point(to_fractions(question.domain._point_at(witness.point)), value), None
-    names, minimal = question.domain.variables, None
+    names = question.domain.variables
+    minimal = None
     if witness.algebraic:
         minimal = tuple(
             polynomial_text(witness.algebraic.minimal_polynomial(f), [name]) for f, name in zip(forms, names)
@@ -143,7 +149,8 @@ def _range(form: Polynomial, box: Sequence[tuple[Rational, Rational]]) -> tuple[
 def _certificate(
     question: Question, claim: write.Json, primal: Witness | AlongCurve | None, dual: DualBound | None
 ) -> write.Json:
-    writer, shape = write.ProofWriter(), question.lifted[0].base.shape
+    writer = write.ProofWriter()
+    shape = question.lifted[0].base.shape
     primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
     proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}

@@ -115,7 +115,8 @@ def prove(
     >>> eb.prove("x^2 + 1/9 > 2x/3", given="0 <= x <= 1")
     <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
     """
-    deadline, declared = Deadline.after(time_limit), declared_names(domain)
+    deadline = Deadline.after(time_limit)
+    declared = declared_names(domain)
     claim = read_formula(inequality, declared)
     hypotheses = read_hypotheses(given, declared, "given")
     question = pose_claim(claim, domain, hypotheses)

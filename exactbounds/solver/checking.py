@@ -12,7 +12,8 @@ from .results import Enclosure, Evidence, Verdict
 
 Result = TypeVar("Result", bound=Enclosure | Verdict)
 
-REJECTED, NOT_CHECKED = "rejected", "not checked"
+REJECTED = "rejected"
+NOT_CHECKED = "not checked"
 
 
 class CertificateWarning(UserWarning):

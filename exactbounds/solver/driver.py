@@ -23,9 +23,14 @@ from .search import Context, Search
 
 log = logging.getLogger("exactbounds")
 
-CONVERGED, INFEASIBLE, UNBOUNDED = "converged", "infeasible", "unbounded"
-TIME_LIMIT, MEMORY_LIMIT, STALLED = "time limit", "memory limit", "stalled"
-INTERRUPTED, EXECUTOR_FAILED = "interrupted", "executor failed"
+CONVERGED = "converged"
+INFEASIBLE = "infeasible"
+UNBOUNDED = "unbounded"
+TIME_LIMIT = "time limit"
+MEMORY_LIMIT = "memory limit"
+STALLED = "stalled"
+INTERRUPTED = "interrupted"
+EXECUTOR_FAILED = "executor failed"
 
 _BRIEF_SECONDS = 0.02  # most searches end within this, which is about what it takes to get hold of BLAS's threads
 _REPORT_SECONDS = 0.2
@@ -39,7 +44,10 @@ class Run:
     def __init__(
         self, question: Question, aim: Aim, deadline: Deadline, executor: Executor | None, progress: Any
     ) -> None:
-        self.asked, self.question, self.began, self.deadline = question, sparse_form(question), monotonic(), deadline
+        self.asked = question
+        self.question = sparse_form(question)
+        self.began = monotonic()
+        self.deadline = deadline
         problem = self.question.subproblem(deadline)
         early = deadline.early(_SECONDS_PER_TERM * len(problem.objective))
         context = Context(SCHEDULE, early, executor=executor, failures=self.question.failures())
@@ -62,7 +70,8 @@ class Run:
             except OutOfTime:
                 stopped_by = TIME_LIMIT
             except ExecutorFailed as error:
-                stopped_by, self.failure = EXECUTOR_FAILED, str(error)
+                stopped_by = EXECUTOR_FAILED
+                self.failure = str(error)
             except KeyboardInterrupt:
                 stopped_by = INTERRUPTED
             finally:
@@ -75,16 +84,20 @@ class Run:
 
     def _start_at_a_vertex(self) -> None:
         """A simplex always has a primal bound, however short the time, and so must its sparse form."""
-        problem, domain = self.search.problem, self.asked.domain
+        problem = self.search.problem
+        domain = self.asked.domain
         vertex = domain._point_at([ZERO] * domain._region.dimension)
         if len(vertex) == problem.feasible.dimension and problem.feasible.contains(vertex):
             self.search.points.keep(Witness(tuple(vertex), polynomial.evaluate(problem.objective, vertex)))
 
     def _advance(self, tell: Any) -> None:
-        search, next_report, logged = self.search, 0.0, ""
+        search = self.search
+        next_report = 0.0
+        logged = ""
         while search.advance():
             if (tell or log.isEnabledFor(logging.INFO)) and monotonic() >= next_report:
-                next_report, text = monotonic() + _REPORT_SECONDS, self._bounds_text()
+                next_report = monotonic() + _REPORT_SECONDS
+                text = self._bounds_text()
                 if tell:
                     tell(self._fraction_done(), text)
                 if text != logged:
@@ -93,7 +106,8 @@ class Run:
 
     def _follow_up(self) -> None:
         """What makes a verdict more telling, once it is reached."""
-        search, is_strict = self.search, self.search.aim.strict
+        search = self.search
+        is_strict = self.search.aim.strict
         if search.is_proved() and search.primal is None and not search.is_infeasible():
             self._look_for_a_point()
         elif search.is_proved() and is_strict and self.question.is_plain:
@@ -126,11 +140,14 @@ class Run:
         return MEMORY_LIMIT if stopped_by == STALLED and search.context.ledger.ran_out_of_memory else stopped_by
 
     def _gap(self) -> Rational | None:
-        dual, primal = self.search.dual, self.search.primal
+        dual = self.search.dual
+        primal = self.search.primal
         return None if dual is None or primal is None or dual.is_infeasible else primal - dual.value
 
     def _bounds_text(self) -> str:
-        search, sense, gap = self.search, self.question.sense, self._gap()
+        search = self.search
+        sense = self.question.sense
+        gap = self._gap()
         ends = [search.dual.value if search.dual and not search.is_infeasible() else None, search.primal]
         lower, upper = ends if sense == "min" else [end and -end for end in reversed(ends)]
         lower_text = "-inf" if lower is None else decimal_text(lower, "down", 8)
@@ -141,7 +158,9 @@ class Run:
 
     def _fraction_done(self) -> float:
         """Of the time, or of the digits by which the gap has to shrink, whichever is more."""
-        elapsed, gap, tolerance = monotonic() - self.began, self._gap(), self.search.tolerance()
+        elapsed = monotonic() - self.began
+        gap = self._gap()
+        tolerance = self.search.tolerance()
         fraction = elapsed / (elapsed + self.deadline.remaining() + 1e-9)
         self.first_gap = self.first_gap or gap
         if gap and self.first_gap and 0 < tolerance < self.first_gap:

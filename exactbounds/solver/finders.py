@@ -36,7 +36,8 @@ class Multistart(Method):
         return self.search.points.cost(self.effort) + (_ROUND_SECONDS if is_left_to_subdivision else 0.0)
 
     def steps(self) -> Steps:
-        search, fruitless = self.search, 0
+        search = self.search
+        fruitless = 0
         rounds = (
             self.settings.fruitless_side_rounds if search.context.is_alternative else self.settings.fruitless_rounds
         )
@@ -85,7 +86,8 @@ class AlgebraicZero(Method):
         points = self.search.points
         for bits in self.settings.algebraic_bits:
             assert points.best
-            points.bits, before = max(points.bits, bits), points.best
+            points.bits = max(points.bits, bits)
+            before = points.best
             points.descend_from(points.best.point)
             for point in recognised(points.best.point, bits - _DOUBTFUL_BITS, self.settings.most_algebraic_degree):
                 points.offer_algebraic(point)

@@ -59,7 +59,8 @@ class Line:
     """The places of some polynomials in the variable ``index``."""
 
     def __init__(self, polynomials: Sequence[Polynomial], index: int, deadline: Deadline = NEVER) -> None:
-        self.index, self.deadline = index, deadline
+        self.index = index
+        self.deadline = deadline
         factors = {polynomial.direction(p): p for f in polynomials for p, _ in algebra.factor(f).factors}
         self.roots = separated([root for p in factors.values() for root in roots_of_irreducible(p)])
         # Beyond a bound on the complex roots, no coefficient of a polynomial's expansion has the other sign.
@@ -100,7 +101,8 @@ class Line:
         if place.root and place.factor_sign:
             factor = Proved(place.root.minimal) if place.factor_sign > 0 else negative_of(place.root.minimal)
             while not (division := algebra.divide(rest, factor.polynomial))[1]:
-                rest, powers = division[0], [*powers, factor]
+                rest = division[0]
+                powers = [*powers, factor]
         return Proved(f, product_of([*powers, Proved(rest, self._positive_on(rest, place.cell))]))
 
     def _positive_on(self, f: Polynomial, cell: Ends) -> Proof:
@@ -154,7 +156,8 @@ class Implication:
     def __init__(
         self, hypotheses: Sequence[Hypothesis], goal: Hypothesis, index: int, deadline: Deadline = NEVER
     ) -> None:
-        self.hypotheses, self.goal = sorted(hypotheses, key=lambda h: polynomial.degree(h.polynomial)), goal
+        self.hypotheses = sorted(hypotheses, key=lambda h: polynomial.degree(h.polynomial))
+        self.goal = goal
         self.line = Line([goal.polynomial, *(h.polynomial for h in hypotheses)], index, deadline)
 
     def _failing(self, place: Place) -> Hypothesis | None:
@@ -198,8 +201,10 @@ def hull_of(
     holds = [all(place.sign(h.polynomial) >= 0 for h in hypotheses) for place in in_order]
     if not any(holds):
         return [], False
-    first, last = holds.index(True), len(holds) - 1 - holds[::-1].index(True)
-    is_all, sides = all(holds[first : last + 1]), []
+    first = holds.index(True)
+    last = len(holds) - 1 - holds[::-1].index(True)
+    is_all = all(holds[first : last + 1])
+    sides = []
     for place, sign, known_end in ((in_order[first], ONE, ends[0]), (in_order[last], -ONE, ends[1])):
         if place.root is None:
             continue

@@ -182,7 +182,8 @@ class Reduction(Method):
         return self.current.next_cost if self.current else super().cost()
 
     def _aim(self) -> Aim:
-        aim, part = self.search.aim, self.settings.aimed_part
+        aim = self.search.aim
+        part = self.settings.aimed_part
         return aim if aim.is_decision else Aim(aim.gap * part, aim.relative_gap * part, self.search.target())
 
     def steps(self) -> Steps:
@@ -190,7 +191,8 @@ class Reduction(Method):
         for part in self.parts:
             by_key.setdefault(part.key(), []).append(part)
         searches = {self.start(parts[0].problem, len(by_key)): parts for parts in by_key.values()}
-        unfinished, carried = list(searches), dict.fromkeys(searches, (None, None))
+        unfinished = list(searches)
+        carried = dict.fromkeys(searches, (None, None))
         try:
             while unfinished:
                 self.current = inner = min(unfinished, key=self._urgency)

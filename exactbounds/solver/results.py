@@ -155,10 +155,8 @@ class Enclosure:
         return textwrap.shorten(", ".join(self.hypotheses + self.conditions), _SETTING_WIDTH, placeholder=" ...")
 
     def _setting(self) -> str:
-        domain, assumptions = (
-            textwrap.shorten(str(self.domain), _SETTING_WIDTH, placeholder=" ..."),
-            self._assumptions(),
-        )
+        domain = textwrap.shorten(str(self.domain), _SETTING_WIDTH, placeholder=" ...")
+        assumptions = self._assumptions()
         return f"for {domain}" + (f" with {assumptions}" if assumptions else "")
 
     def __repr__(self) -> str:

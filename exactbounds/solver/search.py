@@ -46,8 +46,11 @@ class Method(ABC):
     share = 1.0  # of the time, relative to the others
 
     def __init__(self, search: Search) -> None:
-        self.search, self.problem, self.feasible = search, search.problem, search.problem.feasible
-        self.settings, self.deadline = search.context.settings, search.context.deadline
+        self.search = search
+        self.problem = search.problem
+        self.feasible = search.problem.feasible
+        self.settings = search.context.settings
+        self.deadline = search.context.deadline
 
     @abstractmethod
     def applies(self) -> bool:
@@ -103,7 +106,10 @@ class Search:
     """Closes in on the minimum of a subproblem from both sides."""
 
     def __init__(self, problem: Subproblem, aim: Aim, context: Context, skip: Collection[type[Method]] = ()) -> None:
-        self.problem, self.aim, self.context, self.skip = problem, aim, context, skip
+        self.problem = problem
+        self.aim = aim
+        self.context = context
+        self.skip = skip
         self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
         self.dual = first_bound(problem)
         self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
@@ -220,7 +226,8 @@ class Search:
         if turns is None:
             return False
         serial_blas.include_new_libraries()
-        began, outer = thread_time(), self.context.ledger.switch_to(turns.method.name)
+        began = thread_time()
+        outer = self.context.ledger.switch_to(turns.method.name)
         try:
             bound = next(turns.steps)
             if bound is not None:
@@ -260,7 +267,8 @@ class Search:
         """Stop the methods, and with them any jobs that they have running."""
         for turns in self.__dict__.get("_turns", ()):
             turns.steps.close()
-        self._turns, self._planned = [], None
+        self._turns = []
+        self._planned = None
 
     def nested(
         self,
@@ -288,7 +296,8 @@ class Search:
 
     def show_nonnegative(self, f: Polynomial, feasible: FeasibleSet | None = None) -> Proved | None:
         """The fact f >= 0, if a short search finds it. The set is by default this one, or has some of its facts."""
-        context, problem = self.context, Subproblem(f, feasible or self.problem.feasible)
+        context = self.context
+        problem = Subproblem(f, feasible or self.problem.feasible)
         search = Search(
             problem, Aim.decision(), replace(context, depth=context.depth + 1, side_level=context.side_level + 1)
         )

@@ -39,7 +39,8 @@ def short_identity(statement: Statement, strict: bool, deadline: Deadline) -> Sh
         if positive is None:
             return None
         if positive.weight < 0:
-            numerator, positive = polynomial.negate(numerator), positive.times(Product(-ONE))
+            numerator = polynomial.negate(numerator)
+            positive = positive.times(Product(-ONE))
         for proof in _proofs(numerator, feasible, strict, deadline):
             found = flattened(proof, numerator)
             if found and found.is_short(statement.names):

@@ -83,7 +83,8 @@ class Signed(NamedTuple):
 
 class Signs:
     def __init__(self, feasible: FeasibleSet, settings: Settings) -> None:
-        self.feasible, self.settings = feasible, settings
+        self.feasible = feasible
+        self.settings = settings
         self._known: dict[tuple[int, bool], tuple[Polynomial, Proved | None]] = {}
 
     @cached_property
@@ -183,7 +184,8 @@ class Signs:
     def split(self, f: Polynomial, strict: bool) -> Signed:
         """Take out each factor whose sign is known, and each square; if ``strict``, only those that cannot vanish."""
         constant, factors = self.factors(f)
-        known, rest = [], []
+        known = []
+        rest = []
         for factor, times in factors:
             if fact := self.signed(factor, strict):
                 constant *= 1 if fact.polynomial is factor else (-1) ** times

@@ -46,10 +46,12 @@ class Ledger:
 
     def switch_to(self, method: str | None) -> str | None:
         """Charge the time since the last switch to the method that ran, and return its name."""
-        previous, now = self._running, perf_counter()
+        previous = self._running
+        now = perf_counter()
         if previous is not None:
             self.seconds[previous] = self.seconds.get(previous, 0.0) + now - self._since
-        self._running, self._since = method, now
+        self._running = method
+        self._since = now
         return previous
 
     def absorb(self, statistics: Statistics) -> None:

@@ -30,7 +30,8 @@ _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from th
 _EXHAUSTED = 1e-13  # a duality gap
 _MOST_REDUCTIONS = 20
 _TRUSTED_TOLERANCE = 1e-5  # of a guessed kernel. Worse guesses wait for as long as there are better ones
-_DESCENTS, _DESCENT_SECONDS = (8, 8, 16), 4e-3
+_DESCENTS = (8, 8, 16)
+_DESCENT_SECONDS = 4e-3
 
 
 class Solution(NamedTuple):
@@ -69,7 +70,9 @@ class Attempt:
     """The attempts on one cone, which share its zeros."""
 
     def __init__(self, search: Search, structure: Structure) -> None:
-        self.search, self.structure, self.zeros = search, structure, Zeros(structure)
+        self.search = search
+        self.structure = structure
+        self.zeros = Zeros(structure)
         self.descents = list(_DESCENTS) if structure.cone.goal else []
 
     def identity(self, ansatz: Ansatz) -> Work[Solution | None]:
@@ -78,7 +81,8 @@ class Attempt:
         blocks: list[Block] | None = whole.pruned_blocks()
         if not blocks or not self.structure.is_enough(blocks) or not self.structure.is_new(blocks):
             return None
-        blocks, first = self.zeros.confine(blocks), None
+        blocks = self.zeros.confine(blocks)
+        first = None
         for _ in range(_MOST_REDUCTIONS):
             if not blocks or not self.structure.is_enough(blocks) or self.zeros.negative_point is not None:
                 break
@@ -154,7 +158,8 @@ class Attempt:
         return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]
 
     def _by_more_zeros(self, program: Program) -> Work[list[Block] | None]:
-        starts, known = self.descents.pop(0), self.zeros.count
+        starts = self.descents.pop(0)
+        known = self.zeros.count
         yield starts * _DESCENT_SECONDS
         best = self.search.points.best
         self.zeros.descend(starts, [self.structure.cone.coordinates_of(best.point)] if best else [])

@@ -81,9 +81,14 @@ class Structure:
     """
 
     def __init__(self, cone: Cone, settings: Settings, deadline: Deadline, strict: bool, fixed: bool = False) -> None:
-        self.cone, self.settings, self.deadline, self.strict = cone, settings, deadline, strict
-        self.ideal, self.signs = Ideal(cone.equations, cone.weights, deadline), SignClasses(cone)
-        self.cliques, self.fixed = cliques(cone), fixed
+        self.cone = cone
+        self.settings = settings
+        self.deadline = deadline
+        self.strict = strict
+        self.ideal = Ideal(cone.equations, cone.weights, deadline)
+        self.signs = SignClasses(cone)
+        self.cliques = cliques(cone)
+        self.fixed = fixed
         self.group = permutation_group(cone) if len(self.cliques) == 1 else trivial_group(cone)
         if fixed:  # the level is to vary, so its monomials must stay too
             self.group = [move for move in self.group if move.facts[cone.one_position or 0] == cone.one_position]
@@ -112,7 +117,8 @@ class Structure:
                 richer = self._ansatz(degree, length + 1)
                 if not richer or richer.entries > max(2 * ansatz.entries, self.settings.few_gram_entries):
                     break
-                ansatz, length = richer, length + 1
+                ansatz = richer
+                length = length + 1
             if ansatz:
                 heapq.heappush(waiting, (ansatz.entries, degree, length, is_first, ansatz))
 
@@ -136,7 +142,8 @@ class Structure:
 
     def is_new(self, blocks: Sequence[Block]) -> bool:
         """Whether no blocks have been tried that differ from these only by factors of 1. Now they have."""
-        one, is_coordinate = self.cone.one_position, self.cone.one == polynomial.variable(0)
+        one = self.cone.one_position
+        is_coordinate = self.cone.one == polynomial.variable(0)
 
         def plain(block: Block) -> tuple[object, ...]:
             monomials = (polynomial.split_off(m, 0)[1] if is_coordinate else m for m in block.monomials)

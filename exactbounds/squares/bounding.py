@@ -31,12 +31,15 @@ _DIVERGED = 1e9  # a level this far from the goal's coefficients means that ther
 _TIGHT = 1e-6  # a level this near the best point may be the minimum itself
 _ROUNDING_ROOM = 10  # an iterate is worth rounding if its least eigenvalue exceeds its residual by this factor
 _HOPELESS = 1e3  # a shortfall of this many gaps is the relaxation's own
-_MOST_ROUNDINGS, _FIRST_EFFORT = 3, 2
-_MOST_COVARIANCE_VARIABLES, _DIRECTIONS = 30, 2
+_MOST_ROUNDINGS = 3
+_FIRST_EFFORT = 2
+_MOST_COVARIANCE_VARIABLES = 30
+_DIRECTIONS = 2
 
 
 def bound(search: Search) -> Generator[float | DualBound, None, None]:
-    context, problem = search.context, search.problem
+    context = search.context
+    problem = search.problem
     if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
         yield search.points.cost(_FIRST_EFFORT)
         search.points.explore(_FIRST_EFFORT)
@@ -53,7 +56,10 @@ class _Relaxation:
     """At one degree. In floats, the level is t units above the objective's constant."""
 
     def __init__(self, search: Search, structure: Structure, ansatz: Ansatz) -> None:
-        self.search, self.structure, self.ansatz, self.cone = search, structure, ansatz, structure.cone
+        self.search = search
+        self.structure = structure
+        self.ansatz = ansatz
+        self.cone = structure.cone
         self.constant, self.unit = search.problem.objective.get((), ZERO), unit_of(self.cone.goal)
         self.equations = Equations(structure)
 

@@ -104,7 +104,9 @@ class ExactIdentity:
     """multiplier * goal = the other summands + multiples of the equations, each side averaged over the group."""
 
     def __init__(self, equations: Equations, cone: Cone, summands: Sequence[Summand]) -> None:
-        self.equations, self.structure, self.cone = equations, equations.structure, cone
+        self.equations = equations
+        self.structure = equations.structure
+        self.cone = cone
         summands = [s for s in summands if s.block.order > 1 or _weight_and_squares(s, dict)[0]]
         left = self._average(self._sum([s for s in summands if s.block.in_multiplier]))
         shown = cone.pulled_back(left)
@@ -112,7 +114,8 @@ class ExactIdentity:
         self.summands = [summand._replace(weight=summand.weight * scale) for summand in summands]
         self.left = [summand for summand in self.summands if summand.block.in_multiplier]
         self.right = [summand for summand in self.summands if not summand.block.in_multiplier]
-        self.multiplier, self._multiplier_form = polynomial.scale(shown, scale), polynomial.scale(left, scale)
+        self.multiplier = polynomial.scale(shown, scale)
+        self._multiplier_form = polynomial.scale(left, scale)
         self.is_strict = any(summand.block.is_positive(cone) for summand in self.right)
 
     def _sum(self, summands: Sequence[Summand]) -> Polynomial:
@@ -151,7 +154,8 @@ class ExactIdentity:
         return [self.cone.pulled_back(fact.form) for fact in self.cone.facts]
 
     def _written_out(self, summands: Sequence[Summand]) -> _Terms:
-        terms, group = _Terms(), self.structure.group
+        terms = _Terms()
+        group = self.structure.group
         for summand, move in ((summand, move) for summand in summands for move in group):
             weight, squares = _weight_and_squares(summand, self._moved(move))
             terms.add(weight / len(group), [self._facts[i] for i in move.of_product(summand.block.facts)], squares)
@@ -159,7 +163,9 @@ class ExactIdentity:
 
     def _by_lemma(self) -> _Terms:
         """The right side is checked once, in the cone's coordinates, and then taken at each of their images."""
-        cone, inner, terms = self.cone, _Terms(), _Terms()
+        cone = self.cone
+        inner = _Terms()
+        terms = _Terms()
         for summand in self.right:
             weight, squares = _weight_and_squares(summand, dict)
             inner.add(weight, [cone.facts[i].form for i in summand.block.facts], squares)
@@ -189,7 +195,8 @@ class ExactIdentity:
 
     def proof(self, side_prover: SideProver) -> Proof:
         """With a multiplier. None if the goal could not be proved where that vanishes."""
-        main, cone = self._main(), self.cone
+        main = self._main()
+        cone = self.cone
         positive = {j for j, i in cone.signed.items() if cone.facts[i].strict}
         signs = dict.fromkeys(positive, 1)
         if (positivity := self._positivity(signs)) is not None:
@@ -217,7 +224,8 @@ class ExactIdentity:
         """That the multiplier is positive where coordinates have these signs, if a witness shows it."""
         if not any(all(signs.get(j) for j in witness) for witness in self._witnesses):
             return None
-        terms, group = self._written_out([s for s in self.left if not s.block.is_witness]), self.structure.group
+        terms = self._written_out([s for s in self.left if not s.block.is_witness])
+        group = self.structure.group
         for summand, move in ((summand, move) for summand in self.left if summand.block.is_witness for move in group):
             weight, squares = _weight_and_squares(summand, self._moved(move))
             factors = [self._facts[i] for i in move.of_product(summand.block.facts)]
@@ -249,7 +257,8 @@ class ExactIdentity:
         return Split(polynomial.negate(value), zero, above)
 
     def _on_subspace(self, vanishing: Sequence[int], side_prover: SideProver) -> Proof:
-        rest, multiples = self.cone.goal, []
+        rest = self.cone.goal
+        multiples = []
         for j in vanishing:
             cofactor = dict(_divided_terms(rest, j))
             rest = polynomial.by_power(rest, j).get(0, {})

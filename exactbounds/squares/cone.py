@@ -107,7 +107,8 @@ def cones_of(f: Polynomial, feasible: FeasibleSet) -> list[Cone]:
     Those are all of space, and if f is a form, the cone of the homogeneous constraints.
     """
     constraints = _constraints(f, feasible)
-    weights, box = _weights(constraints, feasible), _balanced_box(f, feasible.box)
+    weights = _weights(constraints, feasible)
+    box = _balanced_box(f, feasible.box)
     is_form = polynomial.degree(f) > 0 and _is_homogeneous(f, weights)
     cones = []
     if {relation for _, relation in constraints} == {">="} and not is_form and _may_be_nonnegative(f):
@@ -128,7 +129,8 @@ def _may_be_nonnegative(f: Polynomial) -> bool:
 
 def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
     """That of the whole set, for a minimiser whose unbounded variables are expected to be about this large."""
-    constraints, reach = _constraints(f, feasible), min(max(reach, ONE), _MOST_REACH)
+    constraints = _constraints(f, feasible)
+    reach = min(max(reach, ONE), _MOST_REACH)
     box = [(-reach, reach) if None in ends else ends for ends in feasible.box]
     return _cone(f, constraints, _weights(constraints, feasible), box, spread=1)
 
@@ -167,7 +169,8 @@ def _weights(constraints: Sequence[Constraint], feasible: FeasibleSet) -> list[i
     weights = [1] * feasible.dimension
     equations = {max(polynomial.degrees(g)): g for g, relation in constraints if relation == "="}
     for index, g in sorted(equations.items()):
-        layers, low = polynomial.by_power(g, index), feasible.box[index][0]
+        layers = polynomial.by_power(g, index)
+        low = feasible.box[index][0]
         if set(layers) != {0, 2} or polynomial.degree(layers[2]) or low is None or low < 0:
             continue
         if weighted_degree(layers[0], weights) % 2:
@@ -191,7 +194,8 @@ def _cone(
     polynomials = [f, *(g for g, _ in constraints)]
     used = sorted({index for g in polynomials for index in polynomial.degrees(g)})
     one = None if box is None else polynomial.variable(0)
-    values, variables = [polynomial.constant(ONE)] if one else [], {}
+    values = [polynomial.constant(ONE)] if one else []
+    variables = {}
     for index in used:
         center, scale = _frame(box[index], max(map(polynomial.degree, polynomials)), spread) if box else (ZERO, ONE)
         variables[index] = polynomial.linear(center, [(len(values), scale)])

@@ -63,7 +63,8 @@ def _goals(search: Search) -> Iterator[tuple[Polynomial, Rational]]:
 
     A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
     """
-    problem, f = search.problem, search.problem.objective
+    problem = search.problem
+    f = search.problem.objective
     if not problem.degree:  # a false claim on a constant holds just if there is no point
         yield {}, ZERO
         return
@@ -90,7 +91,10 @@ class _Prover:
     """Looks for an identity on one cone that shows goal >= 0, and so objective >= level."""
 
     def __init__(self, search: Search, goal: Polynomial, level: Rational, cone: Cone) -> None:
-        context, self.search, self.goal, self.level = search.context, search, goal, level
+        context = search.context
+        self.search = search
+        self.goal = goal
+        self.level = level
         self.is_whole = goal == search.problem.objective
         strict = not goal or (search.aim.strict and not level)
         self.structure = Structure(cone, context.settings, context.deadline, strict)
@@ -101,13 +105,15 @@ class _Prover:
 
     def is_hopeful(self) -> bool:
         """Not if the goal is negative somewhere on the cone. That point may then refute the claim."""
-        point, cone = self.zeros.negative_point, self.structure.cone
+        point = self.zeros.negative_point
+        cone = self.structure.cone
         if point is not None:
             self.search.points.descend_from(self.search.points.completed(cone.point_of([*map(mpq, point.tolist())])))
         return point is None
 
     def bound(self, ansatz: Ansatz) -> Work[DualBound | None]:
-        search, cone = self.search, self.structure.cone
+        search = self.search
+        cone = self.structure.cone
         if best := _simple_best_point(search):
             self.zeros.offer(cone.coordinates_of(best.point))
         found = yield from self.attempt.identity(ansatz)

@@ -63,7 +63,8 @@ def _null_space(echelon: list[list[Rational]]) -> list[list[int]]:
     largest = max(abs(entry) for row in plain for entry in row)
     if size > _MOST_LATTICE_ORDER or largest == 1 or largest.bit_length() > _MOST_BITS:
         return plain
-    columns, penalty = list(zip(*map(whole_multiples, echelon))), largest << size
+    columns = list(zip(*map(whole_multiples, echelon)))
+    penalty = largest << size
     lattice = [[int(i == j) for j in range(size)] + [penalty * c for c in columns[i]] for i in range(size)]
     short = [row[:size] for row in reduced_lattice(flint.fmpz_mat(lattice)).tolist() if not any(row[size:])]
     return [[int(entry) for entry in row] for row in short] if len(short) == len(plain) else plain

@@ -28,7 +28,8 @@ Series = Any  # FLINT's polynomial in t, which counts the order; the generator o
 
 _MOST_ORDER, _MOST_TERMS = 8, 260  # of a series
 _MOST_WORK = 2_000_000  # products of two terms of a series, for all terms of the goal
-_WEIGHTS, _MOST_ARCS = (1, 2, 4, 3, 12, 6, 24), 750
+_WEIGHTS = (1, 2, 4, 3, 12, 6, 24)
+_MOST_ARCS = 750
 _MOST_CHARTS = 4  # at a corner where more facts meet than there are local coordinates
 _FLAT = 1e-9  # a curvature, relative to the largest coefficient
 _SAMPLES = 24  # of c, to see whether some arcs with given weights are feasible
@@ -38,7 +39,9 @@ class _Expansion:
     """Polynomials at coordinates that are series, up to an order."""
 
     def __init__(self, field: _Field, coordinates: Sequence[Series], order: int) -> None:
-        self.field, self.order, self.beyond = field, order, field.t ** (order + 1)
+        self.field = field
+        self.order = order
+        self.beyond = field.t ** (order + 1)
         self.coordinates = [self.cut(series) for series in coordinates]
         self._known: dict[Monomial, Series] = {(): field.context.constant(1)}
 
@@ -73,7 +76,8 @@ class _Field:
     """Series over the number field of a point."""
 
     def __init__(self, point: AlgebraicPoint, deadline: Deadline) -> None:
-        self.deadline, self.context = deadline, flint.fmpq_mpoly_ctx.get(("s", 2 + len(point.coordinates)), "lex")
+        self.deadline = deadline
+        self.context = flint.fmpq_mpoly_ctx.get(("s", 2 + len(point.coordinates)), "lex")
         self.t, self.generator, *self.s = self.context.gens()
         self._minimal = algebra.univariate(point.t.minimal)
         self.minimal, self.degree = self._embedded(self._minimal), self._minimal.degree()
@@ -99,7 +103,8 @@ class Germ:
 
     def __init__(self, cone: Cone, expansion: _Expansion, signed: int, others: Sequence[int], count: int) -> None:
         """The first ``signed`` of the ``count`` local coordinates are facts. ``others`` are facts that vanish too."""
-        self.expansion, self.count = expansion, count
+        self.expansion = expansion
+        self.count = count
         choices = max(size for size in range(1, len(_WEIGHTS) + 1) if size**count <= _MOST_ARCS)
         self.arcs = np.array(list(product(_WEIGHTS[:choices], repeat=count)), dtype=float)
         for_feasibility = [expansion.of(cone.facts[position].form) for position in others]
@@ -123,9 +128,11 @@ class Germ:
         """For each weight, whether the leading parts of these facts are known, and can all be positive."""
         samples = np.random.default_rng(0).standard_normal((_SAMPLES, self.count))
         samples[:, :signed] = np.exp(2 * samples[:, :signed])
-        is_feasible, field = np.ones((_SAMPLES, len(self.arcs)), dtype=bool), self.expansion.field
+        is_feasible = np.ones((_SAMPLES, len(self.arcs)), dtype=bool)
+        field = self.expansion.field
         for series in facts:
-            support, orders = self._support(series), self._orders(series)
+            support = self._support(series)
+            orders = self._orders(series)
             values = [to_float(algebra.from_flint(c)) * field.in_floats ** int(e[1]) for e, c in series.terms()]
             terms = np.array(values, dtype=float) * (samples[:, None, :] ** support).prod(axis=2)
             is_feasible &= terms @ (support @ self.arcs.T == orders) > 0
@@ -198,7 +205,8 @@ def _chart(
 ) -> tuple[list[int], list[list[Series]], list[Polynomial]] | None:
     """Facts that can serve as coordinates; directions; and the equations and those facts, to which the first
     directions are dual. One coordinate is held fixed, as the cone allows. None at a singular point of the equations."""
-    size, zero = cone.dimension, field.context.constant(0)
+    size = cone.dimension
+    zero = field.context.constant(0)
     held = next(j for j, coordinate in enumerate(field.point) if not coordinate.is_zero())
     free = [[zero + int(i == j) for i in range(size)] for j in range(size) if j != held]
     linear = _Expansion(field, [x + field.t * s for x, s in zip(field.point, field.s)], 1)
@@ -235,12 +243,14 @@ def _parametrised(
 ) -> _Expansion:
     """Coordinates at which the equations vanish and the other pivots are local coordinates, an order at a time."""
     targets = [0 * field.t] * len(cone.equations) + [field.t * s for s in field.s]
-    steps, coordinates = targets, field.point
+    steps = targets
+    coordinates = field.point
     for _ in range(order + 1):
         moves = list(zip(steps, directions))
         coordinates = [x + sum(step * direction[j] for step, direction in moves) for j, x in enumerate(coordinates)]
         expansion = _Expansion(field, coordinates, order)
-        steps, coordinates = [target - expansion.of(g) for target, g in zip(targets, pivots)], expansion.coordinates
+        steps = [target - expansion.of(g) for target, g in zip(targets, pivots)]
+        coordinates = expansion.coordinates
         if all(step.is_zero() for step in steps):
             break
     return expansion
@@ -252,7 +262,8 @@ def _straightened(cone: Cone, expansion: _Expansion, free: range) -> _Expansion:
     for place in [*free, *free]:  # the second round removes the terms of higher order that the first one made
         low = _Expansion(field, expansion.coordinates, expansion.order // 2 + 1)
         goal = low.of(cone.goal)
-        curvature, cross = field.coefficient(goal, place, 2) % field.t, field.coefficient(goal, place, 1)
+        curvature = field.coefficient(goal, place, 2) % field.t
+        cross = field.coefficient(goal, place, 1)
         if curvature.is_zero() or cross.is_zero() or not (cross % field.t).is_zero():  # the last is no minimum
             continue
         step = field.t * field.s[place] - low.cut(cross * field.inverse(2 * curvature))
@@ -266,7 +277,8 @@ def _is_regular(quadratic: Series, field: _Field, free: range) -> bool:
 
     Then the series have nothing to add to the values.
     """
-    hessian, rising = np.zeros((len(free),) * 2), set()
+    hessian = np.zeros((len(free),) * 2)
+    rising = set()
     terms = [(exponents, algebra.from_flint(c)) for exponents, c in quadratic.terms()]
     largest = max((abs(c) for _, c in terms), default=ZERO)
     for exponents, c in terms:

@@ -10,7 +10,8 @@ from ..core.deadline import Deadline
 from ..core.polynomial import Monomial, Polynomial
 
 # Past either limit the basis is left incomplete. That loses some identities, and admits no false one.
-_MOST_ELEMENTS, _MOST_TERMS = 24, 400
+_MOST_ELEMENTS = 24
+_MOST_TERMS = 400
 
 
 class _Element(NamedTuple):
@@ -29,7 +30,9 @@ class Ideal:
 
     def __init__(self, equations: Sequence[Polynomial], weights: Sequence[int], deadline: Deadline) -> None:
         self.ring = ring = algebra.Ring(reversed(range(len(weights))))
-        self.weights, self.deadline, self.count = weights[::-1], deadline, len(equations)
+        self.weights = weights[::-1]
+        self.deadline = deadline
+        self.count = len(equations)
         self.elements = [
             _Element(ring.element(g), [ring.context.constant(int(i == j)) for j in range(self.count)])
             for i, g in enumerate(equations)
@@ -65,7 +68,8 @@ class Ideal:
             self.elements.append(_Element(rest, cofactors))
 
     def _divided(self, rest: Any, with_cofactors: bool = True) -> tuple[list[Any], Any]:
-        cofactors, before = [self.ring.context.constant(0)] * self.count, None
+        cofactors = [self.ring.context.constant(0)] * self.count
+        before = None
         while before is None or rest != before:
             before = rest
             for element in self.elements:

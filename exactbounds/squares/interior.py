@@ -62,8 +62,11 @@ def iterates(sdp: Sdp, size: float = 1.0) -> Iterator[Iterate]:
 
 class _State:
     def __init__(self, sdp: Sdp, size: float) -> None:
-        self.sdp, self.layout = sdp, sdp.operator.layout
-        self.t, self.y, self.dual_residual = 0.0, np.zeros(len(sdp.b)), 1.0
+        self.sdp = sdp
+        self.layout = sdp.operator.layout
+        self.t = 0.0
+        self.y = np.zeros(len(sdp.b))
+        self.dual_residual = 1.0
         self.factors = self.layout.stacks(self.layout.identity * size**0.25)
         self._set_diagonals([np.full(shape[:2], size**0.5) for shape in self.layout.shapes])
 
@@ -77,7 +80,8 @@ class _State:
         self.residual = self.sdp.b - self.sdp.operator.apply(self.x) - self.t * self.sdp.e
 
     def advance(self) -> float:
-        layout, operator = self.layout, self.sdp.operator
+        layout = self.layout
+        operator = self.sdp.operator
         factorisation = operator.factorised(self.factors)
         drift = layout.congruent(operator.adjoint(self.y), [transposed(f) for f in self.factors]) - self.d
         predictor = self._direction(factorisation, -self.d, drift, 1)
@@ -90,7 +94,8 @@ class _State:
         step = self._direction(factorisation, aim / self.means - self.d, drift, _REFINEMENTS)
         part = float(np.interp(min(primal, dual), (0, 1), _TO_BOUNDARY))
         primal, dual = (min(1.0, part * self._longest(own)) for own in step[:2])
-        self.t, self.y = self.t + primal * step.t, self.y + dual * step.y
+        self.t = self.t + primal * step.t
+        self.y = self.y + dual * step.y
         self.dual_residual *= 1 - dual
         self._rescale(self.d + primal * step.x, self.d + dual * step.z)
         return max(primal, dual)
@@ -100,12 +105,16 @@ class _State:
         triangle, project, expand = factorisation
         e = solve_triangle(triangle, self.sdp.e, transpose=True)
         wanted = solve_triangle(triangle, self.residual, transpose=True)
-        x, t, u = total - drift, 0.0, np.zeros(len(e))
+        x = total - drift
+        t = 0.0
+        u = np.zeros(len(e))
         for _ in range(rounds):
             change = project(x) + t * e - wanted
             rise = (1 - self.sdp.e @ self.y - e @ (u + change)) / (e @ e)
             change += rise * e
-            x, t, u = x - expand(change), t + rise, u + change
+            x = x - expand(change)
+            t = t + rise
+            u = u + change
         return _Step(x, total - x, t, solve_triangle(triangle, u))
 
     def _longest(self, step: np.ndarray) -> float:
@@ -113,7 +122,8 @@ class _State:
         return -1 / float(least) if least < 0 else np.inf
 
     def _rescale(self, x: np.ndarray, z: np.ndarray) -> None:
-        factors, diagonals = [], []
+        factors = []
+        diagonals = []
         for factor, primal, dual in zip(self.factors, self.layout.stacks(x), self.layout.stacks(z)):
             root = np.linalg.cholesky(primal)
             squares, vectors = np.linalg.eigh(transposed(root) @ dual @ root)

@@ -56,7 +56,8 @@ class Layout:
     @cached_property
     def triangle(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The positions of the lower triangles by rows, the weights that keep lengths, and the way back."""
-        positions, mirror = np.arange(self.ends[-1], dtype=np.int64), self._mirror
+        positions = np.arange(self.ends[-1], dtype=np.int64)
+        mirror = self._mirror
         lower = np.flatnonzero(positions >= mirror)
         weights = np.where(mirror[lower] == lower, 1.0, np.sqrt(2.0))
         return lower, weights, np.searchsorted(lower, np.maximum(positions, mirror))
@@ -106,7 +107,8 @@ class Operator(ABC):
 
     def factorised(self, factors: Sequence[np.ndarray]) -> Factorisation:
         """Of X -> A(F X F')."""
-        triangle, adjoints = _cholesky(self.schur(factors)), [transposed(f) for f in factors]
+        triangle = _cholesky(self.schur(factors))
+        adjoints = [transposed(f) for f in factors]
         return Factorisation(
             triangle,
             lambda flat: solve_triangle(triangle, self.apply(self.layout.congruent(flat, factors)), transpose=True),
@@ -128,7 +130,9 @@ class DenseOperator(Operator):
     """A matrix. Near a face it is factorised by reflections, which keep twice the digits of the normal equations."""
 
     def __init__(self, layout: Layout, matrix: np.ndarray) -> None:
-        self.layout, self.matrix, self.rows = layout, matrix, len(matrix)
+        self.layout = layout
+        self.matrix = matrix
+        self.rows = len(matrix)
         self.by_reflections = self.rows * matrix.size < _CHEAP_FLOPS
 
     def apply(self, flat: np.ndarray) -> np.ndarray:
@@ -207,7 +211,10 @@ class MomentOperator(Operator):
     """For large blocks: the Schur complement takes order^4 operations, whatever the number of rows."""
 
     def __init__(self, layout: Layout, maps: Sequence[MomentMap], deadline: Deadline, has_trace: bool = False) -> None:
-        self.layout, self.maps, self.deadline, self.has_trace = layout, maps, deadline, has_trace
+        self.layout = layout
+        self.maps = maps
+        self.deadline = deadline
+        self.has_trace = has_trace
         self.columns = scipy.sparse.hstack([part.columns for part in maps], format="csr")
         self.rows = self.columns.shape[0] + has_trace
         self.cuts = np.cumsum([part.columns.shape[1] for part in maps])[:-1]
@@ -236,7 +243,8 @@ class MomentOperator(Operator):
         weights = [f @ transposed(f) for f in factors]
         result = np.zeros((self.rows, self.rows))
         for part, weight, (rows, columns, pairs) in zip(self.maps, (w for s in weights for w in s), self._patterns):
-            lifted, inner = part.lifted(weight), np.empty((len(pairs), len(pairs)))
+            lifted = part.lifted(weight)
+            inner = np.empty((len(pairs), len(pairs)))
             for product, (left, right) in enumerate(pairs):
                 self.deadline.check()
                 inner[product] = part.collected(lifted[left].T @ lifted[right])

@@ -102,7 +102,8 @@ class Program:
     """Gram matrices in floats are for an orthonormal basis of each face, and for a factor divided by its unit."""
 
     def __init__(self, equations: Equations, cone: Cone, blocks: Sequence[Block]) -> None:
-        self.equations, self.cone = equations, cone
+        self.equations = equations
+        self.cone = cone
         self.memory_bytes = equations.structure.settings.squares_memory_bytes
         self.blocks = sorted(blocks, key=lambda block: block.order)
         self.factors = [self._factor(block) for block in self.blocks]
@@ -121,7 +122,8 @@ class Program:
         ]
 
     def __str__(self) -> str:
-        cone, orders = self.cone, self.layout.orders
+        cone = self.cone
+        orders = self.layout.orders
         degree = cone.degree_of(self.factors[-1]) + 2 * cone.degree_of(self.blocks[-1].basis[0])
         sizes = f"{len(self.rows)} rows, {len(orders)} blocks of order up to {orders[-1]}"
         return f"degree {degree} in {cone.dimension} coordinates, {sizes}"
@@ -140,7 +142,8 @@ class Program:
         outside half of the Newton polytope. The blocks must have no faces yet.
         """
         matrix = scipy.sparse.hstack(self.columns, format="csr")
-        positive, negative = (matrix > 0).astype(float), (matrix < 0).astype(float)
+        positive = (matrix > 0).astype(float)
+        negative = (matrix < 0).astype(float)
         starts = np.cumsum([0, *(columns.shape[1] for columns in self.columns)])
         indices = [products.table + start for products, start in zip(self.products, starts)]
         is_free = np.isin(np.arange(self.height, dtype=np.int64), list(self.equations.exact(free or {})))
@@ -244,7 +247,8 @@ class Program:
 
     @cached_property
     def operator(self) -> Operator:
-        maps, count = self.maps(self.rows), len(self.rows)
+        maps = self.maps(self.rows)
+        count = len(self.rows)
         has_faces = any(block.face is not None for block in self.blocks)
         affordable = max(_CHEAP_SECONDS, moment_seconds(count, maps) * (3 if has_faces else 1))
         if self.fits_densely(count) and dense_seconds(count, self.layout.orders) <= affordable:
@@ -278,7 +282,8 @@ class Summand(NamedTuple):
 
     def squares(self, equations: Equations) -> Polynomial:
         """weight * z' (V V' + D) z."""
-        block, products = self.block, equations.products(self.block)
+        block = self.block
+        products = equations.products(self.block)
         denominator = math.lcm(1, *(int(value.denominator) for value in self.dominant.values()))
         vectors = flint.fmpz_mat(self.vectors)
         gram = matrix_product(vectors, vectors.transpose()) * denominator

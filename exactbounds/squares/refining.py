@@ -48,14 +48,16 @@ class _Factor:
     def __init__(self, gram: np.ndarray, rank: int, frame: np.ndarray, values: Sequence[Rational]) -> None:
         eigenvalues, vectors = np.linalg.eigh(gram)
         is_kept = np.arange(len(gram), dtype=np.int64) >= len(gram) - rank
-        self.to_own, self.kernel = np.linalg.inv(frame).T, vectors * ~is_kept
+        self.to_own = np.linalg.inv(frame).T
+        self.kernel = vectors * ~is_kept
         self.root = (vectors * np.sqrt(np.abs(eigenvalues)))[:, is_kept]
         self.anchor: np.ndarray | None = None
         if rank == len(gram) - 1 and any(values):
             direction = self.to_own.T @ [to_float(value / max(map(abs, values))) for value in values]
             direction /= np.linalg.norm(direction)
             if np.linalg.norm(direction @ vectors[:, 1:]) < _ALIGNED:
-                self.anchor, self.kernel[:, 0] = np.array(values, dtype=object), direction
+                self.anchor = np.array(values, dtype=object)
+                self.kernel[:, 0] = direction
         self.vectors = self._anchored(whole(self.to_own @ self.root, _FLOAT_BITS))
 
     def _anchored(self, vectors: np.ndarray) -> np.ndarray:
@@ -83,7 +85,9 @@ class _Factor:
 def refined(
     projection: Projection, flat: np.ndarray, ranks: Sequence[int], point: Sequence[Rational] | None = None
 ) -> list[Summand] | None:
-    program, layout, operator = projection.program, projection.program.layout, projection.program.operator
+    program = projection.program
+    layout = projection.program.layout
+    operator = projection.program.operator
     program.require_room_for(operator.rows)
     factors = [
         _Factor(gram, rank, frame, [polynomial.evaluate(element, point) for element in block.basis] if point else [])
@@ -97,7 +101,9 @@ def refined(
         return _least_squares(operator.schur(outer) - operator.schur(inner) + weight * np.outer(e, e))
 
     solve = solver()
-    bits, shift, previous = _FLOAT_BITS, ZERO, None
+    bits = _FLOAT_BITS
+    shift = ZERO
+    previous = None
     for _ in range(_STEPS):
         summands = summands_of(program, [factor.padded() for factor in factors], bits, [shift] * len(factors))
         excess = projection.total(summands)
@@ -113,7 +119,8 @@ def refined(
             for factor in factors:
                 factor.anchor = None
             solve = solver()
-        y, previous = -solve(program.in_floats(excess, size)), size
+        y = -solve(program.in_floats(excess, size))
+        previous = size
         scale = size.denominator.bit_length() - size.numerator.bit_length()  # size is 2^-scale
         finer = max(bits, scale + _FLOAT_BITS)
         shift += size * mpq(weight * float(e @ y))
@@ -126,7 +133,8 @@ def refined(
 def _least_squares(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """Solves with a semidefinite matrix, in a largest set of independent rows."""
     triangle, order, rank, _ = scipy.linalg.lapack.dpstrf(matrix, tol=_RANK_CUTOFF * matrix.diagonal().max())
-    rows, triangle = order[:rank] - 1, np.asfortranarray(triangle[:rank, :rank])
+    rows = order[:rank] - 1
+    triangle = np.asfortranarray(triangle[:rank, :rank])
 
     def solve(right: np.ndarray) -> np.ndarray:
         solution = np.zeros(len(right))

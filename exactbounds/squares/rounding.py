@@ -35,14 +35,16 @@ class Projection:
     """Corrects Gram matrices exactly, in as many entries as there are equations."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.equations = program, program.equations
+        self.program = program
+        self.equations = program.equations
         self.deadline = program.equations.structure.deadline
 
     def column(self, entry: Entry) -> Column:
         """Of an entry and its mirror image, for the block's own basis and its factor divided by its unit."""
         self.deadline.check()
         position, i, j = entry
-        basis, program = self.program.blocks[position].basis, self.program
+        basis = self.program.blocks[position].basis
+        program = self.program
         pair = polynomial.scale(polynomial.multiply(basis[i], basis[j]), (1 if i == j else 2) / program.units[position])
         return self.equations.exact(polynomial.multiply(pair, program.factors[position]))
 
@@ -57,7 +59,8 @@ class Projection:
     @cached_property
     def _pivots(self) -> dict[Entry, Column]:
         """Entries whose columns are well independent in the shared rows, from elimination in floats."""
-        program, rows = self.program, self.program.shared_rows
+        program = self.program
+        rows = self.program.shared_rows
         if not len(rows):
             return {}
         if len(rows) > _MOST_SHARED_ROWS or not program.fits_densely(len(rows)):

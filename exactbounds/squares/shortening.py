@@ -42,10 +42,12 @@ def is_worth_shortening(program: Program) -> bool:
 
 def shortened(solution: Solution) -> list[Summand] | None:
     """Summands that are single squares. The caller must confirm them."""
-    program, structure = solution.program, solution.program.equations.structure
+    program = solution.program
+    structure = solution.program.equations.structure
     grams = in_own_bases(program, solution.grams)
     candidates: list[_Candidate] = []
-    columns, prices = [], []
+    columns = []
+    prices = []
     for position, (block, part, gram) in enumerate(zip(program.blocks, program.maps(program.rows), grams)):
         structure.deadline.check()
         if block.in_multiplier and not block.is_witness:  # a reader should see at a glance that it is not negative

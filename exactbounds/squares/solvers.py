@@ -56,7 +56,8 @@ def clarabel_iterates(sdp: Sdp, deadline: Deadline) -> Iterator[Iterate]:
         return
     y, z, dual_residual = solution
     if np.isfinite(y).all() and np.isfinite(z).all():
-        x, t = (z[1:] / weights)[back], -float(z[0])
+        x = (z[1:] / weights)[back]
+        t = -float(z[0])
         residual = float(np.abs(sdp.b - operator.apply(x) - t * sdp.e).max())
         yield Iterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, dual_residual)
 

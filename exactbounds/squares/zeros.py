@@ -32,7 +32,9 @@ _NEARLY_ZERO, _CLEARLY = 1e-9, 1e-4  # of a value, relative to the sizes of its 
 _SAME_POINT = 2e-3
 _ROUNDINGS = (mpq(1, 30), mpq(1, 1_000), mpq(1, 10**5), mpq(1, 10**7))  # a flat minimum is found only roughly
 _SNAP, _SNAP_DENOMINATOR = mpq(1, 2_000), 6  # next to an irrational zero, a coordinate this simple is taken as exact
-_BITS, _SPARE_BITS, _MOST_FIELD_DEGREE = 400, 24, 8
+_BITS = 400
+_SPARE_BITS = 24
+_MOST_FIELD_DEGREE = 8
 _MOST_FAILURES = 4  # to recognise a zero. It then probably lies on a curve
 
 
@@ -40,7 +42,9 @@ class Zeros:
     """One from each orbit that has been found."""
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.cone, self.deadline = structure, structure.cone, structure.deadline
+        self.structure = structure
+        self.cone = structure.cone
+        self.deadline = structure.deadline
         self.germs: list[Germ] = []
         self.count = self._irrational = self._failures = 0
         self.touches = False  # whether a zero meets the strict facts too, so that the goal has no margin
@@ -50,7 +54,8 @@ class Zeros:
         sides = [Constraint(polynomial.variable(j)) for j in self.cone.signed]
         self._beyond_sides = [constraint for constraint in self.constraints if constraint not in sides]
         self._triangular, self._weights = Triangular(self.cone), np.array(self.cone.weights, dtype=np.int64)
-        self._seen, self._tried = _Rays(structure), _Rays(structure)
+        self._seen = _Rays(structure)
+        self._tried = _Rays(structure)
         self._generator = np.random.default_rng(0)
 
     def confine(self, blocks: Sequence[Block]) -> list[Block]:
@@ -198,7 +203,8 @@ class _Rays:
     """Points up to scaling and symmetry."""
 
     def __init__(self, structure: Structure) -> None:
-        self.weights, self.is_pointed = np.array(structure.cone.weights, dtype=np.int64), bool(structure.cone.facts)
+        self.weights = np.array(structure.cone.weights, dtype=np.int64)
+        self.is_pointed = bool(structure.cone.facts)
         self.moves = np.array([move.coordinates for move in structure.group], dtype=np.int64)
         self.points = np.zeros((0, len(self.weights)))
 

@@ -56,7 +56,8 @@ _EFFORT_MARGIN = 20  # the export repeats the checker's arithmetic, with some to
 
 def checker_text(modules: Collection[str]) -> str:
     """The start of an exported file: these modules and those that they import, as one module."""
-    needed, sources = set(modules), []
+    needed = set(modules)
+    sources = []
     for module in reversed(MODULES):
         if module in needed:
             source = resources.files(__name__).joinpath(f"{module}.v").read_text(encoding="utf-8")

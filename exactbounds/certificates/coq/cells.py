@@ -18,7 +18,8 @@ class Cells:
     def __init__(
         self, math: check.Arithmetic, node: Record, goal: Poly, constraints: list[Poly], is_equation: list[bool]
     ) -> None:
-        self.math, self.steps = math, node.steps
+        self.math = math
+        self.steps = node.steps
         self.axes = {j: axis for axis, (j, _, _) in enumerate(node.box)}
         self.coordinates = [affine(low / (low - high), [(j, 1 / (high - low))]) for j, low, high in node.box]
         # An equation is two constraints, so that no multiplier is negative.
@@ -51,7 +52,8 @@ class Cells:
         for step in reversed(self.steps):
             rule, *arguments = step.split(" ")
             if rule == "split":
-                (lower, first), (upper, second) = subtrees.pop(), subtrees.pop()
+                lower, first = subtrees.pop()
+                upper, second = subtrees.pop()
                 axis = self.axes[int(arguments[0])]
                 subtrees.append((definitions.apply("Halve", axis, lower, upper), max(first, second) + 1))
             else:

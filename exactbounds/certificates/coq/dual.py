@@ -48,7 +48,9 @@ class Dual:
     """One method for each rule, as in the checker. A rule may add facts to the scope that it is given."""
 
     def __init__(self, math: check.Arithmetic, lemmas: list[Record], definitions: Definitions) -> None:
-        self.math, self.definitions, self.apply = math, definitions, definitions.apply
+        self.math = math
+        self.definitions = definitions
+        self.apply = definitions.apply
         self.modules: set[str] = set()  # of the Coq checker, beyond those that every proof needs
         self.lemmas = lemmas
         self.lemma_proofs: list[Proof] = []
@@ -103,7 +105,8 @@ class Dual:
             return self.have(scope, fact.polynomial, fact.proof)
         if fact.type != "instance":
             raise cannot_export("kind of fact", fact.type)
-        lemma, values = self.lemmas[fact.lemma], fact.values
+        lemma = self.lemmas[fact.lemma]
+        values = fact.values
         denominator = self.fact(fact.denominator, scope) if fact.denominator and values is not None else None
         if values is None:
             used = check.variables_of(lemma.polynomial, *(f for f, _ in lemma.hypotheses))
@@ -147,7 +150,8 @@ class Dual:
 
     def _sum_of_squares(self, squares: Record) -> Weighted:
         """Each column of the vectors gives a square, and so does each entry of the dominant matrix."""
-        basis, roots = squares.basis, []
+        basis = squares.basis
+        roots = []
         for k in range(max(map(len, squares.vectors), default=0)):
             column = [[affine(Fraction(row[k])), z] for row, z in zip(squares.vectors, basis) if k < len(row)]
             roots.append((ONE, self.math.products(column)))
@@ -169,11 +173,14 @@ class Dual:
     # ---- The rules ----
 
     def identity(self, node: Record, scope: Scope, goal: Poly) -> Proof:
-        math, multiples = self.math, node.equations or []
+        math = self.math
+        multiples = node.equations or []
         known = [self.fact(fact, scope) for fact in node.facts]
         zeros = [(self.have(scope, m.equation), self.have(scope, negative(m.equation))) for m in multiples]
         factors = [(fact.factor, scope.known(fact)) for fact in known]
-        terms, products, sign = [], [], NONNEGATIVE
+        terms = []
+        products = []
+        sign = NONNEGATIVE
         for term in node.terms:
             squares = [term.squares] if term.squares else []
             weight, cone = self._product([*(factors[i] for i in term.facts), *map(self._sum_of_squares, squares)])
@@ -207,7 +214,8 @@ class Dual:
 
     def cases(self, node: Record, scope: Scope, goal: Poly) -> Proof:
         """In Coq a disjunction has two parts, of which the second holds all the other cases."""
-        remaining, signs = scope.facts.disjunctions[node.disjunction], []
+        remaining = scope.facts.disjunctions[node.disjunction]
+        signs = []
         if not remaining.parts:
             return self.contradiction(Record(fact=proved(FALSE.polynomial)), scope, goal)
         for case in node.proofs[:-1]:
@@ -226,7 +234,8 @@ class Dual:
 
     def ends(self, node: Record, scope: Scope, goal: Poly) -> Proof:
         """An identity: the goal is its linear interpolant between the ends, plus a multiple of (x - low)(high - x)."""
-        math, (j, low, high) = self.math, node.side
+        math = self.math
+        j, low, high = node.side
         above, below = affine(-low, [(j, ONE)]), affine(high, [(j, -ONE)])
         if low > high:
             impossible = proved(affine(high - low), identity([(ONE, [above]), (ONE, [below])]))

@@ -38,7 +38,8 @@ def point_for_mean(rules: check.Primal, density: Record) -> Record:
 
 def _candidates(problem: check.Problem, density: Record, f: Poly) -> Iterator[list[Fraction]]:
     """Local minimisers of f. The search runs on the unit cube, simplex, ball or sphere, for the sake of the floats."""
-    domain, size = problem.domain, problem.count
+    domain = problem.domain
+    size = problem.count
     if domain.kind in ("ball", "sphere"):
         radius = to_fraction(sqrt_between(to_rational(domain.radius_squared), _RADIUS_BITS)[0])
         sides = [(ZERO, radius)] * size
@@ -55,7 +56,8 @@ def _candidates(problem: check.Problem, density: Record, f: Poly) -> Iterator[li
     yield parameters(mean)  # where f is linear in each variable, this has exactly the mean's value
     from_unit = [affine(low, [(j, high - low)]) for j, (low, high) in enumerate(sides)]
     descent = _Descent(problem.math.compose(problem.on_region(f), from_unit), domain.kind, size)
-    random, start = np.random.default_rng(0), np.array(mean, dtype=float)
+    random = np.random.default_rng(0)
+    start = np.array(mean, dtype=float)
     for _ in range(_STARTS):
         found = descent.run(start)
         for grid in _GRIDS:  # towards zero, which keeps a point inside
@@ -70,7 +72,8 @@ class _Descent:
     """Projected gradient descent."""
 
     def __init__(self, f: Poly, kind: str, size: int) -> None:
-        self.kind, self.size = kind, size
+        self.kind = kind
+        self.size = size
         terms = {monomial: value for monomial, value in f.items() if monomial}
         largest = max(map(abs, terms.values()), default=ONE)
         self.coefficients = np.array([float(value / largest) for value in terms.values()])
@@ -82,8 +85,10 @@ class _Descent:
         return float(self.coefficients @ (u[self.indices] ** self.exponents).prod(axis=1))
 
     def gradient(self, u: Vector) -> Vector:
-        bases, gradient = u[self.indices], np.zeros(self.size)
-        powers, slopes = bases**self.exponents, self.exponents * bases ** np.maximum(self.exponents - 1, 0)
+        bases = u[self.indices]
+        gradient = np.zeros(self.size)
+        powers = bases**self.exponents
+        slopes = self.exponents * bases ** np.maximum(self.exponents - 1, 0)
         for place in range(powers.shape[1]):
             others = np.delete(powers, place, axis=1).prod(axis=1)
             np.add.at(gradient, self.indices[:, place], self.coefficients * slopes[:, place] * others)
@@ -99,12 +104,15 @@ class _Descent:
         return u / norm if norm > (1 if self.kind == "ball" else 0) else u
 
     def run(self, start: Vector) -> Vector:
-        u, step = self.projected(start), 1.0
+        u = self.projected(start)
+        step = 1.0
         for _ in range(_ITERATIONS):
-            value, gradient = self.value(u), self.gradient(u)
+            value = self.value(u)
+            gradient = self.gradient(u)
             while self.value(trial := self.projected(u - step * gradient)) >= value:
                 step /= 2
                 if step < _SHORTEST_STEP:
                     return u
-            u, step = trial, 2 * step
+            u = trial
+            step = 2 * step
         return u

@@ -14,7 +14,15 @@ from ..check import ONE, Poly, Record
 from .terms import Definitions, Term, cannot_export
 
 # Coq's levels of precedence. A lower one binds more tightly.
-_ATOM, _CALL, _POWER, _NEGATION, _PRODUCT, _SUM, _RELATION, AND, _OR = 0, 10, 30, 35, 40, 50, 70, 80, 85
+_ATOM = 0
+_CALL = 10
+_POWER = 30
+_NEGATION = 35
+_PRODUCT = 40
+_SUM = 50
+_RELATION = 70
+AND = 80
+_OR = 85
 
 _DECIMAL_LIMIT = 10**300  # Coq reads decimals in quadratic time: 14 seconds for 3,000 digits
 
@@ -47,7 +55,10 @@ class Notation:
     """Writes the expressions and formulas of one problem, and collects the calls of functions in them."""
 
     def __init__(self, names: Sequence[str], problem: check.Problem, definitions: Definitions) -> None:
-        self.names, self.problem, self.definitions, self.apply = names, problem, definitions, definitions.apply
+        self.names = names
+        self.problem = problem
+        self.definitions = definitions
+        self.apply = definitions.apply
         self.calls: dict[int, Term] = {}  # by the variable that stands for each
         self.roots: list[tuple[Poly, Poly]] = []  # the argument of each square root, and its variable
 
@@ -142,7 +153,8 @@ class Notation:
         return Phrase(_infix(left, sign, right, level), level, self.apply(name, left.term, right.term))
 
     def _call(self, call: Record, parts: list[Phrase]) -> Phrase:
-        problem, name = self.problem, _FUNCTIONS[call.type]
+        problem = self.problem
+        name = _FUNCTIONS[call.type]
         (slot,) = check.variables_of(problem.on_region(problem.expanded(call)))
         if slot not in self.calls:
             first, *others = (problem.on_region(problem.expanded(part)) for part in call.of)

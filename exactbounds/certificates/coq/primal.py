@@ -24,11 +24,15 @@ class Primal:
     """Each rule gives a feasible point where f is at most ``reached``, which implies the conclusion."""
 
     def __init__(self, setting: Setting, dual: Dual, f: Poly, reached: Fraction, conclusion: Formula) -> None:
-        self.problem, self.dual, self.conclusion = setting.problem, dual, conclusion
+        self.problem = setting.problem
+        self.dual = dual
+        self.conclusion = conclusion
         self.rules = check.Primal(self.problem, check.Dual(dual.math, []), f, reached)
         self.room = dual.math.minus(affine(reached), self.problem.on_region(f))
         self.formula = Junction(True, [*self.problem.definitions, *setting.formulas])
-        self.math, self.definitions, self.roots = dual.math, dual.definitions, setting.notation.roots
+        self.math = dual.math
+        self.definitions = dual.definitions
+        self.roots = setting.notation.roots
 
     def witness(self, node: Record) -> Term:
         if node.type in ("beta", "density", "square"):
@@ -46,7 +50,8 @@ class Primal:
 
     def root(self, node: Record) -> Term:
         """The equations vanish at the fixed point because the matrix has an inverse."""
-        math, radii = self.math, dict(node.unknowns)
+        math = self.math
+        radii = dict(node.unknowns)
         axes = {j: axis for axis, j in enumerate(radii)}
         values = [affine(c, [(axes[j], radii[j])] if j in radii else []) for j, c in enumerate(node.center)]
         residuals = [math.compose(f, values) for f in node.equations]
@@ -107,7 +112,8 @@ class Primal:
         quotient: Poly = {}
         while (top := max(map(check.degree, f), default=0)) >= 2:
             term = {check.power_of(0, top - 2): f[((0, top),)] / quadratic[((0, 2),)]}
-            quotient, f = quotient | term, self.math.minus(f, self.math.times(term, quadratic))
+            quotient = quotient | term
+            f = self.math.minus(f, self.math.times(term, quadratic))
         return quotient, f
 
     def _at_fixed_point(
@@ -115,7 +121,8 @@ class Primal:
     ) -> Term:
         """The point values(u), where u is in the cube from -1 to 1 and u - moves(u) = u."""
         self.dual.modules.add("Contraction")
-        math, definitions = self.math, self.definitions
+        math = self.math
+        definitions = self.definitions
         maps = [math.minus(variable(axis), move) for axis, move in enumerate(moves)]
         rate = max((sum((check.degree(m) * abs(c) for m, c in f.items()), ZERO) for f in maps), default=ZERO)
         cube = check.box_formula((axis, -ONE, ONE) for axis in range(len(moves)))

@@ -40,7 +40,8 @@ class Scope:
     """
 
     def __init__(self, facts: Facts, definitions: Definitions) -> None:
-        self.facts, self.definitions = facts, definitions
+        self.facts = facts
+        self.definitions = definitions
         self.listed: dict[Any, Listed] = {}  # the strongest fact among the positive multiples of a polynomial
         self.count = 0
         self.disjunctions: list[Junction] = []
@@ -54,7 +55,9 @@ class Scope:
 
     def branch(self) -> Scope:
         other = copy(self)
-        other.listed, other.disjunctions, other.steps = dict(self.listed), list(self.disjunctions), []
+        other.listed = dict(self.listed)
+        other.disjunctions = list(self.disjunctions)
+        other.steps = []
         return other
 
     def close(self, proof: Term) -> Term:
@@ -78,7 +81,8 @@ class Scope:
             self.disjunctions.append(formula)
 
     def add(self, f: Poly, sign: int) -> Listed:
-        fact, key = Listed(f, sign, self.count), self.facts.key(f)
+        fact = Listed(f, sign, self.count)
+        key = self.facts.key(f)
         if key not in self.listed or self.listed[key].sign <= sign:
             self.listed[key] = fact
         self.count += 1

@@ -38,7 +38,9 @@ class Setting:
     """The theorem's variables are the user's, and for a domain that is given as an image, its parameters too."""
 
     def __init__(self, entry: Record, problem: check.Problem, definitions: Definitions) -> None:
-        self.problem, domain, count = problem, problem.domain, len(problem.names)
+        self.problem = problem
+        domain = problem.domain
+        count = len(problem.names)
         self.names = [coq_name(name, position) for position, name in enumerate(problem.names)]
         self.legend = [f"{new} is {comment_name(old)}" for new, old in zip(self.names, problem.names) if new != old]
         self.forms = list(domain.forms)  # the theorem's variables in those of the proof

@@ -103,7 +103,8 @@ class Definitions:
                 higher = self.apply("H", higher, "zero")
             for exponent in range(max(cofactors) - 1, 0, -1):
                 higher = self.apply("H", self._horner(cofactors.get(exponent, {}), index + 1), higher)
-            term, first = self.apply("H", self._shifted(term, first, index + 1), higher), index
+            term = self.apply("H", self._shifted(term, first, index + 1), higher)
+            first = index
         return self._shifted(term, first, start)
 
     def _shifted(self, term: Term, first: int | None, start: int) -> Term:

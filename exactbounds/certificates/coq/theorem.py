@@ -15,7 +15,8 @@ from .scope import FALSE, Scope, atoms
 from .setting import Setting, compare
 from .terms import Definitions, Term, cannot_export, rational
 
-_NEVER, _ALWAYS = Record(type="or", of=[]), Record(type="and", of=[])
+_NEVER = Record(type="or", of=[])
+_ALWAYS = Record(type="and", of=[])
 _WIDTH = 116
 
 
@@ -30,15 +31,20 @@ class Part(NamedTuple):
 
 class Theorem:
     def __init__(self, certificate: Record, problem: check.Problem) -> None:
-        self.claim, self.proof, self.objective = certificate.claim, certificate.proof, certificate.problem.objective
+        self.claim = certificate.claim
+        self.proof = certificate.proof
+        self.objective = certificate.problem.objective
         self.conclusion = certificate.problem.conclusion
-        self.problem, self.math = problem, problem.math
+        self.problem = problem
+        self.math = problem.math
         self.definitions = Definitions()
         self.setting = Setting(certificate.problem, problem, self.definitions)
         self.dual = Dual(self.math, self.proof.lemmas or [], self.definitions)
         self.modules = self.dual.modules  # of the Coq checker
 
-        notation, named, listed = self.setting.notation, self.definitions.named, self.definitions.listed
+        notation = self.setting.notation
+        named = self.definitions.named
+        listed = self.definitions.listed
         self.domain = [notation.formula(formula) for formula in self.setting.domain]
         self.hypotheses = [notation.formula(formula) for formula in self.setting.hypotheses]
         if self.conclusion:  # for its calls, even if the theorem does not mention it
@@ -54,7 +60,8 @@ class Theorem:
 
     def _parts(self) -> list[Part]:
         """What the checker says in words: an enclosure, or else the status alone."""
-        claim, status = self.claim, self.claim.status
+        claim = self.claim
+        status = self.claim.status
         if self.conclusion:
             return self._parts_for_conclusion()
         if status == "unbounded":
@@ -96,7 +103,9 @@ class Theorem:
     def _universal(self, conclusion: Record, node: Record | None, assumes_failure: bool = False) -> Part:
         """A conclusion that is a formula follows from a contradiction, and any other from the sign of one goal."""
         self.modules.add("Universal")
-        definitions, problem, setting = self.definitions, self.problem, self.setting
+        definitions = self.definitions
+        problem = self.problem
+        setting = self.setting
         # A fixed variable is a constant in the proof, so its own bounds are lost in translation.
         sides = enumerate(problem.domain.bounds)
         region = check.box_formula((j, low, high) for j, (low, high) in sides if low == high)
@@ -128,7 +137,8 @@ class Theorem:
 
     def _bound_the_parameters(self, scope: Scope) -> None:
         """Prove the bounds that the certificate's checker takes for granted on a simplex, a ball or a sphere."""
-        domain, reach = self.problem.domain, self.proof.reach
+        domain = self.problem.domain
+        reach = self.proof.reach
         if domain.kind != "simplex" and reach is None:
             return
         indices = range(len(domain.bounds))
@@ -153,7 +163,8 @@ class Theorem:
 
     def _unbounded(self) -> Part:
         self.modules.add("Curves")
-        curve, hypotheses = self.proof.primal, [*self.domain, *self.hypotheses]
+        curve = self.proof.primal
+        hypotheses = [*self.domain, *self.hypotheses]
         f = self.problem.on_region(self.f)
         along = self.math.pulled_back(f, curve.values, curve.denominator)
         # f falls at least linearly, so half of its leading coefficient is a pace that it outruns.
@@ -176,7 +187,9 @@ class Theorem:
 
     def text(self) -> str:
         """The data, and then the theorem outside every module, so that nothing above can change what it says."""
-        lemmas, statements, proofs = [], [], []
+        lemmas = []
+        statements = []
+        proofs = []
         for position, part in enumerate(self.parts, 1):
             arguments = " ".join(map(self.definitions.named, part.arguments))
             lemmas += [

@@ -121,7 +121,8 @@ def _refutation(verdict: Verdict, statement: Statement) -> Iterator[Line]:
         yield Line(["It fails at an irrational point:"])
         yield Line([Math.literal(str(verdict.irrational_point))], 1)
         return
-    names, point = Names(verdict.domain.variables), verdict.counterexample
+    names = Names(verdict.domain.variables)
+    point = verdict.counterexample
     yield Line(["It fails at:" if point.x else "It fails:"])
     for index, x in enumerate(point.x):
         yield Line([names.variable(index), EQUALS, Math.number(x)], 1)
@@ -133,7 +134,8 @@ def _refutation(verdict: Verdict, statement: Statement) -> Iterator[Line]:
 
 def _shortest(statement: Statement, strict: bool, deadline: Deadline) -> ShortIdentity | None:
     """For the difference of the sides: the certificate's own identity, or one that is found now."""
-    names, own = statement.names, flattened(statement.record.proof.dual, statement.goal)
+    names = statement.names
+    own = flattened(statement.record.proof.dual, statement.goal)
     if own and (margin := polynomial.add(statement.difference, statement.goal, -ONE)):
         terms = [*own.terms, own.multiplier.times(Product(margin[()]))]
         own = ShortIdentity(terms, own.multiples, own.multiplier, own.may_vanish)

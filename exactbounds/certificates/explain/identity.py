@@ -16,7 +16,8 @@ from ...core.rationals import ONE, bit_size
 from .notation import Names, Product, exact, rational
 
 _MOST_TERMS, _MOST_CHARACTERS = 30, 1_500  # of the right side of an identity that a person would check
-_MOST_FACTORED_TERMS, _MOST_FACTORED_BITS = 40, 200
+_MOST_FACTORED_TERMS = 40
+_MOST_FACTORED_BITS = 200
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,8 @@ class Math(NamedTuple):
         return cls(text, r"{\sim}" * text.startswith("~") + latex_number(rational(value), "nearest"))
 
 
-AT_LEAST_ZERO, BELOW_ZERO = Math(" >= 0", r" \ge 0"), Math(" < 0", " {<} 0")
+AT_LEAST_ZERO = Math(" >= 0", r" \ge 0")
+BELOW_ZERO = Math(" < 0", " {<} 0")
 EQUALS = Math(" = ", " = ")
 Part: TypeAlias = str | Math  # plain strings are our own words
 
@@ -104,7 +105,8 @@ class Names:
         """A positive constant stands first if all other terms are negative, as in 1 - x."""
         rest = polynomial.without_constant(f)
         if rest and f.get((), 0) > 0 and max(rest.values()) < 0:
-            first, others = self.polynomial(polynomial.constant(f[()])), self.polynomial(rest)
+            first = self.polynomial(polynomial.constant(f[()]))
+            others = self.polynomial(rest)
             return Math(f"{first.text} - {others.text[1:]}", first.latex + others.latex)
         return Math(polynomial_text(f, self._quoted), polynomial_latex(f, self.names))
 
@@ -124,7 +126,8 @@ class Names:
             text, latex = self.polynomial(base)
             is_variable = list(base.values()) == [ONE] and polynomial.degree(base) == 1
             if not is_variable and not (is_alone and exponent == 1):
-                text, latex = f"({text})", rf"\left({latex}\right)"
+                text = f"({text})"
+                latex = rf"\left({latex}\right)"
             factors.append(Math(f"{text}^{exponent}", f"{latex}^{{{exponent}}}") if exponent > 1 else Math(text, latex))
         sign = "- " if weight < 0 else sign
         return Math(sign + "*".join(factor.text for factor in factors), sign + " ".join(f.latex for f in factors))

@@ -11,7 +11,9 @@ from .identity import is_restatement
 from .notation import AT_LEAST_ZERO, BELOW_ZERO, EQUALS, Line, Math, Names, Part, counted, exact, fresh_names
 from .statement import Statement
 
-_MOST_LINES, _MOST_BRANCHES, _MOST_VALUES = 36, 6, 4
+_MOST_LINES = 36
+_MOST_BRANCHES = 6
+_MOST_VALUES = 4
 
 
 class _Task(NamedTuple):
@@ -36,7 +38,8 @@ class _Step:
 
 class Outline:
     def __init__(self, statement: Statement) -> None:
-        self.statement, self.lemmas = statement, statement.record.proof.lemmas or []
+        self.statement = statement
+        self.lemmas = statement.record.proof.lemmas or []
         self.shown: set[int] = set()  # lemmas
 
     def lines(self) -> list[Line]:
@@ -44,7 +47,8 @@ class Outline:
         names = self.statement.names
         opening: list[Part] = ["To show ", names.briefly(self.statement.goal), AT_LEAST_ZERO, ": "]
         root = self._step(_Task(opening, self.statement.record.proof.dual, names))
-        waiting, count = deque([root]), 1
+        waiting = deque([root])
+        count = 1
         while waiting:
             step = waiting.popleft()
             if count + len(tasks := step.tasks[:_MOST_BRANCHES]) <= _MOST_LINES:
@@ -72,7 +76,8 @@ class Outline:
         return self._step(_Task([names.briefly(exact(fact.polynomial)), AT_LEAST_ZERO, ": "], fact.proof, names))
 
     def _instance(self, fact: Any, names: Names) -> _Step:
-        lemma, own = self.lemmas[fact.lemma], names
+        lemma = self.lemmas[fact.lemma]
+        own = names
         parts: list[Part] = [f"lemma {fact.lemma}"]
         if fact.values is not None:
             own = Names(fresh_names("y", len(fact.values), self.statement.names.names))
@@ -132,12 +137,14 @@ class Outline:
         )
 
     def _subdivision(self, node: Any, names: Names) -> _Step:
-        cells, variables = counted(_cells(node), "cell"), counted(len(node.box), "variable")
+        cells = counted(_cells(node), "cell")
+        variables = counted(len(node.box), "variable")
         words = f"by Bernstein coefficients on {cells} of a box in {variables}"
         return _Step([words], self._facts(node.constraints, names))
 
     def _ends(self, node: Any, names: Names) -> _Step:
-        variable, ends = names.variable(node.side[0]), zip(node.side[1:], (node.low, node.high))
+        variable = names.variable(node.side[0])
+        ends = zip(node.side[1:], (node.low, node.high))
         tasks = [_Task(["At ", variable, EQUALS, Math.number(end), ": "], proof, names) for end, proof in ends]
         return _Step(["it is concave in ", variable, ", so it is least at an end"], tasks)
 

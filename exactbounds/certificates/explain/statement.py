@@ -21,7 +21,8 @@ class Statement:
 
     def __init__(self, certificate: dict[str, Any]) -> None:
         self.record, self.problem = check.parsed(certificate)
-        problem, domain = self.problem, self.problem.domain
+        problem = self.problem
+        domain = self.problem.domain
         self.parameters = len(domain.bounds)
         self.is_direct = domain.is_plain_box or domain.forms == [*map(check.variable, range(self.parameters))]
         own = problem.names if self.is_direct else fresh_names("t", self.parameters, problem.names)

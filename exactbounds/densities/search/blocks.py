@@ -28,7 +28,10 @@ class BlockSearch:
         report: Callable[[np.ndarray, np.ndarray, np.ndarray], None],
         tick: Callable[[], None],
     ) -> None:
-        self.ceiling, self.error, self.report, self.tick = ceiling, error, report, tick
+        self.ceiling = ceiling
+        self.error = error
+        self.report = report
+        self.tick = tick
 
     def search(self, rows: np.ndarray, row_ids: np.ndarray, columns: np.ndarray, column_ids: np.ndarray) -> None:
         """Both arrays have one feature in each row, and one way in each column."""
@@ -38,7 +41,8 @@ class BlockSearch:
             row_centre, row_radius = _extent(rows)
             column_centre, column_radius = _extent(columns)
             # a.b = a.b0 + a0.b - a0.b0 + (a - a0).(b - b0), and the last term is at least -|a - a0|.radius(b).
-            along_rows, along_columns = column_centre @ rows, row_centre @ columns
+            along_rows = column_centre @ rows
+            along_columns = row_centre @ columns
             # The four sums and the centres take under 16 (rank + 4) roundings of numbers that are at most 1.
             limit = self.ceiling + self.error + 16 * (len(rows) + 4) * ROUNDOFF + row_centre @ column_centre
             kept_rows = along_rows - column_radius @ _distances(rows, row_centre) + along_columns.min() <= limit

@@ -93,7 +93,8 @@ class Solver:
             dense.search(root, incumbent, deadline, executor, progress)
             return OPTIMAL, "dense"
         deadline.check()
-        local, exact_deadline = LocalSearch(model, incumbent), deadline.share(_EXACT_SHARE)
+        local = LocalSearch(model, incumbent)
+        exact_deadline = deadline.share(_EXACT_SHARE)
         local.start(deadline)
         plan = self._plan(model.budget, deadline) if method in ("auto", "sparse") else None
         tree = branching.Tree(model, incumbent, executor) if method in ("auto", "branching") else None

@@ -25,7 +25,9 @@ _ROW_WORK, _BLOCK_WORK = 500, 1e6  # building a row, and starting a block, in ma
 _SECONDS_WORTH_THREADS = 0.02
 _SHORTEST_SIDE = 64  # of a block, however many features there are
 # Measured seconds for one feature of a row, for one variable of a block, and for one multiplication.
-_FEATURE_SECONDS, _BLOCK_SECONDS, _PRODUCT_SECONDS = 4e-9, 4e-5, 5e-11
+_FEATURE_SECONDS = 4e-9
+_BLOCK_SECONDS = 4e-5
+_PRODUCT_SECONDS = 5e-11
 _ENTRY_OVERHEAD = 8  # storing and comparing an entry, in multiplications
 
 
@@ -70,15 +72,18 @@ def _jobs(root: Group, first_cost: int, job_work: float) -> Iterator[list[Block]
     load = 0.0
     costs = np.flatnonzero(root.left.counts * root.right.counts[::-1])
     for cost in map(int, costs[np.argsort(np.abs(costs - first_cost), kind="stable")]):
-        height, width = root.left.count(cost), root.right.count(budget - cost)
+        height = root.left.count(cost)
+        width = root.right.count(budget - cost)
         for top in range(0, height, left_step):
             for left in range(0, width, right_step):
-                rows, columns = (top, min(top + left_step, height)), (left, min(left + right_step, width))
+                rows = (top, min(top + left_step, height))
+                columns = (left, min(left + right_step, width))
                 job.append(Block(cost, rows, columns))
                 load += job[-1].size + _ROW_WORK * (rows[1] - top + columns[1] - left) + _BLOCK_WORK
                 if load >= job_work:
                     yield job
-                    job, load = [], 0.0
+                    job = []
+                    load = 0.0
     if job:
         yield job
 
@@ -87,7 +92,9 @@ class _Scan:
     """One job: the float search of its blocks, and the exact comparison of the survivors."""
 
     def __init__(self, root: Group, ceiling: float, deadline: Deadline, tick: Callable[[], None]) -> None:
-        self.root, self.model, self.deadline = root, root.model, deadline
+        self.root = root
+        self.model = root.model
+        self.deadline = deadline
         self.blocks = BlockSearch(ceiling, self.model.error, self._hold, tick)
         self.pending: list[tuple[np.ndarray, ...]] = []
         self.held = self.left_cost = 0
@@ -119,7 +126,8 @@ class _Scan:
         if not self.pending:
             return
         values, *parts = map(np.concatenate, zip(*self.pending))
-        self.pending, self.held = [], 0
+        self.pending = []
+        self.held = 0
         left_costs, rows, columns = (part[values <= self.blocks.ceiling + self.model.error] for part in parts)
         if len(rows):
             states = self.root.left.decode(left_costs, rows) + self.root.right.decode(
@@ -154,10 +162,12 @@ def search(
     root: Group, incumbent: Incumbent, deadline: Deadline, executor: Executor | None, progress: Progress | None
 ) -> None:
     """Leaves the least candidate in the incumbent, or raises OutOfTime."""
-    model, start = root.model, incumbent.best
+    model = root.model
+    start = incumbent.best
     first_cost = sum(cost for cost, _ in start.states[: root.left.stop]) if start else model.budget // 2
     total = float(root.left.counts @ root.right.counts[::-1])
-    done, finished = 0, True
+    done = 0
+    finished = True
 
     def arguments() -> Iterator[tuple[object, ...]]:
         for job in _jobs(root, first_cost, max(_LEAST_JOB_WORK, total / _USUAL_JOBS)):

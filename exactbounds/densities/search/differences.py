@@ -22,7 +22,8 @@ from .model import ROUNDOFF, Candidate
 
 _HIGH_BITS = 52  # multiples of 2^-52 up to 2 are floats, so they subtract exactly
 # Each subtraction can cost two bits. These degrees leave 13 of the 53 bits of one float, and of the 105 bits of two.
-_MOST_DEGREE_IN_ONE_PART, _MOST_FLOAT_DEGREE = 20, 46
+_MOST_DEGREE_IN_ONE_PART = 20
+_MOST_FLOAT_DEGREE = 46
 _UNDERFLOW = 1e-280  # far above what underflow can add to a low part
 _BATCH_ENTRIES = 600_000  # of the tables that one operation works on, so that they stay in the cache
 _SURVIVOR_OVERHEAD = 500  # what one exact evaluation costs beyond its subtractions
@@ -53,8 +54,12 @@ class Differences:
     """
 
     def __init__(self, tables: np.ndarray, count: int, k: int, power: int, deadline: Deadline) -> None:
-        self.index, self.k, self.power, self.deadline = GradedMonomials(count, power * k), k, power, deadline
-        size, exponents = self.index.size, self.index.exponents
+        self.index = GradedMonomials(count, power * k)
+        self.k = k
+        self.power = power
+        self.deadline = deadline
+        size = self.index.size
+        exponents = self.index.exponents
         self.tables = tables[:, : size(power * k)]
         self.etas = [exponents[size(degree - 1) : size(degree)] for degree in range(k + 1)]
         self.places = [self.index.positions(power * layer) for layer in self.etas]
@@ -69,7 +74,8 @@ class Differences:
 
     def _batches(self, tables: np.ndarray, progress: Progress | None) -> Iterator[_Batch]:
         """Every beta once, with tables [row, eta, beta] that hold just the candidates."""
-        count, done = self.index.count, 0
+        count = self.index.count
+        done = 0
         zeros = np.zeros((1, count), dtype=np.int64)
         batch = _Batch(tables.T[:, :, None].copy(), zeros, zeros[:, 0], self.k)
         waiting: list[tuple[_Batch, range]] = []
@@ -113,7 +119,8 @@ class Differences:
             if len(rows):
                 values = np.array(list(map(mpq, totals[rows, columns], masses[rows, columns])), dtype=object)
                 tied = values == values.min()
-                etas, betas = self.etas[batch.left][rows[tied]], batch.betas[columns[tied]]
+                etas = self.etas[batch.left][rows[tied]]
+                betas = batch.betas[columns[tied]]
                 states = np.stack([etas + betas, etas], axis=2)
                 first = np.lexsort(states.reshape(len(states), -1).T[::-1])[0]
                 incumbent.offer(Candidate(values.min(), tuple(map(tuple, states[first].tolist()))))
@@ -130,10 +137,12 @@ class Differences:
             errors = (steps + 1) * 2.0**steps * low_bounds[self.places[batch.left], None]
             totals -= ROUNDOFF * (4 * errors + 16 * np.abs(masses))  # docs/method_densities.rst derives this
             rows, columns = np.nonzero(totals <= _ceiling(incumbent) * masses)
-            masses, totals = masses[rows, columns], totals[rows, columns]
+            masses = masses[rows, columns]
+            totals = totals[rows, columns]
             for survivor in np.argsort(totals / np.maximum(masses, _UNDERFLOW)).tolist():
                 if totals[survivor] <= _ceiling(incumbent) * masses[survivor]:
-                    eta, beta = self.etas[batch.left][rows[survivor]].tolist(), batch.betas[columns[survivor]].tolist()
+                    eta = self.etas[batch.left][rows[survivor]].tolist()
+                    beta = batch.betas[columns[survivor]].tolist()
                     allowance -= _SURVIVOR_OVERHEAD + math.prod(self.power * b + 1 for b in beta)
                     if allowance < 0:
                         raise GaveUp
@@ -157,7 +166,8 @@ class Differences:
         """One candidate, by the binomial theorem. None if its density vanishes on the domain."""
         self.deadline.check()
         shape = [self.power * b + 1 for b in beta]
-        exponents, weights = np.array([eta], dtype=np.int64) * self.power, np.ones(1, dtype=object)
+        exponents = np.array([eta], dtype=np.int64) * self.power
+        weights = np.ones(1, dtype=object)
         for variable in np.flatnonzero(beta):
             orders = range(shape[variable])
             exponents = exponents.repeat(len(orders), axis=0)

@@ -27,7 +27,9 @@ class Group:
     def __init__(
         self, model: Model, start: int, stop: int, terms: list[Monomial], room: list[int] | None = None
     ) -> None:
-        self.model, self.start, self.stop = model, start, stop
+        self.model = model
+        self.start = start
+        self.stop = stop
         self.room = [_CACHED_ENTRIES] if room is None else room
         self.cache: dict[int, np.ndarray] = {}
         inner = [term for term in terms if start <= term[0][0] and term[-1][0] < stop]
@@ -43,10 +45,8 @@ class Group:
             self.exponents = [0, 0, *(part[0][1] for part in crossing)]
             if (entries := int(np.maximum(self.counts, 1).sum()) * self.width) <= min(self.room[0], _LARGEST_CACHED):
                 self.room[0] -= entries  # one call for all costs is much quicker than one for each
-                features, ends = (
-                    self._of_states(*self.axis.states(model.budget)),
-                    np.cumsum(self.counts, dtype=np.int64),
-                )
+                features = self._of_states(*self.axis.states(model.budget))
+                ends = np.cumsum(self.counts, dtype=np.int64)
                 self.cache = {cost: features[:, a:b] for cost, (a, b) in enumerate(pairwise([0, *ends.tolist()]))}
             return
         middle = (start + stop) // 2
@@ -119,8 +119,10 @@ class Group:
             return
         starts = self._starts(cost).tolist()
         for left_cost in range(bisect_right(starts, start) - 1, bisect_left(starts, stop)):
-            offset, across = starts[left_cost], self.right.count(cost - left_cost)
-            first, last = max(start - offset, 0), min(stop, starts[left_cost + 1]) - offset
+            offset = starts[left_cost]
+            across = self.right.count(cost - left_cost)
+            first = max(start - offset, 0)
+            last = min(stop, starts[left_cost + 1]) - offset
             whole_from = min(-(-first // across) * across, last)
             for a, b in pairwise((first, whole_from, max(last // across * across, whole_from), last)):
                 if a < b:
@@ -130,9 +132,11 @@ class Group:
         """The costs and positions of each variable of the group, for ways of the given total costs."""
         if self.stop - self.start == 1:
             return [(costs, self.axis.position_of(costs, ways))]
-        left_costs, within = np.empty_like(ways), np.empty_like(ways)
+        left_costs = np.empty_like(ways)
+        within = np.empty_like(ways)
         for cost in np.flatnonzero(np.bincount(costs)).tolist():
-            chosen, starts = np.flatnonzero(costs == cost), self._starts(cost)
+            chosen = np.flatnonzero(costs == cost)
+            starts = self._starts(cost)
             left_costs[chosen] = np.searchsorted(starts, ways[chosen], side="right") - 1
             within[chosen] = ways[chosen] - starts[left_costs[chosen]]
         left_ways, right_ways = np.divmod(within, self.right.counts[costs - left_costs].astype(np.int64))

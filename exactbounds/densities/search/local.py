@@ -26,7 +26,9 @@ class LocalSearch:
     """Keeps the best states seen, judged in floats. The generator is seeded, so fixed work gives a fixed result."""
 
     def __init__(self, model: Model, incumbent: Incumbent) -> None:
-        self.model, self.incumbent, self.count = model, incumbent, len(model.axes)
+        self.model = model
+        self.incumbent = incumbent
+        self.count = len(model.axes)
         self.landscape = Landscape(model.floats, self.count)
         members: dict[Axis, list[int]] = {}
         for index, axis in enumerate(model.axes):
@@ -103,7 +105,8 @@ class LocalSearch:
         field = self.landscape.field.at(now[:, :, None])[:, :, 0]
         shifted = costs[:, None] + shifts
         valid = np.clip(shifted, 0, self.model.budget)
-        changes, best = np.empty(shifted.shape), np.empty_like(shifted)
+        changes = np.empty(shifted.shape)
+        best = np.empty_like(shifted)
         for axis, rows in self.members:
             own = valid[rows, :, None]
             options = axis.nearest(own, self.shares)
@@ -121,7 +124,9 @@ class LocalSearch:
         value = self._value(costs, positions)
         for _ in range(_MOST_STEPS):
             if value < self.value:
-                self.costs, self.positions, self.value = costs, positions, value
+                self.costs = costs
+                self.positions = positions
+                self.value = value
             if deadline.passed() or not (step := self._step(costs, positions, value, deadline)):
                 return
             costs, positions, value = step
@@ -146,14 +151,16 @@ class LocalSearch:
             if len(columns) == 2 and movers[0, 0] == movers[0, 1]:
                 movers[:, 1] = np.roll(movers[:, 1], -1)
             gains = changes[movers, columns].sum(axis=1)
-            movers, gains = movers[gains < -_NOISE], gains[gains < -_NOISE]
+            movers = movers[gains < -_NOISE]
+            gains = gains[gains < -_NOISE]
             first_uses = np.zeros(movers.size, dtype=bool)
             first_uses[np.unique(movers, return_index=True)[1]] = True
             if (distinct := first_uses.reshape(movers.shape).all(axis=1)).any():
                 plans.append((gains[distinct].sum(), columns, movers[distinct]))
         for _, columns, movers in sorted(plans, key=lambda plan: plan[:2]):
             while len(movers) and not deadline.passed():
-                new_costs, new_positions = costs.copy(), positions.copy()
+                new_costs = costs.copy()
+                new_positions = positions.copy()
                 new_costs[movers] += shifts[columns]
                 new_positions[movers] = best[movers, columns]
                 if (new_value := self._value(new_costs, new_positions)) < value - _NOISE / 10:

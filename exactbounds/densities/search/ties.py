@@ -41,7 +41,8 @@ def least(model: Model, costs: np.ndarray, positions: np.ndarray, deadline: Dead
         rest = polynomial.add(rest, layer, mpq(-1))
         if rest:
             kept = _filter(Model(rest, model.axes, model.budget), plain, costs, positions, deadline)
-            costs, positions = costs[:, kept], positions[:, kept]
+            costs = costs[:, kept]
+            positions = positions[:, kept]
     values, classes = _shared_values(model.f, model, costs, positions, deadline)
     value = min(values)
     return Candidate(value, _first(costs, positions, np.flatnonzero(classes == values.index(value))))
@@ -110,7 +111,9 @@ def _shared_values(
             old, state = divmod(pair, len(states))
             remainder = _integrated(remainders[old], moves, moments(*divmod(int(states[state]), width)), len(slots))
             following.append(numbered.setdefault(remainder, len(numbered)))
-        monomials, remainders, classes = list(slots), list(numbered), np.array(following, dtype=np.int64)[pair_of]
+        monomials = list(slots)
+        remainders = list(numbered)
+        classes = np.array(following, dtype=np.int64)[pair_of]
     return [remainder[0] for remainder in remainders], classes
 
 

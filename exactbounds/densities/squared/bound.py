@@ -80,7 +80,8 @@ def sos_bound(f: Any, k: Any, domain: Domain | None = None) -> SosBound:
     >>> round(float(eb.sos_bound("x", 1).value), 9)  # 1/2 - sqrt(3)/6
     0.211324865
     """
-    degree, task = to_count(k, "k", most=MAX_SOS_DEGREE), read_task(f, domain)
+    degree = to_count(k, "k", most=MAX_SOS_DEGREE)
+    task = read_task(f, domain)
     chart = Chart.of(task)
     count = chart.region.dimension
     size = math.comb(count + degree, degree)

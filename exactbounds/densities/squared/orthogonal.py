@@ -29,8 +29,10 @@ class Basis:
     """For a standard simplex, a ball, a sphere, or the box [-1, 1]^n."""
 
     def __init__(self, region: Region) -> None:
-        self.region, self.count = region, region.dimension
-        self.is_box, self.is_round = isinstance(region, BoxRegion), isinstance(region, BallRegion)
+        self.region = region
+        self.count = region.dimension
+        self.is_box = isinstance(region, BoxRegion)
+        self.is_round = isinstance(region, BallRegion)
         self.is_simplex = not (self.is_box or self.is_round)
         self.recurrence = cache(self._recurrence)
         self.factor = cache(self._factor)
@@ -103,7 +105,8 @@ class Basis:
 
     def expansion(self, f: Polynomial) -> dict[Index, Rational]:
         """The exact coefficients of f. The polynomial with index a leads with t^a, if later variables rank higher."""
-        rest, result = dict(f), {}
+        rest = dict(f)
+        result = {}
         while rest:
             leading: Monomial = max(rest, key=lambda monomial: monomial[::-1])
             index = tuple(dict(leading).get(j, 0) for j in range(self.count))

@@ -20,7 +20,8 @@ _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: so
 
 def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rational, Rational]:
     """The uniform means of root^2 and of f root^2, exactly, in integer arrays."""
-    count, half = region.dimension, polynomial.degree(root)
+    count = region.dimension
+    half = polynomial.degree(root)
     measure = measure_of(region)
     weight = cache(measure.weight)
 
@@ -30,7 +31,8 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
         )
 
     multiple = common_denominator(root.values())
-    exponents, integers = rows(root), np.array([gmpy2.mpz(value * multiple) for value in root.values()], dtype=object)
+    exponents = rows(root)
+    integers = np.array([gmpy2.mpz(value * multiple) for value in root.values()], dtype=object)
     index = GradedMonomials(count, 2 * half)
     limits.require_at_most(index.size(2 * half) * count, _MOST_TABLE_ENTRIES, "the size of the square")
     square = np.zeros(index.size(2 * half), dtype=object)
@@ -39,7 +41,8 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
         square[positions[1:]] += 2 * value * integers[place + 1 :]
         square[positions[0]] += value * value
     used = np.flatnonzero(square)
-    square, exponents = square[used], index.exponents[used]
+    square = square[used]
+    exponents = index.exponents[used]
     top = 2 * half + polynomial.degree(f)
     factors = [measure.factor(0, e) for e in range(top + 1)] if count else [ONE]  # the same for each variable
     scale = common_denominator(factors)

@@ -35,7 +35,9 @@ _STARTS_AS_NUMBER = re.compile(rf"[-+{MINUS_SIGNS}0-9.(]")
 _FREE = re.compile(r"\s*(\S+)\s+free\s*", re.IGNORECASE)
 _LEADING_SIGN = re.compile(r"\s*[-+][^\n:]*(?:\n|$)")
 _NUMBER_THEN_MORE = re.compile(r"[-+]?\s*[0-9.]+(?:[eE][-+]?[0-9]+)?\s+[^\s*/^]")
-_AT_LEAST, _AT_MOST, _EQUAL = 1, -1, 0
+_AT_LEAST = 1
+_AT_MOST = -1
+_EQUAL = 0
 
 
 class _Row(NamedTuple):
@@ -156,7 +158,8 @@ class _Reader:
 
     def rows(self, span: Span) -> Iterator[_Row]:
         """A row may span lines. It ends with the line that holds its right side, or else at the next label."""
-        position, count = span.start, 0
+        position = span.start
+        count = 0
         while position < span.end:
             label = LABEL.match(self.text, position, span.end)
             start = label.end() if label else position

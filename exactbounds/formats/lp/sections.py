@@ -42,12 +42,14 @@ def looks_like(text: str) -> bool:
 
 def sections(source: Source) -> list[Section]:
     """The objective, and then the other sections in their order."""
-    text, marks = source.text, list(_KEYWORD.finditer(source.text))
+    text = source.text
+    marks = list(_KEYWORD.finditer(source.text))
     first = _objective_mark(source, marks)
     marks = _without_names(source, marks[marks.index(first) :])
     result: list[Section] = []
     for mark, stop in zip(marks, [*(mark.start() for mark in marks[1:]), len(text)]):
-        kind, body = str(mark.lastgroup), source.stripped(mark.end(), stop)
+        kind = str(mark.lastgroup)
+        body = source.stripped(mark.end(), stop)
         if kind == "end":
             if source[rest := source.stripped(mark.end(), len(text))]:
                 raise source.error(rest.start, "there is more text after End")
@@ -85,7 +87,8 @@ def _is_title(source: Source, mark: re.Match[str]) -> bool:
 
 def _is_constraint(source: Source, span: Span) -> bool:
     """Whether a line above the objective reads as one."""
-    line, later = source[span], set(_WORD.findall(source.text, span.end))
+    line = source[span]
+    later = set(_WORD.findall(source.text, span.end))
     words = _WORD.findall(line)
     if words and later.issuperset(words):
         return True
@@ -98,7 +101,8 @@ def _is_constraint(source: Source, span: Span) -> bool:
 
 def _without_names(source: Source, marks: list[re.Match[str]]) -> list[re.Match[str]]:
     """The marks from the objective's on, except those that are the names of rows and variables."""
-    text, kept = source.text, marks[:1]
+    text = source.text
+    kept = marks[:1]
     margin = len(marks[0]["indent"])
     keyword_starts = {mark.end("indent") for mark in marks}
 
@@ -108,7 +112,8 @@ def _without_names(source: Source, marks: list[re.Match[str]]) -> list[re.Match[
         return any(use.start() not in keyword_starts for use in uses)
 
     for mark in marks[1:]:
-        word, previous = mark[0].strip(), kept[-1]
+        word = mark[0].strip()
+        previous = kept[-1]
         is_indented = len(mark["indent"]) > margin
         if not word.endswith(":"):
             is_name = is_indented and is_variable(word)

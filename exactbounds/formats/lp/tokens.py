@@ -45,7 +45,8 @@ def _scanner(name_part: str) -> re.Pattern[str]:
 
 class Tokenizer:
     def __init__(self, source: Source, sections: Sequence[Section]) -> None:
-        self.source, self.sections = source, sections
+        self.source = source
+        self.sections = sections
         self.scanner = _scanner(_NAME_PART_IF_GENERATED if source.is_generated else _NAME_PART)
         self.first_offsets: dict[str, int] = {}  # of each variable met so far
         self.declared: set[str] = set()  # the words that Bounds, Binary and General give as variables
@@ -56,7 +57,9 @@ class Tokenizer:
         """The tokens of the span, then an "end" token."""
         position = span.start
         while match := self.scanner.search(self.source.text, position, span.end):
-            kind, piece, position = match.lastgroup, match[0], match.end()
+            kind = match.lastgroup
+            piece = match[0]
+            position = match.end()
             if kind == "word" and self.is_name(piece):
                 yield self._variable(piece, match.start())
             elif kind == "sign":

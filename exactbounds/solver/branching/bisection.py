@@ -44,7 +44,8 @@ class Bisection(BranchAndBound):
 
     def divide(self, node: Node, outcome: Outcome) -> Division | None:
         """Cut the side that has been cut the least, near its middle. A simple value is more likely to hit a zero."""
-        whole, own = self.feasible.intervals, node.problem.feasible.intervals
+        whole = self.feasible.intervals
+        own = node.problem.feasible.intervals
         widths = {j: (own[j][1] - own[j][0]) / (high - low) for j, (low, high) in whole.items() if low < high}
         if not widths:
             return None

@@ -105,10 +105,12 @@ class BranchAndBound(Method):
 
     def explore(self, problem: Subproblem) -> Steps:
         """Yield the bounds of the subproblem, or of a part of it, as they rise."""
-        context, self.root = self.search.context, Node(problem)
+        context = self.search.context
+        self.root = Node(problem)
         self.open: list[tuple[tuple[Any, ...], int, Node]] = []
         self.running: dict[int, Node] = {}
-        self.numbers, self.proof_bytes = count(), 0
+        self.numbers = count()
+        self.proof_bytes = 0
         self._push(self.root)
         with closing(run_jobs(_numbered, self, context.executor, self.uses_threads, self.deadline)) as results:
             for (number, *_), outcome in results:
@@ -139,7 +141,8 @@ class BranchAndBound(Method):
         return number, self.bounder(), job
 
     def _is_enough(self, bound: DualBound | None) -> bool:
-        aim, target = self.search.aim, self.search.aim.level if self.search.aim.is_decision else self.search.target()
+        aim = self.search.aim
+        target = self.search.aim.level if self.search.aim.is_decision else self.search.target()
         return bound is not None and (bound.is_infeasible or (target is not None and bound.reaches(target, aim.strict)))
 
     def _keep_bound(self, node: Node, outcome: Outcome) -> None:
@@ -158,7 +161,8 @@ class BranchAndBound(Method):
 
     def _replace_own(self, node: Node, bound: DualBound | None, proof_bytes: int) -> None:
         self.proof_bytes += proof_bytes - node.proof_bytes
-        node.own, node.proof_bytes = bound, proof_bytes
+        node.own = bound
+        node.proof_bytes = proof_bytes
 
     def _keep_points(self, outcome: Outcome) -> None:
         points = self.search.points

@@ -41,7 +41,8 @@ class AtEnds:
 
     @property
     def parts(self) -> Sequence[Subproblem]:
-        f, feasible = self.problem.objective, self.problem.feasible
+        f = self.problem.objective
+        feasible = self.problem.feasible
         return [
             Subproblem(polynomial.restrict(f, {self.index: end}), feasible.with_side(self.index, (end, end)))
             for end in feasible.intervals[self.index]
@@ -70,7 +71,8 @@ class SemidefiniteBranching(BranchAndBound):
     def steps(self) -> Steps:
         is_large = self.feasible.dimension >= self.settings.variables_for_threads
         self.uses_threads = is_large and thread_count() > 1
-        program, concave = Program(self.problem), concave_variables(self.problem)
+        program = Program(self.problem)
+        concave = concave_variables(self.problem)
         is_convex = self.feasible.is_box and np.linalg.eigvalsh(program.matrix[1:, 1:])[0] > -_FLAT
         self.jobs_charged = 1 if is_left_to_semidefinite(self.problem, self.settings) and not is_convex else _HEAD_START
         yield None
@@ -88,10 +90,12 @@ class SemidefiniteBranching(BranchAndBound):
 
     def divide(self, node: Node, outcome: Outcome) -> Division | None:
         """Take the variable that has the most covariance in the relaxation, for its weight in the objective."""
-        program, moments = Program(node.problem), outcome.start.iterate.moments
+        program = Program(node.problem)
+        moments = outcome.start.iterate.moments
         if outcome.start.is_reached or len(program.variables) < 2:
             return None
-        means, concave = np.clip(moments[0], -1, 1), concave_variables(node.problem)
+        means = np.clip(moments[0], -1, 1)
+        concave = concave_variables(node.problem)
         covariances = moments - np.outer(means, means)
         scores = np.sum(covariances**2, axis=1) * np.linalg.norm(program.matrix[:, 1:], axis=1)
         index = max(program.variables, key=lambda j: scores[program.places[j]] * (1 if j in concave else _SPLIT_WORTH))
@@ -103,7 +107,8 @@ class SemidefiniteBranching(BranchAndBound):
 
 def _mirrored(ends: AtEnds, bound: DualBound) -> Proof:
     """The proof for both ends, from that for the low end and its image under x -> low + high - x."""
-    half, sides = ends.parts[0], ends.problem.feasible.intervals
+    half = ends.parts[0]
+    sides = ends.problem.feasible.intervals
     hypotheses = [Hypothesis(side) for side in half.feasible.side_polynomials([j for j in sides if j != ends.index])]
     lemma = Lemma(hypotheses, half.above(bound.value), bound.proof())
     mirror = [polynomial.linear(low + high, [(j, -ONE)]) for j, (low, high) in sides.items()]

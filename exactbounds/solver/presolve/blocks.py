@@ -52,7 +52,8 @@ class IndependentBlocks(Method):
         return sum(inner.next_cost for inner in self.searches) or super().cost()
 
     def steps(self) -> Steps:
-        search, share = self.search, 1 / len(self.blocks)
+        search = self.search
+        share = 1 / len(self.blocks)
         self.searches = {
             search.nested(self._block_problem(block), Aim(), (), share, False): block for block in self.blocks
         }
@@ -65,7 +66,8 @@ class IndependentBlocks(Method):
                     inner.aim = Aim(search.slack() / len(self.searches))
                     moved |= inner.advance()
                 if (latest := [inner.points.best for inner in self.searches]) != offered and all(latest):
-                    offered, moved = latest, True
+                    offered = latest
+                    moved = True
                     self._offer_point()
                 yield self._bound()
         finally:

@@ -41,7 +41,8 @@ class SimplerConstraints(Presolver):
         strict = {key for key, relation in simpler if relation == ">"}
         kept = [d for d in simpler.values() if not _follows_from_strict(d.constraint, strict)]
         part = Restatement(self.problem.objective, self.feasible.box, kept)
-        before, after = self.feasible, part.problem.feasible
+        before = self.feasible
+        after = part.problem.feasible
         is_same = after.box == before.box and Counter(map(_key, after.constraints)) == Counter(
             map(_key, before.constraints)
         )
@@ -82,7 +83,8 @@ class SimplerConstraints(Presolver):
         factors = factors_of(g, self.settings).factors
         is_irreducible = sum(times for _, times in factors) == 1
         signs = self._box_signs if is_irreducible else self._signs_of_factors
-        weak, strict = signs.split(g, strict=False), signs.split(g, strict=True)
+        weak = signs.split(g, strict=False)
+        strict = signs.split(g, strict=True)
         is_implied = weak.constant > 0 and not weak.rest
         if not is_implied and strict.known:
             proof = product_of([Proved(g)], 1 / abs(strict.constant), multiplier=strict.known)

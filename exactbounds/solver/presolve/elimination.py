@@ -37,8 +37,10 @@ class Pivot:
     def reduce(self, f: Polynomial, guard: Guard | None) -> tuple[Polynomial, int, Polynomial]:
         """r, d and c with lead^d f = r + c * (lead * x - value), where r has no x. This is Horner's rule."""
         layers = polynomial.by_power(f, self.index)
-        top, lead = max(layers, default=0), self.lead.polynomial if self.lead else polynomial.constant(ONE)
-        remainder, lead_power = layers.get(top, {}), polynomial.constant(ONE)
+        top = max(layers, default=0)
+        lead = self.lead.polynomial if self.lead else polynomial.constant(ONE)
+        remainder = layers.get(top, {})
+        lead_power = polynomial.constant(ONE)
         cofactor: Polynomial = {}
         for exponent in range(top - 1, -1, -1):
             limits.require_at_most(
@@ -72,7 +74,8 @@ class Reduced:
 
 def reduced(f: Polynomial, pivots: Sequence[Pivot], guard: Guard | None = None) -> Reduced:
     """No pivot has the variable of an earlier one, and only a single pivot may have a lead."""
-    result, variables = Reduced(f), polynomial.degrees(f)
+    result = Reduced(f)
+    variables = polynomial.degrees(f)
     for pivot in pivots:
         if pivot.index in variables:
             result.remainder, degree, cofactor = pivot.reduce(result.remainder, guard)
@@ -84,7 +87,8 @@ def reduced(f: Polynomial, pivots: Sequence[Pivot], guard: Guard | None = None) 
 
 def without_variables(method: Presolver, pivots: Sequence[Pivot], more: Sequence[Derived] = ()) -> Restatement:
     """The sides of the eliminated variables become constraints."""
-    feasible, guard = method.feasible, method.require_room
+    feasible = method.feasible
+    guard = method.require_room
     sides = map(Constraint, feasible.side_polynomials([pivot.index for pivot in pivots]))
     constraints = [_carried(constraint, pivots, guard) for constraint in (*feasible.constraints, *sides)]
     objective = reduced(method.problem.objective, pivots, guard)
@@ -223,7 +227,8 @@ class VanishingLead(Presolver):
     name = "cases"
 
     def divide(self) -> Sequence[Part]:
-        signs, choices = Signs(self.feasible, self.settings), []
+        signs = Signs(self.feasible, self.settings)
+        choices = []
         for g in (g for g, relation in self.feasible.constraints if relation == "="):
             for index, degree in polynomial.degrees(g).items():
                 lead = polynomial.by_power(g, index)[degree]

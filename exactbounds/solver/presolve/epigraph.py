@@ -19,7 +19,8 @@ class Epigraph(Presolver):
     name = "eliminating variables"
 
     def divide(self) -> Sequence[Part]:
-        f, feasible = self.problem.objective, self.feasible
+        f = self.problem.objective
+        feasible = self.feasible
         for index in (j for j in polynomial.slopes(f) if feasible.box[j] == (None, None)):
             self.deadline.check()
             own = [c for c in feasible.constraints if index in polynomial.degrees(c.polynomial)]
@@ -28,7 +29,9 @@ class Epigraph(Presolver):
         return []
 
     def _at_equality(self, index: int, constraint: Constraint) -> Restatement:
-        f, g, feasible = self.problem.objective, constraint.polynomial, self.feasible
+        f = self.problem.objective
+        g = constraint.polynomial
+        feasible = self.feasible
         multiplier = _slope(f, index) / _slope(g, index)
         values = [polynomial.variable(j) for j in range(feasible.dimension)]
         values[index] = polynomial.add(values[index], g, -1 / _slope(g, index))

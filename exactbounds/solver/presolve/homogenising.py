@@ -22,11 +22,13 @@ class HomogenisedByEquation(Presolver):
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
-        feasible, last = self.feasible, self.feasible.dimension
+        feasible = self.feasible
+        last = self.feasible.dimension
         equations = [g for g, relation in feasible.constraints if relation == "="]
         if len(equations) != 1 or last < 2 or not self._fixes_the_scale(equations[0]):
             return []
-        order, closed = polynomial.degree(equations[0]), [g for g, _ in feasible.closed_constraints]
+        order = polynomial.degree(equations[0])
+        closed = [g for g, _ in feasible.closed_constraints]
         sides = [side for side in feasible.side_polynomials() if () in side]
         if not all(_has_only_powers(homogenised(g, last), last, order) for g in closed + sides):
             return []
@@ -64,7 +66,8 @@ class ConeOverSimplex(Presolver):
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
-        feasible, last = self.feasible, self.feasible.dimension
+        feasible = self.feasible
+        last = self.feasible.dimension
         if not self.search.aim.is_decision or feasible.shape or not 1 < last <= self.settings.most_blow_up_variables:
             return []
         if set(feasible.box) != {(ZERO, None)} or any(relation == "=" for _, relation in feasible.constraints):
@@ -74,7 +77,8 @@ class ConeOverSimplex(Presolver):
             return []
         constant = wall.polynomial[()]
         total = polynomial.add(polynomial.variable(last), polynomial.without_constant(wall.polynomial), -ONE)
-        variables, one = [polynomial.variable(j) for j in range(last)], polynomial.scale(total, 1 / constant)
+        variables = [polynomial.variable(j) for j in range(last)]
+        one = polynomial.scale(total, 1 / constant)
 
         def form(f: Polynomial) -> Polynomial:
             return self.in_new_variables(homogenised(f, last), [*variables, one])

@@ -21,7 +21,8 @@ class FactoredObjective(Presolver):
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
-        f, is_strict = self.problem.objective, self.search.aim.strict
+        f = self.problem.objective
+        is_strict = self.search.aim.strict
         if not self.search.aim.is_decision or not self.problem.degree:
             return []
         signs = Signs(self.feasible, self.settings)

@@ -82,7 +82,8 @@ class SquaredRoot(Presolver):
         return next
 
     def _plan(self) -> Plan | None:
-        radical, (low, high) = self.radical, self.feasible.box[self.radical.index]
+        radical = self.radical
+        low, high = self.feasible.box[self.radical.index]
         own = polynomial.direction(radical.equation), polynomial.direction(polynomial.negate(radical.equation))
         self.others = [c for c in self.feasible.constraints if polynomial.direction(c.polynomial) not in own]
         with_root = [c for c in self.others if c.relation != "!=" and self._has_root(c.polynomial)]
@@ -112,15 +113,18 @@ class SquaredRoot(Presolver):
         return any(exponent % self.radical.order for monomial in f for j, exponent in monomial if j == index)
 
     def _by_sign_of_root(self) -> Plan:
-        index, (low, high) = self.radical.index, self.feasible.box[self.radical.index]
+        index = self.radical.index
+        low, high = self.feasible.box[self.radical.index]
         for side in ((ZERO, high), (low, ZERO)):
             self._part(Part(Subproblem(self.problem.objective, self.feasible.with_side(index, side))))
         return lambda proofs: Split(polynomial.variable(index), next(proofs), next(proofs))
 
     def _without_root(self) -> Part:
         """Only powers v^order are left. A "!=" that has other powers is replaced by its norm, if it is v itself."""
-        radical, constraints = self.radical, []
-        v, low = polynomial.variable(radical.index), self.feasible.box[radical.index][0]
+        radical = self.radical
+        constraints = []
+        v = polynomial.variable(radical.index)
+        low = self.feasible.box[radical.index][0]
         for constraint in self.others:
             if not self._has_root(constraint.polynomial):
                 constraints.append(self._reduced(constraint))
@@ -187,7 +191,9 @@ class SquaredRoot(Presolver):
     def _constraint_cases(self, b_sign: int, b: Proved, assumed: list[Constraint]) -> Plan:
         """G = A + B v >= 0. With B <= 0 that means A >= 0 and norm >= 0. With B >= 0 it means A >= 0 or norm <= 0."""
         assert self.subject
-        g, relation, f = Proved(self.subject.polynomial), self.subject.relation, self.problem.objective
+        g = Proved(self.subject.polynomial)
+        relation = self.subject.relation
+        f = self.problem.objective
         if b_sign < 0:
             a = derived(Constraint(self.a, relation), self._sum(self.a, [[g], [b, self.root]]))
             norm = self._sum(self.norm, [[g, g], [g, b, self.root], [g, b, self.root]])
@@ -206,7 +212,8 @@ class SquaredRoot(Presolver):
 
     def _objective_cases(self, b_sign: int, b: Proved, assumed: list[Constraint]) -> Plan:
         """Suppose that the goal F = A + B v fails. Then one of A and B v is negative, and outweighs the other."""
-        f, is_strict = self.problem.objective, self.search.aim.strict
+        f = self.problem.objective
+        is_strict = self.search.aim.strict
         failure = negative_of(f)
 
         def suppose(proof: Proof) -> Proof:
@@ -219,13 +226,15 @@ class SquaredRoot(Presolver):
             plans = self._restated(self.a, assumed), self._restated(self.norm, assumed)
 
             def from_both(proofs: Iterator[Proof]) -> Proof:
-                a, norm = Proved(self.a, plans[0](proofs)), Proved(self.norm, plans[1](proofs))
+                a = Proved(self.a, plans[0](proofs))
+                norm = Proved(self.norm, plans[1](proofs))
                 return suppose(absurd_sum([[norm], [failure, failure], [a, failure], [a, failure]]))
 
             return from_both
 
         # With B v >= 0, a failure needs A <= F, and then -norm + F^2 + 2 B v (-F) = 0.
-        opposite, a = polynomial.negate(self.norm), Constraint(polynomial.negate(self.a), ">=" if is_strict else ">")
+        opposite = polynomial.negate(self.norm)
+        a = Constraint(polynomial.negate(self.a), ">=" if is_strict else ">")
         plan = self._restated(opposite, assumed, [derived(a, self._sum(a.polynomial, [[failure], [b, self.root]]))])
         twice = [[b, self.root, failure]] * 2
         return lambda proofs: suppose(absurd_sum([[Proved(opposite, plan(proofs))], [failure, failure], *twice]))
@@ -240,7 +249,8 @@ class CompletedSquare(Presolver):
     name = "squaring roots"
 
     def divide(self) -> Sequence[Part]:
-        signs, choices = Signs(self.feasible, self.settings), []
+        signs = Signs(self.feasible, self.settings)
+        choices = []
         for g in (g for g, relation in self.feasible.constraints if relation == "="):
             for index in (index for index, degree in polynomial.degrees(g).items() if degree == 2):
                 layers = polynomial.by_power(g, index)
@@ -253,10 +263,12 @@ class CompletedSquare(Presolver):
         return [self._restated(g, index, lead)]
 
     def _restated(self, equation: Polynomial, index: int, lead: Signed) -> Part:
-        feasible, last = self.feasible, self.feasible.dimension
+        feasible = self.feasible
+        last = self.feasible.dimension
         g = equation if lead.constant > 0 else polynomial.negate(equation)
         c, b, a = (polynomial.by_power(g, index).get(exponent, {}) for exponent in range(3))
-        half, w = polynomial.scale(b, ONE / 2), polynomial.variable(index)
+        half = polynomial.scale(b, ONE / 2)
+        w = polynomial.variable(index)
         positive = Proved(a, product_of(lead.known, abs(lead.constant)))
         moved = [last if j == index else j for j in range(last)]
         values = [*map(polynomial.variable, range(last)), w]
@@ -274,7 +286,8 @@ class CompletedSquare(Presolver):
             derived(Constraint(a, "!="), product_of([positive, positive])),
         ]
         for side in feasible.side_polynomials([index]):
-            offset, slope = side.get((), ZERO), side[((index, 1),)]
+            offset = side.get((), ZERO)
+            slope = side[((index, 1),)]
             scaled = polynomial.add(polynomial.scale(polynomial.add(w, half, -ONE), slope), a, offset)
             constraints.append(derived(Constraint(scaled), product_of([Proved(side), positive])))
         box = [*((None, None) if j == index else ends for j, ends in enumerate(feasible.box)), (None, None)]

@@ -32,7 +32,8 @@ class Orthant(Presolver):
     name = "changing variables"
 
     def divide(self) -> Sequence[Part]:
-        feasible, count = self.feasible, self.feasible.dimension
+        feasible = self.feasible
+        count = self.feasible.dimension
         slanted = [g for g, relation in feasible.constraints if relation in (">=", ">") and len(g) - (() in g) > 1]
         slanted = [g for g in slanted if polynomial.degree(g) == 1]
         if not slanted or feasible.shape or count > self.settings.most_orthant_variables:
@@ -104,7 +105,8 @@ class StandardShape(Presolver):
         return []
 
     def _corner(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
-        slopes, box = polynomial.slopes(g), self.feasible.box
+        slopes = polynomial.slopes(g)
+        box = self.feasible.box
         corner = [end for j in sorted(slopes) if (end := box[j][slopes[j] > 0]) is not None]
         if len(corner) < len(box) or (room := polynomial.evaluate(g, corner)) <= 0:
             return None
@@ -112,7 +114,8 @@ class StandardShape(Presolver):
         return (SimplexFace if is_equation else SimplexRegion)(len(box)), forms
 
     def _centre(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
-        span, weight = range(self.feasible.dimension), g.get(((0, 2),), ZERO)
+        span = range(self.feasible.dimension)
+        weight = g.get(((0, 2),), ZERO)
         if weight >= 0 or {m: c for m, c in g.items() if polynomial.monomial_degree(m) > 1} != {
             ((j, 2),): weight for j in span
         }:

@@ -28,7 +28,8 @@ class Summands:
         known: dict[object, Search] = {}
         for summand, variables, squares in zip(summands, self.variables, self._share_out(problem.written_squares)):
             local = {index: place for place, index in enumerate(variables)}
-            objective, box = polynomial.rename(summand, local), tuple(problem.feasible.box[i] for i in variables)
+            objective = polynomial.rename(summand, local)
+            box = tuple(problem.feasible.box[i] for i in variables)
             key = frozenset(objective.items()), box, len(squares)
             if key not in known:
                 search.context.deadline.check()
@@ -49,7 +50,8 @@ class Summands:
 
     def advance(self, gap: Rational) -> bool:
         """One step of each search, towards a total gap. False if none has anything left to do."""
-        aim, moved = Aim(gap / max(len(self.searches), 1)), False
+        aim = Aim(gap / max(len(self.searches), 1))
+        moved = False
         for search in self.distinct:
             search.aim = aim
             moved |= search.advance()

@@ -44,7 +44,8 @@ class BlowUp(Reduction):
 
     def _candidates(self) -> Iterator[list[Rational]]:
         """Roundings of the latest minima, and the corners, where charts put their zeros."""
-        points, intervals = self.search.points, list(self.feasible.intervals.values())
+        points = self.search.points
+        intervals = list(self.feasible.intervals.values())
         already = self.looked_at == ()
         for point in [*([points.best.point] if points.best else []), *points.local_minima[-4:]]:
             for bits in _ROUNDING_BITS:
@@ -80,10 +81,8 @@ class BlowUp(Reduction):
     def _lagrange_multiples(self, zero: list[Rational]) -> list[Multiple]:
         """Multiples of the equations that cancel the objective's gradient, or else its part along the face."""
         equations = [g for g, relation in self.feasible.constraints if relation == "="]
-        slopes, normals = (
-            polynomial.gradient(self.problem.objective, zero),
-            [polynomial.gradient(g, zero) for g in equations],
-        )
+        slopes = polynomial.gradient(self.problem.objective, zero)
+        normals = [polynomial.gradient(g, zero) for g in equations]
         free = [j for j, x in enumerate(zero) if x not in self.feasible.box[j]]
         rows = [polynomial.linear(-slopes[j], enumerate(normal[j] for normal in normals)) for j in range(len(zero))]
         solved = (linear.solve(rows) or linear.solve(rows[j] for j in free) or {}) if equations else {}

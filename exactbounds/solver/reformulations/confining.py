@@ -66,7 +66,8 @@ def bounds_that_follow(feasible: FeasibleSet, tick: Callable[[], None]) -> tuple
     """New ends for infinite sides, each proved with those before it in force, and the set with all of them."""
     sides: list[Proved] = []
     known = [hypothesis.polynomial for c in feasible.closed_constraints for hypothesis in hypotheses_of(c)]
-    bare, is_changed = FeasibleSet(feasible.box), True
+    bare = FeasibleSet(feasible.box)
+    is_changed = True
     while is_changed:
         is_changed = False
         for g, index in [(f, j) for f in known for j in polynomial.degrees(f)]:
@@ -76,7 +77,9 @@ def bounds_that_follow(feasible: FeasibleSet, tick: Callable[[], None]) -> tuple
             for side in _from_the_other_terms(g, index, bare) or _from_an_ellipsoid(g, index):
                 tighter = bare.with_constraints(Constraint(side.polynomial)).with_bounds_absorbed()
                 if tighter.box[index].count(None) < bare.box[index].count(None):
-                    sides, bare, is_changed = [*sides, side], tighter, True
+                    sides = [*sides, side]
+                    bare = tighter
+                    is_changed = True
     return sides, feasible.with_constraints(*(Constraint(side.polynomial) for side in sides)).with_bounds_absorbed()
 
 
@@ -106,7 +109,8 @@ def _from_an_ellipsoid(g: Polynomial, index: int) -> Iterator[Proved]:
     centre, pulled = (
         {j: solved.get(j, {}).get((), ZERO) for j in variables} for solved in stationary if solved is not None
     )
-    give, height = pulled[index] - centre[index], polynomial.evaluate(g, centre)
+    give = pulled[index] - centre[index]
+    height = polynomial.evaluate(g, centre)
     if give <= 0 or height < 0:
         return
     reach = sqrt_between(2 * give * height, 6)[1] or ONE

@@ -49,7 +49,8 @@ class RisingFromFace(Reduction):
         """It waits until a zero on a face is in sight."""
         best = self.search.points.best
         if self.face is None and best is not self.looked_at and best and self.search.touches_zero():
-            self.looked_at, self.point = best, best.point
+            self.looked_at = best
+            self.point = best.point
             slopes = polynomial.gradient(self.problem.objective, best.point)
             rises = {
                 (j, end): slopes[j] * (low + high - 2 * end)
@@ -63,7 +64,8 @@ class RisingFromFace(Reduction):
 
     def divide(self) -> Sequence[Part]:
         assert self.face
-        (index, end), f = self.face, self.problem.objective
+        index, end = self.face
+        f = self.problem.objective
         self.distance = polynomial.scale(
             polynomial.linear(-end, [(index, ONE)]), ONE if end == self.feasible.box[index][0] else -ONE
         )
@@ -78,7 +80,8 @@ class RisingFromFace(Reduction):
         return []
 
     def _neighbourhood(self, index: int, halvings: int) -> Interval:
-        (low, high), x = self.feasible.intervals[index], self.point[index]
+        low, high = self.feasible.intervals[index]
+        x = self.point[index]
         reach = (high - low) / 2**halvings
         return max(low, simplest_between(x - 2 * reach, x - reach)), min(
             high, simplest_between(x + reach, x + 2 * reach)
@@ -93,7 +96,9 @@ class RisingFromFace(Reduction):
 
 def slabs_around(problem: Subproblem, inner: dict[int, Interval]) -> tuple[list[Part], list[Polynomial]]:
     """Parts that cover the box outside an inner box. On each, its cut is the first that is nonnegative."""
-    parts, cuts, rest = [], [], problem.feasible
+    parts = []
+    cuts = []
+    rest = problem.feasible
     for index, (near_low, near_high) in inner.items():
         low, high = rest.intervals[index]
         for slab, end, sign in (((low, near_low), near_low, -ONE), ((near_high, high), near_high, ONE)):

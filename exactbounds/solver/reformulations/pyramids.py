@@ -54,7 +54,10 @@ class Pyramids:
         self, method: Reduction, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None
     ) -> None:
         self.method = method
-        self.problem, self.axes, self.floor, self.height = problem, axes, floor, height
+        self.problem = problem
+        self.axes = axes
+        self.floor = floor
+        self.height = height
         # Without other constraints the points with "!=" are dense, and matter only to a strict claim.
         needs_all = method.search.aim.strict or problem.feasible.closed_constraints
         self.constraints = problem.feasible.constraints if needs_all else ()
@@ -121,11 +124,14 @@ class _Pyramid:
     """
 
     def __init__(self, whole: Pyramids, apex: Axis, sign: int) -> None:
-        self.whole, self.apex, self.is_at_infinity = whole, apex, bool(whole.floor)
+        self.whole = whole
+        self.apex = apex
+        self.is_at_infinity = bool(whole.floor)
         position = whole.axes.index(apex)
         self.turned = [*whole.axes[position:], *whole.axes[:position]]
         self.place = {axis.index: own.index for axis, own in zip(self.turned, whole.axes)}
-        self.radial, self.t = self.place[apex.index], Proved(apex.form(sign))
+        self.radial = self.place[apex.index]
+        self.t = Proved(apex.form(sign))
         self.signs = {axis.index: sign if axis.is_two_sided else 1 for axis in whole.axes}  # opposite ones look alike
 
     def restatement(self) -> Restatement:
@@ -159,7 +165,8 @@ class _Pyramid:
 
     def _numerators(self) -> list[Polynomial]:
         """The new coordinates in the old, over the common denominator t."""
-        t, count = self.t.polynomial, self.whole.problem.feasible.dimension
+        t = self.t.polynomial
+        count = self.whole.problem.feasible.dimension
         numerators = [polynomial.multiply(polynomial.variable(j), t) for j in range(count)]
         for axis in self.turned[1:]:
             numerators[self.place[axis.index]] = axis.form(self.signs[axis.index])
@@ -194,7 +201,8 @@ class _Pyramid:
         return derived(Constraint(side), self._times_power(Proved(in_force), 1))
 
     def _way_back(self) -> PointMap:
-        radial, one = polynomial.variable(self.radial), polynomial.constant(ONE)
+        radial = polynomial.variable(self.radial)
+        one = polynomial.constant(ONE)
         t, denominator = (one, radial) if self.is_at_infinity else (radial, one)
         count = self.whole.problem.feasible.dimension
         values = [polynomial.multiply(polynomial.variable(j), denominator) for j in range(count)]

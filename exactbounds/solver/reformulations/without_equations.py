@@ -18,7 +18,8 @@ class WithoutEquations(Reduction):
     share = 4.0
 
     def applies(self) -> bool:
-        feasible, schedule = self.feasible, self.search.context.schedule
+        feasible = self.feasible
+        schedule = self.search.context.schedule
         has_equation = any(relation == "=" for _, relation in feasible.constraints)
         if not (self.search.aim.is_decision and has_equation and schedule.equation_removers):
             return False
@@ -29,7 +30,8 @@ class WithoutEquations(Reduction):
         return [Part(self.problem)]
 
     def start(self, problem: Subproblem, count: int) -> Search:
-        inner, schedule = super().start(problem, count), self.search.context.schedule
+        inner = super().start(problem, count)
+        schedule = self.search.context.schedule
         presolvers = [*schedule.presolvers, *schedule.equation_removers]
         inner.context = replace(inner.context, schedule=schedule._replace(presolvers=presolvers, equation_removers=[]))
         return inner

@@ -35,7 +35,8 @@ class Barycentric(Method):
         return self.settings.trivial_seconds + self._work() * self.settings.seconds_per_term / 4
 
     def steps(self) -> Steps:
-        form, top = self._form(self.problem.objective), math.factorial(self.problem.degree)
+        form = self._form(self.problem.objective)
+        top = math.factorial(self.problem.degree)
         coefficients = [value * math.prod(math.factorial(e) for _, e in m) / top for m, value in form.items()]
         least = min(coefficients + [ZERO] * (len(form) < self._coefficient_count()))
         yield DualBound(least, partial(self._proof, least))

@@ -42,7 +42,8 @@ def quadratic_form(f: Polynomial) -> dict[int, SparseRow]:
     rows: dict[int, SparseRow] = {}
     for monomial, value in f.items():
         if polynomial.monomial_degree(monomial) == 2:
-            first, last = monomial[0][0], monomial[-1][0]
+            first = monomial[0][0]
+            last = monomial[-1][0]
             rows.setdefault(first, {})[last] = rows.setdefault(last, {})[first] = value if first == last else value / 2
     return rows
 

@@ -57,7 +57,8 @@ class Elimination(Method):
 
     def steps(self) -> Steps:
         assert self.buckets
-        buckets, sides = self.buckets, self.feasible.intervals
+        buckets = self.buckets
+        sides = self.feasible.intervals
         numbers = {j: number for number, bucket in enumerate(buckets) for j in bucket.eliminated}
         terms: list[Polynomial] = [{} for _ in range(len(buckets) + 1)]  # the last is for the constant
 
@@ -67,7 +68,8 @@ class Elimination(Method):
                 polynomial.accumulate(terms[number], {monomial: value})
 
         share_out(self.problem.objective)
-        differences, choices = [], []
+        differences = []
+        choices = []
         for bucket, own in zip(buckets, terms):
             self.deadline.check()
             table = _corner_values(own, bucket.variables, sides).reshape(2 ** len(bucket.eliminated), -1)
@@ -90,7 +92,9 @@ def plan(f: Polynomial, settings: Settings, by_degree: bool) -> list[Bucket] | N
         for j, _ in monomial:
             near[j].update(index for index, _ in monomial)
     queue = sorted((by_degree * len(others), j) for j, others in near.items())
-    buckets, entries, message_terms = [], 0, 0
+    buckets = []
+    entries = 0
+    message_terms = 0
     while queue:
         degree, j = heapq.heappop(queue)
         if j not in near or degree != by_degree * len(near[j]):
@@ -98,7 +102,8 @@ def plan(f: Polynomial, settings: Settings, by_degree: bool) -> list[Bucket] | N
         scope = near[j]
         eliminated = {i for i in scope if near[i] <= scope}  # the others among them cost nothing more
         kept = scope - eliminated
-        entries, message_terms = entries + 2 ** len(scope), message_terms + 2 ** len(kept)
+        entries = entries + 2 ** len(scope)
+        message_terms = message_terms + 2 ** len(kept)
         if entries > settings.most_table_entries or message_terms > settings.most_message_terms:
             return None
         buckets.append(Bucket(sorted(eliminated), sorted(kept)))
@@ -121,7 +126,8 @@ def _corner_values(f: Polynomial, variables: Sequence[int], sides: Mapping[int, 
     for monomial, value in f.items():
         table[sum(bits[j] for j, _ in monomial)] = value
     for j, bit in bits.items():
-        (low, high), pairs = sides[j], table.reshape(-1, 2, bit)
+        low, high = sides[j]
+        pairs = table.reshape(-1, 2, bit)
         pairs[:, 0], pairs[:, 1] = pairs[:, 0] + pairs[:, 1] * low, pairs[:, 0] + pairs[:, 1] * high
     return table
 
@@ -130,7 +136,8 @@ def _interpolated(table: np.ndarray, variables: Sequence[int], sides: Mapping[in
     """The inverse of ``_corner_values``, for variables in increasing order. It overwrites the table."""
     bits = {j: 1 << (len(variables) - 1 - place) for place, j in enumerate(variables)}
     for j, bit in bits.items():
-        (low, high), pairs = sides[j], table.reshape(-1, 2, bit)
+        low, high = sides[j]
+        pairs = table.reshape(-1, 2, bit)
         pairs[:, 1] = (pairs[:, 1] - pairs[:, 0]) / (high - low)
         pairs[:, 0] -= pairs[:, 1] * low
     return {tuple((j, 1) for j, bit in bits.items() if at & bit): value for at, value in enumerate(table) if value}

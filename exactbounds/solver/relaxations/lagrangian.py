@@ -40,7 +40,8 @@ class Lagrangian(Relaxed):
 
     def _multipliers(self, points: ShapeIncumbent) -> list[Rational]:
         """The Lagrange multiplier of the best point."""
-        face, (constraint, _) = points.face(), self.feasible.constraints[0]
+        face = points.face()
+        constraint, _ = self.feasible.constraints[0]
         if face.normal is None:
             return [ZERO]
         multiplier = points.multiplier(points.point, face.free.tolist())[0]

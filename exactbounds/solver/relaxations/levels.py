@@ -34,7 +34,8 @@ class AtLevel(Method):
         """The level to decide next, if any."""
 
     def applies(self) -> bool:
-        aim, problem = self.search.aim, self.problem
+        aim = self.search.aim
+        problem = self.problem
         if is_left_to_semidefinite(problem, self.settings) and (
             aim.gap or aim.relative_gap or len(concave_variables(problem)) == self.feasible.dimension
         ):  # a level would help only to meet a minimum off the corners exactly

@@ -33,13 +33,17 @@ class Solution:
     def __init__(
         self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
     ) -> None:
-        self.f, self.box, self.constraints, self.deadline = f, box, constraints, deadline
+        self.f = f
+        self.box = box
+        self.constraints = constraints
+        self.deadline = deadline
         self.units = [
             power_of_two_above(max(map(abs, polynomial.slopes(g).values()), default=ZERO)) for g in self._all()
         ]
         rows, offsets = self._floats()
         self.is_equation = np.array([relation == "=" for _, relation in constraints], dtype=bool)
-        equations, inequalities = 1 + np.flatnonzero(self.is_equation), 1 + np.flatnonzero(~self.is_equation)
+        equations = 1 + np.flatnonzero(self.is_equation)
+        inequalities = 1 + np.flatnonzero(~self.is_equation)
         ends = [[None if end is None else to_float(end) for end in side] for side in box]
         try:
             self.result = linear_program(
@@ -69,7 +73,8 @@ class Solution:
 
     def _by_constraint(self, field: str) -> np.ndarray:
         values = np.zeros(len(self.constraints))
-        values[self.is_equation], values[~self.is_equation] = self.result.eqlin[field], self.result.ineqlin[field]
+        values[self.is_equation] = self.result.eqlin[field]
+        values[~self.is_equation] = self.result.ineqlin[field]
         return values
 
     def vertex(self) -> list[Rational]:
@@ -119,7 +124,8 @@ class LinearProgram(Method):
         return _CALL_SECONDS + super().cost()
 
     def steps(self) -> Steps:
-        f, box = self.problem.objective, self.feasible.box
+        f = self.problem.objective
+        box = self.feasible.box
         solution = Solution(f, box, self.constraints, self.deadline)
         if solution.is_optimal:
             self.search.points.offer(solution.vertex())
@@ -161,7 +167,8 @@ class LinearProgram(Method):
 
     def _look_for_a_ray(self) -> None:
         """The best direction that no constraint stops, within a cube."""
-        start, f = self.search.points.rational, self.problem.objective
+        start = self.search.points.rational
+        f = self.problem.objective
         cube = [(-ONE if low is None else ZERO, ONE if high is None else ZERO) for low, high in self.feasible.box]
         cone = [Constraint(polynomial.without_constant(g), relation) for g, relation in self.constraints]
         if start and (solution := Solution(f, cube, cone, self.deadline)).is_optimal:

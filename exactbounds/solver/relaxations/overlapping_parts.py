@@ -44,7 +44,8 @@ class OverlappingParts(Method):
         for effort in _EFFORTS:
             search.points.explore(effort)
             yield None
-        bounds, best = list(self.feasible.intervals.values()), search.points.rational
+        bounds = list(self.feasible.intervals.values())
+        best = search.points.rational
         assert best  # a box always has a point
         parts = overlapping_parts(
             self.problem.objective, bounds, best.point, self.settings.part_coefficients, self.deadline
@@ -121,7 +122,8 @@ def _grouped(f: Polynomial, most_coefficients: int, deadline: Deadline) -> list[
         members: set[int] = set()
         group: Polynomial = {}
         gains: Counter[int] = Counter()
-        joining, size = [index for index, _ in seed], 1
+        joining = [index for index, _ in seed]
+        size = 1
         while joining:
             deadline.check()
             index = joining.pop()

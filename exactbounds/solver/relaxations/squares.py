@@ -46,7 +46,8 @@ class _BySquares(Method):
             if isinstance(item, DualBound):
                 yield item
             elif (gathered := gathered + item) >= self.settings.least_step_seconds:
-                self.seconds, gathered = gathered, 0.0
+                self.seconds = gathered
+                gathered = 0.0
                 yield None
             self.deadline.check()
 

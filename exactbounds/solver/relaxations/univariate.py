@@ -30,7 +30,8 @@ class RootIsolation(Method):
         return _LEAST_SECONDS + super().cost() * self.problem.degree
 
     def steps(self) -> Steps:
-        is_strict, points = self.search.aim.strict, self.search.points
+        is_strict = self.search.aim.strict
+        points = self.search.points
         goal = Hypothesis(self.problem.objective, is_strict)
         implication = Implication(all_hypotheses(self.feasible), goal, 0, self.deadline)
         counterexamples = list(implication.counterexamples())

@@ -30,7 +30,8 @@ class WrittenSquares(Relaxed):
 
     def steps(self) -> Steps:
         factors: list[Proved] = []
-        terms, rest = [], dict(self.problem.objective)
+        terms = []
+        rest = dict(self.problem.objective)
         for square in self.problem.written_squares:
             yield None
             if factor := self._nonnegative(square.factor):

@@ -15,7 +15,11 @@ class Knapsack:
     """
 
     def __init__(self, sets: StateSets, values: np.ndarray, costs: np.ndarray, budget: int, order: list[int]) -> None:
-        self.sets, self.values, self.costs, self.budget, self.order = sets, values, costs, budget, order
+        self.sets = sets
+        self.values = values
+        self.costs = costs
+        self.budget = budget
+        self.order = order
         self.widths = (sets.maxima(costs) + 1).tolist()
         widest = max(self.widths)
         self.cells = sets.owners * widest + costs
@@ -23,7 +27,8 @@ class Knapsack:
         np.minimum.at(cheapest, self.cells, values)
         self.cheapest = cheapest.reshape(-1, widest, 1)
         # A negative index wraps round into the infinite padding.
-        self.amounts, self.steps = np.arange(budget + 1, dtype=np.int64), np.arange(widest, dtype=np.int64)[:, None]
+        self.amounts = np.arange(budget + 1, dtype=np.int64)
+        self.steps = np.arange(widest, dtype=np.int64)[:, None]
         self.left_over = self.amounts - self.steps
         self.completions = np.full((len(order) + 1, budget + 1 + widest), np.inf)
         self.completions[-1, 0] = 0

@@ -21,14 +21,19 @@ def list_assignments(
     Each is a column of places in the sets. A partial assignment is bounded by its own values, the squares that it
     settles, and its best completion.
     """
-    sets, factor = knapsack.sets, relaxation.factor
-    sums, left = np.zeros(1), np.array([knapsack.budget], dtype=np.int64)
+    sets = knapsack.sets
+    factor = relaxation.factor
+    sums = np.zeros(1)
+    left = np.array([knapsack.budget], dtype=np.int64)
     roots = factor[-1:]  # of the squares that are not settled yet, as far as they are known
-    trail, settled, complete = [], 0, True
+    trail = []
+    settled = 0
+    complete = True
     widths = quadratic.used.sum(axis=1).tolist()
     next_counts = [*sets.sums(kept.astype(np.int64))[relaxation.order[1:]].tolist(), 1]
     for place, variable in enumerate(relaxation.order):
-        span, width = sets.span(variable), widths[variable]
+        span = sets.span(variable)
+        width = widths[variable]
         states = span.start + np.flatnonzero(kept[span])
         shifts = quadratic.coordinates[:width, states].T @ factor[settled : settled + width, settled:]
         extended = sums[:, None] + relaxation.values[states]
@@ -43,11 +48,14 @@ def list_assignments(
         if not len(chosen):
             return np.zeros((len(widths), 0), dtype=np.int64), complete
         parents, picks = np.divmod(chosen, len(states))
-        sums, left = extended.ravel()[chosen], remaining.ravel()[chosen]
-        roots, settled = roots[parents, width:] + shifts[picks, width:], settled + width
+        sums = extended.ravel()[chosen]
+        left = remaining.ravel()[chosen]
+        roots = roots[parents, width:] + shifts[picks, width:]
+        settled = settled + width
         trail.append((variable, parents, states[picks]))
     assignments = np.empty((len(widths), len(sums)), dtype=np.int64)
     rows = np.arange(len(sums), dtype=np.int64)
     for variable, parents, picked in reversed(trail):
-        assignments[variable], rows = picked[rows], parents[rows]
+        assignments[variable] = picked[rows]
+        rows = parents[rows]
     return assignments, complete

@@ -45,7 +45,8 @@ class Brancher:
     """What all subproblems of a model share. It never changes, so threads can share it too."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.landscape = model, Landscape(model.floats, len(model.axes))
+        self.model = model
+        self.landscape = Landscape(model.floats, len(model.axes))
         self.expansion = Expansion(self.landscape)
         self.catalogue = Catalogue(model, self.landscape.orders)
 
@@ -88,7 +89,8 @@ class Brancher:
         """The least of the assignments in the columns, unless that is above the ceiling."""
         if not numbers.size:
             return Result()
-        catalogue, error = self.catalogue, self.model.error
+        catalogue = self.catalogue
+        error = self.model.error
         parts = np.array_split(numbers, 1 + numbers.shape[1] * self.landscape.size // _EVALUATED_PRODUCTS, axis=1)
         moments = (catalogue.moments[:, part].transpose(1, 0, 2) for part in parts if part.size)
         values = np.concatenate(list(map(self.landscape.values, moments)))
@@ -106,7 +108,8 @@ def _split(sets: StateSets, kept: np.ndarray, coordinates: np.ndarray, relaxatio
     span = sets.span(variable)
     states = span.start + np.flatnonzero(kept[span])
     states = states[np.argsort(coordinates[states], kind="stable")]
-    middle, mean = coordinates[states[[0, -1]]].mean(), relaxation.means[variable]
+    middle = coordinates[states[[0, -1]]].mean()
+    mean = relaxation.means[variable]
     cut = int(np.searchsorted(coordinates[states], middle + _CUT_TOWARDS_MEAN * (mean - middle)))
     cut = cut if 0 < cut < len(states) else len(states) // 2
     low, high = kept.copy(), kept.copy()

@@ -60,13 +60,15 @@ class Expansion:
         """``moments`` has a row for each order, and a column for each state."""
         centres = (sets.minima(moments) + sets.maxima(moments)) / 2
         offsets = moments - sets.spread(centres)
-        centre, radius = centres.T.copy(), sets.maxima(np.abs(offsets)).T
+        centre = centres.T.copy()
+        radius = sets.maxima(np.abs(offsets)).T
         constant = float(self.landscape.values(centre[:, :, None])[0])
         gradient = self.landscape.field.at(centre[:, :, None])[:, :, 0]
         values = (sets.spread(gradient.T) * offsets).sum(axis=0)
         hessian = self._hessian(centre)
 
-        offsets, reach = offsets[1 : self.coupled + 1], radius[:, 1 : self.coupled + 1]
+        offsets = offsets[1 : self.coupled + 1]
+        reach = radius[:, 1 : self.coupled + 1]
         influence = np.sqrt(hessian**2 @ reach.ravel() ** 2).reshape(reach.shape)
         coordinates, directions, used = _principal_components(sets, offsets, influence)
         residuals = offsets - (sets.spread(directions.T) * coordinates[:, None]).sum(axis=0)
@@ -93,7 +95,8 @@ def _principal_components(
     """
     scatter = sets.sums(offsets[:, None] * offsets).transpose(2, 0, 1)
     variances, vectors = np.linalg.eigh(influence[:, :, None] * scatter * influence[:, None, :])
-    variances, vectors = variances[:, ::-1][:, :_MOST_COORDINATES], vectors[:, :, ::-1][:, :, :_MOST_COORDINATES]
+    variances = variances[:, ::-1][:, :_MOST_COORDINATES]
+    vectors = vectors[:, :, ::-1][:, :, :_MOST_COORDINATES]
     used = variances > _LEAST_INFLUENCE**2 * variances[:, :1] + _TINY
     weights = influence[:, :, None] * vectors * used[:, None, :]
     coordinates = (sets.spread(weights.T) * offsets).sum(axis=1)

@@ -42,7 +42,8 @@ def relax(
     hurry: Callable[[], bool],
 ) -> Relaxation:
     """Costs count from each variable's lowest. The ceiling and ``hurry`` only affect how good the bound is."""
-    used, count = quadratic.used, len(sets.counts)
+    used = quadratic.used
+    count = len(sets.counts)
     solution, probabilities = _proposal(sets, quadratic, costs, budget, ceiling, hurry)
     owners = np.nonzero(used)[0]
     means = solution.primal_matrix[-1, :-1]
@@ -58,7 +59,8 @@ def relax(
     rest = -in_place @ in_place.T
     rest[:-1, :-1] += quadratic.cross
     slopes, curvatures = np.zeros((2, *used.shape))
-    slopes[used], curvatures[used] = rest[-1, :-1] + rest[:-1, -1], rest.diagonal()[:-1]
+    slopes[used] = rest[-1, :-1] + rest[:-1, -1]
+    curvatures[used] = rest.diagonal()[:-1]
     t = quadratic.coordinates
     values = quadratic.values + ((sets.spread(slopes.T) + sets.spread(curvatures.T) * t) * t).sum(axis=0)
     np.fill_diagonal(rest[:-1, :-1], 0)
@@ -109,7 +111,8 @@ def _sample(sets: StateSets, costs: np.ndarray) -> np.ndarray:
     """
     seen = sets.spread(sets.counts <= _MOST_PROGRAM_STATES)
     for variable in np.flatnonzero(sets.counts > _MOST_PROGRAM_STATES).tolist():
-        own, start = costs[sets.span(variable)], sets.starts[variable]
+        own = costs[sets.span(variable)]
+        start = sets.starts[variable]
         ranks = np.geomspace(1, len(own), _MOST_PROGRAM_STATES).astype(np.int64) - 1
         firsts, ends = (np.searchsorted(own, own[ranks[::2]], side) for side in ("left", "right"))
         seen[start : start + _MOST_PROGRAM_STATES // 2] = True

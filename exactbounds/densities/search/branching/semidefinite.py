@@ -58,10 +58,13 @@ class Program:
         costs: np.ndarray,
         budget: float,
     ) -> None:
-        self.sets, self.order, count = sets, len(cross), len(sets.counts)
+        self.sets = sets
+        self.order = len(cross)
+        count = len(sets.counts)
         self.scale = float(np.sqrt((cross**2).sum() / count)) or 1.0
         lowest = sets.minima(values)
-        self.offset, self.values = float(lowest.sum()), (values - sets.spread(lowest)) / self.scale
+        self.offset = float(lowest.sum())
+        self.values = (values - sets.spread(lowest)) / self.scale
         self.cross = np.zeros((self.order + 1, self.order + 1))
         self.cross[:-1, :-1] = cross / self.scale
         self.size = 2 * self.order + count + 2
@@ -74,7 +77,9 @@ class Program:
         self.entries = (self.rows[:, None] * self.size + self.rows).ravel()
         self.state_rows = sets.spread(self.rows)
         self.right_side = np.zeros(self.size)
-        self.right_side[self.order], self.right_side[totals], self.right_side[-1] = 1, 1, budget
+        self.right_side[self.order] = 1
+        self.right_side[totals] = 1
+        self.right_side[-1] = budget
 
     def _constraints(self, matrix: np.ndarray, weights: np.ndarray) -> np.ndarray:
         result = np.bincount(self.state_rows.ravel(), (self.features * weights).ravel(), self.size)
@@ -91,7 +96,8 @@ class Program:
         blocks = self.sets.sums(self.products * weights)
         matrix = np.bincount(self.entries, blocks.ravel(), self.size**2).astype(float, copy=False)
         matrix = matrix.reshape(self.size, self.size)
-        diagonal, column = slice(self.order + 1), slice(self.order + 1, 2 * self.order + 1)
+        diagonal = slice(self.order + 1)
+        column = slice(self.order + 1, 2 * self.order + 1)
         matrix[diagonal, diagonal] += primal * inverse
         mixed = (primal[:, -1:] * inverse[:, :-1] + primal[:, :-1] * inverse[:, -1:]) / 2
         matrix[diagonal, column] += mixed
@@ -125,7 +131,8 @@ class Program:
 
     def solve(self, ceiling: float, hurry: Callable[[], bool]) -> Solution:
         """Mehrotra's predictor and corrector, until it is plain on which side of the ceiling the bound lies."""
-        point, infeasibility = self._start(), 1.0
+        point = self._start()
+        infeasibility = 1.0
         target = (ceiling - self.offset) / self.scale
         with (
             suppress(np.linalg.LinAlgError, FloatingPointError),

@@ -16,11 +16,13 @@ class Catalogue:
         listed = {axis: axis.states(model.budget) for axis in dict.fromkeys(model.axes)}
         self.costs, self.positions = map(np.concatenate, zip(*listed.values()))
         self.moments = np.zeros((orders, len(self.costs)))
-        numbers, start = {}, 0
+        numbers = {}
+        start = 0
         for axis, (costs, positions) in listed.items():
             stop = start + len(costs)
             self.moments[: axis.degree + 1, start:stop] = axis.floats(costs, positions).T
-            numbers[axis], start = np.arange(start, stop, dtype=np.int32), stop
+            numbers[axis] = np.arange(start, stop, dtype=np.int32)
+            start = stop
         self.numbers = [numbers[axis] for axis in model.axes]
 
     def everything(self) -> StateSets:
@@ -34,7 +36,8 @@ class StateSets:
     """
 
     def __init__(self, numbers: np.ndarray, counts: np.ndarray) -> None:
-        self.numbers, self.counts = numbers, counts
+        self.numbers = numbers
+        self.counts = counts
         self.starts = np.cumsum(counts) - counts
 
     @cached_property

@@ -27,7 +27,8 @@ _BOUND_SECONDS, _ENTRY_SECONDS = 0.005, 1.5e-8  # measured: the least that a bou
 _CHEAP_ORDER = 50  # at this order the matrices take as long as the rest of a bound
 _JOB_SECONDS = 0.2  # long enough to repay sending a job, and short enough that its ceiling stays fresh
 # No bound separates ties, and the other engines handle them in bulk. So a brief turn ends when it meets many.
-_MANY_TIES, _BRIEF_SECONDS = 16, 1
+_MANY_TIES = 16
+_BRIEF_SECONDS = 1
 _JOB_SHARE = 0.7  # of the time left; then a job settles for the bound it has, so that this arrives in time
 _TRIAL_SECONDS = 10  # of work, before the rise of the bound is extrapolated
 _HOPELESS = 100  # a search is dropped early if it looks this many times longer than is allowed
@@ -44,8 +45,10 @@ class Size(NamedTuple):
     @classmethod
     def of(cls, model: Model) -> Size:
         shared = {monomial: value for monomial, value in model.f.items() if len(monomial) > 1}
-        coupled, variables = max(polynomial.degrees(shared).values(), default=1), len(model.axes)
-        order, pairs = coupled * variables, sum(math.comb(len(m), 2) * len(m) for m in shared)
+        coupled = max(polynomial.degrees(shared).values(), default=1)
+        variables = len(model.axes)
+        order = coupled * variables
+        pairs = sum(math.comb(len(m), 2) * len(m) for m in shared)
         steps = variables * model.budget**2
         if order > _MOST_COUPLED_MOMENTS or steps > _MOST_KNAPSACK_STEPS or pairs > _MOST_FACTOR_PAIRS:
             return cls(math.inf, math.inf, order)
@@ -62,7 +65,8 @@ class _Queue:
 
     def __init__(self, subproblems: Iterable[Subproblem]) -> None:
         self.heap: list[tuple[float, int, Subproblem]] = []
-        self.arrivals, self.bytes = count(), 0
+        self.arrivals = count()
+        self.bytes = 0
         self.extend(subproblems)
 
     def extend(self, subproblems: Iterable[Subproblem]) -> None:
@@ -94,7 +98,9 @@ def explore(
     stopped: Callable[[], bool] = bool,
 ) -> _Report:
     """One job. Each assignment of ``start`` up to the ceiling is in an unfinished subproblem or not below the best."""
-    deadline, queue, found = Deadline.after(seconds), _Queue([start]), Incumbent()
+    deadline = Deadline.after(seconds)
+    queue = _Queue([start])
+    found = Incumbent()
     done = most_ties = 0
     brancher = Brancher(brancher) if isinstance(brancher, Model) else brancher
 
@@ -112,7 +118,8 @@ def explore(
         found.offer(best)
         queue.extend(children)
         ceiling = min(ceiling, brancher.model.float_above(best.value)) if best else ceiling
-        done, most_ties = done + 1, max(most_ties, ties)
+        done = done + 1
+        most_ties = max(most_ties, ties)
     unfinished = [subproblem for bound, _, subproblem in queue.heap if bound <= ceiling]
     return _Report(found.best, unfinished, done, most_ties)
 
@@ -121,11 +128,16 @@ class Tree:
     """A search that can be resumed after it gives up. The incumbent must hold a candidate."""
 
     def __init__(self, model: Model, incumbent: Incumbent, executor: Executor | None) -> None:
-        self.model, self.incumbent, self.executor, self.size = model, incumbent, executor, Size.of(model)
+        self.model = model
+        self.incumbent = incumbent
+        self.executor = executor
+        self.size = Size.of(model)
         self.brancher: Brancher | None = None
         self.queue = _Queue([])
         self.running: dict[int, Subproblem] = {}  # by id
-        self.bounds, self.closed, self.deadline = 0, 0.0, NEVER
+        self.bounds = 0
+        self.closed = 0.0
+        self.deadline = NEVER
         self.early: tuple[int, float] | None = None  # the bounds computed and the dual bound, early in the search
 
     def _ceiling(self) -> float:

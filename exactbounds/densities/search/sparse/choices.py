@@ -57,7 +57,8 @@ def table_factors(
     model: Model, terms: Iterable[Monomial], scope: Sequence[int], choices: Sequence[Choices]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Two thin matrices whose product is that table, with a row for each choice of the first variable."""
-    first, shape = choices[scope[0]], [choices[index].size for index in scope]
+    first = choices[scope[0]]
+    shape = [choices[index].size for index in scope]
     weights: dict[int, np.ndarray] = {}
     for monomial in terms:
         exponents = dict(monomial)

@@ -29,7 +29,10 @@ class Dominance:
     """
 
     def __init__(self, model: Model, landscape: Landscape, best: States, multiplier: float, gap: float) -> None:
-        self.model, self.landscape, self.best, self.multiplier = model, landscape, best, multiplier
+        self.model = model
+        self.landscape = landscape
+        self.best = best
+        self.multiplier = multiplier
         # The field's centre and radius are sums of terms, so each has at most the error of E f, or twice that; they
         # meet differences of moments, which are at most 2. The rest covers later sums, and cutting the box.
         self.gap = (
@@ -44,7 +47,8 @@ class Dominance:
         self.hull[:, index, : moments.shape[1]] = moments.min(axis=0), moments.max(axis=0)
 
     def _enclose_fields(self) -> None:
-        centre, radius = self.hull.mean(axis=0)[:, :, None], (self.hull[1] - self.hull[0])[:, :, None] / 2
+        centre = self.hull.mean(axis=0)[:, :, None]
+        radius = (self.hull[1] - self.hull[0])[:, :, None] / 2
         field = self.landscape.field
         self.centres = field.at(centre)[:, :, 0]
         self.radii = (field.at(np.abs(centre) + radius, True) - field.at(np.abs(centre), True))[:, :, 0]
@@ -104,7 +108,8 @@ class Dominance:
                 moments[part] = axis.floats(costs[part], positions[part])
                 differences[part] = moments[part] - axis.floats(costs[part] // 2, halved)
             lists[axis] = Choices(costs, positions, moments), differences, self.multiplier * (costs - costs // 2)
-        result, kept = [], 0
+        result = []
+        kept = 0
         for index, (axis, end) in enumerate(zip(self.model.axes, ends)):
             deadline.check()
             listed, differences, savings = lists[axis]
@@ -136,7 +141,8 @@ class Dominance:
     def _unbeaten(self, index: int, own: Choices, deadline: Deadline) -> np.ndarray:
         """The rivals have about the same mean at other costs, or the same cost at other positions."""
         deadline.check()
-        axis, (best_cost, best_position) = self.model.axes[index], self.best[index]
+        axis = self.model.axes[index]
+        best_cost, best_position = self.best[index]
         s = own.costs
         costs = np.clip(
             [s // 3, 2 * s // 3, 5 * s // 6, s - 1, s + 1, 2 * s + 1, 0 * s + best_cost, s, s, s], 0, self.model.budget
@@ -144,7 +150,8 @@ class Dominance:
         positions = axis.nearest(costs, axis.shares(s, own.positions))
         stride = 1 + axis.last(s) // 8
         positions[-3:-1] = np.clip([own.positions - stride, own.positions + stride], 0, axis.last(s))
-        costs[-1], positions[-1] = best_cost, best_position
+        costs[-1] = best_cost
+        positions[-1] = best_position
         changes = self._least_changes(index, own.moments - axis.floats(costs, positions)) + self.multiplier * (
             s - costs
         )
@@ -153,7 +160,8 @@ class Dominance:
     def _near_a_best_response(self, index: int, own: Choices) -> np.ndarray:
         """Cut the field's box into cells. In each, the rival is the choice that is best at the cell's centre."""
         orders = own.moments.shape[1]
-        centres, radii = self.centres[index, None, :orders], self.radii[index, :orders].copy()
+        centres = self.centres[index, None, :orders]
+        radii = self.radii[index, :orders].copy()
         spreads = np.ptp(own.moments, axis=0)
         for _ in range(_FIELD_CUTS):
             widest = np.argmax(radii * spreads)

@@ -22,7 +22,10 @@ class Dual:
     """
 
     def __init__(self, model: Model, choices: list[Choices], multiplier: float, gap: float, best_value: float) -> None:
-        self.model, self.choices, self.multiplier, self.gap = model, list(choices), multiplier, gap
+        self.model = model
+        self.choices = list(choices)
+        self.multiplier = multiplier
+        self.gap = gap
         self.attained = best_value + multiplier * model.budget  # by some x, so it is at least the dual bound
         self.groups: dict[tuple[int, ...], list[Monomial]] = {}
         for monomial in model.f:
@@ -36,7 +39,8 @@ class Dual:
             for index in scope:
                 self.passed[index][scope] = np.zeros(choices[index].size)
         self.error = 2 * lagrangian_error(model, multiplier, choices)
-        self.scopes, self.started = sorted(self.groups), False
+        self.scopes = sorted(self.groups)
+        self.started = False
 
     def sweep_entries(self, overhead: float) -> float:
         """The work of one sweep; infinite if a table would not fit."""
@@ -72,5 +76,6 @@ class Dual:
         self.attained = min(self.attained, value + self.multiplier * sum(int(state.costs) for state in favourites))
 
     def _keep(self, index: int, kept: np.ndarray) -> None:
-        self.choices[index], self.beliefs[index] = self.choices[index].only(kept), self.beliefs[index][kept]
+        self.choices[index] = self.choices[index].only(kept)
+        self.beliefs[index] = self.beliefs[index][kept]
         self.passed[index] = {scope: amounts[kept] for scope, amounts in self.passed[index].items()}

@@ -41,13 +41,18 @@ class _Options(NamedTuple):
 
 class Recursion:
     def __init__(self, tables: Tables, gap: float, most_steps: float) -> None:
-        self.tables, self.model, self.plan, self.choices = tables, tables.model, tables.plan, tables.choices
+        self.tables = tables
+        self.model = tables.model
+        self.plan = tables.plan
+        self.choices = tables.choices
         self.gap = gap + 4 * tables.error
-        self.steps, self.most_steps = 0, min(most_steps, _MOST_STEPS)
+        self.steps = 0
+        self.most_steps = min(most_steps, _MOST_STEPS)
         self.combinations = self._combinations()
         self.scale = common_denominator(c.value for listed in self.combinations.values() for c in listed)
         self.used = [sorted({c.choices[0] for c in self.combinations[index]}) for index in range(len(self.choices))]
-        self.shifts, self.key_bits = [0] * len(self.used), 0
+        self.shifts = [0] * len(self.used)
+        self.key_bits = 0
         for index in reversed(range(len(self.used))):
             self.shifts[index] = self.key_bits
             self.key_bits += (len(self.used[index]) - 1).bit_length()
@@ -64,7 +69,8 @@ class Recursion:
         return int(self.choices[index].costs[choice]), int(self.choices[index].positions[choice])
 
     def _combinations(self) -> dict[int, list[_Combination]]:
-        model, multiplier = self.model, mpq(self.tables.multiplier) * self.model.unit
+        model = self.model
+        multiplier = mpq(self.tables.multiplier) * self.model.unit
         moments = cache(lambda index, choice: model.axes[index].exact(*self._state(index, choice)))
         result: dict[int, list[_Combination]] = {}
         count = 0
@@ -112,7 +118,9 @@ class Recursion:
     def _eliminate(
         self, index: int, messages: dict[int, dict[tuple[int, ...], _Options]]
     ) -> dict[tuple[int, ...], _Options]:
-        bucket, span, inputs = self.plan.buckets[index], self._own_span(index), []
+        bucket = self.plan.buckets[index]
+        span = self._own_span(index)
+        inputs = []
         for child in bucket.children:
             span = span + self.spans[child]
             places = [bucket.scope.index(other) for other in self.plan.buckets[child].scope[1:]]
@@ -122,12 +130,15 @@ class Recursion:
         stored = 0
         for choices, room, value in self.combinations.pop(index):
             scores = {self._state(index, choices[0])[0]: keys[choices[0]]}
-            base, limit = int(value * self.scale), self._limit(room)
+            base = int(value * self.scale)
+            limit = self._limit(room)
             for message, places, window in inputs:
                 options = message.get(tuple(choices[place] for place in places), _Options(0, []))
-                scores, base = self._join(scores, options, limit, window), base + options.base
+                scores = self._join(scores, options, limit, window)
+                base = base + options.base
             if scores:
-                best, offset = found.setdefault(tuple(choices[1:]), {}), base << self.key_bits
+                best = found.setdefault(tuple(choices[1:]), {})
+                offset = base << self.key_bits
                 stored -= len(best)
                 for spent, score in scores.items():
                     if spent not in best or offset + score < best[spent]:
@@ -147,7 +158,9 @@ class Recursion:
         messages: dict[int, dict[tuple[int, ...], _Options]] = {}
         for index in self.plan.buckets:
             messages[index] = self._eliminate(index, messages)
-        scores, span, limit = {0: 0}, np.zeros(2, dtype=np.int64), self._limit(self.gap)
+        scores = {0: 0}
+        span = np.zeros(2, dtype=np.int64)
+        limit = self._limit(self.gap)
         for root in self.plan.roots:
             span = span + self.spans[root]
             scores = self._join(scores, messages.pop(root).get((), _Options(0, [])), limit, self._window(span))

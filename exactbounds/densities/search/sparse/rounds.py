@@ -108,13 +108,15 @@ def _choices_within(
     """Choices that hold every assignment within the gap above the dual bound, and few enough for tables."""
     dominance = Dominance(model, landscape, best.states, multiplier, gap)
     choices = dominance.all_choices(deadline)
-    entries, before = sum(table_sizes(plan, choices)), None
+    entries = sum(table_sizes(plan, choices))
+    before = None
     while entries > _SMALL_TABLE * len(choices) and (before is None or 3 * entries < 2 * before):
         choices = dominance.tighten(choices, deadline)
         entries, before = sum(table_sizes(plan, choices)), entries
     if plan.width > 1:
         dual = Dual(model, choices, multiplier, gap, model.float_above(best.value))
-        spent, history = 0.0, [entries]
+        spent = 0.0
+        history = [entries]
         while (spent := spent + dual.sweep_entries(_OVERHEAD_PER_GROUP)) < min(history[-1], most_entries):
             dual.sweep(deadline)
             history.append(sum(table_sizes(plan, dual.choices)))

@@ -28,7 +28,10 @@ class Tables:
     """After ``eliminate(multiplier)``: ``dual_bound`` is the least Lagrangian over the choices, within ``error``."""
 
     def __init__(self, model: Model, plan: Plan, choices: list[Choices], deadline: Deadline) -> None:
-        self.model, self.plan, self.choices, self.deadline = model, plan, choices, deadline
+        self.model = model
+        self.plan = plan
+        self.choices = choices
+        self.deadline = deadline
         self.keep = sum(table_sizes(plan, choices)) <= _KEPT_ENTRIES
         self.own: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self.messages: dict[int, np.ndarray] = {}  # each shaped to broadcast in the table that receives it
@@ -74,7 +77,8 @@ class Tables:
         """The total cost of an assignment at the dual bound, minus the budget: the bound's slope."""
         chosen: dict[int, int] = {}
         for index, bucket in reversed(self.plan.buckets.items()):
-            (first, rest), column = self._factors(bucket), 0
+            first, rest = self._factors(bucket)
+            column = 0
             for other in bucket.scope[1:]:
                 column = column * self.choices[other].size + chosen[other]
             line = first @ rest[:, column] + self.multiplier * self.choices[index].costs
@@ -89,7 +93,8 @@ class Tables:
         """In slabs, how far the best assignment with each combination is above the dual bound, within two errors."""
         outside = {root: -self.messages[root] for root in self.plan.roots}
         for index, bucket in reversed(self.plan.buckets.items()):
-            own, scopes = outside.pop(index), {child: self.plan.buckets[child].scope[1:] for child in bucket.children}
+            own = outside.pop(index)
+            scopes = {child: self.plan.buckets[child].scope[1:] for child in bucket.children}
             outside |= {child: np.empty([self.choices[i].size for i in scope]) for child, scope in scopes.items()}
             for rows, slab in self._slabs(bucket):
                 slab += own
@@ -108,7 +113,8 @@ class Tables:
     def raise_dual_bound(self, multiplier: float, ceiling: float) -> None:
         """Nearly maximise the dual bound, which is concave and piecewise linear in the multiplier."""
         lines: dict[bool, tuple[float, int]] = {}  # the last (value, overspend) on each side of the budget
-        step, best = abs(multiplier) / 4 or _FIRST_STEP, (-math.inf, multiplier)
+        step = abs(multiplier) / 4 or _FIRST_STEP
+        best = (-math.inf, multiplier)
         for _ in range(_MOST_MULTIPLIERS):
             self.eliminate(multiplier)
             best = max(best, (self.dual_bound, multiplier))
@@ -116,9 +122,11 @@ class Tables:
                 break
             lines[overspend > 0] = self.dual_bound - multiplier * overspend, overspend
             if len(lines) < 2:
-                multiplier, step = multiplier + math.copysign(step, overspend), step * 3
+                multiplier = multiplier + math.copysign(step, overspend)
+                step = step * 3
                 continue
-            (high_value, over), (low_value, under) = lines[True], lines[False]
+            high_value, over = lines[True]
+            low_value, under = lines[False]
             multiplier = (low_value - high_value) / (over - under)
             if high_value + multiplier * over - best[0] <= _ACCURACY * (ceiling - best[0]) + self.error:
                 break

@@ -29,7 +29,8 @@ class Bernstein(Method):
     def work(self) -> int | None:
         """Of the first step. None if the tensor cannot be built."""
         polynomials = [self.problem.objective, *(constraint.fact.polynomial for constraint in self.constraints)]
-        variables, intervals = common_degrees(polynomials), self.feasible.intervals
+        variables = common_degrees(polynomials)
+        intervals = self.feasible.intervals
         if not 0 < len(variables) <= self.settings.most_tensor_axes:
             return None
         has_widths = all(index in intervals and intervals[index][0] < intervals[index][1] for index in variables)
@@ -44,7 +45,8 @@ class Bernstein(Method):
 
     def steps(self) -> Steps:
         """Start in machine words if they can resolve the slack, and start again with more bits when they run out."""
-        search, settings = self.search, self.settings
+        search = self.search
+        settings = self.settings
         self.root = root = Root(self.problem, self.constraints, self.deadline)
         lowest = root.lowest_control_point()
         self._offer(lowest, descend=False)
@@ -72,7 +74,8 @@ class Bernstein(Method):
 
     def _target(self) -> Rational:
         """With no point in sight, the target lies above the objective: only an empty set lets the bound reach it."""
-        beyond, target = self.root.most + self.root.spread / 2, self.search.target()
+        beyond = self.root.most + self.root.spread / 2
+        target = self.search.target()
         return beyond if target is None else min(target, beyond)
 
     def _subdivide(self, subdivision: Subdivision) -> Steps:

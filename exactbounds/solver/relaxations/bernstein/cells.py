@@ -19,9 +19,11 @@ from .tree import FALLS, OUTSIDE, RISES, Tree
 WORD_BITS = 60  # sums of four coefficients still fit an int64
 _LARGEST_BATCH = 4096  # cells; more would halve many that a better point soon closes
 # With this few coefficients the calls to NumPy are all the cost, so cells are halved again without being bounded first.
-_TINY_BATCH, _MOST_BLIND_HALVINGS = 1_200, 2
+_TINY_BATCH = 1_200
+_MOST_BLIND_HALVINGS = 2
 _CELL_BYTES = 150  # besides its coefficients
-_STEP_SECONDS, _COEFFICIENT_SECONDS = 3e-4, 4e-8
+_STEP_SECONDS = 3e-4
+_COEFFICIENT_SECONDS = 4e-8
 
 
 class Boxes(NamedTuple):
@@ -55,8 +57,11 @@ class Cells(NamedTuple):
 
 class Subdivision:
     def __init__(self, root: Root, bits: int, target: Rational, most_bytes: int, settings: Settings) -> None:
-        self.root, self.bits, self.settings = root, bits, settings
-        self.shape, self.number_type = root.numerators.shape, np.int64 if bits <= WORD_BITS else object
+        self.root = root
+        self.bits = bits
+        self.settings = settings
+        self.shape = root.numerators.shape
+        self.number_type = np.int64 if bits <= WORD_BITS else object
         self.degrees = np.array(self.shape, dtype=np.int64) - 1
         coefficients, self.unit = self._fixed_point(root.numerators, root.denominator)
         excesses = [self._fixed_point(excess.numerators, excess.denominator) for excess in root.excesses]
@@ -188,10 +193,12 @@ class Subdivision:
 
     def _halves(self, cells: Boxes | Cells, axis: int) -> Boxes:
         coefficients, excesses, nodes, depths, sides = cells[:5]
-        count, children = len(nodes), self.tree.split(nodes, axis)
+        count = len(nodes)
+        children = self.tree.split(nodes, axis)
         nodes = np.concatenate([children, children + 1])
         self.tree.lows[nodes] = -(4 << self.bits)  # until they are bounded
-        depths, sides = np.concatenate([depths] * 2), np.concatenate([sides] * 2)
+        depths = np.concatenate([depths] * 2)
+        sides = np.concatenate([sides] * 2)
         depths[:, axis] += 1
         sides[:count, axis, 1] = sides[count:, axis, 0] = True
         excesses = halves(excesses, axis + 2) if len(self.is_equation) else np.concatenate([excesses] * 2)
@@ -215,7 +222,8 @@ class Subdivision:
         self, boxes: Boxes, flat: np.ndarray, lows: np.ndarray, places: np.ndarray, target: int
     ) -> np.ndarray:
         """Raise ``lows``, with their ``places``, by Lagrange multipliers. Returns the cells that may be feasible."""
-        errors, excesses = self._errors(boxes.depths), boxes.excesses.reshape(len(flat), len(self.is_equation), -1)
+        errors = self._errors(boxes.depths)
+        excesses = boxes.excesses.reshape(len(flat), len(self.is_equation), -1)
         inside = self._inside(excesses, errors)
         outside = (np.asarray(excesses.min(axis=2) > 0, dtype=bool) | (inside & self.is_equation)).any(axis=1)
         self.tree.mark(boxes.nodes[outside], OUTSIDE)
@@ -223,8 +231,10 @@ class Subdivision:
             floors = np.where(inside[rows], np.nan, np.where(self.is_equation, -np.inf, 0.0))
             multipliers, lifted = lagrangian_bounds(flat[rows], excesses[rows], errors[rows], target, self.bits, floors)
             better = np.flatnonzero(lifted.min(axis=1) > lows[rows])
-            rows, lifted = rows[better], lifted[better]
-            lows[rows], places[rows] = lifted.min(axis=1), lifted.argmin(axis=1)
+            rows = rows[better]
+            lifted = lifted[better]
+            lows[rows] = lifted.min(axis=1)
+            places[rows] = lifted.argmin(axis=1)
             self.tree.multipliers.update(zip(boxes.nodes[rows].tolist(), multipliers[better].tolist()))
         return np.flatnonzero(~outside)
 

@@ -21,7 +21,8 @@ def _converted(planes: np.ndarray, low: int, high: int, scale: int, multiple: in
 
     This is Horner's rule in the basis u^i (1-u)^(n-i), where scale * t = low (1-u) + high u and 1 = (1-u) + u.
     """
-    rows, binomials = planes[-1:], np.ones((1, 1), dtype=planes.dtype)
+    rows = planes[-1:]
+    binomials = np.ones((1, 1), dtype=planes.dtype)
     for n, plane in enumerate(planes[-2::-1], 1):
         deadline.check()
         binomials = np.concatenate([binomials[:1], binomials[1:] + binomials[:-1], binomials[:1]])
@@ -40,7 +41,9 @@ def _along_axis(planes: np.ndarray, low: int, high: int, scale: int, multiple: i
     matrix = _converted(np.eye(width, dtype=np.int64).astype(planes.dtype), low, high, scale, multiple, deadline)
     if planes.dtype != object:
         return matrix @ planes
-    result, is_nonzero, step = np.zeros_like(planes), planes != 0, max(1, _BLOCK // width**2)
+    result = np.zeros_like(planes)
+    is_nonzero = planes != 0
+    step = max(1, _BLOCK // width**2)
     lengths = (width - is_nonzero[::-1].argmax(axis=0)) * is_nonzero.any(axis=0)
     for length in set(lengths.tolist()) - {0}:
         columns = np.flatnonzero(lengths == length)
@@ -82,11 +85,13 @@ def halves(tensors: np.ndarray, axis: int) -> np.ndarray:
 
     Every mean is rounded down, so no coefficient comes out too high, and none is more than the degree too low.
     """
-    count, width = len(tensors), tensors.shape[axis]
+    count = len(tensors)
+    width = tensors.shape[axis]
     rows = np.ascontiguousarray(np.moveaxis(tensors, axis, 0))
     result = np.empty((width, 2 * count, *rows.shape[2:]), dtype=tensors.dtype)
     for level in range(width):
-        result[level, :count], result[width - 1 - level, count:] = rows[0], rows[-1]
+        result[level, :count] = rows[0]
+        result[width - 1 - level, count:] = rows[-1]
         rows = rows[:-1] + rows[1:]
         rows >>= 1
     return np.moveaxis(result, 0, axis)

@@ -24,7 +24,8 @@ def lagrangian_bounds(
     """
     if coefficients.dtype != object:
         return _in_words(coefficients, excesses, errors, target, bits, floors)
-    multipliers, lifted = np.zeros(floors.shape, dtype=object), coefficients
+    multipliers = np.zeros(floors.shape, dtype=object)
+    lifted = coefficients
     slopes, slope_shifts = _as_floats(excesses)
     for _ in range(bits // _FLOAT_GAIN + 1):
         gaps, shifts = _as_floats(lifted - target)
@@ -44,7 +45,8 @@ def _in_words(
     coefficients: np.ndarray, excesses: np.ndarray, errors: np.ndarray, target: int, bits: int, floors: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The same in int64: the leading bits of each multiplier times the leading bits of its excess."""
-    slopes, errors = excesses.astype(float), errors[:, None]
+    slopes = excesses.astype(float)
+    errors = errors[:, None]
     wanted = _proposed((coefficients - target).astype(float), slopes, floors)
     sizes = np.frexp(np.abs(slopes).max(axis=2) + errors + 1)[1].astype(np.int64)  # an excess is at most 2^size
     dropped = np.maximum(sizes - _HALF_WORD, 0)
@@ -52,7 +54,8 @@ def _in_words(
     exponents = np.clip(np.frexp(wanted)[1] - _HALF_WORD, -bits, largest)
     mantissas = np.clip(np.ldexp(wanted, -exponents), -(2**_HALF_WORD), 2**_HALF_WORD).astype(np.int64)
     # Round an excess so that the product can only be too low: down, or up past its error for a negative multiplier.
-    down, up = excesses >> dropped[..., None], -(-(excesses + errors[..., None]) >> dropped[..., None])
+    down = excesses >> dropped[..., None]
+    up = -(-(excesses + errors[..., None]) >> dropped[..., None])
     products = mantissas[..., None] * np.where(mantissas[..., None] < 0, up, down)
     lifted = coefficients + _shifted(products, (exponents + dropped)[..., None]).sum(axis=1)
     return mantissas.astype(object) << (exponents + bits).astype(object), lifted
@@ -75,7 +78,8 @@ def _proposed(gaps: np.ndarray, slopes: np.ndarray, floors: np.ndarray) -> np.nd
     is_used = ~np.isnan(floors)
     if slopes.shape[1] == 1:
         return np.where(is_used, _steered(gaps, slopes[:, 0], np.where(is_used, floors, 0.0)[:, 0])[:, None], 0.0)
-    best, best_lows = np.zeros(floors.shape), gaps.min(axis=1)
+    best = np.zeros(floors.shape)
+    best_lows = gaps.min(axis=1)
 
     def improve(cells: np.ndarray, start: np.ndarray, constraints: list[int]) -> None:
         lifted = gaps[cells] + np.einsum("ck,ckn->cn", start, slopes[cells])
@@ -85,7 +89,8 @@ def _proposed(gaps: np.ndarray, slopes: np.ndarray, floors: np.ndarray) -> np.nd
             lifted += start[:, k, None] * slopes[cells, k]
             lows = lifted.min(axis=1)
             better = lows > best_lows[cells]
-            best[cells[better]], best_lows[cells[better]] = start[better], lows[better]
+            best[cells[better]] = start[better]
+            best_lows[cells[better]] = lows[better]
 
     for k in range(slopes.shape[1]):
         if len(cells := np.flatnonzero(is_used[:, k] & (best_lows < 0))):
@@ -100,8 +105,10 @@ def _flattening(gaps: np.ndarray, slopes: np.ndarray, floors: np.ndarray) -> np.
     centred = slopes - slopes.mean(axis=2, keepdims=True)
     norms = np.linalg.norm(centred, axis=2) + 1.0
     centred /= norms[..., None]
-    gram, pulls = centred @ centred.transpose(0, 2, 1), -np.einsum("ckn,cn->ck", centred, gaps)
-    is_free, ridge = ~np.isnan(floors), _RIDGE * np.eye(slopes.shape[1])
+    gram = centred @ centred.transpose(0, 2, 1)
+    pulls = -np.einsum("ckn,cn->ck", centred, gaps)
+    is_free = ~np.isnan(floors)
+    ridge = _RIDGE * np.eye(slopes.shape[1])
     for _ in range(3):
         system = gram * (is_free[:, :, None] & is_free[:, None, :]) + ridge
         multipliers = np.linalg.solve(system, (pulls * is_free)[..., None])[..., 0] / norms

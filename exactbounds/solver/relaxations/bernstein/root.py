@@ -39,7 +39,8 @@ class Excess(NamedTuple):
 def projected_constraint(feasible: FeasibleSet, variables: Sequence[int]) -> Proved:
     """The constraint of the projection of a simplex, ball or sphere on some of its variables."""
     assert feasible.shape
-    whole, projected = feasible.constraints[0].polynomial, feasible.shape.constraint(variables) or {}
+    whole = feasible.constraints[0].polynomial
+    projected = feasible.shape.constraint(variables) or {}
     return Proved(projected, None if projected == whole else Identity([Proved(whole)], [Term(facts=[0])]))
 
 
@@ -79,7 +80,8 @@ class Root:
     """The objective's constant term is kept apart, so that it costs no precision."""
 
     def __init__(self, problem: Subproblem, constraints: Sequence[UsedConstraint], deadline: Deadline) -> None:
-        self.constant, f = problem.objective.get((), ZERO), polynomial.without_constant(problem.objective)
+        self.constant = problem.objective.get((), ZERO)
+        f = polynomial.without_constant(problem.objective)
         self.degrees = common_degrees([f, *(constraint.fact.polynomial for constraint in constraints)])
         intervals = problem.feasible.intervals
         self.box = [intervals[index] for index in self.degrees]

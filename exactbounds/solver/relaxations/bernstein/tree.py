@@ -20,13 +20,16 @@ class Tree:
     """Grows by batches. Node 0 is the whole box, and the two halves of a cell have consecutive numbers."""
 
     def __init__(self, variables: Sequence[int], multiplier_units: Sequence[Rational], number_type: type) -> None:
-        self.variables, self.multiplier_units = variables, multiplier_units
-        self.nodes, self.size = np.zeros(1, dtype=_NODE), 1
+        self.variables = variables
+        self.multiplier_units = multiplier_units
+        self.nodes = np.zeros(1, dtype=_NODE)
+        self.size = 1
         self.lows: np.ndarray = np.zeros(1, dtype=number_type)  # the bound of each cell by itself
         self.multipliers: dict[int, list[int]] = {}
 
     def mark(self, nodes: np.ndarray, rule: int, axis: int = 0) -> None:
-        self.nodes["rule"][nodes], self.nodes["axis"][nodes] = rule, axis
+        self.nodes["rule"][nodes] = rule
+        self.nodes["axis"][nodes] = axis
 
     def split(self, nodes: np.ndarray, axis: int) -> np.ndarray:
         """The numbers of the lower halves. Those of the upper halves are one more."""
@@ -41,7 +44,8 @@ class Tree:
         return children
 
     def cell(self, node: int, box: Sequence[Interval]) -> list[Interval]:
-        offsets, depths = [0] * len(box), [0] * len(box)
+        offsets = [0] * len(box)
+        depths = [0] * len(box)
         while node:
             parent = int(self.nodes["parent"][node])
             _, axis, first_child, _ = self.nodes[parent].item()
@@ -53,8 +57,10 @@ class Tree:
 
     def steps(self, level: int) -> list[str]:
         """The proof of a bound that the tree has had at some time. It ends at each cell that reaches it by itself."""
-        nodes, lows = self.nodes[: self.size].tolist(), self.lows[: self.size].tolist()
-        steps, stack = [], [0]
+        nodes = self.nodes[: self.size].tolist()
+        lows = self.lows[: self.size].tolist()
+        steps = []
+        stack = [0]
         while stack:
             node = stack.pop()
             rule, axis, first_child, _ = nodes[node]

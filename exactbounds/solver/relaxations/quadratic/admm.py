@@ -29,7 +29,8 @@ class Tuning(NamedTuple):
     constant: float = 2.0  # in place of the 1 in z, whose row of Y is in the most cuts and would slow the projection
 
 
-_ON_BOX, _ON_POLYTOPE = Tuning(False, 3, 10), Tuning(True, 6, 3)
+_ON_BOX = Tuning(False, 3, 10)
+_ON_POLYTOPE = Tuning(True, 6, 3)
 _ADAPTATION = 0.25  # the power of the imbalance that the penalty follows after a round; at 0.5 it oscillates
 _PENALTY_RANGE = (0.1, 100.0)
 _LEAST_VIOLATION = 1e-9
@@ -53,7 +54,8 @@ class Iterate(NamedTuple):
 
     def within(self, whole: Frame, part: Frame) -> Iterate:
         """A start for a part of the box that this iterate belongs to."""
-        cuts, weights = self.cuts, self.weights
+        cuts = self.cuts
+        weights = self.weights
         kept = [0, *(whole.places[j] for j in part.places)]
         lift = np.eye(len(self.moments))[:, kept]  # z of the whole, from z of the part
         for j, place in whole.places.items():
@@ -71,7 +73,8 @@ class Admm:
     """It works in the coordinates chart @ z, with symmetric matrices packed as vectors of the same length."""
 
     def __init__(self, program: Program, start: Iterate) -> None:
-        self.program, order = program, program.order
+        self.program = program
+        order = program.order
         self.tuning = _ON_POLYTOPE if program.problem.feasible.constraints else _ON_BOX
         self.chart = np.eye(order)
         self.chart[0, 0] = self.tuning.constant
@@ -80,13 +83,16 @@ class Admm:
         self.inverse = np.linalg.inv(self.chart)
         self.forms = sparse.csr_array(program.form_matrix @ self.inverse)
         rows, columns = np.triu_indices(order)
-        self.upper, self.stretch = rows * order + columns, np.where(rows == columns, 1.0, math.sqrt(2))
+        self.upper = rows * order + columns
+        self.stretch = np.where(rows == columns, 1.0, math.sqrt(2))
         self.places = np.zeros((order, order), dtype=np.int64)
         self.places[rows, columns] = self.places[columns, rows] = np.arange(len(rows), dtype=np.int64)
         self.objective = self._packed(self.inverse.T @ program.matrix @ self.inverse)
         self.moments = self._packed(self.chart @ start.moments @ self.chart.T)
         self.slack = self._packed(self.inverse.T @ start.slack @ self.inverse)
-        self.cuts, self.weights, self.penalty = start.cuts, start.weights, start.penalty
+        self.cuts = start.cuts
+        self.weights = start.weights
+        self.penalty = start.penalty
         self._write_out_cuts()
 
     def _packed(self, matrix: np.ndarray) -> np.ndarray:
@@ -114,8 +120,10 @@ class Admm:
     def run(self, steps: int, tick: Callable[[], None]) -> None:
         corner = self.tuning.constant**2
         penalty = self.penalty * (_norm(self.objective[1:]) or 1.0) / max(_norm(self.moments), corner)
-        objective, pushes = self.objective / penalty, self.weights / penalty
-        moments, slack = self.moments, self.slack / penalty
+        objective = self.objective / penalty
+        pushes = self.weights / penalty
+        moments = self.moments
+        slack = self.slack / penalty
         for _ in range(steps):
             wanted = moments + slack - objective
             pushes = self._projection(wanted, pushes, corner)
@@ -128,7 +136,9 @@ class Admm:
             slack = moments - mixed
             tick()
         self._balance(_norm(slack - self.slack / penalty), _norm(moments - self.moments))
-        self.moments, self.slack, self.weights = moments, slack * penalty, pushes * penalty
+        self.moments = moments
+        self.slack = slack * penalty
+        self.weights = pushes * penalty
 
     def _balance(self, dual_move: float, primal_move: float) -> None:
         """Change the penalty towards that at which the slack and the moments move equally far."""
@@ -137,15 +147,19 @@ class Admm:
 
     def _projection(self, point: np.ndarray, pushes: np.ndarray, corner: float) -> np.ndarray:
         """Better multipliers for the projection of a point on the cuts, by a few accelerated gradient steps."""
-        values, ahead = self.rows @ point + corner * self.constants, pushes
+        values = self.rows @ point + corner * self.constants
+        ahead = pushes
         for step in range(self.tuning.projection_steps):
             better = np.maximum(ahead - self.lengths * (values + self.rows @ (self.columns @ ahead)), 0)
-            ahead, pushes = better + (step + 1) / (step + 4) * (better - pushes), better
+            ahead = better + (step + 1) / (step + 4) * (better - pushes)
+            pushes = better
         return pushes
 
     def with_new_cuts(self) -> Admm:
         """Drop the cuts that have no weight, and add the most violated."""
-        program, iterate, is_active = self.program, self.iterate(), self.weights > 0
+        program = self.program
+        iterate = self.iterate()
+        is_active = self.weights > 0
         most = self.tuning.new_cuts * program.order
         room = _MOST_ENTRIES - cutting.entry_counts(program, self.cuts[is_active]).sum()
         products = cutting.violated_products(program, iterate.moments, most, _LEAST_VIOLATION)
@@ -177,7 +191,8 @@ class Admm:
         """
         rest = self.objective - self.columns @ self.weights
         rest[0] -= self.constants @ self.weights
-        matrix, count = self.chart.T @ self._unpacked(rest) @ self.chart, self.program.order - 1
+        matrix = self.chart.T @ self._unpacked(rest) @ self.chart
+        count = self.program.order - 1
         curvatures, axes = np.linalg.eigh(matrix[1:, 1:])
         slopes = matrix[0, 1:] @ axes
         shift = _best_shift(curvatures, slopes, count)

@@ -41,17 +41,21 @@ class Progress(NamedTuple):
 
 
 def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Outcome:
-    deadline, program, before = Deadline.after(job.seconds_left), Program(job.problem), job.start
+    deadline = Deadline.after(job.seconds_left)
+    program = Program(job.problem)
+    before = job.start
 
     def tick() -> None:
         if stopped() or deadline.passed():
             raise OutOfTime
 
-    goal, is_new = Goal(program, job.aim.level, job.aim.strict), before is None or before.frame != program.frame
+    goal = Goal(program, job.aim.level, job.aim.strict)
+    is_new = before is None or before.frame != program.frame
     values = [] if is_new else list(before.values)
     patience = _PATIENCE if concave_variables(job.problem) else _PATIENCE_BEFORE_SPLIT
     start = before.iterate.within(before.frame, program.frame) if before else Iterate.first(program)
-    best, is_finished = None, False
+    best = None
+    is_finished = False
     for admm in _rounds(Admm(program, start), deadline, tick):
         dual = admm.dual()
         best = dual if best is None or dual.value > best.value else best
@@ -68,7 +72,9 @@ def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Ou
 
 def _rounds(admm: Admm, deadline: Deadline, tick: Callable[[], None]) -> Iterator[Admm]:
     """The state after each round of one job. Their number depends on the size, unless time is short."""
-    order, began, cpu_began = admm.program.order, monotonic(), thread_time()
+    order = admm.program.order
+    began = monotonic()
+    cpu_began = thread_time()
     for _ in range(math.ceil(job_seconds(order) / round_seconds(order))):
         admm = admm.with_new_cuts()
         admm.run(_STEPS, tick)
@@ -97,7 +103,8 @@ def _guess(program: Program, moments: np.ndarray, primal: Rational | None) -> li
     """
     weighted = np.vstack([moments[:1], program.form_matrix @ moments])
     weighted = weighted[weighted[:, 0] > _LEAST_MASS]
-    matrix, points = program.matrix, weighted[:, 1:] / weighted[:, :1]
+    matrix = program.matrix
+    points = weighted[:, 1:] / weighted[:, :1]
 
     def values_and_gradients(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         gradients = 2 * (points @ matrix[1:, 1:] + matrix[0, 1:])

@@ -27,7 +27,8 @@ _NOISE = 1e-5  # relative, in the costs; among tied solutions, each round would 
 _DISTANCES_AT_ONCE = 2_000_000
 _IDLE_ROUNDS = 5  # a cycle is dropped after this many with no weight
 _PATIENCE, _LEAST_GAIN = 8, 0.01  # the method ends once it gains less than this part of its gap in so many rounds
-_LOADING_SECONDS, _SECONDS_PER_PRODUCT = 0.3, 2e-4
+_LOADING_SECONDS = 0.3
+_SECONDS_PER_PRODUCT = 2e-4
 
 
 class OddCycles(Method):
@@ -35,7 +36,9 @@ class OddCycles(Method):
     share = 20.0
 
     def applies(self) -> bool:
-        problem, settings, count = self.problem, self.settings, self.feasible.dimension
+        problem = self.problem
+        settings = self.settings
+        count = self.feasible.dimension
         if count <= settings.variables_for_cycles or not self.feasible.is_box or not is_quadratic_program(problem):
             return False
         has_size = len(problem.objective) <= settings.most_cycle_terms and is_sparse(problem, settings)
@@ -47,12 +50,15 @@ class OddCycles(Method):
     def steps(self) -> Steps:
         from .identity import Dual, Goal
 
-        search, program = self.search, Program(self.problem)
-        graph, values = Graph(program), []
+        search = self.search
+        program = Program(self.problem)
+        graph = Graph(program)
+        values = []
         last_used: dict[Cycle, int] = {}
         while (solution := graph.solve(list(last_used))) is not None:
             products, weights = solution
-            dual, goal = Dual(*graph.dual(list(last_used), weights)), Goal(program, search.target(), search.aim.strict)
+            dual = Dual(*graph.dual(list(last_used), weights))
+            goal = Goal(program, search.target(), search.aim.strict)
             yield goal.proved(dual, self.deadline.check)[0]
             search.points.descend_from(program.point(graph.corner(products)))
             values.append(dual.value)
@@ -71,8 +77,11 @@ class OddCycles(Method):
 
 class Graph:
     def __init__(self, program: Program) -> None:
-        self.program, is_edge = program, program.rows != program.columns
-        self.tails, self.heads, self.costs = program.rows[is_edge], program.columns[is_edge], program.values[is_edge]
+        self.program = program
+        is_edge = program.rows != program.columns
+        self.tails = program.rows[is_edge]
+        self.heads = program.columns[is_edge]
+        self.costs = program.values[is_edge]
         self.edges = {pair: edge for edge, pair in enumerate(zip(self.tails.tolist(), self.heads.tolist()))}
         self.edges |= {(j, i): edge for (i, j), edge in self.edges.items()}
 
@@ -100,7 +109,8 @@ class Graph:
         from scipy import sparse
         from scipy.sparse.csgraph import dijkstra
 
-        size, flips = 2 * self.program.order, [(0, 0), (1, 1), (0, 1), (1, 0)]
+        size = 2 * self.program.order
+        flips = [(0, 0), (1, 1), (0, 1), (1, 0)]
         lengths = np.concatenate([(1 - products if a == b else 1 + products) / 2 for a, b in flips])
         ends = np.hstack([[2 * self.tails + a, 2 * self.heads + b] for a, b in flips]).astype(np.int32)
         cover = sparse.csr_array((np.maximum(lengths, 0) + _EDGE_LENGTH, tuple(ends)), (size, size))
@@ -113,8 +123,10 @@ class Graph:
 
     def dual(self, cycles: list[Cycle], weights: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         """The bound, with its cuts and their weights. What it leaves of the objective is linear."""
-        program, (rows, limits) = self.program, self._rows(cycles)
-        reduced, is_square = self.costs + rows.T @ weights, program.rows == program.columns
+        program = self.program
+        rows, limits = self._rows(cycles)
+        reduced = self.costs + rows.T @ weights
+        is_square = program.rows == program.columns
         value = program.values[is_square].sum() - np.abs(reduced).sum() - limits @ weights
         one = 2 * len(program.radii)  # stands for a side that is 1, until the cuts are restricted to that
         sides = np.repeat([one, *program.low_sides], 2) + np.tile([0, 1], program.order)
@@ -136,10 +148,12 @@ class Graph:
         from scipy import sparse
         from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-        order, ends = self.program.order, (self.tails.astype(np.int32), self.heads.astype(np.int32))
+        order = self.program.order
+        ends = (self.tails.astype(np.int32), self.heads.astype(np.int32))
         tree = minimum_spanning_tree(sparse.csr_array((2 - np.abs(products), ends), (order, order))).tocoo()
         flips = products[[self.edges[pair] for pair in zip(tree.row.tolist(), tree.col.tolist())]] < 0
-        tails, heads = 2 * tree.row, 2 * tree.col + flips
+        tails = 2 * tree.row
+        heads = 2 * tree.col + flips
         arcs = np.append(tails, tails ^ 1), np.append(heads, heads ^ 1)
         labels = connected_components(sparse.csr_array((np.ones(2 * len(flips)), arcs), (2 * order,) * 2), False)[1]
         signs = np.where(labels[::2] < labels[1::2], 1.0, -1.0)

@@ -95,7 +95,8 @@ class Decomposition:
         if dual.factor is not None:
             triangle = np.rint(np.ldexp(np.transpose(np.linalg.qr(dual.factor.T, mode="r")), bits))
             vectors = [list(map(int, np.trim_zeros(row, "b").tolist())) for row in triangle]
-        basis, cuts = program.basis() if vectors else [], dual.cuts[weights > 0]
+        basis = program.basis() if vectors else []
+        cuts = dual.cuts[weights > 0]
         return cls(program.forms, basis, program.unit, bits, cuts, list(map(int, weights[weights > 0])), vectors)
 
     def bound(self, problem: Subproblem, tick: Callable[[], None]) -> DualBound:
@@ -164,7 +165,8 @@ class Goal:
     """The value that a relaxation in floats has to reach, so that its proved and rounded bound meets a target."""
 
     def __init__(self, program: Program, target: Rational | None, strict: bool) -> None:
-        self.program, self.lattice = program, Lattice.of(program.problem)
+        self.program = program
+        self.lattice = Lattice.of(program.problem)
         if target is not None and self.lattice:
             step = self.lattice.at_least(target)
             below = step if strict and step == target else step - self.lattice.unit

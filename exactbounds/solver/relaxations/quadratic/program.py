@@ -67,7 +67,8 @@ class Program:
     """objective = offset + unit * the sum of values[k] * z[rows[k]] * z[columns[k]], for z = (1, s)."""
 
     def __init__(self, problem: Subproblem) -> None:
-        self.problem, sides = problem, problem.feasible.intervals
+        self.problem = problem
+        sides = problem.feasible.intervals
         self.centres = [(low + high) / 2 for low, high in sides.values()]
         self.radii = [(high - low) / 2 for low, high in sides.values()]
         self.variables = [j for j, radius in enumerate(self.radii) if radius]
@@ -82,7 +83,8 @@ class Program:
 
     def _centred(self, f: Polynomial) -> dict[tuple[int, int], Rational]:
         """The coefficient of each product of two entries of z. It is exact, since the shift may cancel many digits."""
-        entries, slopes = {(0, 0): polynomial.evaluate(f, self.centres)}, polynomial.gradient(f, self.centres)
+        entries = {(0, 0): polynomial.evaluate(f, self.centres)}
+        slopes = polynomial.gradient(f, self.centres)
         entries |= {(0, place): slopes[j] * self.radii[j] for j, place in self.places.items() if slopes[j]}
         for monomial, value in f.items():
             if len(monomial) == 2 or (monomial and monomial[0][1] == 2):
