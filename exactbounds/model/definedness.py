@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.errors import warn_ambiguous
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO
 from ..expressions.formula import And, Comparison, Formula, Or, comparisons_in, formula_text
 from ..expressions.tree import Call, Number, Quotient, Tree, nodes_in
-from .feasible import Constraint, FeasibleSet
+from .feasible import FeasibleSet
 from .question import Question
 
 

@@ -5,52 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
 
 from ..core import polynomial
+from ..core.constraints import Case, Constraint
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from .ball import BallRegion, SphereRegion
 from .box import Box, BoxRegion
+from .definitions import Definition
 from .domain import Domain
 from .region import Interval, Region
 from .simplex import SimplexFace, SimplexRegion
-
-Relation: TypeAlias = Literal[">=", ">", "=", "!="]
-
-
-class Constraint(NamedTuple):
-    """How a polynomial compares with zero."""
-
-    polynomial: Polynomial
-    relation: Relation = ">="
-
-    def admits(self, value: Rational | int) -> bool:
-        """Whether the constraint holds where its polynomial has this value, or this sign."""
-        return {">=": value >= 0, ">": value > 0, "=": value == 0, "!=": value != 0}[self.relation]
-
-    def holds_at(self, point: Sequence[Rational]) -> bool:
-        return self.admits(polynomial.evaluate(self.polynomial, point))
-
-
-class Case(NamedTuple):
-    """All of these constraints hold, and one case of each of these disjunctions."""
-
-    constraints: tuple[Constraint, ...] = ()
-    disjunctions: tuple[tuple[Case, ...], ...] = ()
-
-    def holds_at(self, point: Sequence[Rational]) -> bool:
-        return all(constraint.holds_at(point) for constraint in self.constraints) and all(
-            any(case.holds_at(point) for case in cases) for cases in self.disjunctions
-        )
-
-    def all_constraints(self) -> Iterator[Constraint]:
-        """Those of every case within this one too."""
-        yield from self.constraints
-        for cases in self.disjunctions:
-            for case in cases:
-                yield from case.all_constraints()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +27,7 @@ class FeasibleSet:
     constraints: tuple[Constraint, ...] = ()
     disjunctions: tuple[tuple[Case, ...], ...] = ()  # in the order in which they came into force
     decided: frozenset[int] = frozenset()  # the disjunctions of which a case is now among the constraints
+    definitions: tuple[Definition, ...] = ()  # of lifted variables; the constraints above already state them
 
     @classmethod
     def of(cls, region: Region) -> FeasibleSet:
@@ -138,7 +105,8 @@ class FeasibleSet:
         """The part of the set where this case of a disjunction holds."""
         constraints = self.constraints + case.constraints
         disjunctions = self.disjunctions + case.disjunctions
-        return FeasibleSet(self.box, constraints, disjunctions, self.decided | {position}).with_bounds_absorbed()
+        decided = self.decided | {position}
+        return FeasibleSet(self.box, constraints, disjunctions, decided, self.definitions).with_bounds_absorbed()
 
     def with_bounds_absorbed(self) -> FeasibleSet:
         """The same set, with each linear constraint on one variable in the box. That needs no proof.

@@ -9,14 +9,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ..core import limits, polynomial
 from ..core.composition import compose
-from ..core.errors import InputError
+from ..core.constraints import Case, Constraint, Relation
 from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO
+from ..core.rationals import ZERO
 from ..expressions.expand import expand
 from ..expressions.formula import And, Comparison, Formula, Or
+from ..expressions.functions import function_named
 from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children, is_polynomial, negated
+from .definitions import Definition
 from .domain import Domain
-from .feasible import Case, Constraint, FeasibleSet, Relation, set_of
+from .feasible import FeasibleSet, set_of
 
 _WITH_ZERO: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "=": "=", "!=": "!="}
 
@@ -29,7 +31,8 @@ class Lifting:
         self.index_of = dict(index_of)
         self.forms = list(domain._forms)  # each variable in the names, as a polynomial on the set
         self.dimension = self.base.dimension
-        self.definitions: list[Case] = []
+        self.definitions: list[Definition] = []
+        self._defining: list[Case] = []
         self.conditions: list[Comparison] = []  # for the functions to be defined
         self._functions: dict[object, Name] = {}
 
@@ -63,8 +66,12 @@ class Lifting:
             name = self._functions[key] = Name(f"\0{self.dimension}")  # no user's name holds this character
             self.index_of[name.name] = len(self.forms)
             self.forms.append(polynomial.variable(self.dimension))
+            definition = Definition(self.dimension, function_named(kind), tuple(map(self.on_set, arguments)))
             self.dimension += 1
-            self.definitions.append(_definition(kind, self.forms[-1], list(map(self.on_set, arguments))))
+            self.definitions.append(definition)
+            self._defining.append(definition.case())
+            for constraint in self._defining[-1].constraints:
+                _checked(constraint)
             is_always_defined = not polynomial.degree(arguments[-1]) and arguments[-1].get((), ZERO) > 0
             if kind in ("/", "sqrt") and not is_always_defined:
                 self.conditions.append(Comparison(children(tree)[-1], "!=" if kind == "/" else ">=", Number(ZERO)))
@@ -86,9 +93,9 @@ class Lifting:
         """The domain with the hypotheses and the definitions. The objective must be expanded before."""
         if not cases and not self.definitions:
             return self.base
-        whole = _all_of([Case(self.base.constraints), *self.definitions, *cases])
+        whole = _all_of([Case(self.base.constraints), *self._defining, *cases])
         box = self.base.box + ((None, None),) * (self.dimension - self.base.dimension)
-        return FeasibleSet(box, *whole).with_bounds_absorbed()
+        return FeasibleSet(box, *whole, definitions=tuple(self.definitions)).with_bounds_absorbed()
 
 
 def _all_of(cases: Iterable[Case]) -> Case:
@@ -103,27 +110,3 @@ def _checked(constraint: Constraint) -> Constraint:
     if constraint.relation == "!=":
         limits.require_at_most(len(constraint.polynomial) ** 2, limits.MAX_PRODUCTS, "the work to square a denominator")
     return constraint
-
-
-def _definition(kind: str, value: Polynomial, arguments: list[Polynomial]) -> Case:
-    """What holds just where the function is defined and has this value."""
-    if kind == "/":
-        numerator, denominator = arguments
-        equation = polynomial.add(polynomial.multiply(value, denominator), numerator, -ONE)
-        return Case((Constraint(equation, "="), _checked(Constraint(denominator, "!="))))
-    if kind == "sqrt":
-        return Case(
-            (Constraint(polynomial.add(polynomial.power(value, 2), arguments[0], -ONE), "="), Constraint(value))
-        )
-    if kind == "abs":
-        return _definition("max", value, [arguments[0], polynomial.negate(arguments[0])])
-    if kind == "max":
-        return _least_is_zero([polynomial.add(value, argument, -ONE) for argument in arguments])
-    if kind == "min":
-        return _least_is_zero([polynomial.add(argument, value, -ONE) for argument in arguments])
-    raise InputError(f"the function {kind} is unknown")
-
-
-def _least_is_zero(gaps: list[Polynomial]) -> Case:
-    closings = tuple(Case((Constraint(polynomial.negate(gap)),)) for gap in gaps)
-    return Case(tuple(map(Constraint, gaps)), (closings,))

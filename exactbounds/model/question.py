@@ -12,6 +12,7 @@ from ..certificates import write
 from ..certificates.statement import expression_entry, formula_entry
 from ..certificates.subproblem import Square, Subproblem
 from ..core import polynomial
+from ..core.constraints import Case, Constraint
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
@@ -25,7 +26,7 @@ from ..solver.relaxations.written_squares import written_squares
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
 from .domain import Domain, read_list
-from .feasible import Case, Constraint, FeasibleSet, set_of
+from .feasible import FeasibleSet, set_of
 from .lifting import Lifting
 from .simplex import Simplex
 from .task import declared_names, require_short_values

@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ..core import outside, polynomial
+from ..core.constraints import Case, Constraint
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
-from ..model.feasible import Case, Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent
 from .program import Program
 from .repair import Repair

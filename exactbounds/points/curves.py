@@ -17,10 +17,11 @@ from gmpy2 import mpq
 from ..certificates.proof import AlongCurve
 from ..core import algebra, polynomial
 from ..core.composition import compose
+from ..core.constraints import Case, Constraint
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_near
 from ..core.roots import real_roots
-from ..model.feasible import Case, Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from .program import Program
 
 REACH_FACTOR = 10  # from one reach to the next

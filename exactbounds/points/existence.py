@@ -10,10 +10,11 @@ from gmpy2 import mpq
 from ..certificates.proof import AtRoot, Identity, Multiple, Proved
 from ..core import algebra, polynomial
 from ..core.composition import compose
+from ..core.constraints import Case, Constraint
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
-from ..model.feasible import Case, Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from ..model.region import Interval
 from .algebraic import AlgebraicPoint
 from .witness import Witness

@@ -8,11 +8,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.deadline import Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ..model.feasible import Constraint
 from .sqp import Descent
 from .system import System
 

@@ -11,10 +11,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import linear, polynomial
+from ..core.constraints import Constraint
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
 from ..core.roots import MOST_ISOLATED_DEGREE, real_roots
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from .existence import root_near
 from .witness import Witness
 

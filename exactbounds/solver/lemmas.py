@@ -5,8 +5,9 @@ from __future__ import annotations
 from ..certificates.proof import Hypothesis, Lemma
 from ..certificates.subproblem import DualBound, Subproblem
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.rationals import ONE
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 
 
 def hypotheses_of(constraint: Constraint) -> list[Hypothesis]:

@@ -15,6 +15,7 @@ from ..certificates.deductions import absurd, by_sign, negative_of, product_of, 
 from ..certificates.proof import Hypothesis, Identity, Multiple, Proof, Proved, Split, Subdivision, Term
 from ..core import algebra, polynomial
 from ..core.composition import compose
+from ..core.constraints import Constraint
 from ..core.deadline import NEVER, Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
@@ -28,7 +29,7 @@ from ..core.roots import (
     roots_of_irreducible,
     separated,
 )
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from .lemmas import hypotheses_of
 
 

@@ -14,10 +14,11 @@ from ..certificates.proof import Contradiction, Fact, Hypothesis, Instance, Lemm
 from ..certificates.subproblem import Aim, DualBound, Subproblem
 from ..core import limits, polynomial
 from ..core.composition import compose
+from ..core.constraints import Constraint
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from ..points.maps import PointMap
 from ..points.witness import Witness
 from .lemmas import all_hypotheses, hypotheses_of

@@ -20,12 +20,13 @@ from numpy.linalg import LinAlgError
 from ..certificates.proof import Proved
 from ..certificates.subproblem import Aim, DualBound, Subproblem
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size
 from ..core.workers import serial_blas
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from ..points import incumbent_for
 from .relaxations.interval import first_bound
 from .settings import Settings

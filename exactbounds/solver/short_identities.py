@@ -13,13 +13,14 @@ from ..certificates.explain.notation import Product, exact
 from ..certificates.explain.statement import Statement
 from ..certificates.subproblem import Aim, Subproblem
 from ..core import algebra, outside, polynomial
+from ..core.constraints import Constraint
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE
 from ..core.workers import serial_blas
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from ..points.constrained import with_equations_joined
 from .schedule import SCHEDULE
 from .search import Context, Search

@@ -10,11 +10,12 @@ from ..certificates.deductions import absurd, by_sign, negative_of, product_of, 
 from ..certificates.proof import Contradiction, Identity, Multiple, Proof, Proved, Squares, Term
 from ..core import algebra, linear, polynomial
 from ..core.algebra import Factorisation
+from ..core.constraints import Constraint
 from ..core.intervals import interval_bound
 from ..core.matrices import SparseRow, ldl
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from .lemmas import hypotheses_of
 from .settings import Settings
 

@@ -23,9 +23,9 @@ from ..certificates.proof import (
     Term,
 )
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational
-from ..model.feasible import Constraint
 from .blocks import product_of
 from .cone import Cone, primitive
 from .program import Equations, Summand

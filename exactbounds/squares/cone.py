@@ -12,12 +12,13 @@ from gmpy2 import mpq
 
 from ..core import polynomial
 from ..core.composition import compose
+from ..core.constraints import Constraint
 from ..core.intervals import Ends
 from ..core.matrices import reduced_rows
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
 from ..model.ball import BallRegion, SphereRegion
-from ..model.feasible import Constraint, FeasibleSet
+from ..model.feasible import FeasibleSet
 from ..points.constrained import with_equations_joined
 from ..points.sqp import distance_from_cone
 

@@ -13,10 +13,10 @@ from gmpy2 import mpq
 from ..certificates.proof import Identity, Proved, Term
 from ..certificates.subproblem import Aim, DualBound, Subproblem
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
-from ..model.feasible import Constraint
 from ..points.witness import Witness
 from ..solver.search import FAILURES, Search
 from .attempt import Attempt, Work

@@ -10,11 +10,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from ..core import polynomial
+from ..core.constraints import Constraint
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near, to_float
 from ..core.roots import RealRoot
-from ..model.feasible import Constraint
 from ..points.algebraic import AlgebraicPoint, recognised
 from ..points.program import Program
 from .blocks import Block, Structure

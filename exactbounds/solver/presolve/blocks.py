@@ -9,9 +9,10 @@ from ...certificates.deductions import sum_of
 from ...certificates.proof import Proof
 from ...certificates.subproblem import Aim, DualBound, Subproblem
 from ...core import polynomial
+from ...core.constraints import Case
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
-from ...model.feasible import Case, FeasibleSet
+from ...model.feasible import FeasibleSet
 from ..search import Method, Search, Steps
 
 

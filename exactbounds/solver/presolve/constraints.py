@@ -9,8 +9,9 @@ from functools import cached_property
 from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Hypothesis, Multiple, Proof, Proved, Split
 from ...core import outside, polynomial
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
-from ...model.feasible import Constraint, FeasibleSet
+from ...model.feasible import FeasibleSet
 from ...points.constrained import with_equations_joined
 from ..one_variable import interval_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, each_hypothesis

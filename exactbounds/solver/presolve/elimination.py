@@ -12,9 +12,9 @@ from ...certificates.proof import Hypothesis, Instance, Multiple, Proof, Proved
 from ...certificates.subproblem import Subproblem
 from ...core import limits, polynomial
 from ...core.composition import compose, composition_work
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, Rational
-from ...model.feasible import Constraint
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from ...certificates.proof import Identity, Instance, Proof, Proved, Term
 from ...core import polynomial
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
-from ...model.feasible import Constraint
 from ...points.maps import PointMap
 from ..reduction import Part, Presolver, Restatement, unchanged
 

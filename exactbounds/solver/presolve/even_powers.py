@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...core import polynomial
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
-from ...model.feasible import Constraint
 from ...points.maps import PointMap
 from ..reduction import Derived, Part, Presolver, Restatement
 

@@ -9,8 +9,8 @@ from ...certificates.deductions import sum_of
 from ...certificates.proof import Proved
 from ...certificates.subproblem import Aim, DualBound, Subproblem
 from ...core import polynomial
+from ...core.constraints import Constraint
 from ...core.rationals import ZERO
-from ...model.feasible import Constraint
 from ..search import Method, Search, Steps
 
 

@@ -8,8 +8,8 @@ from ...certificates.deductions import absurd, by_sign, negative_of, product_of
 from ...certificates.proof import Identity, Multiple, Proof, Proved, Split
 from ...certificates.subproblem import Subproblem
 from ...core import polynomial
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
-from ...model.feasible import Constraint
 from ..reduction import Derived, Part, Presolver, Restatement, unchanged
 from ..signs import Signs
 

@@ -10,9 +10,9 @@ from ...certificates.deductions import absurd, negative_of, product_of, sum_of
 from ...certificates.proof import Identity, Multiple, Proof, Proved, Split
 from ...certificates.subproblem import Subproblem
 from ...core import algebra, polynomial
+from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
-from ...model.feasible import Constraint
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged

@@ -11,11 +11,11 @@ from ...certificates.deductions import sum_of
 from ...certificates.proof import Identity, Proof, Proved, Term
 from ...core import linear, polynomial
 from ...core.composition import compose
+from ...core.constraints import Constraint
 from ...core.intervals import Ends, interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
 from ...model.ball import BallRegion, SphereRegion
-from ...model.feasible import Constraint
 from ...model.region import Region
 from ...model.simplex import SimplexFace, SimplexRegion
 from ...points.maps import PointMap

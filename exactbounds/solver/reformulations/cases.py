@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...certificates.proof import Cases, Proof
 from ...certificates.subproblem import Subproblem
-from ...model.feasible import Constraint
+from ...core.constraints import Constraint
 from ..presolve.objective import unless_zero
 from ..reduction import Part, Presolver, Reduction, Restatement, unchanged
 from ..signs import factors_of

@@ -8,10 +8,11 @@ from ...certificates.deductions import absurd, negative_of, sum_of
 from ...certificates.proof import Hypothesis, Identity, Proof, Proved, Split, Term
 from ...certificates.subproblem import Subproblem
 from ...core import linear, polynomial
+from ...core.constraints import Constraint
 from ...core.intervals import interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, sqrt_between
-from ...model.feasible import Constraint, FeasibleSet
+from ...model.feasible import FeasibleSet
 from ..lemmas import hypotheses_of
 from ..one_variable import hull_of
 from ..reduction import Part, Reduction

@@ -15,10 +15,11 @@ from ...certificates.proof import Fact, Hypothesis, Instance, Lemma, Proof, Prov
 from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.composition import compose
+from ...core.constraints import Constraint
 from ...core.intervals import Ends
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
-from ...model.feasible import Constraint, FeasibleSet
+from ...model.feasible import FeasibleSet
 from ...model.region import Interval
 from ...points.maps import PointMap
 from ..lemmas import all_hypotheses

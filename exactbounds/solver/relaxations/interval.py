@@ -8,9 +8,10 @@ from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Cases, Contradiction, Identity, Proof, Proved, Term
 from ...certificates.subproblem import DualBound, Subproblem
 from ...core import polynomial
+from ...core.constraints import Constraint
 from ...core.intervals import interval_bound
 from ...core.rationals import ONE, ZERO
-from ...model.feasible import Constraint, FeasibleSet
+from ...model.feasible import FeasibleSet
 from ..lemmas import hypotheses_of
 
 

@@ -12,12 +12,12 @@ from gmpy2 import mpq
 from ...certificates.proof import AlongCurve, Identity, Multiple, Proved, Term
 from ...certificates.subproblem import DualBound
 from ...core import linear, polynomial
+from ...core.constraints import Constraint
 from ...core.deadline import Deadline
 from ...core.highs import linear_program
 from ...core.intervals import Ends, interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
-from ...model.feasible import Constraint
 from ...points.curves import falls_without_bound
 from ..lemmas import hypotheses_of
 from ..search import Method, Steps

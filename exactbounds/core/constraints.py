@@ -1,0 +1,45 @@
+"""Polynomial constraints, and their conjunctions and disjunctions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+from . import polynomial
+from .polynomial import Polynomial
+from .rationals import Rational
+
+Relation: TypeAlias = Literal[">=", ">", "=", "!="]
+
+
+class Constraint(NamedTuple):
+    """How a polynomial compares with zero."""
+
+    polynomial: Polynomial
+    relation: Relation = ">="
+
+    def admits(self, value: Rational | int) -> bool:
+        """Whether the constraint holds where its polynomial has this value, or this sign."""
+        return {">=": value >= 0, ">": value > 0, "=": value == 0, "!=": value != 0}[self.relation]
+
+    def holds_at(self, point: Sequence[Rational]) -> bool:
+        return self.admits(polynomial.evaluate(self.polynomial, point))
+
+
+class Case(NamedTuple):
+    """All of these constraints hold, and one case of each of these disjunctions."""
+
+    constraints: tuple[Constraint, ...] = ()
+    disjunctions: tuple[tuple[Case, ...], ...] = ()
+
+    def holds_at(self, point: Sequence[Rational]) -> bool:
+        return all(constraint.holds_at(point) for constraint in self.constraints) and all(
+            any(case.holds_at(point) for case in cases) for cases in self.disjunctions
+        )
+
+    def all_constraints(self) -> Iterator[Constraint]:
+        """Those of every case within this one too."""
+        yield from self.constraints
+        for cases in self.disjunctions:
+            for case in cases:
+                yield from case.all_constraints()
