@@ -15,13 +15,12 @@ from exactbounds.core.errors import TooLargeError
 from exactbounds.expressions.expression import read_expression
 from exactbounds.model.question import pose, read_hypotheses
 from exactbounds.points.program import Program
-from exactbounds.solver import one_variable
+from exactbounds.solver import one_variable, reduction
 from exactbounds.solver.presolve.elimination import DefinedVariable
 from exactbounds.solver.presolve.shapes import Orthant, StandardShape
 from exactbounds.solver.reformulations.charts import Charts
 from exactbounds.solver.schedule import SCHEDULE
 from exactbounds.solver.search import Context, Search
-from exactbounds.solver.settings import Settings
 
 a, b = sympy.symbols("a b", positive=True)
 
@@ -75,15 +74,16 @@ def test_an_integer_symbol_is_read_as_real_with_a_warning():
         (DefinedVariable, "x^6 - y", ["x*(y^2 + z^2 + 1) = (y + z + 1)^3"]),
     ],
 )
-def test_new_variables_are_given_up_if_they_add_too_many_terms(kind, objective, given):
+def test_new_variables_are_given_up_if_they_add_too_many_terms(kind, objective, given, monkeypatch):
     problem = pose(read_expression(objective), "min", None, read_hypotheses(given, (), "given")).subproblem(NEVER)
 
-    def parts(settings):
-        return kind(Search(problem, Aim.decision(), Context(SCHEDULE, NEVER, settings))).divide()
+    def parts():
+        return kind(Search(problem, Aim.decision(), Context(SCHEDULE, NEVER))).divide()
 
-    assert parts(Settings())
+    assert parts()
+    monkeypatch.setattr(reduction, "_MOST_ADDED_TERMS", 100)
     with pytest.raises(TooLargeError):
-        parts(Settings(most_added_terms=100))
+        parts()
 
 
 def test_presolve_isolates_no_roots_of_a_high_degree(monkeypatch):

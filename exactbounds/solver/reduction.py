@@ -24,7 +24,9 @@ from ..points.witness import Witness
 from .lemmas import all_hypotheses, hypotheses_of
 from .search import Method, Search, Steps
 
-_MOST_ATTEMPTS = 12
+# Terms that new variables may add to a polynomial. Each pass over more takes seconds, and no deadline stops it.
+_MOST_ADDED_TERMS = 50_000
+_MOST_ATTEMPTS = 12  # at values for the variables that a restatement leaves out; a "!=" excludes only a few
 
 
 class Derived(NamedTuple):
@@ -170,7 +172,7 @@ class Reduction(Method):
     def require_room(self, f: Polynomial, terms: int) -> None:
         """Give up the method if it is out of time, or would restate f with too many terms."""
         self.deadline.check()
-        limits.require_at_most(terms, len(f) + self.settings.most_added_terms, "the number of terms in new variables")
+        limits.require_at_most(terms, len(f) + _MOST_ADDED_TERMS, "the number of terms in new variables")
 
     def in_new_variables(self, f: Polynomial, forms: Sequence[Polynomial]) -> Polynomial:
         """f with affine forms in place of its variables, if there is room for that."""

@@ -17,8 +17,11 @@ from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from ..model.feasible import FeasibleSet
 from .lemmas import hypotheses_of
-from .settings import Settings
 
+# FLINT factors a polynomial within these three limits in a fraction of a second.
+_MOST_FACTORED_TERMS = 5_000
+_MOST_FACTORED_DEGREE = 200
+_MOST_FACTORED_VARIABLES = 20
 _REMEMBERED_FACTORISATIONS = 512  # presolve meets the same constraints at level after level
 # In several variables FLINT may try every subset of the factors of a section, which is slow. Past this
 # degree in one variable, only repeated factors are split off.
@@ -36,19 +39,19 @@ def _can_recombine(f: Polynomial) -> bool:
     return len(degrees) < 2 or max(degrees.values()) <= _MOST_RECOMBINED_DEGREE
 
 
-def can_factor(f: Polynomial, settings: Settings) -> bool:
+def can_factor(f: Polynomial) -> bool:
     return (
-        len(f) <= settings.most_factoring_terms
-        and polynomial.degree(f) <= settings.most_factoring_degree
-        and len(polynomial.degrees(f)) <= settings.most_factoring_variables
+        len(f) <= _MOST_FACTORED_TERMS
+        and polynomial.degree(f) <= _MOST_FACTORED_DEGREE
+        and len(polynomial.degrees(f)) <= _MOST_FACTORED_VARIABLES
     )
 
 
-def factors_of(f: Polynomial, settings: Settings) -> Factorisation:
+def factors_of(f: Polynomial) -> Factorisation:
     """Irreducible factors. A factor too large to split counts as irreducible; no proof rests on its being so."""
     if not polynomial.degree(f):
         return Factorisation(f.get((), ZERO), [])
-    if polynomial.degree(f) > 1 and can_factor(f, settings):
+    if polynomial.degree(f) > 1 and can_factor(f):
         return _factored(frozenset(f.items()))
     first = min(f, key=lambda monomial: [*((j, -e) for j, e in monomial), (float("inf"), 0)])  # as FLINT orders them
     constant = polynomial.content(f) * (1 if f[first] > 0 else -1)
@@ -83,9 +86,8 @@ class Signed(NamedTuple):
 
 
 class Signs:
-    def __init__(self, feasible: FeasibleSet, settings: Settings) -> None:
+    def __init__(self, feasible: FeasibleSet) -> None:
         self.feasible = feasible
-        self.settings = settings
         self._known: dict[tuple[int, bool], tuple[Polynomial, Proved | None]] = {}
 
     @cached_property
@@ -106,7 +108,7 @@ class Signs:
             g, relation = constraint
             if relation in (">", "!=") or (relation == "=" and () in g):
                 product = polynomial.without_constant(g) if relation == "=" else g
-                for factor, _ in factors_of(product, self.settings).factors:
+                for factor, _ in factors_of(product).factors:
                     for signed in (factor, polynomial.negate(factor)):
                         proofs.setdefault(polynomial.direction(signed), partial(_absurd_if_zero, constraint))
         return proofs
@@ -120,7 +122,7 @@ class Signs:
     def _nonnegative(self, f: Polynomial) -> Proved | None:
         if self.is_evident(f):
             return Proved(f)
-        return quadratic_squares(f) if len(f) <= self.settings.most_factoring_terms else None
+        return quadratic_squares(f) if len(f) <= _MOST_FACTORED_TERMS else None
 
     def _if_zero(self, f: Polynomial) -> Proof:
         """The proof of any goal where an irreducible f vanishes, or None unless a constraint forbids that."""
@@ -139,7 +141,7 @@ class Signs:
                     constant, known, rest = self.split({monomial: value}, strict=True)
                     if constant > 0 and not rest:
                         return Proved(f, product_of(known, constant))
-        least = _least_of_quadratic(f) if len(f) <= self.settings.most_factoring_terms else None
+        least = _least_of_quadratic(f) if len(f) <= _MOST_FACTORED_TERMS else None
         squares = least and quadratic_squares(polynomial.add(f, polynomial.constant(-least)))
         return Proved(f, sum_of([squares])) if squares else None
 
@@ -171,16 +173,16 @@ class Signs:
 
     def factors(self, f: Polynomial) -> Factorisation:
         """As ``factors_of``. A polynomial too large for that is first divided by the denominators that it has."""
-        is_small = can_factor(f, self.settings) and _can_recombine(f)
+        is_small = can_factor(f) and _can_recombine(f)
         for g, relation in self.feasible.constraints if polynomial.degree(f) > 1 and not is_small else ():
-            for divisor, _ in factors_of(g, self.settings).factors if relation in ("!=", ">") else ():
+            for divisor, _ in factors_of(g).factors if relation in ("!=", ">") else ():
                 if len(divisor) < len(f) and not (division := algebra.divide(f, divisor))[1]:
                     constant, factors = self.factors(division[0])
                     times = 1 + sum(own for factor, own in factors if factor == divisor)
                     return Factorisation(
                         constant, [(divisor, times), *(pair for pair in factors if pair[0] != divisor)]
                     )
-        return factors_of(f, self.settings)
+        return factors_of(f)
 
     def split(self, f: Polynomial, strict: bool) -> Signed:
         """Take out each factor whose sign is known, and each square; if ``strict``, only those that cannot vanish."""

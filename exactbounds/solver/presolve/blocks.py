@@ -15,6 +15,9 @@ from ...core.rationals import ONE, ZERO
 from ...model.feasible import FeasibleSet
 from ..search import Method, Search, Steps
 
+# Each block carries the whole box along, and its point is repaired with the others.
+_MOST_VARIABLES = 400
+
 
 class IndependentBlocks(Method):
     """Each block keeps the numbering of the whole, with its own summand, constraints and disjunctions."""
@@ -26,7 +29,7 @@ class IndependentBlocks(Method):
         return not self.search.aim.is_decision and self._has_several_summands()
 
     def _has_several_summands(self) -> bool:
-        if self.feasible.is_box or self.feasible.shape or self.feasible.dimension > self.settings.most_block_variables:
+        if self.feasible.is_box or self.feasible.shape or self.feasible.dimension > _MOST_VARIABLES:
             return False
         return sum(not block.isdisjoint(self.problem.degrees) for block in self.blocks) > 1
 

@@ -28,7 +28,7 @@ class SimplerConstraints(Presolver):
 
     @cached_property
     def signs(self) -> Signs:
-        return Signs(self.feasible, self.settings)
+        return Signs(self.feasible)
 
     def divide(self) -> Sequence[Part]:
         has_all_variables = len(self.problem.degrees) == self.feasible.dimension
@@ -67,10 +67,10 @@ class SimplerConstraints(Presolver):
 
     @cached_property
     def _box_signs(self) -> Signs:
-        return Signs(FeasibleSet(self.feasible.box), self.settings)
+        return Signs(FeasibleSet(self.feasible.box))
 
     def _nonzero_factors(self, g: Polynomial) -> Iterator[Derived]:
-        for factor, _ in factors_of(g, self.settings).factors:
+        for factor, _ in factors_of(g).factors:
             if not self._box_signs.signed(factor, strict=True):
                 yield Derived(Constraint(factor, "!="), lambda factor=factor: [self._square_proof(factor)])  # type: ignore[misc]
 
@@ -81,7 +81,7 @@ class SimplerConstraints(Presolver):
 
     def _inequality(self, constraint: Constraint) -> Iterator[Derived]:
         g, relation = constraint
-        factors = factors_of(g, self.settings).factors
+        factors = factors_of(g).factors
         is_irreducible = sum(times for _, times in factors) == 1
         signs = self._box_signs if is_irreducible else self._signs_of_factors
         weak = signs.split(g, strict=False)
@@ -101,13 +101,13 @@ class SimplerConstraints(Presolver):
         simple = [
             Constraint(g, relation)
             for g, relation in self.feasible.constraints
-            if relation == "!=" or (relation != "=" and sum(n for _, n in factors_of(g, self.settings).factors) == 1)
+            if relation == "!=" or (relation != "=" and sum(n for _, n in factors_of(g).factors) == 1)
         ]
-        return Signs(FeasibleSet(self.feasible.box, tuple(simple)), self.settings)
+        return Signs(FeasibleSet(self.feasible.box, tuple(simple)))
 
     def _equation(self, g: Polynomial) -> Derived:
         """Its factors that can vanish, each once."""
-        factors = factors_of(g, self.settings).factors
+        factors = factors_of(g).factors
         squares = [self._signs_of_factors.nonzero(factor) for factor, _ in factors]
         if not any(squares) and all(times == 1 for _, times in factors):
             return Derived(Constraint(g, "="))

@@ -24,6 +24,9 @@ from .objective import unless_zero
 #: Told of a polynomial and the number of terms that it has grown to. It raises to end the work.
 Guard = Callable[[Polynomial, int], None]
 
+# Products of terms that eliminating one variable may take. A dense equation in many variables is better kept.
+_MOST_PRODUCTS = 50_000
+
 
 @dataclass
 class Pivot:
@@ -155,10 +158,7 @@ class LinearEquations(Presolver):
 
     def _is_affordable(self, index: int, equation: Polynomial) -> bool:
         forms = {j: equation if j == index else polynomial.variable(j) for j in self.problem.degrees}
-        return (
-            composition_work(self.problem.objective, forms)
-            <= self.settings.most_elimination_work + 2 * self.problem.size
-        )
+        return composition_work(self.problem.objective, forms) <= _MOST_PRODUCTS + 2 * self.problem.size
 
 
 class DefinedVariable(Presolver):
@@ -171,7 +171,7 @@ class DefinedVariable(Presolver):
 
     @cached_property
     def signs(self) -> Signs:
-        return Signs(self.feasible, self.settings)
+        return Signs(self.feasible)
 
     def candidates(self) -> Iterator[tuple[int, Polynomial, Polynomial]]:
         """Each variable with an equation and its lead there. The last ones, which stand for functions, come first."""
@@ -227,14 +227,12 @@ class VanishingLead(Presolver):
     name = "cases"
 
     def divide(self) -> Sequence[Part]:
-        signs = Signs(self.feasible, self.settings)
+        signs = Signs(self.feasible)
         choices = []
         for g in (g for g, relation in self.feasible.constraints if relation == "="):
             for index, degree in polynomial.degrees(g).items():
                 lead = polynomial.by_power(g, index)[degree]
-                vanishing = [
-                    factor for factor, _ in factors_of(lead, self.settings).factors if not signs.nonzero(factor)
-                ]
+                vanishing = [factor for factor, _ in factors_of(lead).factors if not signs.nonzero(factor)]
                 if degree <= 2 and vanishing:
                     choices.append(((degree, polynomial.degree(lead), len(lead), -index), g, index, vanishing[0]))
         if not choices:

@@ -11,6 +11,9 @@ from ...core.rationals import ONE, ZERO
 from ...points.maps import PointMap
 from ..reduction import Derived, Part, Presolver, Restatement
 
+# The cone has one more variable, and its forms are dense.
+_MOST_CONE_VARIABLES = 5
+
 
 class HomogenisedByEquation(Presolver):
     """An equation form(x) = constant only fixes the scale. With t^k = form(x) / constant, the variable t is a root.
@@ -68,7 +71,7 @@ class ConeOverSimplex(Presolver):
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
         last = self.feasible.dimension
-        if not self.search.aim.is_decision or feasible.shape or not 1 < last <= self.settings.most_blow_up_variables:
+        if not self.search.aim.is_decision or feasible.shape or not 1 < last <= _MOST_CONE_VARIABLES:
             return []
         if set(feasible.box) != {(ZERO, None)} or any(relation == "=" for _, relation in feasible.constraints):
             return []

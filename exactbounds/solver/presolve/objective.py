@@ -25,7 +25,7 @@ class FactoredObjective(Presolver):
         is_strict = self.search.aim.strict
         if not self.search.aim.is_decision or not self.problem.degree:
             return []
-        signs = Signs(self.feasible, self.settings)
+        signs = Signs(self.feasible)
         split = signs.split(f, is_strict)
         if not split.known:
             return []
@@ -69,7 +69,7 @@ class SignOfFactor(Presolver):
     def divide(self) -> Sequence[Part]:
         if not self.search.aim.is_decision or self.feasible.dimension < 2:
             return []
-        signs = Signs(self.feasible, self.settings)
+        signs = Signs(self.feasible)
         factors = signs.factors(self.problem.objective).factors
         unknown = [factor for factor, times in factors if times % 2 and not signs.signed(factor)]
         if len(unknown) < 2:

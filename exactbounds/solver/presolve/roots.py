@@ -63,7 +63,7 @@ class SquaredRoot(Presolver):
 
     @cached_property
     def signs(self) -> Signs:
-        return Signs(self.feasible, self.settings)
+        return Signs(self.feasible)
 
     def divide(self) -> Sequence[Part]:
         self.found: list[Part] = []
@@ -249,7 +249,7 @@ class CompletedSquare(Presolver):
     name = "squaring roots"
 
     def divide(self) -> Sequence[Part]:
-        signs = Signs(self.feasible, self.settings)
+        signs = Signs(self.feasible)
         choices = []
         for g in (g for g, relation in self.feasible.constraints if relation == "="):
             for index in (index for index, degree in polynomial.degrees(g).items() if degree == 2):

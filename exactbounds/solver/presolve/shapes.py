@@ -22,6 +22,10 @@ from ...points.maps import PointMap
 from ..reduction import Derived, Part, Presolver, Restatement
 from ..signs import quadratic_squares
 
+# The search for an orthant tries each choice of linear constraints, with an exact linear solve.
+_MOST_ORTHANT_VARIABLES = 12
+_MOST_ORTHANT_CHOICES = 300
+
 
 class Orthant(Presolver):
     """Takes independent linear constraints as the variables, if that leaves an orthant or a simplex.
@@ -36,11 +40,11 @@ class Orthant(Presolver):
         count = self.feasible.dimension
         slanted = [g for g, relation in feasible.constraints if relation in (">=", ">") and len(g) - (() in g) > 1]
         slanted = [g for g in slanted if polynomial.degree(g) == 1]
-        if not slanted or feasible.shape or count > self.settings.most_orthant_variables:
+        if not slanted or feasible.shape or count > _MOST_ORTHANT_VARIABLES:
             return []
         walls = [*feasible.side_polynomials(), *slanted]
         rank = len(linear.solve(map(polynomial.without_constant, walls)) or {})
-        if math.comb(len(walls), rank) > self.settings.most_orthant_choices:
+        if math.comb(len(walls), rank) > _MOST_ORTHANT_CHOICES:
             return []
         for chosen in combinations(range(len(walls)), rank):
             self.deadline.check()

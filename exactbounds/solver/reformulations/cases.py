@@ -52,7 +52,7 @@ class FactorOfEquation(Presolver):
 
     def divide(self) -> Sequence[Part]:
         for g, relation in self.feasible.constraints:
-            if relation == "=" and len(factors := factors_of(g, self.settings).factors) > 1:
+            if relation == "=" and len(factors := factors_of(g).factors) > 1:
                 self.factor = factors[0][0]
                 others = replace(
                     self.feasible, constraints=tuple(c for c in self.feasible.constraints if c[0] is not g)

@@ -9,6 +9,9 @@ from ...certificates.subproblem import Subproblem
 from ..reduction import Part, Reduction
 from ..search import Search
 
+# Each root that is removed doubles the degree, which pays only if few variables are left.
+_MOST_VARIABLES = 9
+
 
 class WithoutEquations(Reduction):
     """Runs the subproblem again, with the schedule's equation removers among the presolvers."""
@@ -23,7 +26,7 @@ class WithoutEquations(Reduction):
         has_equation = any(relation == "=" for _, relation in feasible.constraints)
         if not (self.search.aim.is_decision and has_equation and schedule.equation_removers):
             return False
-        is_small = feasible.dimension <= self.settings.most_variables_without_equations
+        is_small = feasible.dimension <= _MOST_VARIABLES
         return is_small and any(remover(self.search).applies() for remover in schedule.equation_removers)
 
     def divide(self) -> Sequence[Part]:

@@ -22,9 +22,7 @@ class RootIsolation(Method):
         feasible = self.feasible
         if not self.search.aim.is_decision or feasible.dimension != 1 or feasible.open_disjunctions:
             return False
-        return all(
-            can_factor(f, self.settings) for f in (self.problem.objective, *(g for g, _ in feasible.constraints))
-        )
+        return all(can_factor(f) for f in (self.problem.objective, *(g for g, _ in feasible.constraints)))
 
     def cost(self) -> float:
         return _LEAST_SECONDS + super().cost() * self.problem.degree
