@@ -19,8 +19,7 @@ from exactbounds.solver import driver, search
 from exactbounds.solver.finders import Multistart
 from exactbounds.solver.relaxations.levels import AtSimpleLevel
 from exactbounds.solver.relaxations.squares import MomentRelaxation, SumOfSquares
-from exactbounds.solver.settings import Settings
-from exactbounds.squares import attempt, interior, rounding, solvers, zeros
+from exactbounds.squares import attempt, blocks, interior, program, rounding, solvers, zeros
 from exactbounds.squares.operators import DenseOperator, Layout
 
 X, Y, Z = sympy.symbols("x y z")
@@ -33,8 +32,8 @@ TINY = sympy.Rational(1, 10**40)
 def use_only(monkeypatch, *methods, **thresholds):
     empty = dict.fromkeys(driver.SCHEDULE._fields, ())
     monkeypatch.setattr(driver, "SCHEDULE", search.Schedule(**empty | {"methods": methods}))
-    own = Settings(**thresholds)
-    monkeypatch.setattr(driver, "Context", lambda *given, **named: search.Context(*given, settings=own, **named))
+    for name, value in thresholds.items():
+        monkeypatch.setattr(program if name == "memory_bytes" else blocks, f"_{name.upper()}", value)
 
 
 @pytest.fixture
@@ -229,7 +228,7 @@ def test_a_wrong_rounding_is_caught(squares_alone, monkeypatch):
 
 
 def test_the_memory_budget_is_kept(monkeypatch):
-    use_only(monkeypatch, SumOfSquares, squares_memory_bytes=1_000, most_added_degree=2)
+    use_only(monkeypatch, SumOfSquares, memory_bytes=1_000, most_added_degree=2)
     assert status_of("x^4 - 4*x*y + y^4 + x + 4 >= 0", PLANE) == "undecided"
 
 
@@ -237,6 +236,6 @@ def test_an_easy_problem_loads_no_solver():
     script = (
         "import sys, exactbounds as eb\n"
         "assert eb.minimize('x^4/3 - 2*x^2 + x*y + y^4', eb.Box({'x': (-3, 3), 'y': (-2, 2)})).converged\n"
-        "assert not [name for name in sys.modules if name.endswith(('sos.interior', 'clarabel'))]"
+        "assert not [name for name in sys.modules if name.endswith(('squares.interior', 'clarabel'))]"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

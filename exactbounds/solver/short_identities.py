@@ -22,6 +22,7 @@ from ..core.rationals import ONE
 from ..core.workers import serial_blas
 from ..model.feasible import FeasibleSet
 from ..points.constrained import with_equations_joined
+from .relaxations.squares import identities
 from .schedule import SCHEDULE
 from .search import Context, Search
 
@@ -133,14 +134,12 @@ def _has_identity(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> b
 
 
 def _proofs(f: Polynomial, feasible: FeasibleSet, strict: bool, deadline: Deadline) -> Iterator[Any]:
-    from ..squares.deciding import decide
-
     if not polynomial.degree(f):
         yield from [None] if f.get((), 0) > 0 or not (f or strict) else []
         return
     search = Search(Subproblem(f, feasible), Aim.decision(strict), Context(SCHEDULE, deadline))
     tries = 0
-    for step in decide(search):
+    for step in identities(search):
         deadline.check()
         if not isinstance(step, float):
             yield step.proof()

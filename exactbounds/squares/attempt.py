@@ -9,13 +9,13 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..solver.search import Search
 from . import solvers
 from .blocks import Ansatz, Block, Structure
 from .faces import confined, kernel_of
 from .interior import Iterate, Sdp
 from .program import Equations, Program, Summand
 from .refining import refined, sharp_point
+from .request import Request
 from .rounding import Projection, rounded
 from .zeros import Zeros
 
@@ -69,8 +69,8 @@ def ranks_of(program: Program, x: np.ndarray, z: np.ndarray) -> list[int]:
 class Attempt:
     """The attempts on one cone, which share its zeros."""
 
-    def __init__(self, search: Search, structure: Structure) -> None:
-        self.search = search
+    def __init__(self, request: Request, structure: Structure) -> None:
+        self.request = request
         self.structure = structure
         self.zeros = Zeros(structure)
         self.descents = list(_DESCENTS) if structure.cone.goal else []
@@ -116,7 +116,7 @@ class Attempt:
             return None
         yield 3 * rounding_seconds(program)
         ranks = ranks_of(program, iterate.x, _dual_of(program, iterate))
-        summands = refined(Projection(program), iterate.x, ranks, sharp_point(self.search, self.structure.cone))
+        summands = refined(Projection(program), iterate.x, ranks, sharp_point(self.request, self.structure.cone))
         return Solution(program, iterate.x, summands) if summands else None
 
     def _most_interior(self, program: Program) -> Work[Iterate | None]:
@@ -161,7 +161,7 @@ class Attempt:
         starts = self.descents.pop(0)
         known = self.zeros.count
         yield starts * _DESCENT_SECONDS
-        best = self.search.points.best
+        best = self.request.points.best
         self.zeros.descend(starts, [self.structure.cone.coordinates_of(best.point)] if best else [])
         blocks = self.zeros.confine(program.blocks) if self.zeros.count > known else program.blocks
         return blocks if sum(block.order for block in blocks) < sum(program.layout.orders) else None

@@ -17,12 +17,16 @@ from ..core.deadline import Deadline
 from ..core.errors import TooLargeError
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE
-from ..solver.settings import Settings
 from .cone import Cone
 from .ideal import Ideal
 from .symmetry import SignClasses, cliques, permutation_group, trivial_group
 
-_MOST_STRICT_PRODUCTS = 300
+_MOST_MONOMIALS = 500  # of one Gram matrix. An iteration then takes about ten seconds
+_MOST_GRAM_ENTRIES = 400_000  # of all matrices together, for the same reason
+_FEW_GRAM_ENTRIES = 600  # such a program takes milliseconds, so nothing is gained by trying a smaller one first
+_MOST_PRODUCTS = 1_200  # of constraints in one identity. Each is a block, with a fixed cost in Python
+_MOST_ADDED_DEGREE = 8  # beyond that of the problem. Floats seldom resolve a program that needs more
+_MOST_STRICT_PRODUCTS = 300  # of strict facts. One that takes part is enough to make an identity strict
 _MOST_WITNESSES = 30  # of one block of the multiplier. Of a larger one, only the powers of single coordinates
 
 
@@ -80,9 +84,8 @@ class Structure:
     is empty.
     """
 
-    def __init__(self, cone: Cone, settings: Settings, deadline: Deadline, strict: bool, fixed: bool = False) -> None:
+    def __init__(self, cone: Cone, deadline: Deadline, strict: bool, fixed: bool = False) -> None:
         self.cone = cone
-        self.settings = settings
         self.deadline = deadline
         self.strict = strict
         self.ideal = Ideal(cone.equations, cone.weights, deadline)
@@ -115,7 +118,7 @@ class Structure:
             ansatz = self._ansatz(degree, length)
             while ansatz and length < self._longest(degree):  # more products for little more work are taken at once
                 richer = self._ansatz(degree, length + 1)
-                if not richer or richer.entries > max(2 * ansatz.entries, self.settings.few_gram_entries):
+                if not richer or richer.entries > max(2 * ansatz.entries, _FEW_GRAM_ENTRIES):
                     break
                 ansatz = richer
                 length = length + 1
@@ -123,7 +126,7 @@ class Structure:
                 heapq.heappush(waiting, (ansatz.entries, degree, length, is_first, ansatz))
 
         shaping = [degree for degree, fact in zip(self.degrees, self.cone.facts) if not fact.is_implied]
-        highest = max([self.cone.degree, *shaping]) + self.settings.most_added_degree * max(self.cone.weights)
+        highest = max([self.cone.degree, *shaping]) + _MOST_ADDED_DEGREE * max(self.cone.weights)
         shortest = 0 if any(self.degrees[position] > 1 for position in self._factors) else 1
         push(max(self.cone.degree, 1), shortest, True)
         while waiting:
@@ -174,12 +177,12 @@ class Structure:
             blocks += [Block(facts) for facts in self._representatives(self._strict_products(degree))]
         distinct = {(block.facts, block.monomials, block.in_multiplier): block for block in blocks}
         ansatz = Ansatz(degree, list(distinct.values()))
-        return ansatz if ansatz.entries <= self.settings.most_gram_entries else None
+        return ansatz if ansatz.entries <= _MOST_GRAM_ENTRIES else None
 
     def _products(self, clique: tuple[int, ...], length: int, degree: int) -> list[tuple[int, ...]]:
         """Putinar's terms have length 1. Length 0 stands for those of the nonlinear facts alone."""
         own = [position for position in self._factors if self.supports[position].issubset(clique)]
-        if sum(math.comb(len(own), size) for size in range(length + 1)) > self.settings.most_products:
+        if sum(math.comb(len(own), size) for size in range(length + 1)) > _MOST_PRODUCTS:
             raise TooLargeError("too many products of constraints")
         linear = [position for position in own if self.degrees[position] == 1]
         products = [facts for size in range(length + 1) for facts in combinations(own, size)]
@@ -223,9 +226,9 @@ class Structure:
 
     def _monomials_of(self, clique: tuple[int, ...], degree: int) -> list[Monomial]:
         if (clique, degree) not in self._monomials:
-            most = self.settings.most_monomials
-            self._monomials[clique, degree] = list(islice(_monomials(clique, self.cone.weights, degree), most + 1))
-        if len(self._monomials[clique, degree]) > self.settings.most_monomials:
+            monomials = _monomials(clique, self.cone.weights, degree)
+            self._monomials[clique, degree] = list(islice(monomials, _MOST_MONOMIALS + 1))
+        if len(self._monomials[clique, degree]) > _MOST_MONOMIALS:
             raise TooLargeError("too many monomials")
         return self._monomials[clique, degree]
 
@@ -237,7 +240,7 @@ class Structure:
         signed = sorted(self.cone.signed.values())
         products = (facts for size in range(degree + 1) for facts in combinations(signed, size))
         everything = tuple(range(self.cone.dimension))
-        blocks = list(self._blocks(islice(products, self.settings.most_products), everything, degree, True))
+        blocks = list(self._blocks(islice(products, _MOST_PRODUCTS), everything, degree, True))
         witnesses = [
             Block(block.facts, (monomial,), in_multiplier=True)
             for block in blocks

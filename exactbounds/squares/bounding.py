@@ -13,7 +13,6 @@ from ..certificates.subproblem import DualBound
 from ..core import polynomial
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_between, to_float
-from ..solver.search import FAILURES, Search
 from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
 from .blocks import Ansatz, Block, Structure
 from .certificate import ExactIdentity
@@ -21,6 +20,7 @@ from .cone import whole_cone
 from .interior import Iterate, Sdp
 from .program import Equations, Program, Summand, unit_of
 from .refining import refined, sharp_point
+from .request import FAILURES, Request
 from .rounding import Projection, rounded
 
 log = logging.getLogger("exactbounds")
@@ -37,30 +37,30 @@ _MOST_COVARIANCE_VARIABLES = 30
 _DIRECTIONS = 2
 
 
-def bound(search: Search) -> Generator[float | DualBound, None, None]:
-    context = search.context
-    problem = search.problem
+def bound(request: Request) -> Generator[float | DualBound, None, None]:
+    """Yields bounds, and before each piece of work its estimated seconds."""
+    problem = request.problem
     if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
-        yield search.points.cost(_FIRST_EFFORT)
-        search.points.explore(_FIRST_EFFORT)
-    sizes = [abs(x) for x in search.points.best.point] if search.points.best else [ONE]
+        yield request.points.cost(_FIRST_EFFORT)
+        request.points.explore(_FIRST_EFFORT)
+    sizes = [abs(x) for x in request.points.best.point] if request.points.best else [ONE]
     reach = (max(sizes) + sum(sizes, ZERO) / len(sizes)) / 2
     cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
-    structure = Structure(cone, context.settings, context.deadline, strict=False, fixed=True)
+    structure = Structure(cone, request.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():
         with suppress(*FAILURES):
-            yield from _Relaxation(search, structure, ansatz).bounds()
+            yield from _Relaxation(request, structure, ansatz).bounds()
 
 
 class _Relaxation:
     """At one degree. In floats, the level is t units above the objective's constant."""
 
-    def __init__(self, search: Search, structure: Structure, ansatz: Ansatz) -> None:
-        self.search = search
+    def __init__(self, request: Request, structure: Structure, ansatz: Ansatz) -> None:
+        self.request = request
         self.structure = structure
         self.ansatz = ansatz
         self.cone = structure.cone
-        self.constant, self.unit = search.problem.objective.get((), ZERO), unit_of(self.cone.goal)
+        self.constant, self.unit = request.problem.objective.get((), ZERO), unit_of(self.cone.goal)
         self.equations = Equations(structure)
 
     def _with_ones(self, f: Polynomial) -> Polynomial:
@@ -96,9 +96,9 @@ class _Relaxation:
         last = iterates[-1]
         log.debug("%s: %s", program, last)
         for point in self._points(last.y):
-            yield self.search.points.cost(1)
-            self.search.points.aim_at(self.search.slack(), self.search.precision())
-            self.search.points.descend_from(point)
+            yield self.request.points.cost(1)
+            self.request.points.aim_at(self.request.slack(), self.request.precision())
+            self.request.points.descend_from(point)
         yield from self._from_iterates(iterates)
         yield from self._beyond_floats(last)
 
@@ -124,7 +124,7 @@ class _Relaxation:
 
     def _is_enough(self, iterate: Iterate) -> bool:
         """Whether the iterate reaches the target, or is much nearer to its own optimum than that is to the target."""
-        target = self.search.target()
+        target = self.request.target()
         if target is None or not self._is_roundable(iterate):
             return False
         shortfall = self._in_floats(target) - iterate.t
@@ -135,7 +135,7 @@ class _Relaxation:
         roundable = [step for step in iterates if self._is_roundable(step)]
         for iterate in roundable[::-2][:_MOST_ROUNDINGS]:
             level = mpq(iterate.t) * self.unit
-            if self.search.dual and self.search.dual.reaches(level + self.constant):
+            if self.request.is_known(level + self.constant):
                 return
             yield rounding_seconds(self.program) + building_seconds(self.ansatz)
             program, grams = self._at_level(level, iterate.x)
@@ -145,16 +145,15 @@ class _Relaxation:
 
     def _beyond_floats(self, last: Iterate) -> Generator[float | DualBound, None, None]:
         """If the relaxation seems to be exact, go for the target itself."""
-        search = self.search
-        if (
-            search.primal is None
-            or not search.slack()
-            or abs(self._in_floats(search.primal) - last.t) > _TIGHT + last.gap
-        ):
+        request = self.request
+        upper = request.points.upper
+        if upper is None or not request.slack() or abs(self._in_floats(upper) - last.t) > _TIGHT + last.gap:
             return
         yield 4 * rounding_seconds(self.program)
-        point = sharp_point(search, self.cone)
-        level = simplest_between(search.primal - search.slack(), search.primal - search.slack() / 2) - self.constant
+        point = sharp_point(request, self.cone)
+        upper = request.points.upper
+        assert upper is not None
+        level = simplest_between(upper - request.slack(), upper - request.slack() / 2) - self.constant
         program, grams = self._at_level(level, last.x)
         ranks = dict(zip(self.program.blocks, ranks_of(self.program, last.x, self.program.operator.adjoint(last.y))))
         own_ranks = [ranks.get(block, 1) for block in program.blocks]
@@ -202,4 +201,4 @@ class _Relaxation:
             spreads = [(value, axis) for value, axis in zip(values, vectors.T) if value > _TIGHT][-_DIRECTIONS:]
             points += [mean + sign * np.sqrt(value) * axis for value, axis in spreads for sign in (1, -1)]
         for point in (point for point in points if np.isfinite(point).all()):
-            yield self.search.points.completed(dict(zip(variables, map(mpq, point.tolist()))))
+            yield self.request.points.completed(dict(zip(variables, map(mpq, point.tolist()))))

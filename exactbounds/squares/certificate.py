@@ -29,10 +29,8 @@ from ..core.rationals import ONE, Rational
 from .blocks import product_of
 from .cone import Cone, primitive
 from .program import Equations, Summand
+from .request import SideProver
 from .symmetry import Permutation
-
-#: Proves a polynomial, strictly or not, where some more constraints hold. The fact's own proof may be None.
-SideProver = Callable[[Polynomial, Sequence[Constraint], bool], Proved | None]
 
 _MOST_SPLIT_COORDINATES = 12
 

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import suppress
-from functools import partial
 from itertools import count
 
 from gmpy2 import mpq
 
 from ..certificates.proof import Identity, Proved, Term
-from ..certificates.subproblem import Aim, DualBound, Subproblem
+from ..certificates.subproblem import DualBound
 from ..core import polynomial
-from ..core.constraints import Constraint
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
 from ..points.witness import Witness
-from ..solver.search import FAILURES, Search
 from .attempt import Attempt, Work
 from .blocks import Ansatz, Structure
 from .certificate import ExactIdentity
 from .cone import Cone, cones_of
 from .program import unit_of
+from .request import FAILURES, Request
 from .shortening import is_worth_shortening, shortened
 
 _SIMPLE_BITS = 24
@@ -32,8 +30,9 @@ _NEGLIGIBLE = 2**64  # floats see nothing of a part of a coefficient that is thi
 _HEAD_START = 8  # a goal without such a part goes on to programs this much larger before the objective itself does
 
 
-def decide(search: Search) -> Generator[float | DualBound, None, None]:
-    problem = search.problem
+def decide(request: Request) -> Generator[float | DualBound, None, None]:
+    """Yields bounds, and before each piece of work its estimated seconds."""
+    problem = request.problem
     waiting: list[tuple[float, int, _Prover, Ansatz]] = []
     goals: list[Polynomial] = []
     numbers = count()
@@ -44,11 +43,11 @@ def decide(search: Search) -> Generator[float | DualBound, None, None]:
             heapq.heappush(waiting, (size, next(numbers), prover, ansatz))
 
     while True:
-        for goal, level in _goals(search):
+        for goal, level in _goals(request):
             if goal not in goals:
                 goals.append(goal)
                 for cone in cones_of(goal, problem.feasible):
-                    push(_Prover(search, goal, level, cone))
+                    push(_Prover(request, goal, level, cone))
         if not waiting:
             return
         *_, prover, ansatz = heapq.heappop(waiting)
@@ -58,13 +57,13 @@ def decide(search: Search) -> Generator[float | DualBound, None, None]:
         push(prover)
 
 
-def _goals(search: Search) -> Iterator[tuple[Polynomial, Rational]]:
+def _goals(request: Request) -> Iterator[tuple[Polynomial, Rational]]:
     """Polynomials, each with a level by which the objective evidently exceeds it.
 
     A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
     """
-    problem = search.problem
-    f = search.problem.objective
+    problem = request.problem
+    f = request.problem.objective
     if not problem.degree:  # a false claim on a constant holds just if there is no point
         yield {}, ZERO
         return
@@ -77,29 +76,28 @@ def _goals(search: Search) -> Iterator[tuple[Polynomial, Rational]]:
             if polynomial.degree(simple) and all(bit_size(c / own) <= _SIMPLE_BITS for c in simple.values()):
                 level = interval_bound(polynomial.add(f, simple, -ONE), problem.feasible.box)
                 yield from [(simple, level)] if level is not None and level >= 0 else []
-    if (best := _simple_best_point(search)) and 0 < best.value * _BARELY_POSITIVE < unit:
+    if (best := _simple_best_point(request)) and 0 < best.value * _BARELY_POSITIVE < unit:
         yield problem.above(best.value), best.value
 
 
-def _simple_best_point(search: Search) -> Witness | None:
+def _simple_best_point(request: Request) -> Witness | None:
     """A point with long coordinates only approximates something else."""
-    best = search.points.best
+    best = request.points.best
     return best if best and best.is_rational and max(map(bit_size, best.point)) <= _SIMPLE_BITS else None
 
 
 class _Prover:
     """Looks for an identity on one cone that shows goal >= 0, and so objective >= level."""
 
-    def __init__(self, search: Search, goal: Polynomial, level: Rational, cone: Cone) -> None:
-        context = search.context
-        self.search = search
+    def __init__(self, request: Request, goal: Polynomial, level: Rational, cone: Cone) -> None:
+        self.request = request
         self.goal = goal
         self.level = level
-        self.is_whole = goal == search.problem.objective
-        strict = not goal or (search.aim.strict and not level)
-        self.structure = Structure(cone, context.settings, context.deadline, strict)
+        self.is_whole = goal == request.problem.objective
+        strict = not goal or (request.aim.strict and not level)
+        self.structure = Structure(cone, request.deadline, strict)
         self.ladder: Iterator[Ansatz] = self.structure.ladder()
-        self.attempt = Attempt(search, self.structure)
+        self.attempt = Attempt(request, self.structure)
         self.zeros = self.attempt.zeros
         self.zeros.try_simple_points()
 
@@ -108,13 +106,13 @@ class _Prover:
         point = self.zeros.negative_point
         cone = self.structure.cone
         if point is not None:
-            self.search.points.descend_from(self.search.points.completed(cone.point_of([*map(mpq, point.tolist())])))
+            self.request.points.descend_from(self.request.points.completed(cone.point_of([*map(mpq, point.tolist())])))
         return point is None
 
     def bound(self, ansatz: Ansatz) -> Work[DualBound | None]:
-        search = self.search
+        request = self.request
         cone = self.structure.cone
-        if best := _simple_best_point(search):
+        if best := _simple_best_point(request):
             self.zeros.offer(cone.coordinates_of(best.point))
         found = yield from self.attempt.identity(ansatz)
         if found is None:
@@ -129,16 +127,9 @@ class _Prover:
             return None
         if not identity.cone.goal:
             return DualBound.infeasible(identity.contradiction())
-        proof = identity.proof(partial(_side_proof, self.search)) if identity.has_multiplier else identity.plain_proof()
+        proof = identity.proof(self.request.side_prover) if identity.has_multiplier else identity.plain_proof()
         if proof is None:
             return None
         if identity.has_multiplier or not self.is_whole:  # that proof serves for no other goal
             proof = Identity([Proved(self.goal, proof)], [Term(facts=[0])])
         return DualBound(self.level, proof, self.structure.strict)
-
-
-def _side_proof(search: Search, f: Polynomial, constraints: Sequence[Constraint], strict: bool) -> Proved | None:
-    feasible = search.problem.feasible.with_constraints(*constraints).with_bounds_absorbed()
-    side = search.nested(Subproblem(f, feasible), Aim.decision(strict))
-    side.run(search.context.settings.subproblem_seconds)
-    return Proved(f, side.dual.proof()) if side.dual and side.is_proved() else None

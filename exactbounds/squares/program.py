@@ -29,6 +29,7 @@ from .operators import DenseOperator, Layout, MomentMap, MomentOperator, Operato
 _DEPENDENT = 1e-11  # the distance of a row of length 1 from the span of the others
 _DEPENDENT_SQUARED = 1e-13  # the same from a Gram matrix of the rows, which has only half the digits
 _CHEAP_SECONDS = 0.02  # up to here the dense operator is preferred, for its accuracy
+_MEMORY_BYTES = 600_000_000  # for the matrices of one program. Only one is being solved at any level of a search
 _DENSE_COPIES = 5  # of the dense operator, or of the Schur complement, that exist at one time
 
 
@@ -104,7 +105,6 @@ class Program:
     def __init__(self, equations: Equations, cone: Cone, blocks: Sequence[Block]) -> None:
         self.equations = equations
         self.cone = cone
-        self.memory_bytes = equations.structure.settings.squares_memory_bytes
         self.blocks = sorted(blocks, key=lambda block: block.order)
         self.factors = [self._factor(block) for block in self.blocks]
         self.units = [unit_of(factor) for factor in self.factors]
@@ -211,10 +211,10 @@ class Program:
         return found
 
     def fits_densely(self, rows: int) -> bool:
-        return 8 * _DENSE_COPIES * rows * sum(products.table.size for products in self.products) <= self.memory_bytes
+        return 8 * _DENSE_COPIES * rows * sum(products.table.size for products in self.products) <= _MEMORY_BYTES
 
     def require_room_for(self, rows: int) -> None:
-        if 8 * _DENSE_COPIES * rows**2 > self.memory_bytes:
+        if 8 * _DENSE_COPIES * rows**2 > _MEMORY_BYTES:
             raise TooLargeError("the Schur complement is past the memory budget")
 
     @cached_property

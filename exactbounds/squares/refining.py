@@ -15,9 +15,9 @@ from gmpy2 import mpq
 
 from ..core import polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ..solver.search import Search
 from .cone import Cone
 from .program import Summand
+from .request import Request
 from .rounding import Projection, summands_of, whole
 
 _FLOAT_BITS = 52
@@ -28,16 +28,16 @@ _ALIGNED = 1e-2  # the angle between a kernel and the values at the point, for t
 _POINT_ROUNDS, _POINT_BITS = 4, 40  # the point is needed to this many more bits than the margin has
 
 
-def sharp_point(search: Search, cone: Cone) -> list[Rational] | None:
-    """The coordinates of the best point, to more bits than the search needs for itself."""
-    points = search.points
+def sharp_point(request: Request, cone: Cone) -> list[Rational] | None:
+    """The coordinates of the best point, to more bits than the caller needs for itself."""
+    points = request.points
     for _ in range(_POINT_ROUNDS):
-        before = search.slack()
+        before = request.slack()
         if points.best is None or not before:
             break
-        points.aim_at(before / 2**_POINT_BITS, search.precision() + _POINT_BITS)
+        points.aim_at(before / 2**_POINT_BITS, request.precision() + _POINT_BITS)
         points.descend_from(points.best.point)
-        if 2 * search.slack() > before:
+        if 2 * request.slack() > before:
             break
     return cone.coordinates_of(points.best.point) if points.best else None
 

@@ -3,14 +3,56 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from functools import partial
 
 import numpy as np
 
-from ...certificates.subproblem import DualBound
+from ...certificates.proof import Proved
+from ...certificates.subproblem import Aim, DualBound, Subproblem
+from ...core.polynomial import Polynomial
 from ...core.workers import serial_blas
-from ..search import Method, Steps
+from ...model.feasible import Constraint
+from ...squares.request import Request
+from ..search import Method, Search, Steps
 from .quadratic.program import is_left_to_semidefinite
+
+_DELAY_SECONDS = 0.1  # on a bounded set the other methods go first. They end easy problems sooner than SciPy loads
+_LEAST_STEP_SECONDS = 0.005  # shorter pieces of work are joined, so that choosing the next method costs little
+_SIDE_SECONDS = 0.5  # for the goal on a subspace where a multiplier vanishes, which has fewer variables
+# Beyond these, even the first program would be too large, or beyond what floats resolve.
+_MOST_TERMS = 20_000
+_MOST_DEGREE = 60
+_MOST_VARIABLES = 300
+
+
+def identities(search: Search) -> Generator[float | DualBound, None, None]:
+    """The work of deciding a search's sign by sums of squares."""
+    from ...squares.deciding import decide
+
+    serial_blas.include_new_libraries()
+    return decide(_request(search))
+
+
+def _request(search: Search) -> Request:
+    return Request(
+        search.problem,
+        search.aim,
+        search.points,
+        search.context.deadline,
+        target=search.target,
+        slack=search.slack,
+        precision=search.precision,
+        is_known=lambda level: search.dual is not None and search.dual.reaches(level),
+        side_prover=partial(_side_proof, search),
+    )
+
+
+def _side_proof(search: Search, f: Polynomial, constraints: Sequence[Constraint], strict: bool) -> Proved | None:
+    feasible = search.problem.feasible.with_constraints(*constraints).with_bounds_absorbed()
+    side = search.nested(Subproblem(f, feasible), Aim.decision(strict))
+    side.run(_SIDE_SECONDS)
+    return Proved(f, side.dual.proof()) if side.dual and side.is_proved() else None
 
 
 class _BySquares(Method):
@@ -21,11 +63,8 @@ class _BySquares(Method):
         """Yields bounds, and before each piece of work its estimated seconds."""
 
     def applies(self) -> bool:
-        settings = self.settings
-        is_small = (
-            self.problem.size <= settings.most_squares_terms and self.problem.degree <= settings.most_squares_degree
-        )
-        return is_small and 0 < self.feasible.dimension <= settings.most_squares_variables
+        is_small = self.problem.size <= _MOST_TERMS and self.problem.degree <= _MOST_DEGREE
+        return is_small and 0 < self.feasible.dimension <= _MOST_VARIABLES
 
     def cost(self) -> float:
         return self.seconds
@@ -33,7 +72,7 @@ class _BySquares(Method):
     def steps(self) -> Steps:
         # The first step only names the price of starting, so that a search which this one serves can weigh it too.
         has_rivals = self.feasible.is_bounded and not self.search.context.side_level
-        self.seconds = self.settings.squares_delay_seconds if has_rivals else self.settings.least_step_seconds
+        self.seconds = _DELAY_SECONDS if has_rivals else _LEAST_STEP_SECONDS
         self.seconds += self.settings.seconds_per_term * (self.problem.size + self.feasible.dimension**2)
         yield None
         gathered = 0.0  # short pieces of work make one step
@@ -45,7 +84,7 @@ class _BySquares(Method):
                 return
             if isinstance(item, DualBound):
                 yield item
-            elif (gathered := gathered + item) >= self.settings.least_step_seconds:
+            elif (gathered := gathered + item) >= _LEAST_STEP_SECONDS:
                 self.seconds = gathered
                 gathered = 0.0
                 yield None
@@ -63,10 +102,7 @@ class SumOfSquares(_BySquares):
         return self.search.aim.is_decision and not is_trivial and super().applies()
 
     def work(self) -> Generator[float | DualBound, None, None]:
-        from ...squares.deciding import decide
-
-        serial_blas.include_new_libraries()
-        return decide(self.search)
+        return identities(self.search)
 
 
 class MomentRelaxation(_BySquares):
@@ -84,4 +120,4 @@ class MomentRelaxation(_BySquares):
         from ...squares.bounding import bound
 
         serial_blas.include_new_libraries()
-        return bound(self.search)
+        return bound(_request(self.search))
