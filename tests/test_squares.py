@@ -204,7 +204,7 @@ def test_the_solvers_find_a_least_eigenvalue(solver):
 
 
 def lying_solver(sdp, *_):
-    yield interior.Iterate(sdp.operator.layout.identity, 1.0, sdp.e, 1.0, 0.0, 0.0, 0.0)
+    yield interior.SdpIterate(sdp.operator.layout.identity, 1.0, sdp.e, 1.0, 0.0, 0.0, 0.0)
 
 
 @pytest.mark.parametrize("solver", [lambda *_: iter(()), lying_solver])

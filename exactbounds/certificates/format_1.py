@@ -45,7 +45,7 @@ def outer_proof(certificate: Json) -> Json | None:
         translation = _Translation(problem, record.proof)
         excess = problem.math.minus(problem.on_region(problem.objective), check.affine(end))
         goal = excess if is_minimum else check.negative(excess)
-        terms = translation.terms(record.proof.dual, goal, _Scope())
+        terms = translation.terms(record.proof.dual, goal, _LemmaScope())
         check.check(translation.certificate(goal, terms))
     except (check.Rejected, RecursionError):
         raise NoForm("this proof") from None
@@ -62,7 +62,7 @@ def _parsed(certificate: Json) -> tuple[Any, check.Problem]:
     return record, problem
 
 
-class _Term(NamedTuple):
+class _OuterTerm(NamedTuple):
     """root^2 * factor, perhaps times the region's constraint, with the reason why that is not negative."""
 
     factor: Poly
@@ -70,7 +70,7 @@ class _Term(NamedTuple):
     root: Poly = _UNIT
     times_constraint: bool = False
 
-    def scaled(self, weight: Fraction) -> _Term:
+    def scaled(self, weight: Fraction) -> _OuterTerm:
         factor = {monomial: weight * value for monomial, value in self.factor.items()}
         if "steps" not in self.reason:
             return self._replace(factor=factor)
@@ -82,11 +82,11 @@ class _Term(NamedTuple):
         return polynomials | {"times_constraint": self.times_constraint, "reason": dict(self.reason)}
 
 
-class _Scope(NamedTuple):
+class _LemmaScope(NamedTuple):
     """Format 1 has no lemmas, so a lemma's proof is written out at the values of each instance."""
 
     values: Sequence[Poly] | None = None  # of the lemma's variables, in the parameters
-    hypotheses: Sequence[tuple[Poly, Callable[[], list[_Term]]]] = ()  # each with the translation of its premise
+    hypotheses: Sequence[tuple[Poly, Callable[[], list[_OuterTerm]]]] = ()  # each with the translation of its premise
 
 
 class _Translation:
@@ -101,7 +101,7 @@ class _Translation:
         self.sides = self.domain.bounds if self.reach is None else [(-self.reach, self.reach)] * count
         self.constraint = None if self.domain.kind == "box" else self.domain.constraint(range(count))
 
-    def terms(self, node: Any, goal: Poly, scope: _Scope) -> list[_Term]:
+    def terms(self, node: Any, goal: Poly, scope: _LemmaScope) -> list[_OuterTerm]:
         if node is None:
             return self._evident(goal, scope)
         try:
@@ -115,11 +115,11 @@ class _Translation:
                 return self._evident(goal, scope)
             raise
 
-    def outer(self, terms: list[_Term]) -> Json:
+    def outer(self, terms: list[_OuterTerm]) -> Json:
         reach = {} if self.reach is None else {"reach": check.show(self.reach)}
         return {"terms": [term.entry() for term in terms if term.factor and term.root]} | reach
 
-    def certificate(self, goal: Poly, terms: list[_Term]) -> Json:
+    def certificate(self, goal: Poly, terms: list[_OuterTerm]) -> Json:
         """Of format 1, for the claim that the goal is nonnegative on the region."""
         count = len(self.sides)
         region: Json
@@ -139,15 +139,15 @@ class _Translation:
             "proof": {"outer": self.outer(terms)},
         }
 
-    def _at(self, f: Poly, scope: _Scope) -> Poly:
+    def _at(self, f: Poly, scope: _LemmaScope) -> Poly:
         return f if scope.values is None else self.math.compose(f, scope.values)
 
-    def _evident(self, goal: Poly, scope: _Scope) -> list[_Term]:
+    def _evident(self, goal: Poly, scope: _LemmaScope) -> list[_OuterTerm]:
         if self.constraint and (ratio := _ratio(goal, self.constraint)):
             reason = _TERMWISE if ratio > 0 else {"type": "vanishes"}
-            return [_Term({(): ratio}, reason, times_constraint=True)]
+            return [_OuterTerm({(): ratio}, reason, times_constraint=True)]
         with suppress(NoForm):
-            return [_Term(goal, self._simple_reason(goal))]
+            return [_OuterTerm(goal, self._simple_reason(goal))]
         for hypothesis, premise in scope.hypotheses:
             if (ratio := _ratio(goal, hypothesis)) > 0:
                 return [term.scaled(ratio) for term in premise()]
@@ -165,24 +165,24 @@ class _Translation:
             reasons.append(_subdivision_reason(list(degrees), False, ["bound"]))
         for reason in reasons:
             with suppress(check.Rejected):
-                check.check(self.certificate(factor, [_Term(factor, reason)]))
+                check.check(self.certificate(factor, [_OuterTerm(factor, reason)]))
                 return reason
         raise NoForm("a product of facts")
 
-    def _fact(self, fact: Any, scope: _Scope) -> tuple[Poly, list[_Term]]:
+    def _fact(self, fact: Any, scope: _LemmaScope) -> tuple[Poly, list[_OuterTerm]]:
         if fact.type == "proved":
             f = self._at(fact.polynomial, scope)
             return f, self.terms(fact.proof, f, scope)
         if fact.type != "instance" or fact.denominator:
             raise NoForm("a lemma at a quotient")
         lemma = self.lemmas[fact.lemma]
-        inside = _Scope(scope.values if fact.values is None else [self._at(value, scope) for value in fact.values])
+        inside = _LemmaScope(scope.values if fact.values is None else [self._at(value, scope) for value in fact.values])
         hypotheses = [self._at(f, inside) for f, _ in lemma.hypotheses]
         premises = [(f, partial(self.terms, proof, f, scope)) for f, proof in zip(hypotheses, fact.premises)]
         f = self._at(lemma.polynomial, inside)
         return f, self.terms(lemma.proof, f, inside._replace(hypotheses=premises))
 
-    def _identity(self, node: Any, goal: Poly, scope: _Scope) -> list[_Term]:
+    def _identity(self, node: Any, goal: Poly, scope: _LemmaScope) -> list[_OuterTerm]:
         if node.multiplier:
             raise NoForm("an identity with a multiplier")
         facts = [self._fact(fact, scope)[1] for fact in node.facts]
@@ -197,24 +197,24 @@ class _Translation:
         rest = self.math.minus(goal, self.math.products(map(self._factors, terms)))
         return terms + self.terms(node.rest, rest, scope)
 
-    def _factors(self, term: _Term) -> list[Poly]:
+    def _factors(self, term: _OuterTerm) -> list[Poly]:
         constraint = [self.constraint] if self.constraint and term.times_constraint else []
         return [term.root, term.root, term.factor, *constraint]
 
-    def _vanishing(self, cofactor: Poly, equation: Poly) -> list[_Term]:
+    def _vanishing(self, cofactor: Poly, equation: Poly) -> list[_OuterTerm]:
         if not equation:
             return []
         if self.domain.kind != "sphere" or not (ratio := _ratio(equation, self.constraint or {})):
             raise NoForm("a multiple of an equation other than the sphere's")
-        return [_Term(cofactor, {"type": "vanishes"}, times_constraint=True).scaled(ratio)]
+        return [_OuterTerm(cofactor, {"type": "vanishes"}, times_constraint=True).scaled(ratio)]
 
-    def _squares(self, squares: Any, scope: _Scope) -> Iterator[_Term]:
+    def _squares(self, squares: Any, scope: _LemmaScope) -> Iterator[_OuterTerm]:
         """A square for each column of V, for each entry of D below the diagonal, and for what those leave of it."""
         basis = [self._at(f, scope) for f in squares.basis]
 
-        def square(weight: Fraction, row: Any) -> _Term:
+        def square(weight: Fraction, row: Any) -> _OuterTerm:
             root = self.math.products([check.affine(Fraction(value)), basis[i]] for i, value in row if value)
-            return _Term(check.affine(weight), root=root)
+            return _OuterTerm(check.affine(weight), root=root)
 
         for column in zip_longest(*squares.vectors, fillvalue=0):
             yield square(ONE, enumerate(column))
@@ -228,7 +228,7 @@ class _Translation:
                 yield square(abs(value), [(i, 1), (j, 1 if value > 0 else -1)])
         yield from (square(margin, [(i, 1)]) for i, margin in enumerate(margins) if margin)
 
-    def _product(self, parts: Sequence[_Term]) -> _Term:
+    def _product(self, parts: Sequence[_OuterTerm]) -> _OuterTerm:
         times = self.math.times
         for place, part in enumerate(parts):
             if part.reason["type"] == "vanishes":
@@ -240,23 +240,23 @@ class _Translation:
         weight = prod((part.factor.get((), ZERO) for part in parts if not check.variables_of(part.factor)), start=ONE)
         factor = times(*(part.factor for part in varying))
         reason = varying[0].reason if len(varying) == 1 else self._simple_reason(factor)
-        return _Term(factor, reason, root, bool(odd)).scaled(weight)
+        return _OuterTerm(factor, reason, root, bool(odd)).scaled(weight)
 
-    def _subdivision(self, node: Any, goal: Poly, scope: _Scope) -> _Term:
+    def _subdivision(self, node: Any, goal: Poly, scope: _LemmaScope) -> _OuterTerm:
         axes = {j: self._axis(self._at(check.variable(j), scope), low, high) for j, low, high in node.box}
         variables = [parameter for parameter, _ in axes.values()]
         if len(set(variables)) < len(variables):
             raise NoForm("a subdivision of a part of the domain")
         steps = _on_axes(node.steps, axes)
         if not node.constraints:
-            return _Term(goal, _subdivision_reason(variables, False, steps))
+            return _OuterTerm(goal, _subdivision_reason(variables, False, steps))
         constraints = [self._fact(fact, scope)[0] for fact in node.constraints]
         has_one = len(constraints) == 1 and self.constraint
         ratio = _ratio(constraints[0], self.domain.constraint(variables)) if has_one else ZERO
         if not ratio:
             raise NoForm("a subdivision with constraints other than the region's")
         steps = [_with_scaled_multiplier(step, ratio) for step in steps]
-        return _Term(goal, _subdivision_reason(variables, True, steps))
+        return _OuterTerm(goal, _subdivision_reason(variables, True, steps))
 
     def _axis(self, form: Poly, low: Fraction, high: Fraction) -> tuple[int, bool]:
         """The parameter whose side the form maps onto [low, high], and whether it reverses that side."""

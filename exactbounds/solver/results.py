@@ -241,9 +241,24 @@ class Verdict:
 
         :param number time_limit: Seconds to look for a shorter identity than the certificate has.
         """
-        from ..certificates.explain.explanation import explain
+        from ..certificates.explain.explanation import VerdictSummary, explain
+        from .short_identities import short_identity
 
-        return explain(self, Deadline.after(time_limit))
+        deadline = Deadline.after(time_limit)
+        found = self.enclosure
+        has_proof = self.status != "undecided" or found.lower is not None or found.upper is not None
+        summary = VerdictSummary(
+            self.status,
+            found.status,
+            self.relation,
+            self.vacuous,
+            self.domain.variables,
+            found._symbols,
+            self.counterexample,
+            str(self.irrational_point),
+        )
+        certificate = self.certificate() if has_proof else None
+        return explain(certificate, summary, lambda claim, strict: short_identity(claim, strict, deadline))
 
     def __bool__(self) -> bool:
         if self.status == "undecided":

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..certificates import check
 from ..certificates.explain.identity import ShortIdentity, flattened
-from ..certificates.explain.notation import Product, exact
-from ..certificates.explain.statement import Statement
+from ..certificates.explain.notation import PowerProduct, exact
+from ..certificates.explain.statement import CertifiedClaim
 from ..certificates.subproblem import Aim, Subproblem
 from ..core import algebra, outside, polynomial
 from ..core.constraints import Constraint
@@ -20,17 +20,23 @@ from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE
 from ..core.workers import serial_blas
+from ..expressions.functions import quotient
 from ..model.feasible import FeasibleSet
 from ..points.constrained import with_equations_joined
 from .relaxations.squares import identities
 from .schedule import SCHEDULE
 from .search import Context, Search
 
-_MOST_TERMS, _MOST_DEGREE, _MOST_VARIABLES = 400, 24, 20  # of a claim that may have a short identity
+# Of a claim that may have a short identity.
+_MOST_TERMS = 400
+_MOST_DEGREE = 24
+_MOST_VARIABLES = 20
+_MOST_UNCANCELLED_TERMS = 4_000  # of a numerator, before its common factor with the denominator goes
+_SIGN_SHARE = 1 / 4  # of the time that is left, for the sign of one factor of a denominator
 _MOST_TRIES = 3  # identities of rising degree. A later one is sometimes shorter
 
 
-def short_identity(statement: Statement, strict: bool, deadline: Deadline) -> ShortIdentity | None:
+def short_identity(statement: CertifiedClaim, strict: bool, deadline: Deadline) -> ShortIdentity | None:
     """For the statement's difference. Its quotients are cleared by the multiplier."""
     if len(statement.names.names) > _MOST_VARIABLES or not _is_small(statement.difference):
         return None
@@ -42,7 +48,7 @@ def short_identity(statement: Statement, strict: bool, deadline: Deadline) -> Sh
             return None
         if positive.weight < 0:
             numerator = polynomial.negate(numerator)
-            positive = positive.times(Product(-ONE))
+            positive = positive.times(PowerProduct(-ONE))
         for proof in _proofs(numerator, feasible, strict, deadline):
             found = flattened(proof, numerator)
             if found and found.is_short(statement.names):
@@ -63,9 +69,14 @@ def _atoms(formula: Any) -> Iterator[check.Atom]:
             yield from _atoms(part)
 
 
-def _without_quotients(statement: Statement) -> FeasibleSet:
+def _quotients(statement: CertifiedClaim) -> dict[int, list[Polynomial]]:
+    """The numerator and denominator of each variable that stands for a quotient."""
+    return {index: parts for index, (function, parts) in statement.functions.items() if function is quotient.FUNCTION}
+
+
+def _without_quotients(statement: CertifiedClaim) -> FeasibleSet:
     """A set that contains the statement's, and says nothing of its quotients."""
-    quotients = {index: parts for index, (kind, parts) in statement.functions.items() if kind == "/"}
+    quotients = _quotients(statement)
     nonzero = [polynomial.power(denominator, 2) for _, denominator in quotients.values()]
     constraints = [
         Constraint(f, ">" if atom.strict else ">=")
@@ -76,13 +87,11 @@ def _without_quotients(statement: Statement) -> FeasibleSet:
     return FeasibleSet(box, tuple(with_equations_joined(constraints))).with_bounds_absorbed()
 
 
-def _as_one_quotient(statement: Statement, deadline: Deadline) -> tuple[Polynomial, Polynomial]:
+def _as_one_quotient(statement: CertifiedClaim, deadline: Deadline) -> tuple[Polynomial, Polynomial]:
     """The difference in lowest terms. Its denominator is not zero wherever it is defined."""
     ring = algebra.Ring(range(statement.problem.count))
     pair = [statement.difference, polynomial.constant(ONE)]
-    for index, (kind, parts) in reversed(statement.functions.items()):
-        if kind != "/":
-            continue
+    for index, parts in reversed(_quotients(statement).items()):
         deadline.check()
         above, below = map(ring.element, parts)
         top = max(polynomial.degrees(f).get(index, 0) for f in pair)
@@ -96,7 +105,7 @@ def _as_one_quotient(statement: Statement, deadline: Deadline) -> tuple[Polynomi
             for f in pair
         )
         common = algebra.gcd(numerator, denominator)
-        if denominator.is_zero() or len(numerator) > 10 * _MOST_TERMS:
+        if denominator.is_zero() or len(numerator) > _MOST_UNCANCELLED_TERMS:
             raise TooLargeError("the quotients cannot be cleared")
         pair = [ring.polynomial(numerator / common), ring.polynomial(denominator / common)]
     if not all(map(_is_small, pair)):
@@ -104,7 +113,7 @@ def _as_one_quotient(statement: Statement, deadline: Deadline) -> tuple[Polynomi
     return pair[0], pair[1]
 
 
-def _with_positive_factors(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> Product | None:
+def _with_positive_factors(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> PowerProduct | None:
     """f as a number times powers that are nonnegative on the set."""
     weight, factors = algebra.factor(f)
     powers = []
@@ -120,7 +129,7 @@ def _with_positive_factors(f: Polynomial, feasible: FeasibleSet, deadline: Deadl
             return None
         weight *= found[0] ** exponent
         powers.append((found[1], exponent))
-    return Product(weight, tuple(powers))
+    return PowerProduct(weight, tuple(powers))
 
 
 def _is_evident(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> bool:
@@ -129,7 +138,7 @@ def _is_evident(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> boo
 
 def _has_identity(f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> bool:
     with suppress(OutOfTime):
-        return any(True for _ in _proofs(f, feasible, False, deadline.share(1 / 4)))
+        return any(True for _ in _proofs(f, feasible, False, deadline.share(_SIGN_SHARE)))
     return False
 
 
@@ -143,5 +152,6 @@ def _proofs(f: Polynomial, feasible: FeasibleSet, strict: bool, deadline: Deadli
         deadline.check()
         if not isinstance(step, float):
             yield step.proof()
-            if (tries := tries + 1) == _MOST_TRIES:
-                return
+            tries += 1
+        if tries == _MOST_TRIES:
+            return

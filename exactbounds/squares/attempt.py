@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from . import solvers
-from .blocks import Ansatz, Block, Structure
+from .blocks import Ansatz, GramBlock, ReducedCone
 from .faces import confined, kernel_of
-from .interior import Iterate, Sdp
-from .program import Equations, Program, Summand
+from .interior import Sdp, SdpIterate
+from .program import EquationRows, GramProgram, Summand
 from .refining import refined, sharp_point
-from .request import Request
+from .request import SquaresRequest
 from .rounding import Projection, rounded
 from .zeros import Zeros
 
@@ -34,8 +34,8 @@ _DESCENTS = (8, 8, 16)
 _DESCENT_SECONDS = 4e-3
 
 
-class Solution(NamedTuple):
-    program: Program  # on its final face
+class RoundedSolution(NamedTuple):
+    program: GramProgram  # on its final face
     grams: np.ndarray  # in floats
     summands: list[Summand]
 
@@ -44,12 +44,12 @@ def building_seconds(ansatz: Ansatz) -> float:
     return 4e-6 * ansatz.entries + 6e-4 * len(ansatz.blocks)
 
 
-def rounding_seconds(program: Program) -> float:
+def rounding_seconds(program: GramProgram) -> float:
     shared = len(program.shared_rows)
     return 3e-6 * sum(p.table.size for p in program.products) + 5e-5 * len(program.rows) + 1e-8 * shared**3
 
 
-def solved(program: Program, sdp: Sdp, size: float = 1.0) -> Generator[float | Iterate, None, None]:
+def solved(program: GramProgram, sdp: Sdp, size: float = 1.0) -> Generator[float | SdpIterate, None, None]:
     """The iterates, each after the estimate of its cost."""
     if not solvers.suits_clarabel(sdp.operator):
         program.require_room_for(sdp.operator.rows)
@@ -60,26 +60,26 @@ def solved(program: Program, sdp: Sdp, size: float = 1.0) -> Generator[float | I
         yield seconds
 
 
-def ranks_of(program: Program, x: np.ndarray, z: np.ndarray) -> list[int]:
+def ranks_of(program: GramProgram, x: np.ndarray, z: np.ndarray) -> list[int]:
     """The number of directions in which each Gram matrix is larger than its dual."""
     pairs = zip(program.layout.matrices(x), program.layout.matrices(z))
     return [int((np.linalg.eigvalsh(gram - dual) > 0).sum()) for gram, dual in pairs]
 
 
-class Attempt:
+class FacialReduction:
     """The attempts on one cone, which share its zeros."""
 
-    def __init__(self, request: Request, structure: Structure) -> None:
+    def __init__(self, request: SquaresRequest, structure: ReducedCone) -> None:
         self.request = request
         self.structure = structure
         self.zeros = Zeros(structure)
         self.descents = list(_DESCENTS) if structure.cone.goal else []
 
-    def identity(self, ansatz: Ansatz) -> Work[Solution | None]:
+    def identity(self, ansatz: Ansatz) -> Work[RoundedSolution | None]:
         yield building_seconds(ansatz)
-        whole = Program(Equations(self.structure), self.structure.cone, ansatz.blocks)
-        blocks: list[Block] | None = whole.pruned_blocks()
-        if not blocks or not self.structure.is_enough(blocks) or not self.structure.is_new(blocks):
+        whole = GramProgram(EquationRows(self.structure), self.structure.cone, ansatz.blocks)
+        blocks: list[GramBlock] | None = whole.pruned_blocks()
+        if not blocks or not self.structure.is_enough(blocks) or not self.structure.mark_tried(blocks):
             return None
         blocks = self.zeros.confine(blocks)
         first = None
@@ -97,12 +97,12 @@ class Attempt:
                 yield rounding_seconds(program)
                 grams = iterate.x + iterate.t * program.layout.identity
                 if summands := self._exact(program, grams, iterate.t):
-                    return Solution(program, grams, summands)
+                    return RoundedSolution(program, grams, summands)
             first = first or (program, iterate)
             blocks = yield from self._smaller_face(program, iterate)
         return (yield from self._with_tiny_margin(*first)) if first else None
 
-    def _exact(self, program: Program, grams: np.ndarray, least: float) -> list[Summand] | None:
+    def _exact(self, program: GramProgram, grams: np.ndarray, least: float) -> list[Summand] | None:
         projection = Projection(program)
         summands = rounded(projection, grams)
         if summands is None and least > _CLEARLY_INTERIOR:  # the exact equations may need more digits than floats have
@@ -110,21 +110,21 @@ class Attempt:
             return refined(projection, lowered, program.layout.orders)
         return summands
 
-    def _with_tiny_margin(self, program: Program, iterate: Iterate) -> Work[Solution | None]:
+    def _with_tiny_margin(self, program: GramProgram, iterate: SdpIterate) -> Work[RoundedSolution | None]:
         """The program may have an interior after all, which floats cannot see."""
         if self.zeros.touches or self.zeros.negative_point is not None or not self.structure.cone.goal:
             return None
         yield 3 * rounding_seconds(program)
         ranks = ranks_of(program, iterate.x, _dual_of(program, iterate))
         summands = refined(Projection(program), iterate.x, ranks, sharp_point(self.request, self.structure.cone))
-        return Solution(program, iterate.x, summands) if summands else None
+        return RoundedSolution(program, iterate.x, summands) if summands else None
 
-    def _most_interior(self, program: Program) -> Work[Iterate | None]:
+    def _most_interior(self, program: GramProgram) -> Work[SdpIterate | None]:
         """Maximise t such that X + t I meets the equations, for semidefinite X with a mean eigenvalue of 1."""
         identity = program.layout.identity
         e = np.append(program.operator.apply(identity), 0.0) if len(program.rows) else np.zeros(1)
         if np.abs(e).max() < _EXHAUSTED:
-            return Iterate(identity, 1.0, e, 1.0, 0.0, 0.0, 0.0)
+            return SdpIterate(identity, 1.0, e, 1.0, 0.0, 0.0, 0.0)
         b = np.append(np.zeros(len(program.rows)), identity.sum())
         best = None
         for step in solved(program, Sdp(program.operator.with_trace(), e, b)):
@@ -141,7 +141,7 @@ class Attempt:
                 return step
         return best
 
-    def _smaller_face(self, program: Program, iterate: Iterate) -> Work[list[Block] | None]:
+    def _smaller_face(self, program: GramProgram, iterate: SdpIterate) -> Work[list[GramBlock] | None]:
         """From more zeros, or from the kernels of an optimal solution. Zeros are exact, and serve at every degree."""
         if len(self.descents) == len(_DESCENTS) and (blocks := (yield from self._by_more_zeros(program))):
             return blocks
@@ -157,7 +157,7 @@ class Attempt:
         conditions = [guess.conditions if guess and guess.tolerance <= allowed else [] for guess in guesses]
         return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]
 
-    def _by_more_zeros(self, program: Program) -> Work[list[Block] | None]:
+    def _by_more_zeros(self, program: GramProgram) -> Work[list[GramBlock] | None]:
         starts = self.descents.pop(0)
         known = self.zeros.count
         yield starts * _DESCENT_SECONDS
@@ -167,7 +167,7 @@ class Attempt:
         return blocks if sum(block.order for block in blocks) < sum(program.layout.orders) else None
 
 
-def _dual_of(program: Program, iterate: Iterate) -> np.ndarray:
+def _dual_of(program: GramProgram, iterate: SdpIterate) -> np.ndarray:
     """Z, scaled to the size of X."""
     identity = program.layout.identity
     return (program.operator.adjoint(iterate.y[:-1]) + iterate.y[-1] * identity) * identity.sum()

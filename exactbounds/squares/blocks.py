@@ -31,7 +31,7 @@ _MOST_WITNESSES = 30  # of one block of the multiplier. Of a larger one, only th
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class GramBlock:
     """A product of facts, times a sum of squares of combinations of the basis. It is averaged over the group."""
 
     facts: tuple[int, ...]
@@ -70,14 +70,14 @@ class Ansatz(NamedTuple):
     """The blocks of an identity of one degree."""
 
     degree: int
-    blocks: list[Block]
+    blocks: list[GramBlock]
 
     @property
     def entries(self) -> int:
         return sum(block.order**2 for block in self.blocks)
 
 
-class Structure:
+class ReducedCone:
     """A cone with all that keeps its programs small.
 
     The goal is ``fixed`` if it may be multiplied by nothing but 1. If it is zero, the identity is to show that the cone
@@ -138,17 +138,17 @@ class Structure:
             if is_first and degree < highest:
                 push(degree + 1, shortest, True)
 
-    def is_enough(self, blocks: Sequence[Block]) -> bool:
+    def is_enough(self, blocks: Sequence[GramBlock]) -> bool:
         """Whether an identity in which all these blocks take part would prove something."""
         has_multiplier = not self.cone.goal or any(block.is_witness for block in blocks)
         return has_multiplier and (not self.strict or any(block.is_positive(self.cone) for block in blocks))
 
-    def is_new(self, blocks: Sequence[Block]) -> bool:
+    def mark_tried(self, blocks: Sequence[GramBlock]) -> bool:
         """Whether no blocks have been tried that differ from these only by factors of 1. Now they have."""
         one = self.cone.one_position
         is_coordinate = self.cone.one == polynomial.variable(0)
 
-        def plain(block: Block) -> tuple[object, ...]:
+        def plain(block: GramBlock) -> tuple[object, ...]:
             monomials = (polynomial.split_off(m, 0)[1] if is_coordinate else m for m in block.monomials)
             return block.in_multiplier, tuple(i for i in block.facts if i != one), frozenset(monomials)
 
@@ -174,7 +174,7 @@ class Structure:
         except TooLargeError:
             return None
         if self.strict:
-            blocks += [Block(facts) for facts in self._representatives(self._strict_products(degree))]
+            blocks += [GramBlock(facts) for facts in self._representatives(self._strict_products(degree))]
         distinct = {(block.facts, block.monomials, block.in_multiplier): block for block in blocks}
         ansatz = Ansatz(degree, list(distinct.values()))
         return ansatz if ansatz.entries <= _MOST_GRAM_ENTRIES else None
@@ -208,7 +208,7 @@ class Structure:
 
     def _blocks(
         self, products: Iterable[tuple[int, ...]], clique: tuple[int, ...], degree: int, in_multiplier: bool = False
-    ) -> Iterator[Block]:
+    ) -> Iterator[GramBlock]:
         for facts in self._representatives(products):
             self.deadline.check()
             half, is_odd = divmod(degree - sum(self.degrees[position] for position in facts), 2)
@@ -222,7 +222,7 @@ class Structure:
             for key, monomials in classes.items():
                 if key not in seen:
                     seen.update(self.signs.class_of(move.of_monomial(monomials[0])) for move in stabiliser)
-                    yield Block(facts, tuple(monomials), in_multiplier=in_multiplier)
+                    yield GramBlock(facts, tuple(monomials), in_multiplier=in_multiplier)
 
     def _monomials_of(self, clique: tuple[int, ...], degree: int) -> list[Monomial]:
         if (clique, degree) not in self._monomials:
@@ -232,22 +232,22 @@ class Structure:
             raise TooLargeError("too many monomials")
         return self._monomials[clique, degree]
 
-    def _multiplier(self, degree: int) -> list[Block]:
+    def _multiplier(self, degree: int) -> list[GramBlock]:
         """Squares times nonnegative coordinates. Each monomial among them is also a block of its own, a witness."""
         one = self.cone.one_position
         if one is not None and (self.fixed or len(self.cliques) > 1 or not degree):
-            return [Block((one,) * degree, in_multiplier=True)]
+            return [GramBlock((one,) * degree, in_multiplier=True)]
         signed = sorted(self.cone.signed.values())
         products = (facts for size in range(degree + 1) for facts in combinations(signed, size))
         everything = tuple(range(self.cone.dimension))
         blocks = list(self._blocks(islice(products, _MOST_PRODUCTS), everything, degree, True))
         witnesses = [
-            Block(block.facts, (monomial,), in_multiplier=True)
+            GramBlock(block.facts, (monomial,), in_multiplier=True)
             for block in blocks
             for monomial in block.monomials
             if block.order <= _MOST_WITNESSES or len(monomial) == 1
         ]
-        return blocks + witnesses + ([] if one is None else [Block((one,) * degree, in_multiplier=True)])
+        return blocks + witnesses + ([] if one is None else [GramBlock((one,) * degree, in_multiplier=True)])
 
     def _strict_products(self, degree: int) -> Iterator[tuple[int, ...]]:
         strict = tuple(position for position, fact in enumerate(self.cone.facts) if fact.strict)

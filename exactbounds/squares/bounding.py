@@ -14,13 +14,13 @@ from ..core import polynomial
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_between, to_float
 from .attempt import Work, building_seconds, ranks_of, rounding_seconds, solved
-from .blocks import Ansatz, Block, Structure
+from .blocks import Ansatz, GramBlock, ReducedCone
 from .certificate import ExactIdentity
 from .cone import whole_cone
-from .interior import Iterate, Sdp
-from .program import Equations, Program, Summand, unit_of
+from .interior import Sdp, SdpIterate
+from .program import EquationRows, GramProgram, Summand, unit_of
 from .refining import refined, sharp_point
-from .request import FAILURES, Request
+from .request import FAILURES, SquaresRequest
 from .rounding import Projection, rounded
 
 log = logging.getLogger("exactbounds")
@@ -37,7 +37,7 @@ _MOST_COVARIANCE_VARIABLES = 30
 _DIRECTIONS = 2
 
 
-def bound(request: Request) -> Generator[float | DualBound, None, None]:
+def bound(request: SquaresRequest) -> Generator[float | DualBound, None, None]:
     """Yields bounds, and before each piece of work its estimated seconds."""
     problem = request.problem
     if not problem.feasible.is_bounded:  # only a good point tells the scale of the variables
@@ -46,22 +46,22 @@ def bound(request: Request) -> Generator[float | DualBound, None, None]:
     sizes = [abs(x) for x in request.points.best.point] if request.points.best else [ONE]
     reach = (max(sizes) + sum(sizes, ZERO) / len(sizes)) / 2
     cone = whole_cone(polynomial.without_constant(problem.objective), problem.feasible, reach)
-    structure = Structure(cone, request.deadline, strict=False, fixed=True)
+    structure = ReducedCone(cone, request.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():
         with suppress(*FAILURES):
-            yield from _Relaxation(request, structure, ansatz).bounds()
+            yield from _LasserreRelaxation(request, structure, ansatz).bounds()
 
 
-class _Relaxation:
+class _LasserreRelaxation:
     """At one degree. In floats, the level is t units above the objective's constant."""
 
-    def __init__(self, request: Request, structure: Structure, ansatz: Ansatz) -> None:
+    def __init__(self, request: SquaresRequest, structure: ReducedCone, ansatz: Ansatz) -> None:
         self.request = request
         self.structure = structure
         self.ansatz = ansatz
         self.cone = structure.cone
         self.constant, self.unit = request.problem.objective.get((), ZERO), unit_of(self.cone.goal)
-        self.equations = Equations(structure)
+        self.equations = EquationRows(structure)
 
     def _with_ones(self, f: Polynomial) -> Polynomial:
         """f as a form of the identity's degree."""
@@ -82,10 +82,10 @@ class _Relaxation:
     def bounds(self) -> Generator[float | DualBound, None, None]:
         yield 2 * building_seconds(self.ansatz)
         ones = self._with_ones({(): ONE})
-        whole = Program(self.equations, self.cone, self.ansatz.blocks)
+        whole = GramProgram(self.equations, self.cone, self.ansatz.blocks)
         self.blocks = whole.pruned_blocks(free=ones)
         self.program = program = whole.with_blocks([block for block in self.blocks if not block.in_multiplier])
-        if len(program.blocks) in (0, len(self.blocks)) or not self.structure.is_new(self.blocks):
+        if len(program.blocks) in (0, len(self.blocks)) or not self.structure.mark_tried(self.blocks):
             return
         yield program.seconds_to_prepare()
         goal = polynomial.multiply(self.cone.goal, polynomial.power(self.one, self.ansatz.degree - self.cone.degree))
@@ -102,8 +102,8 @@ class _Relaxation:
         yield from self._from_iterates(iterates)
         yield from self._beyond_floats(last)
 
-    def _iterates(self, sdp: Sdp) -> Work[list[Iterate]]:
-        iterates: list[Iterate] = []
+    def _iterates(self, sdp: Sdp) -> Work[list[SdpIterate]]:
+        iterates: list[SdpIterate] = []
         for step in solved(self.program, sdp, _START_SIZE):
             if isinstance(step, float):
                 yield step
@@ -117,12 +117,12 @@ class _Relaxation:
                 break
         return iterates
 
-    def _is_roundable(self, iterate: Iterate) -> bool:
+    def _is_roundable(self, iterate: SdpIterate) -> bool:
         """The least eigenvalue of X is about the gap over the order and the size of the moments."""
         moments = max(1.0, float(np.abs(iterate.y).max()))
         return iterate.residual * _ROUNDING_ROOM * sum(self.program.layout.orders) * moments < iterate.gap
 
-    def _is_enough(self, iterate: Iterate) -> bool:
+    def _is_enough(self, iterate: SdpIterate) -> bool:
         """Whether the iterate reaches the target, or is much nearer to its own optimum than that is to the target."""
         target = self.request.target()
         if target is None or not self._is_roundable(iterate):
@@ -130,7 +130,7 @@ class _Relaxation:
         shortfall = self._in_floats(target) - iterate.t
         return shortfall < 0 or (iterate.gap < _TIGHT and iterate.gap * _HOPELESS < shortfall)
 
-    def _from_iterates(self, iterates: Sequence[Iterate]) -> Generator[float | DualBound, None, None]:
+    def _from_iterates(self, iterates: Sequence[SdpIterate]) -> Generator[float | DualBound, None, None]:
         """Each iterate is interior, so the last one that floats resolve can be rounded as it is."""
         roundable = [step for step in iterates if self._is_roundable(step)]
         for iterate in roundable[::-2][:_MOST_ROUNDINGS]:
@@ -143,7 +143,7 @@ class _Relaxation:
                 yield bound
                 return
 
-    def _beyond_floats(self, last: Iterate) -> Generator[float | DualBound, None, None]:
+    def _beyond_floats(self, last: SdpIterate) -> Generator[float | DualBound, None, None]:
         """If the relaxation seems to be exact, go for the target itself."""
         request = self.request
         upper = request.points.upper
@@ -160,17 +160,17 @@ class _Relaxation:
         if bound := self._bound(program, level, refined(Projection(program), grams, own_ranks, point)):
             yield bound
 
-    def _at_level(self, level: Rational, x: np.ndarray) -> tuple[Program, np.ndarray]:
+    def _at_level(self, level: Rational, x: np.ndarray) -> tuple[GramProgram, np.ndarray]:
         """The program for the goal minus a level, and its Gram matrices."""
         program = self.program.with_blocks(self.blocks, self.cone.above(level))
-        grams: dict[Block, np.ndarray] = dict(zip(self.program.blocks, self.program.layout.matrices(x)))
+        grams: dict[GramBlock, np.ndarray] = dict(zip(self.program.blocks, self.program.layout.matrices(x)))
         own = [
             np.array([[to_float(unit / self.unit)]]) if block.in_multiplier else grams[block]
             for block, unit in zip(program.blocks, program.units)
         ]
         return program, program.layout.joined(own)
 
-    def _bound(self, program: Program, level: Rational, summands: list[Summand] | None) -> DualBound | None:
+    def _bound(self, program: GramProgram, level: Rational, summands: list[Summand] | None) -> DualBound | None:
         if summands is None:
             return None
         identity = ExactIdentity(self.equations, program.cone, summands)

@@ -28,14 +28,14 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational
 from .blocks import product_of
 from .cone import Cone, primitive
-from .program import Equations, Summand
+from .program import EquationRows, Summand
 from .request import SideProver
 from .symmetry import Permutation
 
 _MOST_SPLIT_COORDINATES = 12
 
 
-class _Terms:
+class _IdentityBuilder:
     """Collects the facts and terms of an identity. Terms that differ only in weight become one."""
 
     def __init__(self) -> None:
@@ -101,7 +101,7 @@ def _weight_and_squares(summand: Summand, move: Callable[[Polynomial], Polynomia
 class ExactIdentity:
     """multiplier * goal = the other summands + multiples of the equations, each side averaged over the group."""
 
-    def __init__(self, equations: Equations, cone: Cone, summands: Sequence[Summand]) -> None:
+    def __init__(self, equations: EquationRows, cone: Cone, summands: Sequence[Summand]) -> None:
         self.equations = equations
         self.structure = equations.structure
         self.cone = cone
@@ -151,19 +151,19 @@ class ExactIdentity:
     def _facts(self) -> list[Polynomial]:
         return [self.cone.pulled_back(fact.form) for fact in self.cone.facts]
 
-    def _written_out(self, summands: Sequence[Summand]) -> _Terms:
-        terms = _Terms()
+    def _written_out(self, summands: Sequence[Summand]) -> _IdentityBuilder:
+        terms = _IdentityBuilder()
         group = self.structure.group
         for summand, move in ((summand, move) for summand in summands for move in group):
             weight, squares = _weight_and_squares(summand, self._moved(move))
             terms.add(weight / len(group), [self._facts[i] for i in move.of_product(summand.block.facts)], squares)
         return terms
 
-    def _by_lemma(self) -> _Terms:
+    def _by_lemma(self) -> _IdentityBuilder:
         """The right side is checked once, in the cone's coordinates, and then taken at each of their images."""
         cone = self.cone
-        inner = _Terms()
-        terms = _Terms()
+        inner = _IdentityBuilder()
+        terms = _IdentityBuilder()
         for summand in self.right:
             weight, squares = _weight_and_squares(summand, dict)
             inner.add(weight, [cone.facts[i].form for i in summand.block.facts], squares)

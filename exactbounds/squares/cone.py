@@ -30,7 +30,7 @@ _FARTHEST_FACE = 64  # coordinates that start further out would be ill condition
 _IMPLIED = 1e-12  # the distance of a linear fact from the cone of the others. A fact that is dropped does no harm
 
 
-class Inequality(NamedTuple):
+class ConeFact(NamedTuple):
     """form >= 0, or form > 0."""
 
     form: Polynomial
@@ -44,7 +44,7 @@ class Cone:
 
     goal: Polynomial
     degree: int  # of the goal, which may be the zero polynomial
-    facts: tuple[Inequality, ...]
+    facts: tuple[ConeFact, ...]
     equations: tuple[Polynomial, ...]
     weights: tuple[int, ...]
     values: tuple[Polynomial, ...]  # each coordinate in the subproblem's variables
@@ -209,12 +209,12 @@ def _cone(
         missing = {m: top - _weight(m, own_weights) for m in moved}
         return {((0, missing[m]), *m) if missing[m] else m: value for m, value in moved.items()}
 
-    facts = [Inequality(one, strict=True)] if one else []
+    facts = [ConeFact(one, strict=True)] if one else []
     for g, relation in constraints:
         if relation == "!=":
-            facts.append(Inequality(polynomial.power(primitive(form_of(g)), 2), strict=True, is_implied=True))
+            facts.append(ConeFact(polynomial.power(primitive(form_of(g)), 2), strict=True, is_implied=True))
         elif relation != "=":
-            facts.append(Inequality(primitive(form_of(g)), relation == ">"))
+            facts.append(ConeFact(primitive(form_of(g)), relation == ">"))
     equations = tuple(primitive(form_of(g)) for g, relation in constraints if relation == "=")
     goal = form_of(f)
     degree = weighted_degree(goal, own_weights)

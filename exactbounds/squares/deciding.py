@@ -16,12 +16,12 @@ from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
 from ..points.witness import Witness
-from .attempt import Attempt, Work
-from .blocks import Ansatz, Structure
+from .attempt import FacialReduction, Work
+from .blocks import Ansatz, ReducedCone
 from .certificate import ExactIdentity
 from .cone import Cone, cones_of
 from .program import unit_of
-from .request import FAILURES, Request
+from .request import FAILURES, SquaresRequest
 from .shortening import is_worth_shortening, shortened
 
 _SIMPLE_BITS = 24
@@ -30,14 +30,14 @@ _NEGLIGIBLE = 2**64  # floats see nothing of a part of a coefficient that is thi
 _HEAD_START = 8  # a goal without such a part goes on to programs this much larger before the objective itself does
 
 
-def decide(request: Request) -> Generator[float | DualBound, None, None]:
+def decide(request: SquaresRequest) -> Generator[float | DualBound, None, None]:
     """Yields bounds, and before each piece of work its estimated seconds."""
     problem = request.problem
-    waiting: list[tuple[float, int, _Prover, Ansatz]] = []
+    waiting: list[tuple[float, int, _ConeProver, Ansatz]] = []
     goals: list[Polynomial] = []
     numbers = count()
 
-    def push(prover: _Prover) -> None:
+    def push(prover: _ConeProver) -> None:
         if prover.is_hopeful() and (ansatz := next(prover.ladder, None)):
             size = ansatz.entries / (1 if prover.is_whole else _HEAD_START)
             heapq.heappush(waiting, (size, next(numbers), prover, ansatz))
@@ -47,7 +47,7 @@ def decide(request: Request) -> Generator[float | DualBound, None, None]:
             if goal not in goals:
                 goals.append(goal)
                 for cone in cones_of(goal, problem.feasible):
-                    push(_Prover(request, goal, level, cone))
+                    push(_ConeProver(request, goal, level, cone))
         if not waiting:
             return
         *_, prover, ansatz = heapq.heappop(waiting)
@@ -57,7 +57,7 @@ def decide(request: Request) -> Generator[float | DualBound, None, None]:
         push(prover)
 
 
-def _goals(request: Request) -> Iterator[tuple[Polynomial, Rational]]:
+def _goals(request: SquaresRequest) -> Iterator[tuple[Polynomial, Rational]]:
     """Polynomials, each with a level by which the objective evidently exceeds it.
 
     A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
@@ -80,24 +80,24 @@ def _goals(request: Request) -> Iterator[tuple[Polynomial, Rational]]:
         yield problem.above(best.value), best.value
 
 
-def _simple_best_point(request: Request) -> Witness | None:
+def _simple_best_point(request: SquaresRequest) -> Witness | None:
     """A point with long coordinates only approximates something else."""
     best = request.points.best
     return best if best and best.is_rational and max(map(bit_size, best.point)) <= _SIMPLE_BITS else None
 
 
-class _Prover:
+class _ConeProver:
     """Looks for an identity on one cone that shows goal >= 0, and so objective >= level."""
 
-    def __init__(self, request: Request, goal: Polynomial, level: Rational, cone: Cone) -> None:
+    def __init__(self, request: SquaresRequest, goal: Polynomial, level: Rational, cone: Cone) -> None:
         self.request = request
         self.goal = goal
         self.level = level
         self.is_whole = goal == request.problem.objective
         strict = not goal or (request.aim.strict and not level)
-        self.structure = Structure(cone, request.deadline, strict)
+        self.structure = ReducedCone(cone, request.deadline, strict)
         self.ladder: Iterator[Ansatz] = self.structure.ladder()
-        self.attempt = Attempt(request, self.structure)
+        self.attempt = FacialReduction(request, self.structure)
         self.zeros = self.attempt.zeros
         self.zeros.try_simple_points()
 

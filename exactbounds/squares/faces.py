@@ -15,7 +15,7 @@ from ..core.algebra import from_flint
 from ..core.errors import TooLargeError
 from ..core.matrices import flint_matrix, matrix_product, reduced_lattice, reduced_rows
 from ..core.rationals import Rational, whole_multiples
-from .blocks import Block
+from .blocks import GramBlock
 
 _MOST_LATTICE_ORDER = 70  # of a basis that is made short by lattice reduction; more would take long
 _MOST_BITS = 200  # of a coefficient in a basis. Floats could do nothing with more
@@ -25,7 +25,7 @@ _MOST_DENOMINATOR = 5_000
 _CHANCE = 0.05  # the most, that a denominator fits by accident
 
 
-def on_basis(block: Block, conditions: Sequence[Sequence[Rational]]) -> Sequence[Sequence[Rational]]:
+def on_basis(block: GramBlock, conditions: Sequence[Sequence[Rational]]) -> Sequence[Sequence[Rational]]:
     """Linear functionals on a block's monomials, as functionals on its basis."""
     if block.face is None or not conditions:
         return conditions
@@ -33,7 +33,7 @@ def on_basis(block: Block, conditions: Sequence[Sequence[Rational]]) -> Sequence
     return [[from_flint(entry) for entry in row] for row in values.tolist()]
 
 
-def confined(block: Block, conditions: Sequence[Sequence[Rational]]) -> Block | None:
+def confined(block: GramBlock, conditions: Sequence[Sequence[Rational]]) -> GramBlock | None:
     """To the combinations of its basis on which these linear functionals vanish. None if that leaves nothing."""
     echelon = reduced_rows(conditions) if conditions else []
     if not echelon:
@@ -70,14 +70,14 @@ def _null_space(echelon: list[list[Rational]]) -> list[list[int]]:
     return [[int(entry) for entry in row] for row in short] if len(short) == len(plain) else plain
 
 
-class Guess(NamedTuple):
+class KernelGuess(NamedTuple):
     """Rational functionals that are within a tolerance of the kernel of a Gram matrix."""
 
     conditions: list[list[Rational]]
     tolerance: float
 
 
-def kernel_of(gram: np.ndarray, dual: np.ndarray, frame: np.ndarray) -> Guess | None:
+def kernel_of(gram: np.ndarray, dual: np.ndarray, frame: np.ndarray) -> KernelGuess | None:
     """From a pair of nearly optimal matrices for an orthonormal basis, whose image under ``frame`` is the block's.
 
     A kernel comes in layers, of which the inner ones are more accurate. The largest that can be recognised is taken.
@@ -86,7 +86,7 @@ def kernel_of(gram: np.ndarray, dual: np.ndarray, frame: np.ndarray) -> Guess | 
     values = np.maximum(values, 1e-16 * max(values[-1], 1.0))
     small = int((values < np.einsum("ij,ij->j", vectors, dual @ vectors)).sum())
     if small == len(gram):
-        return Guess([[mpq(int(i == j)) for j in range(small)] for i in range(small)], float(values[-1]))
+        return KernelGuess([[mpq(int(i == j)) for j in range(small)] for i in range(small)], float(values[-1]))
     guesses = []
     for size in range(small, 0, -1):
         if values[size] > _CLEAR_GAP * values[size - 1]:
@@ -95,12 +95,12 @@ def kernel_of(gram: np.ndarray, dual: np.ndarray, frame: np.ndarray) -> Guess | 
     return min(guesses, key=lambda guess: max(guess.tolerance, _TOLERANCES[2]), default=None)
 
 
-def _recognised(kernel: np.ndarray, error: float) -> Iterator[Guess]:
+def _recognised(kernel: np.ndarray, error: float) -> Iterator[KernelGuess]:
     pivots = scipy.linalg.qr(kernel, mode="r", pivoting=True)[1][: len(kernel)]
     echelon = np.linalg.solve(kernel[:, pivots], kernel)
     for tolerance in (tolerance for tolerance in _TOLERANCES if tolerance <= 100 * error):
         if conditions := _by_columns(echelon, tolerance) or _by_lattice(kernel, tolerance):
-            yield Guess(conditions, tolerance)
+            yield KernelGuess(conditions, tolerance)
 
 
 def _by_columns(echelon: np.ndarray, tolerance: float) -> list[list[Rational]] | None:

@@ -20,7 +20,7 @@ from ..core.deadline import Deadline
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ZERO, Rational, to_float
 from ..points.algebraic import AlgebraicPoint
-from .blocks import Block
+from .blocks import GramBlock
 from .cone import Cone
 from .symmetry import Permutation
 
@@ -35,10 +35,10 @@ _FLAT = 1e-9  # a curvature, relative to the largest coefficient
 _SAMPLES = 24  # of c, to see whether some arcs with given weights are feasible
 
 
-class _Expansion:
+class _SeriesPoint:
     """Polynomials at coordinates that are series, up to an order."""
 
-    def __init__(self, field: _Field, coordinates: Sequence[Series], order: int) -> None:
+    def __init__(self, field: _SeriesRing, coordinates: Sequence[Series], order: int) -> None:
         self.field = field
         self.order = order
         self.beyond = field.t ** (order + 1)
@@ -72,7 +72,7 @@ class _Expansion:
         return result
 
 
-class _Field:
+class _SeriesRing:
     """Series over the number field of a point."""
 
     def __init__(self, point: AlgebraicPoint, deadline: Deadline) -> None:
@@ -101,7 +101,7 @@ class _Field:
 class Germ:
     """The goal and the facts near a zero, in one chart. Without a chart, it knows only their values."""
 
-    def __init__(self, cone: Cone, expansion: _Expansion, signed: int, others: Sequence[int], count: int) -> None:
+    def __init__(self, cone: Cone, expansion: _SeriesPoint, signed: int, others: Sequence[int], count: int) -> None:
         """The first ``signed`` of the ``count`` local coordinates are facts. ``others`` are facts that vanish too."""
         self.expansion = expansion
         self.count = count
@@ -115,7 +115,7 @@ class Germ:
         low = (e for e in _exponents(count, expansion.order // 2))
         self.exponents = np.array(list(low), dtype=float).reshape(-1 if count else 1, count)
         self._coefficients: dict[Monomial, dict[tuple[int, ...], Rational]] = {}
-        self._low = _Expansion(expansion.field, expansion.coordinates, expansion.order // 2)
+        self._low = _SeriesPoint(expansion.field, expansion.coordinates, expansion.order // 2)
 
     def _support(self, series: Series) -> np.ndarray:
         rows = [[int(e) for e in exponents[2 : 2 + self.count]] for exponents in series.monoms()]
@@ -139,7 +139,7 @@ class Germ:
             is_feasible &= orders < (self.expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
         return np.asarray(is_feasible.any(axis=0), dtype=bool)
 
-    def conditions(self, block: Block, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
+    def conditions(self, block: GramBlock, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
         """Functionals on the block's monomials that vanish on each root, at this zero and at its images."""
         found = set()
         for move in group:
@@ -173,8 +173,8 @@ def _exponents(count: int, most: int) -> Iterator[tuple[int, ...]]:
 
 def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series: bool = True) -> list[Germ]:
     """The point must be a feasible zero of the goal, and not the origin."""
-    field = _Field(point, deadline)
-    values = _Expansion(field, field.point, 0)
+    field = _SeriesRing(point, deadline)
+    values = _SeriesPoint(field, field.point, 0)
     germs = [Germ(cone, values, 0, [], 0)]
     active = [i for i, fact in enumerate(cone.facts) if not fact.is_implied and values.of(fact.form).is_zero()]
     seen = []
@@ -201,7 +201,7 @@ def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series:
 
 
 def _chart(
-    cone: Cone, field: _Field, active: Sequence[int]
+    cone: Cone, field: _SeriesRing, active: Sequence[int]
 ) -> tuple[list[int], list[list[Series]], list[Polynomial]] | None:
     """Facts that can serve as coordinates; directions; and the equations and those facts, to which the first
     directions are dual. One coordinate is held fixed, as the cone allows. None at a singular point of the equations."""
@@ -209,7 +209,7 @@ def _chart(
     zero = field.context.constant(0)
     held = next(j for j, coordinate in enumerate(field.point) if not coordinate.is_zero())
     free = [[zero + int(i == j) for i in range(size)] for j in range(size) if j != held]
-    linear = _Expansion(field, [x + field.t * s for x, s in zip(field.point, field.s)], 1)
+    linear = _SeriesPoint(field, [x + field.t * s for x, s in zip(field.point, field.s)], 1)
     chosen: list[int] = []
     taken: list[list[Series]] = []
     pivots = []
@@ -239,8 +239,8 @@ def _chart(
 
 
 def _parametrised(
-    cone: Cone, field: _Field, pivots: list[Polynomial], directions: list[list[Series]], order: int
-) -> _Expansion:
+    cone: Cone, field: _SeriesRing, pivots: list[Polynomial], directions: list[list[Series]], order: int
+) -> _SeriesPoint:
     """Coordinates at which the equations vanish and the other pivots are local coordinates, an order at a time."""
     targets = [0 * field.t] * len(cone.equations) + [field.t * s for s in field.s]
     steps = targets
@@ -248,7 +248,7 @@ def _parametrised(
     for _ in range(order + 1):
         moves = list(zip(steps, directions))
         coordinates = [x + sum(step * direction[j] for step, direction in moves) for j, x in enumerate(coordinates)]
-        expansion = _Expansion(field, coordinates, order)
+        expansion = _SeriesPoint(field, coordinates, order)
         steps = [target - expansion.of(g) for target, g in zip(targets, pivots)]
         coordinates = expansion.coordinates
         if all(step.is_zero() for step in steps):
@@ -256,11 +256,11 @@ def _parametrised(
     return expansion
 
 
-def _straightened(cone: Cone, expansion: _Expansion, free: range) -> _Expansion:
+def _straightened(cone: Cone, expansion: _SeriesPoint, free: range) -> _SeriesPoint:
     """Complete the square in each free coordinate that has one, so that a valley of the goal follows the other axes."""
     field = expansion.field
     for place in [*free, *free]:  # the second round removes the terms of higher order that the first one made
-        low = _Expansion(field, expansion.coordinates, expansion.order // 2 + 1)
+        low = _SeriesPoint(field, expansion.coordinates, expansion.order // 2 + 1)
         goal = low.of(cone.goal)
         curvature = field.coefficient(goal, place, 2) % field.t
         cross = field.coefficient(goal, place, 1)
@@ -268,11 +268,11 @@ def _straightened(cone: Cone, expansion: _Expansion, free: range) -> _Expansion:
             continue
         step = field.t * field.s[place] - low.cut(cross * field.inverse(2 * curvature))
         coordinates = [expansion.substituted(x, place, step) for x in expansion.coordinates]
-        expansion = _Expansion(field, coordinates, expansion.order)
+        expansion = _SeriesPoint(field, coordinates, expansion.order)
     return expansion
 
 
-def _is_regular(quadratic: Series, field: _Field, free: range) -> bool:
+def _is_regular(quadratic: Series, field: _SeriesRing, free: range) -> bool:
     """Whether the goal rises at first order in each fact, and is clearly curved in all free directions.
 
     Then the series have nothing to add to the values.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .operators import Factorisation, Operator, solve_triangle, transposed
+from .operators import GramOperator, QrFactors, solve_triangle, transposed
 
 _MOST_ITERATIONS = 80
 _TO_BOUNDARY = 0.9, 0.99  # the part of the longest step that is taken, after a short predictor and after a full one
@@ -20,12 +20,12 @@ _STALLED = 1e-3  # a step this short makes no progress
 
 
 class Sdp(NamedTuple):
-    operator: Operator
+    operator: GramOperator
     e: np.ndarray
     b: np.ndarray
 
 
-class Iterate(NamedTuple):
+class SdpIterate(NamedTuple):
     x: np.ndarray
     t: float
     y: np.ndarray
@@ -38,16 +38,16 @@ class Iterate(NamedTuple):
         return f"{self.t:.3g} <= t <= {self.bound:.3g}, gap {self.gap:.1g}, residual {self.residual:.1g}"
 
 
-class _Step(NamedTuple):
+class _NewtonStep(NamedTuple):
     x: np.ndarray  # this and z are scaled
     z: np.ndarray
     t: float
     y: np.ndarray
 
 
-def iterates(sdp: Sdp, size: float = 1.0) -> Iterator[Iterate]:
+def iterates(sdp: Sdp, size: float = 1.0) -> Iterator[SdpIterate]:
     """From X = size * I, for as long as floats allow progress. The caller decides when it has seen enough."""
-    state = _State(sdp, size)
+    state = _PathFollower(sdp, size)
     try:
         for _ in range(_MOST_ITERATIONS):
             with np.errstate(over="raise", divide="raise", invalid="raise"):
@@ -55,12 +55,14 @@ def iterates(sdp: Sdp, size: float = 1.0) -> Iterator[Iterate]:
             if not np.isfinite(state.residual).all() or length < _STALLED:
                 return
             residual = float(np.abs(state.residual).max())
-            yield Iterate(state.x, state.t, state.y, float(sdp.b @ state.y), state.gap, residual, state.dual_residual)
+            yield SdpIterate(
+                state.x, state.t, state.y, float(sdp.b @ state.y), state.gap, residual, state.dual_residual
+            )
     except (np.linalg.LinAlgError, FloatingPointError):
         return
 
 
-class _State:
+class _PathFollower:
     def __init__(self, sdp: Sdp, size: float) -> None:
         self.sdp = sdp
         self.layout = sdp.operator.layout
@@ -100,7 +102,7 @@ class _State:
         self._rescale(self.d + primal * step.x, self.d + dual * step.z)
         return max(primal, dual)
 
-    def _direction(self, factorisation: Factorisation, total: np.ndarray, drift: np.ndarray, rounds: int) -> _Step:
+    def _direction(self, factorisation: QrFactors, total: np.ndarray, drift: np.ndarray, rounds: int) -> _NewtonStep:
         """The step that restores feasibility, and whose scaled primal and dual parts add up to ``total``."""
         triangle, project, expand = factorisation
         e = solve_triangle(triangle, self.sdp.e, transpose=True)
@@ -115,7 +117,7 @@ class _State:
             x = x - expand(change)
             t = t + rise
             u = u + change
-        return _Step(x, total - x, t, solve_triangle(triangle, u))
+        return _NewtonStep(x, total - x, t, solve_triangle(triangle, u))
 
     def _longest(self, step: np.ndarray) -> float:
         least = min(np.linalg.eigvalsh(stack).min() for stack in self.layout.stacks(step / self.roots))

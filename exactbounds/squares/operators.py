@@ -67,7 +67,7 @@ def transposed(stack: np.ndarray) -> np.ndarray:
     return stack.swapaxes(-1, -2)
 
 
-class Factorisation(NamedTuple):
+class QrFactors(NamedTuple):
     """The adjoint of a scaled operator as Q S, with orthonormal columns in Q and an upper triangular S."""
 
     triangle: np.ndarray
@@ -79,7 +79,7 @@ def solve_triangle(triangle: np.ndarray, right: np.ndarray, transpose: bool = Fa
     return scipy.linalg.solve_triangular(triangle, right, trans=int(transpose), check_finite=False)
 
 
-class Operator(ABC):
+class GramOperator(ABC):
     layout: Layout
     rows: int
 
@@ -94,7 +94,7 @@ class Operator(ABC):
         """The matrix of y -> A(W A*(y) W), where W = F F'."""
 
     @abstractmethod
-    def with_trace(self) -> Operator:
+    def with_trace(self) -> GramOperator:
         """With one more row, for the sum of the traces."""
 
     @abstractmethod
@@ -105,11 +105,11 @@ class Operator(ABC):
     def seconds(self) -> float:
         """An estimate for ``factorised``."""
 
-    def factorised(self, factors: Sequence[np.ndarray]) -> Factorisation:
+    def factorised(self, factors: Sequence[np.ndarray]) -> QrFactors:
         """Of X -> A(F X F')."""
         triangle = _cholesky(self.schur(factors))
         adjoints = [transposed(f) for f in factors]
-        return Factorisation(
+        return QrFactors(
             triangle,
             lambda flat: solve_triangle(triangle, self.apply(self.layout.congruent(flat, factors)), transpose=True),
             lambda u: self.layout.congruent(self.adjoint(solve_triangle(triangle, u)), adjoints),
@@ -126,7 +126,7 @@ def _cholesky(matrix: np.ndarray) -> np.ndarray:
     raise np.linalg.LinAlgError("the Schur complement is not definite")
 
 
-class DenseOperator(Operator):
+class DenseOperator(GramOperator):
     """A matrix. Near a face it is factorised by reflections, which keep twice the digits of the normal equations."""
 
     def __init__(self, layout: Layout, matrix: np.ndarray) -> None:
@@ -151,7 +151,7 @@ class DenseOperator(Operator):
         scaled = self._scaled(factors)
         return scaled @ scaled.T
 
-    def with_trace(self) -> Operator:
+    def with_trace(self) -> GramOperator:
         return DenseOperator(self.layout, np.vstack([self.matrix, self.layout.identity]))
 
     def sparse(self) -> Any:
@@ -160,7 +160,7 @@ class DenseOperator(Operator):
     def seconds(self) -> float:
         return dense_seconds(self.rows, self.layout.orders)
 
-    def factorised(self, factors: Sequence[np.ndarray]) -> Factorisation:
+    def factorised(self, factors: Sequence[np.ndarray]) -> QrFactors:
         if not self.by_reflections:
             result = super().factorised(factors)
             pivots = result.triangle.diagonal() / np.linalg.norm(result.triangle, axis=0)
@@ -176,7 +176,7 @@ class DenseOperator(Operator):
         def reflected(vector: np.ndarray, trans: str) -> np.ndarray:
             return lapack.dgemqrt(reflectors, blocks, vector[:, None], trans=trans)[0][:, 0]
 
-        return Factorisation(
+        return QrFactors(
             np.asfortranarray(reflectors[: self.rows]),
             lambda flat: reflected(flat[lower] * weights, "T")[: self.rows],
             lambda u: (reflected(np.concatenate([u, np.zeros(len(lower) - self.rows)]), "N") / weights)[back],
@@ -207,7 +207,7 @@ class MomentMap(NamedTuple):
         return self.lowered(self.columns.toarray()[:, self.table]).reshape(self.columns.shape[0], -1)
 
 
-class MomentOperator(Operator):
+class MomentOperator(GramOperator):
     """For large blocks: the Schur complement takes order^4 operations, whatever the number of rows."""
 
     def __init__(self, layout: Layout, maps: Sequence[MomentMap], deadline: Deadline, has_trace: bool = False) -> None:
@@ -256,7 +256,7 @@ class MomentOperator(Operator):
             result[-1] = result[:, -1] = self.apply(self.layout.joined([w @ w for w in weights]))
         return result
 
-    def with_trace(self) -> Operator:
+    def with_trace(self) -> GramOperator:
         return MomentOperator(self.layout, self.maps, self.deadline, has_trace=True)
 
     def sparse(self) -> Any:

@@ -22,9 +22,9 @@ from ..core.errors import TooLargeError
 from ..core.matrices import matrix_product
 from ..core.polynomial import Monomial, Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from .blocks import Block, Structure, product_of
+from .blocks import GramBlock, ReducedCone, product_of
 from .cone import Cone
-from .operators import DenseOperator, Layout, MomentMap, MomentOperator, Operator, dense_seconds, moment_seconds
+from .operators import DenseOperator, GramOperator, Layout, MomentMap, MomentOperator, dense_seconds, moment_seconds
 
 _DEPENDENT = 1e-11  # the distance of a row of length 1 from the span of the others
 _DEPENDENT_SQUARED = 1e-13  # the same from a Gram matrix of the rows, which has only half the digits
@@ -33,32 +33,32 @@ _MEMORY_BYTES = 600_000_000  # for the matrices of one program. Only one is bein
 _DENSE_COPIES = 5  # of the dense operator, or of the Schur complement, that exist at one time
 
 
-class Products(NamedTuple):
+class MonomialProducts(NamedTuple):
     """The distinct products of two of a block's monomials."""
 
     monomials: list[Monomial]
     table: np.ndarray  # the place of the product, for each pair
 
 
-def products_of(monomials: Sequence[Monomial]) -> Products:
+def products_of(monomials: Sequence[Monomial]) -> MonomialProducts:
     places: dict[Monomial, int] = {}
     index = np.empty((len(monomials),) * 2, dtype=np.intp)
     for i, first in enumerate(monomials):
         row = [places.setdefault(polynomial.monomial_product(first, m), len(places)) for m in monomials[: i + 1]]
         index[i, : i + 1] = index[: i + 1, i] = row
-    return Products(list(places), index)
+    return MonomialProducts(list(places), index)
 
 
-class Equations:
+class EquationRows:
     """The rows of the programs of one degree. It remembers its work, since faces and levels change little of it."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: ReducedCone) -> None:
         self.structure = structure
         self.row_of: dict[Monomial, int] = {}
         self._entries: dict[Monomial, tuple[list[int], list[float]]] = {}
-        self._products: dict[tuple[Monomial, ...], Products] = {}
+        self._products: dict[tuple[Monomial, ...], MonomialProducts] = {}
 
-    def products(self, block: Block) -> Products:
+    def products(self, block: GramBlock) -> MonomialProducts:
         if block.monomials not in self._products:
             self._products[block.monomials] = products_of(block.monomials)
         return self._products[block.monomials]
@@ -99,10 +99,10 @@ def unit_of(f: Polynomial) -> Rational:
     return power_of_two_above(max(map(abs, f.values()), default=ZERO)) / 2
 
 
-class Program:
+class GramProgram:
     """Gram matrices in floats are for an orthonormal basis of each face, and for a factor divided by its unit."""
 
-    def __init__(self, equations: Equations, cone: Cone, blocks: Sequence[Block]) -> None:
+    def __init__(self, equations: EquationRows, cone: Cone, blocks: Sequence[GramBlock]) -> None:
         self.equations = equations
         self.cone = cone
         self.blocks = sorted(blocks, key=lambda block: block.order)
@@ -128,14 +128,14 @@ class Program:
         sizes = f"{len(self.rows)} rows, {len(orders)} blocks of order up to {orders[-1]}"
         return f"degree {degree} in {cone.dimension} coordinates, {sizes}"
 
-    def _factor(self, block: Block) -> Polynomial:
+    def _factor(self, block: GramBlock) -> Polynomial:
         product = product_of(self.cone, block.facts)
         return polynomial.multiply(product, polynomial.negate(self.cone.goal)) if block.in_multiplier else product
 
-    def with_blocks(self, blocks: Sequence[Block], cone: Cone | None = None) -> Program:
-        return Program(self.equations, cone or self.cone, blocks)
+    def with_blocks(self, blocks: Sequence[GramBlock], cone: Cone | None = None) -> GramProgram:
+        return GramProgram(self.equations, cone or self.cone, blocks)
 
-    def pruned_blocks(self, free: Polynomial | None = None) -> list[Block]:
+    def pruned_blocks(self, free: Polynomial | None = None) -> list[GramBlock]:
         """Without the monomials that no solution can use. Any multiple of ``free`` may be added to the identity.
 
         If a row has only diagonal entries, all of one sign, they must vanish. Repeating that removes at least what lies
@@ -246,7 +246,7 @@ class Program:
         return 2 * dense_seconds(shared, [len(block.monomials) for block in self.blocks]) + 5e-4 * len(self.blocks)
 
     @cached_property
-    def operator(self) -> Operator:
+    def operator(self) -> GramOperator:
         maps = self.maps(self.rows)
         count = len(self.rows)
         has_faces = any(block.face is not None for block in self.blocks)
@@ -265,7 +265,7 @@ class Program:
 class Summand(NamedTuple):
     """weight * the block's factor * z' (V V' + D) z, for its basis z. D has the entries (i, j) with j <= i."""
 
-    block: Block
+    block: GramBlock
     weight: Rational
     vectors: list[list[int]]  # the rows of V, all of one length
     dominant: dict[tuple[int, int], Rational]
@@ -280,7 +280,7 @@ class Summand(NamedTuple):
             margins[j] -= ZERO if i == j else abs(value)
         return margins
 
-    def squares(self, equations: Equations) -> Polynomial:
+    def squares(self, equations: EquationRows) -> Polynomial:
         """weight * z' (V V' + D) z."""
         block = self.block
         products = equations.products(self.block)

@@ -17,7 +17,7 @@ from ..core import polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from .cone import Cone
 from .program import Summand
-from .request import Request
+from .request import SquaresRequest
 from .rounding import Projection, summands_of, whole
 
 _FLOAT_BITS = 52
@@ -28,7 +28,7 @@ _ALIGNED = 1e-2  # the angle between a kernel and the values at the point, for t
 _POINT_ROUNDS, _POINT_BITS = 4, 40  # the point is needed to this many more bits than the margin has
 
 
-def sharp_point(request: Request, cone: Cone) -> list[Rational] | None:
+def sharp_point(request: SquaresRequest, cone: Cone) -> list[Rational] | None:
     """The coordinates of the best point, to more bits than the caller needs for itself."""
     points = request.points
     for _ in range(_POINT_ROUNDS):
@@ -42,7 +42,7 @@ def sharp_point(request: Request, cone: Cone) -> list[Rational] | None:
     return cone.coordinates_of(points.best.point) if points.best else None
 
 
-class _Factor:
+class _LowRankFactor:
     """V for one block: whole numbers over 2^bits in the block's own basis, and floats in the orthonormal one."""
 
     def __init__(self, gram: np.ndarray, rank: int, frame: np.ndarray, values: Sequence[Rational]) -> None:
@@ -90,7 +90,9 @@ def refined(
     operator = projection.program.operator
     program.require_room_for(operator.rows)
     factors = [
-        _Factor(gram, rank, frame, [polynomial.evaluate(element, point) for element in block.basis] if point else [])
+        _LowRankFactor(
+            gram, rank, frame, [polynomial.evaluate(element, point) for element in block.basis] if point else []
+        )
         for block, gram, rank, (_, frame) in zip(program.blocks, layout.matrices(flat), ranks, program.frames)
     ]
     e = operator.apply(layout.joined([frame.T @ frame for _, frame in program.frames]))

@@ -23,7 +23,7 @@ FAILURES = (TooLargeError, OverflowError, LinAlgError)
 SideProver = Callable[[Polynomial, Sequence[Constraint], bool], Proved | None]
 
 
-class Request(NamedTuple):
+class SquaresRequest(NamedTuple):
     """The functions give values that change as the caller's own work goes on."""
 
     problem: Subproblem

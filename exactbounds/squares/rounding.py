@@ -21,7 +21,7 @@ from ..core.algebra import from_flint, to_flint
 from ..core.errors import TooLargeError
 from ..core.matrices import flint_matrix, solution
 from ..core.rationals import ZERO, Rational
-from .program import Program, Summand
+from .program import GramProgram, Summand
 
 Column = dict[int, Rational]
 Entry = tuple[int, int, int]  # a block, and i >= j
@@ -34,7 +34,7 @@ _MOST_SHARED_ROWS = 1_500  # FLINT cannot be interrupted, and solves a system of
 class Projection:
     """Corrects Gram matrices exactly, in as many entries as there are equations."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: GramProgram) -> None:
         self.program = program
         self.equations = program.equations
         self.deadline = program.equations.structure.deadline
@@ -129,7 +129,7 @@ class Projection:
         return result
 
 
-def in_own_bases(program: Program, flat: np.ndarray) -> list[np.ndarray]:
+def in_own_bases(program: GramProgram, flat: np.ndarray) -> list[np.ndarray]:
     inverses = [np.linalg.inv(triangle) for _, triangle in program.frames]
     return [inverse.T @ gram @ inverse for inverse, gram in zip(inverses, program.layout.matrices(flat))]
 
@@ -143,7 +143,7 @@ def whole(matrix: np.ndarray, bits: int) -> np.ndarray:
 
 
 def summands_of(
-    program: Program, vectors: Sequence[np.ndarray], bits: int, shifts: Sequence[Rational]
+    program: GramProgram, vectors: Sequence[np.ndarray], bits: int, shifts: Sequence[Rational]
 ) -> list[Summand]:
     """(V / 2^bits) (V / 2^bits)' + shift * I for each block."""
     return [

@@ -17,8 +17,8 @@ from ..core import polynomial
 from ..core.highs import linear_program
 from ..core.matrices import reduced_rows
 from ..core.rationals import ONE, ZERO, bit_size, simplest_near
-from .attempt import Solution
-from .program import Program, Summand
+from .attempt import RoundedSolution
+from .program import GramProgram, Summand
 from .rounding import in_own_bases
 
 _MOST_ROWS, _MOST_ORDER = 70, 20  # beyond these no identity is short, and the linear program takes long
@@ -30,22 +30,22 @@ _UNUSED = 1e-9  # a weight in the linear program's solution
 _MOST_WEIGHT_BITS = 60  # a vertex with longer weights is no gain
 
 
-class _Candidate(NamedTuple):
+class _SimpleSquare(NamedTuple):
     position: int  # of the block
     root: tuple[int, ...]  # in its basis
     size: float  # the linear program has its square divided by this
 
 
-def is_worth_shortening(program: Program) -> bool:
+def is_worth_shortening(program: GramProgram) -> bool:
     return 0 < len(program.rows) <= _MOST_ROWS and program.layout.orders[-1] <= _MOST_ORDER
 
 
-def shortened(solution: Solution) -> list[Summand] | None:
+def shortened(solution: RoundedSolution) -> list[Summand] | None:
     """Summands that are single squares. The caller must confirm them."""
     program = solution.program
     structure = solution.program.equations.structure
     grams = in_own_bases(program, solution.grams)
-    candidates: list[_Candidate] = []
+    candidates: list[_SimpleSquare] = []
     columns = []
     prices = []
     for position, (block, part, gram) in enumerate(zip(program.blocks, program.maps(program.rows), grams)):
@@ -59,7 +59,7 @@ def shortened(solution: Solution) -> list[Summand] | None:
         squares = np.stack([part.collected(np.outer(root, root)) for root in in_monomials]) / sizes[:, None]
         columns.append(part.columns @ squares.T)
         prices.append(1 + np.log2(1 + np.abs(in_monomials)).sum(axis=1) + len(block.facts))
-        candidates += [_Candidate(position, tuple(root), size) for root, size in zip(roots.tolist(), sizes.tolist())]
+        candidates += [_SimpleSquare(position, tuple(root), size) for root, size in zip(roots.tolist(), sizes.tolist())]
     blocks = [program.blocks[candidate.position] for candidate in candidates]
     needs = [[block.is_witness for block in blocks]] if program.cone.goal else []
     needs += [[block.is_positive(program.cone) for block in blocks]] if structure.strict else []
@@ -107,7 +107,7 @@ def _roots_of(gram: np.ndarray) -> Iterator[Sequence[int]]:
             yield np.round(vector * resolution / largest).astype(np.int64).tolist()
 
 
-def _with_exact_weights(program: Program, chosen: list[_Candidate], near: np.ndarray) -> list[Summand] | None:
+def _with_exact_weights(program: GramProgram, chosen: list[_SimpleSquare], near: np.ndarray) -> list[Summand] | None:
     """The equations leave one weight free, or two if the identity is strict. Those are rounded coarsely."""
     summands = [Summand(program.blocks[position], ONE, [[x] for x in root], {}) for position, root, _ in chosen]
     columns = [

@@ -17,7 +17,7 @@ from .cone import Cone
 from .program import unit_of
 
 
-class _Solved(NamedTuple):
+class _SolvedEquation(NamedTuple):
     """denominator * coordinate^exponent = numerator."""
 
     coordinate: int
@@ -30,7 +30,7 @@ class Triangular:
     """As many of the equations as can be solved one after another. Of two roots it takes the positive one."""
 
     def __init__(self, cone: Cone) -> None:
-        self.steps: list[_Solved] = []
+        self.steps: list[_SolvedEquation] = []
         waiting = list(cone.equations)
         while choices := [(step, g) for g in waiting for step in _ways_to_solve(g, waiting, cone)]:
             step, g = max(choices, key=lambda pair: (-polynomial.degree(pair[0].denominator), pair[0].coordinate))
@@ -63,14 +63,14 @@ class Triangular:
         return result
 
 
-def _ways_to_solve(g: Polynomial, equations: Sequence[Polynomial], cone: Cone) -> list[_Solved]:
+def _ways_to_solve(g: Polynomial, equations: Sequence[Polynomial], cone: Cone) -> list[_SolvedEquation]:
     """For a coordinate that no other equation has."""
     elsewhere = {j for other in equations if other is not g for j in polynomial.degrees(other)}
     ways = []
     for j, exponent in polynomial.degrees(g).items():
         layers = polynomial.by_power(g, j)
         if j not in elsewhere and set(layers) == {0, exponent} and (exponent % 2 or j in cone.signed):
-            ways.append(_Solved(j, exponent, polynomial.add({}, layers[0], mpq(-1)), layers[exponent]))
+            ways.append(_SolvedEquation(j, exponent, polynomial.add({}, layers[0], mpq(-1)), layers[exponent]))
     return ways
 
 

@@ -17,7 +17,7 @@ from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near, to_fl
 from ..core.roots import RealRoot
 from ..points.algebraic import AlgebraicPoint, recognised
 from ..points.program import Program
-from .blocks import Block, Structure
+from .blocks import GramBlock, ReducedCone
 from .faces import confined, on_basis
 from .germs import Germ, germs_at
 from .program import unit_of
@@ -41,7 +41,7 @@ _MOST_FAILURES = 4  # to recognise a zero. It then probably lies on a curve
 class Zeros:
     """One from each orbit that has been found."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: ReducedCone) -> None:
         self.structure = structure
         self.cone = structure.cone
         self.deadline = structure.deadline
@@ -58,7 +58,7 @@ class Zeros:
         self._tried = _Rays(structure)
         self._generator = np.random.default_rng(0)
 
-    def confine(self, blocks: Sequence[Block]) -> list[Block]:
+    def confine(self, blocks: Sequence[GramBlock]) -> list[GramBlock]:
         """The blocks on the faces that these zeros demand."""
         result = []
         for block in blocks:
@@ -81,7 +81,7 @@ class Zeros:
                 grid = np.array(list(product(*axes)), dtype=float)
                 grid = grid[np.argsort(np.abs(grid).sum(axis=1), kind="stable")]
                 for point in self._near_zeros(self._triangular.in_floats(grid))[:_MOST_GRID_ZEROS]:
-                    if self.negative_point is None and self._tried.is_new(point):
+                    if self.negative_point is None and self._tried.mark_tried(point):
                         self._offer_completed([mpq(round(x)) for x in point.tolist()])
                 return
 
@@ -135,7 +135,7 @@ class Zeros:
 
     def _keep(self, zero: AlgebraicPoint, near: Sequence[Rational]) -> bool:
         in_floats = np.array([*map(to_float, near)], dtype=float)
-        if self.count >= _MOST_ZEROS or not self._seen.is_new(in_floats):
+        if self.count >= _MOST_ZEROS or not self._seen.mark_tried(in_floats):
             return False
         self.count += 1
         self.touches |= bool(self._are_strictly_inside(in_floats[None])[0])
@@ -174,7 +174,7 @@ class Zeros:
         return start, is_held & (start == 0)
 
     def _recognise(self, found: np.ndarray) -> None:
-        if not self._tried.is_new(found):
+        if not self._tried.mark_tried(found):
             return
         sizes = np.abs(found) ** (1 / self._weights)
         sizes[list(self._triangular.dependent)] *= _CLEARLY  # such coordinates are the least likely to be rational
@@ -202,13 +202,13 @@ class Zeros:
 class _Rays:
     """Points up to scaling and symmetry."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: ReducedCone) -> None:
         self.weights = np.array(structure.cone.weights, dtype=np.int64)
         self.is_pointed = bool(structure.cone.facts)
         self.moves = np.array([move.coordinates for move in structure.group], dtype=np.int64)
         self.points = np.zeros((0, len(self.weights)))
 
-    def is_new(self, point: np.ndarray) -> bool:
+    def mark_tried(self, point: np.ndarray) -> bool:
         """From now on it is not."""
         point = _normalised(point, self.weights)
         if len(self.points) and np.abs(self.points - point).max(axis=1).min() < _SAME_POINT:

@@ -12,7 +12,7 @@ from .terms import Definitions, Term, cannot_export, primitive, rational, scaled
 _FIRST_SLIDE = Fraction(1, 256)
 
 
-class Cells:
+class CellProofs:
     """Where the ``premises`` are nonnegative, the lemma at the ``coordinates`` gives the ``conclusion``."""
 
     def __init__(

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from .. import check
 from ..check import NONNEGATIVE, ONE, POSITIVE, ZERO, Atom, Junction, Poly, Record, affine, negative, variable
-from .cells import Cells
-from .scope import FALSE, SIGNS, Listed, Scope
+from .cells import CellProofs
+from .scope import FALSE, SIGNS, Listed, ProofScope
 from .terms import Definitions, Term, cannot_export, content, primitive, rational, scaled
 
 Weighted = tuple[Fraction, Term]  # a positive weight times a term of Coq's type ``cone``
@@ -44,7 +44,7 @@ def identity(
     return Record(type="identity", facts=facts, terms=terms, equations=multiples, multiplier=None, rest=rest)
 
 
-class Dual:
+class DualProofs:
     """One method for each rule, as in the checker. A rule may add facts to the scope that it is given."""
 
     def __init__(self, math: check.Arithmetic, lemmas: list[Record], definitions: Definitions) -> None:
@@ -56,7 +56,7 @@ class Dual:
         self.lemma_proofs: list[Proof] = []
         for lemma in lemmas:
             hypotheses = [Atom(*pair) for pair in lemma.hypotheses]
-            scope = Scope.given(math, Junction(True, [*hypotheses]), definitions)
+            scope = ProofScope.given(math, Junction(True, [*hypotheses]), definitions)
             proof = self.prove(lemma.proof, scope, lemma.polynomial)
             premises = self.apply("all_of", definitions.listed(map(self._atom, hypotheses)))
             term = self.apply("by_proof", premises, definitions.polynomial(lemma.polynomial), proof.term)
@@ -65,7 +65,7 @@ class Dual:
     def _atom(self, atom: Atom) -> Term:
         return self.apply("Atom", SIGNS[NONNEGATIVE + atom.strict], self.definitions.polynomial(atom.polynomial))
 
-    def prove(self, node: Record | None, scope: Scope, goal: Poly) -> Proof:
+    def prove(self, node: Record | None, scope: ProofScope, goal: Poly) -> Proof:
         if node is None:
             return self.evident(scope, goal)
         inner = scope.branch()
@@ -74,7 +74,7 @@ class Dual:
         term, sign = getattr(self, node.type)(node, inner, goal)
         return Proof(inner.close(term), sign)
 
-    def evident(self, scope: Scope, goal: Poly) -> Proof:
+    def evident(self, scope: ProofScope, goal: Poly) -> Proof:
         """Coq recognises a fact only if it is exactly the goal, so a multiple of one is subtracted."""
         fact = scope.find(goal)
         if fact is None:
@@ -85,22 +85,22 @@ class Dual:
 
     # ---- Facts ----
 
-    def have(self, scope: Scope, f: Poly, node: Record | None = None) -> Listed:
+    def have(self, scope: ProofScope, f: Poly, node: Record | None = None) -> Listed:
         """Make f, or a positive multiple of it, one of Coq's facts."""
         fact = scope.find(f) if node is None else None
         return fact or self._add(scope, f, self.prove(node, scope, f))
 
-    def make_evident(self, scope: Scope, f: Poly, node: Record | None = None) -> None:
+    def make_evident(self, scope: ProofScope, f: Poly, node: Record | None = None) -> None:
         """Let Coq see the sign of f itself without a proof."""
         proof = self.prove(node, scope, f)
         if proof.term != "Evident":
             self._add(scope, f, proof)
 
-    def _add(self, scope: Scope, f: Poly, proof: Proof) -> Listed:
+    def _add(self, scope: ProofScope, f: Poly, proof: Proof) -> Listed:
         scope.steps.append(("Have", self.definitions.polynomial(f), proof.term))
         return scope.add(f, proof.sign)
 
-    def fact(self, fact: Record, scope: Scope) -> Listed:
+    def fact(self, fact: Record, scope: ProofScope) -> Listed:
         if fact.type == "proved":
             return self.have(scope, fact.polynomial, fact.proof)
         if fact.type != "instance":
@@ -120,7 +120,7 @@ class Dual:
         return self._use(scope, self.lemma_proofs[fact.lemma], values, at_values(lemma.polynomial), denominator)
 
     def _use(
-        self, scope: Scope, lemma: Proof, values: list[Poly], conclusion: Poly, denominator: Listed | None = None
+        self, scope: ProofScope, lemma: Proof, values: list[Poly], conclusion: Poly, denominator: Listed | None = None
     ) -> Listed:
         below = self._cone(scope, denominator) if denominator else "One"
         scope.steps.append(("Use", lemma.term, self.definitions.polynomials(values), below))
@@ -135,7 +135,7 @@ class Dual:
             return self.apply("Weighted", weight.numerator, cone)
         return self.apply("Product", self.apply("Constant", rational(weight)), cone)
 
-    def _cone(self, scope: Scope, fact: Listed) -> Term:
+    def _cone(self, scope: ProofScope, fact: Listed) -> Term:
         return self._times(fact.factor, scope.known(fact))
 
     def _product(self, factors: list[Weighted]) -> Weighted:
@@ -172,7 +172,7 @@ class Dual:
 
     # ---- The rules ----
 
-    def identity(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def identity(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         math = self.math
         multiples = node.equations or []
         known = [self.fact(fact, scope) for fact in node.facts]
@@ -185,7 +185,7 @@ class Dual:
             squares = [term.squares] if term.squares else []
             weight, cone = self._product([*(factors[i] for i in term.facts), *map(self._sum_of_squares, squares)])
             terms.append((term.weight * weight, cone))
-            expanded = [check.Dual(math, []).sum_of_squares(part) for part in squares]
+            expanded = [check.DualProofs(math, []).sum_of_squares(part) for part in squares]
             products.append([affine(term.weight), *(known[i].polynomial for i in term.facts), *expanded])
             if not squares and all(known[i].sign == POSITIVE for i in term.facts):
                 sign = POSITIVE
@@ -200,19 +200,19 @@ class Dual:
         cones = [self._times(*self._product([factors[i] for i in multiplier])), self._times(*self._sum(terms))]
         return Proof(self.apply("Subtract", *cones, rest.term), max(sign, rest.sign))
 
-    def _where(self, formula: Atom | Junction, node: Record | None, scope: Scope, goal: Poly) -> Proof:
+    def _where(self, formula: Atom | Junction, node: Record | None, scope: ProofScope, goal: Poly) -> Proof:
         inner = scope.branch()
         inner.learn(formula)
         inner.record(formula)
         return self.prove(node, inner, goal)
 
-    def split(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def split(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         first = self._where(Atom(node.polynomial), node.nonnegative, scope, goal)
         second = self._where(Atom(negative(node.polynomial), True), node.negative, scope, goal)
         term = self.apply("Split", self.definitions.polynomial(node.polynomial), first.term, second.term)
         return Proof(term, min(first.sign, second.sign))
 
-    def cases(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def cases(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         """In Coq a disjunction has two parts, of which the second holds all the other cases."""
         remaining = scope.facts.disjunctions[node.disjunction]
         signs = []
@@ -228,11 +228,11 @@ class Dual:
         last = self.prove(node.proofs[-1], scope, goal)
         return Proof(last.term, min([last.sign, *signs]))
 
-    def contradiction(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def contradiction(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         fact = self.fact(node.fact, scope)
         return Proof(self.apply("Absurd", scope.known(fact)), POSITIVE)
 
-    def ends(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def ends(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         """An identity: the goal is its linear interpolant between the ends, plus a multiple of (x - low)(high - x)."""
         math = self.math
         j, low, high = node.side
@@ -255,7 +255,7 @@ class Dual:
         # The sum is seen to be positive only where one of its terms is.
         return self.split(Record(polynomial=negative(above), nonnegative=on_low_end, negative=between), scope, goal)
 
-    def rounding(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def rounding(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         """A lemma about the goal in multiples of the unit, with its constant term rounded down."""
         self.modules.add("Rounding")
         listed: dict[int, tuple[Fraction, Fraction]] = {}
@@ -265,7 +265,7 @@ class Dual:
         sides = [(j, *listed.get(j, (ZERO, ZERO))) for j in range(max(listed, default=-1) + 1)]
         constant = goal.get((), ZERO) / node.unit
         whole = self.math.minus(scaled(goal, 1 / node.unit), affine(constant - floor(constant)))
-        inner = Scope(check.Facts(self.math, check.box_formula(node.box)), self.definitions)
+        inner = ProofScope(check.Facts(self.math, check.box_formula(node.box)), self.definitions)
         inner.record(check.box_formula(sides))
         raised = self.prove(node.proof, inner, scaled(self.math.minus(whole, affine(-ONE)), node.unit))
         proof = self.apply("Subtract", self._times(node.unit, "One"), "Nothing", raised.term)
@@ -274,12 +274,12 @@ class Dual:
         self._use(scope, lemma, [variable(j) if j in listed else {} for j, _, _ in sides], whole)
         return self.identity(identity([(node.unit, [whole])]), scope, goal)
 
-    def subdivision(self, node: Record, scope: Scope, goal: Poly) -> Proof:
+    def subdivision(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         """A lemma about the unit cube, used at the coordinates that map the box onto it."""
         self.modules.add("Subdivision")
         constraints = [self.fact(constraint, scope).polynomial for constraint in node.constraints]
         is_equation = [bool(scope.facts.sign(negative(f))) for f in constraints]
-        cells = Cells(self.math, node, goal, constraints, is_equation)
+        cells = CellProofs(self.math, node, goal, constraints, is_equation)
         for premise in cells.premises:
             self.make_evident(scope, premise)
         self._use(scope, Proof(cells.lemma(self.definitions), NONNEGATIVE), cells.coordinates, cells.conclusion)

@@ -14,20 +14,20 @@ from ...core.rationals import ZERO as RATIONAL_ZERO
 from ...core.rationals import sqrt_between, to_fraction, to_rational
 from .. import check
 from ..check import NONNEGATIVE, ONE, ZERO, Atom, Junction, Poly, Record, affine, variable
-from .dual import Dual, identity
-from .scope import Formula, Scope, atoms
+from .dual import DualProofs, identity
+from .scope import Formula, ProofScope, atoms
 from .setting import Setting
 from .terms import Term, cannot_export, integer, rational, scaled
 
 
-class Primal:
+class PrimalProofs:
     """Each rule gives a feasible point where f is at most ``reached``, which implies the conclusion."""
 
-    def __init__(self, setting: Setting, dual: Dual, f: Poly, reached: Fraction, conclusion: Formula) -> None:
+    def __init__(self, setting: Setting, dual: DualProofs, f: Poly, reached: Fraction, conclusion: Formula) -> None:
         self.problem = setting.problem
         self.dual = dual
         self.conclusion = conclusion
-        self.rules = check.Primal(self.problem, check.Dual(dual.math, []), f, reached)
+        self.rules = check.PrimalProofs(self.problem, check.DualProofs(dual.math, []), f, reached)
         self.room = dual.math.minus(affine(reached), self.problem.on_region(f))
         self.formula = Junction(True, [*self.problem.definitions, *setting.formulas])
         self.math = dual.math
@@ -62,10 +62,10 @@ class Primal:
             for sign in (ONE, -ONE):
                 multiples = [(affine(sign * entry), moves[k]) for k, entry in row.items()]
                 carried.append((scaled(f, sign), identity(equations=multiples)))
-        scope = Scope.given(math, Junction(True, [box, *map(check.equation, node.equations)]), self.definitions)
+        scope = ProofScope.given(math, Junction(True, [box, *map(check.equation, node.equations)]), self.definitions)
         return self._at_fixed_point(moves, values, carried, list(self._derived(node.facts, scope)))
 
-    def _derived(self, facts: list[Record], scope: Scope) -> Iterator[Term]:
+    def _derived(self, facts: list[Record], scope: ProofScope) -> Iterator[Term]:
         """The root's own facts, and then each atom of the formula that follows from them."""
         for fact in facts:
             inner = scope.branch()
@@ -126,7 +126,7 @@ class Primal:
         maps = [math.minus(variable(axis), move) for axis, move in enumerate(moves)]
         rate = max((sum((check.degree(m) * abs(c) for m, c in f.items()), ZERO) for f in maps), default=ZERO)
         cube = check.box_formula((axis, -ONE, ONE) for axis in range(len(moves)))
-        scope = Scope.given(math, Junction(True, [cube, *map(check.equation, moves)]), definitions)
+        scope = ProofScope.given(math, Junction(True, [cube, *map(check.equation, moves)]), definitions)
         steps = [self._step(f, self.dual.prove(proof, scope, math.compose(f, values)).term) for f, proof in carried]
         polynomials = definitions.polynomials(maps), definitions.polynomials(values)
         return definitions.apply("at_root", rational(rate), *polynomials, *map(definitions.listed, (steps, derived)))

@@ -33,7 +33,7 @@ class Listed(NamedTuple):
     factor: Fraction = ONE
 
 
-class Scope:
+class ProofScope:
     """``facts`` is what the certificate's own checker knows here, and the rest is Coq's context.
 
     Coq's context holds all of those facts, and also each fact that has been proved on the way.
@@ -48,12 +48,12 @@ class Scope:
         self.steps: list[tuple[Term, ...]] = []  # that have added facts; each lacks its last argument, the next step
 
     @classmethod
-    def given(cls, math: Arithmetic, formula: Formula, definitions: Definitions) -> Scope:
+    def given(cls, math: Arithmetic, formula: Formula, definitions: Definitions) -> ProofScope:
         scope = cls(Facts(math, formula), definitions)
         scope.record(formula)
         return scope
 
-    def branch(self) -> Scope:
+    def branch(self) -> ProofScope:
         other = copy(self)
         other.listed = dict(self.listed)
         other.disjunctions = list(self.disjunctions)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from .. import check
 from ..check import ONE, Junction, Poly, Record, affine, negative
-from .dual import Dual, identity, proved
+from .dual import DualProofs, identity, proved
 from .notation import AND, Phrase
-from .primal import Primal
-from .scope import FALSE, Scope, atoms
+from .primal import PrimalProofs
+from .scope import FALSE, ProofScope, atoms
 from .setting import Setting, compare
 from .terms import Definitions, Term, cannot_export, rational
 
@@ -20,7 +20,7 @@ _ALWAYS = Record(type="and", of=[])
 _WIDTH = 116
 
 
-class Part(NamedTuple):
+class TheoremPart(NamedTuple):
     """One conjunct of the theorem. It follows by ``theorem`` once ``test`` computes to true on the same arguments."""
 
     lines: list[str]
@@ -39,7 +39,7 @@ class Theorem:
         self.math = problem.math
         self.definitions = Definitions()
         self.setting = Setting(certificate.problem, problem, self.definitions)
-        self.dual = Dual(self.math, self.proof.lemmas or [], self.definitions)
+        self.dual = DualProofs(self.math, self.proof.lemmas or [], self.definitions)
         self.modules = self.dual.modules  # of the Coq checker
 
         notation = self.setting.notation
@@ -58,7 +58,7 @@ class Theorem:
         self.f = problem.objective if self.is_minimum else negative(problem.objective)
         self.parts = self._parts()
 
-    def _parts(self) -> list[Part]:
+    def _parts(self) -> list[TheoremPart]:
         """What the checker says in words: an enclosure, or else the status alone."""
         claim = self.claim
         status = self.claim.status
@@ -90,7 +90,7 @@ class Theorem:
             parts.append(self._existential(bound) if self.is_minimum else self._universal(bound, self.proof.dual))
         return parts
 
-    def _parts_for_conclusion(self) -> list[Part]:
+    def _parts_for_conclusion(self) -> list[TheoremPart]:
         status = self.claim.status
         if status == "refuted":
             return [self._existential(check.negation(self.conclusion))]
@@ -100,7 +100,7 @@ class Theorem:
             return [self._universal(self.conclusion, self.proof.dual), self._universal(_NEVER, self.proof.dual)]
         raise cannot_export("status", status)
 
-    def _universal(self, conclusion: Record, node: Record | None, assumes_failure: bool = False) -> Part:
+    def _universal(self, conclusion: Record, node: Record | None, assumes_failure: bool = False) -> TheoremPart:
         """A conclusion that is a formula follows from a contradiction, and any other from the sign of one goal."""
         self.modules.add("Universal")
         definitions = self.definitions
@@ -109,7 +109,7 @@ class Theorem:
         # A fixed variable is a constant in the proof, so its own bounds are lost in translation.
         sides = enumerate(problem.domain.bounds)
         region = check.box_formula((j, low, high) for j, (low, high) in sides if low == high)
-        scope = Scope(check.known_facts(problem, self.proof.reach), definitions)
+        scope = ProofScope(check.known_facts(problem, self.proof.reach), definitions)
         by_contradiction = conclusion is self.conclusion
         failure = [problem.failure] if by_contradiction else []
         if assumes_failure:
@@ -119,7 +119,7 @@ class Theorem:
         goal = (FALSE if by_contradiction else next(atoms(problem.lifted(conclusion)), FALSE)).polynomial
         proof = scope.close(self.dual.prove(node, scope, goal).term)
         phrase = setting.notation.formula(conclusion)
-        return Part(
+        return TheoremPart(
             [*self._binder("forall"), *(f"{h.text} ->" for h in [*self.domain, *self.hypotheses]), phrase.text],
             "by_contradiction" if by_contradiction else "universal",
             "excludes" if by_contradiction else "proves",
@@ -135,7 +135,7 @@ class Theorem:
             ],
         )
 
-    def _bound_the_parameters(self, scope: Scope) -> None:
+    def _bound_the_parameters(self, scope: ProofScope) -> None:
         """Prove the bounds that the certificate's checker takes for granted on a simplex, a ball or a sphere."""
         domain = self.problem.domain
         reach = self.proof.reach
@@ -150,18 +150,18 @@ class Theorem:
             for side in (affine(reach, [(j, ONE)]), affine(reach, [(j, -ONE)])):
                 self.dual.have(scope, side, identity([(1 / (2 * reach), [constraint])], [(1 / (2 * reach), side)]))
 
-    def _existential(self, conclusion: Record) -> Part:
+    def _existential(self, conclusion: Record) -> TheoremPart:
         self.modules.add("Existential")
         reached = (self.claim.upper if self.is_minimum else -self.claim.lower) or Fraction(0)
-        primal = Primal(self.setting, self.dual, self.f, reached, self.problem.lifted(conclusion))
+        primal = PrimalProofs(self.setting, self.dual, self.f, reached, self.problem.lifted(conclusion))
         phrases = [*self.domain, *self.hypotheses]
         if conclusion is not _ALWAYS or not phrases:
             phrases.append(self.setting.notation.formula(conclusion))
         *hypotheses, last = phrases
         arguments = [self.forms, self.calls, self._statements(hypotheses), last.term, primal.witness(self.proof.primal)]
-        return Part([*self._conjuncts(hypotheses), last.at(AND)], "existential", "attains", arguments)
+        return TheoremPart([*self._conjuncts(hypotheses), last.at(AND)], "existential", "attains", arguments)
 
-    def _unbounded(self) -> Part:
+    def _unbounded(self) -> TheoremPart:
         self.modules.add("Curves")
         curve = self.proof.primal
         hypotheses = [*self.domain, *self.hypotheses]
@@ -174,7 +174,7 @@ class Theorem:
         arguments = [self.forms, self.calls, self._statements(hypotheses), relation, objective.term]
         arguments += [self.definitions.polynomial(curve.denominator), self.definitions.polynomials(curve.values)]
         lines = ["forall bound : R,", *self._conjuncts(hypotheses), f"{objective.text} {sign} bound"]
-        return Part(lines, "unbounded", "escapes", [*arguments, rational(pace)])
+        return TheoremPart(lines, "unbounded", "escapes", [*arguments, rational(pace)])
 
     def _binder(self, quantifier: str) -> list[str]:
         return [f"{quantifier} {' '.join(self.setting.names)} : R,"] if self.setting.names else []

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from ...core import polynomial
-from ...core.deadline import Deadline
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
 from ...core.symbolic import sympy_polynomial
+from ...model.task import Point
 from ...pickling import plainly_pickled
-from ...solver.short_identities import short_identity
 from .identity import ShortIdentity, flattened
-from .notation import EQUALS, Line, Math, Names, Part, Product
+from .notation import EQUALS, Math, Names, Part, PowerProduct, TextLine
 from .outline import Outline
-from .statement import Statement
+from .statement import CertifiedClaim
 
-if TYPE_CHECKING:
-    from ...solver.results import Verdict
+#: Looks for a short identity that shows the difference of the sides to be nonnegative, or if told so, positive.
+IdentityFinder = Callable[[CertifiedClaim, bool], ShortIdentity | None]
 
 _SHORT_ENOUGH = 120  # characters. The certificate's own identity is then shown without looking for another
 _LONGEST_GOAL = 100  # characters of a difference that is written out
@@ -39,7 +38,7 @@ class Explanation:
       On the right, no term is negative.
     """
 
-    def __init__(self, lines: Sequence[Line], identity: Callable[[], Any] | None = None) -> None:
+    def __init__(self, lines: Sequence[TextLine], identity: Callable[[], Any] | None = None) -> None:
         self._text = "\n".join(line.text() for line in lines)
         self._latex = " \\\\\n".join(f"& {line.latex()}" for line in lines)
         self._identity: Any = identity  # from a pickle, what _taken_apart returned
@@ -93,83 +92,94 @@ def _put_together(parts: Any) -> Any:
     return maker(*map(_put_together, parts[1:]), evaluate=False)
 
 
-def explain(verdict: Verdict, deadline: Deadline) -> Explanation:
-    found = verdict.enclosure
-    if verdict.status == "undecided" and found.lower is None and found.upper is None:
-        return Explanation([Line([f"Undecided ({found.status}). Nothing was proved."])])
-    statement = Statement(verdict.certificate())
-    heading = {"proved": "Proved:", "refuted": "Refuted:"}.get(
-        verdict.status, f"Undecided ({found.status}). Proved is:"
-    )
-    lines = [Line([heading]), *statement.lines()]
+class VerdictSummary(NamedTuple):
+    """What an explanation needs beside the certificate."""
+
+    status: str
+    stop_reason: str
+    relation: str | None  # None if the claim is a formula
+    vacuous: bool
+    variables: Sequence[str]
+    symbols: Mapping[str, Any]  # the user's own SymPy symbols
+    counterexample: Point | None
+    irrational_point: str
+
+
+def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: IdentityFinder) -> Explanation:
+    undecided = f"Undecided ({verdict.stop_reason})."
+    if certificate is None:
+        return Explanation([TextLine([f"{undecided} Nothing was proved."])])
+    statement = CertifiedClaim(certificate)
+    headings = {"proved": "Proved:", "refuted": "Refuted:", "undecided": f"{undecided} Proved is:"}
+    lines = [TextLine([headings[verdict.status]]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
     if verdict.status == "proved" and verdict.relation and not verdict.vacuous:
         strict = "=" not in verdict.relation
-        if identity := _shortest(statement, strict, deadline):
+        if identity := _shortest(statement, strict, find):
             lines += _identity_lines(statement, identity, strict)
-            return Explanation(lines, lambda: _in_sympy(statement, identity, found._symbols))
+            return Explanation(lines, lambda: _in_sympy(statement, identity, verdict.symbols))
     if verdict.relation is None and not verdict.vacuous:
-        lines.append(Line(["Suppose that it fails. That leads to a contradiction."]))
+        lines.append(TextLine(["Suppose that it fails. That leads to a contradiction."]))
     if statement.has_bound or verdict.status == "proved":
-        lines += [Line(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
+        lines += [TextLine(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
     return Explanation(lines)
 
 
-def _refutation(verdict: Verdict, statement: Statement) -> Iterator[Line]:
+def _refutation(verdict: VerdictSummary, statement: CertifiedClaim) -> Iterator[TextLine]:
     if verdict.counterexample is None:
-        yield Line(["It fails at an irrational point:"])
-        yield Line([Math.literal(str(verdict.irrational_point))], 1)
+        yield TextLine(["It fails at an irrational point:"])
+        yield TextLine([Math.literal(verdict.irrational_point)], 1)
         return
-    names = Names(verdict.domain.variables)
+    names = Names(verdict.variables)
     point = verdict.counterexample
-    yield Line(["It fails at:" if point.x else "It fails:"])
+    yield TextLine(["It fails at:" if point.x else "It fails:"])
     for index, x in enumerate(point.x):
-        yield Line([names.variable(index), EQUALS, Math.number(x)], 1)
+        yield TextLine([names.variable(index), EQUALS, Math.number(x)], 1)
     if verdict.relation is None:
         return
-    sign = " is about " if any(kind == "sqrt" for kind, _ in statement.functions.values()) else " is "
-    yield Line([f"where the left side minus the right side{sign}", Math.number(point.value), "."], 1)
+    verb = " is " if all(function.keeps_rationals for function, _ in statement.functions.values()) else " is about "
+    yield TextLine([f"where the left side minus the right side{verb}", Math.number(point.value), "."], 1)
 
 
-def _shortest(statement: Statement, strict: bool, deadline: Deadline) -> ShortIdentity | None:
+def _shortest(statement: CertifiedClaim, strict: bool, find: IdentityFinder) -> ShortIdentity | None:
     """For the difference of the sides: the certificate's own identity, or one that is found now."""
     names = statement.names
     own = flattened(statement.record.proof.dual, statement.goal)
     if own and (margin := polynomial.add(statement.difference, statement.goal, -ONE)):
-        terms = [*own.terms, own.multiplier.times(Product(margin[()]))]
+        terms = [*own.terms, own.multiplier.times(PowerProduct(margin[()]))]
         own = ShortIdentity(terms, own.multiples, own.multiplier, own.may_vanish)
     candidates = [own] if own and own.is_short(names) else []
     if not candidates or candidates[0].length(names) > _SHORT_ENOUGH:
-        candidates += filter(None, [short_identity(statement, strict, deadline)])
-    return min(
-        (c.with_whole_weights().in_order(names) for c in candidates), key=lambda c: c.length(names), default=None
-    )
+        candidates += filter(None, [find(statement, strict)])
+    tidied = [candidate.with_whole_weights().in_order(names) for candidate in candidates]
+    return min(tidied, key=lambda identity: identity.length(names), default=None)
 
 
-def _identity_lines(statement: Statement, identity: ShortIdentity, strict: bool) -> Iterator[Line]:
+def _identity_lines(statement: CertifiedClaim, identity: ShortIdentity, strict: bool) -> Iterator[TextLine]:
     names = statement.names
     goal, used = _goal_words(statement, statement.difference)
-    yield Line(["Proof:"])
-    if identity.multiplier == Product():
-        yield Line([goal], 1)
+    yield TextLine(["Proof:"])
+    if identity.multiplier == PowerProduct():
+        yield TextLine([goal], 1)
     else:
         multiplier = names.product(identity.multiplier, sign=" ")
-        yield Line([Math(f"{multiplier.text[1:]}*({goal.text})", rf"{multiplier.latex} \left({goal.latex}\right)")], 1)
-    for place, term in enumerate([*identity.terms, *identity.multiples] or [Product(ZERO)]):
+        yield TextLine(
+            [Math(f"{multiplier.text[1:]}*({goal.text})", rf"{multiplier.latex} \left({goal.latex}\right)")], 1
+        )
+    for place, term in enumerate([*identity.terms, *identity.multiples] or [PowerProduct(ZERO)]):
         shown = names.product(term, "+ " if place else "")
         note = "   (a multiple of an equation)" if place >= len(identity.terms) and identity.multiples else ""
-        yield Line([shown if place else Math("= " + shown.text, "= " + shown.latex), note], 2)
+        yield TextLine([shown if place else Math("= " + shown.text, "= " + shown.latex), note], 2)
     yield from statement.legend(used | identity.variables())
     words: list[Part] = ["On the right, no term is negative" + ", and one is positive" * strict + "."]
     if identity.multiplier.powers:
-        words.append(
-            " The multiplier is positive" + (", but for points that are checked apart." if identity.may_vanish else ".")
-        )
-    yield Line(words, 1)
+        exception = ", but for points that are checked apart" if identity.may_vanish else ""
+        words.append(f" The multiplier is positive{exception}.")
+    yield TextLine(words, 1)
 
 
-def _goal_words(statement: Statement, goal: Polynomial) -> tuple[Math, set[int]]:
+def _goal_words(statement: CertifiedClaim, goal: Polynomial) -> tuple[Math, set[int]]:
     """The difference, and the variables that this shows."""
     is_plain = not statement.functions and len(goal) <= _LONGEST_GOAL
     if is_plain and len((shown := statement.names.polynomial(goal)).text) <= _LONGEST_GOAL:
@@ -177,12 +187,12 @@ def _goal_words(statement: Statement, goal: Polynomial) -> tuple[Math, set[int]]
     return statement.difference_words, set()
 
 
-def _in_sympy(statement: Statement, identity: ShortIdentity, known: Mapping[str, Any]) -> Any:
+def _in_sympy(statement: CertifiedClaim, identity: ShortIdentity, known: Mapping[str, Any]) -> Any:
     import sympy
 
     values = statement.sympy_values(known)
     left = sympy_polynomial(statement.difference, values)
-    if identity.multiplier != Product():
+    if identity.multiplier != PowerProduct():
         left = sympy.Mul(identity.multiplier.sympy(values), left, evaluate=False)
     right = sympy.Add(*(part.sympy(values) for part in (*identity.terms, *identity.multiples)), evaluate=False)
     return sympy.Eq(left, right, evaluate=False)

@@ -13,9 +13,12 @@ from gmpy2 import mpq
 from ...core import algebra, polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, bit_size
-from .notation import Names, Product, exact, rational
+from .notation import Names, PowerProduct, exact, rational
 
-_MOST_TERMS, _MOST_CHARACTERS = 30, 1_500  # of the right side of an identity that a person would check
+# Of the right side of an identity that a person would check.
+_MOST_TERMS = 30
+_MOST_CHARACTERS = 1_500
+# Of a polynomial that is factored for display, which is then quick.
 _MOST_FACTORED_TERMS = 40
 _MOST_FACTORED_BITS = 200
 
@@ -24,9 +27,9 @@ _MOST_FACTORED_BITS = 200
 class ShortIdentity:
     """multiplier * goal = terms + multiples. No term is negative, and each multiple has a factor that is zero."""
 
-    terms: Sequence[Product]
-    multiples: Sequence[Product] = ()
-    multiplier: Product = Product()  # noqa: RUF009
+    terms: Sequence[PowerProduct]
+    multiples: Sequence[PowerProduct] = ()
+    multiplier: PowerProduct = PowerProduct()  # noqa: RUF009
     may_vanish: bool = False  # the multiplier. The goal is then proved apart where it does
 
     def length(self, names: Names) -> int:
@@ -55,32 +58,32 @@ class ShortIdentity:
     def with_whole_weights(self) -> ShortIdentity:
         """Both sides scaled, unless that lengthens the numbers."""
         parts = (self.multiplier, *self.terms, *self.multiples)
-        scale = Product(1 / polynomial.content({((place, 1),): part.weight for place, part in enumerate(parts)}))
+        scale = PowerProduct(1 / polynomial.content({((place, 1),): part.weight for place, part in enumerate(parts)}))
         if sum(bit_size(part.weight * scale.weight) for part in parts) > 2 * sum(bit_size(p.weight) for p in parts):
             return self
         terms, multiples = ([part.times(scale) for part in own] for own in (self.terms, self.multiples))
         return ShortIdentity(terms, multiples, self.multiplier.times(scale), self.may_vanish)
 
 
-def as_factor(f: Polynomial) -> Product:
+def as_factor(f: Polynomial) -> PowerProduct:
     """With its sign kept, since that is what is known of it. A monomial is taken apart."""
     if len(f) == 1 and next(iter(f.values())) > 0:
         ((monomial, value),) = f.items()
-        return Product(value, tuple((polynomial.variable(index), exponent) for index, exponent in monomial))
+        return PowerProduct(value, tuple((polynomial.variable(index), exponent) for index, exponent in monomial))
     content = polynomial.content(f)
     if polynomial.degree(f) == 0:
-        return Product(f.get((), mpq(0)))
-    return Product(content, ((polynomial.scale(f, 1 / content), 1),))
+        return PowerProduct(f.get((), mpq(0)))
+    return PowerProduct(content, ((polynomial.scale(f, 1 / content), 1),))
 
 
-def factored(f: Polynomial, exponent: int = 1) -> Product:
+def factored(f: Polynomial, exponent: int = 1) -> PowerProduct:
     """f^exponent, with f in factors if that is no longer."""
     whole = as_factor(f)
     if 1 < len(f) <= _MOST_FACTORED_TERMS and max(map(bit_size, f.values())) <= _MOST_FACTORED_BITS:
         constant, factors = algebra.factor(f)
         if sum(len(factor) - 1 for factor, _ in factors) <= len(f):
-            whole = Product(constant, tuple(factors))
-    return Product(whole.weight**exponent, tuple((base, own * exponent) for base, own in whole.powers))
+            whole = PowerProduct(constant, tuple(factors))
+    return PowerProduct(whole.weight**exponent, tuple((base, own * exponent) for base, own in whole.powers))
 
 
 def flattened(node: Any, goal: Polynomial) -> ShortIdentity | None:
@@ -95,18 +98,18 @@ def flattened(node: Any, goal: Polynomial) -> ShortIdentity | None:
         return None
     if is_restatement(node) and exact(node.facts[0].polynomial) == goal:
         return flattened(node.facts[0].proof, goal)
-    terms: list[Product] = []
+    terms: list[PowerProduct] = []
     for term in node.terms:
         sums = [_terms_of(node.facts[position]) for position in term.facts] + [_squares(term.squares)]
         known = [own for own in sums if own is not None]
         if len(known) < len(sums) or len(terms) + math.prod(map(len, known)) > _MOST_TERMS:
             return None
-        terms += [_product([Product(rational(term.weight)), *choice]) for choice in product(*known)]
+        terms += [PowerProduct(rational(term.weight)).times(*choice) for choice in product(*known)]
     multiples = [factored(exact(m.cofactor)).times(as_factor(exact(m.equation))) for m in node.equations or ()]
-    multiplier = _product([as_factor(exact(node.facts[position].polynomial)) for position in node.multiplier or ()])
+    multiplier = PowerProduct().times(*(as_factor(exact(node.facts[i].polynomial)) for i in node.multiplier or ()))
     own = ShortIdentity(terms, multiples, multiplier)
     rest = flattened(node.rest, own.rest(goal))
-    if rest is None or rest.multiplier != Product():
+    if rest is None or rest.multiplier != PowerProduct():
         return None
     return ShortIdentity([*terms, *rest.terms], [*multiples, *rest.multiples], multiplier)
 
@@ -117,23 +120,16 @@ def is_restatement(node: Any) -> bool:
     return is_single and not (node.terms[0].squares or node.equations or node.multiplier or node.rest)
 
 
-def _product(factors: Sequence[Product]) -> Product:
-    result = Product()
-    for factor in factors:
-        result = result.times(factor)
-    return result
-
-
-def _terms_of(fact: Any) -> Sequence[Product] | None:
+def _terms_of(fact: Any) -> Sequence[PowerProduct] | None:
     if fact.proof is None:
         return [as_factor(exact(fact.polynomial))]
     own = flattened(fact.proof, exact(fact.polynomial))
-    return own.terms if own and not own.multiples and own.multiplier == Product() else None
+    return own.terms if own and not own.multiples and own.multiplier == PowerProduct() else None
 
 
-def _squares(squares: Any) -> Sequence[Product] | None:
+def _squares(squares: Any) -> Sequence[PowerProduct] | None:
     if squares is None:
-        return [Product()]
+        return [PowerProduct()]
     if squares.dominant or len(squares.basis) > _MOST_TERMS:
         return None
     return [factored(root, 2) for root in _roots(squares) if root]

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -49,7 +52,7 @@ EQUALS = Math(" = ", " = ")
 Part: TypeAlias = str | Math  # plain strings are our own words
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     parts: Sequence[Part]
     depth: int = 0
 
@@ -61,17 +64,18 @@ class Line(NamedTuple):
         return r"\quad " * self.depth + " ".join(shown)
 
 
-class Product(NamedTuple):
+class PowerProduct(NamedTuple):
     """A number times powers of polynomials."""
 
     weight: Rational = ONE
     powers: tuple[tuple[Polynomial, int], ...] = ()
 
-    def times(self, other: Product) -> Product:
-        exponents: dict[frozenset[Any], int] = {}
-        for base, exponent in (*self.powers, *other.powers):
-            exponents[frozenset(base.items())] = exponents.get(frozenset(base.items()), 0) + exponent
-        return Product(self.weight * other.weight, tuple((dict(base), e) for base, e in exponents.items()))
+    def times(self, *others: PowerProduct) -> PowerProduct:
+        exponents: Counter[frozenset[Any]] = Counter()
+        for base, exponent in chain(self.powers, *(other.powers for other in others)):
+            exponents[frozenset(base.items())] += exponent
+        weight = math.prod((other.weight for other in others), start=self.weight)
+        return PowerProduct(weight, tuple((dict(base), exponent) for base, exponent in exponents.items()))
 
     def expanded(self) -> Polynomial:
         result = polynomial.constant(self.weight)
@@ -117,7 +121,7 @@ class Names:
         words = f"[{counted(len(f), 'term')} of degree up to {polynomial.degree(f)}]"
         return Math(words, rf"\text{{{words}}}")
 
-    def product(self, product: Product, sign: str = "") -> Math:
+    def product(self, product: PowerProduct, sign: str = "") -> Math:
         """``sign`` stands before a positive product. A negative one has a minus sign in its place."""
         weight, powers = product
         is_alone = weight == 1 and len(powers) == 1 and not sign
@@ -134,7 +138,8 @@ class Names:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else noun[:-1] + 'ies' if noun.endswith('y') else noun + 's'}"
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def fresh_names(stem: str, count: int, taken: Sequence[str]) -> list[str]:

@@ -10,14 +10,16 @@ from ...core import polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
 from ...core.symbolic import sympy_polynomial, sympy_symbols
+from ...expressions.functions import function_named
+from ...expressions.functions.function import Function
 from .. import check
-from .notation import EQUALS, Line, Math, Names, exact, fresh_names, rational
+from .notation import EQUALS, Math, Names, TextLine, exact, fresh_names, rational
 
-_LONGEST_LINE = 200
+_LONGEST_LINE = 200  # characters. Of a longer line, the middle is left out
 
 
-class Statement:
-    """A proof speaks of the domain's parameters, and of one more variable for each quotient, root, abs, min and max."""
+class CertifiedClaim:
+    """A proof speaks of the domain's parameters, and of one more variable for each call of a function."""
 
     def __init__(self, certificate: dict[str, Any]) -> None:
         self.record, self.problem = check.parsed(certificate)
@@ -28,9 +30,9 @@ class Statement:
         own = problem.names if self.is_direct else fresh_names("t", self.parameters, problem.names)
         self.names = Names([*own, *fresh_names("v", len(problem.functions), problem.names)])
         self.is_minimum = self.record.claim.sense == "min"
-        #: The kind and the arguments of the function that each new variable stands for.
-        self.functions: dict[int, tuple[str, list[Polynomial]]] = {
-            self.parameters + place: (kind, [exact(problem.on_region(dict(part))) for part in parts])
+        #: The function that each new variable stands for, with its arguments.
+        self.functions: dict[int, tuple[Function, list[Polynomial]]] = {
+            self.parameters + place: (function_named(kind), [exact(problem.on_region(dict(part))) for part in parts])
             for place, (kind, *parts) in enumerate(problem.functions)
         }
 
@@ -57,12 +59,12 @@ class Statement:
     def has_bound(self) -> bool:
         return (self.record.claim.lower if self.is_minimum else self.record.claim.upper) is not None
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[TextLine]:
         """As the checker prints it."""
         words = check.in_words(self.record, self.problem).splitlines()
-        return [Line([Math.literal(_shortened(line))], 1) for line in words]
+        return [TextLine([Math.literal(_shortened(line))], 1) for line in words]
 
-    def legend(self, used: set[int] | None = None) -> Iterator[Line]:
+    def legend(self, used: set[int] | None = None) -> Iterator[TextLine]:
         """What the names mean that the user did not choose. By default all of them."""
         needed = set(self.functions if used is None else used)
         for index in sorted(self.functions, reverse=True):
@@ -70,27 +72,20 @@ class Statement:
                 needed.update(j for part in self.functions[index][1] for j in polynomial.degrees(part))
         theirs = Names(self.problem.names)
         for index, form in enumerate([] if self.is_direct else self.problem.domain.forms):
-            yield Line(["with ", theirs.variable(index), EQUALS, self.names.briefly(exact(form))], 1)
+            yield TextLine(["with ", theirs.variable(index), EQUALS, self.names.briefly(exact(form))], 1)
         for index in sorted(needed & self.functions.keys()):
-            yield Line(["with ", self.names.variable(index), EQUALS, self._function(index)], 1)
+            yield TextLine(["with ", self.names.variable(index), EQUALS, self._function(index)], 1)
 
     def _function(self, index: int) -> Math:
-        kind, parts = self.functions[index]
-        texts, latexes = zip(*map(self.names.briefly, parts))
-        if kind == "/":
-            above, below = (text if text.isalnum() else f"({text})" for text in texts)
-            return Math(f"{above}/{below}", rf"\frac{{{latexes[0]}}}{{{latexes[1]}}}")
-        form = {"sqrt": r"\sqrt{%s}", "abs": r"\left|%s\right|"}.get(kind, rf"\{kind}\left(%s\right)")
-        return Math(f"{kind}({', '.join(texts)})", form % ", ".join(latexes))
+        function, arguments = self.functions[index]
+        texts, latexes = zip(*map(self.names.briefly, arguments))
+        return Math(function.text(texts), function.latex(latexes))
 
     def sympy_values(self, known: Mapping[str, Any]) -> list[Any]:
         """For each variable of the proof its symbol, or the function that it stands for."""
-        import sympy
-
         values = sympy_symbols(self.names.names[: self.parameters], known if self.is_direct else {})
-        makers = {"/": lambda a, b: a / b, "sqrt": sympy.sqrt, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
-        for kind, parts in self.functions.values():
-            values.append(makers[kind](*(sympy_polynomial(part, values) for part in parts)))
+        for function, arguments in self.functions.values():
+            values.append(function.sympy([sympy_polynomial(argument, values) for argument in arguments]))
         return values
 
 

@@ -13,7 +13,7 @@ from ...certificates.subproblem import Aim, DualBound, Subproblem
 from ...core.polynomial import Polynomial
 from ...core.workers import serial_blas
 from ...model.feasible import Constraint
-from ...squares.request import Request
+from ...squares.request import SquaresRequest
 from ..search import Method, Search, Steps
 from .quadratic.program import is_left_to_semidefinite
 
@@ -34,8 +34,8 @@ def identities(search: Search) -> Generator[float | DualBound, None, None]:
     return decide(_request(search))
 
 
-def _request(search: Search) -> Request:
-    return Request(
+def _request(search: Search) -> SquaresRequest:
+    return SquaresRequest(
         search.problem,
         search.aim,
         search.points,
