@@ -228,6 +228,7 @@ class Search:
             return False
         serial_blas.include_new_libraries()
         began = thread_time()
+        before = self.dual, self.primal, self.points.curve
         outer = self.context.ledger.switch_to(turns.method.name)
         try:
             bound = next(turns.steps)
@@ -240,6 +241,9 @@ class Search:
             self.context.ledger.ran_out_of_memory = True
         finally:
             self.context.ledger.switch_to(outer)
+            self.context.ledger.calls[turns.method.name] += 1
+        if self.dual is not before[0] or self.primal != before[1] or self.points.curve is not before[2]:
+            self.context.ledger.gains[turns.method.name] += 1
         turns.estimated += cost
         turns.measured += thread_time() - began
         self.spent += cost

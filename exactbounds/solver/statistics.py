@@ -1,7 +1,8 @@
-"""Where a search spent its time."""
+"""Where a search spent its time, and what each method gained."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -23,6 +24,17 @@ class Statistics(Mapping[str, Any]):
 
     nodes: int = 0  #: How many subproblems and cells were bounded.
     seconds: Mapping[str, float] = field(default_factory=dict)  #: By method, from the most to the least.
+    _counts: tuple[tuple[str, int, int], ...] = field(default=(), repr=False)  # older pickles get the default
+
+    @property
+    def calls(self) -> dict[str, int]:
+        """How many steps each method took."""
+        return {method: calls for method, calls, _ in self._counts}
+
+    @property
+    def gains(self) -> dict[str, int]:
+        """How many steps of each method gave its subproblem a better bound or point."""
+        return {method: gains for method, _, gains in self._counts if gains}
 
     def __iter__(self) -> Iterator[str]:
         return iter(("nodes", "seconds"))
@@ -40,6 +52,8 @@ class Ledger:
     def __init__(self) -> None:
         self.nodes = 0
         self.seconds: dict[str, float] = {}
+        self.calls: Counter[str] = Counter()
+        self.gains: Counter[str] = Counter()
         self.ran_out_of_memory = False
         self._running: str | None = None
         self._since = 0.0
@@ -57,8 +71,12 @@ class Ledger:
     def absorb(self, statistics: Statistics) -> None:
         """Add the work of a job that kept a ledger of its own."""
         self.nodes += statistics.nodes
+        self.calls.update(statistics.calls)
+        self.gains.update(statistics.gains)
         for method, seconds in statistics.seconds.items():
             self.seconds[method] = self.seconds.get(method, 0.0) + seconds
 
     def statistics(self) -> Statistics:
-        return Statistics(self.nodes, dict(sorted(self.seconds.items(), key=lambda item: -item[1])))
+        seconds = dict(sorted(self.seconds.items(), key=lambda item: -item[1]))
+        counts = tuple((method, calls, self.gains[method]) for method, calls in self.calls.items())
+        return Statistics(self.nodes, seconds, counts)
