@@ -7,7 +7,7 @@ from time import perf_counter, process_time
 import numpy as np
 
 import exactbounds as eb
-from exactbounds.densities.search import enumeration
+from exactbounds.densities.engines import enumeration
 from exactbounds.model.task import read_task
 
 Z3_SECONDS = 10

@@ -17,7 +17,7 @@ import problems
 from run import header, measure, missed, row, seconds_text
 
 import exactbounds as eb
-from exactbounds.densities.search import differences
+from exactbounds.densities.engines import differences
 
 LIMIT = 60  # seconds for each run
 MOST_MEGABYTES = 1_000

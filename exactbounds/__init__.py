@@ -60,7 +60,7 @@ _NAMES_BY_MODULE = {
     "densities.grid": ["GridBound", "grid_bound"],
     "densities.handelman": ["best_power_bound", "handelman_bound", "handelman_bounds", "moment"],
     "densities.results": ["BetaBound", "HandelmanBound", "SampleSummary"],
-    "densities.squared": ["SosBound", "sos_bound"],
+    "densities.lasserre": ["SosBound", "sos_bound"],
     "certificates.coq": ["to_coq"],
     "certificates.verify": ["Claim", "verify"],
     "core.errors": [
@@ -101,8 +101,8 @@ if TYPE_CHECKING:
     from .densities.beta import beta_bound
     from .densities.grid import GridBound, grid_bound
     from .densities.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
+    from .densities.lasserre import SosBound, sos_bound
     from .densities.results import BetaBound, HandelmanBound, SampleSummary
-    from .densities.squared import SosBound, sos_bound
     from .formats import Problem, Satisfiability, read_problem
     from .model import Ball, Box, Domain, Reals, Simplex, Sphere
     from .model.task import Point

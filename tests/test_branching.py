@@ -16,13 +16,13 @@ from oracles import beta_mean, boxes, least_beta_mean, names, polynomials, text,
 import exactbounds as eb
 from exactbounds.cli import main
 from exactbounds.core import deadline, workers
-from exactbounds.densities.search import choose
-from exactbounds.densities.search.axes import BetaAxis
-from exactbounds.densities.search.branching import listing, node, quadratic, relaxation, semidefinite, tree
-from exactbounds.densities.search.branching.knapsack import Knapsack
-from exactbounds.densities.search.branching.sets import StateSets
-from exactbounds.densities.search.local import LocalSearch
-from exactbounds.densities.search.model import Model
+from exactbounds.densities.engines import portfolio
+from exactbounds.densities.engines.axes import BetaAxis
+from exactbounds.densities.engines.local import LocalSearch
+from exactbounds.densities.engines.state_branching import best_first, listing, node, semidefinite, separable, taylor
+from exactbounds.densities.engines.state_branching.knapsack import Knapsack
+from exactbounds.densities.engines.state_branching.sets import StateSets
+from exactbounds.densities.engines.state_problem import StateProblem
 
 
 def key(bound):
@@ -43,7 +43,7 @@ def eager_branching(monkeypatch):
     """Makes small problems split as large ones do, and find their optimum without help."""
     monkeypatch.setattr(listing, "_MOST_EXTENSIONS", 20)
     monkeypatch.setattr(listing, "_BEAM", 1)
-    monkeypatch.setattr(relaxation, "_MOST_PROGRAM_STATES", 8)
+    monkeypatch.setattr(separable, "_MOST_PROGRAM_STATES", 8)
     monkeypatch.setattr(LocalSearch, "_descend", lambda *_: None)
 
 
@@ -73,29 +73,29 @@ def test_the_relaxation_is_below_every_exact_value(drawn, seed, coordinates, is_
     """Also if the semidefinite program returns nonsense, and if most coordinates are left out."""
     generator = np.random.default_rng(seed)
     f = {tuple((i, e) for i, e in enumerate(alpha) if e): mpq(c) for alpha, c in drawn[1].items() if any(alpha) and c}
-    model = Model(f | {((0, 7), (1, 7), (2, 7)): mpq(1, 9)}, (BetaAxis(7, mpq(-1), mpq(1), mpq(3)),) * 3, 4)
-    brancher = node.Brancher(model)
+    problem = StateProblem(f | {((0, 7), (1, 7), (2, 7)): mpq(1, 9)}, (BetaAxis(7, mpq(-1), mpq(1), mpq(3)),) * 3, 4)
+    brancher = node.Brancher(problem)
     catalogue, everything = brancher.catalogue, brancher.catalogue.everything()
     sets = everything.only((generator.random(45) < 0.2) | (np.arange(45) % 15 == seed % 15))
 
     def nonsense(program, *_):
         root = generator.standard_normal((program.order + 1,) * 2) / 10
-        return semidefinite.Solution(root @ root.T if seed % 3 else root * np.nan, root, 0 * program.values)
+        return semidefinite.ProposedSquares(root @ root.T if seed % 3 else root * np.nan, root, 0 * program.values)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(quadratic, "_MOST_COORDINATES", coordinates)
+        patch.setattr(taylor, "_MOST_COORDINATES", coordinates)
         if is_sabotaged:
-            patch.setattr(semidefinite.Program, "solve", nonsense)
+            patch.setattr(semidefinite.SeparatingProgram, "solve", nonsense)
         below = brancher.expansion.below(sets, catalogue.moments[:, sets.numbers])
-        relaxed = relaxation.relax(model, sets, below, 0 * sets.numbers, 0, 1.0, bool)
+        relaxed = separable.relax(problem, sets, below, 0 * sets.numbers, 0, 1.0, bool)
     for places in product(*(range(len(sets.numbers))[sets.span(i)] for i in range(3))):
         t = [c for i in relaxed.order for c in below.coordinates[below.used[i], places[i]]]
         bound = (
             relaxed.constant + relaxed.values[list(places)].sum() + ((np.array([*t, 1]) @ relaxed.factor) ** 2).sum()
         )
         numbers = sets.numbers[list(places)]
-        exact = model.candidate(list(zip(catalogue.costs[numbers], catalogue.positions[numbers]))).value
-        assert mpq(float(bound)) * model.unit <= exact
+        exact = problem.candidate(list(zip(catalogue.costs[numbers], catalogue.positions[numbers]))).value
+        assert mpq(float(bound)) * problem.unit <= exact
 
 
 @given(
@@ -122,8 +122,10 @@ def test_it_takes_over_where_the_other_engines_cannot_start():
 
 @pytest.mark.parametrize("domain", [eb.Box.unit(names(4)), eb.Simplex(names(4))])
 def test_grids(eager_branching, monkeypatch, domain):
-    expected, solve = eb.grid_bound(frustrated(4), 6, domain), choose.Solver.solve
-    monkeypatch.setattr(choose.Solver, "solve", lambda solver, k, _, *rest: solve(solver, k, "branching", *rest))
+    expected, solve = eb.grid_bound(frustrated(4), 6, domain), portfolio.Portfolio.solve
+    monkeypatch.setattr(
+        portfolio.Portfolio, "solve", lambda portfolio, k, _, *rest: solve(portfolio, k, "branching", *rest)
+    )
     found = eb.grid_bound(frustrated(4), 6, domain)
     assert (found.point(), found.method, expected.method) == (expected.point(), "branching", "dense")
 
@@ -134,7 +136,7 @@ def test_threads_and_executors_give_the_same_answer(eager_branching, monkeypatch
     for executor in (ThreadPoolExecutor(3), ProcessPoolExecutor(1, get_context("spawn"))):
         with executor:
             assert key(eb.handelman_bound(f, 8, method="branching", executor=executor)) == expected
-    monkeypatch.setattr(tree, "_ORDER_WORTH_THREADS", 1)
+    monkeypatch.setattr(best_first, "_ORDER_WORTH_THREADS", 1)
     monkeypatch.setattr(workers, "thread_count", lambda: 3)
     assert key(eb.handelman_bound(f, 8, method="branching")) == expected
 
@@ -160,9 +162,9 @@ def test_the_command_prints_the_gap(capsys):
 
 
 def test_a_search_that_makes_too_little_headway_names_the_time_limit(eager_branching, monkeypatch):
-    monkeypatch.setattr(choose, "_SHORT_TRIES", (0.02,))
-    monkeypatch.setattr(choose, "_MOST_SECONDS", 100)
-    monkeypatch.setattr(tree, "_TRIAL_SECONDS", 0.1)
-    monkeypatch.setattr(tree, "_HOPELESS", 0.01)
+    monkeypatch.setattr(portfolio, "_SHORT_TRIES", (0.02,))
+    monkeypatch.setattr(portfolio, "_MOST_SECONDS", 100)
+    monkeypatch.setattr(best_first, "_TRIAL_SECONDS", 0.1)
+    monkeypatch.setattr(best_first, "_HOPELESS", 0.01)
     with pytest.raises(eb.TooLargeError, match="time_limit"):
         eb.handelman_bound(frustrated(10, arity=3), 30, method="branching")

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from exactbounds.densities import guarantee
+from exactbounds.densities.engines.axes import beta_moments
 from exactbounds.densities.handelman import handelman_bounds
-from exactbounds.densities.search.axes import beta_moments
 from exactbounds.lemmas import approximation, examples, hierarchy, moments, rates, steps, stronger
 
 SHAPES = ["Definitions 4.5 and 4.6", "Lemma 4.7(a)", "Lemma 4.7(b)", "Lemma 4.7(c)"]

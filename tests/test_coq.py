@@ -15,7 +15,7 @@ from oracles import text
 import exactbounds as eb
 from exactbounds import lemmas
 from exactbounds.cli import main
-from exactbounds.densities.search.axes import beta_moments
+from exactbounds.densities.engines.axes import beta_moments
 from exactbounds.lemmas import coq, examples, moments, rates
 
 SOURCES = Path(coq.__file__).parent

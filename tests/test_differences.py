@@ -14,9 +14,9 @@ from oracles import compositions, domains, names, polynomials, text, verified
 
 import exactbounds as eb
 from exactbounds.core.deadline import NEVER
-from exactbounds.densities.search import differences
-from exactbounds.densities.search.incumbent import Incumbent
-from exactbounds.densities.search.model import Candidate
+from exactbounds.densities.engines import differences
+from exactbounds.densities.engines.incumbent import StateIncumbent
+from exactbounds.densities.engines.state_problem import Assignment
 
 MODES = {
     "as it comes": {},
@@ -95,7 +95,7 @@ def test_the_filter_passes_a_candidate_that_barely_beats_the_incumbent(k, base):
     """On [0, 1] the best density for x is (1 - x)^k, with the mean 1 / (k + 2). It loses the most digits."""
     multiple = math.lcm(*range(1, k + 3)) * base**90
     tables = np.array([[multiple // (e + shift) for e in range(k + 1)] for shift in (1, 2)], dtype=object)
-    incumbent = Incumbent()
-    incumbent.offer(Candidate(mpq(1, k + 2) + mpq(1, 10**60), ((k, k),)))
+    incumbent = StateIncumbent()
+    incumbent.offer(Assignment(mpq(1, k + 2) + mpq(1, 10**60), ((k, k),)))
     differences.Differences(tables, 1, k, 1, NEVER).search(incumbent, None)
     assert incumbent.best == (mpq(1, k + 2), ((k, 0),))

@@ -23,8 +23,8 @@ from oracles import (
 )
 
 import exactbounds as eb
-from exactbounds.model import sampling
-from exactbounds.model.measure import measure_of
+from exactbounds.model.measures import sampling
+from exactbounds.model.measures.uniform import measure_of
 from exactbounds.model.simplex import SimplexFace
 
 HALF = Fraction(1, 2)

@@ -17,9 +17,10 @@ from oracles import beta_mean, least_beta_mean, names, polynomials, text, verifi
 import exactbounds as eb
 from exactbounds import paper
 from exactbounds.core import deadline, workers
-from exactbounds.densities.search import blocks, dense, ties
-from exactbounds.densities.search.axes import BetaAxis, GridAxis
-from exactbounds.densities.search.sparse import dominance, rounds, tables
+from exactbounds.densities.engines import ties
+from exactbounds.densities.engines.axes import BetaAxis, GridAxis
+from exactbounds.densities.engines.dense import pruning, scan
+from exactbounds.densities.engines.sparse import dominance, rounds, tables
 
 
 def dense_polynomial(n, degree=4, seed=0):
@@ -35,11 +36,11 @@ def key(bound):
 @pytest.fixture
 def eager_pruning(monkeypatch):
     """Makes small problems take the paths that large ones take."""
-    monkeypatch.setattr(blocks, "_SMALL", 4)
-    monkeypatch.setattr(blocks, "_THIN", 1)
-    monkeypatch.setattr(blocks, "_TILE", 50)
-    monkeypatch.setattr(dense, "_FEATURE_ENTRIES", 1)
-    monkeypatch.setattr(dense, "_LEAST_JOB_WORK", 1)
+    monkeypatch.setattr(pruning, "_SMALL", 4)
+    monkeypatch.setattr(pruning, "_THIN", 1)
+    monkeypatch.setattr(pruning, "_TILE", 50)
+    monkeypatch.setattr(scan, "_FEATURE_ENTRIES", 1)
+    monkeypatch.setattr(scan, "_LEAST_JOB_WORK", 1)
     monkeypatch.setattr(ties, "_FEW", 2)
     monkeypatch.setattr(rounds, "_SMALL_TABLE", 0)
     monkeypatch.setattr(rounds, "_OVERHEAD_PER_GROUP", -(10**6))

@@ -76,7 +76,7 @@ def test_no_two_classes_share_a_name():
 
 
 def test_the_search_for_densities_needs_no_sympy():
-    for path in (ROOT / "densities" / "search").rglob("*.py"):
+    for path in (ROOT / "densities" / "engines").rglob("*.py"):
         assert "sympy" not in path.read_text(encoding="utf-8"), path
 
 

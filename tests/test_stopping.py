@@ -18,7 +18,7 @@ from exactbounds.cli import bound as command
 from exactbounds.cli import main
 from exactbounds.core import deadline, workers
 from exactbounds.densities import handelman, results
-from exactbounds.densities.search import dense
+from exactbounds.densities.engines.dense import scan
 
 F = {(2, 1, 0): Fraction(3), (0, 1, 1): Fraction(-2), (1, 0, 3): Fraction(-4), (0, 0, 2): Fraction(1)}
 TRIANGLE = eb.Simplex("x y", [(0, 0), (2, 1), (1, 3)])
@@ -83,7 +83,7 @@ class Flaky(Executor):
 
 @pytest.fixture
 def small_jobs(monkeypatch):
-    monkeypatch.setattr(dense, "_LEAST_JOB_WORK", 1)
+    monkeypatch.setattr(scan, "_LEAST_JOB_WORK", 1)
     monkeypatch.setattr(workers, "_REMOTE_WINDOW", 1)
 
 

@@ -28,14 +28,14 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return options
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
     def error(self, message: str) -> Any:
         hint = " (put an expression with spaces in quotes)" if "unrecognized" in message else ""
         self.exit(2, f"{self.prog}: error: {message.replace(_SHIELD, '')}{hint}; see {self.prog} --help\n")
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = _CommandParser(
         prog="exactbounds",
         description="Certified bounds on the minimum of a polynomial, in exact rational arithmetic.",
         epilog=_EXIT_STATUS,

@@ -19,11 +19,11 @@ from ..core.rationals import ONE, to_count
 from ..core.symbolic import sympy_text
 from ..core.workers import ExecutorWarning
 from ..densities.beta import beta_bound
+from ..densities.engines.incumbent import EXECUTOR_FAILED
 from ..densities.grid import GridBound, grid_bound
 from ..densities.handelman import best_power_bound, handelman_bound
+from ..densities.lasserre import sos_bound
 from ..densities.results import BetaBound, Bound, DensityBound, HandelmanBound
-from ..densities.search.incumbent import EXECUTOR_FAILED
-from ..densities.squared import sos_bound
 from ..expressions.expression import read_expression
 from ..formats import Problem
 from ..model import Box

@@ -19,13 +19,13 @@ from ..model.simplex import simplex_threshold
 from ..model.task import read_task
 from ..points.descent import projected_gradient
 from .density import BetaDensity, Density
+from .engines.axes import BetaAxis
+from .engines.incumbent import StateIncumbent
+from .engines.local import LocalSearch
+from .engines.state_problem import StateProblem
 from .handelman import bounds_for
-from .on_box import EVALUATION_SECONDS, box_model
+from .on_box import EVALUATION_SECONDS, box_problem
 from .results import BetaBound, DensityBound
-from .search.axes import BetaAxis
-from .search.incumbent import Incumbent
-from .search.local import LocalSearch
-from .search.model import Model
 
 _DENOMINATORS = (10, 1_000, 100_000)  # of the exponents; simple ones come first, and win a tie
 _WHOLE_SHARE = 0.7  # of a time limit, for the whole exponents; the descent is much quicker
@@ -80,11 +80,11 @@ def _rational_densities(start: DensityBound, deadline: Deadline) -> Iterator[Bet
     """The end of the descent from a start, rounded ever more finely."""
     task = start._task
     frame = start._task.region.bounds
-    model, free = box_model(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
-    if not model.f:
+    problem, free = box_problem(task.on_region, frame, partial(BetaAxis, power=ONE), deadline)
+    if not problem.f:
         return
     whole = np.array([[side[index] for index in free] for side in (start.eta, start.beta)], dtype=float)
-    shares = [mpq(share) for share in _descend(model, whole, start.k, deadline).tolist()]
+    shares = [mpq(share) for share in _descend(problem, whole, start.k, deadline).tolist()]
     total = sum(shares)
     for denominator in _DENOMINATORS:
         amounts = apportion([share * start.k * denominator / total for share in shares])
@@ -93,9 +93,9 @@ def _rational_densities(start: DensityBound, deadline: Deadline) -> Iterator[Bet
         yield BetaDensity(task, frame, eta, beta, ONE)
 
 
-def _descend(model: Model, start: np.ndarray, k: int, deadline: Deadline) -> np.ndarray:
+def _descend(problem: StateProblem, start: np.ndarray, k: int, deadline: Deadline) -> np.ndarray:
     """Shares of k, all eta and then all beta, after descent from the start and from a few points near it."""
-    search = LocalSearch(model, Incumbent())
+    search = LocalSearch(problem, StateIncumbent())
 
     def moments(exponents: np.ndarray) -> np.ndarray:
         eta, beta = exponents

@@ -19,18 +19,18 @@ from ..core.polynomial import Polynomial
 from ..core.printing import exact_text
 from ..core.rationals import HALF, ONE, ZERO, Rational, simplest_near, to_float
 from ..core.symbolic import sympy_number
-from ..model import sampling
 from ..model.ball import no_rational_point
 from ..model.box import Box
 from ..model.domain import texts
-from ..model.integrate import MOST_WORK, weighted_means
+from ..model.measures import sampling
+from ..model.measures.integrate import MOST_WORK, weighted_means
+from ..model.measures.volume import volume
 from ..model.region import Interval
 from ..model.task import Point, Task
-from ..model.volume import volume
 from ..points.descent import projected_gradient
 from ..points.on_shape import has_rational_point
-from .feasible import by_conditional_expectations, parameters_at_most
-from .search.axes import beta_moments
+from .engines.axes import beta_moments
+from .point_below_mean import by_conditional_expectations, parameters_at_most
 
 _SAMPLE_BITS = 40  # of a sampled coordinate: far finer than any density, and short enough for quick exact values
 _MOST_SAMPLED_NUMBERS = 50_000_000  # each becomes a Fraction

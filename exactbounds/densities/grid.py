@@ -17,11 +17,10 @@ from ..model.ball import BallRegion
 from ..model.box import BoxRegion
 from ..model.domain import Domain
 from ..model.task import read_task
-from .interrupts import built_despite_interrupt
-from .on_box import EVALUATION_SECONDS, box_model
-from .results import Bound
-from .search.axes import GridAxis
-from .search.choose import Solver
+from .engines.axes import GridAxis
+from .engines.portfolio import Portfolio
+from .on_box import EVALUATION_SECONDS, box_problem
+from .results import Bound, built_despite_interrupt
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,9 +76,9 @@ def grid_bound(
     bounds = ((ZERO, ONE),) * (region.dimension + 1) if on_simplex else region.bounds
     terms = task.for_moments if on_simplex else task.on_region
     deadline = deadline.early(EVALUATION_SECONDS * len(terms))
-    model, free = box_model(terms, bounds, partial(GridAxis, steps=steps, step_is_cost=on_simplex), deadline)
+    problem, free = box_problem(terms, bounds, partial(GridAxis, steps=steps, step_is_cost=on_simplex), deadline)
     with reporting(progress, "searching the grid") as report:
-        outcome = Solver(model).solve(steps * on_simplex, "auto", deadline, None, report)
+        outcome = Portfolio(problem).solve(steps * on_simplex, "auto", deadline, None, report)
     shares = {index: mpq(cost + position, steps) for index, (cost, position) in zip(free, outcome.states)}
     parameters = tuple(low + (high - low) * shares.get(index, ZERO) for index, (low, high) in enumerate(region.bounds))
     return built_despite_interrupt(

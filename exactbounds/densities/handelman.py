@@ -24,12 +24,11 @@ from ..model.domain import Domain, read_list
 from ..model.region import Interval
 from ..model.task import Task, read_task
 from .density import is_own_frame, make_density
-from .interrupts import built_despite_interrupt
+from .engines.enumeration import gamma
+from .engines.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, EngineOutcome
 from .on_box import EVALUATION_SECONDS, OnBox
 from .on_frame import OnFrame
-from .results import HandelmanBound
-from .search.enumeration import gamma
-from .search.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, Outcome
+from .results import HandelmanBound, built_despite_interrupt
 
 _BOX_METHODS = ("auto", "dense", "sparse", "branching", "enumeration", "local")
 _FRAME_METHODS = ("auto", "moments", "local")
@@ -232,7 +231,7 @@ def bounds_for(
     return [found[k] for k in degrees]
 
 
-def _bound(task: Task, frame: tuple[Interval, ...], k: int, power: Rational, outcome: Outcome) -> HandelmanBound:
+def _bound(task: Task, frame: tuple[Interval, ...], k: int, power: Rational, outcome: EngineOutcome) -> HandelmanBound:
     eta = tuple(position for _, position in outcome.states)
     beta = tuple(cost - position for cost, position in outcome.states)
     density = make_density(task, frame, eta, beta, power)

@@ -15,20 +15,23 @@ from ..core.scaling import only_scaled, rescaled
 from ..core.workers import Progress
 from ..model.region import Interval
 from ..model.task import Task
+from .engines.axes import BetaAxis, StateAxis
+from .engines.enumeration import enumerate_all, require_enumerable
+from .engines.incumbent import OPTIMAL, EngineOutcome
+from .engines.portfolio import Portfolio
+from .engines.state_problem import StateProblem
 from .guarantee import on_unit_cube
-from .search.axes import Axis, BetaAxis
-from .search.choose import Solver
-from .search.enumeration import enumerate_all, require_enumerable
-from .search.incumbent import OPTIMAL, Outcome
-from .search.model import Model
 
 EVALUATION_SECONDS = 8e-6  # for each term: what a deadline keeps back for the last exact evaluations
 
 
-def box_model(
-    f: Polynomial, bounds: Sequence[Interval], make_axis: Callable[[int, Rational, Rational], Axis], deadline: Deadline
-) -> tuple[Model, list[int]]:
-    """A model, with no budget yet, over the variables that are not fixed; and those variables."""
+def box_problem(
+    f: Polynomial,
+    bounds: Sequence[Interval],
+    make_axis: Callable[[int, Rational, Rational], StateAxis],
+    deadline: Deadline,
+) -> tuple[StateProblem, list[int]]:
+    """A problem, with no budget yet, over the variables that are not fixed; and those variables."""
     free = [index for index, (low, high) in enumerate(bounds) if low < high]
     if len(free) < len(bounds):
         f = polynomial.rename(f, {index: place for place, index in enumerate(free)})
@@ -39,7 +42,7 @@ def box_model(
         scaled, ranges = only_scaled(f, bounds)
     degrees = polynomial.degrees(scaled)
     shared_axis = cache(make_axis)
-    return Model(scaled, tuple(shared_axis(degrees.get(i, 0), *span) for i, span in enumerate(ranges)), 0), free
+    return StateProblem(scaled, tuple(shared_axis(degrees.get(i, 0), *span) for i, span in enumerate(ranges)), 0), free
 
 
 class OnBox:
@@ -48,19 +51,21 @@ class OnBox:
         self.power = power
         self.method = method
         self.executor = executor
-        self.model, self.free = box_model(task.on_region, task.region.bounds, partial(BetaAxis, power=power), deadline)
-        self.solver = Solver(self.model)
+        self.problem, self.free = box_problem(
+            task.on_region, task.region.bounds, partial(BetaAxis, power=power), deadline
+        )
+        self.portfolio = Portfolio(self.problem)
 
-    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
+    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> EngineOutcome:
         count = self.task.region.dimension
         if not self.free:  # no side has any width, so the density is 1 whatever its exponents
-            return Outcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), OPTIMAL, "dense")
+            return EngineOutcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), OPTIMAL, "dense")
         outcome = self._enumerate(k, deadline) if self.method == "enumeration" else None
-        outcome = outcome or self.solver.solve(k, self.method, deadline, self.executor, progress)
+        outcome = outcome or self.portfolio.solve(k, self.method, deadline, self.executor, progress)
         states = dict(zip(self.free, outcome.states))
         return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(count)))
 
-    def _enumerate(self, k: int, deadline: Deadline) -> Outcome | None:
+    def _enumerate(self, k: int, deadline: Deadline) -> EngineOutcome | None:
         if self.power.denominator != 1:
             raise InputError("the method 'enumeration' needs a whole power")
         if not deadline.finite:
@@ -70,4 +75,4 @@ class OnBox:
             eta, beta = enumerate_all(f, len(self.free), k, int(self.power), deadline.share(0.8))
         except OutOfTime:
             return None
-        return Outcome(tuple((a + b, a) for a, b in zip(eta, beta)), OPTIMAL, "enumeration")
+        return EngineOutcome(tuple((a + b, a) for a, b in zip(eta, beta)), OPTIMAL, "enumeration")

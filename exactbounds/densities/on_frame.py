@@ -16,16 +16,16 @@ from ..core.errors import TooLargeError
 from ..core.rationals import ONE, ZERO, Rational, apportion, common_denominator
 from ..core.workers import Progress
 from ..model.feasible import FeasibleSet
-from ..model.integrate import MOST_WORK
-from ..model.moment_table import moment_tables
+from ..model.measures.integrate import MOST_WORK
+from ..model.measures.moment_table import moment_tables
 from ..model.region import Interval
 from ..model.task import Task
 from ..points.on_shape import ShapeIncumbent
 from .density import Density
-from .search import differences
-from .search.differences import Differences
-from .search.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, Incumbent, Outcome, run_until_stopped
-from .search.model import Candidate, States
+from .engines import differences
+from .engines.differences import Differences
+from .engines.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, EngineOutcome, StateIncumbent, run_until_stopped
+from .engines.state_problem import Assignment, States
 
 MAX_DENSITY_DEGREE = 2_000  # one exact integral of this degree already takes seconds
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
@@ -39,7 +39,7 @@ _MOST_TRIAL_WORK = 500_000  # local search skips densities that are slower to in
 _GRACE_SECONDS = 0.25  # past a deadline, for the first density: without it there is only the uniform one
 
 
-class _Tables(NamedTuple):
+class _ScaledMoments(NamedTuple):
     """One multiple of E u^eta and of E g u^eta, where f = constant + unit * g and |g| <= 1 on the frame."""
 
     rows: np.ndarray
@@ -59,7 +59,7 @@ class OnFrame:
         self.free = [index for index, (low, high) in enumerate(frame) if low < high]
         self.sides = [2 * index + side for index in self.free for side in (0, 1)]
         self.degree = polynomial.degree(task.f)
-        self.tables: _Tables | None = None
+        self.tables: _ScaledMoments | None = None
 
     def _seconds(self, k: int) -> float:
         """A rough cost of the exact search; infinite if its tables would not fit."""
@@ -74,16 +74,18 @@ class OnFrame:
         products = size * (len(self.task.f) / 10 + top * (slopes + count) / (count + 1))
         return differences.seconds(count, k, self.power) + products * _PRODUCT_SECONDS * (1 + top / 100)
 
-    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> Outcome:
+    def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> EngineOutcome:
         if not self.free:
-            return Outcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), OPTIMAL, "moments")
-        incumbent = Incumbent()
+            return EngineOutcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), OPTIMAL, "moments")
+        incumbent = StateIncumbent()
         status, method = run_until_stopped(lambda: self._search(k, incumbent, deadline, progress))
         if incumbent.best is None:  # not even one density of degree k could be integrated in time
-            return Outcome(((0, 0),) * len(self.frame), status, method)
-        return Outcome(incumbent.best.states, status, method, incumbent.best.value)
+            return EngineOutcome(((0, 0),) * len(self.frame), status, method)
+        return EngineOutcome(incumbent.best.states, status, method, incumbent.best.value)
 
-    def _search(self, k: int, incumbent: Incumbent, deadline: Deadline, progress: Progress | None) -> tuple[str, str]:
+    def _search(
+        self, k: int, incumbent: StateIncumbent, deadline: Deadline, progress: Progress | None
+    ) -> tuple[str, str]:
         """The status and the method."""
         patience = deadline.remaining() + _ALWAYS_AFFORDABLE_SECONDS if deadline.finite else _MOST_SECONDS
         is_exact = self.method != "local" and self._seconds(k) <= patience
@@ -98,20 +100,20 @@ class OnFrame:
         if not is_exact:
             return LOCAL_SEARCH if self.method == "local" else TIME_LIMIT, "local"
         tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
-        scaled = Incumbent()
+        scaled = StateIncumbent()
         try:
             Differences(tables.rows, len(self.free), k, self.power, deadline).search(scaled, progress)
         finally:
             if scaled.best:
                 value = tables.constant + tables.unit * scaled.best.value
-                incumbent.offer(Candidate(value, self._spread(scaled.best.states)))
+                incumbent.offer(Assignment(value, self._spread(scaled.best.states)))
         return OPTIMAL, "moments"
 
     def _spread(self, states: States) -> States:
         known = dict(zip(self.free, states))
         return tuple(known.get(index, (0, 0)) for index in range(len(self.frame)))
 
-    def _tables(self, highest_k: int, k: int, deadline: Deadline) -> _Tables:
+    def _tables(self, highest_k: int, k: int, deadline: Deadline) -> _ScaledMoments:
         if self.tables and self.tables.k >= k:
             return self.tables
         forms, reaches = [], []  # the position u in the frame, and how far that can be from its constant term
@@ -131,19 +133,19 @@ class OnFrame:
         )
         reach = int(multiple * polynomial.evaluate({m: abs(value) for m, value in g.items()}, reaches)) + 1
         rows[0] *= reach
-        self.tables = _Tables(rows, highest_k, f.get((), ZERO), ONE * reach / multiple)
+        self.tables = _ScaledMoments(rows, highest_k, f.get((), ZERO), ONE * reach / multiple)
         return self.tables
 
     # Local search works on lists of 2n exponents: eta and beta of the first variable, then of the second, and so on.
 
     def _evaluated(
         self, exponents: Sequence[int], deadline: Deadline, most_work: int = _MOST_TRIAL_WORK
-    ) -> Candidate | None:
+    ) -> Assignment | None:
         eta, beta = tuple(exponents[::2]), tuple(exponents[1::2])
         means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline, most_work)
-        return Candidate(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
+        return Assignment(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
 
-    def _first_density(self, k: int, incumbent: Incumbent, deadline: Deadline) -> None:
+    def _first_density(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         """A power of the side that is simplest to integrate, among those that do not vanish on the domain."""
         for side in sorted(self.sides, key=lambda side: len(self.task.moment_forms[side // 2])):
             exponents = [k * (place == side) for place in range(2 * len(self.frame))]
@@ -151,7 +153,7 @@ class OnFrame:
                 incumbent.offer(found)
                 return
 
-    def _local(self, k: int, incumbent: Incumbent, deadline: Deadline) -> None:
+    def _local(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         """Improve the incumbent by moving amounts from one exponent to another, ever smaller ones."""
         sides = self.sides
         with suppress(OutOfTime):
@@ -166,7 +168,7 @@ class OnFrame:
                     self._give_away(giver, stride, incumbent, deadline)
                 stride = stride // 2 if incumbent.best is before else stride
 
-    def _give_away(self, giver: int, stride: int, incumbent: Incumbent, deadline: Deadline) -> None:
+    def _give_away(self, giver: int, stride: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         for taker in self.sides:
             assert incumbent.best is not None
             cost, eta = incumbent.best.states[giver // 2]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
 from ..certificates import write
 from ..certificates.verify import is_quick_to_check
 from ..core.display import latex_decimal, latex_number, tuple_text
+from ..core.errors import Interrupted
 from ..core.printing import brief, decimal_text, exact_text
 from ..core.rationals import ZERO, Rational, to_count, to_fraction
 from ..model.ball import no_rational_point
@@ -23,8 +24,8 @@ from ..model.task import Point, Task
 from ..pickling import plainly_pickled
 from ..points.on_shape import has_rational_point
 from .density import BetaDensity, Density
+from .engines.incumbent import INTERRUPTED, OPTIMAL, TIME_LIMIT
 from .guarantee import guaranteed_error, lower_bound
-from .search.incumbent import OPTIMAL, TIME_LIMIT
 
 _LARGEST_SAMPLE = 10_000_000  # exact points take some hundred bytes each
 _DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
@@ -100,6 +101,20 @@ class Bound:
         is_exact = not brief(self.value).startswith("~")
         shown = (self._symbol() if is_exact else "") + exact + ("" if exact == decimal else rf" \le {decimal}")
         return rf"$\min f \le {shown} \quad \text{{for }} {self.domain._latex()}$"
+
+
+SomeBound = TypeVar("SomeBound", bound=Bound)
+
+
+def built_despite_interrupt(build: Callable[[], SomeBound], status: str) -> SomeBound:
+    """The result of a search that ended with this status. After Ctrl-C it travels with the exception."""
+    try:
+        bound = build()
+    except KeyboardInterrupt:
+        raise Interrupted(build()) from None
+    if status == INTERRUPTED:
+        raise Interrupted(bound)
+    return bound
 
 
 @plainly_pickled

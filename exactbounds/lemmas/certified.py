@@ -16,7 +16,7 @@ from .terms import terms, tree_of
 SECONDS = 30  # for one statement; the paper's own take under one
 
 
-class Inequality(NamedTuple):
+class LemmaInequality(NamedTuple):
     """left <= right, where ``sides`` computes both from numbers or from Terms."""
 
     sides: Callable[..., tuple[Any, Any]]
@@ -37,7 +37,7 @@ class Inequality(NamedTuple):
 def by_proof(
     name: str,
     statement: str,
-    inequality: Inequality,
+    inequality: LemmaInequality,
     instances: Sequence[Mapping[str, Any]],
     scope: str,
     relation: str = "<=",
@@ -61,7 +61,7 @@ def by_proof(
     return Finding(name, "proved", f"Certificates cover {scope}.", statement, _steps=tuple(steps))
 
 
-def with_certificate(finding: Finding, inequality: Inequality) -> Finding:
+def with_certificate(finding: Finding, inequality: LemmaInequality) -> Finding:
     """A refutation at a chosen point, with the certificate of ``prove`` at that point."""
     if (case := finding.counterexample) is None:
         return finding

@@ -15,10 +15,10 @@ from gmpy2 import mpq
 from ..core import limits
 from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
-from ..densities.search.axes import beta_moments
+from ..densities.engines.axes import beta_moments
 from ..expressions.expression import Expression
 from ..expressions.tree import Name
-from .certified import Inequality, by_proof, with_certificate
+from .certified import LemmaInequality, by_proof, with_certificate
 from .constants import BestConstant, best_constant
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted
 from .induction import prove_by_induction
@@ -92,9 +92,9 @@ def _reduced_sides(k: int, C: Fraction, e: Any, t: Any) -> tuple[Any, Any]:
     return moment_error(k, t / e, (1 - t) / e), C * e
 
 
-_AS_PRINTED = Inequality(_sides, "r p q", ANY_Q)
-_CORRECTED = Inequality(_sides, "r p q", LARGE_Q)
-_REDUCED = Inequality(_reduced_sides, "e t", ["0 < e <= 1", "0 < t < 1"])
+_AS_PRINTED = LemmaInequality(_sides, "r p q", ANY_Q)
+_CORRECTED = LemmaInequality(_sides, "r p q", LARGE_Q)
+_REDUCED = LemmaInequality(_reduced_sides, "e t", ["0 < e <= 1", "0 < t < 1"])
 
 
 def _case(k: int, r: Any, p: Fraction, q: Fraction, constant: Fraction) -> Case:
@@ -281,7 +281,7 @@ def _lemma_4_2() -> Iterator[Finding]:
     found = by_cases(
         "Lemma 4.2, as printed", f"{statement}, for all a, b > 0.", [case(2, 8, small, small)], "small a + b"
     )
-    yield with_certificate(found, Inequality(sides, "r a b", ["r >= 1", "a > 0", "b > 0"]))
+    yield with_certificate(found, LemmaInequality(sides, "r a b", ["r >= 1", "a > 0", "b > 0"]))
     shapes = [(Fraction(1, 2), Fraction(1, 2)), (Fraction(19, 20), Fraction(1, 20)), (Fraction(1, 3), Fraction(2))]
     cases = (case(k, r, a, b) for k, r, (a, b) in product(range(1, 21), (1, 8, 1000), shapes))
     yield by_coq(

@@ -19,15 +19,15 @@ from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, Rational, sqrt_between, to_count, to_fraction, to_rational
 from ..core.symbolic import sympy_number, sympy_polynomial
 from ..core.table import Table
+from ..densities.engines.axes import beta_moments
 from ..densities.handelman import handelman_bounds
-from ..densities.search.axes import beta_moments
 from ..model.domain import read_list
 from ..model.task import Task
 from ..pickling import plainly_pickled
 from ..solver.api import minimize
 from . import examples, reals
 from .approximation import degree_by_shares, degree_constant, read_minimizer, shapes_for
-from .certified import Inequality, with_certificate
+from .certified import LemmaInequality, with_certificate
 from .examples import on_unit_cube
 from .findings import Case, Finding, Trial, by_cases, by_coq, refuted
 from .moments import moment_constant, moment_error
@@ -307,7 +307,7 @@ def mean_findings() -> Iterator[Finding]:
     statement = "|E f(X) - f(E X)| <= (sum of |f_alpha| C_(alpha_i)) / r for X_i ~ beta(a_i r, b_i r)"
     cases = _mean_cases(["x^2"], [Fraction(1, 100)])
     found = by_cases("Lemma 4.3, as printed", f"{statement}, for all a_i, b_i > 0.", cases, "small a + b")
-    yield with_certificate(found, Inequality(_sides_for_a_power, "a b r", ["r >= 1", "a > 0", "b > 0"]))
+    yield with_certificate(found, LemmaInequality(_sides_for_a_power, "a b r", ["r >= 1", "a > 0", "b > 0"]))
     cases = _mean_cases([f for f, _ in examples.random_polynomials()], [Fraction(1), Fraction(5, 2)])
     yield by_coq(
         "Lemma 4.3, for a + b >= 1",

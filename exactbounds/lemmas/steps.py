@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..core.rationals import to_count
-from .certified import Inequality, by_proof
+from .certified import LemmaInequality, by_proof
 from .findings import Finding, Findings, by_cases
 from .moments import ANY_Q, LARGE_Q, moment_constant, phi_coefficients
 
@@ -46,7 +46,7 @@ def check_proof_steps(k: Any = 5) -> Findings:
     ) -> Finding:
         scope = f"k = {degree} and all {', '.join(given)}"
         return by_proof(
-            f"{_NAME} {label}", statement, Inequality(sides, "r p q", given, _SMALL_Q), instances, scope, relation
+            f"{_NAME} {label}", statement, LemmaInequality(sides, "r p q", given, _SMALL_Q), instances, scope, relation
         )
 
     regrouped = "The numerator N equals rpq times the sum of a_i (rpq)^i (q^(k-1-i) - p^(k-1-i))."

@@ -15,7 +15,7 @@ Interval: TypeAlias = tuple[Rational, Rational]
 
 
 class Region(ABC):
-    """A box, a standard simplex, or a ball or sphere about the origin. ``measure`` has their moments."""
+    """A box, a standard simplex, or a ball or sphere about the origin. ``measures`` has their moments."""
 
     dimension: int
     bounds: tuple[Interval, ...]  # a box that holds the region

@@ -25,7 +25,7 @@ from ..pickling import plainly_pickled
 from .box import Box
 from .domain import Domain, needs_measure
 from .feasible import set_of
-from .measure import measure_of
+from .measures.uniform import measure_of
 from .region import Region
 
 

@@ -19,11 +19,11 @@ from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import ONE
 from ..densities.density import make_density
+from ..densities.engines.dense import scan
 from ..densities.handelman import handelman_bounds
+from ..densities.lasserre import sos_bound
 from ..densities.on_box import OnBox
 from ..densities.results import HandelmanBound
-from ..densities.search import dense
-from ..densities.squared import sos_bound
 from ..pickling import plainly_pickled
 from ..solver.api import maximize, minimize
 from . import functions
@@ -86,7 +86,7 @@ def recompute(table: str | None = None) -> list[Entry]:
         entry
         for name in ([table] if table else TABLES)
         for row in printed_rows(name)
-        for entry in _BUILDERS[name](_Row(name, row))
+        for entry in _BUILDERS[name](_PrintedRow(name, row))
     ]
 
 
@@ -118,7 +118,7 @@ def _last_place(printed: str) -> Fraction:
     )
 
 
-class _Row:
+class _PrintedRow:
     def __init__(self, table: str, cells: dict[str, str]) -> None:
         self.table = table
         self.cells = cells
@@ -145,21 +145,21 @@ class _Row:
         return 100 * (value - least) / (most - least)
 
 
-def _functions(row: _Row) -> Iterator[Entry]:
+def _functions(row: _PrintedRow) -> Iterator[Entry]:
     yield from map(row.entry, ("minimum", "maximum"), _extremes(row.name, row.n))
 
 
-def _handelman(row: _Row) -> Iterator[Entry]:
+def _handelman(row: _PrintedRow) -> Iterator[Entry]:
     if "value" in row.cells:
         yield row.entry("value", row.bound().value)
     yield row.entry("relative_gap_percent", row.gap(row.bound().value), tolerance=_GAP_TOLERANCE)
 
 
-def _sos(row: _Row) -> Iterator[Entry]:
+def _sos(row: _PrintedRow) -> Iterator[Entry]:
     yield row.entry("relative_gap_percent", row.gap(sos_bound(_function(row.name, row.n), row.k).value), units=2)
 
 
-def _points(row: _Row) -> Iterator[Entry]:
+def _points(row: _PrintedRow) -> Iterator[Entry]:
     """Where several densities are optimal, the one that best matches the printed row is taken."""
     options = []
     for bound in tied_bounds(row.bound()):
@@ -171,14 +171,14 @@ def _points(row: _Row) -> Iterator[Entry]:
     yield from max(options, key=lambda entries: sum(bool(entry.agrees) for entry in entries))
 
 
-def _sampling(row: _Row) -> Iterator[Entry]:
+def _sampling(row: _PrintedRow) -> Iterator[Entry]:
     summary = row.bound().sample_summary(row.cells["size"], uniform=row.k is None)
     for column in ("mean", "variance", "minimum"):
         quantity = f"{column} of {summary.size}{' uniform' * (row.k is None)} samples"
         yield replace(row.entry(column, getattr(summary, column)), quantity=quantity, agrees=None)
 
 
-_BUILDERS: dict[str, Callable[[_Row], Iterator[Entry]]] = dict(
+_BUILDERS: dict[str, Callable[[_PrintedRow], Iterator[Entry]]] = dict(
     zip(TABLES, (_functions, _handelman, _sos, _points, _sampling, _handelman))
 )
 
@@ -186,8 +186,8 @@ _BUILDERS: dict[str, Callable[[_Row], Iterator[Entry]]] = dict(
 def tied_bounds(bound: HandelmanBound) -> Iterator[HandelmanBound]:
     """The same bound with each optimal density in turn, for a test function in two variables."""
     task = bound._task
-    model = OnBox(bound._task, ONE, "dense", None, NEVER).model.with_budget(bound.k)
-    root = dense.split(model)
+    model = OnBox(bound._task, ONE, "dense", None, NEVER).problem.with_budget(bound.k)
+    root = scan.split(model)
     best = model.candidate([(a + b, a) for a, b in zip(bound.eta, bound.beta)]).value
     for cost in range(bound.k + 1):
         rest = bound.k - cost

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
+from ..densities.lasserre import SosBound
 from ..densities.results import Bound, DensityBound
-from ..densities.squared import SosBound
 from .canvas import BLUE, MEAN, MODE, POINT, SKY, Picture, available, floats, values
 from .key import add_colour_bar
 

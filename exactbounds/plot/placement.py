@@ -31,7 +31,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tree:
+class PlacedSubdivision:
     """A subdivision of a proof, with the part of the plane for which the proof uses it."""
 
     node: Any
@@ -67,7 +67,7 @@ class Tree:
                 yield Cell(polygon, rule)
 
 
-def trees(proof: Any, bounds: Sequence[tuple[Fraction, Fraction]]) -> Iterator[Tree]:
+def trees(proof: Any, bounds: Sequence[tuple[Fraction, Fraction]]) -> Iterator[PlacedSubdivision]:
     """The subdivisions of a parsed proof that cut something. ``bounds`` has the interval of each parameter.
 
     A single parameter is the first axis of a strip of height 1. More than two have no place in the plane.
@@ -81,11 +81,13 @@ def trees(proof: Any, bounds: Sequence[tuple[Fraction, Fraction]]) -> Iterator[T
     return _trees_under(proof.dual, proof.lemmas, rectangle, coordinates)
 
 
-def _trees_under(node: Any, lemmas: Sequence[Any], part: Polygon, coordinates: Coordinates) -> Iterator[Tree]:
+def _trees_under(
+    node: Any, lemmas: Sequence[Any], part: Polygon, coordinates: Coordinates
+) -> Iterator[PlacedSubdivision]:
     kind = getattr(node, "type", None)
     if kind == "subdivision":
         if len(node.steps) > 1:
-            yield Tree(node, part, coordinates)
+            yield PlacedSubdivision(node, part, coordinates)
     elif kind == "instance":
         yield from _trees_under(lemmas[node.lemma].proof, lemmas, part, _of_lemma(node, coordinates))
     elif kind == "split":

@@ -7,16 +7,15 @@ nonnegative at each corner, and so on the box. The objective is the sum of these
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ...certificates.proof import Identity, Proof, Proved, Subdivision, Term
 from ...certificates.subproblem import DualBound
 from ...core import polynomial
+from ...core.elimination_order import Bucket, elimination_order
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
 from ...model.region import Interval
@@ -24,15 +23,6 @@ from ..search import Method, Steps
 from ..settings import Settings
 
 _SECONDS_PER_ENTRY = 2e-6
-
-
-class Bucket(NamedTuple):
-    eliminated: list[int]
-    kept: list[int]  # the other variables of their terms
-
-    @property
-    def variables(self) -> list[int]:
-        return self.eliminated + self.kept
 
 
 class Elimination(Method):
@@ -86,32 +76,16 @@ class Elimination(Method):
 
 
 def plan(f: Polynomial, settings: Settings, by_degree: bool) -> list[Bucket] | None:
-    """Take a variable with the fewest neighbours, or else the first, again and again. None if that costs too much."""
-    near: dict[int, set[int]] = {j: set() for j in polynomial.degrees(f)}  # each is among its own neighbours
-    for monomial in f:
-        for j, _ in monomial:
-            near[j].update(index for index, _ in monomial)
-    queue = sorted((by_degree * len(others), j) for j, others in near.items())
+    """None if the tables or the messages would be too large."""
     buckets = []
     entries = 0
     message_terms = 0
-    while queue:
-        degree, j = heapq.heappop(queue)
-        if j not in near or degree != by_degree * len(near[j]):
-            continue
-        scope = near[j]
-        eliminated = {i for i in scope if near[i] <= scope}  # the others among them cost nothing more
-        kept = scope - eliminated
-        entries = entries + 2 ** len(scope)
-        message_terms = message_terms + 2 ** len(kept)
+    for bucket in elimination_order(f, polynomial.degrees(f), by_degree):
+        entries += 2 ** len(bucket.variables)
+        message_terms += 2 ** len(bucket.kept)
         if entries > settings.most_table_entries or message_terms > settings.most_message_terms:
             return None
-        buckets.append(Bucket(sorted(eliminated), sorted(kept)))
-        for i in eliminated:
-            del near[i]
-        for i in kept:
-            near[i] = (near[i] - eliminated) | kept
-            heapq.heappush(queue, (by_degree * len(near[i]), i))
+        buckets.append(bucket)
     return buckets
 
 

@@ -1,1 +1,0 @@
-"""Minimising a polynomial's expectation over one state for each variable, within a shared budget. No SymPy here."""
