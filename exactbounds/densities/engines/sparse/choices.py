@@ -79,7 +79,7 @@ def table_factors(
 def lagrangian_error(problem: StateProblem, multiplier: float, choices: Sequence[Choices]) -> float:
     """A bound on the error of a Lagrangian in floats, or of a least one found by elimination.
 
-    To ``StateProblem.error`` each variable adds at most eight roundings: the charge for its cost, its messages up and down,
+    To that of E f each variable adds at most eight roundings: the charge for its cost, its messages up and down,
     and the subtraction that takes one out again. None is of a number above ``size``. Taking a minimum adds no error.
     """
     size = 1 + abs(multiplier) * (problem.budget + sum(int(own.costs[-1]) for own in choices))
