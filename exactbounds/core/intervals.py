@@ -1,30 +1,120 @@
-"""Interval bounds of polynomials on boxes that may be unbounded."""
+"""Exact interval arithmetic, and the range of a polynomial on a box that may be unbounded."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from .polynomial import Polynomial
-from .rationals import ONE, ZERO, Rational
+from gmpy2 import mpq
 
-Ends: TypeAlias = tuple[Rational | None, Rational | None]  # of a closed interval; None where it is unbounded
+from .polynomial import Polynomial, negate
+from .rationals import ONE, ZERO, Rational, power_of_two_above
 
-
-def power_range(ends: Ends, exponent: int) -> Ends:
-    low, high = (None if end is None else end**exponent for end in ends)
-    if exponent % 2 or (ends[0] is not None and ends[0] >= 0):
-        return low, high
-    if ends[1] is not None and ends[1] <= 0:
-        return high, low
-    return ZERO, None if low is None or high is None else max(low, high)
+Ends: TypeAlias = tuple[Rational | None, Rational | None]  # an Interval, or the plain pair that a box stores for one
 
 
-def product_range(first: Ends, second: Ends) -> Ends:
+class Interval(NamedTuple):
+    """The reals from ``low`` to ``high``, where None is an infinite end. It is closed and never empty.
+
+    The result of an operation holds its value at all members of the operands where it is defined. An operand on the
+    right may be a plain pair or a number. Order comparisons and ``in`` are those of a tuple: see ``contains``.
+    """
+
+    low: Rational | None
+    high: Rational | None
+
+    @classmethod
+    def of(cls, value: Ends | Rational | int) -> Interval:
+        return cls(*value) if isinstance(value, tuple) else cls(mpq(value), mpq(value))
+
+    def finite_ends(self) -> tuple[Rational, Rational]:
+        if self.low is None or self.high is None:
+            raise OverflowError("the interval is unbounded")
+        return self.low, self.high
+
+    def contains(self, value: Rational) -> bool:
+        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
+
+    def __neg__(self) -> Interval:
+        return Interval(None if self.high is None else -self.high, None if self.low is None else -self.low)
+
+    def __add__(self, other: Ends | Rational | int) -> Interval:  # type: ignore[override]
+        return Interval(*(None if a is None or b is None else a + b for a, b in zip(self, Interval.of(other))))
+
+    def __sub__(self, other: Ends | Rational | int) -> Interval:
+        return self + -Interval.of(other)
+
+    def __mul__(self, other: Ends | Rational | int) -> Interval:  # type: ignore[override]
+        return Interval(*_product(self, Interval.of(other)))
+
+    __radd__ = __add__
+    __rmul__ = __mul__  # type: ignore[assignment]
+
+    def __truediv__(self, other: Ends | Rational | int) -> Interval:
+        return self * Interval.of(other).reciprocal()
+
+    def __pow__(self, exponent: int) -> Interval:
+        if exponent < 0:
+            return (self**-exponent).reciprocal()
+        return Interval(*_power(self, exponent)) if exponent else Interval(ONE, ONE)
+
+    def __abs__(self) -> Interval:
+        return Interval(*_absolute(self))
+
+    def reciprocal(self) -> Interval:
+        """The whole line if 0 is inside. Raises ZeroDivisionError if 0 is the only member."""
+        if self.low == self.high == 0:
+            raise ZeroDivisionError("the interval holds only 0")
+        if self.contains(ZERO) and ZERO not in (self.low, self.high):
+            return Interval(None, None)
+        return Interval(*(ZERO if end is None else 1 / end if end else None for end in (self.high, self.low)))
+
+    def intersection(self, other: Ends) -> Interval | None:
+        """None if it is empty."""
+        low = max((end for end in (self.low, other[0]) if end is not None), default=None)
+        high = min((end for end in (self.high, other[1]) if end is not None), default=None)
+        return Interval(low, high) if low is None or high is None or low <= high else None
+
+    def hull(self, other: Ends) -> Interval:
+        low = None if self.low is None or other[0] is None else min(self.low, other[0])
+        high = None if self.high is None or other[1] is None else max(self.high, other[1])
+        return Interval(low, high)
+
+    def rounded(self, bits: int) -> Interval:
+        """Outward, to binary fractions. Each end moves by less than 2^-bits of its size."""
+        return Interval(_rounded(self.low, bits, 1), _rounded(self.high, bits, -1))
+
+
+def _rounded(end: Rational | None, bits: int, sign: int) -> Rational | None:
+    """Down for the sign 1, and up for -1."""
+    if end is None:
+        return None
+    step = sign * power_of_two_above(abs(end)) / 2 ** (bits + 2)
+    return end // step * step
+
+
+# These take and give plain pairs, which ``interval_bound`` needs for its speed.
+
+
+def _absolute(ends: Ends) -> Ends:
+    low, high = ends
+    if low is not None and low >= 0:
+        return ends
+    if high is not None and high <= 0:
+        return -high, None if low is None else -low
+    return ZERO, None if low is None or high is None else max(-low, high)
+
+
+def _power(ends: Ends, exponent: int) -> Ends:
+    low, high = ends if exponent % 2 else _absolute(ends)
+    return None if low is None else low**exponent, None if high is None else high**exponent
+
+
+def _product(first: Ends, second: Ends) -> Ends:
     a, b = first
     c, d = second
-    if a is not None and c is not None and a >= 0 <= c and (b is None or d is None) and b != 0 != d:
-        return a * c, None
+    if a is not None and c is not None and a >= 0 and c >= 0 and b != 0 and d != 0:  # the usual case
+        return a * c, None if b is None or d is None else b * d
     if a is not None and b is not None and c is not None and d is not None:
         products = a * c, a * d, b * c, b * d
         return min(products), max(products)
@@ -46,16 +136,19 @@ def interval_bound(f: Polynomial, box: Sequence[Ends]) -> Rational | None:
     powers: dict[tuple[int, int], Ends] = {}
     total = ZERO
     for monomial, coefficient in f.items():
-        low: Rational | None = ONE
-        high: Rational | None = ONE
+        ends: Ends | None = None
         for pair in monomial:
             if (own := powers.get(pair)) is None:
-                own = powers[pair] = power_range(box[pair[0]], pair[1])
-            if low is not None and own[0] is not None and low >= 0 <= own[0] and high and own[1]:
-                low, high = low * own[0], high * own[1]  # the usual case, which needs two products of the four
-            else:
-                low, high = product_range((low, high), own)
-        if (end := low if coefficient > 0 else high) is None:
+                own = powers[pair] = _power(box[pair[0]], pair[1])
+            ends = own if ends is None else _product(ends, own)
+        end = ONE if ends is None else ends[0 if coefficient > 0 else 1]
+        if end is None:
             return None
         total += coefficient * end
     return total
+
+
+def polynomial_range(f: Polynomial, box: Sequence[Ends]) -> Interval:
+    """The sum of the ranges of the terms, which is the exact range if no two of them share a variable."""
+    negated = interval_bound(negate(f), box)
+    return Interval(interval_bound(f, box), None if negated is None else -negated)

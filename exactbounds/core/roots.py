@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from gmpy2 import isqrt, mpq
 
 from . import algebra, outside
+from .intervals import Interval
 from .polynomial import Polynomial
 from .rationals import ONE, ZERO, Rational, bit_size, power_of_two_above, simplest_between, simplest_near
 
@@ -38,6 +39,10 @@ class RealRoot:
     @property
     def is_rational(self) -> bool:
         return self.low == self.high
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(self.low, self.high)
 
     def narrowed(self, width: Rational) -> RealRoot:
         """The same root in an interval of at most this positive width."""

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from fractions import Fraction
-from functools import cache
 from typing import Any
+
+import gmpy2
+from gmpy2 import mpq
 
 from ..core import limits
 from ..core.errors import InputError, TooLargeError, quoted
-from ..core.rationals import ONE, to_rational
+from ..core.intervals import Interval
+from ..core.rationals import ONE, Rational, bit_size, to_fraction, to_rational
 from ..core.symbolic import is_sympy, sympy_number
 
 PRECISIONS = [64 * 2**step for step in range(9)]
 
-_CONSTANTS = {"Pi": "pi", "Exp1": "e", "GoldenRatio": "phi", "EulerGamma": "euler", "Catalan": "catalan"}
-_FUNCTIONS = ("exp", "log", "sin", "cos", "tan")
+_CONSTANTS = {"Pi": "const_pi", "EulerGamma": "const_euler", "Catalan": "const_catalan"}  # in SymPy, and in MPFR
 
 
 def read_real(x: Any, what: str) -> Any:
@@ -33,58 +34,97 @@ def as_fraction(x: Any) -> Fraction:
     return Fraction(int(x.p), int(x.q))
 
 
-@cache
-def _context() -> Any:
-    from mpmath.ctx_iv import MPIntervalContext
-
-    return MPIntervalContext()  # our own, so that the precision of mpmath.iv stays the user's
-
-
 def enclosure(x: Any, bits: int) -> tuple[Fraction, Fraction] | None:
     """Rational ends round x, by interval arithmetic at this precision. None if they come out infinite."""
     if x.is_Rational:
         return as_fraction(x), as_fraction(x)
-    _context().prec = bits
     try:
-        ends = _interval(x, bits)._mpi_
-    except (AttributeError, ZeroDivisionError, ValueError) as error:  # a root or logarithm of an interval that holds 0
-        if isinstance(error, InputError):
-            raise
+        low, high = _interval(x, bits).finite_ends()
+    except ArithmeticError:  # an interval reaches a pole, or leaves the domain of a root or logarithm
         return None
-    if any(bit_count < 0 for *_, bit_count in ends):
-        return None
-    low, high = ((-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent) for sign, mantissa, exponent, _ in ends)
-    return low, high
+    return to_fraction(low), to_fraction(high)
 
 
-def _interval(x: Any, bits: int) -> Any:
-    context = _context()
+def _interval(x: Any, bits: int) -> Interval:
     kind = type(x).__name__
     if x.is_Rational:
-        return context.mpf(int(x.p)) / int(x.q)
+        return Interval.of(mpq(int(x.p), int(x.q))).rounded(bits)
     if kind in _CONSTANTS:
-        return +getattr(context, _CONSTANTS[kind])
+        return _by_mpfr(_CONSTANTS[kind], bits)
+    if kind == "Exp1":
+        return _by_mpfr("exp", bits, ONE)
+    if kind == "GoldenRatio":
+        return (_by_mpfr("sqrt", bits, mpq(5)) + 1) / 2
     if kind == "ComplexRootOf" and x.is_real:
-        step = sympy_number(ONE / 2**bits)
-        centre = x.eval_rational(dx=step)  # by exact bisection of an isolating interval
-        return context.mpf([_interval(centre - step, bits).a, _interval(centre + step, bits).b])
+        step = ONE / 2**bits
+        centre = x.eval_rational(dx=sympy_number(step))  # by exact bisection of an isolating interval
+        return _interval(centre, bits) + Interval(-step, step)
     if x.is_Add or x.is_Mul:
-        return (sum if x.is_Add else math.prod)(_interval(part, bits) for part in x.args)
+        result, *others = (_interval(part, bits) for part in x.args)
+        for other in others:
+            result = (result + other if x.is_Add else result * other).rounded(bits)
+        return result
     if x.is_Pow:
         base = _interval(x.base, bits)
+        exponent = _interval(x.exp, bits)
         if x.exp.is_Integer:
-            _moderate(_interval(x.exp, bits), x)
-            return base ** int(x.exp)
-        return context.exp(_moderate(context.log(base) * _interval(x.exp, bits), x))
-    if kind in _FUNCTIONS:
-        return getattr(context, kind)(_moderate(_interval(x.args[0], bits), x))
+            _require_moderate(exponent, x)
+            return _whole_power(base, int(x.exp), bits)
+        return _exp((_increasing("log", base, bits) * exponent).rounded(bits), bits, x)
+    if kind == "exp":
+        return _exp(_interval(x.args[0], bits), bits, x)
+    if kind == "log":
+        return _increasing("log", _interval(x.args[0], bits), bits)
+    if kind in ("sin", "cos"):
+        return _wave(kind, _interval(x.args[0], bits), bits)
+    if kind == "tan":
+        angle = _interval(x.args[0], bits)
+        return (_wave("sin", angle, bits) / _wave("cos", angle, bits)).rounded(bits)
     raise InputError(f"there is no rigorous way here to evaluate {quoted(x)}")
 
 
-def _moderate(argument: Any, whole: Any) -> Any:
-    if abs(argument).a > limits.MAX_DIGITS and (whole.is_Pow or type(whole).__name__ == "exp"):
+def _by_mpfr(function: str, bits: int, *arguments: Rational) -> Interval:
+    """A value at binary fractions, which MPFR holds exactly. It rounds correctly in either direction."""
+    floats = [gmpy2.mpfr(argument, max(bit_size(argument), 2)) for argument in arguments]
+    contexts = [gmpy2.context(precision=bits, round=direction) for direction in (gmpy2.RoundDown, gmpy2.RoundUp)]
+    ends = [getattr(context, function)(*floats) for context in contexts]
+    if any(map(gmpy2.is_nan, ends)):
+        raise ArithmeticError(f"{function} is undefined here")
+    return Interval(*(mpq(end) if gmpy2.is_finite(end) else None for end in ends))
+
+
+def _increasing(function: str, argument: Interval, bits: int) -> Interval:
+    low, high = argument.rounded(bits).finite_ends()
+    return Interval(_by_mpfr(function, bits, low).low, _by_mpfr(function, bits, high).high)
+
+
+def _exp(argument: Interval, bits: int, whole: Any) -> Interval:
+    _require_moderate(argument, whole)
+    if argument.high is None or argument.high > 2 * limits.MAX_DIGITS:
+        raise OverflowError("the argument is not yet known well enough")
+    if argument.low is None or argument.low < -2 * limits.MAX_DIGITS:
+        return _increasing("exp", Interval.of(argument.high), bits).hull(Interval.of(0))
+    return _increasing("exp", argument, bits)
+
+
+def _wave(function: str, angle: Interval, bits: int) -> Interval:
+    """The sine or the cosine, whose slopes are at most 1."""
+    low, high = angle.rounded(bits).finite_ends()
+    reach = min(high - low, mpq(2))
+    return _by_mpfr(function, bits, low) + Interval(-reach, reach)
+
+
+def _whole_power(base: Interval, exponent: int, bits: int) -> Interval:
+    """By squaring, with a rounding at each step to keep the ends short."""
+    if abs(exponent) <= 1:
+        return (base**exponent).rounded(bits)
+    half, odd = divmod(exponent, 2)
+    return (_whole_power(base, half, bits) ** 2 * base**odd).rounded(bits)
+
+
+def _require_moderate(exponent: Interval, whole: Any) -> None:
+    if exponent.intersection((mpq(-limits.MAX_DIGITS), mpq(limits.MAX_DIGITS))) is None:
         raise TooLargeError(f"{quoted(whole)} is past the limit on digits")
-    return argument
 
 
 def rational_value(x: Any) -> Fraction | None:

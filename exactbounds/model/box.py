@@ -14,10 +14,10 @@ import numpy as np
 from ..core import polynomial
 from ..core.display import abridged, abridged_lazily, latex_name, latex_number
 from ..core.errors import InputError, quoted
-from ..core.intervals import Ends
+from ..core.intervals import Ends, polynomial_range
 from ..core.polynomial import Polynomial
 from ..core.printing import brief, exact_text
-from ..core.rationals import MINUS_SIGNS, ZERO, Rational, to_fraction, to_rational
+from ..core.rationals import MINUS_SIGNS, Rational, to_fraction, to_rational
 from .domain import Domain, read_list, read_variables, read_vector
 from .region import Interval, Region
 
@@ -35,9 +35,7 @@ class BoxRegion(Region):
         return all(low <= value <= high for value, (low, high) in zip(point, self.bounds))
 
     def form_range(self, form: Polynomial) -> Interval:
-        ends = [sorted(slope * end for end in self.bounds[j]) for j, slope in polynomial.slopes(form).items()]
-        offset = form.get((), ZERO)
-        return offset + sum(low for low, _ in ends), offset + sum(high for _, high in ends)
+        return polynomial_range(form, self.bounds).finite_ends()
 
     def snap(self, point: Sequence[Rational], bits: int) -> list[Rational]:
         return [min(max(value, low), high) for value, (low, high) in zip(point, self.bounds)]

@@ -11,7 +11,7 @@ from ..certificates.proof import AtRoot, Identity, Multiple, Proved
 from ..core import algebra, polynomial
 from ..core.composition import compose
 from ..core.constraints import Case, Constraint
-from ..core.intervals import interval_bound
+from ..core.intervals import interval_bound, polynomial_range
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
 from ..model.feasible import FeasibleSet
@@ -85,10 +85,8 @@ class RootBox:
         if not is_feasible or (matrix := self.contracting_matrix()) is None:
             return None
         if value is None:
-            least = interval_bound(f, self.box)
-            most = interval_bound(polynomial.negate(f), self.box)
-            assert least is not None and most is not None
-            value = simplest_between(-most, -most + (-most - least))
+            least, most = polynomial_range(f, self.box).finite_ends()
+            value = simplest_between(most, most + (most - least))
         proof = AtRoot(self.center, list(self.radii.items()), self.equations, matrix, self.facts)
         box: list[Interval] = self.box[: feasible.dimension]
         return Witness(tuple(self.center[: feasible.dimension]), value, proof, tuple(box), algebraic)

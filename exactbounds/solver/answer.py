@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -14,10 +13,9 @@ from ..certificates.proof import AlongCurve
 from ..certificates.subproblem import DualBound
 from ..core import polynomial
 from ..core.display import polynomial_text
-from ..core.intervals import interval_bound
-from ..core.polynomial import Polynomial
+from ..core.intervals import polynomial_range
 from ..core.printing import decimal_exponent, exact_text
-from ..core.rationals import ZERO, Rational, to_fraction, to_fractions
+from ..core.rationals import Rational, to_fraction, to_fractions
 from ..expressions.formula import formula_text
 from ..model.ball import BallRegion
 from ..model.question import Question
@@ -128,7 +126,7 @@ def _points(question: Question, witness: Witness) -> tuple[Point | None, Irratio
     """The witness in the user's variables. Those may be rational even if a root in the objective is not."""
     forms = question.domain._forms
     value = to_fraction(witness.value if question.sense == "min" else -witness.value)
-    box = [_range(form, witness.box) for form in forms] if witness.box else []
+    box = [polynomial_range(form, witness.box).finite_ends() for form in forms] if witness.box else []
     if all(low == high for low, high in box):
         return Point(to_fractions(question.domain._point_at(witness.point)), value), None
     names = question.domain.variables
@@ -140,10 +138,6 @@ def _points(question: Question, witness: Witness) -> tuple[Point | None, Irratio
     return None, IrrationalPoint(
         names, tuple((to_fraction(low), to_fraction(high)) for low, high in box), value, minimal
     )
-
-
-def _range(form: Polynomial, box: Sequence[tuple[Rational, Rational]]) -> tuple[Rational, Rational]:
-    return interval_bound(form, box) or ZERO, -(interval_bound(polynomial.negate(form), box) or ZERO)
 
 
 def _certificate(

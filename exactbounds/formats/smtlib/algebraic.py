@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ...core import algebra, limits, polynomial
+from ...core.intervals import Interval
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, Rational, require_short
 from ...core.roots import RealRoot, real_roots
@@ -37,14 +38,14 @@ def add(a: RealRoot, b: RealRoot) -> RealRoot:
     if a.is_rational and b.is_rational:
         return rational(a.low + b.low)
     f = _eliminated(a, b, polynomial.add(polynomial.variable(1), polynomial.variable(2)))
-    return _root_that_fits(f, lambda c, a, b: _meets(c, [a.low + b.low, a.high + b.high]), a, b)
+    return _root_that_fits(f, lambda c, a, b: _meets(c, a.interval + b.interval), a, b)
 
 
 def multiply(a: RealRoot, b: RealRoot) -> RealRoot:
     if a.is_rational and b.is_rational:
         return rational(a.low * b.low)
     f = _eliminated(a, b, polynomial.multiply(polynomial.variable(1), polynomial.variable(2)))
-    return _root_that_fits(f, lambda c, a, b: _meets(c, _products(a, b)), a, b)
+    return _root_that_fits(f, lambda c, a, b: _meets(c, a.interval * b.interval), a, b)
 
 
 def power(a: RealRoot, exponent: int) -> RealRoot:
@@ -60,14 +61,14 @@ def reciprocal(a: RealRoot) -> RealRoot:
     if a.is_rational:
         return rational(1 / a.low)
     f = _in_powers(a, lambda e: polynomial.degree(a.minimal) - e)
-    return _root_that_fits(f, lambda c, a: _meets(rational(ONE), _products(c, a)), a)
+    return _root_that_fits(f, lambda c, a: (c.interval * a.interval).contains(ONE), a)
 
 
 def root(a: RealRoot, degree: int) -> RealRoot:
     """With the sign of a, which is not negative if the degree is even."""
 
     def fits(c: RealRoot, a: RealRoot) -> bool:
-        return _meets(a, [end * abs(end) ** (degree - 1) for end in (c.low, c.high)])
+        return _meets(a, c.interval * abs(c.interval) ** (degree - 1))
 
     return _root_that_fits(_in_powers(a, lambda e: e * degree), fits, a)
 
@@ -77,7 +78,7 @@ def position(a: RealRoot) -> int:
     numbered = dict(enumerate(roots(a.minimal), 1))
     while len(numbered) > 1:
         a = _narrower(a)
-        numbered = {index: _narrower(c) for index, c in numbered.items() if _meets(c, [a.low, a.high])}
+        numbered = {index: _narrower(c) for index, c in numbered.items() if _meets(c, a.interval)}
     (index,) = numbered
     return index
 
@@ -90,12 +91,8 @@ def _narrower(a: RealRoot) -> RealRoot:
     return a if a.is_rational else a.narrowed((a.high - a.low) / _NARROWING)
 
 
-def _products(a: RealRoot, b: RealRoot) -> list[Rational]:
-    return [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
-
-
-def _meets(a: RealRoot, ends: list[Rational]) -> bool:
-    return min(ends) <= a.high and a.low <= max(ends)
+def _meets(a: RealRoot, interval: Interval) -> bool:
+    return a.interval.intersection(interval) is not None
 
 
 def _in_powers(a: RealRoot, new_exponent: Callable[[int], int]) -> Polynomial:
