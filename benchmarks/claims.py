@@ -16,29 +16,18 @@ from time import process_time
 from typing import NamedTuple
 
 import exactbounds as eb
-from exactbounds.expressions import tree as trees
-from exactbounds.expressions.formula import comparisons_in, read_formula
+from exactbounds.expressions.fold import Operations, fold
+from exactbounds.expressions.formula import comparisons_in
+from exactbounds.expressions.formula_readers import read_formula
 
 WARM_UP = {"claim": "a^4 + b^4 + 1 >= a^2*b^2 + a*b", "given": ["a^2 + b^2 >= 1/9"]}
 
 
-def translated(tree, operations):
-    """An expression in another system's terms."""
-    if isinstance(tree, trees.Number):
-        return operations["number"](tree.value)
-    if isinstance(tree, trees.Name):
-        return operations["name"](tree.name)
-    parts = [translated(part, operations) for part in trees.children(tree)]
-    if isinstance(tree, trees.Power):
-        return operations["*"](*parts * tree.exponent)
-    kind = {trees.Sum: "+", trees.Product: "*", trees.Quotient: "/"}.get(type(tree)) or tree.function
-    return operations[kind](*parts)
-
-
 def differences(text, operations):
     """Each comparison in the text, as a relation and what stands in it to zero."""
-    for left, relation, right in ((c.left, c.relation, c.right) for c in comparisons_in(read_formula(text).formula)):
-        difference = translated(left, operations) - translated(right, operations)
+    for comparison in comparisons_in(read_formula(text).formula):
+        relation = comparison.relation
+        difference = fold(comparison.left, operations) - fold(comparison.right, operations)
         yield (relation.replace("<", ">"), -difference) if "<" in relation else (relation, difference)
 
 
@@ -61,15 +50,15 @@ def by_z3(case):
         solver.add(b != 0)
         return a / b
 
-    operations = {
-        "number": lambda value: z3.RealVal(str(value)),
-        "name": z3.Real,
-        "+": lambda *parts: z3.Sum(z3.RealVal(0), *parts),
-        "*": lambda *parts: z3.Product(z3.RealVal(1), *parts),
-        "/": quotient,
-        "sqrt": root,
-        "abs": lambda a: z3.If(a >= 0, a, -a),
-    }
+    functions = {"/": quotient, "sqrt": root, "abs": lambda a: z3.If(a >= 0, a, -a)}
+    operations = Operations(
+        number=lambda value: z3.RealVal(str(value)),
+        name=z3.Real,
+        sum=lambda parts: z3.Sum(z3.RealVal(0), *parts),
+        product=lambda parts: z3.Product(z3.RealVal(1), *parts),
+        power=lambda base, exponent: z3.Product(z3.RealVal(1), *[base] * exponent),
+        call=lambda function, arguments: functions[function.name](*arguments),
+    )
     conditions = {">=": lambda d: d >= 0, ">": lambda d: d > 0, "=": lambda d: d == 0, "!=": lambda d: d != 0}
     solver.add(*(conditions[relation](d) for text in case["given"] for relation, d in differences(text, operations)))
     solver.add(*(z3.Not(conditions[relation](d)) for relation, d in differences(case["claim"], operations)))
@@ -81,15 +70,14 @@ def by_triples(case):
     import sympy
     from triples import sum_of_squares
 
-    operations = {
-        "number": lambda value: sympy.Rational(str(value)),
-        "name": sympy.Symbol,
-        "+": sympy.Add,
-        "*": sympy.Mul,
-        "/": lambda a, b: a / b,
-        "sqrt": sympy.sqrt,
-        "abs": sympy.Abs,
-    }
+    operations = Operations(
+        number=lambda value: sympy.Rational(str(value)),
+        name=sympy.Symbol,
+        sum=lambda parts: sympy.Add(*parts),
+        product=lambda parts: sympy.Mul(*parts),
+        power=pow,
+        call=lambda function, arguments: function.sympy(arguments),
+    )
     given = [pair for text in case["given"] for pair in differences(text, operations)]
     inequalities = [d for r, d in given if ">" in r]
     equations = [d for r, d in given if r == "="]

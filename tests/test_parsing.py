@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 import exactbounds as eb
 from exactbounds.core import limits
 from exactbounds.expressions.expression import read_expression
-from exactbounds.expressions.formula import And, Comparison, Or, negation, read_formula
-from exactbounds.expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, is_polynomial, tree_text
+from exactbounds.expressions.formula import And, Comparison, Or, negation
+from exactbounds.expressions.formula_readers import read_formula
+from exactbounds.expressions.printing import tree_text
+from exactbounds.expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, is_polynomial
 from exactbounds.expressions.variables import resolve_names
 
 x, y = sympy.symbols("x y")

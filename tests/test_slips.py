@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 import exactbounds as eb
 from exactbounds import lemmas
 from exactbounds.expressions.expand import expand
-from exactbounds.expressions.formula import And, comparisons_in, formula_text, negation, read_formula
-from exactbounds.expressions.tree import Name, Sum, children, tree_text
+from exactbounds.expressions.formula import And, comparisons_in, negation
+from exactbounds.expressions.formula_readers import read_formula
+from exactbounds.expressions.printing import formula_text, tree_text
+from exactbounds.expressions.tree import Name, Sum, children
 from exactbounds.expressions.variables import resolve_names
 
 pytestmark = pytest.mark.filterwarnings("error::exactbounds.AmbiguousInputWarning")

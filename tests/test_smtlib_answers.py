@@ -15,10 +15,11 @@ from exactbounds.cli import main
 from exactbounds.core import polynomial
 from exactbounds.core.deadline import Deadline, OutOfTime
 from exactbounds.expressions.expand import expand
+from exactbounds.expressions.formula import SIGNS
 from exactbounds.expressions.tree import Sum, negated
 from exactbounds.formats import smtlib
 from exactbounds.formats.smtlib import operators
-from exactbounds.formats.smtlib.signs import OF_RELATION, KnownSigns
+from exactbounds.formats.smtlib.signs import KnownSigns
 
 z3 = pytest.importorskip("z3")
 
@@ -192,7 +193,7 @@ def test_known_signs_are_true():
         claimed = KnownSigns(formula).of(tree)
         known += 0 not in claimed
         for point in itertools.product([Fraction(n, 2) for n in range(-3, 4)], repeat=2):
-            if all(sign_at(Sum((c.left, negated(c.right))), point) in OF_RELATION[c.relation] for c in formula.parts):
+            if all(sign_at(Sum((c.left, negated(c.right))), point) in SIGNS[c.relation] for c in formula.parts):
                 assert sign_at(tree, point) in claimed, (asserted, tree, point)
     assert known > 30
 

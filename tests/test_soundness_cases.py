@@ -16,6 +16,7 @@ from exactbounds.expressions.expression import read_expression
 from exactbounds.model.question import pose, read_hypotheses
 from exactbounds.points.program import Program
 from exactbounds.solver import one_variable, reduction
+from exactbounds.solver.posing import subproblem_of
 from exactbounds.solver.presolve.elimination import DefinedVariable
 from exactbounds.solver.presolve.shapes import Orthant, StandardShape
 from exactbounds.solver.reformulations.charts import Charts
@@ -75,7 +76,7 @@ def test_an_integer_symbol_is_read_as_real_with_a_warning():
     ],
 )
 def test_new_variables_are_given_up_if_they_add_too_many_terms(kind, objective, given, monkeypatch):
-    problem = pose(read_expression(objective), "min", None, read_hypotheses(given, (), "given")).subproblem(NEVER)
+    problem = subproblem_of(pose(read_expression(objective), "min", None, read_hypotheses(given, (), "given")), NEVER)
 
     def parts():
         return kind(Search(problem, Aim.decision(), Context(SCHEDULE, NEVER))).divide()

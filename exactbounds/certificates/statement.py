@@ -1,68 +1,102 @@
-"""Expressions and formulas in a certificate, in the form in which the user wrote them."""
+"""A question in a certificate, in the form in which the user wrote it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core.printing import exact_text
 from ..core.rationals import ONE, Rational
-from ..expressions.formula import And, Comparison, Formula, Or
-from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children
+from ..expressions.fold import Operations, fold
+from ..expressions.formula import Formula, fold_formula
+from ..expressions.tree import Sum, Tree, negated
+from ..model.question import Question
+from . import write
+
+
+def question_entry(question: Question) -> write.Json:
+    index_of = question.index_of
+    hypotheses = [formula_entry(formula, index_of) for formula in question.hypotheses]
+    if question.conclusion:
+        problem = write.problem_entry(question.domain, None, hypotheses)
+        del problem["objective"]
+        return problem | {"conclusion": formula_entry(question.conclusion, index_of)}
+    if question.written is None:
+        objective: Any = write.polynomial_entry(question.lifted[1])
+    elif question.relation and isinstance(question.written, Sum):
+        left, negated_right = question.written.parts
+        objective = {"type": "-", "of": [expression_entry(side, index_of) for side in (left, negated(negated_right))]}
+    else:
+        objective = expression_entry(question.written, index_of)
+    return write.problem_entry(question.domain, objective, hypotheses)
 
 
 def formula_entry(formula: Formula, index_of: Mapping[str, int]) -> dict[str, Any]:
-    if isinstance(formula, Comparison):
-        return {"type": formula.relation, "of": [expression_entry(t, index_of) for t in (formula.left, formula.right)]}
-    kind = {And: "and", Or: "or"}[type(formula)]
-    return {"type": kind, "of": [formula_entry(part, index_of) for part in formula.parts]}
+    return fold_formula(
+        formula,
+        lambda each: {"type": each.relation, "of": [expression_entry(side, index_of) for side in each.sides]},
+        lambda parts: {"type": "and", "of": list(parts)},
+        lambda parts: {"type": "or", "of": list(parts)},
+    )
 
 
 def expression_entry(tree: Tree, index_of: Mapping[str, int]) -> Any:
     """A sum of distinct monomials becomes a polynomial, in its own order. Nothing else is simplified."""
-    if isinstance(tree, (Sum, Product)) and len(tree.parts) == 1:
-        return expression_entry(tree.parts[0], index_of)
-    if isinstance(tree, Sum):
-        parts = [expression_entry(part, index_of) for part in tree.parts]
-        if all(isinstance(part, list) for part in parts):
-            terms = [term for part in parts for term in part]
-            if len({tuple(map(tuple, monomial)) for _, monomial in terms}) == len(terms):
-                return terms
-        return {"type": "+", "of": parts}
-    if isinstance(tree, (Quotient, Call)):
-        kind = tree.function if isinstance(tree, Call) else "/"
-        return {"type": kind, "of": [expression_entry(part, index_of) for part in children(tree)]}
-    if isinstance(tree, Power) and not _is_power_of_name(tree):
-        return {"type": "^", "of": [expression_entry(tree.base, index_of)], "exponent": tree.exponent}
-    coefficient, exponents, others = _factors(tree, index_of)
-    term = [[exact_text(coefficient), [list(pair) for pair in sorted(exponents.items())]]] if coefficient else []
-    if not others:
-        return term
-    factors = [term] * (coefficient != 1 or bool(exponents)) + [expression_entry(part, index_of) for part in others]
-    return {"type": "*", "of": factors} if len(factors) > 1 else factors[0]
+    operations: Operations[_Factored] = Operations(
+        number=lambda value: _Factored(value, [], []),
+        name=lambda name: _Factored(ONE, [(index_of[name], 1)], [], is_name=True),
+        sum=_sum,
+        product=_product,
+        power=_power,
+        call=lambda function, arguments: _operation(function.name, arguments),
+    )
+    return fold(tree, operations).entry()
 
 
-def _is_power_of_name(tree: Tree) -> bool:
-    return isinstance(tree, Power) and isinstance(tree.base, Name) and tree.exponent > 0
+class _Factored(NamedTuple):
+    """A number, times powers of variables, times other factors that are entries already."""
+
+    coefficient: Rational
+    powers: list[tuple[int, int]]
+    others: list[Any]
+    is_name: bool = False
+
+    def entry(self) -> Any:
+        exponents: dict[int, int] = {}
+        for index, exponent in self.powers:
+            exponents[index] = exponents.get(index, 0) + exponent
+        monomial = [list(pair) for pair in sorted(exponents.items())]
+        term = [[exact_text(self.coefficient), monomial]] if self.coefficient else []
+        is_term_needed = self.coefficient != 1 or monomial or not self.others
+        factors = [term, *self.others] if is_term_needed else self.others
+        return {"type": "*", "of": factors} if len(factors) > 1 else factors[0]
 
 
-def _factors(tree: Tree, index_of: Mapping[str, int]) -> tuple[Rational, dict[int, int], list[Tree]]:
-    """A product as a number, the exponents of variables, and its other factors."""
+def _operation(kind: str, parts: list[_Factored], **fields: int) -> _Factored:
+    return _Factored(ONE, [], [{"type": kind, "of": [part.entry() for part in parts], **fields}])
+
+
+def _sum(parts: list[_Factored]) -> _Factored:
+    entries = [part.entry() for part in parts]
+    if all(isinstance(entry, list) for entry in entries):
+        terms = [term for entry in entries for term in entry]
+        if len({tuple(map(tuple, monomial)) for _, monomial in terms}) == len(terms):
+            return _Factored(ONE, [], [terms])
+    return _Factored(ONE, [], [{"type": "+", "of": entries}] if len(entries) > 1 else entries)
+
+
+def _product(parts: list[_Factored]) -> _Factored:
     coefficient = ONE
+    powers = []
     others = []
-    pending = [tree]
-    exponents: dict[int, int] = {}
-    while pending:
-        factor = pending.pop()
-        base, exponent = factor if isinstance(factor, Power) and _is_power_of_name(factor) else (factor, 1)
-        if isinstance(base, Product):
-            pending += reversed(base.parts)
-        elif isinstance(base, Number):
-            coefficient *= base.value
-        elif isinstance(base, Name):
-            exponents[index_of[base.name]] = exponents.get(index_of[base.name], 0) + exponent
-        elif isinstance(base, (Sum, Power, Quotient, Call)):
-            others.append(factor)
-        else:
-            raise TypeError(f"unknown node {type(base).__name__}")
-    return coefficient, exponents, others
+    for part in parts:
+        coefficient *= part.coefficient
+        powers += part.powers
+        others += part.others
+    return _Factored(coefficient, powers, others)
+
+
+def _power(base: _Factored, exponent: int) -> _Factored:
+    if base.is_name and exponent:
+        return _Factored(ONE, [(index, exponent) for index, _ in base.powers], [])
+    return _operation("^", [base], exponent=exponent)

@@ -16,7 +16,7 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
 from ..expressions.expression import read_expression
-from ..expressions.formula import read_formula
+from ..expressions.formula_readers import read_formula
 from ..formats import Problem
 from ..model.question import pose, pose_claim
 from ..solver.api import decide, enclose, warn_of_default_domain

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings, spelling_key, split_names, tidy
 from ..expressions.expression import Expression
-from ..expressions.formula import WrittenFormula
+from ..expressions.formula_readers import WrittenFormula
 from ..expressions.variables import variables_of
 from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text

@@ -63,6 +63,11 @@ def is_word(name: str) -> bool:
     return len(stem) > 1 and stem not in GREEK.values() and "[" not in name
 
 
+def is_like_a_function(name: str) -> bool:
+    """Whether the name, before a parenthesis, is more likely a function than a factor."""
+    return len(name.rstrip("0123456789")) > 1 or name in "fgh"
+
+
 def commonly_multiplied(first: str, second: str) -> bool:
     """Whether two names are letters that often stand side by side: x and y, x1 and x2, or a and x."""
     if any(name[1:2].isalpha() for name in (first, second)):

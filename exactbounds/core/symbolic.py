@@ -8,9 +8,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from .errors import InputError, quoted
 from .polynomial import Polynomial
 from .printing import exact_text
 from .rationals import Rational, bit_size, sqrt_between
+
+_MOST_FACTORED_BITS = 200
+_MOST_SORTED_TERMS = 200  # SymPy is slow to sort them for printing
 
 
 def is_sympy(value: Any) -> bool:
@@ -28,6 +32,11 @@ def variable_name(value: Any) -> str | None:
     return str(value.name) if value.is_Symbol else None
 
 
+def record_symbol(symbols: dict[str, Any], name: str, symbol: Any) -> None:
+    if symbols.setdefault(name, symbol) != symbol:
+        raise InputError(f"two different symbols are named {quoted(name)}; they differ in their assumptions or kind")
+
+
 def sympy_number(value: Rational) -> Any:
     import sympy
 
@@ -41,7 +50,9 @@ def sympy_root(value: Rational) -> Any:
     low, high = sqrt_between(value, 1)
     if low == high:
         return sympy_number(low)
-    return sympy.sqrt(sympy_number(value) if bit_size(value) < 200 else sympy.UnevaluatedExpr(sympy_number(value)))
+    return sympy.sqrt(
+        sympy_number(value) if bit_size(value) < _MOST_FACTORED_BITS else sympy.UnevaluatedExpr(sympy_number(value))
+    )
 
 
 def sympy_symbols(names: Sequence[str], known: Mapping[str, Any]) -> list[Any]:
@@ -63,6 +74,6 @@ def sympy_text(expression: Any) -> str:
     """As ``str``, which fails on numbers past 4,300 digits."""
     from sympy.printing.str import StrPrinter
 
-    printer = StrPrinter({"order": "none"} if len(expression.args) > 200 else {})
+    printer = StrPrinter({"order": "none"} if len(expression.args) > _MOST_SORTED_TERMS else {})
     printer._print_Integer = printer._print_Rational = lambda number: exact_text(mpq(int(number.p), int(number.q)))
     return str(printer.doprint(expression))

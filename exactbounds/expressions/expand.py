@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, NoReturn
 
 from gmpy2 import lcm, mpz
 
@@ -13,10 +14,15 @@ from ..core import limits, polynomial
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational, bit_size, require_short
-from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, tree_text, unknown_node
+from .fold import Operations, fold
+from .printing import tree_text
+from .tree import Tree
+
+_MOST_DENOMINATOR_BITS = 4 * limits.MAX_DIGITS  # past the limit on digits, since a digit takes under 4 bits
+_MOST_CONSTANT_EXPONENT = 10**9  # it adds no degree, but the estimate of its digits must fit a float
 
 
-class _Size(NamedTuple):
+class _Estimate(NamedTuple):
     """Upper estimates for an expansion, except ``bits``, which sees denominators mix only in products and powers."""
 
     terms: int
@@ -24,6 +30,7 @@ class _Size(NamedTuple):
     bits: float
     products: int
     names: frozenset[str]
+    denominator: Callable[[], Any]  # common to the coefficients; it is costly, and seldom needed
 
 
 def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
@@ -31,149 +38,148 @@ def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
 
     Raises InputError if the tree has a Quotient or a Call.
     """
-    _size(tree)
-    return _expand(tree, index_of)
+    fold(tree, _ESTIMATING)
+    return fold(tree, _expanding(index_of))
 
 
 def expand_all(trees: Sequence[Tree], index_of: Mapping[str, int]) -> list[Polynomial]:
     """As ``expand`` for each tree. The limits hold for them all together."""
-    terms, _, bits, products, names = zip(*map(_size, trees))
-    mean_bits = sum(map(operator.mul, terms, bits)) / max(sum(terms), 1)
-    _checked(_Size(sum(terms), 0, mean_bits, sum(products), names[0]))
-    return [_expand(tree, index_of) for tree in trees]
+    sizes = [fold(tree, _ESTIMATING) for tree in trees]
+    terms = sum(size.terms for size in sizes)
+    mean_bits = sum(size.terms * size.bits for size in sizes) / max(terms, 1)
+    _require_within_limits(terms, 0, mean_bits, sum(size.products for size in sizes))
+    expanding = _expanding(index_of)
+    return [fold(tree, expanding) for tree in trees]
 
 
-def _checked(size: _Size) -> _Size:
-    limits.require_at_most(size.degree, limits.MAX_DEGREE, "the degree")
-    digits = int(size.bits / limits.BITS_PER_DIGIT)
+def _expanding(index_of: Mapping[str, int]) -> Operations[Polynomial]:
+    def term(numbers: list[Rational], exponents: dict[str, int]) -> Polynomial:
+        monomial: dict[int, int] = {}
+        for name, exponent in exponents.items():  # two spellings may be one variable
+            monomial[index_of[name]] = monomial.get(index_of[name], 0) + exponent
+        value = math.prod(numbers, start=ONE)
+        return {tuple(sorted(monomial.items())): value} if value else {}
+
+    return Operations(
+        number=polynomial.constant,
+        name=lambda name: polynomial.variable(index_of[name]),
+        sum=_sum,
+        product=polynomial.product,
+        power=polynomial.power,
+        call=None,
+        term=term,
+    )
+
+
+def _sum(addends: list[Polynomial]) -> Polynomial:
+    result: Polynomial = {}
+    for addend in addends:
+        if result.keys().isdisjoint(addend):
+            result.update(addend)
+            continue
+        polynomial.accumulate(result, addend)
+        for monomial in addend:  # denominators grow only here, and the estimate does not see that
+            require_short(result.get(monomial, ONE), "a coefficient")
+    return result
+
+
+def _require_within_limits(terms: int, degree: int, bits: float, products: int) -> None:
+    digits = int(bits / limits.BITS_PER_DIGIT)
+    limits.require_at_most(degree, limits.MAX_DEGREE, "the degree")
     limits.require_at_most(digits, limits.MAX_DIGITS, "the number of digits of a coefficient")
-    limits.require_at_most(size.terms, limits.MAX_TERMS, "the number of terms after expansion")
-    limits.require_at_most(size.terms * digits, limits.MAX_TOTAL_DIGITS, "the number of digits after expansion")
-    limits.require_at_most(size.products, limits.MAX_PRODUCTS, "the number of products of terms in the expansion")
-    return size
+    limits.require_at_most(terms, limits.MAX_TERMS, "the number of terms after expansion")
+    limits.require_at_most(terms * digits, limits.MAX_TOTAL_DIGITS, "the number of digits after expansion")
+    limits.require_at_most(products, limits.MAX_PRODUCTS, "the number of products of terms in the expansion")
 
 
 def _at_most_dense(terms: int, variables: int, degree: int) -> int:
     return terms if terms <= variables + 1 else min(terms, math.comb(variables + degree, degree))
 
 
-def _single_term(product: Product) -> tuple[list[Rational], dict[str, int]] | None:
-    """The numbers and the exponents of a product that needs no expanding, as most in a long input are."""
-    numbers: list[Rational] = []
-    exponents: dict[str, int] = {}
-    for part in product.parts:
-        if isinstance(part, Number):
-            numbers.append(part.value)
-        elif isinstance(part, Name):
-            exponents[part.name] = exponents.get(part.name, 0) + 1
-        elif isinstance(part, Power) and isinstance(part.base, Name) and part.exponent:
-            exponents[part.base.name] = exponents.get(part.base.name, 0) + part.exponent
-        else:
-            return None
-    return numbers, exponents
+def _denominator(combine: Callable[[Any, Any], Any], parts: Iterable[_Estimate]) -> Any:
+    """That of a sum or a product, or else a number that is already past the limit on digits."""
+    result = mpz(1)
+    for part in parts:
+        if result.bit_length() < _MOST_DENOMINATOR_BITS:
+            result = combine(result, part.denominator())
+    return result
 
 
-def _size(tree: Tree) -> _Size:
-    if isinstance(tree, Number):
-        return _Size(1, 0, bit_size(tree.value) - 1, 0, frozenset())
-    if isinstance(tree, Name):
-        return _Size(1, 1, 0, 0, frozenset(tree))
-    if isinstance(tree, Power):
-        return _power_size(tree)
-    if isinstance(tree, (Quotient, Call)):
-        raise InputError(f"{quoted(tree_text(tree))} is not a polynomial with rational coefficients")
-    if isinstance(tree, Product) and (factors := _single_term(tree)):
-        bits: float = sum(bit_size(number) - 1 for number in factors[0])
-        degree = sum(factors[1].values())
-        size = _Size(1, degree, bits, 0, frozenset(factors[1]))
-        return size if degree <= limits.MAX_DEGREE and bits <= limits.MAX_DIGITS else _checked(size)
-    if not isinstance(tree, (Sum, Product)):
-        raise unknown_node(tree)
-    parts = [_size(part) for part in tree.parts]
-    products = sum(part.products for part in parts)
+def _denominator_of_term(numbers: list[Rational]) -> Any:
+    return math.prod([number.denominator for number in numbers], start=mpz(1))
+
+
+def _estimate_term(numbers: list[Rational], exponents: dict[str, int]) -> _Estimate:
+    bits = sum(map(bit_size, numbers)) - len(numbers)
+    degree = sum(exponents.values())
+    if degree > limits.MAX_DEGREE or bits > limits.MAX_DIGITS:  # a quick test, which nearly every term passes
+        _require_within_limits(1, degree, bits, 0)
+    return _Estimate(1, degree, bits, 0, frozenset(exponents), partial(_denominator_of_term, numbers))
+
+
+def _estimate_sum(parts: list[_Estimate]) -> _Estimate:
     names = frozenset().union(*(part.names for part in parts))
-    if isinstance(tree, Sum):
-        degree = max((part.degree for part in parts), default=0)
-        terms = _at_most_dense(sum(part.terms for part in parts), len(names), degree)
-        bits = max((part.bits for part in parts), default=0) + math.log2(len(parts) or 1)
-        return _checked(_Size(terms, degree, bits, products, names))
+    degree = max((part.degree for part in parts), default=0)
+    terms = _at_most_dense(sum(part.terms for part in parts), len(names), degree)
+    bits = max((part.bits for part in parts), default=0) + math.log2(len(parts) or 1)
+    products = sum(part.products for part in parts)
+    _require_within_limits(terms, degree, bits, products)
+    return _Estimate(terms, degree, bits, products, names, partial(_denominator, lcm, parts))
+
+
+def _estimate_product(parts: list[_Estimate]) -> _Estimate:
+    names = frozenset().union(*(part.names for part in parts))
+    denominator = partial(_denominator, operator.mul, parts)
     terms = 1
     degree = 0
     bits = sum(part.bits for part in parts)
-    is_mixed = False
+    products = sum(part.products for part in parts)
+    are_terms_collected = False  # then their denominators mix
     for part in parts:
         degree += part.degree
         if degree > limits.MAX_DEGREE or terms > limits.MAX_TERMS:
             break
-        if terms * part.terms > 1:
-            pairs = terms * part.terms
-            terms = _at_most_dense(terms * part.terms, len(names), degree)
-            if terms < pairs and not is_mixed:
-                bits = max(bits, _denominator(tree).bit_length())
-                is_mixed = True
+        if (pairs := terms * part.terms) > 1:
+            terms = _at_most_dense(pairs, len(names), degree)
+            if terms < pairs and not are_terms_collected:
+                bits = max(bits, denominator().bit_length())
+                are_terms_collected = True
             products += pairs * limits.product_weight(bits)
-    return _checked(_Size(terms, degree, bits, products, names))
+    _require_within_limits(terms, degree, bits, products)
+    return _Estimate(terms, degree, bits, products, names, denominator)
 
 
-def _power_size(tree: Power) -> _Size:
-    base = _size(tree.base)
-    exponent = tree.exponent
-    limits.require_at_most(max(base.degree, 1) * exponent, limits.MAX_DEGREE if base.names else 10**9, "the degree")
+def _estimate_power(base: _Estimate, exponent: int) -> _Estimate:
+    most_degree = limits.MAX_DEGREE if base.names else _MOST_CONSTANT_EXPONENT
+    limits.require_at_most(max(base.degree, 1) * exponent, most_degree, "the degree")
 
     def terms_of(count: int, step: int) -> int:
         return _at_most_dense(math.comb(count + step - 1, step), len(base.names), base.degree * step)
 
     terms = terms_of(base.terms, exponent) if base.terms > 1 else 1
+    degree = base.degree * exponent
+    bits = base.bits * exponent
     products = 0
-    bits = base.bits
     if base.terms > 1 and terms <= limits.MAX_TERMS:
         products = sum(terms_of(base.terms - 1, step) * (base.terms + 1) for step in range(exponent))
         if terms < math.comb(base.terms + exponent - 1, exponent):  # terms are collected, so their denominators mix
-            bits = max(bits, _denominator(tree.base).bit_length())
-    products = base.products + products * limits.product_weight(bits * exponent)
-    return _checked(_Size(terms, base.degree * exponent, bits * exponent, products, base.names))
+            bits = max(bits, base.denominator().bit_length() * exponent)
+    products = base.products + products * limits.product_weight(bits)
+    _require_within_limits(terms, degree, bits, products)
+    return _Estimate(terms, degree, bits, products, base.names, lambda: base.denominator() ** exponent)
 
 
-def _denominator(tree: Tree) -> Any:
-    """A common denominator of the coefficients, or else a number that is already past the limit on digits."""
-    if isinstance(tree, (Number, Name)):
-        return tree.value.denominator if isinstance(tree, Number) else mpz(1)
-    if isinstance(tree, Power):
-        return _denominator(tree.base) ** tree.exponent
-    if not isinstance(tree, (Sum, Product)):
-        raise unknown_node(tree)
-    result = mpz(1)
-    for part in tree.parts:
-        if result.bit_length() < 4 * limits.MAX_DIGITS:
-            result = lcm(result, _denominator(part)) if isinstance(tree, Sum) else result * _denominator(part)
-    return result
+def _refuse(call: Tree) -> NoReturn:
+    raise InputError(f"{quoted(tree_text(call))} is not a polynomial with rational coefficients")
 
 
-def _expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
-    if isinstance(tree, Number):
-        return polynomial.constant(tree.value)
-    if isinstance(tree, Name):
-        return polynomial.variable(index_of[tree.name])
-    if isinstance(tree, Power):
-        return polynomial.power(_expand(tree.base, index_of), tree.exponent)
-    if isinstance(tree, Product) and (factors := _single_term(tree)):
-        exponents: dict[int, int] = {}
-        for name, exponent in factors[1].items():  # two spellings may be one variable
-            exponents[index_of[name]] = exponents.get(index_of[name], 0) + exponent
-        value = math.prod(factors[0], start=ONE)
-        return {tuple(sorted(exponents.items())): value} if value else {}
-    if isinstance(tree, Product):
-        result: Polynomial = {(): ONE}
-        for part in tree.parts:
-            result = polynomial.multiply(result, _expand(part, index_of))
-        return result
-    if not isinstance(tree, Sum):
-        raise unknown_node(tree)
-    result = {}
-    for part in tree.parts:
-        addend = _expand(part, index_of)
-        collected = [monomial for monomial in addend if monomial in result]
-        polynomial.accumulate(result, addend)
-        for monomial in collected:  # denominators grow only here, and the prediction does not see that
-            require_short(result.get(monomial, ONE), "a coefficient")
-    return result
+_ESTIMATING: Operations[_Estimate] = Operations(
+    number=lambda value: _estimate_term([value], {}),
+    name=lambda name: _estimate_term([], {name: 1}),
+    sum=_estimate_sum,
+    product=_estimate_product,
+    power=_estimate_power,
+    call=None,
+    whole=_refuse,
+    term=_estimate_term,
+)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias, TypeVar
 
-from .tree import Tree, names_in, tree_text, unknown_node
-from .usage import Usage
+from .tree import Sum, Tree, negated, unknown_node
 
+_Value = TypeVar("_Value")
+
+SIGNS = {"<": {-1}, "<=": {-1, 0}, "=": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}  # of left minus right
 OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
 
 
@@ -17,6 +20,14 @@ class Comparison:
     left: Tree
     relation: str  # a key of OPPOSITE
     right: Tree
+
+    @property
+    def sides(self) -> tuple[Tree, Tree]:
+        return self.left, self.right
+
+    @property
+    def difference(self) -> Tree:
+        return Sum((self.left, negated(self.right)))
 
 
 @dataclass(frozen=True)
@@ -36,23 +47,6 @@ class Or:
 Formula: TypeAlias = Comparison | And | Or
 
 
-@dataclass(frozen=True)
-class WrittenFormula:
-    """A claim or a hypothesis as it was written."""
-
-    formula: Formula
-    symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
-    is_text: bool = False  # then x_1, x₁ and x1 are one variable
-    usage: Usage | None = field(default=None, compare=False, repr=False)  # of the names, if it was text
-
-    def used_names(self) -> list[str]:
-        sides = (side for comparison in comparisons_in(self.formula) for side in (comparison.left, comparison.right))
-        return list(dict.fromkeys(name for side in sides for name in names_in(side)))
-
-    def names(self) -> list[str]:
-        return list(dict.fromkeys([*self.used_names(), *self.symbols]))
-
-
 def all_of(parts: Sequence[Formula]) -> Formula:
     return parts[0] if len(parts) == 1 else And(tuple(parts))
 
@@ -61,15 +55,33 @@ def any_of(parts: Sequence[Formula]) -> Formula:
     return parts[0] if len(parts) == 1 else Or(tuple(parts))
 
 
+def fold_formula(
+    formula: Formula,
+    comparison: Callable[[Comparison], _Value],
+    conjunction: Callable[[Iterator[_Value]], _Value],
+    disjunction: Callable[[Iterator[_Value]], _Value],
+) -> _Value:
+    """The value of a formula. A part is evaluated only when its value is taken, so ``all`` and ``any`` stop early."""
+    if isinstance(formula, Comparison):
+        return comparison(formula)
+    if not isinstance(formula, (And, Or)):
+        raise unknown_node(formula)
+    value_of = partial(fold_formula, comparison=comparison, conjunction=conjunction, disjunction=disjunction)
+    join = conjunction if isinstance(formula, And) else disjunction
+    return join(map(value_of, formula.parts))
+
+
+def with_comparisons(formula: Formula, change: Callable[[Comparison], Formula]) -> Formula:
+    return fold_formula(formula, change, lambda parts: And(tuple(parts)), lambda parts: Or(tuple(parts)))
+
+
 def negation(formula: Formula) -> Formula:
     """The formula that is true exactly where this one is false, among the points where all its sides are defined."""
-    if isinstance(formula, Comparison):
-        return Comparison(formula.left, OPPOSITE[formula.relation], formula.right)
-    if isinstance(formula, And):
-        return Or(tuple([negation(part) for part in formula.parts]))
-    if isinstance(formula, Or):
-        return And(tuple([negation(part) for part in formula.parts]))
-    raise unknown_node(formula)
+
+    def opposite(comparison: Comparison) -> Formula:
+        return Comparison(comparison.left, OPPOSITE[comparison.relation], comparison.right)
+
+    return fold_formula(formula, opposite, lambda parts: Or(tuple(parts)), lambda parts: And(tuple(parts)))
 
 
 def comparisons_in(formula: Formula) -> Iterator[Comparison]:
@@ -85,23 +97,14 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
             raise unknown_node(node)
 
 
-def formula_text(formula: Formula) -> str:
-    """The formula for a result or a message. Long numbers are shortened."""
-    if isinstance(formula, Comparison):
-        return f"{tree_text(formula.left)} {formula.relation} {tree_text(formula.right)}"
+def parts_that_all_hold(formula: Formula) -> Iterator[Formula]:
+    """The formula cut at each "and" that is within no "or", from left to right."""
     if isinstance(formula, And):
-        return " and ".join(map(_part_text, formula.parts)) or "true"
-    if isinstance(formula, Or):
-        return " or ".join(map(_part_text, formula.parts)) or "false"
-    raise unknown_node(formula)
+        for part in formula.parts:
+            yield from parts_that_all_hold(part)
+    else:
+        yield formula
 
 
-def _part_text(part: Formula) -> str:
-    return formula_text(part) if isinstance(part, Comparison) else f"({formula_text(part)})"
-
-
-def read_formula(statement: Any, declared: Sequence[str] = ()) -> WrittenFormula:
-    """Text or a SymPy relation, or And, Or and Not of relations. ``declared`` are names known to be variables."""
-    from .formula_readers import read  # which builds the classes above
-
-    return statement if isinstance(statement, WrittenFormula) else read(statement, declared)
+def sides_of(formulas: Iterable[Formula]) -> list[Tree]:
+    return [side for formula in formulas for comparison in comparisons_in(formula) for side in comparison.sides]

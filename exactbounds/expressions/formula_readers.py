@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any
 
@@ -10,18 +11,38 @@ from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import spelling_keys
 from ..core.symbolic import is_sympy
-from .formula import OPPOSITE, Comparison, Formula, WrittenFormula, all_of, any_of, negation
+from .formula import OPPOSITE, Comparison, Formula, all_of, any_of, negation, sides_of
 from .from_sympy import require_small, tree_from_sympy
-from .parser import CONNECTIVES, Parser
+from .parser import CONNECTIVES, ExpressionParser
 from .separators import Gap, gaps, is_line_break, space_between
 from .tokens import CLOSERS, Token, place, tokenize
 from .tree import Tree, is_rational_constant, names_in
+from .usage import Usage
 
 _ADVICE = "put 'and' or ';' between two relations, and * between two factors"
 _CHAIN_ENDS = {"and", "or", ";", "end"}
 
 
-def read(statement: Any, declared: Sequence[str]) -> WrittenFormula:
+@dataclass(frozen=True)
+class WrittenFormula:
+    """A claim or a hypothesis as it was written."""
+
+    formula: Formula
+    symbols: Mapping[str, Any] = field(default_factory=dict)  # the user's SymPy symbols, by name
+    is_text: bool = False  # then x_1, x₁ and x1 are one variable
+    usage: Usage | None = field(default=None, compare=False, repr=False)  # of the names, if it was text
+
+    def used_names(self) -> list[str]:
+        return list(dict.fromkeys(name for side in sides_of([self.formula]) for name in names_in(side)))
+
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.used_names(), *self.symbols]))
+
+
+def read_formula(statement: Any, declared: Sequence[str] = ()) -> WrittenFormula:
+    """Text or a SymPy relation, or And, Or and Not of relations. ``declared`` are names known to be variables."""
+    if isinstance(statement, WrittenFormula):
+        return statement
     if isinstance(statement, str):
         parser = _FormulaParser(statement, tokenize(statement), spelling_keys(declared))
         formula = parser.statements()
@@ -42,13 +63,11 @@ def _refuse_evaluated(statement: Any) -> None:
 
 def _from_sympy(statement: Any, symbols: dict[str, Any]) -> Formula:
     _refuse_evaluated(statement)
-    kind = (
-        type(statement).__name__ if is_sympy(statement) and (statement.is_Boolean or statement.is_Relational) else None
-    )
-    if kind and getattr(statement, "is_Relational", False):
+    if is_sympy(statement) and statement.is_Relational:
         left, right = (tree_from_sympy(side, symbols) for side in statement.args)
         return Comparison(left, "=" if statement.rel_op == "==" else statement.rel_op, right)
-    if kind not in ("And", "Or", "Not", "Implies"):
+    kind = type(statement).__name__
+    if not (is_sympy(statement) and statement.is_Boolean) or kind not in ("And", "Or", "Not", "Implies"):
         raise InputError(f"expected a relation with >=, >, <=, <, = or !=, not {quoted(statement)}")
     parts = [_from_sympy(part, symbols) for part in statement.args]
     if kind in ("Not", "Implies"):
@@ -61,7 +80,7 @@ def _runs_one_way(relations: Sequence[Token]) -> bool:
     return "!" not in directions and len(directions) <= 1
 
 
-class _FormulaParser(Parser):
+class _FormulaParser(ExpressionParser):
     lost_separator: str | None = None  # a warning, which is held back in case the text is refused
 
     def word(self, token: Token | None = None) -> str:

@@ -7,10 +7,12 @@ from typing import Any
 from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.rationals import ONE, to_rational
-from ..core.symbolic import variable_name
+from ..core.symbolic import record_symbol, variable_name
+from .functions import BY_SYMPY_CLASS, in_words
 from .powers import rational_power
-from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
-from .variables import record_symbol
+from .tree import Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
+
+_MOST_DEPTH = 3 * limits.MAX_NESTING  # each bracket may hold a sum of products of powers
 
 
 def tree_from_sympy(expression: Any, symbols: dict[str, Any]) -> Tree:
@@ -28,7 +30,7 @@ def require_small(expression: Any) -> None:
 
 def _parts_in(expression: Any, known: dict[int, int], depth: int = 0) -> int:
     """SymPy shares equal parts, so an expression can be exponentially larger than the memory that it takes."""
-    limits.require_at_most(depth, 3 * limits.MAX_NESTING, "the nesting of the expression")
+    limits.require_at_most(depth, _MOST_DEPTH, "the nesting of the expression")
     if not isinstance(arguments := getattr(expression, "_args", ()), tuple) or not arguments:
         return 1
     if id(expression) not in known:
@@ -49,11 +51,12 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
         return Name(name)
     if expression.is_Rational or expression.is_Float:
         return Number(to_rational(expression, "a coefficient"))
-    function = {sympy.Abs: "abs", sympy.Min: "min", sympy.Max: "max"}.get(type(expression))
-    if expression.is_Add or expression.is_Mul or function:
+    function = BY_SYMPY_CLASS.get(type(expression).__name__)
+    if function and type(expression) is getattr(sympy, type(expression).__name__):  # not a user's own of that name
+        arguments = [_tree(part, symbols) for part in expression.args]
+        return arguments[0] if function.is_variadic and len(arguments) == 1 else function.applied_to(*arguments)
+    if expression.is_Add or expression.is_Mul:
         parts = tuple([_tree(part, symbols) for part in expression.args])
-        if function:
-            return Call(function, parts) if function == "abs" or len(parts) > 1 else parts[0]
         return Sum(parts) if expression.is_Add else _over_one_line(parts)
     if expression.is_Pow and (expression.exp.is_Rational or expression.exp.is_Float):
         base = _tree(expression.base, symbols)
@@ -68,7 +71,7 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
 def _unsupported(expression: Any) -> InputError:
     return InputError(
         f"{quoted(expression)} is not supported: an expression is made of variables and rational numbers, "
-        "with +, -, *, /, whole powers, sqrt, Abs, Min and Max"
+        f"with +, -, *, /, whole powers, {in_words(BY_SYMPY_CLASS)}"
     )
 
 

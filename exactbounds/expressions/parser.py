@@ -9,12 +9,13 @@ from typing import NoReturn, TypeVar
 
 from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted, warn_ambiguous
-from ..core.names import is_word, plausible_factors, spelling_key
+from ..core.names import is_like_a_function, is_word, plausible_factors, spelling_key
 from ..core.rationals import ONE, Rational, bit_size, from_decimal
+from .functions import BY_COMMAND, BY_SIGN, BY_WORD, in_words
+from .functions.function import Function
 from .powers import constant_value, rational_power
-from .tokens import CLOSERS, FACTOR_STARTS, FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, place, tokenize
+from .tokens import CLOSERS, FACTOR_STARTS, NOT_RATIONAL, RESERVED_WORDS, Token, place, tokenize
 from .tree import (
-    Call,
     Name,
     Number,
     Power,
@@ -43,7 +44,8 @@ _ROOT_WITHOUT_BRACKETS = re.compile(r"\s*1/[0-9]+")
 _INDEX = re.compile(r"\([0-9]+[,)]")
 _WORD_INDEX = re.compile(r"\[.*[^\W\d]")
 _HEADER = re.compile(r"[\s$]*\\?\w+\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*:?=(?![=<>])")
-_SUPPORTED = "the functions that are supported are sqrt, abs, min and max"
+_SUPPORTED = f"the functions that are supported are {in_words(BY_WORD)}"
+_MOST_FACTORS = 2 * limits.MAX_DEGREE  # a variable and a number for each degree
 
 _Result = TypeVar("_Result")
 
@@ -60,11 +62,16 @@ def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[s
         if [token.kind for token in listed] == ["name", ","] * (len(listed) // 2 - 1) + ["name", "end"]:
             arguments = tuple(token.text for token in listed[::2])
             tokens = tokenize(text, header.end())
-    parser = Parser(text, tokens, {*declared, *map(spelling_key, arguments)})
+    parser = ExpressionParser(text, tokens, {*declared, *map(spelling_key, arguments)})
     return arguments, parser.expression(), parser.usage
 
 
-class Parser:
+def _needs(function: Function) -> str:
+    count = "two" if function.arity == 2 else function.arity
+    return f"needs {count}{' or more' if function.is_variadic else ''} arguments"
+
+
+class ExpressionParser:
     """Reads ``tokens``, whose offsets point into ``text``. A token of the kind "variable" is a name beyond doubt."""
 
     def __init__(
@@ -73,7 +80,8 @@ class Parser:
         self.text = text
         self.declared = declared
         self.tokens = tokens
-        self.token = self.previous = next(tokens)
+        self.token = next(tokens)
+        self.previous = self.token
         self.ahead: deque[Token] = deque()
         self.depth = 0
         self.seen: set[str] = set()
@@ -82,7 +90,7 @@ class Parser:
         self.in_bars = False  # whether the innermost open bracket is a |
         self.bar_could_have_opened = False  # as the second one in |a|b
         self.has_warned = False
-        self.left_polynomials = False  # whether a Quotient or a Call was made
+        self.has_call = False  # or a quotient
         self.usage = Usage()
         self.factor_name: Token | None = None  # the undeclared name, if the last factor is one or its power
         self.last_name = self.token
@@ -136,8 +144,8 @@ class Parser:
         for name, token in self.called.items():
             if name in self.seen:
                 continue
-            if name.lower() in SUPPORTED_FUNCTIONS:
-                self.fail(token, f"{quoted(name + '(...)')} needs two or more arguments")
+            if name.lower() in BY_WORD:
+                self.fail(token, f"{quoted(name + '(...)')} {_needs(BY_WORD[name.lower()])}")
             if factors := plausible_factors(name, self.seen):
                 advice = f"for a product of {len(factors)} variables write {'*'.join(factors)}*(...)"
             else:
@@ -175,7 +183,7 @@ class Parser:
     def whole_sum(self) -> Tree:
         """A sum that is no part of a larger one."""
         tree = self.sum()
-        if self.left_polynomials:
+        if self.has_call:
             require_low(tree)
         return tree
 
@@ -196,8 +204,8 @@ class Parser:
         parts = [self.signed()]
         while True:
             kind = self.token.kind
-            if len(parts) > 2 * limits.MAX_DEGREE:
-                self.fail(first, f"the product is past the limit of {2 * limits.MAX_DEGREE:,} factors", TooLargeError)
+            if len(parts) > _MOST_FACTORS:
+                self.fail(first, f"the product is past the limit of {_MOST_FACTORS:,} factors", TooLargeError)
             if kind == "*":
                 self.advance()
                 parts.append(self.signed())
@@ -265,7 +273,7 @@ class Parser:
         """The factors of a product after a division. The given list may be reused."""
         value = constant_value(denominator)
         if value is None:
-            self.left_polynomials = True
+            self.has_call = True
             return [Quotient(product_of(factors), denominator)]
         if not value:
             self.fail(first, f"{self.since(first)} divides by zero")
@@ -323,7 +331,7 @@ class Parser:
             tree = rational_power(base, exponent)
         except ExactBoundsError as error:
             self.fail(first, f"{self.since(first)} {error}", type(error))
-        self.left_polynomials |= exponent.denominator > 1 or not isinstance(tree, Power)
+        self.has_call |= exponent.denominator > 1 or not isinstance(tree, Power)
         if not isinstance(tree, Power):
             return tree
         value = None if isinstance(base, Name) else constant_value(tree.base)
@@ -332,8 +340,8 @@ class Parser:
                 message = f"{self.since(first)} is past the limit of degree {limits.MAX_DEGREE:,}"
                 self.fail(first, message, TooLargeError)
             return tree
-        if value in (0, 1, -1):
-            return Number(value ** (tree.exponent and 2 - tree.exponent % 2))
+        if value in (0, 1, -1):  # the exponent may be huge, but only its parity counts
+            return Number(value ** (2 - tree.exponent % 2) if tree.exponent else ONE)
         if (bit_size(value) - 1) * tree.exponent > int(limits.MAX_DIGITS * limits.BITS_PER_DIGIT):
             self.fail(first, f"{self.since(first)} is past the limit of {limits.MAX_DIGITS:,} digits", TooLargeError)
         return Number(self.tally.add(value**tree.exponent))
@@ -347,9 +355,9 @@ class Parser:
             return Name(self.advance().text)
         if token.kind == "name":
             self.advance()
-            return self.call(token) if self.is_call(token) else self.name(token)
+            return self.call(BY_WORD[token.text.lower()], token) if self.is_call(token) else self.name(token)
         if token.kind == "function":
-            return self.call(self.advance())
+            return self.call(BY_COMMAND[token.text], self.advance())
         if token.kind == "frac":
             self.advance()
             return product_of(self.divided([self.group()], self.group(), token))
@@ -369,12 +377,13 @@ class Parser:
         """|x|. A bar after an operand closes if it can, and text in which that is a guess is refused."""
         opener = self.advance()
         if is_implicit_factor and (self.bar_could_have_opened or self.token.kind in ("+", "-")):
-            self.fail(opener, "this | could open or close an absolute value; write abs(...), or * before it")
+            advice = f"write {BY_SIGN['|']}(...), or * before it"
+            self.fail(opener, f"this | could open or close an absolute value; {advice}")
         tree = self.nested(self.sum, in_bars=True)
         self.close(opener)
         self.bar_could_have_opened |= self.token.kind in FACTOR_STARTS
-        self.left_polynomials = True
-        return Call("abs", (tree,))
+        self.has_call = True
+        return BY_SIGN["|"].applied_to(tree)
 
     def root(self, sign: Token) -> Tree:
         r"""After √ or \sqrt."""
@@ -387,32 +396,31 @@ class Parser:
         radicand = self.nested(self.atom, self.in_bars)
         has_exponent = self.token.kind in ("^", "raised") and self.previous.kind != "}"
         if has_exponent or (not is_bracketed and self.at_factor() and self.token.kind != "root"):
-            self.fail(sign, f"it is not clear where the root {self.since(sign)} ends; write sqrt(...)")
+            self.fail(sign, f"it is not clear where the root {self.since(sign)} ends; write {BY_SIGN['√']}(...)")
         return self.power(radicand, 1 / order, sign)
 
     def is_call(self, token: Token) -> bool:
-        """Whether the name just read is applied to what follows. A variable may be called abs or min."""
-        function = token.text.lower()
-        if function not in SUPPORTED_FUNCTIONS or self.token.kind not in CLOSERS:
+        """Whether the name just read is applied to what follows. A variable may have the name of a function."""
+        function = BY_WORD.get(token.text.lower())
+        if function is None or self.token.kind not in CLOSERS:
             return False
-        if function in ("min", "max"):
+        if function.arity > 1:
             return (",", 1) in self.inside_bracket()
         return token.text not in self.declared
 
-    def call(self, token: Token) -> Tree:
-        function = token.text.lower().removeprefix("\\")
+    def call(self, function: Function, token: Token) -> Tree:
         if self.token.kind not in CLOSERS:
             self.unexpected(f"'(' after {function}")
         opener = self.advance()
         arguments = [self.nested(self.sum)]
-        while function in ("min", "max") and self.token.kind == ",":
+        while self.token.kind == "," and (function.is_variadic or len(arguments) < function.arity):
             self.advance()
             arguments.append(self.nested(self.sum))
         self.close(opener)
-        if function in ("min", "max") and len(arguments) < 2:
-            self.fail(token, f"{self.since(token)} needs two or more arguments")
-        self.left_polynomials = True
-        return Call(function, tuple(arguments))
+        if len(arguments) < function.arity:
+            self.fail(token, f"{self.since(token)} {_needs(function)}")
+        self.has_call = True
+        return function.applied_to(*arguments)
 
     def number(self, token: Token) -> Rational:
         try:
@@ -441,7 +449,7 @@ class Parser:
             is_declared = key in self.declared
             if not is_declared:
                 self.require_variable(token, key)
-            looks_called = self.token.kind == "(" and (len(key.rstrip("0123456789")) > 1 or key in "fgh")
+            looks_called = self.token.kind == "(" and is_like_a_function(key)
             if looks_called and not is_declared and "[" not in name:
                 self.called.setdefault(name, token)
             else:
@@ -452,7 +460,7 @@ class Parser:
         if self.token.kind == "[" and self.token.start == end:
             advice = f"an index is a whole number, as in {name}[1]; for a product write {name}*[...]"
             self.fail(token, f"{quoted(name + '[...]')} is not a variable name; {advice}")
-        if self.token.kind == "(" and _INDEX.match(self.text, end) and name.lower() not in FUNCTIONS:
+        if self.token.kind == "(" and _INDEX.match(self.text, end) and name.lower() not in RESERVED_WORDS:
             self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; write {name}[1] or {name}*1")
         return Name(name)
 
@@ -461,9 +469,9 @@ class Parser:
         name = quoted(token.text)
         if key.lower() in NOT_RATIONAL:
             self.fail(token, f"{name} is not a rational number; as a variable it must be in the domain")
-        if key.lower() in ("sqrt", "abs"):
-            self.fail(token, f"{name} is a function, so its argument needs parentheses")
-        if key.lower() in FUNCTIONS:
+        if key.lower() in RESERVED_WORDS:
+            if key.lower() in BY_WORD:
+                self.fail(token, f"{name} is a function, so its argument needs parentheses")
             self.fail(token, f"{name} is a function that is not supported; {_SUPPORTED}")
         if _WORD_INDEX.search(key):
             self.fail(token, f"{name} could be a variable, a product or a function; a variable must be in the domain")

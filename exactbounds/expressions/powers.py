@@ -7,7 +7,8 @@ from ..core.errors import InputError
 from ..core.printing import brief
 from ..core.rationals import ONE, ZERO, Rational
 from .expand import expand
-from .tree import Call, Number, Power, Quotient, Tree, is_rational_constant
+from .functions import BY_SIGN
+from .tree import Number, Power, Quotient, Tree, is_rational_constant
 
 
 def constant_value(tree: Tree) -> Rational | None:
@@ -23,7 +24,7 @@ def rational_power(base: Tree, exponent: Rational) -> Tree:
     count = abs(int(exponent.numerator))
     if order == 1 and exponent >= 0:
         return Power(base, count)
-    if order & (order - 1):
+    if order.bit_count() > 1:  # no power of 2
         root = "a cube root" if order == 3 else f"a root of order {brief(order)}"
         raise InputError(f"is {root}; only square roots, and square roots of those, are supported")
     limits.require_at_most(order, limits.MAX_DEGREE, "has a root whose order")
@@ -34,6 +35,6 @@ def rational_power(base: Tree, exponent: Rational) -> Tree:
             return Power(Number(ONE / value), count)
     limits.require_at_most(count, limits.MAX_DEGREE, "has a power whose degree")
     for _ in range(order.bit_length() - 1):
-        base = Call("sqrt", (base,))
+        base = BY_SIGN["√"].applied_to(base)
     power = base if count == 1 else Power(base, count)
     return power if exponent > 0 else Quotient(Number(ONE), power)

@@ -11,17 +11,19 @@ from ..core import limits
 from ..core.errors import InputError, quoted
 from ..core.names import GREEK, tidy
 from ..core.rationals import MINUS_SIGNS
+from .functions import BY_COMMAND, BY_SIGN, BY_WORD
 
 _RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(_RAISED_DIGITS + "⁻⁺", "0123456789-+")
 # Python counts raised digits and vulgar fractions as word characters, but they are never part of a name.
 _NOT_IN_NAMES = _RAISED_DIGITS + "¼-¾⅐-⅟ʰ-˿ᴬ-ᵡᶜ-ᶿⁱⁿ"
 _LETTER = rf"[^\W\d₀-₉{_NOT_IN_NAMES}]"
+_NOTATION_COMMANDS = "|".join(re.escape(sign) for f in BY_SIGN.values() for sign in f.signs if sign.startswith("\\"))
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\u2061-\u2063\ufeff]+|\\[,;!\ ]|\\(?:left|right)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
-    |(?P<command>\\(?:sqrt|[lr]?vert)(?![a-zA-Z]))
+    |(?P<command>(?:{_NOTATION_COMMANDS})(?![a-zA-Z]))
     |(?P<name>\\?{_LETTER}(?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
     |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}]|.)""",
     re.VERBOSE | re.DOTALL,
@@ -41,9 +43,9 @@ _SIGNS = {
     **dict.fromkeys(["≥", "⩾", "≧", "=>", r"\ge", r"\geq"], ">="),
     **dict.fromkeys(["!=", "≠", r"\ne", r"\neq"], "!="),
     **dict.fromkeys([r"\frac", r"\tfrac", r"\dfrac"], "frac"),
-    **dict.fromkeys(["√", r"\sqrt"], "root"),
-    **dict.fromkeys([r"\min", r"\max"], "function"),
-    **dict.fromkeys(["|", "∣", r"\vert", r"\lvert", r"\rvert"], "|"),
+    **dict.fromkeys(BY_SIGN["√"].signs, "root"),
+    **dict.fromkeys(BY_COMMAND, "function"),
+    **dict.fromkeys(BY_SIGN["|"].signs, "|"),
     **dict.fromkeys(["&", "&&", "∧", r"\land", r"\wedge"], "and"),
     **dict.fromkeys(["∨", r"\lor", r"\vee"], "or"),
     **dict.fromkeys(["¬", r"\neg", r"\lnot"], "not"),
@@ -54,14 +56,15 @@ _SIGNS = {
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 FACTOR_STARTS = {"name", "variable", "frac", "root", "function", *CLOSERS}
 NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "infty", "oo", "zoo"}
-SUPPORTED_FUNCTIONS = {"sqrt", "abs", "min", "max"}
-# These names are variables only where they are declared.
 # fmt: off
-FUNCTIONS = {
+_COMMON_FUNCTIONS = {  # whether they are supported or not
     "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh",
-    "tanh", "exp", "log", "ln", "sqrt", "cbrt", "abs", "floor", "ceil",
+    "tanh", "exp", "log", "ln", "cbrt", "floor", "ceil",
 }
 # fmt: on
+FUNCTION_WORDS = _COMMON_FUNCTIONS | BY_WORD.keys()
+# These are variables only where they are declared. A call of any other function shows itself by its commas.
+RESERVED_WORDS = _COMMON_FUNCTIONS | {word for word, function in BY_WORD.items() if function.arity == 1}
 
 
 class Token(NamedTuple):
@@ -140,7 +143,7 @@ def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token]
         raise _stray_underscore(text, position)
     exponent: list[Token] = []
     if indices := _INDICES.match(text, position, end):
-        if name.lower() not in FUNCTIONS and name.lower() not in SUPPORTED_FUNCTIONS:  # Sqrt[2] is a call
+        if name.lower() not in FUNCTION_WORDS:  # Sqrt[2] is a call
             name = name + indices[0].replace(" ", "").replace(",", ", ")
             position = indices.end()
     elif name.isalpha() and (late := _LATE_SUBSCRIPT.match(text, position, end)):
@@ -158,7 +161,7 @@ def _stray_underscore(text: str, offset: int) -> InputError:
 def _unexpected(text: str, match: re.Match[str]) -> InputError:
     piece = match[0]
     where = place(text, match.start())
-    if piece[1:] in FUNCTIONS:
+    if piece[1:] in RESERVED_WORDS:
         return InputError(f"{where}: {quoted(piece[1:])} is a function that is not supported")
     name = "" if piece.isascii() or len(piece) > 1 else f" ({unicodedata.name(piece, 'no name').lower()})"
     return InputError(f"{where}: unexpected {quoted(piece)}{name}")

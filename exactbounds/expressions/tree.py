@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ..core import limits
 from ..core.errors import TooLargeError
-from ..core.printing import brief
-from ..core.rationals import ONE, Rational
+from ..core.rationals import ONE, ZERO, Rational
 
 _Node = TypeVar("_Node")
 
@@ -68,21 +67,28 @@ class Quotient(NamedTuple):
 
 @_node
 class Call(NamedTuple):
-    function: str  # "sqrt" or "abs" with one argument, "min" or "max" with two or more
+    function: str  # the name of one of the functions
     arguments: tuple[Tree, ...]
 
 
 Tree: TypeAlias = Number | Name | Sum | Product | Power | Quotient | Call
+
+NOUGHT = Number(ZERO)
 
 
 def unknown_node(node: object) -> TypeError:
     return TypeError(f"{type(node).__name__} is not a kind of node that is known here")
 
 
+def parts_of(tree: Tree, kind: type[Sum] | type[Product]) -> tuple[Tree, ...]:
+    """Its summands or its factors. A tree of another kind is its own only one."""
+    return tree.parts if isinstance(tree, kind) else (tree,)
+
+
 def negated(tree: Tree) -> Tree:
     if isinstance(tree, Number):
         return Number(-tree.value)
-    return Product((Number(-ONE), *(tree.parts if isinstance(tree, Product) else (tree,))))
+    return Product((Number(-ONE), *parts_of(tree, Product)))
 
 
 def product_of(parts: Sequence[Tree]) -> Tree:
@@ -120,9 +126,17 @@ def names_in(tree: Tree) -> Iterator[str]:
     return (node.name for node in nodes_in(tree) if isinstance(node, Name))
 
 
+def names_of(trees: Iterable[Tree]) -> set[str]:
+    return {name for tree in trees for name in names_in(tree)}
+
+
+def calls_in(tree: Tree) -> Iterator[Tree]:
+    """Each Quotient and Call, before those inside it."""
+    return (node for node in nodes_in(tree) if isinstance(node, (Quotient, Call)))
+
+
 def is_polynomial(tree: Tree) -> bool:
-    """Whether the tree has no Quotient and no Call."""
-    return not any(isinstance(node, (Quotient, Call)) for node in nodes_in(tree))
+    return not any(calls_in(tree))
 
 
 def is_rational_constant(tree: Tree) -> bool:
@@ -137,37 +151,3 @@ def require_low(tree: Tree) -> None:
         level = [child for node in level for child in children(node)]
     if level:
         raise TooLargeError(f"the operations are nested past the limit of {limits.MAX_HEIGHT} levels")
-
-
-def tree_text(tree: Tree) -> str:
-    """The expression for a message. Long numbers are shortened."""
-    if isinstance(tree, Number):
-        return brief(tree.value)
-    if isinstance(tree, Name):
-        return tree.name
-    if isinstance(tree, Call):
-        return f"{tree.function}({', '.join(map(tree_text, tree.arguments))})"
-    if isinstance(tree, Power):
-        return f"{_operand_text(tree.base)}^{tree.exponent}"
-    if isinstance(tree, Sum):
-        return " + ".join(map(tree_text, tree.parts)).replace(" + -", " - ") or "0"
-    if isinstance(tree, Quotient):
-        return f"{_factor_text(tree.numerator)}/{_operand_text(tree.denominator)}"
-    if isinstance(tree, Product):
-        return _product_text(tree)
-    raise unknown_node(tree)
-
-
-def _product_text(tree: Product) -> str:
-    factors = [part for part in tree.parts if part != Number(ONE)]  # 1/4 is read as 1 * (1/4)
-    text = "*".join(map(_factor_text, factors)) or "1"
-    return "-" + text.removeprefix("-1*") if text.startswith("-1*") else text
-
-
-def _factor_text(tree: Tree) -> str:
-    return f"({tree_text(tree)})" if isinstance(tree, (Sum, Quotient)) else tree_text(tree)
-
-
-def _operand_text(tree: Tree) -> str:
-    text = tree_text(tree)
-    return text if isinstance(tree, (Name, Call)) or text.isdigit() else f"({text})"

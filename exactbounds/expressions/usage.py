@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from ..core.errors import InputError, quoted
 from ..core.names import GREEK, commonly_multiplied, spelling_key
-from .tokens import FUNCTIONS, SUPPORTED_FUNCTIONS
+from .tokens import FUNCTION_WORDS
 
-_RUN_IN = FUNCTIONS | SUPPORTED_FUNCTIONS | {"sign", "sgn", "erf", "asinh", "acosh", "atanh"}
+_RUN_IN = FUNCTION_WORDS | {"sign", "sgn", "erf", "asinh", "acosh", "atanh"}
 _LONG_PIECES = "|".join(sorted(_RUN_IN | set(GREEK.values()), key=lambda piece: (-len(piece), piece)))
 _PIECE = re.compile(rf"(?i:{_LONG_PIECES})|[0-9]+|[^\W\d_](?:_?[0-9]+)?")
 _USUAL_ARGUMENTS = {*"xyz", *GREEK, *GREEK.values()}

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple, Protocol
 from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import Spellings, natural_order, plausible_factors, run_together, spelling_key
-from .formula import WrittenFormula, comparisons_in
-from .tree import names_in
+from ..core.symbolic import record_symbol
+from .formula import comparisons_in
+from .formula_readers import WrittenFormula
+from .tree import names_of
 from .usage import Usage, doubts
 
 _MOST_NAMES_SHOWN = 5
@@ -61,11 +63,6 @@ def joint_symbols(parts: Sequence[Written]) -> dict[str, Any]:
     return symbols
 
 
-def record_symbol(symbols: dict[str, Any], name: str, symbol: Any) -> None:
-    if symbols.setdefault(name, symbol) != symbol:
-        raise InputError(f"two different symbols are named {quoted(name)}; they differ in their assumptions or kind")
-
-
 def variables_of(parts: Sequence[Written], declared: Iterable[str] = ()) -> tuple[str, ...]:
     """The variables in natural order. Each has its SymPy name if there is one, and otherwise its first spelling.
 
@@ -114,7 +111,7 @@ def _is_e_a_variable(parts: Sequence[Written], keys: Container[str]) -> bool:
         return True
     hypotheses = (part.formula for part in parts[1:] if isinstance(part, WrittenFormula))
     comparisons = (comparison for formula in hypotheses for comparison in comparisons_in(formula))
-    return any({*names_in(each.left), *names_in(each.right)} == {"e"} for each in comparisons)
+    return any(names_of(each.sides) == {"e"} for each in comparisons)
 
 
 def _question_products(names: Sequence[str], known: Container[str]) -> set[str]:

@@ -23,7 +23,8 @@ from ..core.rationals import ONE, to_fraction
 from ..core.symbolic import sympy_polynomial
 from ..expressions.expand import expand
 from ..expressions.expression import Expression
-from ..expressions.formula import And, Comparison, Formula, formula_text
+from ..expressions.formula import And, Comparison, Formula
+from ..expressions.printing import formula_text
 from ..model import Box, Domain, Reals
 from ..model.domain import needs_measure, read_vector
 from ..model.question import Question

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..core.deadline import Deadline
-from ..expressions.formula import Comparison, read_formula
+from ..expressions.formula import Comparison
+from ..expressions.formula_readers import read_formula
 from . import claims
 from .findings import Finding, refuted
 from .integers import Outcome, decide_all

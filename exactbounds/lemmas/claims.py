@@ -1,37 +1,25 @@
-"""Reading a user's lemma, and the operations on its trees that the provers share."""
+"""Reading a user's lemma, and posing the questions that prove it."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError, quoted
 from ..core.names import spelling_key
-from ..core.rationals import ONE, ZERO
+from ..core.rationals import ONE
 from ..expressions.expression import Expression
-from ..expressions.formula import And, Comparison, Formula, WrittenFormula, comparisons_in, formula_text, read_formula
+from ..expressions.formula import Comparison, Formula, parts_that_all_hold, sides_of
+from ..expressions.formula_readers import WrittenFormula, read_formula
 from ..expressions.powers import constant_value
-from ..expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Power,
-    Product,
-    Quotient,
-    Sum,
-    Tree,
-    children,
-    names_in,
-    negated,
-    nodes_in,
-)
+from ..expressions.printing import formula_text
+from ..expressions.tree import NOUGHT, Name, Number, Tree, names_of
 from ..expressions.variables import Written, resolve_names
 from ..model.box import Reals
 from ..model.question import Question, pose
 
-NOUGHT = Number(ZERO)
 FALSE = Comparison(NOUGHT, ">", NOUGHT)  # it is refuted by any point that meets the hypotheses
 
 
@@ -94,71 +82,12 @@ def refuse_subscripts(names: Iterable[str], index: str) -> None:
             )
 
 
-def substituted(tree: Tree, values: Mapping[str, Tree]) -> Tree:
-    """Only operations on numbers alone are carried out, so whatever was undefined stays so."""
-    if isinstance(tree, Name):
-        return values.get(tree.name, tree)
-    if isinstance(tree, Number):
-        return tree
-    parts = tuple(substituted(child, values) for child in children(tree))
-    numbers = [part.value for part in parts if isinstance(part, Number)]
-    is_constant = len(numbers) == len(parts)
-    if isinstance(tree, Sum):
-        return Number(sum(numbers, ZERO)) if is_constant else Sum(_flattened(parts, Sum))
-    if isinstance(tree, Product):
-        return Number(math.prod(numbers, start=ONE)) if is_constant else Product(_flattened(parts, Product))
-    if isinstance(tree, Power):
-        return Number(numbers[0] ** tree.exponent) if is_constant else Power(parts[0], tree.exponent)
-    if isinstance(tree, Call):
-        return Call(tree.function, parts)
-    if isinstance(parts[1], Number) and parts[1].value:
-        return substituted(Product((parts[0], Number(1 / parts[1].value))), {})
-    return Quotient(*parts)
-
-
-def _flattened(parts: Sequence[Tree], kind: type) -> tuple[Tree, ...]:
-    return tuple(inner for part in parts for inner in (children(part) if isinstance(part, kind) else (part,)))
-
-
-def with_sides(formula: Formula, change: Callable[[Tree], Tree]) -> Formula:
-    if isinstance(formula, Comparison):
-        return Comparison(change(formula.left), formula.relation, change(formula.right))
-    return type(formula)(tuple(with_sides(part, change) for part in formula.parts))
-
-
-def rewritten(formula: Formula, values: Mapping[str, Tree]) -> Formula:
-    return with_sides(formula, lambda side: substituted(side, values))
-
-
-def sides_of(formulas: Iterable[Formula]) -> list[Tree]:
-    return [side for formula in formulas for each in comparisons_in(formula) for side in (each.left, each.right)]
-
-
-def names_of(trees: Iterable[Tree]) -> set[str]:
-    return {name for tree in trees for name in names_in(tree)}
-
-
-def conditions_of(trees: Iterable[Tree]) -> list[Comparison]:
-    """The trees are defined exactly where all of these hold. Inner ones come first."""
-    conditions = []
-    for tree in trees:
-        for node in reversed(list(nodes_in(tree))):
-            if isinstance(node, Quotient):
-                conditions.append(Comparison(node.denominator, "!=", NOUGHT))
-            elif isinstance(node, Call) and node.function == "sqrt":
-                conditions.append(Comparison(node.arguments[0], ">=", NOUGHT))
-    return list(dict.fromkeys(conditions))
-
-
 def conjuncts(formula: Formula) -> Iterator[Comparison]:
     """The inequalities and equations that make up a claim."""
-    if isinstance(formula, And):
-        for part in formula.parts:
-            yield from conjuncts(part)
-    elif isinstance(formula, Comparison) and formula.relation != "!=":
-        yield formula
-    else:
-        raise InputError(f"a claim is made of inequalities and equations joined by 'and', not {formula_text(formula)}")
+    for part in parts_that_all_hold(formula):
+        if not isinstance(part, Comparison) or part.relation == "!=":
+            raise InputError(f"a claim is made of inequalities and equations joined by 'and', not {formula_text(part)}")
+        yield part
 
 
 def inequalities(formula: Formula) -> list[Comparison]:
@@ -178,8 +107,7 @@ def question_of(objective: Tree, sense: str, given: Sequence[Formula], relation:
 
 
 def claim_question(claim: Comparison, given: Sequence[Formula]) -> Question:
-    difference = Sum((claim.left, negated(claim.right)))
-    return question_of(difference, "min" if ">" in claim.relation else "max", given, claim.relation)
+    return question_of(claim.difference, "min" if ">" in claim.relation else "max", given, claim.relation)
 
 
 def given_text(given: Sequence[Formula]) -> str:

@@ -11,9 +11,12 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError
 from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
 from ..core.rationals import to_fraction, to_rational
+from ..expressions.conditions import conditions_of
 from ..expressions.expression import read_expression
-from ..expressions.formula import Comparison, Formula
-from ..expressions.tree import Quotient, Tree, tree_text
+from ..expressions.formula import Comparison, Formula, sides_of
+from ..expressions.printing import tree_text
+from ..expressions.substitution import rewritten, substituted
+from ..expressions.tree import NOUGHT, Quotient, Tree, names_of
 from ..expressions.usage import refuse_sequence_terms
 from ..expressions.variables import usages_of
 from ..model.question import read_hypotheses
@@ -21,7 +24,7 @@ from ..pickling import plainly_pickled
 from ..solver.api import enclose
 from ..solver.results import Enclosure, Verdict
 from . import claims
-from .claims import NOUGHT, Integers
+from .claims import Integers
 from .integers import (
     MOST_RANGES,
     Outcome,
@@ -93,7 +96,7 @@ def _sign_of_rate(
     error: Tree, rate: Tree, given: Sequence[Formula], integers: Integers | None, deadline: Deadline
 ) -> Outcome:
     """That a bound on error/rate bounds the error. Refuted where the rate is 0 and the error is positive."""
-    defined = [*given, *claims.conditions_of([error])]
+    defined = [*given, *conditions_of([error])]
     sign = decide_all("rate >= 0", [Comparison(rate, ">=", NOUGHT)], defined, integers, deadline.share(_SIGN_SHARE))
     if sign.status == "refuted":
         raise InputError(
@@ -206,10 +209,10 @@ def best_constant(
     if integers:
         refuse_sequence_terms(usages_of([*sides, *written]), integers.name)
     spelling = claims.one_spelling([*sides, *written], declared)
-    top, bottom = (claims.substituted(side.tree, spelling) for side in sides)
-    hypotheses = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in written]
+    top, bottom = (substituted(side.tree, spelling) for side in sides)
+    hypotheses = [rewritten(hypothesis.formula, spelling) for hypothesis in written]
     if integers:
-        require_index(integers.name, claims.names_of([top, bottom, *claims.sides_of(hypotheses)]))
+        require_index(integers.name, names_of([top, bottom, *sides_of(hypotheses)]))
     scope = (f" for all integers {integers}" if integers else "") + claims.given_text(hypotheses)
     statement = f"{tree_text(top)} <= C * ({tree_text(bottom)}){scope}."
 
@@ -221,7 +224,7 @@ def best_constant(
     if sign.status == "undecided":
         statement += f" The step '{sign.steps[0][0]}' {obstacle(sign)}."
         return BestConstant(None, None, "time limit" if deadline.passed() else "stalled", statement, None, ())
-    ratio = claims.substituted(Quotient(top, bottom), {})
+    ratio = substituted(Quotient(top, bottom), {})
     supremum = _Supremum(ratio, hypotheses, tolerances[0], tolerances[1], deadline)
     status = supremum.search(integers)
     highest = supremum.highest()

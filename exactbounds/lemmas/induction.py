@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from gmpy2 import sign
+
 from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import ONE
-from ..expressions.formula import Comparison, Formula, formula_text, read_formula
-from ..expressions.tree import Name, Number, Product, Sum, Tree, negated
+from ..expressions.conditions import conditions_of
+from ..expressions.formula import SIGNS, Comparison, Formula, sides_of
+from ..expressions.formula_readers import read_formula
+from ..expressions.printing import formula_text
+from ..expressions.substitution import rewritten, substituted
+from ..expressions.tree import NOUGHT, Name, Number, Product, Sum, Tree, names_of, negated
 from ..expressions.usage import refuse_sequence_terms
 from ..expressions.variables import Written, usages_of
 from ..model.question import read_hypotheses
 from ..solver.results import Verdict
 from . import claims
-from .claims import NOUGHT, Integers, substituted
+from .claims import Integers
 from .integers import IntegerVerdict, Outcome, decide_all, obstacle, proved, refuted
-from .sequences import Definition, Sequences, read_sequence, refuse_calls
+from .sequences import SequenceRule, Sequences, read_sequence, refuse_calls
 
 _PROOF_SHARE = 0.8  # of the time; the rest is kept for a counterexample
 _SLACK_SHARE = 0.7  # of the time for a step; that form is mostly the easier one
+_SEARCH_SHARE = 0.5  # of the time that is left, for a counterexample at one index
 _MOST_SEARCHES = 12  # indices at which prove looks for a counterexample; a comparison of two numbers needs no search
 _USUAL_INDICES = set("ijklmn")
-_HOLDS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,9 @@ class _Induction:
             ("base case", first, [], None),
             ("step", self.sequences.following(), self.facts, self.integers),
         ):
-            goals = [claims.rewritten(fact, terms) for fact in self.facts]
+            goals = [rewritten(fact, terms) for fact in self.facts]
             # prove says nothing of points where a side is undefined, and the induction would go on past them.
-            for condition in claims.conditions_of([*terms.values(), *claims.sides_of(goals)]):
+            for condition in conditions_of([*terms.values(), *sides_of(goals)]):
                 name = f"{stage}: {formula_text(condition)}"
                 wanted = f"The {stage} must be defined, but {formula_text(condition)}"
                 yield wanted, self._decide_condition(name, condition, known, integers, deadline)
@@ -82,7 +87,7 @@ class _Induction:
         self, name: str, condition: Comparison, known: Sequence[Formula], integers: Integers | None, deadline: Deadline
     ) -> Outcome:
         """Most conditions are free of the sequences, and are then proved without the induction hypothesis."""
-        needs_facts = claims.names_of([condition.left]) & self.sequences.definitions.keys()
+        needs_facts = names_of([condition.left]) & self.sequences.definitions.keys()
         hypotheses = [*self.given, *(known if needs_facts else ())]
         if condition.relation != "!=":
             return decide_all(name, [condition], hypotheses, integers, deadline)
@@ -94,14 +99,14 @@ class _Induction:
         searches = 0
         with suppress(TooLargeError):
             for at, terms in self.sequences.terms_from(self.integers.first):
-                claim = claims.rewritten(self.claim, terms)
+                claim = rewritten(self.claim, terms)
                 goals = [goal for goal in claims.inequalities(claim) if not _is_plainly_true(goal)]
-                searches += not all(isinstance(side, Number) for side in claims.sides_of(goals))
+                searches += not all(isinstance(side, Number) for side in sides_of(goals))
                 if searches > _MOST_SEARCHES or deadline.passed():
                     break
-                defined = [*self.given, *claims.conditions_of(claims.sides_of([claim]))]
+                defined = [*self.given, *conditions_of(sides_of([claim]))]
                 name = f"claim, for {self.integers.name} = {at}"
-                outcome = decide_all(name, goals, defined, None, deadline.share(0.5))
+                outcome = decide_all(name, goals, defined, None, deadline.share(_SEARCH_SHARE))
                 if outcome.place is not None:
                     place = {self.integers.name: Fraction(at), **outcome.place}
                     return refuted(self.statement(), outcome.steps, place, self.integers.name)
@@ -109,8 +114,8 @@ class _Induction:
 
 
 def _is_plainly_true(goal: Comparison) -> bool:
-    left, right = goal.left, goal.right
-    return isinstance(left, Number) and isinstance(right, Number) and _HOLDS[goal.relation](left.value, right.value)
+    difference = substituted(goal.difference, {}) if all(isinstance(side, Number) for side in goal.sides) else None
+    return isinstance(difference, Number) and sign(difference.value) in SIGNS[goal.relation]
 
 
 def _with_slack(
@@ -121,20 +126,20 @@ def _with_slack(
     This is a change of variables, since the rest is defined and free of S. It turns a hypothesis into a side of a box,
     with which prove does far better.
     """
-    difference = substituted(Sum((fact.left, negated(fact.right))), {})
+    difference = substituted(fact.difference, {})
     parts = difference.parts if isinstance(difference, Sum) else ()
     for name in sequences:
-        holding = [part for part in parts if name in claims.names_of([part])]
+        holding = [part for part in parts if name in names_of([part])]
         if holding not in ([Name(name)], [negated(Name(name))]):
             continue
         slack = f"{name}_slack"
-        taken = claims.names_of(claims.sides_of([goal, *hypotheses]))
+        taken = names_of(sides_of([goal, *hypotheses]))
         while slack in taken:
             slack += "_"
         solved: Tree = Sum((Name(slack), *(negated(part) for part in parts if part not in holding)))
         change = {name: solved if holding == [Name(name)] else Product((Number(-ONE), solved))}
-        others = [claims.rewritten(hypothesis, change) for hypothesis in hypotheses if hypothesis != fact]
-        return claims.rewritten(goal, change), [*others, Comparison(Name(slack), fact.relation, NOUGHT)]
+        others = [rewritten(hypothesis, change) for hypothesis in hypotheses if hypothesis != fact]
+        return rewritten(goal, change), [*others, Comparison(Name(slack), fact.relation, NOUGHT)]
     return None
 
 
@@ -153,11 +158,11 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     spelling = claims.one_spelling(parts, declared)
 
     definitions = {
-        name: Definition(kind, start, substituted(rule.tree, spelling), substituted(first.tree, spelling))
+        name: SequenceRule(kind, start, substituted(rule.tree, spelling), substituted(first.tree, spelling))
         for name, (kind, start, rule, first) in zip(names, read)
     }
-    formula, *kept = (claims.rewritten(fact.formula, spelling) for fact in facts)
-    assumed = [claims.rewritten(hypothesis.formula, spelling) for hypothesis in hypotheses]
+    formula, *kept = (rewritten(fact.formula, spelling) for fact in facts)
+    assumed = [rewritten(hypothesis.formula, spelling) for hypothesis in hypotheses]
     induction = _Induction(formula, kept, assumed, Sequences(definitions, integers.name), integers)
     _check_names(induction)
     return induction
@@ -166,12 +171,12 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
 def _check_names(induction: _Induction) -> None:
     index = induction.integers.name
     definitions = induction.sequences.definitions
-    if varying := sorted(claims.names_of(claims.sides_of(induction.given)) & {index, *definitions}):
+    if varying := sorted(names_of(sides_of(induction.given)) & {index, *definitions}):
         raise InputError(
             f"given may speak of parameters only, not of {varying[0]}; the range of {index} goes in for_all, and facts "
             "about the sequences in invariants"
         )
-    used = claims.names_of([*claims.sides_of(induction.facts), *(tree for d in definitions.values() for tree in d[2:])])
+    used = names_of([*sides_of(induction.facts), *(tree for d in definitions.values() for tree in d[2:])])
     for name in definitions:
         induction.sequences.require_started(name, induction.integers.first, "the claim")
         if name not in used:
@@ -179,10 +184,10 @@ def _check_names(induction: _Induction) -> None:
         for other in sorted(used - definitions.keys()):
             if other.startswith((f"{name}_", f"{name}[")):
                 raise InputError(f"{quoted(other)} looks like a term of {name}, but would be a parameter; rename it")
-    stated = claims.names_of(claims.sides_of([*induction.facts, *induction.given]))
+    stated = names_of(sides_of([*induction.facts, *induction.given]))
     claims.refuse_subscripts(sorted((used | stated) - definitions.keys()), index)
     for name, definition in definitions.items():
-        if strays := sorted((claims.names_of([definition.rule]) & _USUAL_INDICES) - {index, *stated, *definitions}):
+        if strays := sorted((names_of([definition.rule]) & _USUAL_INDICES) - {index, *stated, *definitions}):
             raise InputError(
                 f"{strays[0]} in the sequence {name} looks like an index, but would be a parameter; write {index}, or "
                 f"give a hypothesis on {strays[0]}"
@@ -217,5 +222,6 @@ def prove_by_induction(
             undecided = IntegerVerdict("undecided", induction.statement(), evidence, tuple(steps))
             refutation = induction.refutation(deadline)
             return undecided if refutation is None else refutation
-    together = f", together with {', '.join(map(formula_text, induction.invariants))}" * bool(induction.invariants)
+    invariants_text = ", ".join(map(formula_text, induction.invariants))
+    together = f", together with {invariants_text}" if invariants_text else ""
     return proved(induction.statement(), f"It holds by induction{together}.", steps, induction.given, None)

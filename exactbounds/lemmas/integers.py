@@ -11,7 +11,12 @@ from typing import Any, NamedTuple
 from ..core.deadline import Deadline
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.printing import brief, decimal_text
-from ..expressions.formula import Comparison, Formula, formula_text, read_formula
+from ..expressions.conditions import conditions_of
+from ..expressions.formula import Comparison, Formula, sides_of
+from ..expressions.formula_readers import read_formula
+from ..expressions.printing import formula_text
+from ..expressions.substitution import rewritten
+from ..expressions.tree import names_of
 from ..expressions.usage import refuse_sequence_terms
 from ..expressions.variables import usages_of
 from ..model.question import read_hypotheses
@@ -211,9 +216,9 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     written = [read_formula(claim, [integers.name]), *read_hypotheses(given, [integers.name], "given")]
     refuse_sequence_terms(usages_of(written), integers.name)
     spelling = claims.one_spelling(written, [integers.name])
-    formula, *hypotheses = (claims.rewritten(part.formula, spelling) for part in written)
-    require_index(integers.name, claims.names_of(claims.sides_of([formula, *hypotheses])))
-    conditions = claims.conditions_of(claims.sides_of([formula]))
+    formula, *hypotheses = (rewritten(part.formula, spelling) for part in written)
+    require_index(integers.name, names_of(sides_of([formula, *hypotheses])))
+    conditions = conditions_of(sides_of([formula]))
     statement = f"{formula_text(formula)} for all integers {integers}{claims.given_text(hypotheses)}"
     statement += f", wherever {' and '.join(map(formula_text, conditions))}." if conditions else "."
 

@@ -23,7 +23,7 @@ from .constants import BestConstant, best_constant
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted
 from .induction import prove_by_induction
 from .sequences import ProductOf, Recurrence
-from .terms import Term, terms
+from .terms import Traced, terms
 
 ANY_Q = ("r >= 1", "0 < p < q")
 LARGE_Q = ("r >= 1", "q >= 1", "0 < p < q")
@@ -68,9 +68,9 @@ def excess(k: int, r: Any, p: Any, q: Any) -> Any:
 
 def moment(k: int, a: Any, b: Any) -> Any:
     """E X^k for X ~ beta(a, b), by the recurrence that computes the bounds. It takes numbers or Terms."""
-    shapes: list[Any] = [shape if isinstance(shape, Term) else mpq(shape) for shape in (a, b)]
+    shapes: list[Any] = [shape if isinstance(shape, Traced) else mpq(shape) for shape in (a, b)]
     value = beta_moments(shapes[0], shapes[1], ZERO, ONE, k)[k]
-    return value if isinstance(value, Term) else to_fraction(value)
+    return value if isinstance(value, Traced) else to_fraction(value)
 
 
 def moment_error(k: int, a: Any, b: Any) -> Any:
@@ -170,7 +170,7 @@ def _by_induction() -> Finding:
     """E X^(k+1) is E X^k times the mean of beta(a + k, b)."""
     k, s, t = terms("k s t")
     a, b = s * t, s - s * t
-    following = Term(Name("M")) * moment(1, a + k, b)
+    following = Traced(Name("M")) * moment(1, a + k, b)
     sequences = {
         "M": Recurrence(Expression(following.tree), first=1, start=0),
         "P": ProductOf(Expression(moment(1, a, b).tree), start=1),

@@ -11,11 +11,14 @@ from typing import Any, NamedTuple
 from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import ONE, bit_size, to_rational
 from ..expressions.expression import Expression, read_expression
-from ..expressions.tree import Name, Number, Product, Sum, Tree, nodes_in, require_low, tree_text
-from .claims import names_of, substituted
+from ..expressions.printing import tree_text
+from ..expressions.substitution import substituted
+from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in, require_low
 
 MOST_TERMS = 1000  # of a sequence that are written out one by one
-_MOST_NODES, _MOST_BITS = 2000, 50_000  # of one such term; a recurrence can double either at each step
+# Of one such term. A recurrence can double either at each step.
+_MOST_NODES = 2000
+_MOST_BITS = 50_000
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class ProductOf:
     start: int  #: The first index of the product.
 
 
-class Definition(NamedTuple):
+class SequenceRule(NamedTuple):
     kind: str  # "recurrence", "sum" or "product"
     start: int
     rule: Tree
@@ -78,12 +81,16 @@ class Definition(NamedTuple):
 
 
 def read_sequence(name: str, sequence: Any, declared: list[str]) -> tuple[str, int, Expression, Expression]:
-    """The fields of a Definition, with the expressions as they were written."""
+    """The fields of a SequenceRule, with the expressions as they were written."""
     if isinstance(sequence, Recurrence):
         kind = "recurrence"
         texts = (sequence.following, sequence.first)
-    elif isinstance(sequence, (SumOf, ProductOf)):
-        kind, texts = ("sum", (sequence.term, 0)) if isinstance(sequence, SumOf) else ("product", (sequence.term, 1))
+    elif isinstance(sequence, SumOf):
+        kind = "sum"
+        texts = (sequence.term, 0)
+    elif isinstance(sequence, ProductOf):
+        kind = "product"
+        texts = (sequence.term, 1)
     else:
         raise InputError(f"the sequence {name} must be a Recurrence, a SumOf or a ProductOf, not {quoted(sequence)}")
     try:
@@ -108,7 +115,7 @@ def refuse_calls(texts: Iterable[Any], names: Iterable[str]) -> None:
 class Sequences:
     """Definitions by name, in the user's order."""
 
-    def __init__(self, definitions: Mapping[str, Definition], index: str) -> None:
+    def __init__(self, definitions: Mapping[str, SequenceRule], index: str) -> None:
         self.definitions = definitions
         self.index = index
         for position, (name, (kind, start, rule, first)) in enumerate(definitions.items()):

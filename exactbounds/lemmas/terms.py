@@ -11,70 +11,80 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..core.rationals import ONE
-from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, negated, product_of
-from .claims import NOUGHT, substituted
+from ..expressions.functions import BY_SIGN
+from ..expressions.substitution import substituted
+from ..expressions.tree import (
+    NOUGHT,
+    Name,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Sum,
+    Tree,
+    negated,
+    parts_of,
+    product_of,
+)
 
 _UNIT = Number(ONE)
 
 
 @dataclass(frozen=True)
-class Term:
+class Traced:
     """It equals the computed value wherever the computation divides by no zero."""
 
     tree: Tree
 
-    def __add__(self, other: Any) -> Term:
-        return Term(_sum(self.tree, tree_of(other), is_difference=False))
+    def __add__(self, other: Any) -> Traced:
+        return Traced(_sum(self.tree, tree_of(other), is_difference=False))
 
-    def __sub__(self, other: Any) -> Term:
-        return Term(_sum(self.tree, tree_of(other), is_difference=True))
+    def __sub__(self, other: Any) -> Traced:
+        return Traced(_sum(self.tree, tree_of(other), is_difference=True))
 
-    def __mul__(self, other: Any) -> Term:
+    def __mul__(self, other: Any) -> Traced:
         top, bottom = _factors(self.tree)
         other_top, other_bottom = _factors(tree_of(other))
         return _fraction(top + other_top, bottom + other_bottom)
 
-    def __truediv__(self, other: Any) -> Term:
+    def __truediv__(self, other: Any) -> Traced:
         top, bottom = _factors(self.tree)
         other_top, other_bottom = _factors(tree_of(other))
         return _fraction(top + other_bottom, bottom + other_top)
 
-    def __pow__(self, exponent: int) -> Term:
-        return self if exponent == 1 else Term(Power(self.tree, exponent) if exponent else _UNIT)
+    def __pow__(self, exponent: int) -> Traced:
+        return self if exponent == 1 else Traced(Power(self.tree, exponent) if exponent else _UNIT)
 
-    def __abs__(self) -> Term:
-        return Term(Call("abs", (self.tree,)))
+    def __abs__(self) -> Traced:
+        return Traced(BY_SIGN["|"].applied_to(self.tree))
 
-    def __rtruediv__(self, other: Any) -> Term:
-        return Term(tree_of(other)) / self
+    def __rtruediv__(self, other: Any) -> Traced:
+        return Traced(tree_of(other)) / self
 
-    def __rsub__(self, other: Any) -> Term:
-        return Term(tree_of(other)) - self
+    def __rsub__(self, other: Any) -> Traced:
+        return Traced(tree_of(other)) - self
 
     __radd__ = __add__
     __rmul__ = __mul__
 
 
-def terms(names: str) -> list[Term]:
-    return [Term(Name(name)) for name in names.split()]
+def terms(names: str) -> list[Traced]:
+    return [Traced(Name(name)) for name in names.split()]
 
 
 def tree_of(value: Any) -> Tree:
-    return value.tree if isinstance(value, Term) else Number(mpq(value))
-
-
-def _parts(tree: Tree, kind: type[Sum] | type[Product]) -> tuple[Tree, ...]:
-    return tree.parts if isinstance(tree, kind) else (tree,)
+    return value.tree if isinstance(value, Traced) else Number(mpq(value))
 
 
 def _sum(left: Tree, right: Tree, is_difference: bool) -> Tree:
     """Opposite parts cancel. t/e + 1 becomes (t + e)/e, so that a later quotient can lose the e."""
     for side in (left, right):
         if isinstance(side, Quotient) and isinstance(side.denominator, Name):
-            below = Term(side.denominator)
-            return (Term(_sum((Term(left) * below).tree, (Term(right) * below).tree, is_difference)) / below).tree
-    parts = [part for part in _parts(left, Sum) if part != NOUGHT]
-    for part in _parts(right, Sum):
+            below = Traced(side.denominator)
+            above = _sum((Traced(left) * below).tree, (Traced(right) * below).tree, is_difference)
+            return (Traced(above) / below).tree
+    parts = [part for part in parts_of(left, Sum) if part != NOUGHT]
+    for part in parts_of(right, Sum):
         signed = negated(part) if is_difference else part
         if opposites := [each for each in parts if signed == negated(each) or each == negated(signed)]:
             parts.remove(opposites[0])
@@ -86,16 +96,16 @@ def _sum(left: Tree, right: Tree, is_difference: bool) -> Tree:
 def _factors(tree: Tree) -> tuple[list[Tree], list[Tree]]:
     """Those above the line, and those below."""
     if isinstance(tree, Quotient):
-        return list(_parts(tree.numerator, Product)), list(_parts(tree.denominator, Product))
-    return list(_parts(tree, Product)), []
+        return list(parts_of(tree.numerator, Product)), list(parts_of(tree.denominator, Product))
+    return list(parts_of(tree, Product)), []
 
 
-def _fraction(top: list[Tree], bottom: list[Tree]) -> Term:
+def _fraction(top: list[Tree], bottom: list[Tree]) -> Traced:
     if NOUGHT in top:
-        return Term(NOUGHT)
+        return Traced(NOUGHT)
     for factor in list(bottom):
         if factor in top:
             top.remove(factor)
             bottom.remove(factor)
     above, below = (product_of([factor for factor in factors if factor != _UNIT]) for factors in (top, bottom))
-    return Term(above if below == _UNIT else substituted(Quotient(above, below), {}))
+    return Traced(above if below == _UNIT else substituted(Quotient(above, below), {}))

@@ -9,9 +9,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.errors import quoted, warn_ambiguous
-from ..core.rationals import ZERO
 from ..expressions.formula import Comparison
-from ..expressions.tree import Name, Number
+from ..expressions.tree import NOUGHT, Name
 from .domain import Domain
 
 # The strongest first, since each implies some of the later ones.
@@ -25,7 +24,7 @@ def _first_assumption(symbol: Any, kinds: Sequence[str]) -> str | None:
 
 def assumed_signs(symbols: Mapping[str, Any]) -> list[Comparison]:
     kinds = {name: _first_assumption(symbol, list(_RELATIONS)) for name, symbol in symbols.items()}
-    return [Comparison(Name(name), _RELATIONS[kind], Number(ZERO)) for name, kind in kinds.items() if kind]
+    return [Comparison(Name(name), _RELATIONS[kind], NOUGHT) for name, kind in kinds.items() if kind]
 
 
 def warn_of_signs_against(domain: Domain, symbols: Mapping[str, Any]) -> None:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import reduce
 
 from ..core import polynomial
 from ..core.constraints import Constraint
 from ..core.errors import warn_ambiguous
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
-from ..core.rationals import ZERO
-from ..expressions.formula import And, Comparison, Formula, Or, comparisons_in, formula_text
-from ..expressions.tree import Call, Number, Quotient, Tree, nodes_in
+from ..expressions.conditions import conditions_of
+from ..expressions.formula import And, Comparison, Formula, comparisons_in, fold_formula
+from ..expressions.printing import formula_text
 from .feasible import FeasibleSet
 from .question import Question
 
@@ -21,10 +22,10 @@ def warn_of_lost_branches(question: Question) -> None:
     stated = And((*question.hypotheses, *filter(None, [question.conclusion])))
     if not question.lifted[0].conditions:
         return
-    needed = _needed_in_every_branch(stated).union(_conditions_of(question.written), question.hypotheses)
+    needed = _needed_in_every_branch(stated).union(conditions_of(filter(None, [question.written])), question.hypotheses)
     on_hypotheses = replace(question, assumes_failure=False) if question.conclusion else question
     for comparison in comparisons_in(stated):
-        for condition in _conditions_of(comparison.left, comparison.right):
+        for condition in conditions_of(comparison.sides):
             if condition not in needed and not is_plainly_implied(condition, on_hypotheses):
                 warn_ambiguous(
                     f"'{formula_text(comparison)}' is defined only where {formula_text(condition)}, and that removes "
@@ -33,21 +34,13 @@ def warn_of_lost_branches(question: Question) -> None:
                 return
 
 
-def _conditions_of(*trees: Tree | None) -> list[Comparison]:
-    nodes = [node for tree in trees if tree is not None for node in nodes_in(tree)]
-    denominators = [node.denominator for node in nodes if isinstance(node, Quotient)]
-    radicands = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function == "sqrt"]
-    return [
-        *(Comparison(tree, "!=", Number(ZERO)) for tree in denominators),
-        *(Comparison(tree, ">=", Number(ZERO)) for tree in radicands),
-    ]
-
-
 def _needed_in_every_branch(formula: Formula) -> set[Formula]:
-    if isinstance(formula, Comparison):
-        return set(_conditions_of(formula.left, formula.right))
-    parts = [_needed_in_every_branch(part) for part in formula.parts]
-    return set.intersection(*parts) if isinstance(formula, Or) and parts else set().union(*parts)
+    return fold_formula(
+        formula,
+        lambda comparison: set(conditions_of(comparison.sides)),
+        lambda parts: set().union(*parts),
+        lambda parts: reduce(set.intersection, parts, next(parts, set())),
+    )
 
 
 def is_plainly_implied(condition: Comparison, question: Question) -> bool:

@@ -1,4 +1,4 @@
-"""From expressions with division, roots, abs, min and max to polynomials, with one more variable for each of those.
+"""From expressions with quotients and functions to polynomials, with one more variable for each of those.
 
 The checker does the same on its own, and both number the new variables in the order in which their values are needed.
 """
@@ -6,6 +6,7 @@ The checker does the same on its own, and both number the new variables in the o
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from ..core import limits, polynomial
 from ..core.composition import compose
@@ -13,9 +14,10 @@ from ..core.constraints import Case, Constraint, Relation
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO
 from ..expressions.expand import expand
-from ..expressions.formula import And, Comparison, Formula, Or
-from ..expressions.functions import function_named
-from ..expressions.tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, children, is_polynomial, negated
+from ..expressions.fold import REBUILD, application, fold
+from ..expressions.formula import Comparison, Formula, fold_formula
+from ..expressions.functions.function import Function
+from ..expressions.tree import Name, Number, Tree, is_polynomial
 from .definitions import Definition
 from .domain import Domain
 from .feasible import FeasibleSet, set_of
@@ -32,81 +34,76 @@ class Lifting:
         self.forms = list(domain._forms)  # each variable in the names, as a polynomial on the set
         self.dimension = self.base.dimension
         self.definitions: list[Definition] = []
-        self._defining: list[Case] = []
         self.conditions: list[Comparison] = []  # for the functions to be defined
-        self._functions: dict[object, Name] = {}
+        self._defining_cases: list[Case] = []
+        self._names_of_calls: dict[object, Name] = {}
 
     def expanded(self, tree: Tree) -> Polynomial:
         """A polynomial in the names."""
-        return expand(tree if is_polynomial(tree) else self._without_functions(tree), self.index_of)
+        return expand(tree if is_polynomial(tree) else self._without_calls(tree), self.index_of)
 
     def on_set(self, f: Polynomial) -> Polynomial:
         is_identity = all(self.forms[i] == polynomial.variable(i) for i in polynomial.degrees(f))
         return f if is_identity else compose(f, self.forms)
 
-    def _without_functions(self, tree: Tree) -> Tree:
-        parts = tuple([self._without_functions(part) for part in children(tree)])
-        if isinstance(tree, (Quotient, Call)):
-            return self._variable_for(tree, [expand(part, self.index_of) for part in parts])
-        if isinstance(tree, (Sum, Product)):
-            return type(tree)(parts)
-        if isinstance(tree, Power):
-            return Power(parts[0], tree.exponent)
-        if isinstance(tree, (Name, Number)):
-            return tree
-        raise TypeError(f"unknown node {type(tree).__name__}")
+    def _without_calls(self, tree: Tree) -> Tree:
+        return fold(tree, replace(REBUILD, call=None, whole=self._variable_for))
 
-    def _variable_for(self, tree: Quotient | Call, arguments: list[Polynomial]) -> Name:
-        kind = tree.function if isinstance(tree, Call) else "/"
-        key = kind, *(frozenset(argument.items()) for argument in arguments)
-        if key not in self._functions:
-            limits.require_at_most(
-                len(self._functions) + 1, limits.MAX_FUNCTIONS, "the number of quotients and functions"
-            )
-            name = self._functions[key] = Name(f"\0{self.dimension}")  # no user's name holds this character
-            self.index_of[name.name] = len(self.forms)
-            self.forms.append(polynomial.variable(self.dimension))
-            definition = Definition(self.dimension, function_named(kind), tuple(map(self.on_set, arguments)))
-            self.dimension += 1
-            self.definitions.append(definition)
-            self._defining.append(definition.case())
-            for constraint in self._defining[-1].constraints:
-                _checked(constraint)
-            is_always_defined = not polynomial.degree(arguments[-1]) and arguments[-1].get((), ZERO) > 0
-            if kind in ("/", "sqrt") and not is_always_defined:
-                self.conditions.append(Comparison(children(tree)[-1], "!=" if kind == "/" else ">=", Number(ZERO)))
-        return self._functions[key]
+    def _variable_for(self, call: Tree) -> Name:
+        function, written = application(call)
+        arguments = [expand(self._without_calls(tree), self.index_of) for tree in written]
+        key = function, *(frozenset(argument.items()) for argument in arguments)
+        if key not in self._names_of_calls:
+            self._names_of_calls[key] = self._define(function, arguments)
+            self.conditions += _open_conditions(function, written, arguments)
+        return self._names_of_calls[key]
+
+    def _define(self, function: Function, arguments: Sequence[Polynomial]) -> Name:
+        limits.require_at_most(len(self.definitions) + 1, limits.MAX_FUNCTIONS, "the number of quotients and functions")
+        name = f"\0{self.dimension}"  # no user's name holds this character
+        definition = Definition(self.dimension, function, tuple(map(self.on_set, arguments)))
+        self.index_of[name] = len(self.forms)
+        self.forms.append(polynomial.variable(self.dimension))
+        self.dimension += 1
+        self.definitions.append(definition)
+        self._defining_cases.append(_checked(definition.case()))
+        return Name(name)
 
     def case_of(self, formula: Formula) -> Case:
-        if isinstance(formula, Comparison):
-            difference = self.on_set(self.expanded(Sum((formula.left, negated(formula.right)))))
-            signed = polynomial.negate(difference) if "<" in formula.relation else difference
-            return Case((_checked(Constraint(signed, _WITH_ZERO[formula.relation])),))
-        parts = tuple([self.case_of(part) for part in formula.parts])
-        if isinstance(formula, Or):
-            return Case((), (parts,))
-        if isinstance(formula, And):
-            return _all_of(parts)
-        raise TypeError(f"unknown formula {type(formula).__name__}")
+        return fold_formula(formula, self._case_of_comparison, _all_of, lambda cases: Case((), (tuple(cases),)))
+
+    def _case_of_comparison(self, comparison: Comparison) -> Case:
+        difference = self.on_set(self.expanded(comparison.difference))
+        signed = polynomial.negate(difference) if "<" in comparison.relation else difference
+        return _checked(Case((Constraint(signed, _WITH_ZERO[comparison.relation]),)))
 
     def feasible_set(self, cases: Sequence[Case]) -> FeasibleSet:
         """The domain with the hypotheses and the definitions. The objective must be expanded before."""
         if not cases and not self.definitions:
             return self.base
-        whole = _all_of([Case(self.base.constraints), *self._defining, *cases])
+        whole = _all_of([Case(self.base.constraints), *self._defining_cases, *cases])
         box = self.base.box + ((None, None),) * (self.dimension - self.base.dimension)
         return FeasibleSet(box, *whole, definitions=tuple(self.definitions)).with_bounds_absorbed()
 
 
+def _open_conditions(function: Function, written: Sequence[Tree], arguments: Sequence[Polynomial]) -> list[Comparison]:
+    """The function's conditions as they were written, but for those on a positive constant, which always hold."""
+    known = [tree if polynomial.degree(f) else Number(f.get((), ZERO)) for tree, f in zip(written, arguments)]
+    pairs = zip(function.conditions(written), function.conditions(known))
+    return [stated for stated, plain in pairs if not (isinstance(plain.left, Number) and plain.left.value > 0)]
+
+
 def _all_of(cases: Iterable[Case]) -> Case:
-    listed = list(cases)
-    return Case(
-        tuple(c for case in listed for c in case.constraints), tuple(d for case in listed for d in case.disjunctions)
-    )
+    constraints: list[Constraint] = []
+    disjunctions: list[tuple[Case, ...]] = []
+    for case in cases:
+        constraints += case.constraints
+        disjunctions += case.disjunctions
+    return Case(tuple(constraints), tuple(disjunctions))
 
 
-def _checked(constraint: Constraint) -> Constraint:
-    """A proof has g != 0 as g^2 > 0."""
-    if constraint.relation == "!=":
-        limits.require_at_most(len(constraint.polynomial) ** 2, limits.MAX_PRODUCTS, "the work to square a denominator")
-    return constraint
+def _checked(case: Case) -> Case:
+    for g, relation in case.constraints:
+        if relation == "!=":  # a proof has this as g^2 > 0
+            limits.require_at_most(len(g) ** 2, limits.MAX_PRODUCTS, "the work to square a denominator")
+    return case

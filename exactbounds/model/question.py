@@ -1,28 +1,22 @@
-"""A question as the user asked it, and the subproblem that answers it."""
+"""A question as the user asked it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ..certificates import write
-from ..certificates.statement import expression_entry, formula_entry
-from ..certificates.subproblem import Square, Subproblem
-from ..core import polynomial
 from ..core.constraints import Case, Constraint
-from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
 from ..expressions.expression import Expression
-from ..expressions.formula import And, Comparison, Formula, Or, WrittenFormula, negation, read_formula
-from ..expressions.tree import Name, Number, Product, Sum, Tree, is_polynomial, negated
+from ..expressions.formula import Comparison, Formula, Or, negation, with_comparisons
+from ..expressions.formula_readers import WrittenFormula, read_formula
+from ..expressions.tree import Name, Number, Product, Sum, Tree
 from ..expressions.variables import Written, joint_symbols, resolve_names
-from ..solver.relaxations.written_squares import written_squares
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
 from .domain import Domain, read_list
@@ -31,7 +25,6 @@ from .lifting import Lifting
 from .simplex import Simplex
 from .task import declared_names, require_short_values
 
-_SQUARES_SHARE = 0.2  # of the time, for expanding the squares that the objective was written with
 _MOST_DENSE_VARIABLES = 50  # of a simplex that is stated by its vertices
 
 
@@ -76,49 +69,16 @@ class Question:
         lifting, _, feasible = self.lifted
         return feasible is lifting.base and feasible.is_bounded
 
-    def subproblem(self, deadline: Deadline) -> Subproblem:
-        """A minimum: for a maximum, that of minus the objective."""
-        lifting, f, feasible = self.lifted
-        sign = ONE if self.sense == "min" else -ONE
-        squares = []
-        if self.written and is_polynomial(self.written):
-            with suppress(OutOfTime):
-                for square in written_squares(self.written, self.index_of, sign, deadline.share(_SQUARES_SHARE)):
-                    squares.append(Square(*map(lifting.on_set, square)))
-        return Subproblem(polynomial.scale(lifting.on_set(f), sign), feasible, tuple(squares))
-
-    def entry(self) -> write.Json:
-        """The problem as it stands in a certificate."""
-        hypotheses = [formula_entry(formula, self.index_of) for formula in self.hypotheses]
-        if self.conclusion:
-            problem = write.problem_entry(self.domain, None, hypotheses)
-            del problem["objective"]
-            return problem | {"conclusion": formula_entry(self.conclusion, self.index_of)}
-        if self.written is None:
-            objective: Any = write.polynomial_entry(self.lifted[1])
-        elif self.relation and isinstance(self.written, Sum):
-            left, negated_right = self.written.parts
-            objective = {
-                "type": "-",
-                "of": [expression_entry(side, self.index_of) for side in (left, negated(negated_right))],
-            }
-        else:
-            objective = expression_entry(self.written, self.index_of)
-        return write.problem_entry(self.domain, objective, hypotheses)
-
 
 def failure_of(formula: Formula) -> Formula:
     """The negation as the checker forms it: an equation fails on one side or on the other."""
-    if isinstance(formula, Comparison) and formula.relation == "=":
-        return Or((replace(formula, relation="<"), replace(formula, relation=">")))
-    if isinstance(formula, Comparison):
-        return negation(formula)
-    parts = tuple(map(failure_of, formula.parts))
-    if isinstance(formula, And):
-        return Or(parts)
-    if isinstance(formula, Or):
-        return And(parts)
-    raise TypeError(f"unknown formula {type(formula).__name__}")
+
+    def split(comparison: Comparison) -> Formula:
+        if comparison.relation != "!=":
+            return comparison
+        return Or((replace(comparison, relation="<"), replace(comparison, relation=">")))
+
+    return with_comparisons(negation(formula), split)
 
 
 def sparse_form(question: Question) -> Question:
@@ -127,15 +87,12 @@ def sparse_form(question: Question) -> Question:
     Its n vertices would take n^2 numbers in a certificate, and its parameters would fill in the objective's terms.
     """
     domain = question.domain
-    if (
-        not isinstance(domain, Simplex)
-        or len(domain.variables) <= _MOST_DENSE_VARIABLES
-        or not (corner := domain._corner())
-    ):
+    if not isinstance(domain, Simplex) or len(domain.variables) <= _MOST_DENSE_VARIABLES:
         return question
-    sides = {
-        name: sorted((start, start + edge)) for name, start, edge in zip(domain.variables, corner.corner, corner.edges)
-    }
+    if not (corner := domain._corner()):
+        return question
+    ends = [sorted((start, start + edge)) for start, edge in zip(corner.corner, corner.edges)]
+    sides = dict(zip(domain.variables, ends))
     terms = [Product((Number(1 / edge), Name(name))) for name, edge in zip(domain.variables, corner.edges)]
     total = 1 + sum((start / edge for start, edge in zip(corner.corner, corner.edges)), ZERO)
     wall = Comparison(Sum(tuple(terms)), "=" if corner.is_flat else "<=", Number(total))
@@ -148,9 +105,12 @@ def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[
     if given is None:
         return []
     is_single = isinstance(given, (str, bool, WrittenFormula)) or (is_sympy(given) and not isinstance(given, Iterable))
-    listed = [given] if is_single else sorted(given, key=str) if isinstance(given, (set, frozenset)) else given
+    if is_single:
+        given = [given]
+    elif isinstance(given, (set, frozenset)):
+        given = sorted(given, key=str)
     hypotheses = []
-    for position, item in enumerate(read_list(listed, argument), 1):
+    for position, item in enumerate(read_list(given, argument), 1):
         try:
             hypotheses.append(read_formula(item, declared))
         except InputError as error:
@@ -164,8 +124,7 @@ def pose_claim(claim: WrittenFormula, domain: Domain | None, hypotheses: Sequenc
     question = _posed(claim, (), "min", domain, hypotheses)
     if isinstance(formula, Comparison) and formula.relation in (">=", ">", "<=", "<"):
         sense = "min" if ">" in formula.relation else "max"
-        difference = Sum((formula.left, negated(formula.right)))
-        return replace(question, sense=sense, written=difference, relation=formula.relation)
+        return replace(question, sense=sense, written=formula.difference, relation=formula.relation)
     return replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
 
 

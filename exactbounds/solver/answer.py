@@ -10,13 +10,14 @@ from gmpy2 import mpq
 
 from ..certificates import write
 from ..certificates.proof import AlongCurve
+from ..certificates.statement import question_entry
 from ..certificates.subproblem import DualBound
 from ..core import polynomial
 from ..core.display import polynomial_text
 from ..core.intervals import polynomial_range
 from ..core.printing import decimal_exponent, exact_text
 from ..core.rationals import Rational, to_fraction, to_fractions
-from ..expressions.formula import formula_text
+from ..expressions.printing import formula_text
 from ..model.ball import BallRegion
 from ..model.question import Question
 from ..model.task import Point
@@ -148,7 +149,7 @@ def _certificate(
     primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
     proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
-    certificate = write.certificate(question.entry(), dict(claim), proof | reach)
+    certificate = write.certificate(question_entry(question), dict(claim), proof | reach)
     if question.conclusion:
         certificate["version"] = 3
     return certificate

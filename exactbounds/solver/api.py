@@ -14,7 +14,7 @@ from ..core.printing import brief
 from ..core.rationals import Rational, to_rational
 from ..core.workers import ExecutorWarning
 from ..expressions.expression import read_expression
-from ..expressions.formula import read_formula
+from ..expressions.formula_readers import read_formula
 from ..model.definedness import warn_of_lost_branches
 from ..model.domain import Domain
 from ..model.question import Question, pose, pose_claim, read_hypotheses

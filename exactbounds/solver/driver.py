@@ -17,6 +17,7 @@ from ..core.rationals import HALF, ZERO, Rational, to_float
 from ..core.workers import ExecutorFailed, serial_blas
 from ..model.question import Question, sparse_form
 from ..points.witness import Witness
+from .posing import subproblem_of
 from .relaxations.levels import emptiness_of
 from .schedule import SCHEDULE
 from .search import Context, Search
@@ -48,7 +49,7 @@ class Run:
         self.question = sparse_form(question)
         self.began = monotonic()
         self.deadline = deadline
-        problem = self.question.subproblem(deadline)
+        problem = subproblem_of(self.question, deadline)
         early = deadline.early(_SECONDS_PER_TERM * len(problem.objective))
         context = Context(SCHEDULE, early, executor=executor, failures=self.question.failures())
         self.search = search = Search(problem, aim, context)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pkgutil
+from collections.abc import Iterable
 from importlib import import_module
 
 from ...core.errors import InputError
@@ -18,7 +19,14 @@ def _discovered() -> dict[str, Function]:
 FUNCTIONS = _discovered()
 BY_WORD = {word: function for function in FUNCTIONS.values() for word in function.words}
 BY_COMMAND = {command: function for function in FUNCTIONS.values() for command in function.commands}
+BY_SIGN = {function.signs[0]: function for function in FUNCTIONS.values() if function.signs}
 BY_SYMPY_CLASS = {function.sympy_class: function for function in FUNCTIONS.values() if function.sympy_class}
+
+
+def in_words(names: Iterable[str]) -> str:
+    """Such as "a, b and c", for a message that says what is supported."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}"
 
 
 def function_named(name: str) -> Function:

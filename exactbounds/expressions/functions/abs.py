@@ -16,6 +16,7 @@ from .function import Function, least_is_zero
 class AbsoluteValue(Function):
     name = "abs"
     words = ("abs",)
+    signs = ("|", "∣", r"\vert", r"\lvert", r"\rvert")
     sympy_class = "Abs"
     keeps_rationals = True
 

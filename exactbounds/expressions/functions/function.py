@@ -19,9 +19,11 @@ class Function(ABC):
     name: str  # in trees and certificates
     words: tuple[str, ...] = ()  # that call it in text, in lower case
     commands: tuple[str, ...] = ()  # that call it in LaTeX, before arguments in brackets
+    signs: tuple[str, ...] = ()  # of a notation with its own rule in the parser, the plain sign first
     sympy_class: str | None = None  # the name of SymPy's class or function for it
     arity = 1
     is_variadic = False  # whether it also takes more arguments than that
+    is_infix = False  # whether its name stands between its two arguments
     keeps_rationals = False  # whether its value at rational arguments is always rational
 
     def __repr__(self) -> str:
@@ -32,7 +34,7 @@ class Function(ABC):
 
     @abstractmethod
     def conditions(self, arguments: Sequence[Tree]) -> list[Comparison]:
-        """It is defined just where all of these hold. Each compares an expression with 0."""
+        """It is defined just where all of these hold. Each says that an expression is > 0, >= 0 or != 0."""
 
     @abstractmethod
     def definition(self, value: Polynomial, arguments: Sequence[Polynomial]) -> Case:

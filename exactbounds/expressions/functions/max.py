@@ -13,7 +13,7 @@ from ..tree import Tree
 from .function import Function, least_is_zero
 
 
-class Maximum(Function):
+class Greatest(Function):
     name = "max"
     words = ("max",)
     commands = (r"\max",)
@@ -29,4 +29,4 @@ class Maximum(Function):
         return least_is_zero([polynomial.add(value, argument, -ONE) for argument in arguments])
 
 
-FUNCTION = Maximum()
+FUNCTION = Greatest()

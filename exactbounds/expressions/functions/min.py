@@ -13,7 +13,7 @@ from ..tree import Tree
 from .function import Function, least_is_zero
 
 
-class Minimum(Function):
+class Least(Function):
     name = "min"
     words = ("min",)
     commands = (r"\min",)
@@ -29,4 +29,4 @@ class Minimum(Function):
         return least_is_zero([polynomial.add(argument, value, -ONE) for argument in arguments])
 
 
-FUNCTION = Minimum()
+FUNCTION = Least()

@@ -8,15 +8,16 @@ from typing import Any
 from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO
+from ...core.rationals import ONE
 from ..formula import Comparison
-from ..tree import Number, Quotient, Tree
+from ..tree import NOUGHT, Quotient, Tree
 from .function import Function
 
 
-class Division(Function):
+class QuotientFunction(Function):
     name = "/"
     arity = 2
+    is_infix = True
     keeps_rationals = True
 
     def applied_to(self, *arguments: Tree) -> Tree:
@@ -24,7 +25,7 @@ class Division(Function):
 
     def conditions(self, arguments: Sequence[Tree]) -> list[Comparison]:
         _, denominator = arguments
-        return [Comparison(denominator, "!=", Number(ZERO))]
+        return [Comparison(denominator, "!=", NOUGHT)]
 
     def definition(self, value: Polynomial, arguments: Sequence[Polynomial]) -> Case:
         numerator, denominator = arguments
@@ -43,4 +44,4 @@ class Division(Function):
         return numerator / denominator
 
 
-FUNCTION = Division()
+FUNCTION = QuotientFunction()

@@ -13,7 +13,7 @@ from .source import Source, Span
 _SCIP_COUNT = re.compile(r"^\\ +Variables +: ([0-9]{1,9}) ", re.MULTILINE)
 
 
-class Products:
+class SpacedProducts:
     """Watches the tokens of all rows, and then warns of the first product that the file does not bear out."""
 
     def __init__(self, source: Source) -> None:

@@ -13,14 +13,15 @@ from ...core.errors import InputError, quoted, warn_ambiguous
 from ...core.names import natural_order, run_together
 from ...core.rationals import MINUS_SIGNS, ONE, ZERO, Rational, from_decimal
 from ...expressions.expand import expand_all
-from ...expressions.parser import Parser
+from ...expressions.parser import ExpressionParser
 from ...expressions.powers import constant_value
+from ...expressions.printing import tree_text
 from ...expressions.tokens import require_few_terms
-from ...expressions.tree import Call, Number, Quotient, Sum, Tree, is_rational_constant, negated, nodes_in, tree_text
+from ...expressions.tree import Number, Sum, Tree, calls_in, is_rational_constant, negated
 from ...expressions.usage import number_doubt
 from ...expressions.variables import warn_of_products
 from ..statement import Constraint, Statement
-from .products import Products
+from .products import SpacedProducts
 from .sections import sections
 from .source import LABEL, RELATION, Source, Span
 from .tokens import Tokenizer
@@ -40,7 +41,7 @@ _AT_MOST = -1
 _EQUAL = 0
 
 
-class _Row(NamedTuple):
+class _LpRow(NamedTuple):
     tree: Tree  # at least zero, or equal to it
     is_equation: bool
     place: str
@@ -52,7 +53,7 @@ class _End(NamedTuple):
 
 
 def read(text: str) -> Statement:
-    return _Reader(text).statement()
+    return _LpReader(text).statement()
 
 
 @cache
@@ -61,14 +62,14 @@ def _direction(relation: str) -> int:
     return _AT_MOST if set(relation) & set("<≤⩽") else _AT_LEAST if set(relation) & set(">≥⩾") else _EQUAL
 
 
-class _Reader:
+class _LpReader:
     def __init__(self, text: str) -> None:
         self.source = Source(text)
         self.text = self.source.text
         require_few_terms(self.text)
         self.sections = sections(self.source)
         self.tokenizer = Tokenizer(self.source, self.sections)
-        self.products = Products(self.source)
+        self.products = SpacedProducts(self.source)
         self.exponents: dict[str, str] = {}  # such as 2e1, under the name that it may hold
         self.ends: dict[tuple[str, int], _End] = {}  # by name and direction
         self.tally = limits.DigitTally()
@@ -127,12 +128,11 @@ class _Reader:
         if span.start == span.end:
             return Number(ZERO)
         tokens = self.products.watched(self.tokenizer.tokens(span), is_right_side)
-        parser = Parser(self.text, tokens, tally=self.tally)
+        parser = ExpressionParser(self.text, tokens, tally=self.tally)
         tree = parser.expression()
         self.exponents.update(parser.usage.exponents)
-        if parser.left_polynomials:
-            culprit = next(node for node in nodes_in(tree) if isinstance(node, (Quotient, Call)))
-            raise self.source.error(span.start, f"{quoted(tree_text(culprit))} is not a polynomial")
+        if parser.has_call:
+            raise self.source.error(span.start, f"{quoted(tree_text(next(calls_in(tree))))} is not a polynomial")
         return tree
 
     def listed(self, span: Span) -> Iterator[tuple[str, int]]:
@@ -156,7 +156,7 @@ class _Reader:
         cuts = [span.start, *(offset for match in relations for offset in match.span()), span.end]
         return list(map(self.source.stripped, cuts[::2], cuts[1::2])), directions
 
-    def rows(self, span: Span) -> Iterator[_Row]:
+    def rows(self, span: Span) -> Iterator[_LpRow]:
         """A row may span lines. It ends with the line that holds its right side, or else at the next label."""
         position = span.start
         count = 0
@@ -214,14 +214,14 @@ class _Reader:
             return Number(ONE * _INFINITE_FROM * (1 if infinity[1] in ("", "+") else -1))
         return self.tree(span, is_right_side)
 
-    def row(self, larger: Tree, smaller: Tree, is_equation: bool, where: str) -> Iterator[_Row]:
+    def row(self, larger: Tree, smaller: Tree, is_equation: bool, where: str) -> Iterator[_LpRow]:
         """The row, unless an infinite side makes it say nothing."""
         for side, sign in ((larger, 1), (smaller, -1)):
             if isinstance(side, Number) and abs(side.value) >= _INFINITE_FROM:
                 if is_equation or sign * side.value < 0:
                     raise InputError(f"{where} can never hold, since a side of 1e20 or more is infinite")
                 return
-        yield _Row(Sum((larger, negated(smaller))), is_equation, where)
+        yield _LpRow(Sum((larger, negated(smaller))), is_equation, where)
 
     def bounds(self, span: Span) -> None:
         for match in re.compile(r"\S.*").finditer(self.text, *span):

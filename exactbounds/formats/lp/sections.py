@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...core.errors import InputError, quoted
-from ...expressions.parser import Parser
+from ...expressions.parser import ExpressionParser
 from ...expressions.tokens import tokenize
 from ...expressions.tree import names_in
 from .source import RELATION, Source, Span, is_prose
@@ -93,7 +93,7 @@ def _is_constraint(source: Source, span: Span) -> bool:
     if words and later.issuperset(words):
         return True
     try:
-        trees = [Parser(side, tokenize(side)).expression() for side in RELATION.split(line)]
+        trees = [ExpressionParser(side, tokenize(side)).expression() for side in RELATION.split(line)]
     except InputError:
         return False
     return not is_prose(line) or all(name in later for tree in trees for name in names_in(tree))

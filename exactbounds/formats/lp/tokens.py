@@ -13,8 +13,8 @@ from functools import cached_property
 
 from ...core import limits
 from ...core.errors import ExactBoundsError, TooLargeError, quoted, warn_ambiguous
-from ...core.names import commonly_multiplied
-from ...expressions.tokens import FUNCTIONS, NOT_RATIONAL, SUPPORTED_FUNCTIONS, Token, next_tokens, tokenize
+from ...core.names import commonly_multiplied, is_like_a_function
+from ...expressions.tokens import FUNCTION_WORDS, NOT_RATIONAL, RESERVED_WORDS, Token, next_tokens, tokenize
 from .sections import Section
 from .source import Source, Span
 
@@ -33,7 +33,7 @@ _OPENING_BRACKET = re.compile(r"\s*[(\[]")
 _LABELS = re.compile(r"(?<!\S)[^\s:]+[^\S\n]*:")
 _RIGHT_SIDE = re.compile(r"[<>=≤≥].*")
 _LINEAR_TERM = re.compile(rf"(?:^|[-+])\s*(?:{_NUMBER}\s*)?({_NAME_START}(?:{_NAME_PART})*)(?=\s*[-+])")
-_RESERVED = FUNCTIONS | NOT_RATIONAL
+_RESERVED = RESERVED_WORDS | NOT_RATIONAL
 
 
 def _scanner(name_part: str) -> re.Pattern[str]:
@@ -105,7 +105,7 @@ class Tokenizer:
         if not tokens or tokens[0].kind != "name":
             return tokens, position
         name = tokens[0].text
-        is_call = name.lower() in SUPPORTED_FUNCTIONS and _OPENING_BRACKET.match(text, position)
+        is_call = name.lower() in FUNCTION_WORDS and _OPENING_BRACKET.match(text, position)
         if (is_call or name.lower() in _RESERVED) and name not in self.declared:
             raise self.source.error(start, self._complaint(name))
         if "[" in name:  # as in (x[0,1] - 1)^2
@@ -137,8 +137,7 @@ class Tokenizer:
         return match[0] if match and not _PLAIN_NAME.fullmatch(match[0]) and self.is_name(match[0]) else None
 
     def _looks_called(self, name: str) -> bool:
-        is_like_a_function = len(name.rstrip("0123456789")) > 1 or name in "fgh"
-        return is_like_a_function and name not in self.declared and name not in self._standing_alone
+        return is_like_a_function(name) and name not in self.declared and name not in self._standing_alone
 
     @staticmethod
     def _complaint(name: str) -> str:
@@ -166,7 +165,7 @@ class Tokenizer:
             return word in self._terms_of_rows
         if "(" not in word:
             return has_index or not typed or (word.isascii() and len(typed) > 1)  # x.1 is a name, and x²y is not
-        if word.partition("(")[0].lower() in FUNCTIONS | SUPPORTED_FUNCTIONS:
+        if word.partition("(")[0].lower() in FUNCTION_WORDS:
             return False
         if has_index or not typed:
             return True
@@ -191,10 +190,9 @@ class Tokenizer:
         are_variables = [part in self._standing_alone for part in _IDENTIFIER.findall(word)]
         if not any(are_variables):
             return True
-        readings = ["one variable", "an expression"][:: -1 if all(are_variables) else 1]
+        readings = "an expression, not as one variable" if all(are_variables) else "one variable, not as an expression"
         warn_ambiguous(
-            f"{quoted(word)} is read as {readings[0]}, not as {readings[1]}; "
-            "list a variable under Bounds, and put spaces around an operator"
+            f"{quoted(word)} is read as {readings}; list a variable under Bounds, and put spaces around an operator"
         )
         return not all(are_variables)
 

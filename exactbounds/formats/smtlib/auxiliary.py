@@ -6,12 +6,12 @@ Whatever values the script's own variables take, the definitions can be met. So 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from ...core.roots import RealRoot
-from ...expressions.formula import Formula, comparisons_in
+from ...expressions.formula import Formula, sides_of
 from ...expressions.tree import Name, Number, Product, Sum, Tree, names_in
 from .signs import KnownSigns
 from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
@@ -19,7 +19,7 @@ from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared,
 _MARK = "|"  # no symbol of a script can hold it
 
 
-class Quotient(NamedTuple):
+class TotalQuotient(NamedTuple):
     """Where the denominator is 0, it is some function of the numerator if it is open, and otherwise 0."""
 
     numerator: Branch
@@ -27,7 +27,7 @@ class Quotient(NamedTuple):
     is_open: bool
 
 
-class Root(NamedTuple):
+class TotalRoot(NamedTuple):
     """Where the degree is even and the radicand negative, it is some function of that if it is open, or else 0."""
 
     radicand: Branch
@@ -35,10 +35,10 @@ class Root(NamedTuple):
     is_open: bool
 
 
-Meaning: TypeAlias = Quotient | Root | RealRoot | Real | Truth
+Meaning: TypeAlias = TotalQuotient | TotalRoot | RealRoot | Real | Truth
 
 
-class Definition(NamedTuple):
+class Auxiliary(NamedTuple):
     position: int  # a definition uses only earlier ones
     variable: Branch
     meaning: Meaning
@@ -51,9 +51,9 @@ def is_auxiliary(name: str) -> bool:
 
 def open_case(meaning: Meaning) -> tuple[Truth, Branch] | None:
     """Where SMT-LIB leaves the value open, and the one term on which it may depend there."""
-    if isinstance(meaning, Quotient) and meaning.is_open:
+    if isinstance(meaning, TotalQuotient) and meaning.is_open:
         return _equal(meaning.denominator, NOUGHT), meaning.numerator
-    if isinstance(meaning, Root) and meaning.is_open:
+    if isinstance(meaning, TotalRoot) and meaning.is_open:
         return compared(meaning.radicand, "<", NOUGHT), meaning.radicand
     return None
 
@@ -64,16 +64,10 @@ def _equal(first: Branch, second: Branch) -> Truth:
     return FALSE if isinstance(first.tree, Number) and isinstance(second.tree, Number) else compared(first, "=", second)
 
 
-def trees_in(formula: Formula) -> Iterator[Tree]:
-    for comparison in comparisons_in(formula):
-        yield comparison.left
-        yield comparison.right
-
-
 class Auxiliaries:
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
-        self.definitions: dict[str, Definition] = {}
+        self.definitions: dict[str, Auxiliary] = {}
         self._known: dict[object, Branch] = {}
 
     def quotient(self, numerator: Branch, denominator: Branch, is_open: bool) -> Branch:
@@ -81,28 +75,28 @@ class Auxiliaries:
         if isinstance(denominator.tree, Number) and denominator.tree.value:
             return build.joined(Product, [numerator, Branch(TRUE, Number(1 / denominator.tree.value))])
         build.spend(numerator.size + denominator.size)
-        key = Quotient, numerator.tree, denominator.tree, is_open
+        key = TotalQuotient, numerator.tree, denominator.tree, is_open
         if key not in self._known:
             value = self._known[key] = self._fresh("quotient")
-            meaning = Quotient(numerator, denominator, is_open)
+            meaning = TotalQuotient(numerator, denominator, is_open)
             constraint = self._partial(value, _equal(denominator, NOUGHT), self._equation(value, meaning), is_open)
             self._define(value, meaning, constraint)
         return self._known[key]
 
-    def _equation(self, value: Branch, quotient: Quotient) -> Truth:
+    def _equation(self, value: Branch, quotient: TotalQuotient) -> Truth:
         return compared(self.builder.joined(Product, [value, quotient.denominator]), "=", quotient.numerator)
 
     def root(self, radicand: Branch, degree: int, is_open: bool) -> Branch:
         build = self.builder
         build.spend(radicand.size)
-        key = Root, radicand.tree, degree, is_open
+        key = TotalRoot, radicand.tree, degree, is_open
         if key not in self._known:
             value = self._known[key] = self._fresh("root")
             constraint = compared(build.power(value, degree), "=", radicand)
             if degree % 2 == 0:
                 equation = build.all_of([constraint, compared(value, ">=", NOUGHT)])
                 constraint = self._partial(value, compared(radicand, "<", NOUGHT), equation, is_open)
-            self._define(value, Root(radicand, degree, is_open), constraint)
+            self._define(value, TotalRoot(radicand, degree, is_open), constraint)
         return self._known[key]
 
     def algebraic(self, root: RealRoot) -> Branch:
@@ -144,11 +138,11 @@ class Auxiliaries:
         return Branch(TRUE, Name(f"{_MARK}{kind}{len(self.definitions) + 1}{_MARK}"))
 
     def _define(self, value: Branch, meaning: Meaning, constraint: Truth) -> None:
-        self.definitions[name_of(value)] = Definition(len(self.definitions), value, meaning, constraint)
+        self.definitions[name_of(value)] = Auxiliary(len(self.definitions), value, meaning, constraint)
 
-    def used_by(self, trees: Iterable[Tree]) -> list[Definition]:
+    def used_by(self, trees: Iterable[Tree]) -> list[Auxiliary]:
         """The definitions that the trees need, directly or not, in their order."""
-        used: dict[str, Definition] = {}
+        used: dict[str, Auxiliary] = {}
         pending = [trees] if self.definitions else []
         while pending:
             for tree in pending.pop():
@@ -156,26 +150,26 @@ class Auxiliaries:
                 for name in names_in(tree):
                     if name in self.definitions and name not in used:
                         used[name] = self.definitions[name]
-                        pending.append(trees_in(used[name].constraint.holds))
+                        pending.append(sides_of([used[name].constraint.holds]))
                         if case := open_case(used[name].meaning):  # the constraint of x/0 is empty
                             pending.append([case[1].tree])
         return sorted(used.values(), key=lambda definition: definition.position)
 
-    def constraints(self, definitions: Sequence[Definition], asserted: Formula) -> list[Truth]:
+    def constraints(self, definitions: Sequence[Auxiliary], asserted: Formula) -> list[Truth]:
         """What the variables must meet. A denominator that the assertions keep from 0 needs no case for that."""
-        signs = KnownSigns(asserted if any(isinstance(d.meaning, Quotient) for d in definitions) else TRUE.holds)
+        signs = KnownSigns(asserted if any(isinstance(d.meaning, TotalQuotient) for d in definitions) else TRUE.holds)
         constraints = []
         may_be_open = []
         for definition in definitions:
             meaning = definition.meaning
-            if isinstance(meaning, Quotient) and 0 not in signs.of(meaning.denominator.tree):
+            if isinstance(meaning, TotalQuotient) and 0 not in signs.of(meaning.denominator.tree):
                 constraints.append(self._equation(definition.variable, meaning))
             else:
                 constraints.append(definition.constraint)
                 may_be_open.append(definition)
         return constraints + self._congruences(may_be_open)
 
-    def _congruences(self, definitions: Iterable[Definition]) -> list[Truth]:
+    def _congruences(self, definitions: Iterable[Auxiliary]) -> list[Truth]:
         """That an open value is a function: x/0 = y/0 wherever x = y."""
         by_function = defaultdict(list)
         for definition in definitions:

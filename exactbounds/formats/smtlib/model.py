@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 
 from gmpy2 import mpq
 
@@ -14,14 +14,15 @@ from ...core.errors import ExactBoundsError, TooLargeError
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ...core.roots import RealRoot
 from ...expressions.expand import expand
-from ...expressions.formula import And, Comparison, Formula, Or
-from ...expressions.tree import Name, Number, Power, Product, Sum, Tree, names_in, negated
+from ...expressions.expression import read_expression
+from ...expressions.fold import Operations, fold
+from ...expressions.formula import SIGNS, Comparison, Formula, fold_formula, sides_of
+from ...expressions.tree import Tree, names_in, negated
 from ...points.algebraic import recognised
 from ...solver.results import Enclosure
 from . import algebraic
-from .auxiliary import Auxiliaries, Meaning, Quotient, Root, is_auxiliary, name_of, open_case, trees_in
+from .auxiliary import Auxiliaries, Meaning, TotalQuotient, TotalRoot, is_auxiliary, name_of, open_case
 from .script import Check
-from .signs import OF_RELATION
 from .values import Real, Truth, Value
 
 # Each guess at a minimal polynomial is a lattice reduction of some milliseconds.
@@ -35,7 +36,7 @@ class Inexact(ExactBoundsError):
         super().__init__("the model is known only within intervals")
 
 
-class Model:
+class SmtModel:
     def __init__(self, check: Check, found: Enclosure, auxiliaries: Auxiliaries) -> None:
         self.check = check
         self.auxiliaries = auxiliaries
@@ -111,47 +112,37 @@ class Model:
                 return algebraic.rational(ONE if self._holds(holds) else ZERO)
             case Real(branches):
                 return self._number(next(branch.tree for branch in branches if self._holds(branch.condition.holds)))
-            case Quotient(numerator, denominator):
+            case TotalQuotient(numerator, denominator):
                 below = self._number(denominator.tree)
                 inverse = algebraic.reciprocal(below) if algebraic.sign(below) else below
                 return algebraic.multiply(self._number(numerator.tree), inverse)
-            case Root(radicand, degree):
+            case TotalRoot(radicand, degree):
                 inside = self._number(radicand.tree)
                 is_real = degree % 2 or algebraic.sign(inside) >= 0
                 return algebraic.root(inside, degree) if is_real else algebraic.rational(ZERO)
         raise TypeError(f"unknown meaning {type(meaning).__name__}")
 
     def _holds(self, formula: Formula) -> bool:
-        match formula:
-            case Comparison(left, relation, right):
-                return algebraic.sign(self._number(Sum((left, negated(right))))) in OF_RELATION[relation]
-            case And(parts):
-                return all(map(self._holds, parts))
-            case Or(parts):
-                return any(map(self._holds, parts))
-        raise TypeError(f"unknown formula {type(formula).__name__}")
+        def compared(comparison: Comparison) -> bool:
+            return algebraic.sign(self._number(comparison.difference)) in SIGNS[comparison.relation]
+
+        return fold_formula(formula, compared, all, any)
 
     def _number(self, tree: Tree) -> RealRoot:
-        match tree:
-            case Number(value):
-                return algebraic.rational(value)
-            case Name(name) if name in self.intervals:
-                raise Inexact
-            case Name(name):
-                return self.exact.get(name) or algebraic.rational(ZERO)  # one that was declared after the check
-            case Sum(parts):
-                return reduce(algebraic.add, map(self._number, parts))
-            case Product(parts):
-                return reduce(algebraic.multiply, map(self._number, parts))
-            case Power(base, exponent):
-                return algebraic.power(self._number(base), exponent)
-        raise TypeError(f"unknown term {type(tree).__name__}")
+        add = partial(reduce, algebraic.add)
+        multiply = partial(reduce, algebraic.multiply)
+        return fold(tree, Operations(algebraic.rational, self._variable, add, multiply, algebraic.power, call=None))
+
+    def _variable(self, name: str) -> RealRoot:
+        if name in self.intervals:
+            raise Inexact
+        return self.exact.get(name) or algebraic.rational(ZERO)  # one that was declared after the check
 
 
 def _trees_of(term: Value) -> Iterable[Tree]:
     if isinstance(term, Truth):
-        return trees_in(term.holds)
-    return [tree for branch in term.branches for tree in (branch.tree, *trees_in(branch.condition.holds))]
+        return sides_of([term.holds])
+    return [tree for branch in term.branches for tree in (branch.tree, *sides_of([branch.condition.holds]))]
 
 
 def _guess(low: Rational, high: Rational) -> RealRoot:
@@ -165,13 +156,8 @@ def _root_within(minimal: str, name: str, low: Rational, high: Rational) -> Real
     """From the text of a minimal polynomial, such as ``3*x^2 - 2``. None if the name or the box leaves a doubt."""
     if re.fullmatch(r"[-+*/^0-9 ]+", name):
         return None
-    f: polynomial.Polynomial = {}
-    for term in minimal.replace(name, "x").replace(" - ", " + -").split(" + "):
-        factor, variable, exponent = term.partition("x")
-        factor = factor.removesuffix("*")
-        monomial = ((0, int(exponent[1:] or 1)),) if variable else ()
-        f[monomial] = mpq(factor + "1" if factor in ("", "-") else factor)
     try:
+        f = expand(read_expression(minimal.replace(name, "x")).tree, {"x": 0})
         within = [root for root in algebraic.roots(f) if root.low <= high and low <= root.high]
     except TooLargeError:
         return None

@@ -23,7 +23,7 @@ _LARGEST_REPEATED = 300
 _MOST_BRANCHES = 256
 
 
-class _Operator(NamedTuple):
+class _TheorySymbol(NamedTuple):
     least: int  # arguments
     most: float
     sort: type | None  # of all arguments; None if the function tests them itself
@@ -35,29 +35,32 @@ class Operators:
         self.builder = builder
         self.auxiliaries = auxiliaries
         self.table = {
-            "not": _Operator(1, 1, Truth, lambda truths: opposite(truths[0])),
-            "and": _Operator(0, math.inf, Truth, builder.all_of),
-            "or": _Operator(0, math.inf, Truth, builder.any_of),
-            "=>": _Operator(2, math.inf, Truth, self._implies),
-            "xor": _Operator(1, math.inf, Truth, self._parity),
-            "=": _Operator(2, math.inf, None, self._equal),
-            "distinct": _Operator(1, math.inf, None, self._distinct),
-            "ite": _Operator(3, 3, None, lambda values: self._choice(*values)),
-            "+": _Operator(1, math.inf, Real, partial(self._by_branch, partial(builder.joined, Sum))),
-            "*": _Operator(1, math.inf, Real, partial(self._by_branch, partial(builder.joined, Product))),
-            "-": _Operator(1, math.inf, Real, partial(self._by_branch, self._difference)),
-            "/": _Operator(2, math.inf, Real, partial(self._by_branch, partial(self._quotient, is_open=True))),
-            "/_total": _Operator(2, math.inf, Real, partial(self._by_branch, partial(self._quotient, is_open=False))),
-            "^": _Operator(2, 2, Real, partial(self._by_branch, self._power)),
-            "sqrt": _Operator(1, 1, Real, partial(self._by_branch, self._square_root)),
-            "abs": _Operator(1, 1, Real, self._absolute),
-            "to_real": _Operator(1, 1, Real, lambda reals: reals[0]),
-            "iff": _Operator(2, 2, Truth, self._equal),
+            "not": _TheorySymbol(1, 1, Truth, lambda truths: opposite(truths[0])),
+            "and": _TheorySymbol(0, math.inf, Truth, builder.all_of),
+            "or": _TheorySymbol(0, math.inf, Truth, builder.any_of),
+            "=>": _TheorySymbol(2, math.inf, Truth, self._implies),
+            "xor": _TheorySymbol(1, math.inf, Truth, self._parity),
+            "=": _TheorySymbol(2, math.inf, None, self._equal),
+            "distinct": _TheorySymbol(1, math.inf, None, self._distinct),
+            "ite": _TheorySymbol(3, 3, None, lambda values: self._choice(*values)),
+            "+": self._arithmetic(1, math.inf, partial(builder.joined, Sum)),
+            "*": self._arithmetic(1, math.inf, partial(builder.joined, Product)),
+            "-": self._arithmetic(1, math.inf, self._difference),
+            "/": self._arithmetic(2, math.inf, partial(self._quotient, is_open=True)),
+            "/_total": self._arithmetic(2, math.inf, partial(self._quotient, is_open=False)),
+            "^": self._arithmetic(2, 2, self._power),
+            "sqrt": self._arithmetic(1, 1, self._square_root),
+            "abs": _TheorySymbol(1, 1, Real, self._absolute),
+            "to_real": _TheorySymbol(1, 1, Real, lambda reals: reals[0]),
+            "iff": _TheorySymbol(2, 2, Truth, self._equal),
         }
         for relation in ("<", "<=", ">", ">="):
-            self.table[relation] = _Operator(2, math.inf, Real, partial(self._chain, relation))
+            self.table[relation] = _TheorySymbol(2, math.inf, Real, partial(self._chain, relation))
         for synonym, name in (("pow", "^"), ("implies", "=>"), ("if", "ite")):
             self.table[synonym] = self.table[name]
+
+    def _arithmetic(self, least: int, most: float, function: Callable[[Sequence[Branch]], Branch]) -> _TheorySymbol:
+        return _TheorySymbol(least, most, Real, partial(self._by_branch, function))
 
     def apply(self, name: str, values: Sequence[Value]) -> Value:
         least, most, sort, function = self.table[name]

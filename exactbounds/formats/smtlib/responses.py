@@ -14,8 +14,8 @@ from ...core.rationals import Rational
 from ...core.roots import RealRoot
 from ..satisfiability import Satisfiability
 from . import algebraic
-from .auxiliary import Quotient
-from .model import Inexact, Model
+from .auxiliary import TotalQuotient
+from .model import Inexact, SmtModel
 from .script import Check, Request, Script
 from .syntax import string_text
 from .values import Real, Value
@@ -33,9 +33,9 @@ class Responder:
         self.found = found
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> SmtModel:
         assert self.check and self.found
-        return Model(self.check, self.found, self.script.auxiliaries)
+        return SmtModel(self.check, self.found, self.script.auxiliaries)
 
     def response(self, request: Request) -> str:
         """A request that cannot be met gets an error as its response, and the script goes on."""
@@ -84,7 +84,7 @@ class Responder:
 
     def _division_by_zero(self) -> list[str]:
         try:
-            chosen = {number_text(x): number_text(y) for x, y in self.model.open_values(Quotient)}
+            chosen = {number_text(x): number_text(y) for x, y in self.model.open_values(TotalQuotient)}
         except Inexact:
             return []
         if not chosen:

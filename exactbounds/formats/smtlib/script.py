@@ -10,11 +10,11 @@ from typing import NamedTuple, NoReturn, TypeAlias
 from ...core import limits
 from ...core.deadline import NEVER, Deadline
 from ...core.errors import InputError, quoted
-from ...expressions.formula import Formula
+from ...expressions.formula import Formula, sides_of
 from . import values
-from .auxiliary import Auxiliaries, Definition, name_of, trees_in
-from .syntax import Atom, Group, Term, commands, string_text, symbol_of, symbol_text
-from .terms import Constant, Function, Terms
+from .auxiliary import Auxiliaries, Auxiliary, name_of
+from .syntax import Atom, SList, Term, commands, string_text, symbol_of, symbol_text
+from .terms import Constant, Macro, TermReader
 from .values import Real, Truth, Value
 
 _FIRST_COMMAND = re.compile(
@@ -46,7 +46,7 @@ class Check(NamedTuple):
     variables: tuple[str, ...]  # in the order of their declaration, and then the auxiliary ones
     formula: Formula  # its sides are polynomials, and name the variables exactly
     boolean: tuple[str, ...]  # the variables of the sort Bool, each true where it is positive
-    definitions: tuple[Definition, ...]  # of the auxiliary variables
+    definitions: tuple[Auxiliary, ...]  # of the auxiliary variables
     size: int  # of the formula, written out
 
 
@@ -87,7 +87,7 @@ class _Level(NamedTuple):
 
 
 @dataclass
-class _State:
+class _AssertionStack:
     """What reset forgets, besides the names."""
 
     assertions: list[_Assertion] = field(default_factory=list)
@@ -103,7 +103,7 @@ def looks_like(text: str) -> bool:
 
 def read(text: str, deadline: Deadline = NEVER) -> Script:
     """A script with no check gets one at its end. Raises OutOfTime at the deadline."""
-    reader = _Reader(text, deadline)
+    reader = _ScriptReader(text, deadline)
     for command in commands(text, deadline):
         name = symbol_of(command.items[0]) if command.items else None
         if name is None:
@@ -120,15 +120,15 @@ def read(text: str, deadline: Deadline = NEVER) -> Script:
     return Script(reader.steps, line_starts, reader.terms.auxiliaries)
 
 
-class _Reader:
+class _ScriptReader:
     def __init__(self, text: str, deadline: Deadline) -> None:
-        self.terms = Terms(text, deadline)
-        self.state = _State()
+        self.terms = TermReader(text, deadline)
+        self.state = _AssertionStack()
         self.options = dict(_OPTIONS)
         self.status = "unknown"  # as the script itself gives it
         self.steps: list[Step] = []
 
-    def run(self, name: str, command: Group) -> None:
+    def run(self, name: str, command: SList) -> None:
         step: Step | None
         if name.startswith("check-"):
             step = self.check(self.assumptions(name, command))
@@ -140,7 +140,7 @@ class _Reader:
         if step is not None:
             self.steps.append(step)
 
-    def refuse(self, name: str, command: Group) -> NoReturn:
+    def refuse(self, name: str, command: SList) -> NoReturn:
         if _SUPPORTED.fullmatch(name):
             self.terms.fail(command, f"the arguments of {quoted(name)} are malformed")
         self.terms.fail(command, f"the command {quoted(name)} is not supported")
@@ -150,22 +150,22 @@ class _Reader:
 
     # Commands that change the state
 
-    def change(self, name: str, command: Group) -> None:
+    def change(self, name: str, command: SList) -> None:
         terms = self.terms
         match name, command.items[1:]:
             case "assert", [term]:
                 self.state.assertions.append(self.assertion(term))
                 self.state.assumptions = None
-            case ("declare-const", [symbol, sort]) | ("declare-fun", [symbol, Group([]), sort]):
+            case ("declare-const", [symbol, sort]) | ("declare-fun", [symbol, SList([]), sort]):
                 self.declare(symbol, terms.sort(sort))
-            case "declare-fun", [Atom(text=function), Group(), _]:
+            case "declare-fun", [Atom(text=function), SList(), _]:
                 terms.fail(command, f"the uninterpreted function {quoted(function)} is not supported")
-            case ("define-const", [symbol, sort, body]) | ("define-fun", [symbol, Group([]), sort, body]):
+            case ("define-const", [symbol, sort, body]) | ("define-fun", [symbol, SList([]), sort, body]):
                 terms.introduce(symbol, Constant(terms.of_sort(terms.value(body), terms.sort(sort), body), "defined"))
             case "define-fun", [symbol, parameters, sort, body]:
                 sorts = {parameter: terms.sort(term) for parameter, term in terms.pairs(parameters).items()}
-                terms.introduce(symbol, Function(sorts, terms.sort(sort), body))
-            case "define-sort", [Atom("symbol", alias), Group([]), sort] if alias not in ("Real", "Bool", "Int"):
+                terms.introduce(symbol, Macro(sorts, terms.sort(sort), body))
+            case "define-sort", [Atom("symbol", alias), SList([]), sort] if alias not in ("Real", "Bool", "Int"):
                 terms.sorts[alias] = terms.sort(sort)
             case "push", [] | [Atom("number")]:
                 self.push(self.level_count(command))
@@ -173,10 +173,10 @@ class _Reader:
                 self.pop(self.level_count(command), command)
             case "reset-assertions", []:
                 levels = [level._replace(assertions=0) for level in self.state.levels]
-                self.state = _State(levels=levels, height=self.state.height)
+                self.state = _AssertionStack(levels=levels, height=self.state.height)
                 terms.doubtful = set() if self.options[":global-declarations"] == "true" else set(terms.symbols)
             case "reset", []:
-                self.state = _State()
+                self.state = _AssertionStack()
                 self.options = _OPTIONS | {":print-success": self.options[":print-success"]}  # as in z3
                 self.forget(0, 0)
             case "set-option", [Atom("keyword", key), value]:
@@ -201,7 +201,7 @@ class _Reader:
         value = values.variable(name) if sort is Real else values.proposition(name)
         self.terms.introduce(symbol, Constant(value, "declared"))
 
-    def level_count(self, command: Group) -> int:
+    def level_count(self, command: SList) -> int:
         written = self.written(command.items[1]) if len(command.items) > 1 else "1"
         if not re.fullmatch("[0-9]{1,9}", written):
             self.terms.fail(command, "the number of levels must be whole, and have at most nine digits")
@@ -216,7 +216,7 @@ class _Reader:
             state.height += count
             state.assumptions = None
 
-    def pop(self, count: int, command: Group) -> None:
+    def pop(self, count: int, command: SList) -> None:
         state = self.state
         if count > state.height:
             self.terms.fail(command, f"'pop' takes off {count}, but the number of levels pushed is {state.height}")
@@ -239,9 +239,9 @@ class _Reader:
 
     # Questions
 
-    def assumptions(self, name: str, command: Group) -> list[_Assertion]:
+    def assumptions(self, name: str, command: SList) -> list[_Assertion]:
         match name, command.items[1:]:
-            case ("check-sat", listed) | ("check-sat-assuming", [Group(listed)]):
+            case ("check-sat", listed) | ("check-sat-assuming", [SList(listed)]):
                 pass
             case "check-sat-using", [_, *_]:  # a tactic of z3 says only how to search
                 listed = []
@@ -254,7 +254,7 @@ class _Reader:
         auxiliaries = self.terms.auxiliaries
         self.state.assumptions = assumptions
         asserted = builder.all_of([assertion.truth for assertion in self.state.assertions + assumptions])
-        definitions = auxiliaries.used_by(trees_in(asserted.holds))
+        definitions = auxiliaries.used_by(sides_of([asserted.holds]))
         whole = builder.all_of([asserted, *auxiliaries.constraints(definitions, asserted.holds)])
         declared = self.constants("declared")
         variables = (*declared, *(name_of(definition.variable) for definition in definitions))
@@ -270,7 +270,7 @@ class _Reader:
             if isinstance(meaning, Constant) and meaning.origin == origin
         }
 
-    def inquiry(self, name: str, command: Group) -> Request | str:
+    def inquiry(self, name: str, command: SList) -> Request | str:
         request = Request(name, command.end, self.state.assumptions is not None)
         asked: list[tuple[str, Value]]
         match name, command.items[1:]:
@@ -287,7 +287,7 @@ class _Reader:
                 asked = []
             case "get-model", []:
                 asked = [(symbol_text(key), value) for key, value in self.constants("declared").items()]
-            case "get-value", [Group([_, *_] as listed)]:
+            case "get-value", [SList([_, *_] as listed)]:
                 asked = [(self.written(term), self.terms.value(term)) for term in listed]
             case "eval", [term, *attributes] if all(isinstance(word, Atom) for word in attributes):
                 asked = [(self.written(term), self.terms.value(term))]

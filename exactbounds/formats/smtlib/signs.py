@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import reduce
+from typing import NamedTuple
 
-from ...expressions.formula import And, Comparison, Formula
+from gmpy2 import sign
+
+from ...expressions.fold import Operations, fold
+from ...expressions.formula import SIGNS, Comparison, Formula, parts_that_all_hold
 from ...expressions.tree import Name, Number, Power, Product, Sum, Tree
 
 Signs = frozenset[int]
 
 ANY = frozenset([-1, 0, 1])
-OF_RELATION = {"<": {-1}, "<=": {-1, 0}, "=": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}  # of left minus right
+
+
+class _Signed(NamedTuple):
+    tree: Tree
+    signs: Signs
 
 
 class KnownSigns:
@@ -19,15 +27,11 @@ class KnownSigns:
 
     def __init__(self, asserted: Formula) -> None:
         self.stated: dict[Tree, Signs] = {}
-        pending = [asserted]
-        while pending:
-            formula = pending.pop()
-            if isinstance(formula, And):
-                pending += formula.parts
-            elif isinstance(formula, Comparison):
-                difference = frozenset(OF_RELATION[formula.relation])
-                self._note(formula.left, formula.right, difference)
-                self._note(formula.right, formula.left, _product(difference, frozenset([-1])))
+        for part in parts_that_all_hold(asserted):
+            if isinstance(part, Comparison):
+                difference = frozenset(SIGNS[part.relation])
+                self._note(part.left, part.right, difference)
+                self._note(part.right, part.left, _product(difference, frozenset([-1])))
 
     def _note(self, tree: Tree, other: Tree, difference: Signs) -> None:
         if isinstance(other, Number):
@@ -35,20 +39,26 @@ class KnownSigns:
 
     def of(self, tree: Tree) -> Signs:
         """All the signs that the term can have where the assertions hold, and perhaps more."""
-        match tree:
-            case Number(value):
-                return frozenset([(value > 0) - (value < 0)])
-            case Name():
-                signs = ANY
-            case Sum(parts):
-                signs = reduce(_sum, map(self.of, parts))
-            case Product(parts):
-                signs = reduce(_product, [_power(self.of(part), times) for part, times in Counter(parts).items()])
-            case Power(base, exponent):
-                signs = _power(self.of(base), exponent)
-            case _:
-                raise TypeError(f"unknown term {type(tree).__name__}")
-        return signs & self.stated.get(tree, ANY)
+        operations: Operations[_Signed] = Operations(
+            number=lambda value: _Signed(Number(value), frozenset([sign(value)])),
+            name=lambda name: self._narrowed(Name(name), ANY),
+            sum=self._of_sum,
+            product=self._of_product,
+            power=lambda base, exponent: self._narrowed(Power(base.tree, exponent), _power(base.signs, exponent)),
+            call=None,
+        )
+        return fold(tree, operations).signs
+
+    def _of_sum(self, parts: list[_Signed]) -> _Signed:
+        trees, signs = zip(*parts)
+        return self._narrowed(Sum(trees), reduce(_sum, signs))
+
+    def _of_product(self, parts: list[_Signed]) -> _Signed:
+        powers = [_power(part.signs, times) for part, times in Counter(parts).items()]
+        return self._narrowed(Product(tuple(part.tree for part in parts)), reduce(_product, powers))
+
+    def _narrowed(self, tree: Tree, signs: Signs) -> _Signed:
+        return _Signed(tree, signs & self.stated.get(tree, ANY))
 
 
 def _sum(first: Signs, second: Signs) -> Signs:
@@ -62,4 +72,4 @@ def _product(first: Signs, second: Signs) -> Signs:
 
 
 def _power(signs: Signs, exponent: int) -> Signs:
-    return frozenset(sign**exponent for sign in signs)
+    return frozenset(each**exponent for each in signs)

@@ -35,13 +35,13 @@ class Atom(NamedTuple):
 
 
 @dataclass(slots=True)
-class Group:
+class SList:
     items: list[Term]
     start: int
     end: int = 0  # until it is closed
 
 
-Term: TypeAlias = Atom | Group
+Term: TypeAlias = Atom | SList
 
 
 def symbol_of(term: Term) -> str | None:
@@ -56,10 +56,10 @@ def string_text(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def commands(text: str, deadline: Deadline) -> Iterator[Group]:
+def commands(text: str, deadline: Deadline) -> Iterator[SList]:
     """Each outermost group, as soon as it is closed."""
     limits.require_at_most(len(text), limits.MAX_FILE_BYTES, "the length of the text")
-    open_groups: list[Group] = []
+    open_groups: list[SList] = []
     for count, match in enumerate(_TOKEN.finditer(text)):
         if count and count % _TOKENS_PER_LOOK == 0:
             limits.require_at_most(count + 1, limits.MAX_FORMULA_SIZE, "the number of tokens, counted so far,")
@@ -67,7 +67,7 @@ def commands(text: str, deadline: Deadline) -> Iterator[Group]:
         kind = str(match.lastgroup)
         start, end = match.span()
         if kind == "open":
-            open_groups.append(Group([], start))
+            open_groups.append(SList([], start))
         elif kind == "comment":
             continue
         elif kind == "unclosed":

@@ -17,16 +17,12 @@ from ...expressions.tree import names_in
 from . import algebraic, values
 from .auxiliary import Auxiliaries
 from .operators import COUNTING, STANDARD, Operators
-from .syntax import Atom, Group, Term, symbol_of
+from .syntax import Atom, SList, Term, symbol_of
 from .values import Real, Truth, Value
 
 _SORTS = {"Real": Real, "Bool": Truth}
-_CONSTANTS = {
-    "true": values.TRUE,
-    "false": values.FALSE,
-    "and": values.TRUE,
-    "or": values.FALSE,
-}  # z3 prints (and) bare
+# z3 prints (and) and (or) with no brackets.
+_CONSTANTS = {"true": values.TRUE, "false": values.FALSE, "and": values.TRUE, "or": values.FALSE}
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")  # -1 is strictly a symbol, but solvers take it
 _TRANSCENDENTAL = re.compile(r"exp|log|ln|(?:real\.)?pi|euler|(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?")
 _ON_INTEGERS = ("div", "mod", "rem", "to_int", "is_int", "divisible")
@@ -42,19 +38,19 @@ class Constant(NamedTuple):
     origin: str  # "declared", "defined", or "label" for one that :named gives
 
 
-class Function(NamedTuple):
+class Macro(NamedTuple):
     parameters: dict[str, type]
     sort: type
     body: Term
 
 
-class Terms:
+class TermReader:
     def __init__(self, text: str, deadline: Deadline) -> None:
         self.text = text
         self.builder = values.Builder(deadline)
         self.auxiliaries = Auxiliaries(self.builder)
         self.operators = Operators(self.builder, self.auxiliaries)
-        self.symbols: dict[str, Constant | Function] = {}  # in the order of their introduction
+        self.symbols: dict[str, Constant | Macro] = {}  # in the order of their introduction
         self.sorts: dict[str, type] = {}  # those of define-sort
         # After reset-assertions z3 keeps the names and the standard drops them. The first use or reuse of one decides.
         self.doubtful: set[str] = set()
@@ -72,7 +68,7 @@ class Terms:
 
     # Names and sorts
 
-    def introduce(self, symbol: Term, meaning: Constant | Function) -> None:
+    def introduce(self, symbol: Term, meaning: Constant | Macro) -> None:
         """A script may give its own meaning to a name such as abs, which the standard does not reserve."""
         name = self.name(symbol)
         if name in self.doubtful:
@@ -88,7 +84,7 @@ class Terms:
             self.fail(symbol, "expected a name")
         return name
 
-    def _meaning(self, name: str) -> Constant | Function | None:
+    def _meaning(self, name: str) -> Constant | Macro | None:
         if name in self.doubtful:
             self.doubtful.clear()
         return self.symbols.get(name)
@@ -109,9 +105,9 @@ class Terms:
     def pairs(self, listed: Term) -> dict[str, Term]:
         """The bindings of a let, or the parameters of a function."""
         pairs: dict[str, Term] = {}
-        for pair in listed.items if isinstance(listed, Group) else [listed]:
+        for pair in listed.items if isinstance(listed, SList) else [listed]:
             match pair:
-                case Group([Atom("symbol", name), term]) if name not in pairs:
+                case SList([Atom("symbol", name), term]) if name not in pairs:
                     pairs[name] = term
                 case _:
                     self.fail(pair, "expected a list of pairs such as ((a ...) (b ...)), with different names")
@@ -160,7 +156,7 @@ class Terms:
             self.fail(term, f"{quoted(written)} is not a declared constant or a number")
         return self.located(term, lambda: self.builder.tally.add(from_decimal(written)))
 
-    def _evaluation(self, term: Group, scope: _Scope) -> _Evaluation:
+    def _evaluation(self, term: SList, scope: _Scope) -> _Evaluation:
         self.builder.deadline.check()
         if not term.items:
             self.fail(term, "this term is malformed")
@@ -173,13 +169,13 @@ class Terms:
         for argument in arguments:
             given.append((yield argument, scope))
         assert name is not None
-        if isinstance(meaning, Function):
+        if isinstance(meaning, Macro):
             return (yield from self._call(name, meaning, given, term))
         if name not in self.operators.table:
             self.fail(term, f"{quoted(name)} is a constant, and takes no arguments")
         return self.located(term, self.operators.apply, name, given)
 
-    def _special_form(self, term: Group, scope: _Scope) -> _Evaluation:
+    def _special_form(self, term: SList, scope: _Scope) -> _Evaluation:
         match term.items:
             case [Atom("symbol", "let"), bindings, body]:
                 return (yield from self._let(self.pairs(bindings), body, scope))
@@ -193,12 +189,12 @@ class Terms:
                 return self.of_sort((yield body, scope), self.sort(sort), body)
             case [Atom("symbol", "root-obj"), body, Atom("number") as index]:
                 return self._algebraic((yield body, {"x": values.variable("x")}), self._number(index), term)
-            case [Group([Atom("symbol", "_"), Atom("symbol", name), *indices]), *arguments] if name in COUNTING:
+            case [SList([Atom("symbol", "_"), Atom("symbol", name), *indices]), *arguments] if name in COUNTING:
                 given = []
                 for argument in arguments:
                     given.append((yield argument, scope))
                 return self.located(term, self.operators.count, name, list(map(self._number, indices)), given)
-            case [Group([Atom("symbol", "_"), Atom("symbol", name), *_]), *_] | [Atom("symbol", name), *_]:
+            case [SList([Atom("symbol", "_"), Atom("symbol", name), *_]), *_] | [Atom("symbol", name), *_]:
                 self.fail(term, _unsupported(name))
             case _:
                 self.fail(term, "this term is malformed")
@@ -217,7 +213,7 @@ class Terms:
         scope.update(shadowed)
         return value
 
-    def _call(self, name: str, function: Function, given: Sequence[Value], term: Term) -> _Evaluation:
+    def _call(self, name: str, function: Macro, given: Sequence[Value], term: Term) -> _Evaluation:
         """The body sees its parameters and the constants, but none of the caller's bindings."""
         if name in self._running:
             self.fail(term, f"the recursive function {quoted(name)} is not supported")

@@ -1,0 +1,67 @@
+"""Trees and formulas as text, for results and messages. Long numbers are shortened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
+
+from ..core.printing import brief
+from .fold import Operations, fold
+from .formula import Comparison, Formula, fold_formula
+from .functions.function import Function
+from .tree import Tree
+
+_SUM, _PRODUCT, _ATOM = range(3)  # how tightly a text binds
+
+
+class _Printed(NamedTuple):
+    text: str
+    binding: int
+
+    def within(self, binding: int) -> str:
+        """With brackets, unless it binds at least so tightly."""
+        return self.text if self.binding >= binding else f"({self.text})"
+
+
+def tree_text(tree: Tree) -> str:
+    return fold(tree, _PRINTING).text
+
+
+def formula_text(formula: Formula) -> str:
+    return fold_formula(formula, _comparison, partial(_joined, " and ", "true"), partial(_joined, " or ", "false")).text
+
+
+def _comparison(comparison: Comparison) -> _Printed:
+    return _Printed(f"{tree_text(comparison.left)} {comparison.relation} {tree_text(comparison.right)}", _ATOM)
+
+
+def _joined(connective: str, if_empty: str, parts: Iterable[_Printed]) -> _Printed:
+    return _Printed(connective.join([part.within(_ATOM) for part in parts]) or if_empty, _SUM)
+
+
+def _unless_digits(text: str, binding: int) -> _Printed:
+    return _Printed(text, _ATOM if text.isdigit() else binding)
+
+
+def _product(parts: list[_Printed]) -> _Printed:
+    factors = [part.within(_PRODUCT) for part in parts if part.text != "1"]  # 1/4 is read as 1 * (1/4)
+    text = "*".join(factors) or "1"
+    return _unless_digits("-" + text.removeprefix("-1*") if text.startswith("-1*") else text, _PRODUCT)
+
+
+def _call(function: Function, arguments: list[_Printed]) -> _Printed:
+    if function.is_infix:
+        left, right = arguments
+        return _Printed(left.within(_PRODUCT) + function.name + right.within(_ATOM), _SUM)
+    return _Printed(function.text([argument.text for argument in arguments]), _ATOM)
+
+
+_PRINTING: Operations[_Printed] = Operations(
+    number=lambda value: _unless_digits(brief(value), _PRODUCT),
+    name=lambda name: _Printed(name, _ATOM),
+    sum=lambda parts: _Printed(" + ".join(part.text for part in parts).replace(" + -", " - ") or "0", _SUM),
+    product=_product,
+    power=lambda base, exponent: _Printed(f"{base.within(_ATOM)}^{exponent}", _PRODUCT),
+    call=_call,
+)
