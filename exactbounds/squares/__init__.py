@@ -2,7 +2,7 @@
 
 In the order of the work:
 
-- ``methods`` holds the two methods of the search. They run ``deciding``, which uses ``attempt``, and ``bounding``.
+- ``deciding``, which uses ``attempt``, and ``bounding`` are the two ways in. Each takes a ``request``.
 - ``cone`` makes the problem homogeneous, ``ideal`` reduces by its equations, and ``symmetry`` finds its group.
 - ``blocks`` chooses the terms of an identity, and ``program`` turns them into linear equations on Gram matrices.
 - ``zeros``, with ``triangular`` and ``germs``, and ``faces`` confine those matrices to a face that has an interior.

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from . import solvers
 from .blocks import Ansatz, GramBlock, ReducedCone
-from .faces import confined, kernel_of
+from .faces import TRUSTED_TOLERANCE, confined, kernel_of
 from .interior import Sdp, SdpIterate
 from .program import EquationRows, GramProgram, Summand
 from .refining import refined, sharp_point
@@ -27,11 +27,10 @@ Work: TypeAlias = Generator[float, None, Result]
 
 _INFEASIBLE = -1e-7  # a bound on the least eigenvalue below this is no rounding error
 _CLEARLY_INTERIOR = 1e-7  # below this, a least eigenvalue may only come from the residual of a program with no interior
-_EXHAUSTED = 1e-13  # a duality gap
-_MOST_REDUCTIONS = 20
-_TRUSTED_TOLERANCE = 1e-5  # of a guessed kernel. Worse guesses wait for as long as there are better ones
-_DESCENTS = (8, 8, 16)
-_DESCENT_SECONDS = 4e-3
+_EXHAUSTED = 1e-13  # a duality gap that floats cannot narrow
+_MOST_REDUCTIONS = 20  # of the face, at one degree. Each takes a program of its own
+_DESCENTS = (8, 8, 16)  # random starts in each round of the search for zeros
+_DESCENT_SECONDS = 4e-3  # an estimate for one start
 
 
 class RoundedSolution(NamedTuple):
@@ -40,11 +39,13 @@ class RoundedSolution(NamedTuple):
     summands: list[Summand]
 
 
-def building_seconds(ansatz: Ansatz) -> float:
-    return 4e-6 * ansatz.entries + 6e-4 * len(ansatz.blocks)
+def building_seconds(blocks: Sequence[GramBlock]) -> float:
+    """An estimate, from measured costs of an entry and of a block."""
+    return sum(4e-6 * block.order**2 + 6e-4 for block in blocks)
 
 
 def rounding_seconds(program: GramProgram) -> float:
+    """An estimate, from measured costs of an entry, of a row, and of solving for the shared rows."""
     shared = len(program.shared_rows)
     return 3e-6 * sum(p.table.size for p in program.products) + 5e-5 * len(program.rows) + 1e-8 * shared**3
 
@@ -76,7 +77,7 @@ class FacialReduction:
         self.descents = list(_DESCENTS) if structure.cone.goal else []
 
     def identity(self, ansatz: Ansatz) -> Work[RoundedSolution | None]:
-        yield building_seconds(ansatz)
+        yield building_seconds(ansatz.blocks)
         whole = GramProgram(EquationRows(self.structure), self.structure.cone, ansatz.blocks)
         blocks: list[GramBlock] | None = whole.pruned_blocks()
         if not blocks or not self.structure.is_enough(blocks) or not self.structure.mark_tried(blocks):
@@ -86,7 +87,7 @@ class FacialReduction:
         for _ in range(_MOST_REDUCTIONS):
             if not blocks or not self.structure.is_enough(blocks) or self.zeros.negative_point is not None:
                 break
-            yield building_seconds(Ansatz(ansatz.degree, blocks))
+            yield building_seconds(blocks)
             program = whole.with_blocks(blocks)
             yield program.seconds_to_prepare()
             iterate = yield from self._most_interior(program)
@@ -124,7 +125,7 @@ class FacialReduction:
         identity = program.layout.identity
         e = np.append(program.operator.apply(identity), 0.0) if len(program.rows) else np.zeros(1)
         if np.abs(e).max() < _EXHAUSTED:
-            return SdpIterate(identity, 1.0, e, 1.0, 0.0, 0.0, 0.0)
+            return SdpIterate(identity, t=1.0, y=e, bound=1.0, gap=0.0, residual=0.0, dual_residual=0.0)
         b = np.append(np.zeros(len(program.rows)), identity.sum())
         best = None
         for step in solved(program, Sdp(program.operator.with_trace(), e, b)):
@@ -146,14 +147,14 @@ class FacialReduction:
         if len(self.descents) == len(_DESCENTS) and (blocks := (yield from self._by_more_zeros(program))):
             return blocks
         pairs = zip(program.layout.matrices(iterate.x), program.layout.matrices(_dual_of(program, iterate)))
-        guesses = [kernel_of(gram, dual, frame[1]) for (gram, dual), frame in zip(pairs, program.frames)]
+        guesses = [kernel_of(gram, dual, frame.triangle) for (gram, dual), frame in zip(pairs, program.frames)]
         tolerance = min((guess.tolerance for guess in guesses if guess), default=math.inf)
-        while self.descents and tolerance > _TRUSTED_TOLERANCE:
+        while self.descents and tolerance > TRUSTED_TOLERANCE:
             if blocks := (yield from self._by_more_zeros(program)):
                 return blocks
         if not any(guesses):
             return None
-        allowed = max(tolerance, _TRUSTED_TOLERANCE)
+        allowed = max(tolerance, TRUSTED_TOLERANCE)
         conditions = [guess.conditions if guess and guess.tolerance <= allowed else [] for guess in guesses]
         return [smaller for block, own in zip(program.blocks, conditions) if (smaller := confined(block, own))]
 

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import flint
 from gmpy2 import mpq
 
 from ..core import polynomial
@@ -47,10 +48,11 @@ class GramBlock:
     def basis(self) -> list[Polynomial]:
         if self.face is None:
             return [{monomial: ONE} for monomial in self.monomials]
-        return [self.combination(row) for row in self.face]
+        return [{monomial: mpq(c) for monomial, c in zip(self.monomials, row) if c} for row in self.face]
 
-    def combination(self, coefficients: Iterable[int]) -> Polynomial:
-        return {monomial: mpq(c) for monomial, c in zip(self.monomials, coefficients) if c}
+    @property
+    def face_matrix(self) -> Any:
+        return flint.fmpz_mat([list(row) for row in self.face or ()])
 
     def is_positive(self, cone: Cone) -> bool:
         """Whether this term makes the right side positive."""
@@ -121,7 +123,7 @@ class ReducedCone:
                 if not richer or richer.entries > max(2 * ansatz.entries, _FEW_GRAM_ENTRIES):
                     break
                 ansatz = richer
-                length = length + 1
+                length += 1
             if ansatz:
                 heapq.heappush(waiting, (ansatz.entries, degree, length, is_first, ansatz))
 
@@ -144,7 +146,7 @@ class ReducedCone:
         return has_multiplier and (not self.strict or any(block.is_positive(self.cone) for block in blocks))
 
     def mark_tried(self, blocks: Sequence[GramBlock]) -> bool:
-        """Whether no blocks have been tried that differ from these only by factors of 1. Now they have."""
+        """Record the blocks. False if some were tried before that differ from them only by factors of 1."""
         one = self.cone.one_position
         is_coordinate = self.cone.one == polynomial.variable(0)
 
@@ -152,9 +154,10 @@ class ReducedCone:
             monomials = (polynomial.split_off(m, 0)[1] if is_coordinate else m for m in block.monomials)
             return block.in_multiplier, tuple(i for i in block.facts if i != one), frozenset(monomials)
 
-        count = len(self._tried)
-        self._tried.add(frozenset(map(plain, blocks)))
-        return len(self._tried) > count
+        key = frozenset(map(plain, blocks))
+        is_new = key not in self._tried
+        self._tried.add(key)
+        return is_new
 
     @cached_property
     def _factors(self) -> list[int]:
@@ -235,19 +238,20 @@ class ReducedCone:
     def _multiplier(self, degree: int) -> list[GramBlock]:
         """Squares times nonnegative coordinates. Each monomial among them is also a block of its own, a witness."""
         one = self.cone.one_position
-        if one is not None and (self.fixed or len(self.cliques) > 1 or not degree):
-            return [GramBlock((one,) * degree, in_multiplier=True)]
+        power_of_one = [] if one is None else [GramBlock((one,) * degree, in_multiplier=True)]
+        if power_of_one and (self.fixed or len(self.cliques) > 1 or not degree):
+            return power_of_one
         signed = sorted(self.cone.signed.values())
         products = (facts for size in range(degree + 1) for facts in combinations(signed, size))
         everything = tuple(range(self.cone.dimension))
-        blocks = list(self._blocks(islice(products, _MOST_PRODUCTS), everything, degree, True))
+        blocks = list(self._blocks(islice(products, _MOST_PRODUCTS), everything, degree, in_multiplier=True))
         witnesses = [
             GramBlock(block.facts, (monomial,), in_multiplier=True)
             for block in blocks
             for monomial in block.monomials
             if block.order <= _MOST_WITNESSES or len(monomial) == 1
         ]
-        return blocks + witnesses + ([] if one is None else [GramBlock((one,) * degree, in_multiplier=True)])
+        return blocks + witnesses + power_of_one
 
     def _strict_products(self, degree: int) -> Iterator[tuple[int, ...]]:
         strict = tuple(position for position, fact in enumerate(self.cone.facts) if fact.strict)

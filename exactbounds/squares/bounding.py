@@ -26,15 +26,16 @@ from .rounding import Projection, rounded
 log = logging.getLogger("exactbounds")
 
 _START_SIZE = 100.0  # of the Gram matrices, relative to the goal's coefficients. Too large a start costs little
-_EXHAUSTED = 1e-11  # a duality gap
+_EXHAUSTED = 1e-11  # a duality gap beyond which no iterate can be rounded
 _DIVERGED = 1e9  # a level this far from the goal's coefficients means that there is no identity, or no point
 _TIGHT = 1e-6  # a level this near the best point may be the minimum itself
 _ROUNDING_ROOM = 10  # an iterate is worth rounding if its least eigenvalue exceeds its residual by this factor
 _HOPELESS = 1e3  # a shortfall of this many gaps is the relaxation's own
-_MOST_ROUNDINGS = 3
-_FIRST_EFFORT = 2
-_MOST_COVARIANCE_VARIABLES = 30
-_DIRECTIONS = 2
+_BREAKDOWN = 10  # a residual that grows by this factor in one step shows that floats have given out
+_MOST_ROUNDINGS = 3  # iterates that are tried, from the last backwards
+_FIRST_EFFORT = 2  # of the search for a point that tells the scale
+_MOST_COVARIANCE_VARIABLES = 30  # each entry of the covariance takes an exact reduction
+_DIRECTIONS = 2  # principal axes along which descent starts
 
 
 def bound(request: SquaresRequest) -> Generator[float | DualBound, None, None]:
@@ -49,6 +50,7 @@ def bound(request: SquaresRequest) -> Generator[float | DualBound, None, None]:
     structure = ReducedCone(cone, request.deadline, strict=False, fixed=True)
     for ansatz in structure.ladder():
         with suppress(*FAILURES):
+            yield 2 * building_seconds(ansatz.blocks)
             yield from _LasserreRelaxation(request, structure, ansatz).bounds()
 
 
@@ -60,37 +62,35 @@ class _LasserreRelaxation:
         self.structure = structure
         self.ansatz = ansatz
         self.cone = structure.cone
-        self.constant, self.unit = request.problem.objective.get((), ZERO), unit_of(self.cone.goal)
+        self.constant = request.problem.objective.get((), ZERO)
+        self.unit = unit_of(self.cone.goal)
         self.equations = EquationRows(structure)
+        self.ones = self._with_ones({(): ONE})
+        whole = GramProgram(self.equations, self.cone, ansatz.blocks)
+        self.blocks = whole.pruned_blocks(free=self.ones)
+        self.program = whole.with_blocks([block for block in self.blocks if not block.in_multiplier])
 
     def _with_ones(self, f: Polynomial) -> Polynomial:
         """f as a form of the identity's degree."""
+        assert self.cone.one
         total: Polynomial = {}
         for monomial, value in f.items():
             missing = self.ansatz.degree - self.cone.degree_of({monomial: value})
-            polynomial.accumulate(total, polynomial.multiply({monomial: value}, polynomial.power(self.one, missing)))
+            ones = polynomial.power(self.cone.one, missing)
+            polynomial.accumulate(total, polynomial.multiply({monomial: value}, ones))
         return total
-
-    @property
-    def one(self) -> Polynomial:
-        assert self.cone.one
-        return self.cone.one
 
     def _in_floats(self, level: Rational) -> float:
         return to_float((level - self.constant) / self.unit)
 
     def bounds(self) -> Generator[float | DualBound, None, None]:
-        yield 2 * building_seconds(self.ansatz)
-        ones = self._with_ones({(): ONE})
-        whole = GramProgram(self.equations, self.cone, self.ansatz.blocks)
-        self.blocks = whole.pruned_blocks(free=ones)
-        self.program = program = whole.with_blocks([block for block in self.blocks if not block.in_multiplier])
+        program = self.program
         if len(program.blocks) in (0, len(self.blocks)) or not self.structure.mark_tried(self.blocks):
             return
         yield program.seconds_to_prepare()
-        goal = polynomial.multiply(self.cone.goal, polynomial.power(self.one, self.ansatz.degree - self.cone.degree))
-        columns = [program.in_floats(self.equations.exact(f), unit) for f, unit in ((ones, ONE), (goal, self.unit))]
-        iterates = yield from self._iterates(Sdp(program.operator, *columns))
+        ones = program.in_floats(self.equations.exact(self.ones))
+        goal = program.in_floats(self.equations.exact(self._with_ones(self.cone.goal)), self.unit)
+        iterates = yield from self._iterates(Sdp(program.operator, ones, goal))
         if not iterates:
             return
         last = iterates[-1]
@@ -110,7 +110,7 @@ class _LasserreRelaxation:
                 continue
             if abs(step.t) > _DIVERGED:
                 return []
-            if iterates and step.residual > max(step.gap, 10 * iterates[-1].residual):
+            if iterates and step.residual > max(step.gap, _BREAKDOWN * iterates[-1].residual):
                 break
             iterates.append(step)
             if step.gap < _EXHAUSTED or self._is_enough(step):
@@ -137,7 +137,7 @@ class _LasserreRelaxation:
             level = mpq(iterate.t) * self.unit
             if self.request.is_known(level + self.constant):
                 return
-            yield rounding_seconds(self.program) + building_seconds(self.ansatz)
+            yield rounding_seconds(self.program) + building_seconds(self.ansatz.blocks)
             program, grams = self._at_level(level, iterate.x)
             if bound := self._bound(program, level, rounded(Projection(program), grams)):
                 yield bound
@@ -186,17 +186,14 @@ class _LasserreRelaxation:
         def mean_of(f: Polynomial) -> float:
             if self.cone.degree_of(f) > self.ansatz.degree:
                 return 0.0
-            return sum(
-                moments.get(row, 0.0) * to_float(c) for row, c in self.equations.exact(self._with_ones(f)).items()
-            )
+            column = self.equations.exact(self._with_ones(f))
+            return sum(moments.get(row, 0.0) * to_float(value) for row, value in column.items())
 
         mean = np.array([mean_of(form) for form in variables.values()], dtype=float)
         points = [mean]
         if len(variables) <= _MOST_COVARIANCE_VARIABLES and np.isfinite(mean).all():
-            second = np.array(
-                [[mean_of(polynomial.multiply(f, g)) for f in variables.values()] for g in variables.values()],
-                dtype=float,
-            )
+            forms = variables.values()
+            second = np.array([[mean_of(polynomial.multiply(f, g)) for f in forms] for g in forms], dtype=float)
             values, vectors = np.linalg.eigh(np.nan_to_num(second - np.outer(mean, mean)))
             spreads = [(value, axis) for value, axis in zip(values, vectors.T) if value > _TIGHT][-_DIRECTIONS:]
             points += [mean + sign * np.sqrt(value) * axis for value, axis in spreads for sign in (1, -1)]

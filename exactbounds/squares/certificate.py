@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 from gmpy2 import mpq
 
@@ -32,7 +33,7 @@ from .program import EquationRows, Summand
 from .request import SideProver
 from .symmetry import Permutation
 
-_MOST_SPLIT_COORDINATES = 12
+_MOST_SPLIT_COORDINATES = 12  # the cases on their signs grow exponentially
 
 
 class _IdentityBuilder:
@@ -43,8 +44,8 @@ class _IdentityBuilder:
         self._places: dict[object, int] = {}
         self._terms: dict[object, Term] = {}
 
-    def place_of(self, f: Polynomial) -> int:
-        """Of an evident fact."""
+    def _add_evident(self, f: Polynomial) -> int:
+        """The position of the fact, which is added unless it is there."""
         key = frozenset(f.items())
         if key not in self._places:
             self._places[key] = len(self.facts)
@@ -55,7 +56,8 @@ class _IdentityBuilder:
         places = []
         for factor in factors:
             weight *= polynomial.content(factor)
-            places += [self.place_of(primitive(factor))] if polynomial.degree(factor) else []
+            if polynomial.degree(factor):
+                places.append(self._add_evident(primitive(factor)))
         shape: object = id(squares)
         if squares and len(squares.basis) == 1:
             root = squares.basis[0]
@@ -114,7 +116,6 @@ class ExactIdentity:
         self.right = [summand for summand in self.summands if not summand.block.in_multiplier]
         self.multiplier = polynomial.scale(shown, scale)
         self._multiplier_form = polynomial.scale(left, scale)
-        self.is_strict = any(summand.block.is_positive(cone) for summand in self.right)
 
     def _sum(self, summands: Sequence[Summand]) -> Polynomial:
         total: Polynomial = {}
@@ -151,12 +152,20 @@ class ExactIdentity:
     def _facts(self) -> list[Polynomial]:
         return [self.cone.pulled_back(fact.form) for fact in self.cone.facts]
 
-    def _written_out(self, summands: Sequence[Summand]) -> _IdentityBuilder:
+    def _written_out(self, summands: Sequence[Summand], signs: dict[int, int] | None = None) -> _IdentityBuilder:
+        """With each image under the group. ``signs`` are those of the coordinates that are known not to vanish."""
         terms = _IdentityBuilder()
         group = self.structure.group
-        for summand, move in ((summand, move) for summand in summands for move in group):
+        for summand, move in product(summands, group):
             weight, squares = _weight_and_squares(summand, self._moved(move))
-            terms.add(weight / len(group), [self._facts[i] for i in move.of_product(summand.block.facts)], squares)
+            factors = [self._facts[i] for i in move.of_product(summand.block.facts)]
+            root = move.of_monomial(summand.block.monomials[0])
+            if signs and summand.block.is_witness and all(signs.get(j) for j, _ in root):
+                # It is written as a product of strict facts, since a square may vanish.
+                positive = [polynomial.scale(self.cone.values[j], mpq(signs[j])) for j, e in root for _ in range(2 * e)]
+                terms.add(weight / len(group), factors + positive)
+            else:
+                terms.add(weight / len(group), factors, squares)
         return terms
 
     def _by_lemma(self) -> _IdentityBuilder:
@@ -174,26 +183,23 @@ class ExactIdentity:
             terms.add_fact(mpq(1, len(self.structure.group)), Instance(lemma, [None] * len(hypotheses), values))
         return terms
 
-    def _main(self) -> Identity:
+    def plain_proof(self) -> Identity:
+        """The right side, which is the whole proof if there is no multiplier."""
         is_plain = len(self.structure.group) == 1 and all(len(value) == 1 for value in self.cone.values)
         terms = self._written_out(self.right) if is_plain or all(map(_is_one_square, self.right)) else self._by_lemma()
         return replace(terms.identity(), equations=self.multiples or None)
 
     def contradiction(self) -> Proved:
         """Where there is no goal: zero is positive."""
-        return Proved({}, self._main())
+        return Proved({}, self.plain_proof())
 
     @property
     def has_multiplier(self) -> bool:
         return self.multiplier != polynomial.constant(ONE)
 
-    def plain_proof(self) -> Proof:
-        """Without a multiplier."""
-        return self._main()
-
     def proof(self, side_prover: SideProver) -> Proof:
         """With a multiplier. None if the goal could not be proved where that vanishes."""
-        main = self._main()
+        main = self.plain_proof()
         cone = self.cone
         positive = {j for j, i in cone.signed.items() if cone.facts[i].strict}
         signs = dict.fromkeys(positive, 1)
@@ -222,18 +228,7 @@ class ExactIdentity:
         """That the multiplier is positive where coordinates have these signs, if a witness shows it."""
         if not any(all(signs.get(j) for j in witness) for witness in self._witnesses):
             return None
-        terms = self._written_out([s for s in self.left if not s.block.is_witness])
-        group = self.structure.group
-        for summand, move in ((summand, move) for summand in self.left if summand.block.is_witness for move in group):
-            weight, squares = _weight_and_squares(summand, self._moved(move))
-            factors = [self._facts[i] for i in move.of_product(summand.block.facts)]
-            root = move.of_monomial(summand.block.monomials[0])
-            if all(signs.get(j) for j, _ in root):  # as a product of strict facts, since a square may vanish
-                positive = [polynomial.scale(self.cone.values[j], mpq(signs[j])) for j, e in root for _ in range(2 * e)]
-                terms.add(weight / len(group), factors + positive)
-            else:
-                terms.add(weight / len(group), factors, squares)
-        return terms.identity()
+        return self._written_out(sorted(self.left, key=lambda summand: summand.block.is_witness), signs).identity()
 
     def _where_it_vanishes(self, signs: dict[int, int], side_prover: SideProver) -> Proof:
         """By cases on the signs of coordinates, until a witness is positive after all, or all witnesses vanish."""
@@ -258,9 +253,11 @@ class ExactIdentity:
         rest = self.cone.goal
         multiples = []
         for j in vanishing:
-            cofactor = dict(_divided_terms(rest, j))
-            rest = polynomial.by_power(rest, j).get(0, {})
-            multiples += [Multiple(self.cone.pulled_back(cofactor), self.cone.values[j])] if cofactor else []
+            on_plane = polynomial.by_power(rest, j).get(0, {})
+            if off_plane := polynomial.add(rest, on_plane, -ONE):
+                cofactor = polynomial.quotient(off_plane, polynomial.variable(j))
+                multiples.append(Multiple(self.cone.pulled_back(cofactor), self.cone.values[j]))
+            rest = on_plane
         if not rest and not self.structure.strict:
             return Identity([], [], multiples)
         equations = [Constraint(self.cone.values[j], "=") for j in vanishing]
@@ -271,11 +268,4 @@ class ExactIdentity:
 
 
 class _Unproved(Exception):
-    pass
-
-
-def _divided_terms(f: Polynomial, index: int) -> Iterator[tuple[polynomial.Monomial, Rational]]:
-    """The terms that have a variable, each divided by it."""
-    for monomial, value in f.items():
-        if index in dict(monomial):
-            yield tuple((j, e - (j == index)) for j, e in monomial if (j, e) != (index, 1)), value
+    """The goal could not be shown somewhere that the multiplier vanishes."""

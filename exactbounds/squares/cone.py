@@ -139,9 +139,7 @@ def whole_cone(f: Polynomial, feasible: FeasibleSet, reach: Rational) -> Cone:
 def _balanced_box(f: Polynomial, box: Sequence[Ends]) -> list[Ends]:
     """For each unbounded side, one of the size at which the terms of f are most alike, if that is far from 1."""
     free = [index for index in polynomial.degrees(f) if None in box[index]]
-    logs = np.array(
-        [value.numerator.bit_length() - value.denominator.bit_length() for value in f.values()], dtype=float
-    )
+    logs = np.array([c.numerator.bit_length() - c.denominator.bit_length() for c in f.values()], dtype=float)
     if not free or np.ptp(logs) < _UNBALANCED_BITS:
         return list(box)
     exponents = np.array([[dict(monomial).get(index, 0) for index in free] for monomial in f], dtype=float)
@@ -238,7 +236,6 @@ def _on_orthant(cone: Cone) -> Cone:
 
     That turns a simplex, an ordering or the sides of a triangle into an orthant, with its monomials and symmetries.
     """
-    size = cone.dimension
     rows = {
         position: _normalised_slopes(fact.form, cone)
         for position, fact in enumerate(cone.facts)
@@ -255,11 +252,16 @@ def _on_orthant(cone: Cone) -> Cone:
         for position, fact in enumerate(cone.facts)
     ]
     cone = replace(cone, facts=tuple(fact for fact in facts if fact.strict or not fact.is_implied))
-    if not is_simplicial:
-        return cone
+    return _in_coordinates(cone, matrix) if is_simplicial else cone
+
+
+def _in_coordinates(cone: Cone, matrix: list[list[Rational]]) -> Cone:
+    """With these independent linear forms as coordinates, and as many of the old ones as it takes."""
+    size = cone.dimension
     identity = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
     for row in identity:
-        matrix += [row] if len(reduced_rows([*matrix, row])) > len(matrix) else []
+        if len(reduced_rows([*matrix, row])) > len(matrix):
+            matrix.append(row)
     matrix.sort(key=lambda row: max(j for j, entry in enumerate(row) if entry))  # roots stay last
     inverse = [row[size:] for row in reduced_rows([row + unit for row, unit in zip(matrix, identity)])]
     old = [polynomial.linear(ZERO, enumerate(row)) for row in inverse]

@@ -22,9 +22,9 @@ from .certificate import ExactIdentity
 from .cone import Cone, cones_of
 from .program import unit_of
 from .request import FAILURES, SquaresRequest
-from .shortening import is_worth_shortening, shortened
+from .shortening import shortened
 
-_SIMPLE_BITS = 24
+_SIMPLE_BITS = 24  # a longer number is taken for an approximation of something else
 _BARELY_POSITIVE = 2**20  # a least value this many times smaller than the coefficients is tried as a level of its own
 _NEGLIGIBLE = 2**64  # floats see nothing of a part of a coefficient that is this many times smaller than the largest
 _HEAD_START = 8  # a goal without such a part goes on to programs this much larger before the objective itself does
@@ -38,7 +38,7 @@ def decide(request: SquaresRequest) -> Generator[float | DualBound, None, None]:
     numbers = count()
 
     def push(prover: _ConeProver) -> None:
-        if prover.is_hopeful() and (ansatz := next(prover.ladder, None)):
+        if ansatz := prover.next_ansatz():
             size = ansatz.entries / (1 if prover.is_whole else _HEAD_START)
             heapq.heappush(waiting, (size, next(numbers), prover, ansatz))
 
@@ -63,7 +63,7 @@ def _goals(request: SquaresRequest) -> Iterator[tuple[Polynomial, Rational]]:
     A margin that is too small for floats is better taken off, since exact zeros can be dealt with.
     """
     problem = request.problem
-    f = request.problem.objective
+    f = problem.objective
     if not problem.degree:  # a false claim on a constant holds just if there is no point
         yield {}, ZERO
         return
@@ -75,7 +75,8 @@ def _goals(request: SquaresRequest) -> Iterator[tuple[Polynomial, Rational]]:
             simple = {m: own * near for m, c in f.items() if (near := simplest_near(c / own, unit / own / _NEGLIGIBLE))}
             if polynomial.degree(simple) and all(bit_size(c / own) <= _SIMPLE_BITS for c in simple.values()):
                 level = interval_bound(polynomial.add(f, simple, -ONE), problem.feasible.box)
-                yield from [(simple, level)] if level is not None and level >= 0 else []
+                if level is not None and level >= 0:
+                    yield simple, level
     if (best := _simple_best_point(request)) and 0 < best.value * _BARELY_POSITIVE < unit:
         yield problem.above(best.value), best.value
 
@@ -101,13 +102,14 @@ class _ConeProver:
         self.zeros = self.attempt.zeros
         self.zeros.try_simple_points()
 
-    def is_hopeful(self) -> bool:
-        """Not if the goal is negative somewhere on the cone. That point may then refute the claim."""
-        point = self.zeros.negative_point
-        cone = self.structure.cone
-        if point is not None:
-            self.request.points.descend_from(self.request.points.completed(cone.point_of([*map(mpq, point.tolist())])))
-        return point is None
+    def next_ansatz(self) -> Ansatz | None:
+        """None also if the goal is negative somewhere on the cone. Descent from there may refute the claim."""
+        if self.zeros.negative_point is None:
+            return next(self.ladder, None)
+        points = self.request.points
+        coordinates = [mpq(x) for x in self.zeros.negative_point.tolist()]
+        points.descend_from(points.completed(self.structure.cone.point_of(coordinates)))
+        return None
 
     def bound(self, ansatz: Ansatz) -> Work[DualBound | None]:
         request = self.request
@@ -118,7 +120,7 @@ class _ConeProver:
         if found is None:
             return None
         equations = found.program.equations
-        short = shortened(found) if is_worth_shortening(found.program) else None
+        short = shortened(found)
         bounds = (self._bound_from(ExactIdentity(equations, cone, own)) for own in (short, found.summands) if own)
         return next(filter(None, bounds), None)
 

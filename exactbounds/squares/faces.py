@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,7 +21,9 @@ _MOST_LATTICE_ORDER = 70  # of a basis that is made short by lattice reduction; 
 _MOST_BITS = 200  # of a coefficient in a basis. Floats could do nothing with more
 _CLEAR_GAP = 30.0  # between two eigenvalues, for the kernel to end there
 _TOLERANCES = (1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 1e-2)  # of the entries of a kernel, in turn
-_MOST_DENOMINATOR = 5_000
+TRUSTED_TOLERANCE = 1e-5  # of a guessed kernel. Worse guesses wait for as long as there are better ones
+_ERROR_ROOM = 100  # the error of a kernel is known only to about this factor
+_MOST_DENOMINATOR = 5_000  # each is tried in turn
 _CHANCE = 0.05  # the most, that a denominator fits by accident
 
 
@@ -29,7 +31,7 @@ def on_basis(block: GramBlock, conditions: Sequence[Sequence[Rational]]) -> Sequ
     """Linear functionals on a block's monomials, as functionals on its basis."""
     if block.face is None or not conditions:
         return conditions
-    values = matrix_product(flint_matrix(conditions), flint.fmpz_mat([list(row) for row in block.face]).transpose())
+    values = matrix_product(flint_matrix(conditions), block.face_matrix.transpose())
     return [[from_flint(entry) for entry in row] for row in values.tolist()]
 
 
@@ -42,7 +44,7 @@ def confined(block: GramBlock, conditions: Sequence[Sequence[Rational]]) -> Gram
         return None
     basis = flint.fmpz_mat(_null_space(echelon))
     if block.face is not None:
-        basis = matrix_product(basis, flint.fmpz_mat([list(row) for row in block.face]))
+        basis = matrix_product(basis, block.face_matrix)
         basis = reduced_lattice(basis) if block.order <= _MOST_LATTICE_ORDER else basis
     rows = [[int(entry) for entry in row] for row in basis.tolist()]
     if max(abs(entry) for row in rows for entry in row).bit_length() > _MOST_BITS:
@@ -91,16 +93,18 @@ def kernel_of(gram: np.ndarray, dual: np.ndarray, frame: np.ndarray) -> KernelGu
     for size in range(small, 0, -1):
         if values[size] > _CLEAR_GAP * values[size - 1]:
             error = float(np.sqrt(values[size - 1] / values[size]))
-            guesses += [guess] if (guess := next(_recognised((frame @ vectors[:, :size]).T, error), None)) else []
-    return min(guesses, key=lambda guess: max(guess.tolerance, _TOLERANCES[2]), default=None)
+            if guess := _recognised((frame @ vectors[:, :size]).T, error):
+                guesses.append(guess)
+    return min(guesses, key=lambda guess: max(guess.tolerance, TRUSTED_TOLERANCE), default=None)
 
 
-def _recognised(kernel: np.ndarray, error: float) -> Iterator[KernelGuess]:
+def _recognised(kernel: np.ndarray, error: float) -> KernelGuess | None:
     pivots = scipy.linalg.qr(kernel, mode="r", pivoting=True)[1][: len(kernel)]
     echelon = np.linalg.solve(kernel[:, pivots], kernel)
-    for tolerance in (tolerance for tolerance in _TOLERANCES if tolerance <= 100 * error):
+    for tolerance in (tolerance for tolerance in _TOLERANCES if tolerance <= _ERROR_ROOM * error):
         if conditions := _by_columns(echelon, tolerance) or _by_lattice(kernel, tolerance):
-            yield KernelGuess(conditions, tolerance)
+            return KernelGuess(conditions, tolerance)
+    return None
 
 
 def _by_columns(echelon: np.ndarray, tolerance: float) -> list[list[Rational]] | None:

@@ -26,10 +26,11 @@ from .symmetry import Permutation
 
 Series = Any  # FLINT's polynomial in t, which counts the order; the generator of the field; and the local coordinates
 
-_MOST_ORDER, _MOST_TERMS = 8, 260  # of a series
+_MOST_ORDER = 8  # of a series. Flatter zeros are left to the numerical kernel
+_MOST_TERMS = 260  # of a series, so that a product takes about a millisecond
 _MOST_WORK = 2_000_000  # products of two terms of a series, for all terms of the goal
-_WEIGHTS = (1, 2, 4, 3, 12, 6, 24)
-_MOST_ARCS = 750
+_WEIGHTS = (1, 2, 4, 3, 12, 6, 24)  # of a local coordinate along an arc, the most useful first
+_MOST_ARCS = 750  # with more local coordinates, each gets fewer weights
 _MOST_CHARTS = 4  # at a corner where more facts meet than there are local coordinates
 _FLAT = 1e-9  # a curvature, relative to the largest coefficient
 _SAMPLES = 24  # of c, to see whether some arcs with given weights are feasible
@@ -38,15 +39,19 @@ _SAMPLES = 24  # of c, to see whether some arcs with given weights are feasible
 class _SeriesPoint:
     """Polynomials at coordinates that are series, up to an order."""
 
-    def __init__(self, field: _SeriesRing, coordinates: Sequence[Series], order: int) -> None:
-        self.field = field
+    def __init__(self, ring: _SeriesRing, coordinates: Sequence[Series], order: int) -> None:
+        self.ring = ring
         self.order = order
-        self.beyond = field.t ** (order + 1)
+        self.beyond = ring.t ** (order + 1)
         self.coordinates = [self.cut(series) for series in coordinates]
-        self._known: dict[Monomial, Series] = {(): field.context.constant(1)}
+        self._known: dict[Monomial, Series] = {(): ring.context.constant(1)}
 
     def cut(self, series: Series) -> Series:
-        return series % self.beyond % self.field.minimal
+        low = series % self.beyond  # the divisor is one term, so this takes one pass
+        return low if low.degrees()[1] < self.ring.degree else algebra.divided(low, self.ring.minimal)[1]
+
+    def times(self, first: Series, second: Series) -> Series:
+        return self.cut(algebra.times(first, second))
 
     def of_monomial(self, monomial: Monomial) -> Series:
         if monomial not in self._known:
@@ -54,21 +59,21 @@ class _SeriesPoint:
             if others or exponent > 1:
                 part = (index, exponent) if others else (index, exponent // 2)
                 rest = tuple(others) or ((index, exponent - exponent // 2),)
-                self._known[monomial] = self.cut(algebra.times(self.of_monomial(rest), self.of_monomial((part,))))
+                self._known[monomial] = self.times(self.of_monomial(rest), self.of_monomial((part,)))
             else:
                 self._known[monomial] = self.coordinates[index]
         return self._known[monomial]
 
     def of(self, f: Polynomial) -> Series:
-        self.field.deadline.check()
-        return sum((self.of_monomial(m) * algebra.to_flint(c) for m, c in f.items()), self.field.context.constant(0))
+        self.ring.deadline.check()
+        return sum((self.of_monomial(m) * algebra.to_flint(c) for m, c in f.items()), self.ring.context.constant(0))
 
     def substituted(self, series: Series, place: int, step: Series) -> Series:
         """With another series in place of t s_place, by Horner's rule."""
-        result = self.field.context.constant(0)
+        result = self.ring.context.constant(0)
         for power in range(series.degrees()[2 + place], -1, -1):
-            self.field.deadline.check()
-            result = self.cut(algebra.times(result, step) + self.field.coefficient(series, place, power))
+            self.ring.deadline.check()
+            result = self.cut(algebra.times(result, step) + self.ring.coefficient(series, place, power))
         return result
 
 
@@ -80,7 +85,8 @@ class _SeriesRing:
         self.context = flint.fmpq_mpoly_ctx.get(("s", 2 + len(point.coordinates)), "lex")
         self.t, self.generator, *self.s = self.context.gens()
         self._minimal = algebra.univariate(point.t.minimal)
-        self.minimal, self.degree = self._embedded(self._minimal), self._minimal.degree()
+        self.minimal = self._embedded(self._minimal)
+        self.degree = self._minimal.degree()
         self.point = [self._embedded(algebra.univariate(coordinate)) for coordinate in point.coordinates]
         self.in_floats = to_float(point.approximation(60)[-1])
 
@@ -101,21 +107,20 @@ class _SeriesRing:
 class Germ:
     """The goal and the facts near a zero, in one chart. Without a chart, it knows only their values."""
 
-    def __init__(self, cone: Cone, expansion: _SeriesPoint, signed: int, others: Sequence[int], count: int) -> None:
+    def __init__(self, cone: Cone, near: _SeriesPoint, signed: int, others: Sequence[int], count: int) -> None:
         """The first ``signed`` of the ``count`` local coordinates are facts. ``others`` are facts that vanish too."""
-        self.expansion = expansion
+        self.near = near
         self.count = count
         choices = max(size for size in range(1, len(_WEIGHTS) + 1) if size**count <= _MOST_ARCS)
         self.arcs = np.array(list(product(_WEIGHTS[:choices], repeat=count)), dtype=float)
-        for_feasibility = [expansion.of(cone.facts[position].form) for position in others]
+        for_feasibility = [near.of(cone.facts[position].form) for position in others]
         self.arcs = self.arcs[self._are_feasible(for_feasibility, signed)]
-        unknown = (expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))  # the order of what was cut off
-        self.goal_orders = np.minimum(self._orders(expansion.of(cone.goal)), unknown)
-        self.fact_orders = [self._orders(expansion.of(fact.form)) for fact in cone.facts]
-        low = (e for e in _exponents(count, expansion.order // 2))
-        self.exponents = np.array(list(low), dtype=float).reshape(-1 if count else 1, count)
+        unknown = (near.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))  # the order of what was cut off
+        self.goal_orders = np.minimum(self._orders(near.of(cone.goal)), unknown)
+        self.fact_orders = [self._orders(near.of(fact.form)) for fact in cone.facts]
+        self.exponents = np.array(list(_exponents(count, near.order // 2)), dtype=float)
         self._coefficients: dict[Monomial, dict[tuple[int, ...], Rational]] = {}
-        self._low = _SeriesPoint(expansion.field, expansion.coordinates, expansion.order // 2)
+        self._low = _SeriesPoint(near.ring, near.coordinates, near.order // 2)
 
     def _support(self, series: Series) -> np.ndarray:
         rows = [[int(e) for e in exponents[2 : 2 + self.count]] for exponents in series.monoms()]
@@ -129,14 +134,14 @@ class Germ:
         samples = np.random.default_rng(0).standard_normal((_SAMPLES, self.count))
         samples[:, :signed] = np.exp(2 * samples[:, :signed])
         is_feasible = np.ones((_SAMPLES, len(self.arcs)), dtype=bool)
-        field = self.expansion.field
+        ring = self.near.ring
         for series in facts:
             support = self._support(series)
             orders = self._orders(series)
-            values = [to_float(algebra.from_flint(c)) * field.in_floats ** int(e[1]) for e, c in series.terms()]
+            values = [to_float(algebra.from_flint(c)) * ring.in_floats ** int(e[1]) for e, c in series.terms()]
             terms = np.array(values, dtype=float) * (samples[:, None, :] ** support).prod(axis=2)
             is_feasible &= terms @ (support @ self.arcs.T == orders) > 0
-            is_feasible &= orders < (self.expansion.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
+            is_feasible &= orders < (self.near.order + 1) * self.arcs.min(axis=1, initial=max(_WEIGHTS))
         return np.asarray(is_feasible.any(axis=0), dtype=bool)
 
     def conditions(self, block: GramBlock, group: Sequence[Permutation]) -> set[tuple[Rational, ...]]:
@@ -149,7 +154,7 @@ class Germ:
                 continue
             columns = [self._coefficients_of(move.of_monomial(monomial)) for monomial in block.monomials]
             for exponents in self.exponents[is_too_low].astype(np.int64).tolist():
-                for power in range(self.expansion.field.degree):
+                for power in range(self.near.ring.degree):
                     key = (power, *exponents)
                     found.add(tuple(column.get(key, ZERO) for column in columns))
         return found
@@ -173,52 +178,52 @@ def _exponents(count: int, most: int) -> Iterator[tuple[int, ...]]:
 
 def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series: bool = True) -> list[Germ]:
     """The point must be a feasible zero of the goal, and not the origin."""
-    field = _SeriesRing(point, deadline)
-    values = _SeriesPoint(field, field.point, 0)
+    ring = _SeriesRing(point, deadline)
+    values = _SeriesPoint(ring, ring.point, 0)
     germs = [Germ(cone, values, 0, [], 0)]
     active = [i for i, fact in enumerate(cone.facts) if not fact.is_implied and values.of(fact.form).is_zero()]
     seen = []
     for turn in range(min(max(len(active), 1), _MOST_CHARTS) if with_series else 0):
-        chart = _chart(cone, field, active[turn:] + active[:turn])
+        chart = _chart(cone, ring, active[turn:] + active[:turn])
         if chart is None or set(chart[0]) in seen:
             continue
         chosen, directions, pivots = chart
         seen.append(set(chosen))
         count = len(directions) - len(cone.equations)
         most_terms = min(_MOST_TERMS, math.isqrt(_MOST_WORK // (len(cone.goal) + 1)))
-        orders = [k for k in range(2, _MOST_ORDER + 1, 2) if math.comb(count + k, k) * field.degree <= most_terms]
+        orders = [k for k in range(2, _MOST_ORDER + 1, 2) if math.comb(count + k, k) * ring.degree <= most_terms]
         if orders and count:
-            quadratic = _parametrised(cone, field, pivots, directions, 2).of(cone.goal)
+            quadratic = _parametrised(cone, ring, pivots, directions, 2).of(cone.goal)
             free = range(len(chosen), count)
-            if len(chosen) == len(active) and _is_regular(quadratic, field, free):
+            if len(chosen) == len(active) and _is_regular(quadratic, ring, free):
                 break
-            expansion = _parametrised(cone, field, pivots, directions, orders[-1])
-            expansion = _straightened(cone, expansion, free)
-            germs.append(Germ(cone, expansion, len(chosen), [i for i in active if i not in chosen], count))
+            near = _parametrised(cone, ring, pivots, directions, orders[-1])
+            near = _straightened(cone, near, free)
+            germs.append(Germ(cone, near, len(chosen), [i for i in active if i not in chosen], count))
         if len(chosen) == len(active):
             break
     return germs
 
 
 def _chart(
-    cone: Cone, field: _SeriesRing, active: Sequence[int]
+    cone: Cone, ring: _SeriesRing, active: Sequence[int]
 ) -> tuple[list[int], list[list[Series]], list[Polynomial]] | None:
     """Facts that can serve as coordinates; directions; and the equations and those facts, to which the first
     directions are dual. One coordinate is held fixed, as the cone allows. None at a singular point of the equations."""
     size = cone.dimension
-    zero = field.context.constant(0)
-    held = next(j for j, coordinate in enumerate(field.point) if not coordinate.is_zero())
+    zero = ring.context.constant(0)
+    held = next(j for j, coordinate in enumerate(ring.point) if not coordinate.is_zero())
     free = [[zero + int(i == j) for i in range(size)] for j in range(size) if j != held]
-    linear = _SeriesPoint(field, [x + field.t * s for x, s in zip(field.point, field.s)], 1)
+    linear = _SeriesPoint(ring, [x + ring.t * s for x, s in zip(ring.point, ring.s)], 1)
     chosen: list[int] = []
     taken: list[list[Series]] = []
     pivots = []
     for position, form in [*((None, g) for g in cone.equations), *((i, cone.facts[i].form) for i in active)]:
         series = linear.of(form)
-        gradient = [field.coefficient(series, j, 1) for j in range(size)]
+        gradient = [ring.coefficient(series, j, 1) for j in range(size)]
 
         def slope(direction: list[Series], gradient: list[Series] = gradient) -> Series:
-            return linear.cut(sum((a * b for a, b in zip(gradient, direction)), zero))
+            return linear.cut(sum(map(algebra.times, gradient, direction), zero))
 
         steep = next((direction for direction in free if not slope(direction).is_zero()), None)
         if steep is None:
@@ -226,53 +231,53 @@ def _chart(
                 return None
             continue
         free.remove(steep)
-        inverse = field.inverse(slope(steep))
-        steep = [linear.cut(entry * inverse) for entry in steep]
-        taken, free = (
-            [[linear.cut(a - slope(direction) * b) for a, b in zip(direction, steep)] for direction in directions]
-            for directions in (taken, free)
-        )
+        inverse = ring.inverse(slope(steep))
+        steep = [linear.times(entry, inverse) for entry in steep]
+        for direction in (*taken, *free):
+            rise = slope(direction)
+            direction[:] = [a - linear.times(rise, b) for a, b in zip(direction, steep)]
         taken.append(steep)
         pivots.append(form)
-        chosen += [] if position is None else [position]
+        if position is not None:
+            chosen.append(position)
     return chosen, taken + free, pivots
 
 
 def _parametrised(
-    cone: Cone, field: _SeriesRing, pivots: list[Polynomial], directions: list[list[Series]], order: int
+    cone: Cone, ring: _SeriesRing, pivots: list[Polynomial], directions: list[list[Series]], order: int
 ) -> _SeriesPoint:
     """Coordinates at which the equations vanish and the other pivots are local coordinates, an order at a time."""
-    targets = [0 * field.t] * len(cone.equations) + [field.t * s for s in field.s]
+    targets = [0 * ring.t] * len(cone.equations) + [ring.t * s for s in ring.s]
     steps = targets
-    coordinates = field.point
+    coordinates = ring.point
     for _ in range(order + 1):
-        moves = list(zip(steps, directions))
-        coordinates = [x + sum(step * direction[j] for step, direction in moves) for j, x in enumerate(coordinates)]
-        expansion = _SeriesPoint(field, coordinates, order)
-        steps = [target - expansion.of(g) for target, g in zip(targets, pivots)]
-        coordinates = expansion.coordinates
+        for step, direction in zip(steps, directions):
+            coordinates = [x + algebra.times(step, entry) for x, entry in zip(coordinates, direction)]
+        near = _SeriesPoint(ring, coordinates, order)
+        steps = [target - near.of(g) for target, g in zip(targets, pivots)]
+        coordinates = near.coordinates
         if all(step.is_zero() for step in steps):
             break
-    return expansion
+    return near
 
 
-def _straightened(cone: Cone, expansion: _SeriesPoint, free: range) -> _SeriesPoint:
+def _straightened(cone: Cone, near: _SeriesPoint, free: range) -> _SeriesPoint:
     """Complete the square in each free coordinate that has one, so that a valley of the goal follows the other axes."""
-    field = expansion.field
+    ring = near.ring
     for place in [*free, *free]:  # the second round removes the terms of higher order that the first one made
-        low = _SeriesPoint(field, expansion.coordinates, expansion.order // 2 + 1)
+        low = _SeriesPoint(ring, near.coordinates, near.order // 2 + 1)
         goal = low.of(cone.goal)
-        curvature = field.coefficient(goal, place, 2) % field.t
-        cross = field.coefficient(goal, place, 1)
-        if curvature.is_zero() or cross.is_zero() or not (cross % field.t).is_zero():  # the last is no minimum
+        curvature = ring.coefficient(goal, place, 2) % ring.t
+        cross = ring.coefficient(goal, place, 1)
+        if curvature.is_zero() or cross.is_zero() or not (cross % ring.t).is_zero():  # the last is no minimum
             continue
-        step = field.t * field.s[place] - low.cut(cross * field.inverse(2 * curvature))
-        coordinates = [expansion.substituted(x, place, step) for x in expansion.coordinates]
-        expansion = _SeriesPoint(field, coordinates, expansion.order)
-    return expansion
+        step = ring.t * ring.s[place] - low.times(cross, ring.inverse(2 * curvature))
+        coordinates = [near.substituted(x, place, step) for x in near.coordinates]
+        near = _SeriesPoint(ring, coordinates, near.order)
+    return near
 
 
-def _is_regular(quadratic: Series, field: _SeriesRing, free: range) -> bool:
+def _is_regular(quadratic: Series, ring: _SeriesRing, free: range) -> bool:
     """Whether the goal rises at first order in each fact, and is clearly curved in all free directions.
 
     Then the series have nothing to add to the values.
@@ -286,5 +291,5 @@ def _is_regular(quadratic: Series, field: _SeriesRing, free: range) -> bool:
         if len(places) == 1:
             rising.add(places[0])
         elif places and min(places) >= 0:
-            hessian[places[0], places[1]] += to_float(c / largest) * field.in_floats ** int(exponents[1])
+            hessian[places[0], places[1]] += to_float(c / largest) * ring.in_floats ** int(exponents[1])
     return len(rising) == free.start and bool((np.linalg.eigvalsh(hessian + hessian.T) > _FLAT).all())

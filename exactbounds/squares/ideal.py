@@ -29,7 +29,8 @@ class Ideal:
     """The order is lexicographic with the last coordinate first, so that v^2 leads the equation of a root v."""
 
     def __init__(self, equations: Sequence[Polynomial], weights: Sequence[int], deadline: Deadline) -> None:
-        self.ring = ring = algebra.Ring(reversed(range(len(weights))))
+        ring = algebra.Ring(reversed(range(len(weights))))
+        self.ring = ring
         self.weights = weights[::-1]
         self.deadline = deadline
         self.count = len(equations)
@@ -61,9 +62,13 @@ class Ideal:
             self.ring.context.from_dict({tuple(a - b for a, b in zip(common, e.lead)): 1 / e.value.coefficient(0)})
             for e in (first, second)
         )
-        taken, rest = self._divided(left * first.value - right * second.value)
+
+        def difference(a: Any, b: Any) -> Any:
+            return algebra.times(left, a) - algebra.times(right, b)
+
+        taken, rest = self._divided(difference(first.value, second.value))
         if 0 < len(rest) <= _MOST_TERMS:
-            cofactors = [left * a - right * b - c for a, b, c in zip(first.cofactors, second.cofactors, taken)]
+            cofactors = [difference(a, b) - c for a, b, c in zip(first.cofactors, second.cofactors, taken)]
             self.pairs += [(position, len(self.elements)) for position in range(len(self.elements))]
             self.elements.append(_Element(rest, cofactors))
 
@@ -75,9 +80,7 @@ class Ideal:
             for element in self.elements:
                 quotient, rest = algebra.divided(rest, element.value)
                 if with_cofactors:
-                    cofactors = [
-                        total + algebra.times(quotient, own) for total, own in zip(cofactors, element.cofactors)
-                    ]
+                    cofactors = [c + algebra.times(quotient, own) for c, own in zip(cofactors, element.cofactors)]
         return cofactors, rest
 
     def normal_form(self, f: Polynomial) -> Polynomial:

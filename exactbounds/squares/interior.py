@@ -13,7 +13,7 @@ import numpy as np
 
 from .operators import GramOperator, QrFactors, solve_triangle, transposed
 
-_MOST_ITERATIONS = 80
+_MOST_ITERATIONS = 80  # a program that converges at all takes far fewer
 _TO_BOUNDARY = 0.9, 0.99  # the part of the longest step that is taken, after a short predictor and after a full one
 _REFINEMENTS = 3  # rounds for a step that is taken. Each removes the rounding errors of the one before
 _STALLED = 1e-3  # a step this short makes no progress
@@ -96,7 +96,7 @@ class _PathFollower:
         step = self._direction(factorisation, aim / self.means - self.d, drift, _REFINEMENTS)
         part = float(np.interp(min(primal, dual), (0, 1), _TO_BOUNDARY))
         primal, dual = (min(1.0, part * self._longest(own)) for own in step[:2])
-        self.t = self.t + primal * step.t
+        self.t += primal * step.t
         self.y = self.y + dual * step.y
         self.dual_residual *= 1 - dual
         self._rescale(self.d + primal * step.x, self.d + dual * step.z)
@@ -115,7 +115,7 @@ class _PathFollower:
             rise = (1 - self.sdp.e @ self.y - e @ (u + change)) / (e @ e)
             change += rise * e
             x = x - expand(change)
-            t = t + rise
+            t += rise
             u = u + change
         return _NewtonStep(x, total - x, t, solve_triangle(triangle, u))
 

@@ -20,6 +20,7 @@ from ..core.deadline import Deadline
 SECONDS_PER_FLOP = 5e-11
 _CHEAP_FLOPS = 3e7  # below this, an orthogonal factorisation costs less than the calls around it
 _POOR_PIVOT = 1e-4  # relative to its row. Cholesky's method has then lost half of its digits
+_PANEL = 32  # reflections that LAPACK applies at once
 _SHIFTS = (0.0, 1e-14, 1e-12, 1e-10)  # of the diagonal of a Schur complement that rounding has made indefinite
 
 
@@ -171,7 +172,7 @@ class DenseOperator(GramOperator):
         if len(lower) < self.rows:
             raise np.linalg.LinAlgError("there are more equations than unknowns")
         lapack = scipy.linalg.lapack
-        reflectors, blocks, _ = lapack.dgeqrt(min(self.rows, 32), self._scaled(factors).T, overwrite_a=True)
+        reflectors, blocks, _ = lapack.dgeqrt(min(self.rows, _PANEL), self._scaled(factors).T, overwrite_a=True)
 
         def reflected(vector: np.ndarray, trans: str) -> np.ndarray:
             return lapack.dgemqrt(reflectors, blocks, vector[:, None], trans=trans)[0][:, 0]

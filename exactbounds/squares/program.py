@@ -29,6 +29,7 @@ from .operators import DenseOperator, GramOperator, Layout, MomentMap, MomentOpe
 _DEPENDENT = 1e-11  # the distance of a row of length 1 from the span of the others
 _DEPENDENT_SQUARED = 1e-13  # the same from a Gram matrix of the rows, which has only half the digits
 _CHEAP_SECONDS = 0.02  # up to here the dense operator is preferred, for its accuracy
+_FACE_PATIENCE = 3  # on a face accuracy matters more, so the dense operator may be this much slower
 _MEMORY_BYTES = 600_000_000  # for the matrices of one program. Only one is being solved at any level of a search
 _DENSE_COPIES = 5  # of the dense operator, or of the Schur complement, that exist at one time
 
@@ -97,6 +98,20 @@ class EquationRows:
 def unit_of(f: Polynomial) -> Rational:
     """About the size of the largest coefficient."""
     return power_of_two_above(max(map(abs, f.values()), default=ZERO)) / 2
+
+
+class FaceFrame(NamedTuple):
+    """A block's own basis is triangle @ orthonormal."""
+
+    orthonormal: np.ndarray | None  # None stands for the monomials
+    triangle: np.ndarray
+
+
+def _frame_of(block: GramBlock) -> FaceFrame:
+    if block.face is None:
+        return FaceFrame(None, np.eye(block.order))
+    orthonormal, triangle = np.linalg.qr(np.array(block.face, dtype=float).T)
+    return FaceFrame(orthonormal.T, triangle.T)
 
 
 class GramProgram:
@@ -169,16 +184,8 @@ class GramProgram:
         return Layout([block.order for block in self.blocks])
 
     @cached_property
-    def frames(self) -> list[tuple[np.ndarray | None, np.ndarray]]:
-        """For each block an orthonormal basis U, unless that is the monomials, and L such that its own basis is L U."""
-        frames: list[tuple[np.ndarray | None, np.ndarray]] = []
-        for block in self.blocks:
-            if block.face is None:
-                frames.append((None, np.eye(block.order)))
-            else:
-                orthonormal, triangle = np.linalg.qr(np.array(block.face, dtype=float).T)
-                frames.append((orthonormal.T, triangle.T))
-        return frames
+    def frames(self) -> list[FaceFrame]:
+        return [_frame_of(block) for block in self.blocks]
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -192,7 +199,7 @@ class GramProgram:
             (1 / self.lengths[rows], rows, np.arange(len(rows) + 1, dtype=np.int64)), (len(rows), self.height)
         )
         parts = zip(self.products, self.columns, self.frames)
-        return [MomentMap(products.table, choice @ columns, frame[0]) for products, columns, frame in parts]
+        return [MomentMap(products.table, choice @ columns, frame.orthonormal) for products, columns, frame in parts]
 
     @cached_property
     def private_entries(self) -> dict[int, tuple[int, int, int]]:
@@ -250,16 +257,15 @@ class GramProgram:
         maps = self.maps(self.rows)
         count = len(self.rows)
         has_faces = any(block.face is not None for block in self.blocks)
-        affordable = max(_CHEAP_SECONDS, moment_seconds(count, maps) * (3 if has_faces else 1))
+        affordable = max(_CHEAP_SECONDS, moment_seconds(count, maps) * (_FACE_PATIENCE if has_faces else 1))
         if self.fits_densely(count) and dense_seconds(count, self.layout.orders) <= affordable:
             return DenseOperator(self.layout, np.hstack([part.dense() for part in maps]))
         return MomentOperator(self.layout, maps, self.equations.structure.deadline)
 
     def in_floats(self, column: dict[int, Rational], unit: Rational = ONE) -> np.ndarray:
         """An exact column divided by a unit, in the rows of the operator."""
-        return (
-            np.array([to_float(column.get(row, ZERO) / unit) for row in self.rows.tolist()]) / self.lengths[self.rows]
-        )
+        entries = [to_float(column.get(row, ZERO) / unit) for row in self.rows.tolist()]
+        return np.array(entries, dtype=float) / self.lengths[self.rows]
 
 
 class Summand(NamedTuple):
@@ -290,7 +296,7 @@ class Summand(NamedTuple):
         for (i, j), value in self.dominant.items():
             gram[i, j] = gram[j, i] = gram[i, j] + int(value * denominator)
         if block.face is not None:
-            face = flint.fmpz_mat([list(row) for row in block.face])
+            face = block.face_matrix
             gram = matrix_product(matrix_product(face.transpose(), gram), face)
         sums = [0] * len(products.monomials)
         for place, entry in zip(products.table.ravel().tolist(), gram.entries()):

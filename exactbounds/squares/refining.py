@@ -21,11 +21,13 @@ from .request import SquaresRequest
 from .rounding import Projection, summands_of, whole
 
 _FLOAT_BITS = 52
-_STEPS, _LEAST_GAIN = 200, 16  # it is given up once a step gains less than this factor
+_MOST_STEPS = 200  # each gains some digits
+_LEAST_GAIN = 16  # it is given up once a step shrinks the residual by less than this factor
 _CLEAR = 2**16  # how many times the shift must exceed the residual
-_RANK_CUTOFF = 1e-11
+_RANK_CUTOFF = 1e-11  # a relative pivot below this marks a dependent row
 _ALIGNED = 1e-2  # the angle between a kernel and the values at the point, for them to be the same
-_POINT_ROUNDS, _POINT_BITS = 4, 40  # the point is needed to this many more bits than the margin has
+_POINT_ROUNDS = 4  # a sharper point may narrow the margin, and so call for a sharper one still
+_POINT_BITS = 40  # the point is needed to this many more bits than the margin has
 
 
 def sharp_point(request: SquaresRequest, cone: Cone) -> list[Rational] | None:
@@ -69,9 +71,9 @@ class _LowRankFactor:
     def tangent_factors(self) -> tuple[np.ndarray, np.ndarray]:
         """P and K such that V V' can change by P M P - K M K."""
         identity = np.eye(len(self.kernel))
-        return (
-            (identity, self.kernel) if self.anchor is None else (identity - self.kernel @ self.kernel.T, 0 * identity)
-        )
+        if self.anchor is None:
+            return identity, self.kernel
+        return identity - self.kernel @ self.kernel.T, 0 * identity
 
     def move(self, change: np.ndarray, change_bits: int, more_bits: int) -> None:
         across = self.kernel @ (self.kernel.T @ change)
@@ -86,8 +88,8 @@ def refined(
     projection: Projection, flat: np.ndarray, ranks: Sequence[int], point: Sequence[Rational] | None = None
 ) -> list[Summand] | None:
     program = projection.program
-    layout = projection.program.layout
-    operator = projection.program.operator
+    layout = program.layout
+    operator = program.operator
     program.require_room_for(operator.rows)
     factors = [
         _LowRankFactor(
@@ -106,7 +108,7 @@ def refined(
     bits = _FLOAT_BITS
     shift = ZERO
     previous = None
-    for _ in range(_STEPS):
+    for _ in range(_MOST_STEPS):
         summands = summands_of(program, [factor.padded() for factor in factors], bits, [shift] * len(factors))
         excess = projection.total(summands)
         size = power_of_two_above(max(map(abs, excess.values()))) if excess else ONE / 4**bits

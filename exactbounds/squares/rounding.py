@@ -43,8 +43,8 @@ class Projection:
         """Of an entry and its mirror image, for the block's own basis and its factor divided by its unit."""
         self.deadline.check()
         position, i, j = entry
-        basis = self.program.blocks[position].basis
         program = self.program
+        basis = program.blocks[position].basis
         pair = polynomial.scale(polynomial.multiply(basis[i], basis[j]), (1 if i == j else 2) / program.units[position])
         return self.equations.exact(polynomial.multiply(pair, program.factors[position]))
 
@@ -166,9 +166,8 @@ def rounded(projection: Projection, flat: np.ndarray) -> list[Summand] | None:
         return None
     needed = math.ceil(math.log2(max(np.abs(root).sum(axis=1).max() for root in roots) / min(shifts)))
     for bits in (max(needed + spare, 0) for spare in _SPARE_BITS):
-        summands = projection.corrected(
-            summands_of(program, [whole(r, bits) for r in roots], bits, [*map(mpq, shifts)])
-        )
+        vectors = [whole(root, bits) for root in roots]
+        summands = projection.corrected(summands_of(program, vectors, bits, [*map(mpq, shifts)]))
         if summands is None or all(summand.is_semidefinite() for summand in summands):
             return summands
     return None

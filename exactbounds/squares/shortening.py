@@ -21,8 +21,11 @@ from .attempt import RoundedSolution
 from .program import GramProgram, Summand
 from .rounding import in_own_bases
 
-_MOST_ROWS, _MOST_ORDER = 70, 20  # beyond these no identity is short, and the linear program takes long
-_ROOTS_PER_BLOCK = 400
+# Beyond these no identity is short, and the linear program takes long.
+_MOST_ROWS = 70
+_MOST_ORDER = 20
+_ROOTS_PER_BLOCK = 400  # columns of the linear program
+_WEIGHT_PRECISION = 1_000  # a free weight is rounded to one part in this many
 _FAMILIES = ((1, 1), (2, 1), (3, 1), (2, 2), (2, 3), (4, 1), (3, 2), (3, 3))  # how many coefficients, and the largest
 _RESOLUTIONS = (1, 2, 3, 4, 6, 12)  # to which the numerical solution's own roots are rounded
 _MOST_SECONDS = 1.0  # for the linear program; a proof is at hand already
@@ -36,14 +39,12 @@ class _SimpleSquare(NamedTuple):
     size: float  # the linear program has its square divided by this
 
 
-def is_worth_shortening(program: GramProgram) -> bool:
-    return 0 < len(program.rows) <= _MOST_ROWS and program.layout.orders[-1] <= _MOST_ORDER
-
-
 def shortened(solution: RoundedSolution) -> list[Summand] | None:
     """Summands that are single squares. The caller must confirm them."""
     program = solution.program
-    structure = solution.program.equations.structure
+    if not 0 < len(program.rows) <= _MOST_ROWS or program.layout.orders[-1] > _MOST_ORDER:
+        return None
+    structure = program.equations.structure
     grams = in_own_bases(program, solution.grams)
     candidates: list[_SimpleSquare] = []
     columns = []
@@ -118,7 +119,8 @@ def _with_exact_weights(program: GramProgram, chosen: list[_SimpleSquare], near:
     solved = {next(j for j, value in enumerate(row) if value): row for row in (reduced_rows(rows) if rows else [])}
     guesses = [mpq(x / own.size) / program.units[own.position] for x, own in zip(near.tolist(), chosen)]
     free = [j for j in range(len(chosen)) if j not in solved]
-    weights = {j: simplest_near(guesses[j] / guesses[free[0]], guesses[j] / guesses[free[0]] / 1000) for j in free}
+    ratios = {j: guesses[j] / guesses[free[0]] for j in free}
+    weights = {j: simplest_near(ratio, ratio / _WEIGHT_PRECISION) for j, ratio in ratios.items()}
     weights |= {pivot: -sum((row[j] * weights[j] for j in free), ZERO) for pivot, row in solved.items()}
     if not free or min(weights.values()) < 0:
         return None

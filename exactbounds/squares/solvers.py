@@ -16,8 +16,8 @@ from .interior import Sdp, SdpIterate
 from .operators import SECONDS_PER_FLOP, GramOperator
 
 _SECONDS_PER_SIZE = 4e-4  # the calls of one iteration for the blocks of one size
-_CLARABEL_ITERATIONS = 20
-_CLARABEL_TOLERANCE = 1e-11
+_CLARABEL_ITERATIONS = 20  # that it usually takes
+_CLARABEL_TOLERANCE = 1e-11  # about the least that it reaches
 _CLARABEL_ADVANTAGE = 3  # its estimate ignores the fill between blocks, so it must be this much lower
 _FEW_ROWS = 2_500  # up to here the Schur complement is affordable, and gives more digits
 

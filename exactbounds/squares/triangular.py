@@ -45,9 +45,8 @@ class Triangular:
             unit = max(unit_of(numerator), unit_of(denominator))
             with np.errstate(all="ignore"):
                 power = terms_at(numerator, points, unit).sum(axis=0) / terms_at(denominator, points, unit).sum(axis=0)
-                points[:, j] = (
-                    np.copysign(np.abs(power) ** (1 / exponent), power) if exponent % 2 else power ** (1 / exponent)
-                )
+                sign = np.sign(power) if exponent % 2 else 1.0
+                points[:, j] = sign * (sign * power) ** (1 / exponent)
         return np.where(np.isfinite(points), points, np.nan)
 
     def to_bits(self, point: Sequence[Rational], bits: int) -> list[Rational] | None:
@@ -70,7 +69,7 @@ def _ways_to_solve(g: Polynomial, equations: Sequence[Polynomial], cone: Cone) -
     for j, exponent in polynomial.degrees(g).items():
         layers = polynomial.by_power(g, j)
         if j not in elsewhere and set(layers) == {0, exponent} and (exponent % 2 or j in cone.signed):
-            ways.append(_SolvedEquation(j, exponent, polynomial.add({}, layers[0], mpq(-1)), layers[exponent]))
+            ways.append(_SolvedEquation(j, exponent, polynomial.negate(layers[0]), layers[exponent]))
     return ways
 
 

@@ -24,17 +24,24 @@ from .program import unit_of
 from .triangular import Triangular, terms_at
 
 _RATIONAL = RealRoot(polynomial.variable(0), ZERO, ZERO)  # generates the field of the rationals
-_GRID_VALUES, _GRID_WORK = (0, 1, 2, 3, 4), 400_000  # coordinates to try; and the most points times terms
-_MOST_GRID_ZEROS = 400
-_MOST_ZEROS, _MOST_WITH_SERIES = 40, 10  # orbits. More of them lie on curves, which the numerical kernel finds
+_GRID_VALUES = (0, 1, 2, 3, 4)  # coordinates to try
+_GRID_WORK = 400_000  # points times terms: some milliseconds
+_TERMS_PER_POINT = 20  # listing a point costs as much as this many terms
+_MOST_GRID_ZEROS = 400  # each is confirmed exactly
+_MOST_ZEROS = 40  # orbits. More of them lie on curves, which the numerical kernel finds
+_MOST_WITH_SERIES = 10  # orbits. Series cost far more than values
 _MOST_IRRATIONAL = 8  # orbits. Each takes as many conditions as its degree
-_NEARLY_ZERO, _CLEARLY = 1e-9, 1e-4  # of a value, relative to the sizes of its terms
-_SAME_POINT = 2e-3
+_NEARLY_ZERO = 1e-9  # a value, relative to the sizes of its terms, that may be a rounding error
+_CLEARLY = 1e-4  # and one that is surely none
+_SAME_POINT = 2e-3  # on the unit sphere. Descent ends about this far from a flat minimum
 _ROUNDINGS = (mpq(1, 30), mpq(1, 1_000), mpq(1, 10**5), mpq(1, 10**7))  # a flat minimum is found only roughly
-_SNAP, _SNAP_DENOMINATOR = mpq(1, 2_000), 6  # next to an irrational zero, a coordinate this simple is taken as exact
-_BITS = 400
-_SPARE_BITS = 24
-_MOST_FIELD_DEGREE = 8
+# Next to an irrational zero, a coordinate this near to a fraction this simple is taken as exact.
+_SNAP = mpq(1, 2_000)
+_SNAP_DENOMINATOR = 6
+_BITS = 400  # to which a zero is found before it is recognised
+_SPARE_BITS = 24  # the last of those, which may be wrong
+_MOST_HINT_BITS = 4_000  # a longer point may be beyond the range of floats
+_MOST_FIELD_DEGREE = 8  # each conjugate is one more condition, and more would leave no basis
 _MOST_FAILURES = 4  # to recognise a zero. It then probably lies on a curve
 
 
@@ -46,14 +53,17 @@ class Zeros:
         self.cone = structure.cone
         self.deadline = structure.deadline
         self.germs: list[Germ] = []
-        self.count = self._irrational = self._failures = 0
+        self.count = 0
+        self._irrational = 0
+        self._failures = 0
         self.touches = False  # whether a zero meets the strict facts too, so that the goal has no margin
         self.negative_point: np.ndarray | None = None  # feasible in floats, with the goal clearly below zero
         self.constraints = [Constraint(fact.form) for fact in self.cone.facts if not fact.is_implied]
         self.constraints += [Constraint(g, "=") for g in self.cone.equations]
         sides = [Constraint(polynomial.variable(j)) for j in self.cone.signed]
         self._beyond_sides = [constraint for constraint in self.constraints if constraint not in sides]
-        self._triangular, self._weights = Triangular(self.cone), np.array(self.cone.weights, dtype=np.int64)
+        self._triangular = Triangular(self.cone)
+        self._weights = np.array(self.cone.weights, dtype=np.int64)
         self._seen = _Rays(structure)
         self._tried = _Rays(structure)
         self._generator = np.random.default_rng(0)
@@ -77,16 +87,16 @@ class Zeros:
         ]
         for count in range(len(_GRID_VALUES), 1, -1):
             axes = [sorted({sign * value for value in _GRID_VALUES[:count] for sign in own}) for own in signs]
-            if math.prod(map(len, axes)) * max(terms, 20) <= _GRID_WORK:
+            if math.prod(map(len, axes)) * max(terms, _TERMS_PER_POINT) <= _GRID_WORK:
                 grid = np.array(list(product(*axes)), dtype=float)
                 grid = grid[np.argsort(np.abs(grid).sum(axis=1), kind="stable")]
-                for point in self._near_zeros(self._triangular.in_floats(grid))[:_MOST_GRID_ZEROS]:
+                for point in self._screen(self._triangular.in_floats(grid))[:_MOST_GRID_ZEROS]:
                     if self.negative_point is None and self._tried.mark_tried(point):
                         self._offer_completed([mpq(round(x)) for x in point.tolist()])
                 return
 
-    def _near_zeros(self, points: np.ndarray) -> np.ndarray:
-        """Those of the points that seem to be feasible zeros. It notes a feasible point where the goal is negative."""
+    def _screen(self, points: np.ndarray) -> np.ndarray:
+        """Note a feasible point where the goal is negative, and return those that seem to be feasible zeros."""
         points = points[np.abs(points).sum(axis=1) > 0]
         for g, relation in self.constraints:
             values = _relative_values(g, points)
@@ -152,7 +162,7 @@ class Zeros:
         given = (
             (program.scaled(hint), np.array(False, dtype=bool))
             for hint in hints
-            if max(map(bit_size, hint)) < 10 * _BITS
+            if max(map(bit_size, hint)) < _MOST_HINT_BITS
         )
         for start, is_held in chain(given, (self._random_start(program, turn) for turn in range(count))):
             if not start.any() or self.count >= _MOST_ZEROS:
@@ -161,7 +171,7 @@ class Zeros:
             found = program.local_minimum(_normalised(start, self._weights), 2.0)
             if found is None:
                 continue
-            self._near_zeros(found[None])
+            self._screen(found[None])
             if abs(program.system.values(found)[0]) < _NEARLY_ZERO * (program.system.sizes(found)[0] + _CLEARLY):
                 self._recognise(found)
 
@@ -209,7 +219,7 @@ class _Rays:
         self.points = np.zeros((0, len(self.weights)))
 
     def mark_tried(self, point: np.ndarray) -> bool:
-        """From now on it is not."""
+        """Record the point's orbit. False if it was there already."""
         point = _normalised(point, self.weights)
         if len(self.points) and np.abs(self.points - point).max(axis=1).min() < _SAME_POINT:
             return False
