@@ -9,10 +9,10 @@ from ..core.errors import InputError
 from ..core.polynomial import Polynomial
 from ..core.printing import brief
 from .fields import rows
-from .statement import Statement
+from .statement import StatedProblem
 
 
-def read(text: str) -> Statement:
+def read(text: str) -> StatedProblem:
     fields = chain.from_iterable(rows(text))
     if (header := next(fields, None)) is None:
         raise InputError("there are no numbers in the file")
@@ -43,4 +43,4 @@ def read(text: str) -> Statement:
             f[monomial] = value / 2 if row == column else value
     if position + 1 < count * (count + 1):
         raise InputError(f"line {last.line}: the file is truncated: {expected}, but only {position + 1} follow")
-    return Statement("max", tuple(f"x{index + 1}" for index in range(count)), f, on_unit_cube=True)
+    return StatedProblem("max", tuple(f"x{index + 1}" for index in range(count)), f, on_unit_cube=True)

@@ -15,7 +15,7 @@ _TWO_NUMBERS = re.compile(r"\s*[0-9]+\s+[0-9]+\s")  # such a line is a header, w
 _WORD = re.compile(r"[^\W\d_eE]|(?<![\d.])[eE]")
 
 
-class Field(NamedTuple):
+class TextField(NamedTuple):
     text: str
     line: int
     column: int
@@ -36,11 +36,13 @@ class Field(NamedTuple):
             raise self.error(error, type(error)) from None
 
 
-def rows(text: str) -> Iterator[list[Field]]:
+def rows(text: str) -> Iterator[list[TextField]]:
     """The fields of each line with data. Comments are skipped, and so are lines with words above the first numbers."""
     started = False
     for number, match in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
         line = _COMMENT.sub("", match[0])
         started = started or (any(map(str.isdigit, line)) and not _WORD.search(line)) or bool(_TWO_NUMBERS.match(line))
-        if started and (fields := [Field(field[0], number, field.start() + 1) for field in re.finditer(r"\S+", line)]):
+        if started and (
+            fields := [TextField(field[0], number, field.start() + 1) for field in re.finditer(r"\S+", line)]
+        ):
             yield fields

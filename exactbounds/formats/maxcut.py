@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, require_short
 from .fields import rows
-from .statement import Statement
+from .statement import StatedProblem
 
 
 def looks_like(text: str) -> bool:
@@ -17,7 +17,7 @@ def looks_like(text: str) -> bool:
     return lengths[:1] == [2] and lengths[1:] != [1]
 
 
-def read(text: str) -> Statement:
+def read(text: str) -> StatedProblem:
     lines = rows(text)
     if (header := next(lines, None)) is None:
         raise InputError("there are no numbers in the file")
@@ -46,4 +46,4 @@ def read(text: str) -> Statement:
             f"line {row[0].line}: the file is truncated: the header says {edges} edges, but only {seen} follow"
         )
     variables = tuple(f"x{index + 1}" for index in range(nodes))
-    return Statement("max", variables, f, binary=set(range(nodes)))
+    return StatedProblem("max", variables, f, binary=set(range(nodes)))

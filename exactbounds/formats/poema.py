@@ -13,7 +13,7 @@ from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, from_decimal, require_short, to_count, to_rational
 from ..model.domain import read_variables
-from .statement import Constraint, Statement
+from .statement import StatedConstraint, StatedProblem
 
 _START = re.compile(r"^[^\S\n]*\{", re.MULTILINE)
 _TERM_START = re.compile(r"\[[^\[\]{},]+,\s*\[")
@@ -40,7 +40,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def read(text: str) -> Statement:
+def read(text: str) -> StatedProblem:
     start = _START.search(text)
     if start:  # blank out a title, keeping the line numbers
         text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
@@ -66,7 +66,7 @@ def read(text: str) -> Statement:
     sense = _field(objective, "set", str, "the objective").strip().lower()
     if sense not in _SENSES:
         raise InputError(f"the set of the objective must be 'inf' or 'sup', not {quoted(sense)}")
-    statement = Statement(_SENSES[sense], variables, reader.read(objective, "the objective"))
+    statement = StatedProblem(_SENSES[sense], variables, reader.read(objective, "the objective"))
     for key in data:
         holds_polynomial = key != "objective" and re.search(r"'(?:polynomial|set|terms)':", repr(data[key]))
         if key != "constraints" and (holds_polynomial or re.search(r"constr|bound|domain|integer|binary", key)):
@@ -122,11 +122,11 @@ def _constraint_lines(text: str) -> Iterator[str]:
         yield ""
 
 
-def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[Constraint]:
+def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[StatedConstraint]:
     g = reader.read(entry, place)
     allowed = entry.get("set")
     if isinstance(allowed, str) and (relation := _SETS.get("".join(allowed.split()))):
-        return [Constraint(polynomial.scale(g, ONE * relation[0]), relation[1], place)]
+        return [StatedConstraint(polynomial.scale(g, ONE * relation[0]), relation[1], place)]
     if not isinstance(allowed, list) or len(allowed) != 2:
         raise InputError(f"the set of {place} must be '=0', '>=0', '<=0' or [a, b], not {quoted(allowed)}")
     sides = [
@@ -137,10 +137,10 @@ def _constraints(entry: Any, reader: _Polynomials, place: str) -> list[Constrain
         if str(end).lower() not in (("-inf", "-infinity") if sign > 0 else ("inf", "infinity"))
     ]
     if len(sides) == 2 and not polynomial.add(sides[0], sides[1]):
-        return [Constraint(sides[0], True, place)]
+        return [StatedConstraint(sides[0], True, place)]
     # In 0 <= x^2 + y^2 <= 1 the first half says nothing.
     return [
-        Constraint(side, False, place)
+        StatedConstraint(side, False, place)
         for side in sides
         if not all(c > 0 and not any(e % 2 for _, e in m) for m, c in side.items())
     ]

@@ -28,6 +28,7 @@ from ..expressions.printing import formula_text
 from ..model import Box, Domain, Reals
 from ..model.domain import needs_measure, read_vector
 from ..model.question import Question
+from ..model.simplification import Eliminated
 from ..model.task import Point, Task, checked_task
 from ..pickling import plainly_pickled
 from ..points.binary import at_binary_values
@@ -36,14 +37,12 @@ from ..solver.results import Enclosure
 from . import boxqp, lp, maxcut, poema, smtlib
 from .fields import rows
 from .foreign import refuse_foreign
-from .general import as_stated
-from .presolve import Eliminated, Model, multilinear_in
-from .recognise import recognise
+from .posing import as_stated, on_shape, start_simplifying
 from .satisfiability import satisfiability
-from .statement import Statement
+from .statement import StatedProblem
 from .text import read_text
 
-READERS: dict[str, Callable[[str], Statement]] = {
+READERS: dict[str, Callable[[str], StatedProblem]] = {
     "pip": lp.read,
     "lp": lp.read,
     "poema": poema.read,
@@ -51,7 +50,9 @@ READERS: dict[str, Callable[[str], Statement]] = {
     "maxcut": maxcut.read,
 }
 _SMTLIB = ("smtlib", "smt2")
-_SHOWN_CONSTRAINTS, _SHOWN_WIDTH = 20, 120  # in a repr: about a line
+_SHOWN_CONSTRAINTS = 20  # in a repr, which is cut to about a line
+_SHOWN_WIDTH = 120
+_SHOWN_TERMS = 12  # of the objective, in a notebook
 
 
 @plainly_pickled
@@ -197,7 +198,11 @@ class Problem:
 
     def _repr_latex_(self) -> str:
         f = self._task.f
-        shown = polynomial_latex(f, self.domain.variables) if len(f) <= 12 else rf"\text{{a sum of {len(f)} terms}}"
+        shown = (
+            polynomial_latex(f, self.domain.variables)
+            if len(f) <= _SHOWN_TERMS
+            else rf"\text{{a sum of {len(f)} terms}}"
+        )
         constraints = rf"\text{{ subject to }} {latex_literal(self._constraints_text())}" if self._hypotheses else ""
         return rf"$\{self.sense}\ {shown}, \quad {self.domain._latex()}{constraints}$"
 
@@ -268,34 +273,20 @@ def problem_or_script(
         if bounds_for(statement.checks[-1].variables):
             raise InputError("bounds do not apply to an SMT-LIB script; assert them in it")
         return statement
-    model = Model(statement)
-    model.eliminate_epigraph()
-    extra = Box(bounds_for(model.names))
-    given = _by_name(extra, model.names)
-    model.add_bounds(given)
-    domain = recognise(model)
-    if domain is None:
-        return _general_problem(statement, given, extra._symbols)
-    f = multilinear_in(model.objective, model.binary) if model.binary else model.objective
-    is_as_written = model.names == statement.variables and f == statement.objective
+    simplified = start_simplifying(statement)
+    names = tuple(statement.variables[index] for index in simplified.places())
+    extra = Box(bounds_for(names))
+    given = _by_name(extra, names)
+    posed = on_shape(statement, simplified, given) or as_stated(statement, given)
+    is_as_written = not posed.eliminated and posed.objective == statement.objective
     return Problem(
         statement.sense,
-        tuple(model.names[index] for index in sorted(model.binary)),
-        checked_task(f, domain, extra._symbols),
+        posed.binary,
+        checked_task(posed.objective, posed.domain, extra._symbols),
         Expression(statement.written) if statement.written and is_as_written else None,
-        _eliminated=tuple(model.eliminated),
-    )
-
-
-def _general_problem(statement: Statement, given: Mapping[str, Ends], symbols: Mapping[str, Any]) -> Problem:
-    box, hypotheses, binary, obstacle = as_stated(statement, given)
-    return Problem(
-        statement.sense,
-        tuple(statement.variables[index] for index in sorted(binary)),
-        checked_task(statement.objective, box, symbols),
-        Expression(statement.written) if statement.written else None,
-        hypotheses,
-        obstacle,
+        posed.hypotheses,
+        posed.obstacle,
+        posed.eliminated,
     )
 
 
@@ -305,7 +296,7 @@ def problem_of_check(check: smtlib.Check) -> Problem:
     return Problem("min", (), task, None, hypotheses, _boolean=check.boolean, _size=check.size)
 
 
-def _read(text: str, format: str | None, deadline: Deadline) -> Statement | smtlib.Script:
+def _read(text: str, format: str | None, deadline: Deadline) -> StatedProblem | smtlib.Script:
     if format is not None and str(format).lower() not in (*READERS, *_SMTLIB):
         raise InputError(f"the format must be one of {', '.join([*READERS, *_SMTLIB])}, not {quoted(format)}")
     try:

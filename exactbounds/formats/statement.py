@@ -5,24 +5,28 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..core.constraints import Constraint
 from ..core.polynomial import Polynomial
 from ..expressions.tree import Tree
 
 
-class Constraint(NamedTuple):
+class StatedConstraint(NamedTuple):
     """g >= 0, or g = 0."""
 
     g: Polynomial
     is_equation: bool
     place: str  # its name and line, for messages
 
+    def plain(self) -> Constraint:
+        return Constraint(self.g, "=" if self.is_equation else ">=")
+
 
 @dataclass
-class Statement:
+class StatedProblem:
     sense: str
     variables: tuple[str, ...]
     objective: Polynomial
-    constraints: list[Constraint] = field(default_factory=list)
+    constraints: list[StatedConstraint] = field(default_factory=list)
     binary: set[int] = field(default_factory=set)
     nonnegative: set[int] = field(default_factory=set)  # by the format's default, for want of a stated lower bound
     written: Tree | None = None  # the objective before expansion, which may show its squares

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,13 +10,14 @@ from ..core import polynomial
 from ..core.constraints import Case, Constraint
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO, Rational
-from .ball import BallRegion, SphereRegion
+from ..core.rationals import Rational
+from .bounds import as_bound, common_part, ends_cross, sides_of
 from .box import Box, BoxRegion
 from .definitions import Definition
 from .domain import Domain
+from .equations import Isolated, isolated_in
 from .region import Interval, Region
-from .simplex import SimplexFace, SimplexRegion
+from .shapes import PlacedShape, shape_cut_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,9 @@ class FeasibleSet:
     constraints: tuple[Constraint, ...] = ()
     disjunctions: tuple[tuple[Case, ...], ...] = ()  # in the order in which they came into force
     decided: frozenset[int] = frozenset()  # the disjunctions of which a case is now among the constraints
-    definitions: tuple[Definition, ...] = ()  # of lifted variables; the constraints above already state them
+    #: What lifted variables stand for. The constraints state that, but those of a relaxation may state less.
+    definitions: tuple[Definition, ...] = ()
+    integers: frozenset[int] = frozenset()  # the variables that take only whole values
 
     @classmethod
     def of(cls, region: Region) -> FeasibleSet:
@@ -47,7 +50,7 @@ class FeasibleSet:
 
     @property
     def is_box(self) -> bool:
-        return not self.constraints and not self.open_disjunctions
+        return not self.constraints and not self.open_disjunctions and not self.integers
 
     @cached_property
     def closed_constraints(self) -> list[Constraint]:
@@ -66,30 +69,48 @@ class FeasibleSet:
     @cached_property
     def shape(self) -> Region | None:
         """The set as a box, standard simplex, or ball or sphere about the origin, if it is written as just that."""
-        if not self.is_bounded or self.open_disjunctions or len(self.constraints) > 1:
+        if not self.is_bounded or self.open_disjunctions or self.integers:
             return None
         if not self.constraints:
             return BoxRegion(tuple(self.intervals.values()))
-        g, relation = self.constraints[0]
-        candidates: list[Region] = []
-        if self.dimension and g.get((), 0) > 0 and relation in (">=", "="):
-            candidates.append((SimplexFace if relation == "=" else SimplexRegion)(self.dimension))
-            candidates.append((SphereRegion if relation == "=" else BallRegion)(self.dimension, g[()]))
-        matches = (r for r in candidates if r.bounds == self.box and r.constraint(range(self.dimension)) == g)
-        return next(matches, None)
+        if self.placed_shape is None:
+            return None
+        region = self.placed_shape.region
+        is_standard = region.constraint(range(self.dimension)) == self.constraints[0].polynomial
+        return region if is_standard and region.bounds == self.box else None
+
+    @cached_property
+    def placed_shape(self) -> PlacedShape | None:
+        """The set as a shifted and scaled simplex, ball or sphere, if its only constraint makes it one."""
+        if len(self.constraints) != 1 or self.open_disjunctions:
+            return None
+        return shape_cut_out(self.box, self.constraints[0])
+
+    @cached_property
+    def equations(self) -> list[Polynomial]:
+        return [g for g, relation in self.constraints if relation == "="]
+
+    @cached_property
+    def isolated(self) -> list[Isolated]:
+        """The variables that a nonlinear equation gives as a quotient or a root, those with a definition first.
+
+        Later variables come before earlier ones, which may be among their arguments.
+        """
+        defined = {definition.variable for definition in self.definitions}
+        found = [each for g in self.equations if polynomial.degree(g) > 1 for each in isolated_in(g)]
+        return sorted(found, key=lambda each: (each.variable not in defined, -each.variable, len(each.equation)))
 
     def side_polynomials(self, variables: Sequence[int] | None = None) -> Iterator[Polynomial]:
         """x - low and high - x for each end that there is."""
         for index in range(self.dimension) if variables is None else variables:
-            for end, sign in zip(self.box[index], (ONE, -ONE)):
-                if end is not None:
-                    yield polynomial.linear(-sign * end, [(index, sign)])
+            yield from sides_of(index, self.box[index])
 
     def in_box(self, point: Sequence[Rational]) -> bool:
         return all((a is None or a <= x) and (b is None or x <= b) for x, (a, b) in zip(point, self.box))
 
     def contains(self, point: Sequence[Rational]) -> bool:
-        return self.in_box(point) and self.as_case().holds_at(point)
+        is_whole = all(point[index].denominator == 1 for index in self.integers)
+        return is_whole and self.in_box(point) and self.as_case().holds_at(point)
 
     def as_case(self) -> Case:
         """All that must hold within the box."""
@@ -105,8 +126,26 @@ class FeasibleSet:
         """The part of the set where this case of a disjunction holds."""
         constraints = self.constraints + case.constraints
         disjunctions = self.disjunctions + case.disjunctions
-        decided = self.decided | {position}
-        return FeasibleSet(self.box, constraints, disjunctions, decided, self.definitions).with_bounds_absorbed()
+        chosen = replace(self, constraints=constraints, disjunctions=disjunctions, decided=self.decided | {position})
+        return chosen.with_bounds_absorbed()
+
+    def inheriting(
+        self, whole: FeasibleSet, places: Mapping[int, int], restate: Callable[[Polynomial], Polynomial | None]
+    ) -> FeasibleSet:
+        """This set, with the definitions and the integers of a set that it restates.
+
+        ``places`` has the new number of each variable that is kept as it is. Any other is relaxed to a real one.
+        ``restate`` gives a polynomial in the new variables, or None if it is none in them.
+        """
+        definitions = []
+        for variable, function, old_arguments in (d for d in whole.definitions if d.variable in places):
+            arguments = tuple(new for new in map(restate, old_arguments) if new is not None)
+            # Once x = v^2 is eliminated, v = sqrt(v^2) defines nothing.
+            is_circular = any(places[variable] in polynomial.degrees(argument) for argument in arguments)
+            if len(arguments) == len(old_arguments) and not is_circular:
+                definitions.append(Definition(places[variable], function, arguments))
+        integers = frozenset(places[index] for index in whole.integers if index in places)
+        return replace(self, definitions=tuple(definitions), integers=integers)
 
     def with_bounds_absorbed(self) -> FeasibleSet:
         """The same set, with each linear constraint on one variable in the box. That needs no proof.
@@ -116,18 +155,11 @@ class FeasibleSet:
         box = list(self.box)
         constraints = []
         for constraint in self.constraints:
-            g, relation = constraint
-            if relation != "!=" and polynomial.degree(g) == 1 and len(slopes := polynomial.slopes(g)) == 1:
-                ((index, slope),) = slopes.items()
-                end = -g.get((), ZERO) / slope
-                low, high = box[index]
-                if slope > 0 or relation == "=":
-                    low = end if low is None else max(low, end)
-                if slope < 0 or relation == "=":
-                    high = end if high is None else min(high, end)
-                if low is None or high is None or low <= high:
-                    box[index] = low, high
-                    if relation != ">":
+            if bound := as_bound(constraint):
+                index, ends = bound
+                if not ends_cross(common := common_part(box[index], ends)):
+                    box[index] = common
+                    if constraint.relation != ">":
                         continue
             constraints.append(constraint)
         return replace(self, box=tuple(box), constraints=tuple(constraints))

@@ -34,7 +34,7 @@ _CLASSES_BY_MODULE = {
     "certificates.explain.explanation": "Explanation",
     "solver.results": "Enclosure Evidence IrrationalPoint Verdict",
     "solver.statistics": "Statistics",
-    "formats.presolve": "Eliminated",
+    "model.simplification": "Eliminated",
     "formats.problem": "Problem",
     "formats.satisfiability": "Satisfiability",
     "lemmas": "BestConstant Finding Findings IntegerVerdict RateConstants RateRow RateTable ShapeParameters",

@@ -20,7 +20,7 @@ from ...expressions.tokens import require_few_terms
 from ...expressions.tree import Number, Sum, Tree, calls_in, is_rational_constant, negated
 from ...expressions.usage import number_doubt
 from ...expressions.variables import warn_of_products
-from ..statement import Constraint, Statement
+from ..statement import StatedConstraint, StatedProblem
 from .products import SpacedProducts
 from .sections import sections
 from .source import LABEL, RELATION, Source, Span
@@ -52,7 +52,7 @@ class _End(NamedTuple):
     line: int
 
 
-def read(text: str) -> Statement:
+def read(text: str) -> StatedProblem:
     return _LpReader(text).statement()
 
 
@@ -77,7 +77,7 @@ class _LpReader:
     def bodies(self, wanted: str) -> list[Span]:
         return [body for kind, body in self.sections if kind == wanted]
 
-    def statement(self) -> Statement:
+    def statement(self) -> StatedProblem:
         # Declarations come first, since they settle which words are names.
         for body in self.bodies("bounds"):
             self.bounds(body)
@@ -94,12 +94,12 @@ class _LpReader:
         variables = natural_order(offsets)
         index_of = {name: index for index, name in enumerate(variables)}
         f, *sides = expand_all([objective, *(row.tree for row in rows)], index_of)
-        constraints = [Constraint(g, row.is_equation, row.place) for g, row in zip(sides, rows)]
+        constraints = [StatedConstraint(g, row.is_equation, row.place) for g, row in zip(sides, rows)]
         for (name, direction), (value, line) in self.ends.items():
             if value is not None:
                 g = polynomial.linear(-direction * value, [(index_of[name], ONE * direction)])
-                constraints.append(Constraint(g, False, f"the bound on {quoted(name)} (line {line})"))
-        return Statement(
+                constraints.append(StatedConstraint(g, False, f"the bound on {quoted(name)} (line {line})"))
+        return StatedProblem(
             sense,
             variables,
             f,

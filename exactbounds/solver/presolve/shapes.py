@@ -15,9 +15,7 @@ from ...core.constraints import Constraint
 from ...core.intervals import Ends, interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
-from ...model.ball import BallRegion, SphereRegion
-from ...model.region import Region
-from ...model.simplex import SimplexFace, SimplexRegion
+from ...model.shapes import PlacedShape
 from ...points.maps import PointMap
 from ..reduction import Derived, Part, Presolver, Restatement
 from ..signs import quadratic_squares
@@ -95,53 +93,13 @@ class StandardShape(Presolver):
     name = "changing variables"
 
     def divide(self) -> Sequence[Part]:
-        if (
-            self.feasible.shape
-            or len(self.feasible.constraints) != 1
-            or self.feasible.constraints[0].relation not in (">=", "=")
-        ):
-            return []
-        g, relation = self.feasible.constraints[0]
-        for signed in [g, polynomial.negate(g)] if relation == "=" else [g]:
-            chart = (self._corner if polynomial.degree(g) == 1 else self._centre)(signed, relation == "=")
-            if chart and self._is_within_box(*chart):
-                return [self._restated(*chart)]
-        return []
+        placed = self.feasible.placed_shape
+        return [self._restated(placed)] if placed and not self.feasible.shape and all(placed.scales) else []
 
-    def _corner(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
-        slopes = polynomial.slopes(g)
-        box = self.feasible.box
-        corner = [end for j in sorted(slopes) if (end := box[j][slopes[j] > 0]) is not None]
-        if len(corner) < len(box) or (room := polynomial.evaluate(g, corner)) <= 0:
-            return None
-        forms = [polynomial.linear(corner[j], [(j, -room / slopes[j])]) for j in range(len(box))]
-        return (SimplexFace if is_equation else SimplexRegion)(len(box)), forms
-
-    def _centre(self, g: Polynomial, is_equation: bool) -> tuple[Region, list[Polynomial]] | None:
-        span = range(self.feasible.dimension)
-        weight = g.get(((0, 2),), ZERO)
-        if weight >= 0 or {m: c for m, c in g.items() if polynomial.monomial_degree(m) > 1} != {
-            ((j, 2),): weight for j in span
-        }:
-            return None
-        centre = [-g.get(((j, 1),), ZERO) / (2 * weight) for j in span]
-        if (squared := -polynomial.evaluate(g, centre) / weight) <= 0:
-            return None
-        forms = [polynomial.linear(centre[j], [(j, ONE)]) for j in span]
-        return (SphereRegion if is_equation else BallRegion)(len(span), squared), forms
-
-    def _is_within_box(self, region: Region, forms: list[Polynomial]) -> bool:
-        for form, (low, high) in zip(forms, self.feasible.box):
-            least, most = region.form_range(form)
-            if not region.form_within(form, (least if low is None else low, most if high is None else high)):
-                return False
-        return True
-
-    def _restated(self, region: Region, forms: list[Polynomial]) -> Part:
-        values = [
-            polynomial.linear(-form.get((), ZERO) / form[((j, 1),)], [(j, 1 / form[((j, 1),)])])
-            for j, form in enumerate(forms)
-        ]
+    def _restated(self, placed: PlacedShape) -> Part:
+        region, origin, scales = placed
+        forms = placed.forms()
+        values = [polynomial.linear(-origin[j] / scale, [(j, 1 / scale)]) for j, scale in enumerate(scales)]
         shape = region.constraint(range(region.dimension)) or {}
         own = Proved(compose(shape, values))
         constraints = [Derived(Constraint(shape, "=" if region.is_surface else ">="))]

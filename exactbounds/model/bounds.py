@@ -1,0 +1,48 @@
+"""Bounds on one variable, as constraints and as intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..core import polynomial
+from ..core.constraints import Constraint
+from ..core.intervals import Ends
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE, ZERO
+
+
+def sides_of(index: int, ends: Ends) -> Iterator[Polynomial]:
+    """x - low and high - x, for each end that there is."""
+    for end, sign in zip(ends, (ONE, -ONE)):
+        if end is not None:
+            yield polynomial.linear(-sign * end, [(index, sign)])
+
+
+def as_bound(constraint: Constraint) -> tuple[int, Ends] | None:
+    """For a linear constraint on one variable: the variable, and the closure of its values."""
+    g, relation = constraint
+    if relation == "!=" or len(g) - (() in g) != 1 or polynomial.degree(g) != 1:
+        return None
+    ((index, slope),) = polynomial.slopes(g).items()
+    end = -g.get((), ZERO) / slope
+    if relation == "=":
+        return index, (end, end)
+    return index, (end, None) if slope > 0 else (None, end)
+
+
+def common_part(*intervals: Ends) -> Ends:
+    """Its ends cross if the intervals do not meet."""
+    lows = [low for low, _ in intervals if low is not None]
+    highs = [high for _, high in intervals if high is not None]
+    return max(lows, default=None), min(highs, default=None)
+
+
+def ends_cross(ends: Ends) -> bool:
+    low, high = ends
+    return low is not None and high is not None and low > high
+
+
+def rounded_inward(ends: Ends) -> Ends:
+    """The least interval with the same integers."""
+    low, high = ends
+    return None if low is None else -ONE * (-low // 1), None if high is None else ONE * (high // 1)
