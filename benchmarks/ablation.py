@@ -226,10 +226,8 @@ def run(name, solve, limit, without=()):
     process = context.Process(target=attempt, args=(solve, limit, without, theirs))
     process.start()
     process.join()
-    if ours.poll():
-        outcome = ours.recv()
-    else:
-        outcome = Outcome("killed" if process.exitcode < 0 else "failed", limit, {})
+    failure = Outcome("killed" if process.exitcode < 0 else "failed", limit, {})
+    outcome = ours.recv() if ours.poll() else failure
     label = f"{name} without {' '.join(without)}" if without else name
     print(f"{label}: {outcome.status}, {outcome.seconds:.2f} s, gap {outcome.gap:.2g}", file=sys.stderr, flush=True)
     return outcome

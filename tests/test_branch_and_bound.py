@@ -5,9 +5,8 @@ import pickle
 import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor, Future
-from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from itertools import combinations, count
 from types import SimpleNamespace
 
@@ -21,11 +20,10 @@ from exactbounds.core import workers
 from exactbounds.core.errors import Interrupted
 from exactbounds.core.workers import ExecutorWarning
 from exactbounds.solver import driver
-from exactbounds.solver.branching import quadratic
+from exactbounds.solver.branching import bisection, loop, quadratic
 from exactbounds.solver.branching.bisection import Bisection
 from exactbounds.solver.relaxations.bernstein import Bernstein
 from exactbounds.solver.relaxations.quadratic import bounder
-from exactbounds.solver.settings import Settings
 
 N = 9  # the relaxation cannot see that a complete graph of odd order has no even bisection, so it has to branch
 WEIGHTS = {(i, j): 20 + (i * j) % 3 for i, j in combinations(range(N), 2)}
@@ -49,13 +47,9 @@ def only_branching(monkeypatch):
     monkeypatch.setattr(driver, "SCHEDULE", schedule)
 
 
-def use_settings(monkeypatch, **changes):
-    monkeypatch.setattr(driver, "Context", partial(driver.Context, settings=replace(Settings(), **changes)))
-
-
 @pytest.fixture
 def threads(monkeypatch):
-    use_settings(monkeypatch, variables_for_threads=0)
+    monkeypatch.setattr(quadratic, "_VARIABLES_FOR_THREADS", 0)
     monkeypatch.setattr(quadratic, "thread_count", lambda: 2)
     before = threading.active_count()
     yield
@@ -109,7 +103,7 @@ def test_workers_without_the_package():
 
 def test_proofs_stay_within_their_limit(monkeypatch):
     whole = len(json.dumps(eb.maximize(CUT, tol=0).certificate()["proof"]))
-    use_settings(monkeypatch, most_proof_bytes=whole // 4)
+    monkeypatch.setattr(loop, "_MOST_PROOF_BYTES", whole // 4)
     result = eb.maximize(CUT, tol=0)
     assert result.status == "memory limit" and is_true(result)
     assert len(json.dumps(result.certificate()["proof"])) < 0.6 * whole
@@ -150,7 +144,9 @@ def test_the_general_bounder_in_other_processes(monkeypatch):
             return future
 
     monkeypatch.setattr(driver, "SCHEDULE", driver.SCHEDULE._replace(methods=[Bisection, Bernstein]))
-    use_settings(monkeypatch, bisection_seconds=0, subproblem_seconds=2e-4)
+    monkeypatch.setattr(bisection, "_DELAY_SECONDS", 0)
+    for module in (bisection, loop):
+        monkeypatch.setattr(module, "SUBPROBLEM_SECONDS", 2e-4)
     executor = Pickling(lambda _: "run")
     result = eb.minimize("x^4 + y^4 - x*y", tol="1e-3", executor=executor)
     assert result.converged and result.lower <= Fraction(-1, 8) <= result.upper

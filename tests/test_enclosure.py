@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from functools import partial
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -16,7 +15,6 @@ from oracles import MOTZKIN, boxes, domains, expression, names, polynomials, tex
 import exactbounds as eb
 from exactbounds import paper
 from exactbounds.core import deadline
-from exactbounds.solver import search
 from exactbounds.solver.relaxations.bernstein.coefficients import halves
 from exactbounds.solver.relaxations.bernstein.multipliers import lagrangian_bounds
 
@@ -101,8 +99,9 @@ def test_a_large_quadratic_on_a_sphere_gives_the_least_eigenvalue():
 
 @given(st.lists(st.integers(-9, 9), min_size=27, max_size=27), st.booleans())
 def test_bounds_from_parts_are_valid(monkeypatch, weights, on_simplex):
-    settings = search.Settings(most_tensor_work=250, part_coefficients=9)
-    monkeypatch.setattr("exactbounds.solver.driver.Context", partial(search.Context, settings=settings))
+    for module in ("bernstein", "lagrangian", "overlapping_parts"):
+        monkeypatch.setattr(f"exactbounds.solver.relaxations.{module}.MOST_TENSOR_WORK", 250)
+    monkeypatch.setattr("exactbounds.solver.relaxations.overlapping_parts._PART_COEFFICIENTS", 9)
     pairs = [*combinations(range(6), 2), *((i, i) for i in range(6)), *((i,) for i in range(6))]
     f = {tuple(pair.count(i) for i in range(6)): Fraction(weight) for pair, weight in zip(pairs, weights)}
     domain = eb.Simplex(names(6)) if on_simplex else eb.Box.unit(names(6))

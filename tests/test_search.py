@@ -19,6 +19,7 @@ from exactbounds.core import algebra, deadline, polynomial
 from exactbounds.core.errors import Interrupted
 from exactbounds.core.intervals import interval_bound
 from exactbounds.solver import driver, search
+from exactbounds.solver.branching import bisection
 from exactbounds.solver.relaxations.bernstein import Bernstein
 from exactbounds.solver.relaxations.squares import SumOfSquares
 from exactbounds.solver.schedule import SCHEDULE
@@ -122,7 +123,7 @@ def test_a_deadline_at_any_moment_leaves_a_proof_under_hypotheses(monkeypatch, f
             eb.Box({x: (0, 2), y: (0, 1)}),
             None,
         ),
-        (["Confining", "BlowUp"], "x + y <= 2", None, "x^2 + x*y + y^2 = 3"),
+        (["BoundTightening", "BlowUp"], "x + y <= 2", None, "x^2 + x*y + y^2 = 3"),
         (["WithoutEquations", "Charts", "BlowUp"], "sqrt(x^2 + 3) + sqrt(y^2 + 3) >= 4", None, ["x + y = 2"]),
         (["WithoutEquations", "Charts", "BlowUp"], "x + y + z >= 3", None, ["x*y + y*z + z*x = 3", "x, y, z >= 0"]),
         (["WithoutEquations"], "x + y <= 3", None, ["x^2*y^2 + x^2 + x*y + y^2 = 4"]),
@@ -139,7 +140,8 @@ def test_each_reformulation_proves_with_no_squares(only, methods, claim, domain,
 
 def test_bisection_puts_squares_near_a_zero_and_needs_none_elsewhere(only, monkeypatch):
     """The zero is irrational, so no cut hits it. Squares get only part of the box, as if the whole cost too much."""
-    only("Bisection", "SumOfSquares", bisection_seconds=0.05)
+    only("Bisection", "SumOfSquares")
+    monkeypatch.setattr(bisection, "_DELAY_SECONDS", 0.05)
     monkeypatch.setattr(SumOfSquares, "applies", lambda self: self.feasible.box[0][0] >= 0)
     claim = sympy.expand((x**2 - 2) ** 2 + (y**2 - x) ** 2) >= 0
     verdict = eb.prove(claim, eb.Box({x: (-3, 2), y: (0, 5)}), time_limit=30)

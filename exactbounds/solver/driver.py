@@ -34,7 +34,7 @@ INTERRUPTED = "interrupted"
 EXECUTOR_FAILED = "executor failed"
 
 _BRIEF_SECONDS = 0.02  # most searches end within this, which is about what it takes to get hold of BLAS's threads
-_REPORT_SECONDS = 0.2
+_REPORT_SECONDS = 0.2  # between two reports of progress
 _SECONDS_PER_TERM = 2e-5  # kept back for putting the result together
 _AFTERWARDS_SECONDS = 1.0  # for finding out more about a claim that is already proved
 
@@ -56,6 +56,7 @@ class Run:
         if self.question is not question:
             self._start_at_a_vertex()
         self.first_gap: Rational | None = None
+        self.failure = ""  # of the executor
         stopped_by = STALLED
         with (
             reporting(progress, "proving" if aim.is_decision else "enclosing") as tell,
@@ -100,6 +101,7 @@ class Run:
                 next_report = monotonic() + _REPORT_SECONDS
                 text = self._bounds_text()
                 if tell:
+                    self.first_gap = self.first_gap or self._gap()
                     tell(self._fraction_done(), text)
                 if text != logged:
                     log.info("%8.2f s, %d nodes: %s", monotonic() - self.began, search.context.ledger.nodes, text)
@@ -136,8 +138,10 @@ class Run:
 
     def _status(self, stopped_by: str) -> str:
         search = self.search
+        if search.is_infeasible():
+            return INFEASIBLE
         if search.is_done():
-            return INFEASIBLE if search.is_infeasible() else UNBOUNDED if search.points.curve else CONVERGED
+            return UNBOUNDED if search.points.curve else CONVERGED
         return MEMORY_LIMIT if stopped_by == STALLED and search.context.ledger.ran_out_of_memory else stopped_by
 
     def _gap(self) -> Rational | None:
@@ -153,9 +157,8 @@ class Run:
         lower, upper = ends if sense == "min" else [end and -end for end in reversed(ends)]
         lower_text = "-inf" if lower is None else decimal_text(lower, "down", 8)
         upper_text = "inf" if upper is None else decimal_text(upper, "up", 8)
-        return f"{lower_text} <= {sense} <= {upper_text}" + (
-            "" if gap is None else f", gap {decimal_text(gap, 'up', 2)}"
-        )
+        gap_text = "" if gap is None else f", gap {decimal_text(gap, 'up', 2)}"
+        return f"{lower_text} <= {sense} <= {upper_text}{gap_text}"
 
     def _fraction_done(self) -> float:
         """Of the time, or of the digits by which the gap has to shrink, whichever is more."""
@@ -163,9 +166,8 @@ class Run:
         gap = self._gap()
         tolerance = self.search.tolerance()
         fraction = elapsed / (elapsed + self.deadline.remaining() + 1e-9)
-        self.first_gap = self.first_gap or gap
         if gap and self.first_gap and 0 < tolerance < self.first_gap:
-            fraction = max(
-                fraction, math.log(to_float(self.first_gap / gap)) / math.log(to_float(self.first_gap / tolerance) + 1)
-            )
+            gained = math.log(to_float(self.first_gap / gap))
+            wanted = math.log(to_float(self.first_gap / tolerance) + 1)
+            fraction = max(fraction, gained / wanted)
         return min(fraction, 1.0) if math.isfinite(fraction) else 0.0

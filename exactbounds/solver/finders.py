@@ -9,15 +9,28 @@ from ..core.rationals import Rational, simplest_between
 from ..points.algebraic import recognised
 from ..points.constrained import ConstrainedIncumbent
 from ..points.curves import curves_along_axes, curves_through, falls_without_bound, far_minima
-from .search import WAITING, Method, Steps
+from .search import WAITING, Method, Search, Steps
+from .structure import Trait
 
-_FIRST_EFFORTS = (1, 4)
-_SHARE, _SHARE_AT_A_ZERO = 0.5, 0.15  # a claim that is sharp is seldom also false
-_ROUND_SECONDS = 2e-3  # of the least effort on a small problem
-_LATE_SECONDS = 0.1
+_SHARE = 0.5
+_SHARE_AT_A_ZERO = 0.15  # a claim that is sharp is seldom also false
+_SECOND_EFFORT = 4  # after a cheap first round; it then doubles up to the number of variables,
+_LEAST_FULL_EFFORT = 8  # or this if that is more
+_FRUITLESS_ROUNDS = 14  # in a row with no better point, after which descent ends
+_FRUITLESS_ALTERNATIVE_ROUNDS = 3  # within one of several ways to the answer, where points only guide other methods
+_SMALL_BOX_DELAY_SECONDS = 2e-3  # for each round on a box in few variables, where random starts seldom find more
+_LATE_SECONDS = 0.1  # a point from the presolved problem usually comes sooner
+
 _RECOGNITION_SECONDS = 0.02
-_SIMPLE_DENOMINATOR = 10_000
+_ALGEBRAIC_BITS = (160, 640)  # tried in turn; a degree d and h-bit coefficients take about d h
+_MOST_ALGEBRAIC_DEGREE = 12  # lattice reduction grows quickly with it
+_MOST_ALGEBRAIC_VARIABLES = 12  # each coordinate takes a reduction of its own
+_SIMPLE_DENOMINATOR = 10_000  # a value with a larger one is no sign of an exact minimum
 _DOUBTFUL_BITS = 8  # of a local minimum, at the end of those that were asked for
+
+_OUTWARD_DESCENTS = 18  # each from another start
+_RESTART_PERIOD = 3  # one in so many starts at the best point, and the others at random
+_MOST_AXES = 12  # a curve is tried along each
 _FIRST_REACHES = (100.0, 4.0)  # far out the trend is clearer, but at a high degree floats cannot follow it there
 
 
@@ -25,36 +38,42 @@ class Multistart(Method):
     """Descent from ever more starting points, for as long as that still finds better ones."""
 
     name = "descent"
-    effort = _FIRST_EFFORTS[0]
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.effort = 1
 
     def applies(self) -> bool:
         return self.feasible.dimension > 0
 
-    def cost(self) -> float:
+    def observe(self) -> None:
         self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
-        is_left_to_subdivision = self.feasible.is_box and self.feasible.dimension <= self.settings.few_variables
-        return self.search.points.cost(self.effort) + (_ROUND_SECONDS if is_left_to_subdivision else 0.0)
+
+    def cost(self) -> float:
+        is_small_box = Trait.BOX | Trait.FEW_VARIABLES in self.search.traits
+        return self.search.points.cost(self.effort) + (_SMALL_BOX_DELAY_SECONDS if is_small_box else 0.0)
 
     def steps(self) -> Steps:
         search = self.search
         fruitless = 0
-        rounds = (
-            self.settings.fruitless_side_rounds if search.context.is_alternative else self.settings.fruitless_rounds
-        )
+        rounds = _FRUITLESS_ALTERNATIVE_ROUNDS if search.context.is_alternative else _FRUITLESS_ROUNDS
         while fruitless < rounds:
             before = search.primal
             search.points.aim_at(search.slack(), search.precision())
             search.points.explore(self.effort)
             fruitless = fruitless + 1 if search.primal == before else 0
-            self.effort = min(max(2 * self.effort, _FIRST_EFFORTS[1]), max(self.feasible.dimension, 8))
+            self.effort = min(max(2 * self.effort, _SECOND_EFFORT), max(self.feasible.dimension, _LEAST_FULL_EFFORT))
             yield None
 
 
 class LateMultistart(Multistart):
     """Descent in the variables as they were asked, in case a point from a presolved problem does not carry back."""
 
+    name = "descent before presolve"
+    excludes = Trait.BOX
+
     def applies(self) -> bool:
-        return self.search.is_presolved and not self.feasible.is_box and super().applies()
+        return self.search.is_presolved and super().applies()
 
     def cost(self) -> float:
         return super().cost() + _LATE_SECONDS
@@ -64,32 +83,37 @@ class AlgebraicZero(Method):
     """Where a value has to be met exactly and rational points only come ever closer, the point may be algebraic."""
 
     name = "recognising algebraic points"
-    tried: object = None
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.tried: object = None  # the last point that was examined
 
     def applies(self) -> bool:
         aim = self.search.aim
         is_exact = aim.strict if aim.is_decision else not aim.gap and not aim.relative_gap
-        return is_exact and 0 < self.feasible.dimension <= self.settings.most_algebraic_variables
+        return is_exact and 0 < self.feasible.dimension <= _MOST_ALGEBRAIC_VARIABLES
 
     def _is_just_above_a_simple_value(self, value: Rational) -> bool:
         nearest = simplest_between(value - self.search.negligible(), value)
         is_simple = nearest == 0 or (not self.search.aim.is_decision and nearest.denominator < _SIMPLE_DENOMINATOR)
         return is_simple and nearest != value
 
-    def cost(self) -> float:
+    def observe(self) -> None:
         best = self.search.points.best
         if best is not self.tried and best and not self._is_just_above_a_simple_value(best.value):
             self.tried = best
-        return WAITING if best is self.tried else _RECOGNITION_SECONDS
+
+    def cost(self) -> float:
+        return WAITING if self.search.points.best is self.tried else _RECOGNITION_SECONDS
 
     def steps(self) -> Steps:
         points = self.search.points
-        for bits in self.settings.algebraic_bits:
+        for bits in _ALGEBRAIC_BITS:
             assert points.best
             points.bits = max(points.bits, bits)
             before = points.best
             points.descend_from(points.best.point)
-            for point in recognised(points.best.point, bits - _DOUBTFUL_BITS, self.settings.most_algebraic_degree):
+            for point in recognised(points.best.point, bits - _DOUBTFUL_BITS, _MOST_ALGEBRAIC_DEGREE):
                 points.offer_algebraic(point)
             self.tried = before
             yield None
@@ -99,10 +123,11 @@ class Unboundedness(Method):
     """While there is no dual bound, follow the descent outwards and look for a curve on which it goes on for ever."""
 
     name = "looking for unboundedness"
+    excludes = Trait.DECISION | Trait.CONSTANT
     share = 0.5
 
     def applies(self) -> bool:
-        return not self.search.aim.is_decision and self.search.dual is None and self.problem.degree > 0
+        return self.search.dual is None
 
     def cost(self) -> float:
         return WAITING if self.search.dual or self.search.primal is None else self.search.points.cost(1)
@@ -110,13 +135,13 @@ class Unboundedness(Method):
     def steps(self) -> Steps:
         points = self.search.points
         assert isinstance(points, ConstrainedIncumbent)  # the four shapes always have a dual bound
-        for attempt in range(self.settings.unboundedness_attempts):
+        for attempt in range(_OUTWARD_DESCENTS):
             near = points.completed({})
-            if attempt % 3 == 0 and self.feasible.dimension <= self.settings.most_algebraic_variables:
+            if attempt % _RESTART_PERIOD == 0 and self.feasible.dimension <= _MOST_AXES:
                 self._try(curves_along_axes(points.constraints_near(near), near))
                 yield None
             program = points.program_near(near)
-            start = program.random_start(points.generator, 1.0) if attempt % 3 else program.scaled(near)
+            start = program.random_start(points.generator, 1.0) if attempt % _RESTART_PERIOD else program.scaled(near)
             if minima := far_minima(program, start, _FIRST_REACHES[attempt % len(_FIRST_REACHES)]):
                 self._try(curves_through(points.constraints_near(minima[-1]), minima))
             yield None

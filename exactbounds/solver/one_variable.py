@@ -32,6 +32,8 @@ from ..core.roots import (
 from ..model.feasible import FeasibleSet
 from .lemmas import hypotheses_of
 
+_OUTWARD_PART = ONE / 64  # of its size: an irrational bound moves out this far, to be a short number
+
 
 @dataclass(frozen=True)
 class Place:
@@ -56,7 +58,7 @@ def _reach_of_roots(p: Polynomial) -> Rational:
     return min(by_cauchy, 2 * root_bound(coefficients))
 
 
-class Line:
+class SignTable:
     """The places of some polynomials in the variable ``index``."""
 
     def __init__(self, polynomials: Sequence[Polynomial], index: int, deadline: Deadline = NEVER) -> None:
@@ -159,7 +161,7 @@ class Implication:
     ) -> None:
         self.hypotheses = sorted(hypotheses, key=lambda h: polynomial.degree(h.polynomial))
         self.goal = goal
-        self.line = Line([goal.polynomial, *(h.polynomial for h in hypotheses)], index, deadline)
+        self.line = SignTable([goal.polynomial, *(h.polynomial for h in hypotheses)], index, deadline)
 
     def _failing(self, place: Place) -> Hypothesis | None:
         return next((h for h in self.hypotheses if place.sign(h.polynomial) < h.strict), None)
@@ -193,7 +195,7 @@ def hull_of(
     if any(polynomial.degree(h.polynomial) > MOST_ISOLATED_DEGREE for h in known):
         return [], False
     hypotheses = [*known, *map(Hypothesis, FeasibleSet(((None, None),) * index + (ends,)).side_polynomials([index]))]
-    line = Line([h.polynomial for h in hypotheses], index, deadline)
+    line = SignTable([h.polynomial for h in hypotheses], index, deadline)
     in_order = [
         p
         for own in line.places
@@ -210,7 +212,7 @@ def hull_of(
         if place.root is None:
             continue
         is_all &= place.root.is_rational
-        width = max(abs(place.root.low), abs(place.root.high)) / 64  # an irrational end moves out this far, to be short
+        width = max(abs(place.root.low), abs(place.root.high)) * _OUTWARD_PART
         outward = (place.root.low - width, place.root.low) if sign > 0 else (place.root.high, place.root.high + width)
         end = place.root.low if place.root.is_rational else simplest_between(*outward)
         if known_end is None or sign * end > sign * known_end:

@@ -17,8 +17,8 @@ from .presolve.summands import IndependentSummands
 from .reformulations.blowup import BlowUp
 from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
 from .reformulations.charts import Charts
-from .reformulations.confining import Confined, Confining
 from .reformulations.faces import RisingFromFace
+from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
 from .relaxations.barycentric import Barycentric
 from .relaxations.bernstein import Bernstein
@@ -50,7 +50,7 @@ SCHEDULE = Schedule(
         FactoredObjective,
         SignOfFactor,
         StandardShape,
-        Confined,
+        TighteningToBox,
     ],
     methods=[
         Multistart,
@@ -64,7 +64,7 @@ SCHEDULE = Schedule(
         RootIsolation,
         ByCases,
         WithoutDisjunctions,
-        Confining,
+        BoundTightening,
         Charts,
         RisingFromFace,
         BlowUp,

@@ -31,12 +31,15 @@ from ..points import incumbent_for
 from .relaxations.interval import first_bound
 from .settings import Settings
 from .statistics import Ledger
+from .structure import Trait, classify
 
 Steps: TypeAlias = Generator[DualBound | None, None, None]
 WAITING = math.inf  # the cost of a method that has nothing to do until a bound changes
 # These end one method or one attempt only: what it derives from the problem is past a limit, or beyond floats.
 FAILURES = (TooLargeError, OverflowError, LinAlgError)
 _LEVELS_BUILT_AT_ONCE = 32  # building a proof takes several frames of Python's stack for each search within a search
+_OVERRUN = 4  # a short run ends at this multiple of its estimated seconds, in case the estimates are far off
+_LEAST_COORDINATE = ONE / 16  # in judging the size of terms, which would all vanish at the origin
 
 
 class Method(ABC):
@@ -44,6 +47,8 @@ class Method(ABC):
 
     name: ClassVar[str]  # in the statistics and the log
     removes_equations: ClassVar[bool] = False  # whether it runs the schedule's equation removers
+    needs: ClassVar[Trait] = Trait.NONE  # it runs only on subproblems with all of these traits,
+    excludes: ClassVar[Trait] = Trait.NONE  # and none of these
     share = 1.0  # of the time, relative to the others
 
     def __init__(self, search: Search) -> None:
@@ -53,9 +58,16 @@ class Method(ABC):
         self.settings = search.context.settings
         self.deadline = search.context.deadline
 
-    @abstractmethod
     def applies(self) -> bool:
-        """Whether the method can be of use. This is asked of every method for every subproblem, so it must be quick."""
+        """Any further condition, such as a limit on the size. It is asked for every subproblem, so it must be quick."""
+        return True
+
+    def prepare(self) -> bool:
+        """Do a presolver's work, and tell whether that found anything. If not, the next presolver is tried."""
+        return True
+
+    def observe(self) -> None:  # noqa: B027, since most methods have nothing to note
+        """Take note of the search's latest points and bounds. It is called before each ``cost``."""
 
     def cost(self) -> float:
         """The estimated seconds of the next step, or WAITING. By default a pass over the subproblem's terms."""
@@ -83,7 +95,7 @@ class Context:
     ledger: Ledger = field(default_factory=Ledger)
     executor: Executor | None = None
     depth: int = 0
-    side_level: int = 0  # how many of the searches around this one only serve another
+    auxiliary_depth: int = 0  # how many of the searches around this one only serve another
     is_alternative: bool = False  # whether the search is within one of several ways to the answer
     memory_share: float = 1.0  # of ``settings.memory_bytes``
     failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
@@ -113,10 +125,10 @@ class Search:
         self.skip = skip
         self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
         self.dual = first_bound(problem)
-        self.next_cost = context.settings.trivial_seconds  # for the method that this search serves
+        self.next_cost = context.settings.trivial_seconds  # estimated seconds of the next step
         self._planned: tuple[_Turns, float] | None = None  # the next step, with that cost
         self.spent = 0.0  # estimated seconds
-        self._judged: tuple[object, bool] = None, False  # the last point, and whether it touches zero
+        self._zero_test: tuple[object, bool] = None, False  # a cache: the last point, and whether it touches zero
         context.ledger.nodes += 1
 
     @property
@@ -154,29 +166,27 @@ class Search:
     def negligible(self) -> Rational:
         """A value so small beside the objective's terms at the best point that floats would take it for zero."""
         best = self.points.best
-        sizes = [max(abs(x), ONE / 16) for x in best.point] if best else [ONE] * self.problem.feasible.dimension
+        point = best.point if best else [ONE] * self.problem.feasible.dimension
+        sizes = [max(abs(x), _LEAST_COORDINATE) for x in point]
         total = polynomial.evaluate({monomial: abs(value) for monomial, value in self.problem.objective.items()}, sizes)
         return total / 2**self.context.settings.touching_bits
 
     def touches_zero(self) -> bool:
         """Whether a decision has met a point where the objective is as good as zero."""
-        if self.aim.is_decision and (best := self.points.best) and best is not self._judged[0]:
-            self._judged = best, best.value <= self.negligible()
-        return self._judged[1]
+        if self.aim.is_decision and (best := self.points.best) and best is not self._zero_test[0]:
+            self._zero_test = best, best.value <= self.negligible()
+        return self._zero_test[1]
 
     def is_proved(self) -> bool:
         """Whether the dual bound has reached the aim's level."""
-        return (
-            self.dual is not None and self.aim.level is not None and self.dual.reaches(self.aim.level, self.aim.strict)
-        )
+        if self.dual is None or self.aim.level is None:
+            return False
+        return self.dual.reaches(self.aim.level, self.aim.strict)
 
     def is_refuted(self) -> bool:
-        return (
-            self.aim.is_decision
-            and self.primal is not None
-            and self.primal <= 0
-            and (self.aim.strict or self.primal < 0)
-        )
+        if not self.aim.is_decision or self.primal is None:
+            return False
+        return self.primal <= 0 if self.aim.strict else self.primal < 0
 
     def is_converged(self) -> bool:
         if self.dual is None or self.primal is None or self.aim.is_decision:
@@ -191,8 +201,21 @@ class Search:
         return self.is_proved() or self.is_refuted() or self.is_converged() or self.is_infeasible() or is_unbounded
 
     @cached_property
+    def traits(self) -> Trait:
+        return classify(self.problem, self.aim, self.context.auxiliary_depth > 0)
+
+    @cached_property
     def _presolver(self) -> Method | None:
-        return next(self._applicable(self.context.schedule.presolvers), None)
+        for method in self._applicable(self.context.schedule.presolvers):
+            outer = self.context.ledger.switch_to(method.name)
+            try:
+                if method.prepare():
+                    return method
+            except TooLargeError:
+                continue
+            finally:
+                self.context.ledger.switch_to(outer)
+        return None
 
     @cached_property
     def _turns(self) -> list[_Turns]:
@@ -207,8 +230,11 @@ class Search:
             )
         return [_Turns(method, method.steps()) for method in methods]
 
+    def _suits(self, kind: type[Method]) -> bool:
+        return kind.needs in self.traits and not kind.excludes & self.traits and kind not in self.skip
+
     def _applicable(self, kinds: Sequence[type[Method]]) -> Generator[Method, None, None]:
-        for method in (kind(self) for kind in kinds if kind not in self.skip):
+        for method in (kind(self) for kind in kinds if self._suits(kind)):
             self.context.deadline.check()
             try:
                 if method.applies():
@@ -216,20 +242,38 @@ class Search:
             except TooLargeError:
                 continue
 
-    def _next_turn(self) -> tuple[_Turns | None, float]:
+    def _plan(self) -> tuple[_Turns | None, float]:
+        """The method whose turn it is, and the estimated seconds of its step."""
+        for turns in self._turns:
+            turns.method.observe()
         costs = [(turns, cost) for turns in self._turns if (cost := turns.method.cost()) < WAITING]
         return min(costs, key=lambda pair: pair[0].finish_time(pair[1]), default=(None, 0.0))
 
     def advance(self) -> bool:
         """Take one step of the method whose turn it is. False if the search is done, or has nothing left to try."""
         self.context.deadline.check()
-        turns, cost = (None, 0.0) if self.is_done() else self._planned or self._next_turn()
+        if self.is_done():
+            return False
+        turns, cost = self._planned or self._plan()
         if turns is None:
             return False
         serial_blas.include_new_libraries()
         began = thread_time()
-        before = self.dual, self.primal, self.points.curve
-        outer = self.context.ledger.switch_to(turns.method.name)
+        self._step(turns)
+        turns.estimated += cost
+        turns.measured += thread_time() - began
+        self.spent += cost
+        following, self.next_cost = (None, 0.0) if self.is_done() else self._plan()
+        self._planned = (following, self.next_cost) if following else None
+        return True
+
+    def _step(self, turns: _Turns) -> None:
+        """Let a method take one step, and enter its time and gain in the ledger."""
+        ledger = self.context.ledger
+        name = turns.method.name
+        dual_before = self.dual
+        primal_before = self.primal
+        outer = ledger.switch_to(name)
         try:
             bound = next(turns.steps)
             if bound is not None:
@@ -238,18 +282,12 @@ class Search:
             self._turns.remove(turns)
         except MemoryError:
             self._turns.remove(turns)
-            self.context.ledger.ran_out_of_memory = True
+            ledger.ran_out_of_memory = True
         finally:
-            self.context.ledger.switch_to(outer)
-            self.context.ledger.calls[turns.method.name] += 1
-        if self.dual is not before[0] or self.primal != before[1] or self.points.curve is not before[2]:
-            self.context.ledger.gains[turns.method.name] += 1
-        turns.estimated += cost
-        turns.measured += thread_time() - began
-        self.spent += cost
-        turns, self.next_cost = (None, 0.0) if self.is_done() else self._next_turn()
-        self._planned = (turns, self.next_cost) if turns else None
-        return True
+            ledger.switch_to(outer)
+            ledger.calls[name] += 1
+        if self.dual is not dual_before or self.primal != primal_before or self.points.curve:
+            ledger.gains[name] += 1
 
     def _keep(self, bound: DualBound) -> None:
         is_above_constant = not self.problem.degree and bound.reaches(self.problem.objective.get((), ZERO), strict=True)
@@ -261,7 +299,7 @@ class Search:
 
     def run(self, seconds: float = math.inf) -> None:
         """Work until the search is done or stalled, or the next step would take it past these estimated seconds."""
-        latest = thread_time() + 4 * seconds  # in case the estimates are far off
+        latest = thread_time() + _OVERRUN * seconds
         try:
             while self.spent + self.next_cost <= seconds and thread_time() < latest and self.advance():
                 pass
@@ -303,9 +341,8 @@ class Search:
         """The fact f >= 0, if a short search finds it. The set is by default this one, or has some of its facts."""
         context = self.context
         problem = Subproblem(f, feasible or self.problem.feasible)
-        search = Search(
-            problem, Aim.decision(), replace(context, depth=context.depth + 1, side_level=context.side_level + 1)
-        )
-        if problem.degree and context.side_level < context.settings.most_side_levels:
-            search.run(context.settings.side_search_seconds)
+        auxiliary = replace(context, depth=context.depth + 1, auxiliary_depth=context.auxiliary_depth + 1)
+        search = Search(problem, Aim.decision(), auxiliary)
+        if problem.degree and context.auxiliary_depth < context.settings.most_auxiliary_depth:
+            search.run(context.settings.auxiliary_seconds)
         return Proved(f, search.dual.proof()) if search.dual and search.is_proved() else None

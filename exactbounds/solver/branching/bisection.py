@@ -9,7 +9,10 @@ from ...certificates.proof import Proof, Split
 from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.rationals import ONE, Rational, simplest_between
-from .loop import BranchAndBound, Division, Node, Outcome
+from ..structure import Trait
+from .loop import SUBPROBLEM_SECONDS, BranchAndBound, Branches, JobResult, Node
+
+_DELAY_SECONDS = 1.0  # most problems end sooner as a whole, and each part would repeat that work
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,17 @@ class Cut:
 
 class Bisection(BranchAndBound):
     name = "bisection"
+    needs = Trait.BOUNDED | Trait.FEW_VARIABLES
+    excludes = Trait.AUXILIARY
     share = 0.5
 
     def applies(self) -> bool:
-        is_small = 0 < self.feasible.dimension <= self.settings.few_variables
-        return self.feasible.is_bounded and is_small and not self.search.context.side_level
+        return self.feasible.dimension > 0
 
     def cost(self) -> float:
-        return self.settings.subproblem_seconds if hasattr(self, "root") else self.settings.bisection_seconds
+        return SUBPROBLEM_SECONDS if self.has_started else _DELAY_SECONDS
 
-    def divide(self, node: Node, outcome: Outcome) -> Division | None:
+    def divide(self, node: Node, outcome: JobResult) -> Branches | None:
         """Cut the side that has been cut the least, near its middle. A simple value is more likely to hit a zero."""
         whole = self.feasible.intervals
         own = node.problem.feasible.intervals

@@ -22,8 +22,12 @@ from ...points.witness import Witness
 from ..search import Context, Method, Search, Steps
 from ..statistics import Ledger, Statistics
 
+SUBPROBLEM_SECONDS = 0.5  # what the general search gets on a subproblem, before that is divided again
+_MOST_DEPTH = 80  # proofs nest once for each level, and the checker follows them by recursion
+_MOST_PROOF_BYTES = 25_000_000  # of one tree in a certificate; the checker takes about fifteen times as much memory
 
-class Division(Protocol):
+
+class Branches(Protocol):
     """Subproblems in the same variables. The least of their minima is at most that of the one that was divided."""
 
     @property
@@ -44,7 +48,7 @@ class Job(NamedTuple):
     primal: Rational | None = None  # only a better point is of interest
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     bound: DualBound | None  # it may have to be pickled
     point: Witness | None
     statistics: Statistics
@@ -62,7 +66,7 @@ class Node:
     depth: int = 0
     own: DualBound | None = None  # it is dropped once the children prove more
     proof_bytes: int = 0
-    division: Division | None = None
+    division: Branches | None = None
     children: list[Node] = field(default_factory=list)
     proved: DualBound | None = None  # its own bound, or else the least that its children prove
     inherited: DualBound | None = None  # the best bound of its ancestors, which holds here too but is proved there
@@ -92,11 +96,19 @@ class BranchAndBound(Method):
 
     uses_threads = False  # worth it only for a bounder that spends its time outside the interpreter
 
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.has_started = False
+        self.open: list[tuple[tuple[Any, ...], int, Node]] = []  # a heap by bound, and then by age
+        self.running: dict[int, Node] = {}
+        self.numbers = count()
+        self.proof_bytes = 0
+
     @abstractmethod
-    def divide(self, node: Node, outcome: Outcome) -> Division | None:
+    def divide(self, node: Node, outcome: JobResult) -> Branches | None:
         """None leaves the subproblem with the bound that it has."""
 
-    def bounder(self) -> Callable[..., Outcome]:
+    def bounder(self) -> Callable[..., JobResult]:
         """A function at module level, which takes a Job, and on threads also ``stopped``."""
         return partial(search_briefly, skip=type(self))
 
@@ -106,21 +118,18 @@ class BranchAndBound(Method):
     def explore(self, problem: Subproblem) -> Steps:
         """Yield the bounds of the subproblem, or of a part of it, as they rise."""
         context = self.search.context
-        self.root = Node(problem)
-        self.open: list[tuple[tuple[Any, ...], int, Node]] = []
-        self.running: dict[int, Node] = {}
-        self.numbers = count()
-        self.proof_bytes = 0
-        self._push(self.root)
+        root = Node(problem)
+        self.has_started = True
+        self._push(root)
         with closing(run_jobs(_numbered, self, context.executor, self.uses_threads, self.deadline)) as results:
             for (number, *_), outcome in results:
                 node = self.running.pop(number)
                 self._keep_bound(node, outcome)
                 with suppress(OutOfTime):  # the deadline must not lose this bound
                     self._keep_points(outcome)
-                least = self.root.proved
-                yield least and replace(least, source=partial(self.root.proof, least))
-                if self.proof_bytes > self.settings.most_proof_bytes * context.memory_share:
+                least = root.proved
+                yield least and replace(least, source=partial(root.proof, least))
+                if self.proof_bytes > _MOST_PROOF_BYTES * context.memory_share:
                     context.ledger.ran_out_of_memory = True
                     return
                 self._follow_up(node, outcome)
@@ -128,7 +137,7 @@ class BranchAndBound(Method):
     def __iter__(self) -> BranchAndBound:
         return self
 
-    def __next__(self) -> tuple[int, Callable[..., Outcome], Job]:
+    def __next__(self) -> tuple[int, Callable[..., JobResult], Job]:
         """The next job. There may be more after the next result, even if there is none now."""
         search = self.search
         if not self.open or self._is_enough(self.open[0][2].bound):
@@ -145,7 +154,7 @@ class BranchAndBound(Method):
         target = self.search.aim.level if self.search.aim.is_decision else self.search.target()
         return bound is not None and (bound.is_infeasible or (target is not None and bound.reaches(target, aim.strict)))
 
-    def _keep_bound(self, node: Node, outcome: Outcome) -> None:
+    def _keep_bound(self, node: Node, outcome: JobResult) -> None:
         self.search.context.ledger.absorb(outcome.statistics)
         if _rank(outcome.bound) <= _rank(node.own):
             return
@@ -164,7 +173,7 @@ class BranchAndBound(Method):
         node.own = bound
         node.proof_bytes = proof_bytes
 
-    def _keep_points(self, outcome: Outcome) -> None:
+    def _keep_points(self, outcome: JobResult) -> None:
         points = self.search.points
         if outcome.point:
             points.adopt(outcome.point)
@@ -172,12 +181,12 @@ class BranchAndBound(Method):
             points.aim_at(self.search.slack(), self.search.precision())
             points.descend_from(outcome.guess)
 
-    def _follow_up(self, node: Node, outcome: Outcome) -> None:
+    def _follow_up(self, node: Node, outcome: JobResult) -> None:
         is_enough = self._is_enough(node.bound)
         node.start = outcome.start if outcome.is_unfinished and not is_enough else None
         if is_enough or outcome.is_unfinished:  # the aim of a search may still be raised
             self._push(node)
-        elif node.depth < self.settings.most_branching_depth and (division := self.divide(node, outcome)):
+        elif node.depth < _MOST_DEPTH and (division := self.divide(node, outcome)):
             node.division = division
             for part in division.parts:
                 node.children.append(Node(part, node, outcome.start, node.depth + 1, inherited=node.bound))
@@ -187,15 +196,17 @@ class BranchAndBound(Method):
         heapq.heappush(self.open, (_rank(node.bound), next(self.numbers), node))
 
 
-def _numbered(number: int, bounder: Callable[..., Outcome], job: Job, **options: Any) -> Outcome:
+def _numbered(number: int, bounder: Callable[..., JobResult], job: Job, **options: Any) -> JobResult:
     return bounder(job, **options)
 
 
-def search_briefly(job: Job, skip: type[Method]) -> Outcome:
+def search_briefly(job: Job, skip: type[Method]) -> JobResult:
     """Give all the other methods a short time on the subproblem."""
-    context = replace(job.context, deadline=Deadline.after(job.seconds_left), side_level=job.context.side_level + 1)
+    context = replace(
+        job.context, deadline=Deadline.after(job.seconds_left), auxiliary_depth=job.context.auxiliary_depth + 1
+    )
     search = Search(job.problem, job.aim, context, [skip])
     with suppress(OutOfTime), outside.limited_by(context.deadline):
-        search.run(context.settings.subproblem_seconds)
+        search.run(SUBPROBLEM_SECONDS)
     bound = search.dual and search.dual.with_proof_built()
-    return Outcome(bound, search.points.best, context.ledger.statistics(), proof_bytes=len(pickle.dumps(bound)))
+    return JobResult(bound, search.points.best, context.ledger.statistics(), proof_bytes=len(pickle.dumps(bound)))

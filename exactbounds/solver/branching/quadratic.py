@@ -15,18 +15,14 @@ from ...certificates.subproblem import DualBound, Subproblem
 from ...core import polynomial
 from ...core.rationals import ONE
 from ...core.workers import thread_count
-from ..relaxations.quadratic.program import (
-    Program,
-    concave_variables,
-    is_for_semidefinite,
-    is_left_to_semidefinite,
-    job_seconds,
-)
-from ..search import Steps
+from ..relaxations.quadratic.program import QuadraticProgram, job_seconds
+from ..search import Search, Steps
+from ..structure import Trait, concave_variables
 from .bisection import Cut
-from .loop import BranchAndBound, Division, Node, Outcome
+from .loop import BranchAndBound, Branches, JobResult, Node
 
 _HEAD_START = 8  # jobs; other methods may solve a tiny, convex, or large and sparse problem before the first would end
+_VARIABLES_FOR_THREADS = 60  # from here on most of a step is spent in LAPACK, so threads can work side by side
 _FLAT = 1e-12  # a curvature that is zero but for rounding
 _VARIABLES_PER_EFFORT = 20  # of annealing, which on a large problem is cheap beside a job
 _SPLIT_WORTH = 0.5  # splitting an interval gains less than fixing a variable at its ends
@@ -55,26 +51,28 @@ class AtEnds:
 class SemidefiniteBranching(BranchAndBound):
     name = "semidefinite relaxation"
     share = 20.0  # the other methods seldom come close
-    jobs_charged = 0  # for the next step
+    needs = Trait.MODERATE_QP
+    excludes = Trait.AUXILIARY
 
-    def applies(self) -> bool:
-        return is_for_semidefinite(self.problem, self.settings) and not self.search.context.side_level
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.jobs_charged = 0  # for the next step
 
     def cost(self) -> float:
         return self.jobs_charged * job_seconds(self.feasible.dimension) or super().cost()
 
-    def bounder(self) -> Callable[..., Outcome]:
+    def bounder(self) -> Callable[..., JobResult]:
         from ..relaxations.quadratic.bounder import bound_quadratic
 
         return bound_quadratic
 
     def steps(self) -> Steps:
-        is_large = self.feasible.dimension >= self.settings.variables_for_threads
+        is_large = self.feasible.dimension >= _VARIABLES_FOR_THREADS
         self.uses_threads = is_large and thread_count() > 1
-        program = Program(self.problem)
+        program = QuadraticProgram(self.problem)
         concave = concave_variables(self.problem)
         is_convex = self.feasible.is_box and np.linalg.eigvalsh(program.matrix[1:, 1:])[0] > -_FLAT
-        self.jobs_charged = 1 if is_left_to_semidefinite(self.problem, self.settings) and not is_convex else _HEAD_START
+        self.jobs_charged = 1 if Trait.DENSE_QP in self.search.traits and not is_convex else _HEAD_START
         yield None
         self.jobs_charged = 1
         effort = 1 + self.feasible.dimension // _VARIABLES_PER_EFFORT if self.feasible.is_box else 1
@@ -88,9 +86,9 @@ class SemidefiniteBranching(BranchAndBound):
         for bound in self.explore(ends.parts[0]):
             yield bound and replace(bound, source=partial(_mirrored, ends, bound))
 
-    def divide(self, node: Node, outcome: Outcome) -> Division | None:
+    def divide(self, node: Node, outcome: JobResult) -> Branches | None:
         """Take the variable that has the most covariance in the relaxation, for its weight in the objective."""
-        program = Program(node.problem)
+        program = QuadraticProgram(node.problem)
         moments = outcome.start.iterate.moments
         if outcome.start.is_reached or len(program.variables) < 2:
             return None

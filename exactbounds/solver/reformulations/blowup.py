@@ -16,41 +16,52 @@ from ...core import linear, polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ..reduction import Part, Reduction
-from ..search import WAITING
+from ..search import WAITING, Search
+from ..structure import Trait
 from .faces import slabs_around, with_slabs
-from .pyramids import Axis, Pyramids
+from .pyramids import PyramidAxis, Pyramids
 
 _ROUNDING_BITS = (3, 6, 10, 16)  # a degenerate minimum is found to only a few digits
+_LATEST_MINIMA = 4  # older ones were examined before
+_MOST_VARIABLES = 5  # each gives up to three parts, with a larger tensor than the whole
 
 
 class BlowUp(Reduction):
     name = "blowing up zeros"
+    needs = Trait.DECISION | Trait.BOUNDED
+    excludes = Trait.DISJUNCTIVE
     keeps_values = False
     share = 2.0
-    zero: list[Rational] | None = None
-    looked_at: object = ()
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.zero: list[Rational] | None = None
+        self.looked_at: object = None  # the state of the points when a zero was last looked for
+        self.multiples: list[Multiple] = []
+        self.cuts: list[Polynomial] = []
 
     def applies(self) -> bool:
-        feasible = self.feasible
-        is_small = 1 < feasible.dimension <= self.settings.most_blow_up_variables
-        return self.search.aim.is_decision and feasible.is_bounded and is_small and not feasible.open_disjunctions
+        return 1 < self.feasible.dimension <= _MOST_VARIABLES
+
+    def observe(self) -> None:
+        points = self.search.points
+        state = points.best, len(points.local_minima)
+        if self.zero is None and state != self.looked_at:
+            self.zero = next(filter(self._is_zero, self._candidates()), None)
+            self.looked_at = state
 
     def cost(self) -> float:
-        """It waits until a zero is in sight."""
-        points = self.search.points
-        if self.zero is None and (seen := (points.best, len(points.local_minima))) != self.looked_at:
-            self.looked_at, self.zero = seen, next(filter(self._is_zero, self._candidates()), None)
         return WAITING if self.zero is None else super().cost()
 
     def _candidates(self) -> Iterator[list[Rational]]:
         """Roundings of the latest minima, and the corners, where charts put their zeros."""
         points = self.search.points
         intervals = list(self.feasible.intervals.values())
-        already = self.looked_at == ()
-        for point in [*([points.best.point] if points.best else []), *points.local_minima[-4:]]:
+        for point in [*([points.best.point] if points.best else []), *points.local_minima[-_LATEST_MINIMA:]]:
             for bits in _ROUNDING_BITS:
                 yield [simplest_near(x, (high - low) / 2**bits) for x, (low, high) in zip(point, intervals)]
-        yield from map(list, product(*intervals)) if already else ()
+        if self.looked_at is None:
+            yield from map(list, product(*intervals))
 
     def _is_zero(self, point: list[Rational]) -> bool:
         """A point of the closure of the set where the objective is not positive, and yet nothing is refuted."""
@@ -102,12 +113,12 @@ class BlowUp(Reduction):
                 fixed = others
         return list(fixed) if len(fixed) > 1 and vanishing else []
 
-    def _axis(self, index: int, centre: Rational) -> Axis:
+    def _axis(self, index: int, centre: Rational) -> PyramidAxis:
         """It reaches to the nearer end, or to the far one if the zero is at an end."""
         low, high = self.feasible.intervals[index]
         if centre in (low, high):
-            return Axis(index, centre, low + high - 2 * centre, False)
-        return Axis(index, centre, min(centre - low, high - centre), True)
+            return PyramidAxis(index, centre, low + high - 2 * centre, False)
+        return PyramidAxis(index, centre, min(centre - low, high - centre), True)
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
         proof = with_slabs(self.cuts, proofs, self.pyramids.join(proofs[len(self.cuts) :]))

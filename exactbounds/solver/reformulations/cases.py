@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from ...certificates.proof import Cases, Proof
 from ...certificates.subproblem import Subproblem
@@ -11,6 +12,7 @@ from ...core.constraints import Constraint
 from ..presolve.objective import unless_zero
 from ..reduction import Part, Presolver, Reduction, Restatement, unchanged
 from ..signs import factors_of
+from ..structure import Trait
 
 
 class ByCases(Reduction):
@@ -18,14 +20,15 @@ class ByCases(Reduction):
 
     name = "cases"
     is_alternative = False
+    needs = Trait.DISJUNCTIVE
     share = 2.0
 
-    def applies(self) -> bool:
-        return bool(self.feasible.open_disjunctions)
+    @cached_property
+    def position(self) -> int:
+        return min(self.feasible.open_disjunctions, key=lambda position: len(self.feasible.disjunctions[position]))
 
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
-        self.position = min(feasible.open_disjunctions, key=lambda position: len(feasible.disjunctions[position]))
         sets = [feasible.in_case(self.position, case) for case in feasible.disjunctions[self.position]]
         return [Part(Subproblem(self.problem.objective, own)) for own in sets]
 
@@ -36,10 +39,8 @@ class ByCases(Reduction):
 class WithoutDisjunctions(Reduction):
     """The bound that holds in every case. It spares the cases where it is enough."""
 
-    name = "cases"
-
-    def applies(self) -> bool:
-        return bool(self.feasible.open_disjunctions)
+    name = "ignoring disjunctions"
+    needs = Trait.DISJUNCTIVE
 
     def divide(self) -> Sequence[Part]:
         return [Restatement(self.problem.objective, self.feasible.box, unchanged(self.feasible.constraints))]
@@ -48,7 +49,7 @@ class WithoutDisjunctions(Reduction):
 class FactorOfEquation(Presolver):
     """An equation with several factors: one part where its first factor vanishes, and one where that does not."""
 
-    name = "cases"
+    name = "factoring an equation"
 
     def divide(self) -> Sequence[Part]:
         for g, relation in self.feasible.constraints:

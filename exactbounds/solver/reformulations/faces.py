@@ -17,7 +17,7 @@ from ...model.region import Interval
 from ...points.maps import PointMap
 from ..reduction import Part, Reduction, Restatement
 from ..relaxations.bernstein.coefficients import on_box
-from ..relaxations.bernstein.root import tensor_work
+from ..relaxations.bernstein.root import MOST_TENSOR_WORK, tensor_work
 from ..search import WAITING
 
 _HALVINGS = 7  # of the neighbourhood; a slope that is positive only closer in than this is as good as zero
@@ -39,11 +39,8 @@ class RisingFromFace(Reduction):
             or feasible.open_disjunctions
         ):
             return False
-        is_small = 1 < feasible.dimension <= self.settings.most_blow_up_variables
-        return (
-            is_small
-            and tensor_work([self.problem.objective], feasible.intervals) <= self.settings.most_tensor_work / _HALVINGS
-        )
+        is_small = 1 < feasible.dimension <= 5
+        return is_small and tensor_work([self.problem.objective], feasible.intervals) <= MOST_TENSOR_WORK / _HALVINGS
 
     def cost(self) -> float:
         """It waits until a zero on a face is in sight."""

@@ -27,7 +27,7 @@ from ..reduction import Derived, Part, Reduction, Restatement, derived, each_hyp
 
 
 @dataclass(frozen=True)
-class Axis:
+class PyramidAxis:
     """y = (x - centre) / scale. It is nonnegative, unless ``is_two_sided``."""
 
     index: int
@@ -52,7 +52,12 @@ class Pyramids:
     """
 
     def __init__(
-        self, method: Reduction, problem: Subproblem, axes: Sequence[Axis], floor: Rational, height: Rational | None
+        self,
+        method: Reduction,
+        problem: Subproblem,
+        axes: Sequence[PyramidAxis],
+        floor: Rational,
+        height: Rational | None,
     ) -> None:
         self.method = method
         self.problem = problem
@@ -124,7 +129,7 @@ class _Pyramid:
     order. So the pyramids of a symmetric or cyclic problem come out equal, and are searched once.
     """
 
-    def __init__(self, whole: Pyramids, apex: Axis, sign: int) -> None:
+    def __init__(self, whole: Pyramids, apex: PyramidAxis, sign: int) -> None:
         self.whole = whole
         self.apex = apex
         self.is_at_infinity = bool(whole.floor)

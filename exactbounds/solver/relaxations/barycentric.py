@@ -10,9 +10,11 @@ from ...certificates.subproblem import DualBound
 from ...core import polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
-from ...model.simplex import SimplexRegion
 from ..search import Method, Steps
+from ..structure import Trait
 from .bernstein.root import projected_constraint
+
+_MOST_WORK = 300_000  # terms times variables of the homogeneous form: about a second
 
 
 class Barycentric(Method):
@@ -20,10 +22,11 @@ class Barycentric(Method):
     each divided by a multinomial coefficient."""
 
     name = "barycentric coefficients"
+    needs = Trait.SIMPLEX
+    excludes = Trait.CONSTANT
 
     def applies(self) -> bool:
-        is_simplex = isinstance(self.feasible.shape, SimplexRegion)
-        return is_simplex and self.problem.degree > 0 and self._work() < self.settings.most_barycentric_work
+        return self._work() < _MOST_WORK
 
     def _coefficient_count(self) -> int:
         return math.comb(len(self.problem.degrees) + self.problem.degree, self.problem.degree)

@@ -13,15 +13,17 @@ from ...core.matrices import SparseRow, ldl
 from ...core.polynomial import Polynomial
 from ...core.rationals import ZERO, Rational
 from ...points.witness import Witness
-from ..search import WAITING, Method, Steps
+from ..search import WAITING, Method, Search, Steps
+from ..structure import Trait
 
 
 class ConvexQuadratic(Method):
     name = "convexity"
-    touching_at: Witness | None = None
+    needs = Trait.QUADRATIC | Trait.BOX
 
-    def applies(self) -> bool:
-        return self.problem.degree == 2 and self.feasible.is_box
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.touching_at: Witness | None = None  # the point of the last tangent plane
 
     def cost(self) -> float:
         return WAITING if self.search.points.rational is self.touching_at else super().cost()

@@ -21,6 +21,7 @@ from ...core.rationals import ONE, ZERO
 from ...model.region import Interval
 from ..search import Method, Steps
 from ..settings import Settings
+from ..structure import Trait
 
 _SECONDS_PER_ENTRY = 2e-6
 
@@ -36,7 +37,7 @@ class Elimination(Method):
 
     def applies(self) -> bool:
         feasible = self.feasible
-        if feasible.dimension <= self.settings.few_variables or not (feasible.is_box and feasible.is_bounded):
+        if Trait.FEW_VARIABLES in self.search.traits or not (feasible.is_box and feasible.is_bounded):
             return False
         has_widths = all(low < high for low, high in feasible.intervals.values())
         is_multilinear = set(self.problem.degrees.values()) == {1}

@@ -9,22 +9,24 @@ from ...core.rationals import ZERO, Rational, simplest_between, simplest_near
 from ...model.feasible import FeasibleSet
 from ...points.on_shape import ShapeIncumbent
 from ..search import Steps
-from .bernstein.root import tensor_work
+from ..structure import Trait
+from .bernstein.root import MOST_TENSOR_WORK, tensor_work
 from .relaxed import Relaxed
 
 _SHORT_DENOMINATOR = 256  # a multiplier this simple is probably the exact one
+_SIMPLE_BITS = 20  # it is looked for within 2^-this of the approximate one, relative to its size
 
 
 class Lagrangian(Relaxed):
     """It is sharp for many quadratics, and is what remains where the Bernstein tensor is too large."""
 
     name = "Lagrangian relaxation"
+    needs = Trait.SHAPE
+    excludes = Trait.BOX | Trait.CONSTANT
 
     def applies(self) -> bool:
-        if not (self.feasible.shape and self.feasible.constraints and self.problem.degree):
-            return False
         work = tensor_work([self.problem.objective], self.feasible.intervals)
-        return self.problem.degree <= 2 or work > self.settings.most_tensor_work / 2
+        return self.problem.degree <= 2 or work > MOST_TENSOR_WORK / 2
 
     def steps(self) -> Steps:
         points = self.search.points
@@ -49,7 +51,7 @@ class Lagrangian(Relaxed):
             return [multiplier]
         # On a ball the multiplier is only approximate. A simple number next to it may be exact; failing that, a little
         # too much keeps a quadratic convex.
-        simple = simplest_near(multiplier, abs(multiplier) / 2**self.settings.simple_level_bits)
+        simple = simplest_near(multiplier, abs(multiplier) / 2**_SIMPLE_BITS)
         room = self.search.slack() / (4 * constraint[()])
         larger = simplest_between(multiplier + room / 2, multiplier + room)
         return [simple, larger] if simple.denominator < _SHORT_DENOMINATOR else [larger]

@@ -16,31 +16,34 @@ from ...core.printing import decimal_exponent
 from ...core.rationals import ONE, Rational, simplest_between
 from ..reduction import Reduction
 from ..search import WAITING, Method, Search, Steps
-from .quadratic.program import concave_variables, is_left_to_semidefinite
+from ..structure import Trait
 
 _PRESOLVE_PASSES = 20  # over the terms, before a decision gets to work
 _LOADING_SECONDS = 0.02  # easy problems end before this, and never load what a decision needs
+_SIMPLE_BITS = 20  # a simple fraction is looked for within 2^-this of the primal bound, relative to its size
+_SIMPLE_DENOMINATOR_BITS = _SIMPLE_BITS // 3  # one with half as many bits would be there by chance
+_COARSE_PART = ONE / 16  # of the gap, below the primal bound, so that each success gains about one digit
 
 
 class AtLevel(Method):
     """Holds one decision at a time. A refutation gives a better point, and with it a new level."""
 
-    name = "deciding a level"
-    decision: Search | None = None
-    tried: tuple[Rational | None, Rational | None] | None = None  # the primal and dual bound at the last attempt
+    excludes = Trait.DECISION | Trait.CONSTANT | Trait.DISJUNCTIVE
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.decision: Search | None = None
+        self.tried: tuple[Rational | None, Rational | None] | None = None  # both bounds at the last attempt
 
     @abstractmethod
     def level(self, primal: Rational) -> Rational | None:
         """The level to decide next, if any."""
 
     def applies(self) -> bool:
-        aim = self.search.aim
-        problem = self.problem
-        if is_left_to_semidefinite(problem, self.settings) and (
-            aim.gap or aim.relative_gap or len(concave_variables(problem)) == self.feasible.dimension
-        ):  # a level would help only to meet a minimum off the corners exactly
-            return False
-        return not self.search.aim.is_decision and self.problem.degree > 0 and not self.feasible.open_disjunctions
+        """In a dense quadratic program, a level helps only to meet a minimum off the corners exactly."""
+        traits = self.search.traits
+        has_tolerance = self.search.aim.gap or self.search.aim.relative_gap
+        return Trait.DENSE_QP not in traits or not (has_tolerance or Trait.CONCAVE_QP in traits)
 
     def _bounds(self) -> tuple[Rational | None, Rational | None]:
         return self.search.primal, self.search.dual.value if self.search.dual else None
@@ -86,12 +89,13 @@ class AtLevel(Method):
 class AtSimpleLevel(AtLevel):
     """A minimum that is hard to approach is often a simple fraction, attained where a square vanishes."""
 
+    name = "deciding a simple level"
     share = 2.0
 
     def level(self, primal: Rational) -> Rational | None:
-        width = max(abs(primal), ONE) / 2**self.settings.simple_level_bits
+        width = max(abs(primal), ONE) / 2**_SIMPLE_BITS
         level = simplest_between(primal - min(self.search.slack() or width, width), primal)
-        if 3 * level.denominator.bit_length() <= self.settings.simple_level_bits:
+        if level.denominator.bit_length() <= _SIMPLE_DENOMINATOR_BITS:
             return level
         return None if self.search.slack() else primal
 
@@ -99,8 +103,8 @@ class AtSimpleLevel(AtLevel):
 class AtTarget(AtLevel):
     """The level that would end the search."""
 
-    def applies(self) -> bool:
-        return super().applies() and self.feasible.shape is None
+    name = "deciding the target"
+    excludes = AtLevel.excludes | Trait.SHAPE
 
     def level(self, primal: Rational) -> Rational | None:
         slack = self.search.slack()
@@ -110,11 +114,12 @@ class AtTarget(AtLevel):
 class AtCoarseLevel(AtTarget):
     """Easier levels, so that a search that runs out of time still has a dual bound."""
 
+    name = "deciding a coarse level"
     share = 0.3
 
     def level(self, primal: Rational) -> Rational | None:
         dual = self.search.dual
-        distance = (primal - dual.value) * self.settings.coarse_level_part if dual else max(abs(primal), ONE)
+        distance = (primal - dual.value) * _COARSE_PART if dual else max(abs(primal), ONE)
         return _decimal_below(primal - distance, distance) if distance > self.search.slack() else None
 
 
@@ -133,11 +138,15 @@ class Emptiness(Method):
     """While no point is known, decide whether there is one."""
 
     name = "deciding emptiness"
-    decision: Search | None = None
+    needs = Trait.CONSTRAINED
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.decision: Search | None = None
 
     def applies(self) -> bool:
-        is_asked_already = self.search.aim.is_decision and not self.problem.degree
-        return self.search.primal is None and bool(self.feasible.closed_constraints) and not is_asked_already
+        is_asked_already = Trait.DECISION | Trait.CONSTANT in self.search.traits
+        return self.search.primal is None and not is_asked_already
 
     def cost(self) -> float:
         if self.search.primal is not None:

@@ -21,13 +21,14 @@ from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_
 from ...points.curves import falls_without_bound
 from ..lemmas import hypotheses_of
 from ..search import Method, Steps
+from ..structure import Trait
 
 _ZERO = 1e-9  # a slack or a multiplier, with each row scaled to about 1
 _ROUNDING_BITS = 30  # of a value that the active constraints leave open
-_CALL_SECONDS = 5e-3
+_CALL_SECONDS = 5e-3  # of a call to HiGHS on a small program
 
 
-class Solution:
+class LinearSolution:
     """HiGHS's answer to: minimise a linear f in a box under linear constraints. It may be wrong, or missing."""
 
     def __init__(
@@ -111,6 +112,8 @@ class LinearProgram(Method):
     """For a linear objective, on the linear constraints alone."""
 
     name = "linear programming"
+    needs = Trait.AFFINE | Trait.CONSTRAINED
+    excludes = Trait.SHAPE
     share = 4.0
 
     @cached_property
@@ -118,7 +121,7 @@ class LinearProgram(Method):
         return [c for c in self.feasible.closed_constraints if polynomial.degree(c.polynomial) == 1]
 
     def applies(self) -> bool:
-        return self.problem.degree <= 1 and not self.feasible.shape and bool(self.constraints)
+        return bool(self.constraints)
 
     def cost(self) -> float:
         return _CALL_SECONDS + super().cost()
@@ -126,7 +129,7 @@ class LinearProgram(Method):
     def steps(self) -> Steps:
         f = self.problem.objective
         box = self.feasible.box
-        solution = Solution(f, box, self.constraints, self.deadline)
+        solution = LinearSolution(f, box, self.constraints, self.deadline)
         if solution.is_optimal:
             self.search.points.offer(solution.vertex())
             yield self._lagrangian_bound(f, self.constraints, solution.multipliers())
@@ -156,7 +159,9 @@ class LinearProgram(Method):
         count = self.feasible.dimension
         sides = [Constraint(h, ">" if strict else ">=") for c in self.constraints for h, strict in hypotheses_of(c)]
         relaxed = [Constraint(polynomial.add(g, polynomial.variable(count))) for g, _ in sides]
-        solution = Solution(polynomial.variable(count), [*self.feasible.box, (-ONE, None)], relaxed, self.deadline)
+        solution = LinearSolution(
+            polynomial.variable(count), [*self.feasible.box, (-ONE, None)], relaxed, self.deadline
+        )
         if not solution.is_optimal:
             return None
         self.search.points.offer(solution.vertex()[:count])
@@ -171,7 +176,7 @@ class LinearProgram(Method):
         f = self.problem.objective
         cube = [(-ONE if low is None else ZERO, ONE if high is None else ZERO) for low, high in self.feasible.box]
         cone = [Constraint(polynomial.without_constant(g), relation) for g, relation in self.constraints]
-        if start and (solution := Solution(f, cube, cone, self.deadline)).is_optimal:
+        if start and (solution := LinearSolution(f, cube, cone, self.deadline)).is_optimal:
             values = [polynomial.linear(x, [(0, step)]) for x, step in zip(start.point, solution.vertex())]
             if falls_without_bound(f, self.feasible, curve := AlongCurve(values, polynomial.constant(ONE))):
                 self.search.points.curve = curve

@@ -10,13 +10,15 @@ from ...core.composition import compose, composition_work
 from ...core.deadline import Deadline
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ...model.box import BoxRegion
 from ...model.region import Interval
 from ..presolve.summands import Summands
 from ..search import Method, Steps
-from .bernstein.root import tensor_work
-from .quadratic.program import is_left_to_semidefinite
+from ..structure import Trait
+from .bernstein.root import MOST_TENSOR_WORK, tensor_work
+from .relaxed import SHORTFALL_PART
 
+_MOST_VARIABLES_UNCUT = 8  # with more, subdivision of the whole seldom ends
+_PART_COEFFICIENTS = 4_096  # at most, in the Bernstein tensor of a part, so that its cells are cheap
 _EFFORTS = (4, 16)  # of the search for the point to which the parts are fitted
 _CENTRING_WORK = 100_000  # products of terms that a shift to the centre of the box may cost, besides 4 for each term
 
@@ -25,16 +27,16 @@ class OverlappingParts(Method):
     """For a polynomial on a box with too many variables for one tensor: the sum of the minima of its parts."""
 
     name = "overlapping parts"
+    needs = Trait.BOX | Trait.BOUNDED
+    excludes = Trait.DENSE_QP
     summands: Summands | None = None
 
     def applies(self) -> bool:
-        if not isinstance(self.feasible.shape, BoxRegion) or self.feasible.dimension < 3:
+        if self.feasible.dimension < 3:
             return False
-        if is_left_to_semidefinite(self.problem, self.settings):
-            return False
-        if self.feasible.dimension > self.settings.variables_for_parts:
+        if self.feasible.dimension > _MOST_VARIABLES_UNCUT:
             return True
-        return tensor_work([self.problem.objective], self.feasible.intervals) > self.settings.most_tensor_work
+        return tensor_work([self.problem.objective], self.feasible.intervals) > MOST_TENSOR_WORK
 
     def cost(self) -> float:
         return self.summands.cost() if self.summands else 5 * super().cost()
@@ -47,9 +49,7 @@ class OverlappingParts(Method):
         bounds = list(self.feasible.intervals.values())
         best = search.points.rational
         assert best  # a box always has a point
-        parts = overlapping_parts(
-            self.problem.objective, bounds, best.point, self.settings.part_coefficients, self.deadline
-        )
+        parts = overlapping_parts(self.problem.objective, bounds, best.point, _PART_COEFFICIENTS, self.deadline)
         if len(parts) < 2:
             return
         # The constants of the parts sum to that of the objective, and independent_groups drops them.
@@ -62,7 +62,7 @@ class OverlappingParts(Method):
             summands.close()
 
     def _shortfall(self, summands: Summands) -> Rational:
-        return ((self.search.primal or ZERO) - summands.primal()) * self.settings.relaxed_gap_part
+        return ((self.search.primal or ZERO) - summands.primal()) * SHORTFALL_PART
 
 
 def overlapping_parts(

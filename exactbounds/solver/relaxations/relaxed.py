@@ -7,12 +7,16 @@ from functools import partial
 
 from ...certificates.proof import Identity, Proof
 from ...certificates.subproblem import Aim, DualBound, Subproblem
-from ...core.rationals import ZERO
+from ...core.rationals import ONE, ZERO
 from ..search import Method, Search, Steps
+
+SHORTFALL_PART = ONE / 100  # a relaxation is solved only to this part of the distance that it cannot make up anyway
 
 
 class Relaxed(Method):
-    inner: Search | None = None
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.inner: Search | None = None
 
     def cost(self) -> float:
         return self.inner.next_cost if self.inner else super().cost()
@@ -28,9 +32,7 @@ class Relaxed(Method):
             moved = True
             while moved:
                 shortfall = ZERO if search.primal is None or inner.primal is None else search.primal - inner.primal
-                inner.aim = Aim(
-                    max(search.slack() / 2, shortfall * self.settings.relaxed_gap_part), level=search.target()
-                )
+                inner.aim = Aim(max(search.slack() / 2, shortfall * SHORTFALL_PART), level=search.target())
                 moved = inner.advance()
                 yield inner.dual and replace(inner.dual, source=partial(_with_rest, identity, inner.dual))
         finally:

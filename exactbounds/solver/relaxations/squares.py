@@ -15,7 +15,7 @@ from ...core.workers import serial_blas
 from ...model.feasible import Constraint
 from ...squares.request import SquaresRequest
 from ..search import Method, Search, Steps
-from .quadratic.program import is_left_to_semidefinite
+from ..structure import Trait
 
 _DELAY_SECONDS = 0.1  # on a bounded set the other methods go first. They end easy problems sooner than SciPy loads
 _LEAST_STEP_SECONDS = 0.005  # shorter pieces of work are joined, so that choosing the next method costs little
@@ -71,7 +71,7 @@ class _BySquares(Method):
 
     def steps(self) -> Steps:
         # The first step only names the price of starting, so that a search which this one serves can weigh it too.
-        has_rivals = self.feasible.is_bounded and not self.search.context.side_level
+        has_rivals = self.feasible.is_bounded and not self.search.context.auxiliary_depth
         self.seconds = _DELAY_SECONDS if has_rivals else _LEAST_STEP_SECONDS
         self.seconds += self.settings.seconds_per_term * (self.problem.size + self.feasible.dimension**2)
         yield None
@@ -109,12 +109,8 @@ class MomentRelaxation(_BySquares):
     """Lasserre's bounds on the minimum, with points from their moments."""
 
     name = "moment relaxation"
+    excludes = Trait.DECISION | Trait.CONSTANT | Trait.DENSE_QP
     share = 3.0  # one program does the work of all those for the levels, which are decided beside it
-
-    def applies(self) -> bool:
-        if is_left_to_semidefinite(self.problem, self.settings):
-            return False
-        return not self.search.aim.is_decision and self.problem.degree > 0 and super().applies()
 
     def work(self) -> Generator[float | DualBound, None, None]:
         from ...squares.bounding import bound

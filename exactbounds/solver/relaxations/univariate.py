@@ -10,17 +10,20 @@ from ..lemmas import all_hypotheses
 from ..one_variable import Implication
 from ..search import Method, Steps
 from ..signs import can_factor
+from ..structure import Trait
 
 _LEAST_SECONDS = 5e-3  # subdivision is quicker on a claim that has room to spare
 
 
 class RootIsolation(Method):
     name = "root isolation"
+    needs = Trait.DECISION
+    excludes = Trait.DISJUNCTIVE
     share = 4.0
 
     def applies(self) -> bool:
         feasible = self.feasible
-        if not self.search.aim.is_decision or feasible.dimension != 1 or feasible.open_disjunctions:
+        if feasible.dimension != 1:
             return False
         return all(can_factor(f) for f in (self.problem.objective, *(g for g, _ in feasible.constraints)))
 

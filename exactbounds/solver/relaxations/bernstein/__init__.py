@@ -9,17 +9,29 @@ from ....certificates.proof import Fact, Identity, Proved, Term
 from ....certificates.subproblem import DualBound
 from ....core import polynomial
 from ....core.rationals import ONE, Rational
-from ...search import Method, Steps
-from .cells import WORD_BITS, Subdivision
-from .root import Root, UsedConstraint, common_degrees, tensor_work, usable_constraints
+from ...search import Method, Search, Steps
+from .cells import WORD_BITS, CellQueue
+from .root import MOST_TENSOR_WORK, RootTensor, UsedConstraint, common_degrees, tensor_work, usable_constraints
 
 _SECONDS_PER_OPERATION = 3e-8  # in building the tensor of the whole box
-_SHARE, _SHARE_AT_A_ZERO = 2.0, 0.1  # it passes a zero only by luck, if a cut happens to hit it
+_SHARE = 2.0
+_SHARE_AT_A_ZERO = 0.1  # it passes a zero only by luck, if a cut happens to hit it
+_MOST_AXES = 20  # NumPy allows 32, and a batch of cells with its constraints takes some of them
+_GUARD_BITS = 14  # beyond those that resolve the slack, for the rounding errors of the halvings
+_STEPS_BEFORE_DESCENT = 8  # from the lowest cell; easy problems end sooner
+_MOST_STEPS_BETWEEN_DESCENTS = 50  # the intervals double up to this
 
 
 class Bernstein(Method):
     name = "Bernstein subdivision"
-    subdivision: Subdivision | None = None
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.subdivision: CellQueue | None = None
+
+    @cached_property
+    def root(self) -> RootTensor:
+        return RootTensor(self.problem, self.constraints, self.deadline)
 
     @cached_property
     def constraints(self) -> list[UsedConstraint]:
@@ -31,23 +43,25 @@ class Bernstein(Method):
         polynomials = [self.problem.objective, *(constraint.fact.polynomial for constraint in self.constraints)]
         variables = common_degrees(polynomials)
         intervals = self.feasible.intervals
-        if not 0 < len(variables) <= self.settings.most_tensor_axes:
+        if not 0 < len(variables) <= _MOST_AXES:
             return None
         has_widths = all(index in intervals and intervals[index][0] < intervals[index][1] for index in variables)
         return tensor_work(polynomials, intervals) if has_widths else None
 
     def applies(self) -> bool:
-        return self.work is not None and self.work <= self.settings.most_tensor_work
+        return self.work is not None and self.work <= MOST_TENSOR_WORK
+
+    def observe(self) -> None:
+        self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
 
     def cost(self) -> float:
-        self.share = _SHARE_AT_A_ZERO if self.search.touches_zero() else _SHARE
         return self.subdivision.cost() if self.subdivision else (self.work or 0) * _SECONDS_PER_OPERATION
 
     def steps(self) -> Steps:
         """Start in machine words if they can resolve the slack, and start again with more bits when they run out."""
         search = self.search
         settings = self.settings
-        self.root = root = Root(self.problem, self.constraints, self.deadline)
+        root = self.root
         lowest = root.lowest_control_point()
         self._offer(lowest, descend=False)
         if root.least < self._target():
@@ -56,7 +70,7 @@ class Bernstein(Method):
         bits = 0
         while True:
             slack = search.slack()
-            needed = int(root.spread / slack).bit_length() + settings.guard_bits if slack else 0
+            needed = int(root.spread / slack).bit_length() + _GUARD_BITS if slack else 0
             needed = min(needed, search.precision())
             if bits >= (max(settings.bits_for_touching, needed + WORD_BITS) if slack else search.precision()):
                 return
@@ -68,9 +82,9 @@ class Bernstein(Method):
                 self.subdivision.open.clear()
                 return
 
-    def _started(self, bits: int, target: Rational) -> Subdivision:
+    def _started(self, bits: int, target: Rational) -> CellQueue:
         most_bytes = int(self.settings.memory_bytes * self.search.context.memory_share)
-        return Subdivision(self.root, bits, target, most_bytes, self.settings)
+        return CellQueue(self.root, bits, target, most_bytes)
 
     def _target(self) -> Rational:
         """With no point in sight, the target lies above the objective: only an empty set lets the bound reach it."""
@@ -78,20 +92,20 @@ class Bernstein(Method):
         target = self.search.target()
         return beyond if target is None else min(target, beyond)
 
-    def _subdivide(self, subdivision: Subdivision) -> Steps:
-        next_descent, longest_interval = self.settings.steps_before_descent
+    def _subdivide(self, subdivision: CellQueue) -> Steps:
+        next_descent = _STEPS_BEFORE_DESCENT
         for step in count(1):
             yield self._bound(subdivision)
             if not subdivision.open or subdivision.is_full():
                 return
             if step == next_descent:
                 self._offer(subdivision.most_promising())
-                next_descent += min(step, longest_interval)
+                next_descent += min(step, _MOST_STEPS_BETWEEN_DESCENTS)
             before = subdivision.tree.size
             subdivision.step(self._target, self._offer)
             self.search.context.ledger.nodes += subdivision.tree.size - before
 
-    def _bound(self, subdivision: Subdivision) -> DualBound:
+    def _bound(self, subdivision: CellQueue) -> DualBound:
         value, steps = subdivision.bound()
         bound = DualBound(value, lambda: self.root.proof(steps()))
         return DualBound.infeasible(partial(self._beyond_the_maximum, bound)) if value > self.root.most else bound

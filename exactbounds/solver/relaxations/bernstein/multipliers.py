@@ -11,6 +11,8 @@ import numpy as np
 _HALF_WORD = 30  # bits of a multiplier and of an excess, whose product must fit a machine word
 _FLOAT_GAIN = 90  # bits of a bound that a round in floats gains, as the error is quadratic
 _FLOAT_RANGE = 100  # bits of a long integer that are kept as a float; the squares must not overflow
+_MARGIN = 1 / 8  # of the range of multipliers that would do; rounding would miss its ends
+_ACTIVE_SET_ROUNDS = 3  # of dropping multipliers with the wrong sign; the result is only a start
 _RIDGE = 1e-9  # keeps the normal equations regular where two constraints are nearly parallel
 
 
@@ -109,7 +111,7 @@ def _flattening(gaps: np.ndarray, slopes: np.ndarray, floors: np.ndarray) -> np.
     pulls = -np.einsum("ckn,cn->ck", centred, gaps)
     is_free = ~np.isnan(floors)
     ridge = _RIDGE * np.eye(slopes.shape[1])
-    for _ in range(3):
+    for _ in range(_ACTIVE_SET_ROUNDS):
         system = gram * (is_free[:, :, None] & is_free[:, None, :]) + ridge
         multipliers = np.linalg.solve(system, (pulls * is_free)[..., None])[..., 0] / norms
         if not (is_low := is_free & (multipliers < floors)).any():
@@ -126,10 +128,8 @@ def _steered(gaps: np.ndarray, slopes: np.ndarray, floors: np.ndarray) -> np.nda
     centred = slopes - slopes.mean(axis=1, keepdims=True)
     flattest = -((gaps - gaps.mean(axis=1, keepdims=True)) * centred).sum(axis=1) / ((centred**2).sum(axis=1) + 1e-30)
     is_possible = low <= high
-    low, high = (
-        np.where(np.isfinite(low), low, np.minimum(high, 0) * 2 - 1),
-        np.where(np.isfinite(high), high, np.maximum(low, 0) * 2 + 1),
-    )
-    margin = (high - low) / 8  # away from the ends, which rounding would miss
-    inside = np.minimum(np.maximum(flattest, low + margin), high - margin)
+    finite_low = np.where(np.isfinite(low), low, np.minimum(high, 0) * 2 - 1)
+    finite_high = np.where(np.isfinite(high), high, np.maximum(low, 0) * 2 + 1)
+    margin = (finite_high - finite_low) * _MARGIN
+    inside = np.minimum(np.maximum(flattest, finite_low + margin), finite_high - margin)
     return np.maximum(np.where(is_possible, inside, flattest), floors)

@@ -19,6 +19,7 @@ from ....model.feasible import FeasibleSet
 from ....model.region import Interval
 from .coefficients import on_box
 
+MOST_TENSOR_WORK = 45_000_000  # operations on the tensor of the whole box: a few seconds
 _WORD_LIKE_BITS = 1_000  # shorter integers cost Python about as much as small ones
 _SHORT_END_BITS = 300  # likewise for multiplying by an end of an interval
 
@@ -76,7 +77,7 @@ def tensor_work(polynomials: Sequence[Polynomial], box: Mapping[int, Interval]) 
     return size * (sum(degrees.values()) + len(degrees)) * weight
 
 
-class Root:
+class RootTensor:
     """The objective's constant term is kept apart, so that it costs no precision."""
 
     def __init__(self, problem: Subproblem, constraints: Sequence[UsedConstraint], deadline: Deadline) -> None:

@@ -16,7 +16,7 @@ BOUND, SPLIT, RISES, FALLS, OUTSIDE = range(len(RULES))
 _NODE = np.dtype([("rule", np.int8), ("axis", np.int8), ("first_child", np.int32), ("parent", np.int32)])
 
 
-class Tree:
+class CellTree:
     """Grows by batches. Node 0 is the whole box, and the two halves of a cell have consecutive numbers."""
 
     def __init__(self, variables: Sequence[int], multiplier_units: Sequence[Rational], number_type: type) -> None:

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from ....core.rationals import to_float
 from . import cuts as cutting
-from .identity import Dual
-from .program import Frame, Program
+from .identity import DualSolution
+from .program import Frame, QuadraticProgram
 
 
 class Tuning(NamedTuple):
@@ -38,7 +38,7 @@ _MOST_ENTRIES = 1_000_000  # of the cuts written out; a product of two dense con
 _NEWTON_STEPS = 30
 
 
-class Iterate(NamedTuple):
+class AdmmIterate(NamedTuple):
     """All that the method needs to go on, in the coordinates and the unit of a program."""
 
     moments: np.ndarray
@@ -48,11 +48,11 @@ class Iterate(NamedTuple):
     penalty: float = 1.0  # relative to the size of the objective over that of the moments
 
     @classmethod
-    def first(cls, program: Program) -> Iterate:
+    def first(cls, program: QuadraticProgram) -> AdmmIterate:
         identity = np.eye(program.order)
         return cls(identity, 0 * identity, np.zeros((0, 3), dtype=np.int64), np.zeros(0))
 
-    def within(self, whole: Frame, part: Frame) -> Iterate:
+    def within(self, whole: Frame, part: Frame) -> AdmmIterate:
         """A start for a part of the box that this iterate belongs to."""
         cuts = self.cuts
         weights = self.weights
@@ -64,7 +64,7 @@ class Iterate(NamedTuple):
             if not part.radii[j]:
                 cuts, weights = cutting.restricted(cuts, weights, 2 * j + int(lift[place, 0] < 0))
         ratio = to_float(whole.unit / part.unit)
-        return Iterate(
+        return AdmmIterate(
             self.moments[np.ix_(kept, kept)], ratio * lift.T @ self.slack @ lift, cuts, ratio * weights, self.penalty
         )
 
@@ -72,7 +72,7 @@ class Iterate(NamedTuple):
 class Admm:
     """It works in the coordinates chart @ z, with symmetric matrices packed as vectors of the same length."""
 
-    def __init__(self, program: Program, start: Iterate) -> None:
+    def __init__(self, program: QuadraticProgram, start: AdmmIterate) -> None:
         self.program = program
         order = program.order
         self.tuning = _ON_POLYTOPE if program.problem.feasible.constraints else _ON_BOX
@@ -174,9 +174,9 @@ class Admm:
         cuts, weights = cutting.merged(cuts, np.pad(self.weights[is_active], (0, len(cuts) - is_active.sum())))
         return Admm(program, iterate._replace(cuts=cuts, weights=weights))
 
-    def iterate(self) -> Iterate:
+    def iterate(self) -> AdmmIterate:
         moments = self.inverse @ self._unpacked(self.moments) @ self.inverse.T
-        return Iterate(
+        return AdmmIterate(
             moments, self.chart.T @ self._unpacked(self.slack) @ self.chart, self.cuts, self.weights, self.penalty
         )
 
@@ -184,7 +184,7 @@ class Admm:
         """Of the objective at the moments. It estimates the best bound that the relaxation has."""
         return float(self.objective @ self.moments)
 
-    def dual(self) -> Dual:
+    def dual(self) -> DualSolution:
         """The best bound with these weights, and one more that all the cuts 1 - s^2 share.
 
         The objective minus the cuts is minimised on the ball about the box, which is a trust-region problem.
@@ -200,7 +200,7 @@ class Admm:
         value = matrix[0, 0] - shift * count - np.sum((slopes / roots) ** 2)
         cuts = np.vstack([self.cuts, cutting.diagonal(self.program)])
         weights = np.append(self.weights, np.full(count, 4.0 * shift))
-        return Dual(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
+        return DualSolution(float(value), *cutting.merged(cuts, weights), np.vstack([slopes / roots, axes * roots]))
 
 
 def _norm(vector: np.ndarray) -> float:

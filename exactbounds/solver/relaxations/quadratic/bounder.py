@@ -12,11 +12,12 @@ import numpy as np
 from ....core.deadline import NEVER, Deadline, OutOfTime
 from ....core.rationals import Rational
 from ....points.descent import projected_gradient
-from ...branching.loop import Job, Outcome
+from ...branching.loop import Job, JobResult
 from ...statistics import Statistics
-from .admm import Admm, Iterate
+from ...structure import concave_variables
+from .admm import Admm, AdmmIterate
 from .identity import Goal
-from .program import Frame, Program, concave_variables, job_seconds, proof_seconds, round_seconds
+from .program import Frame, QuadraticProgram, job_seconds, proof_seconds, round_seconds
 
 _STEPS = 20  # of the method in a round, after which the bound is taken and the cuts are renewed
 _PATIENCE = 3  # rounds
@@ -28,21 +29,22 @@ _LONG_GAIN = 0.7  # in which it must gain this part of the gap
 _SAFETY = 1.5  # times an estimate of seconds
 _RESOLUTION = 1e-12  # of a bound in floats, relative to its size
 _DESCENT_STEPS = 40
-_LEAST_MASS, _LEAST_PROGRESS = 1e-6, 1e-11  # below these, a conditional mean or a better value is only noise
+_LEAST_MASS = 1e-6  # below this, a conditional mean is only noise
+_LEAST_PROGRESS = 1e-11  # and below this, a better value
 
 
 class Progress(NamedTuple):
     """Where the work on a subproblem stands."""
 
     frame: Frame
-    iterate: Iterate
+    iterate: AdmmIterate
     values: list[float]  # the best bound after each round
     is_reached: bool  # the goal, as far as floats can tell; if the proved bound still misses it, dividing is of no use
 
 
-def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Outcome:
+def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> JobResult:
     deadline = Deadline.after(job.seconds_left)
-    program = Program(job.problem)
+    program = QuadraticProgram(job.problem)
     before = job.start
 
     def tick() -> None:
@@ -53,7 +55,7 @@ def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Ou
     is_new = before is None or before.frame != program.frame
     values = [] if is_new else list(before.values)
     patience = _PATIENCE if concave_variables(job.problem) else _PATIENCE_BEFORE_SPLIT
-    start = before.iterate.within(before.frame, program.frame) if before else Iterate.first(program)
+    start = before.iterate.within(before.frame, program.frame) if before else AdmmIterate.first(program)
     best = None
     is_finished = False
     for admm in _rounds(Admm(program, start), deadline, tick):
@@ -67,7 +69,7 @@ def bound_quadratic(job: Job, stopped: Callable[[], bool] = lambda: False) -> Ou
     bound, proof_bytes = goal.proved(best, tick)
     progress = Progress(program.frame, admm.iterate(), values, is_reached)
     guess = _guess(program, progress.iterate.moments, job.primal)
-    return Outcome(bound, None, Statistics(int(is_new)), progress, proof_bytes, guess, not is_finished)
+    return JobResult(bound, None, Statistics(int(is_new)), progress, proof_bytes, guess, not is_finished)
 
 
 def _rounds(admm: Admm, deadline: Deadline, tick: Callable[[], None]) -> Iterator[Admm]:
@@ -96,7 +98,7 @@ def _has_stalled(values: list[float], goal: float, primal_value: float, patience
     return (falls_short and gains_less(_LEAST_GAIN, patience)) or gains_less(_LONG_GAIN, _LONG_PATIENCE * patience)
 
 
-def _guess(program: Program, moments: np.ndarray, primal: Rational | None) -> list[Rational] | None:
+def _guess(program: QuadraticProgram, moments: np.ndarray, primal: Rational | None) -> list[Rational] | None:
     """A point that seems better than the best so far.
 
     If the moments were those of a distribution, its mean under the density of any form would meet the constraints.

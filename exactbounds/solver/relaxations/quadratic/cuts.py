@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .program import Program
+from .program import QuadraticProgram
 
 PRODUCT = -1
 _KEY_BITS = 20  # of the number of a form
@@ -25,7 +25,7 @@ def triangles(sides: np.ndarray) -> np.ndarray:
     return sides ^ (sides[:, :1] & 1)
 
 
-def diagonal(program: Program) -> np.ndarray:
+def diagonal(program: QuadraticProgram) -> np.ndarray:
     """The cuts (1 - s^2) / 4."""
     return products(program.low_sides, program.low_sides + 1)
 
@@ -46,7 +46,7 @@ def as_pairs(cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.n
     return owners, signs, np.concatenate([cuts[:, 0], a ^ 1, b]), np.concatenate([cuts[:, 1], c ^ 1, c ^ 1])
 
 
-def entry_counts(program: Program, cuts: np.ndarray) -> np.ndarray:
+def entry_counts(program: QuadraticProgram, cuts: np.ndarray) -> np.ndarray:
     """Roughly how many moments each cut has."""
     lengths = np.count_nonzero(program.form_matrix, axis=1)
     return lengths[cuts[:, 0]] * lengths[cuts[:, 1]]
@@ -62,13 +62,13 @@ def restricted(cuts: np.ndarray, weights: np.ndarray, side: int) -> tuple[np.nda
     return merged(np.vstack([cuts[stays], products(*others.T)]), np.concatenate([weights[stays], weights[shrinks]]))
 
 
-def violated_products(program: Program, moments: np.ndarray, most: int, least_violation: float) -> np.ndarray:
+def violated_products(program: QuadraticProgram, moments: np.ndarray, most: int, least_violation: float) -> np.ndarray:
     forms = program.form_matrix
     values = np.triu(forms @ moments @ forms.T, 1)
     return products(*np.unravel_index(_most_negative(values, most, least_violation), values.shape))
 
 
-def violated_triangles(program: Program, moments: np.ndarray, most: int, least_violation: float) -> np.ndarray:
+def violated_triangles(program: QuadraticProgram, moments: np.ndarray, most: int, least_violation: float) -> np.ndarray:
     """The worst triangle on each pair of variables, which spreads the cuts out.
 
     With m[i, j] for s_i s_j, it is (1 + t m[i, j] - |m[i, k] + t m[j, k]|) / 4 for some k and some sign t.

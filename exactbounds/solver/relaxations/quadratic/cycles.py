@@ -16,8 +16,9 @@ import numpy as np
 from ....core.deadline import Deadline
 from ....core.highs import linear_program
 from ...search import Method, Steps
+from ...structure import Trait
 from . import cuts as cutting
-from .program import Program, concave_variables, is_quadratic_program, is_sparse
+from .program import QuadraticProgram
 
 Cycle = tuple[int, ...]  # a path in the double cover that ends at the negative of its start
 
@@ -26,45 +27,42 @@ _EDGE_LENGTH = 1e-5  # added to each, so that of equally violated cycles the one
 _NOISE = 1e-5  # relative, in the costs; among tied solutions, each round would find another to cut off
 _DISTANCES_AT_ONCE = 2_000_000
 _IDLE_ROUNDS = 5  # a cycle is dropped after this many with no weight
-_PATIENCE, _LEAST_GAIN = 8, 0.01  # the method ends once it gains less than this part of its gap in so many rounds
+_PATIENCE = 8  # rounds; the method ends once it gains less in them
+_LEAST_GAIN = 0.01  # than this part of its gap
+_LEAST_VARIABLES = 101  # with fewer, Shor's relaxation is quick too, and stronger
+_MOST_TERMS = 50_000  # each is a column of the linear program, which then takes many seconds, and Ctrl-C has to wait
 _LOADING_SECONDS = 0.3
 _SECONDS_PER_PRODUCT = 2e-4
 
 
 class OddCycles(Method):
     name = "odd cycles"
+    needs = Trait.BOX | Trait.SPARSE_QP | Trait.CONCAVE_QP
     share = 20.0
 
     def applies(self) -> bool:
-        problem = self.problem
-        settings = self.settings
-        count = self.feasible.dimension
-        if count <= settings.variables_for_cycles or not self.feasible.is_box or not is_quadratic_program(problem):
-            return False
-        has_size = len(problem.objective) <= settings.most_cycle_terms and is_sparse(problem, settings)
-        return has_size and len(concave_variables(problem)) == count
+        return self.feasible.dimension >= _LEAST_VARIABLES and len(self.problem.objective) <= _MOST_TERMS
 
     def cost(self) -> float:
         return _LOADING_SECONDS + _SECONDS_PER_PRODUCT * len(self.problem.objective)
 
     def steps(self) -> Steps:
-        from .identity import Dual, Goal
+        from .identity import DualSolution, Goal
 
         search = self.search
-        program = Program(self.problem)
+        program = QuadraticProgram(self.problem)
         graph = Graph(program)
         values = []
         last_used: dict[Cycle, int] = {}
         while (solution := graph.solve(list(last_used))) is not None:
             products, weights = solution
-            dual = Dual(*graph.dual(list(last_used), weights))
+            dual = DualSolution(*graph.dual(list(last_used), weights))
             goal = Goal(program, search.target(), search.aim.strict)
             yield goal.proved(dual, self.deadline.check)[0]
             search.points.descend_from(program.point(graph.corner(products)))
             values.append(dual.value)
-            if len(values) > _PATIENCE and dual.value - values[-1 - _PATIENCE] < _LEAST_GAIN * (
-                goal.value - dual.value
-            ):
+            gap = goal.value - dual.value
+            if len(values) > _PATIENCE and dual.value - values[-1 - _PATIENCE] < _LEAST_GAIN * gap:
                 return
             last_used |= {cycle: len(values) for cycle, weight in zip(last_used, weights) if weight > 0}
             last_used = {cycle: last for cycle, last in last_used.items() if len(values) - last < _IDLE_ROUNDS}
@@ -76,7 +74,7 @@ class OddCycles(Method):
 
 
 class Graph:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: QuadraticProgram) -> None:
         self.program = program
         is_edge = program.rows != program.columns
         self.tails = program.rows[is_edge]

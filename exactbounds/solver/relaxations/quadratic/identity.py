@@ -24,19 +24,21 @@ from ....core.intervals import interval_bound
 from ....core.matrices import matrix_product
 from ....core.polynomial import Polynomial
 from ....core.rationals import ZERO, Rational, to_float
+from ...structure import concave_variables
 from .cuts import PRODUCT, as_pairs
-from .program import Program, concave_variables
+from .program import QuadraticProgram
 
 Weights: TypeAlias = dict[tuple[int, int], int]
 
 _BITS = (8, 54)  # the fewest that are worth saving, and all that a float has
-_TERM_BYTES, _FORM_BYTES = 48, 30  # in a certificate: of a product of facts, and of a term of a form
+_TERM_BYTES = 48  # of a product of facts in a certificate
+_FORM_BYTES = 30  # of a term of a form
 _LATTICE_MARGIN = mpq(1, 1000)  # of the unit: a bound is rounded up only if it is strictly above the step below
 _LARGEST_DISTANCE = 1e-3  # relative; a bound that is far from its target is still given to several digits
 _ROUNDING_PART = 1 / 16  # of the distance from the target, that rounding may lose
 
 
-class Dual(NamedTuple):
+class DualSolution(NamedTuple):
     """objective = value + the weighted cuts + |z' factor|^2, up to rounding, in the units of a program."""
 
     value: float
@@ -87,7 +89,7 @@ class Decomposition:
     vectors: list[list[int]]
 
     @classmethod
-    def of(cls, program: Program, dual: Dual, loss: float) -> Decomposition:
+    def of(cls, program: QuadraticProgram, dual: DualSolution, loss: float) -> Decomposition:
         """With so few bits that the bound is lower by about ``loss``."""
         bits = _bits(program, len(dual.cuts), loss)
         weights = np.rint(np.ldexp(dual.weights, bits))
@@ -139,7 +141,7 @@ class Decomposition:
         return terms * (_TERM_BYTES + digits) + sum(map(len, self.vectors)) * (digits + 1) + forms * _FORM_BYTES
 
 
-def _bits(program: Program, cut_count: int, loss: float) -> int:
+def _bits(program: QuadraticProgram, cut_count: int, loss: float) -> int:
     """Intervals overestimate an error in a product by the square of how far the box reaches from 0, in radii."""
     reach = max((2 * abs(program.centres[j]) / program.radii[j] + 1 for j in program.variables), default=ZERO)
     errors = (program.order**2 + cut_count) * (1 + to_float(reach * reach)) / 4
@@ -164,7 +166,7 @@ def _bilinear(forms: list[Polynomial], weights: Weights, tick: Callable[[], None
 class Goal:
     """The value that a relaxation in floats has to reach, so that its proved and rounded bound meets a target."""
 
-    def __init__(self, program: Program, target: Rational | None, strict: bool) -> None:
+    def __init__(self, program: QuadraticProgram, target: Rational | None, strict: bool) -> None:
         self.program = program
         self.lattice = Lattice.of(program.problem)
         if target is not None and self.lattice:
@@ -173,7 +175,7 @@ class Goal:
             target = below + self.lattice.unit * _LATTICE_MARGIN
         self.value = math.inf if target is None else program.scaled(target)
 
-    def proved(self, dual: Dual, tick: Callable[[], None]) -> tuple[DualBound, int]:
+    def proved(self, dual: DualSolution, tick: Callable[[], None]) -> tuple[DualBound, int]:
         """The bound, and the size of its proof."""
         distance = min(abs(dual.value - self.value), abs(dual.value) * _LARGEST_DISTANCE)
         decomposition = Decomposition.of(self.program, dual, distance * _ROUNDING_PART)

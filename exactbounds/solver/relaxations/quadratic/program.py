@@ -15,43 +15,7 @@ from gmpy2 import mpq
 from ....certificates.subproblem import Subproblem
 from ....core import polynomial
 from ....core.polynomial import Polynomial
-from ....core.rationals import HALF, ONE, ZERO, Rational, power_of_two_above, to_float
-from ...settings import Settings
-
-
-def is_for_semidefinite(problem: Subproblem, settings: Settings) -> bool:
-    feasible = problem.feasible
-    has_size = settings.few_variables < feasible.dimension <= settings.most_semidefinite_variables
-    return has_size and len(feasible.constraints) <= settings.most_linear_constraints and is_quadratic_program(problem)
-
-
-def is_left_to_semidefinite(problem: Subproblem, settings: Settings) -> bool:
-    """Whether other ways of closing a gap would only take its time."""
-    fewest, most = settings.semidefinite_alone
-    is_quick = fewest <= problem.feasible.dimension <= most
-    return is_for_semidefinite(problem, settings) and (is_quick or not is_sparse(problem, settings))
-
-
-def is_sparse(problem: Subproblem, settings: Settings) -> bool:
-    products = sum(len(monomial) > 1 for monomial in problem.objective)
-    return products <= settings.sparse_products * problem.feasible.dimension
-
-
-def is_quadratic_program(problem: Subproblem) -> bool:
-    """Whether the objective is quadratic, the constraints are linear, and their variables have proper intervals."""
-    feasible = problem.feasible
-    if problem.degree != 2 or feasible.open_disjunctions or not feasible.is_bounded:
-        return False
-    constraints = [g for g, _ in feasible.closed_constraints]
-    fixed = {j for j, (low, high) in feasible.intervals.items() if low == high}
-    has_fixed = fixed and any(fixed.intersection(polynomial.degrees(f)) for f in [problem.objective, *constraints])
-    return not has_fixed and all(polynomial.degree(g) <= 1 for g in constraints)
-
-
-def concave_variables(problem: Subproblem) -> set[int]:
-    """Those that some minimiser has at an end: the objective is concave in them, and no constraint has them."""
-    constrained = {index for g, _ in problem.feasible.constraints for index in polynomial.degrees(g)}
-    return {j for j in problem.degrees if j not in constrained and problem.objective.get(((j, 2),), ZERO) <= 0}
+from ....core.rationals import HALF, ONE, Rational, power_of_two_above, to_float
 
 
 class Frame(NamedTuple):
@@ -63,7 +27,7 @@ class Frame(NamedTuple):
     unit: Rational
 
 
-class Program:
+class QuadraticProgram:
     """objective = offset + unit * the sum of values[k] * z[rows[k]] * z[columns[k]], for z = (1, s)."""
 
     def __init__(self, problem: Subproblem) -> None:

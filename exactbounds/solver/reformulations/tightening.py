@@ -16,19 +16,25 @@ from ...model.feasible import FeasibleSet
 from ..lemmas import hypotheses_of
 from ..one_variable import hull_of
 from ..reduction import Part, Reduction
-from ..search import Method
+from ..search import Method, Search
 from ..signs import quadratic_squares
+from ..structure import Trait
 
 _MOST_SIDES = 200  # each nests the proof once more
 _MOST_ELLIPSOID_VARIABLES = 40  # each bound takes a dense factorisation
+_REACH_BITS = 6  # a bound from an ellipsoid is rounded outwards to a short number
 
 
-class Confining(Reduction):
-    name = "deriving bounds"
+class BoundTightening(Reduction):
+    """Searches the smaller box with the methods that the unbounded one did not allow."""
 
-    def applies(self) -> bool:
-        feasible = self.feasible
-        return not feasible.is_bounded and bool(feasible.closed_constraints) and not feasible.open_disjunctions
+    name = "bound tightening"
+    needs = Trait.CONSTRAINED
+    excludes = Trait.BOUNDED | Trait.DISJUNCTIVE
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.sides: list[Proved] = []
 
     def skipped(self) -> Collection[type[Method]]:
         return self.search.running_methods() | set(self.search.skip)
@@ -45,14 +51,17 @@ class Confining(Reduction):
         return proof
 
 
-class Confined(Confining):
+class TighteningToBox(BoundTightening):
     """Where that bounds every variable, and no equation might do better, nothing else needs to run."""
 
+    name = "tightening to a box"
     is_alternative = False
 
     def applies(self) -> bool:
-        has_equation = any(relation == "=" for _, relation in self.feasible.constraints)
-        return super().applies() and not has_equation and any(part.problem.feasible.is_bounded for part in self.parts)
+        return not any(relation == "=" for _, relation in self.feasible.constraints)
+
+    def prepare(self) -> bool:
+        return any(part.problem.feasible.is_bounded for part in self.parts)
 
     def skipped(self) -> Collection[type[Method]]:
         return self.search.skip
@@ -110,12 +119,12 @@ def _from_an_ellipsoid(g: Polynomial, index: int) -> Iterator[Proved]:
     centre, pulled = (
         {j: solved.get(j, {}).get((), ZERO) for j in variables} for solved in stationary if solved is not None
     )
-    give = pulled[index] - centre[index]
-    height = polynomial.evaluate(g, centre)
-    if give <= 0 or height < 0:
+    inverse_curvature = pulled[index] - centre[index]
+    value_at_centre = polynomial.evaluate(g, centre)
+    if inverse_curvature <= 0 or value_at_centre < 0:
         return
-    reach = sqrt_between(2 * give * height, 6)[1] or ONE
+    reach = sqrt_between(2 * inverse_curvature * value_at_centre, _REACH_BITS)[1] or ONE
     for sign in (ONE, -ONE):
         side = polynomial.linear(reach - sign * centre[index], [(index, sign)])
-        if squares := quadratic_squares(polynomial.add(side, g, -give / reach)):
-            yield Proved(side, Identity([Proved(g), squares], [Term(give / reach, [0]), Term(facts=[1])]))
+        if squares := quadratic_squares(polynomial.add(side, g, -inverse_curvature / reach)):
+            yield Proved(side, Identity([Proved(g), squares], [Term(inverse_curvature / reach, [0]), Term(facts=[1])]))
