@@ -19,7 +19,7 @@ import exactbounds as eb
 from exactbounds.core import algebra, highs, matrices, outside, roots
 from exactbounds.core.deadline import NEVER, Deadline, OutOfTime
 from exactbounds.core.errors import TooLargeError
-from exactbounds.points.sqp import Descent, distance_from_cone
+from exactbounds.points.sqp import SQP, distance_from_cone
 
 x = sympy.Symbol("x")
 LONG = 1e9  # an estimate of seconds that sends a call to a child
@@ -144,7 +144,7 @@ def descend(f, constraints, is_equation, start):
     """Linear constraints are rows (offset, slopes), and f is the squared distance from a point."""
     rows = np.array(constraints, dtype=float)
     ends = np.full(len(start), 10.0)
-    descent = Descent(
+    descent = SQP(
         lambda z: np.array([((z - f) ** 2).sum(), *(rows[:, 0] + rows[:, 1:] @ z)]),
         lambda z: np.vstack([2 * (z - f), rows[:, 1:]]),
         np.array(is_equation),

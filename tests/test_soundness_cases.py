@@ -14,7 +14,7 @@ from exactbounds.core.deadline import NEVER
 from exactbounds.core.errors import TooLargeError
 from exactbounds.expressions.expression import read_expression
 from exactbounds.model.question import pose, read_hypotheses
-from exactbounds.points.program import Program
+from exactbounds.points.program import NonlinearProgram
 from exactbounds.solver import one_variable, reduction
 from exactbounds.solver.posing import subproblem_of
 from exactbounds.solver.presolve.elimination import DefinedVariable
@@ -120,6 +120,6 @@ def test_a_breakdown_of_floats_ends_only_its_own_method(monkeypatch, failure):
         calls.append(failure)
         raise failure
 
-    monkeypatch.setattr(Program, "local_minimum", break_down)
+    monkeypatch.setattr(NonlinearProgram, "local_minimum", break_down)
     verdict = eb.prove("x^2 + y^2 >= 1/2", given=["x^3 + y^3 + x*y >= 1", "x >= 0", "y >= 0"], time_limit=30)
     assert calls and eb.verify(verdict.certificate()).status == "proved"

@@ -14,10 +14,10 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError, Interrupted
 from ..core.rationals import ONE, apportion, to_count, to_fraction, to_fractions
 from ..model.box import Box
+from ..model.descent import projected_gradient
 from ..model.domain import Domain
 from ..model.simplex import simplex_threshold
 from ..model.task import read_task
-from ..points.descent import projected_gradient
 from .density import BetaDensity, Density
 from .engines.axes import BetaAxis
 from .engines.incumbent import StateIncumbent

@@ -21,13 +21,13 @@ from ..core.rationals import HALF, ONE, ZERO, Rational, simplest_near, to_float
 from ..core.symbolic import sympy_number
 from ..model.ball import no_rational_point
 from ..model.box import Box
+from ..model.descent import projected_gradient
 from ..model.domain import texts
 from ..model.measures import sampling
 from ..model.measures.integrate import MOST_WORK, weighted_means
 from ..model.measures.volume import volume
 from ..model.region import Interval
 from ..model.task import Point, Task
-from ..points.descent import projected_gradient
 from ..points.on_shape import has_rational_point
 from .engines.axes import beta_moments
 from .point_below_mean import by_conditional_expectations, parameters_at_most

@@ -101,7 +101,7 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
             if start is not None:
                 points.offer(start)
                 scaled = points.scaled(start)
-                points.polish(points.terrain.descend(scaled[None], 30, NEVER))
+                points.polish(points.objective.descend(scaled[None], 30, NEVER))
             if points.value > value or region.dimension > _FEW_VARIABLES:
                 points.explore(20 if isinstance(region, BoxRegion) else 2)
         if points.value > value:

@@ -14,7 +14,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from ..model.feasible import FeasibleSet
 from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent
-from .program import Program
+from .program import NonlinearProgram
 from .repair import Repair
 from .witness import Witness
 
@@ -28,7 +28,7 @@ _TERM_SECONDS = 2e-5
 class ConstrainedIncumbent(Incumbent):
     def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
         super().__init__(f, feasible, deadline)
-        self._programs: dict[object, Program] = {}
+        self._programs: dict[object, NonlinearProgram] = {}
         self._seen: set[object] = set()
         if not feasible.dimension:
             self.offer([])
@@ -54,11 +54,11 @@ class ConstrainedIncumbent(Incumbent):
         """The constraints, with that case of each disjunction which the point misses by the least."""
         return with_equations_joined(_nearest_case(self.feasible.as_case(), point)[1])
 
-    def program_near(self, point: Sequence[Rational]) -> Program:
+    def program_near(self, point: Sequence[Rational]) -> NonlinearProgram:
         constraints = self.constraints_near(point)
         key = tuple((id(g), relation) for g, relation in constraints)
         if key not in self._programs:
-            self._programs[key] = Program(self.f, self.feasible.box, constraints, self.deadline)
+            self._programs[key] = NonlinearProgram(self.f, self.feasible.box, constraints, self.deadline)
         return self._programs[key]
 
     def offer(self, point: Sequence[Rational], bits: int | None = None) -> None:
@@ -77,7 +77,7 @@ class ConstrainedIncumbent(Incumbent):
             program = self.program_near(point)
             self._descend(program, program.scaled(point))
 
-    def _descend(self, program: Program, start: np.ndarray) -> None:
+    def _descend(self, program: NonlinearProgram, start: np.ndarray) -> None:
         z = program.local_minimum(start, _REACH + 4 * float(np.abs(start).max()))
         if z is None or (key := (self.bits, *np.round(z, 5).tolist())) in self._seen:
             return

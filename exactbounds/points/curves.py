@@ -22,7 +22,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, simplest_near
 from ..core.roots import real_roots
 from ..model.feasible import FeasibleSet
-from .program import Program
+from .program import NonlinearProgram
 
 REACH_FACTOR = 10  # from one reach to the next
 _LARGEST_DENOMINATOR = 4  # of the exponent of the reach in a coordinate
@@ -39,7 +39,7 @@ class Trend(NamedTuple):
     exponent: Fraction
 
 
-def far_minima(program: Program, start: np.ndarray, first_reach: float) -> list[list[Rational]] | None:
+def far_minima(program: NonlinearProgram, start: np.ndarray, first_reach: float) -> list[list[Rational]] | None:
     """Three local minima, each within a wider reach than the one before. None unless they use it."""
     points = []
     for step in range(3):

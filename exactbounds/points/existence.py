@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from operator import mul
 
 import numpy as np
 from gmpy2 import mpq
@@ -11,15 +12,17 @@ from ..certificates.proof import AtRoot, Identity, Multiple, Proved
 from ..core import algebra, polynomial
 from ..core.composition import compose
 from ..core.constraints import Case, Constraint
+from ..core.deadline import NEVER
 from ..core.intervals import interval_bound, polynomial_range
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
 from ..model.feasible import FeasibleSet
 from ..model.region import Interval
 from .algebraic import AlgebraicPoint
+from .newton import newton
 from .witness import Witness
 
-_NEWTON_STEPS = 40
+_LONGEST_STEP = 2**16  # of Newton's method, relative to the point; after a longer one it is lost
 _GUARD_BITS = 16  # the centre is this much more precise than the radius
 _MOST_DOUBLINGS = 4  # of the precision, for an algebraic point very near the boundary of a constraint
 
@@ -117,23 +120,22 @@ def _small_box(
 def root_near(
     point: Sequence[Rational], unknowns: Sequence[int], equations: Sequence[Polynomial], bits: int
 ) -> RootBox | None:
-    """Newton's method in the unknowns, with exact residuals. None if it does not converge."""
-    for _ in range(_NEWTON_STEPS + bits // 30):
-        box = _small_box(point, unknowns, equations, bits)
-        point = list(box.center)
-        gradients = [polynomial.gradient(g, point) for g in equations]
-        inverse = _inverse([[slopes[j] * radius for j, radius in box.radii.items()] for slopes in gradients])
+    """A box about the root that Newton's method in the unknowns leads to. None if it does not converge."""
+
+    def correction(x: list[Rational]) -> list[Rational] | None:
+        sizes = {j: power_of_two_above(max(abs(x[j]), ONE)) for j in unknowns}
+        gradients = [polynomial.gradient(g, x) for g in equations]
+        inverse = _inverse([[slopes[j] * size for j, size in sizes.items()] for slopes in gradients])
         if inverse is None:
             return None
-        residuals = [polynomial.evaluate(g, point) for g in equations]
-        steps = [sum((entry * residual for entry, residual in zip(row, residuals)), ZERO) for row in inverse]
-        if max(map(abs, steps)) < mpq(1, 16):
-            return box
-        if max(map(abs, steps)) > 2 ** (bits + _GUARD_BITS):
-            return None
-        for (j, radius), step in zip(box.radii.items(), steps):
-            point[j] -= step * radius
-    return None
+        residuals = [polynomial.evaluate(g, x) for g in equations]
+        return [size * sum(map(mul, row, residuals)) for size, row in zip(sizes.values(), inverse)]
+
+    start = _small_box(point, unknowns, equations, bits).center
+    longest = _LONGEST_STEP * max(ONE, *(abs(point[j]) for j in unknowns))
+    scales = dict.fromkeys(unknowns, ONE)
+    root, has_settled = newton(correction, start, scales, bits, NEVER, longest=longest, contraction=None)
+    return _small_box(root, unknowns, equations, bits) if has_settled else None
 
 
 def algebraic_witness(f: Polynomial, feasible: FeasibleSet, point: AlgebraicPoint, bits: int) -> Witness | None:

@@ -14,21 +14,22 @@ from ..core import linear, polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
 from ..core.polynomial import Polynomial
-from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, sqrt_between, to_float
+from ..core.rationals import HALF, ONE, ZERO, Rational, simplest_near, sqrt_between, to_float
 from ..model.ball import BallRegion, SphereRegion, norm_squared
 from ..model.box import BoxRegion
 from ..model.feasible import FeasibleSet
 from ..model.region import Region
 from .anneal import sweep_seconds
-from .descent import Face, Terrain
 from .incumbent import BITS_LADDER, FLOAT_BITS, Incumbent
+from .newton import newton, solved_in_floats
+from .scaled_objective import Face, ScaledObjective
 from .witness import Witness
 
 _FEW_VARIABLES = 3  # up to here, random starts cover a box well enough without annealing
 _SWEEPS, _ANNEALING_SECONDS = 10, 0.03  # for each unit of effort: this many sweeps, or fewer if they would take longer
 _STARTS, _START_ENTRIES = 16, 200_000  # for each unit of effort: this many starts, or fewer if their arrays are larger
 _MOST_DESCENT_STEPS = 500
-_FLOAT_NOISE = 1e-12  # in the values of the terrain, which are at most 1
+_FLOAT_NOISE = 1e-12  # in the scaled objective's values, which are at most 1
 _SECONDS_PER_TERM = 2e-5  # of an exact value
 _MOST_STATIONARY_UNKNOWNS = 200  # of a dense exact linear system; a sparse one may have more
 
@@ -79,8 +80,8 @@ class ShapeIncumbent(Incumbent):
         self.keep(Witness(tuple(t * factors[0] for t in point), value, OnRay(point), box))
 
     @cached_property
-    def terrain(self) -> Terrain:
-        return Terrain(self.f, self.region, self.deadline.check)
+    def objective(self) -> ScaledObjective:
+        return ScaledObjective(self.f, self.region, self.deadline.check)
 
     @cached_property
     def generator(self) -> np.random.Generator:
@@ -104,7 +105,7 @@ class ShapeIncumbent(Incumbent):
             self._take(snapped, value)
 
     def _bits_for(self, tolerance: Rational) -> int:
-        ratio = self.terrain.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
+        ratio = self.objective.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
         bits = int(ratio).bit_length() + 6
         # The value is flat to first order at a minimum, except across a curved boundary.
         return bits if isinstance(self.region, BallRegion) else bits // 2 + 2
@@ -125,35 +126,35 @@ class ShapeIncumbent(Incumbent):
 
     def scaled(self, point: Sequence[Rational]) -> np.ndarray:
         return np.array(
-            [to_float((t - centre) / (scale or ONE)) for t, (centre, scale) in zip(point, self.terrain.chart)]
+            [to_float((t - centre) / (scale or ONE)) for t, (centre, scale) in zip(point, self.objective.chart)]
         )
 
     def exact(self, scaled: np.ndarray) -> list[Rational]:
-        return [centre + scale * mpq(z) for z, (centre, scale) in zip(scaled.tolist(), self.terrain.chart)]
+        return [centre + scale * mpq(z) for z, (centre, scale) in zip(scaled.tolist(), self.objective.chart)]
 
     def explore(self, effort: int) -> None:
-        terrain = self.terrain
+        objective = self.objective
         region = self.region
-        size = terrain.landscape.size + region.dimension * terrain.landscape.orders
+        size = objective.landscape.size + region.dimension * objective.landscape.orders
         batches = []
         if isinstance(region, BoxRegion) and region.dimension > _FEW_VARIABLES:
-            seconds = sweep_seconds(terrain.landscape, terrain.option_count())
+            seconds = sweep_seconds(objective.landscape, objective.option_count())
             sweeps = effort * min(_SWEEPS, int(_ANNEALING_SECONDS / seconds) + 1)
             sweeps = int(min(sweeps, self.deadline.remaining() / 2 / seconds))
-            batches.append(terrain.annealed(sweeps, self.generator, self.deadline))
-        if not isinstance(region, BoxRegion) or terrain.landscape.orders > 2 or region.dimension <= _FEW_VARIABLES:
+            batches.append(objective.annealed(sweeps, self.generator, self.deadline))
+        if not isinstance(region, BoxRegion) or objective.landscape.orders > 2 or region.dimension <= _FEW_VARIABLES:
             batches.append(region.uniform(min(_STARTS * effort, _START_ENTRIES // size + 1), self.generator))
         steps = min(30 + 10 * effort + region.dimension, _MOST_DESCENT_STEPS)
-        self.polish(terrain.descend(np.concatenate(batches), steps, self.deadline))
+        self.polish(objective.descend(np.concatenate(batches), steps, self.deadline))
 
     def polish(self, scaled: np.ndarray) -> None:
         """Descend from a float point, and offer roundings of the result from coarse to fine."""
-        terrain = self.terrain
-        scaled = terrain.refine(self.region.project(scaled[None])[0], self.deadline)
-        values, gradients = terrain.values_and_gradients(np.stack([scaled, self.scaled(self.point)]))
+        objective = self.objective
+        scaled = objective.refine(self.region.project(scaled[None])[0], self.deadline)
+        values, gradients = objective.values_and_gradients(np.stack([scaled, self.scaled(self.point)]))
         if values[0] > values[1] + _FLOAT_NOISE:
             return
-        face = terrain.face(scaled, gradients[0])
+        face = objective.face(scaled, gradients[0])
         point = self.exact(scaled)
         for index in set(range(len(point))).difference(face.free.tolist()):
             point[index] = self.region.bounds[index][int(scaled[index] > 0.5)]
@@ -180,7 +181,7 @@ class ShapeIncumbent(Incumbent):
         for bits in [*ladder, self.bits]:
             rounded = list(point)
             for index in face.free:
-                rounded[index] = simplest_near(point[index], self.terrain.chart[index][1] / 2**bits)
+                rounded[index] = simplest_near(point[index], self.objective.chart[index][1] / 2**bits)
             if rounded != previous:
                 yield bits, rounded
             previous = rounded
@@ -196,34 +197,30 @@ class ShapeIncumbent(Incumbent):
     def face(self) -> Face:
         """The face of the best point."""
         scaled = self.scaled(self.point)
-        return self.terrain.face(scaled, self.terrain.values_and_gradients(scaled[None])[1][0])
+        return self.objective.face(scaled, self.objective.values_and_gradients(scaled[None])[1][0])
 
     def _sharpened(self, point: list[Rational], scaled: np.ndarray, face: Face) -> list[Rational]:
-        """Newton's method with exact gradients and a float Hessian: each step gains about as many digits as a float."""
-        matrix = self.terrain.newton_matrix(scaled, face)
-        free = face.free.tolist()
-        previous = ONE
-        scales = [self.terrain.chart[index][1] for index in free]
-        grid = mpq(2) ** (self.bits + 8)
-        while matrix is not None:
-            self.deadline.check()
+        """The stationary point of the face, to the full precision. The Hessian in floats serves for all steps."""
+        matrix = self.objective.newton_matrix(scaled, face)
+        if matrix is None:
+            return point
+        scales = {index: self.objective.chart[index][1] for index in face.free.tolist()}
+
+        def on_face(x: list[Rational]) -> list[Rational]:
+            return x if face.normal is None else self._on_boundary(x)
+
+        def correction(x: list[Rational]) -> list[Rational] | None:
             if face.normal is None:
-                slopes = polynomial.gradient(self.f, point)
-                residual = [slopes[index] for index in free]
+                gradient = polynomial.gradient(self.f, x)
+                slopes = [gradient[index] for index in scales]
             else:
-                point = self._on_boundary(point)
-                residual = self.multiplier(point, free)[1]
-            residual = [value * scale / self.terrain.unit for value, scale in zip(residual, scales)]
-            size = power_of_two_above(max(map(abs, residual)))
-            step = [size * mpq(value) for value in (matrix @ [to_float(value / size) for value in residual]).tolist()]
-            length = max(map(abs, step))
-            if length > previous / 2 or length * grid < 4:
-                break
-            point = list(point)
-            previous = length
-            for index, scale, value in zip(free, scales, step):
-                point[index] -= scale * (value * grid // 1) / grid
-        return point
+                slopes = self.multiplier(on_face(x), list(scales))[1]
+            residuals = [slope * scale / self.objective.unit for slope, scale in zip(slopes, scales.values())]
+            return solved_in_floats(matrix.dot, residuals)
+
+        return on_face(
+            newton(correction, on_face(point), scales, self.bits, self.deadline, longest=HALF, contraction=HALF)[0]
+        )
 
     def _on_boundary(self, point: list[Rational]) -> list[Rational]:
         if isinstance(self.region, BallRegion):
@@ -256,7 +253,7 @@ class ShapeIncumbent(Incumbent):
         if (solved := linear.solve(equations, self.deadline.check)) is not None:
             rounded = [
                 simplest_near(t, scale / 2**10) if i in slopes else t
-                for i, (t, (_, scale)) in enumerate(zip(point, self.terrain.chart))
+                for i, (t, (_, scale)) in enumerate(zip(point, self.objective.chart))
             ]
             self.offer(
                 [polynomial.evaluate(solved[i], rounded) if i in solved else t for i, t in enumerate(rounded)], 10**4

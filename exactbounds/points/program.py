@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,12 +14,21 @@ from ..core.deadline import Deadline
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from .sqp import Descent
-from .system import System
+from ..model.floats import FloatModel
+from .newton import newton, solved_in_floats
+from .sqp import SQP
 
-_ITERATIONS = 80
+_ITERATIONS = 80  # and one more for each variable
 _NEARLY_FEASIBLE = 1e-7  # relative to the size of a constraint's terms
 _ACTIVE = 1e-7  # a distance, in units of the variables' scales
+_ON_BOUND = _ACTIVE**1.5  # a coordinate this near a bound is put on it
+_VALUE_NOISE = 1e-12  # of the scaled objective, where its terms vanish
+_FLAT = 1e-6  # a slope below this, relative to the terms, is no measure of a polynomial's size
+_ACCEPTED_MISS = 100 * _NEARLY_FEASIBLE  # the repair of a point can make up for this much
+_LEAST_SIZE = 1e-4  # stands in for the size of terms that vanish
+_LONGEST_CORRECTION = mpq(9, 1000)  # a longer Newton step shows that the point is not next to a minimum
+_CONTRACTION = mpq(9, 10)  # of Newton steps; it allows for their slow convergence at a degenerate minimum
+_SINGULAR = 1e-14  # a singular value this far below the greatest is a rounding error
 _LARGEST = 1e150  # a coordinate past this has a square that floats cannot hold
 
 
@@ -28,8 +38,11 @@ def scale_of(ends: Ends) -> Rational:
     return power_of_two_above(size) / 2 if None not in ends or size > 1 else ONE
 
 
-class Program:
-    """A nonlinear program: an objective, a box, and constraints with no disjunction. It ignores those with "!="."""
+class NonlinearProgram:
+    """An objective, a box, and constraints with no disjunction. It ignores those with "!=".
+
+    In floats, variable j is scales[j] * z[j], and each polynomial is divided by its own entry of ``units``.
+    """
 
     def __init__(
         self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
@@ -39,13 +52,16 @@ class Program:
         self.constraints = [c for c in constraints if c.relation != "!=" and polynomial.degree(c.polynomial)]
         self.polynomials = [polynomial.without_constant(f), *(g for g, _ in self.constraints)]
         self.scales = [scale_of(ends) for ends in box]
-        self.system = System(self.polynomials, self.scales)
-        self.is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)
-        ends = [[np.nan if end is None else to_float(end / s) for end in side] for side, s in zip(box, self.scales)]
-        self.low, self.high = np.nan_to_num(np.array(ends, dtype=float).T * [[-1], [1]], nan=np.inf, posinf=np.inf) * [
-            [-1],
-            [1],
+        scaled = [
+            {m: value * math.prod(self.scales[j] ** e for j, e in m) for m, value in g.items()}
+            for g in self.polynomials
         ]
+        self.units = [power_of_two_above(max(map(abs, g.values()), default=ZERO)) for g in scaled]
+        floats = [{m: to_float(value / unit) for m, value in g.items()} for g, unit in zip(scaled, self.units)]
+        self.model = FloatModel(floats, len(box))
+        self.is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)
+        self.low = np.array([-np.inf if low is None else to_float(low / s) for (low, _), s in zip(box, self.scales)])
+        self.high = np.array([np.inf if high is None else to_float(high / s) for (_, high), s in zip(box, self.scales)])
 
     def scaled(self, point: Sequence[Rational]) -> np.ndarray:
         return np.clip([to_float(x / scale) for x, scale in zip(point, self.scales)], -_LARGEST, _LARGEST)
@@ -54,7 +70,7 @@ class Program:
         """A coordinate next to a bound is put on it."""
         point = [mpq(value) * scale for value, scale in zip(z.tolist(), self.scales)]
         for side, limits in enumerate((self.low, self.high)):
-            for j in np.flatnonzero(np.abs(z - limits) < _ACTIVE**1.5).tolist():
+            for j in np.flatnonzero(np.abs(z - limits) < _ON_BOUND).tolist():
                 point[j] = self.box[j][side] or ZERO
         return point
 
@@ -63,78 +79,77 @@ class Program:
         count = len(self.box)
         has_low = np.isfinite(self.low)
         has_high = np.isfinite(self.high)
-        low, high = np.where(has_low, self.low, 0.0), np.where(has_high, self.high, 0.0)
+        low = np.where(has_low, self.low, 0.0)
+        high = np.where(has_high, self.high, 0.0)
         signs = np.where(has_low | has_high, np.where(has_low, 1.0, -1.0), generator.choice([-1.0, 1.0], count))
         away = low + high + signs * np.exp(spread * generator.standard_normal(count))
         return np.where(has_low & has_high, low + (high - low) * generator.random(count), away)
 
     def value(self, z: np.ndarray) -> Rational:
         """Roughly the objective without its constant."""
-        return mpq(float(self.system.values(z)[0])) * self.system.units[0]
+        return mpq(float(self.model.values(z)[0])) * self.units[0]
 
     def noise(self, z: np.ndarray) -> Rational:
         """By how much ``value`` may be off at a nearly feasible point."""
-        return mpq(float(self.system.sizes(z)[0]) * _NEARLY_FEASIBLE + 1e-12) * self.system.units[0]
+        return mpq(float(self.model.sizes(z)[0]) * _NEARLY_FEASIBLE + _VALUE_NOISE) * self.units[0]
 
     def local_minimum(self, start: np.ndarray, reach: float) -> np.ndarray | None:
         """By sequential quadratic programming, within ``reach`` on unbounded sides. None unless nearly feasible."""
         low = np.maximum(self.low, np.minimum(self.high, 0) - reach)
         high = np.minimum(self.high, np.maximum(self.low, 0) + reach)
         start = np.clip(start, low, high)
-        system = self.system
+        model = self.model
         with np.errstate(all="ignore"):  # an overflow shows in the result
-            weights = 1 / np.maximum(np.abs(system.jacobian(start)).max(axis=1), 1e-6 * (system.sizes(start) + 1e-6))
-            descent = Descent(
-                lambda z: system.values(z) * weights,
-                lambda z: system.jacobian(z) * weights[:, None],
+            weights = 1 / np.maximum(np.abs(model.jacobian(start)).max(axis=1), _FLAT * (model.sizes(start) + _FLAT))
+            solver = SQP(
+                lambda z: model.values(z) * weights,
+                lambda z: model.jacobian(z) * weights[:, None],
                 self.is_equation,
                 low,
                 high,
                 self.deadline.check,
             )
-            z = descent.run(start, _ITERATIONS + len(start))
+            z = solver.run(start, _ITERATIONS + len(start))
             return next((point for point in (z, start) if self._is_nearly_feasible(point)), None)
 
     def _is_nearly_feasible(self, z: np.ndarray) -> bool:
-        values = self.system.values(z)
-        sizes = self.system.sizes(z)
+        values = self.model.values(z)
+        sizes = self.model.sizes(z)
         misses = np.where(self.is_equation, np.abs(values[1:]), -values[1:])
-        return bool(np.isfinite(sizes).all() and (misses <= 100 * _NEARLY_FEASIBLE * (sizes[1:] + 1e-4)).all())
+        return bool(np.isfinite(sizes).all() and (misses <= _ACCEPTED_MISS * (sizes[1:] + _LEAST_SIZE)).all())
 
     def sharpened(self, z: np.ndarray, bits: int) -> list[Rational]:
-        """Newton's method on the optimality conditions, with exact residuals and a matrix in floats.
-
-        At a regular minimum, each step gains about as many digits as a float has.
-        """
+        """A local minimum to this many bits, by Newton's method on the optimality conditions."""
         point = self.exact(z)
-        jacobian = self.system.jacobian(z)
+        jacobian = self.model.jacobian(z)
         free = [j for j, (x, ends) in enumerate(zip(point, self.box)) if x not in ends]
-        is_near = self.system.values(z)[1:] <= _ACTIVE * np.abs(jacobian[1:]).max(axis=1, initial=0)
+        is_near = self.model.values(z)[1:] <= _ACTIVE * np.abs(jacobian[1:]).max(axis=1, initial=0)
         rows = [0, *(1 + np.flatnonzero(self.is_equation | is_near)).tolist()]
         if not free or not np.isfinite(jacobian).all():
             return point
         slopes = jacobian[rows][:, free]
         multipliers = np.linalg.lstsq(slopes[1:].T, -slopes[0], rcond=None)[0]
-        weights = [ONE, *map(mpq, np.nan_to_num(multipliers).tolist())]
-        grid = mpq(2) ** (bits + 8)
-        previous = mpq(1, 100)
-        for _ in range(bits):
-            self.deadline.check()
-            residuals = self._optimality_residuals(point, free, rows, weights)
-            size = power_of_two_above(max(map(abs, residuals)))
-            matrix = self._optimality_matrix(self.scaled(point), free, rows, weights)
-            solution = np.linalg.lstsq(matrix, [to_float(r / size) for r in residuals], rcond=1e-14)[0]
-            if not np.isfinite(solution).all():
-                break
-            step = [size * mpq(value) for value in solution.tolist()]
-            length = max(map(abs, step[: len(free)]))
-            if length > previous * 9 / 10 or length * grid < 4:
-                break
-            previous = length
-            for j, value in zip(free, step):
-                point[j] -= self.scales[j] * (value * grid // 1) / grid
-            weights[1:] = [weight - (value * grid // 1) / grid for weight, value in zip(weights[1:], step[len(free) :])]
-        return point
+
+        def correction(unknowns: list[Rational]) -> list[Rational] | None:
+            x = unknowns[: len(point)]
+            weights = [ONE, *unknowns[len(point) :]]
+            matrix = self._optimality_matrix(self.scaled(x), free, rows, weights)
+            residuals = self._optimality_residuals(x, free, rows, weights)
+            return solved_in_floats(lambda right: np.linalg.lstsq(matrix, right, rcond=_SINGULAR)[0], residuals)
+
+        start = [*point, *map(mpq, np.nan_to_num(multipliers).tolist())]
+        scales = {j: self.scales[j] for j in free} | dict.fromkeys(range(len(point), len(start)), ONE)
+        reached, _ = newton(
+            correction,
+            start,
+            scales,
+            bits,
+            self.deadline,
+            longest=_LONGEST_CORRECTION,
+            contraction=_CONTRACTION,
+            multipliers=len(multipliers),
+        )
+        return reached[: len(point)]
 
     def _optimality_residuals(
         self, point: list[Rational], free: list[int], rows: list[int], weights: list[Rational]
@@ -142,16 +157,16 @@ class Program:
         """The gradient of the Lagrangian, and then the active constraints."""
         lagrangian: Polynomial = {}
         for row, weight in zip(rows, weights):
-            polynomial.accumulate(lagrangian, self.polynomials[row], weight / self.system.units[row])
+            polynomial.accumulate(lagrangian, self.polynomials[row], weight / self.units[row])
         gradient = polynomial.gradient(lagrangian, point)
-        values = [polynomial.evaluate(self.polynomials[row], point) / self.system.units[row] for row in rows[1:]]
+        values = [polynomial.evaluate(self.polynomials[row], point) / self.units[row] for row in rows[1:]]
         return [gradient[j] * self.scales[j] for j in free] + values
 
     def _optimality_matrix(
         self, z: np.ndarray, free: list[int], rows: list[int], weights: list[Rational]
     ) -> np.ndarray:
-        all_weights = np.zeros(self.system.count)
+        all_weights = np.zeros(len(self.polynomials))
         all_weights[rows] = list(map(to_float, weights))
-        hessian = self.system.hessian(z, all_weights)[free][:, free]
-        normals = self.system.jacobian(z)[rows[1:]][:, free]
+        hessian = self.model.hessian(z, free, all_weights)
+        normals = self.model.jacobian(z)[rows[1:]][:, free]
         return np.nan_to_num(np.block([[hessian, normals.T], [normals, np.zeros((len(normals),) * 2)]]))

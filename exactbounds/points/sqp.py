@@ -82,7 +82,7 @@ def distance_from_cone(rows: np.ndarray, point: np.ndarray) -> float:
     return float(np.linalg.norm(weights @ rows - point))
 
 
-class Descent:
+class SQP:
     """Towards a local minimum of the first of ``values``, where the others are nonnegative or zero, within a box."""
 
     def __init__(

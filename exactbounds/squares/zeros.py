@@ -16,7 +16,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_near, to_float
 from ..core.roots import RealRoot
 from ..points.algebraic import AlgebraicPoint, recognised
-from ..points.program import Program
+from ..points.program import NonlinearProgram
 from .blocks import GramBlock, ReducedCone
 from .faces import confined, on_basis
 from .germs import Germ, germs_at
@@ -158,7 +158,7 @@ class Zeros:
         sphere: Polynomial = {((j, 2),): ONE for j in range(cone.dimension)}
         sphere[()] = -ONE
         box = [(ZERO if j in cone.signed else -ONE, ONE) for j in range(cone.dimension)]
-        program = Program(cone.goal, box, [*self._beyond_sides, Constraint(sphere, "=")], self.deadline)
+        program = NonlinearProgram(cone.goal, box, [*self._beyond_sides, Constraint(sphere, "=")], self.deadline)
         given = (
             (program.scaled(hint), np.array(False, dtype=bool))
             for hint in hints
@@ -172,10 +172,10 @@ class Zeros:
             if found is None:
                 continue
             self._screen(found[None])
-            if abs(program.system.values(found)[0]) < _NEARLY_ZERO * (program.system.sizes(found)[0] + _CLEARLY):
+            if abs(program.model.values(found)[0]) < _NEARLY_ZERO * (program.model.sizes(found)[0] + _CLEARLY):
                 self._recognise(found)
 
-    def _random_start(self, program: Program, turn: int) -> tuple[np.ndarray, np.ndarray]:
+    def _random_start(self, program: NonlinearProgram, turn: int) -> tuple[np.ndarray, np.ndarray]:
         start = program.random_start(self._generator, 1.0)
         is_held = (self._generator.random(len(start)) < (turn % 3) / 5) & (program.low == 0)
         start[is_held] = 0.0
@@ -205,7 +205,7 @@ class Zeros:
         for fixed in [snapped, *([{held: point[held]}] if len(snapped) > 1 else [])]:
             box: list[Ends] = [(ZERO if j in self.cone.signed else None, None) for j in range(len(point))]
             box = [(fixed[j], fixed[j]) if j in fixed else ends for j, ends in enumerate(box)]
-            program = Program(self.cone.goal, box, self._beyond_sides, self.deadline)
+            program = NonlinearProgram(self.cone.goal, box, self._beyond_sides, self.deadline)
             yield program.sharpened(program.scaled([fixed.get(j, x) for j, x in enumerate(point)]), _BITS)
 
 

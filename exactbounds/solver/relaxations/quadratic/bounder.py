@@ -11,7 +11,7 @@ import numpy as np
 
 from ....core.deadline import NEVER, Deadline, OutOfTime
 from ....core.rationals import Rational
-from ....points.descent import projected_gradient
+from ....model.descent import projected_gradient
 from ...branching.loop import Job, JobResult
 from ...statistics import Statistics
 from ...structure import concave_variables

@@ -15,40 +15,23 @@ from ..core.rationals import ONE, ZERO, power_of_two_above, to_float
 from ..core.scaling import rescaled
 from ..model.ball import BallRegion
 from ..model.box import BoxRegion
+from ..model.descent import projected_gradient
 from ..model.region import Region
 from .anneal import anneal
 from .landscape import Landscape
 
-_TOUCHING = 1e-11
-_MOST_NEWTON_VARIABLES = 300
-_STEP_LENGTHS = 0.4 ** np.arange(10, dtype=np.int64)[:, None]
-
-
-def projected_gradient(
-    function: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
-    project: Callable[[np.ndarray], np.ndarray],
-    points: np.ndarray,
-    steps: int,
-    deadline: Deadline,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Descend from each row with Barzilai-Borwein step lengths. ``function`` gives values and gradients."""
-    points = project(points)
-    values, gradients = function(points)
-    lengths = 0.1 / (np.abs(gradients).max(axis=1) + 1e-30)
-    for _ in range(steps):
-        trial = project(points - lengths[:, None] * gradients)
-        moves = trial - points
-        if deadline.passed() or np.abs(moves).max() < 1e-11:
-            break
-        trial_values, trial_gradients = function(trial)
-        better = trial_values < values
-        curvature = (moves * (trial_gradients - gradients)).sum(axis=1)
-        guess = np.where(curvature > 1e-60, (moves**2).sum(axis=1) / np.maximum(curvature, 1e-60), 4 * lengths)
-        points[better] = trial[better]
-        values[better] = trial_values[better]
-        gradients[better] = trial_gradients[better]
-        lengths = np.minimum(np.where(better, guess, lengths / 4), 1e4 / (np.abs(gradients).max(axis=1) + 1e-30))
-    return points, values
+# The region and the values of the objective both have about the size 1.
+_TOUCHING = 1e-11  # a point this near the boundary is on it
+_GRID_VALUES = 9  # of each variable in annealing, unless its two ends are enough
+_MOST_NEWTON_VARIABLES = 300  # each step takes the eigenvalues of a dense matrix
+_MOST_HESSIAN_PRODUCTS = 2e6  # some hundredths of a second
+_MOST_NEWTON_STEPS = 60  # at a degenerate minimum each gains only about a bit
+_STEP_LENGTHS = 0.4 ** np.arange(10, dtype=np.int64)[:, None]  # are tried all at once
+_SINGULAR = 1e-14  # an eigenvalue this far below the greatest is a rounding error
+_LAST_STEP = 1e-7  # values change by its square, which is too little for them to judge it
+_STATIONARY = 1e-6  # a gradient that confirms that such a step is the last
+_TINY_CURVATURE = 1e-100  # its inverse is far from overflow
+_TINY_SLOPE = 1e-300  # keeps a divisor from 0
 
 
 class Face(NamedTuple):
@@ -59,7 +42,7 @@ class Face(NamedTuple):
     curvature: float  # what the active constraint adds to the diagonal of the Hessian
 
 
-class Terrain:
+class ScaledObjective:
     """f on a region, in units that keep its values within 1 of its constant term."""
 
     def __init__(self, f: Polynomial, region: Region, tick: Callable[[], None] = lambda: None) -> None:
@@ -73,19 +56,17 @@ class Terrain:
             ranges = [(-ONE, ONE)] * len(forms)
         self.unit = power_of_two_above(polynomial.absolute_sum(scaled))
         self.landscape = Landscape({m: to_float(value / self.unit) for m, value in scaled.items()}, region.dimension)
+        self.model = self.landscape.model
         # Where f could not be centred, its variables are shift + stretch * z.
         self.shift = np.array([to_float((low + high) / 2) for low, high in ranges])
         self.stretch = np.array([to_float((high - low) / 2) for low, high in ranges])
 
-    def _powers(self, points: np.ndarray) -> np.ndarray:
-        return self.landscape.powers(self.shift + self.stretch * points)
-
     def values(self, points: np.ndarray) -> np.ndarray:
-        return self.landscape.values(self._powers(points))
+        return self.model.first_values(self.shift + self.stretch * points)
 
     def values_and_gradients(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        powers = self._powers(points)
-        return self.landscape.values(powers), self.landscape.gradients(powers) * self.stretch
+        values, gradients = self.model.first_values_and_gradients(self.shift + self.stretch * points)
+        return values, gradients * self.stretch
 
     def descend(self, points: np.ndarray, steps: int, deadline: Deadline) -> np.ndarray:
         """The best point after descending from each row."""
@@ -93,12 +74,13 @@ class Terrain:
         return points[np.argmin(values)]
 
     def option_count(self) -> int:
-        return 2 if self.landscape.orders == 2 else 9
+        return 2 if self.landscape.orders == 2 else _GRID_VALUES
 
     def annealed(self, sweeps: int, generator: np.random.Generator, deadline: Deadline) -> np.ndarray:
         """Good points of a coarse grid on a box, one in each row."""
         grid = np.linspace(-1, 1, self.option_count())
-        options = self._powers(np.repeat(grid[:, None], self.region.dimension, axis=1)).transpose(0, 2, 1)
+        table = self.model.table(self.shift + self.stretch * grid[:, None])
+        options = table.reshape(self.region.dimension, -1, len(grid)).transpose(0, 2, 1)
         return grid[anneal(self.landscape, options, sweeps, generator, deadline).T]
 
     def face(self, point: np.ndarray, gradient: np.ndarray) -> Face:
@@ -119,21 +101,22 @@ class Terrain:
     def newton_matrix(self, point: np.ndarray, face: Face) -> np.ndarray | None:
         """The inverse Hessian along the face, with its eigenvalues made positive. None if it is too large."""
         free = face.free
-        if not 0 < len(free) <= _MOST_NEWTON_VARIABLES or len(free) * self.landscape.size > 2e6:
+        if not 0 < len(free) <= _MOST_NEWTON_VARIABLES or len(free) * self.model.size > _MOST_HESSIAN_PRODUCTS:
             return None
-        hessian = self.landscape.hessian(self.shift + self.stretch * point, free)
+        hessian = self.model.hessian(self.shift + self.stretch * point, free)
         hessian = hessian * np.outer(self.stretch[free], self.stretch[free]) + face.curvature * np.eye(len(free))
         along = np.eye(len(free))
         if face.normal is not None:
             along -= np.outer(face.normal, face.normal) / (face.normal @ face.normal)
         values, vectors = np.linalg.eigh(along @ hessian @ along)
         sizes = np.abs(values)
-        inverses = np.where(sizes > 1e-14 * sizes.max() + 1e-100, 1 / np.maximum(sizes, 1e-100), 0.0)
+        is_regular = sizes > _SINGULAR * sizes.max() + _TINY_CURVATURE
+        inverses = np.where(is_regular, 1 / np.maximum(sizes, _TINY_CURVATURE), 0.0)
         return along @ (vectors * inverses) @ vectors.T @ along
 
     def refine(self, point: np.ndarray, deadline: Deadline) -> np.ndarray:
-        """Newton's method, with a gradient step where that does better."""
-        for _ in range(60):
+        """Descend by Newton steps, or by gradient steps where those do better, as far as floats can tell."""
+        for _ in range(_MOST_NEWTON_STEPS):
             values, gradients = self.values_and_gradients(point[None])
             face = self.face(point, gradients[0])
             if deadline.passed() or not len(face.free):
@@ -142,11 +125,10 @@ class Terrain:
             steepest[face.free] = gradients[0, face.free]
             if (matrix := self.newton_matrix(point, face)) is not None:
                 newton[face.free] = matrix @ steepest[face.free]
-            if 0 < np.abs(newton).max() < 1e-7 and np.abs(steepest).max() < 1e-6:
-                return self.region.project((point - newton)[None])[0]  # too small a step for values to judge
-            steps = np.concatenate(
-                [_STEP_LENGTHS * newton, 2 * _STEP_LENGTHS * steepest / (np.abs(steepest).max() + 1e-300)]
-            )
+            if 0 < np.abs(newton).max() < _LAST_STEP and np.abs(steepest).max() < _STATIONARY:
+                return self.region.project((point - newton)[None])[0]
+            steepest *= 2 / (np.abs(steepest).max() + _TINY_SLOPE)  # as long as the region is wide
+            steps = np.concatenate([_STEP_LENGTHS * newton, _STEP_LENGTHS * steepest])
             trials = self.region.project(point - steps)
             trial_values = self.values(trials)
             if not trial_values.min() < values[0]:

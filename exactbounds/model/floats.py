@@ -1,0 +1,172 @@
+"""The float model: polynomials and their derivatives, at one point or at many.
+
+A term is a coefficient times some entries of a table, which are named by their slots. The slot i * orders + a holds
+the power a of variable i, so slot 0 holds 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.polynomial import Monomial
+
+_COMPLEX_STEP = 1e-30  # its square is lost in rounding, so the imaginary part is the derivative to full precision
+_BATCH_ENTRIES = 2_000_000  # of the arrays for a Hessian
+
+
+class TermGroup(NamedTuple):
+    """Terms with equally many factors."""
+
+    slots: np.ndarray  # a row for each term
+    coefficients: np.ndarray
+    targets: np.ndarray  # the sum that each term belongs to
+
+    def selected(self, terms: np.ndarray) -> TermGroup:
+        return TermGroup(self.slots[terms], self.coefficients[terms], self.targets[terms])
+
+    def cofactors(self) -> tuple[np.ndarray, TermGroup]:
+        """Each factor of each term, and what is left of the term without it."""
+        arity = self.slots.shape[1]
+        others = np.nonzero(~np.eye(arity, dtype=bool))[1]
+        slots = self.slots[:, others].reshape(self.slots.size, max(arity - 1, 0))
+        return self.slots.ravel(), TermGroup(slots, self.coefficients.repeat(arity), self.targets.repeat(arity))
+
+
+class TermSums:
+    """``count`` sums of terms."""
+
+    def __init__(self, groups: Iterable[TermGroup], count: int) -> None:
+        self.groups = [group for group in groups if len(group.targets)]
+        self.count = count
+
+    @cached_property
+    def _sorted(self) -> list[tuple[TermGroup, np.ndarray]]:
+        """One group for each number of factors, in order of target, and where each of its targets starts."""
+        by_arity: dict[int, list[TermGroup]] = {}
+        for group in self.groups:
+            by_arity.setdefault(group.slots.shape[1], []).append(group)
+        joined = [TermGroup(*map(np.concatenate, zip(*alike))) for alike in by_arity.values()]
+        ordered = [group.selected(np.argsort(group.targets, kind="stable")) for group in joined]
+        return [(group, np.flatnonzero(np.diff(group.targets, prepend=-1))) for group in ordered]
+
+    def at_columns(self, table: np.ndarray, absolute: bool = False) -> np.ndarray:
+        """A column of sums for each column of the table. ``absolute`` drops the signs of the coefficients."""
+        sums = np.zeros((self.count, table.shape[1]), dtype=table.dtype)
+        for (slots, coefficients, targets), starts in self._sorted:
+            products = (np.abs(coefficients) if absolute else coefficients)[:, None]
+            for column in slots.T:
+                products = products * table[column]
+            if len(starts) == 1:  # several times quicker
+                sums[targets[0]] += np.einsum("tp->p", products)
+            else:
+                sums[targets[starts]] += np.add.reduceat(products, starts, axis=0)
+        return sums
+
+    @cached_property
+    def _padded(self) -> TermGroup:
+        """All terms, filled up with factors 1. At one point, the calls of NumPy cost more than the products."""
+        width = max([1, *(group.slots.shape[1] for group in self.groups)])
+        total = sum(len(group.targets) for group in self.groups)
+        padded = TermGroup(np.zeros((width, total), np.int64).T, np.zeros(total), np.zeros(total, np.int64))
+        end = 0
+        for slots, coefficients, targets in self.groups:
+            own = slice(end, end + len(targets))
+            padded.slots[own, : slots.shape[1]] = slots
+            padded.coefficients[own] = coefficients
+            padded.targets[own] = targets
+            end = own.stop
+        return padded
+
+    def at(self, table: np.ndarray, absolute: bool = False) -> np.ndarray:
+        """The sums for a table of one dimension. ``absolute`` drops the signs of the terms."""
+        slots, coefficients, targets = self._padded
+        terms = coefficients * np.multiply.reduce(table[slots.T])
+        return np.bincount(targets, np.abs(terms) if absolute else terms, self.count).astype(float, copy=False)
+
+
+class FloatModel:
+    """Polynomials in ``dimension`` variables."""
+
+    def __init__(self, polynomials: Sequence[Mapping[Monomial, float]], dimension: int) -> None:
+        self.dimension = dimension
+        by_arity: dict[int, tuple[list[Monomial], list[float], list[int]]] = {}
+        for row, f in enumerate(polynomials):
+            for monomial, coefficient in f.items():
+                monomials, coefficients, rows = by_arity.setdefault(len(monomial), ([], [], []))
+                monomials.append(monomial)
+                coefficients.append(coefficient)
+                rows.append(row)
+        pairs = [
+            np.fromiter(chain.from_iterable(chain.from_iterable(own)), np.int64).reshape(len(own), arity, 2)
+            for arity, (own, _, _) in by_arity.items()
+        ]
+        self.orders = 1 + max((int(array[..., 1].max(initial=1)) for array in pairs), default=1)
+        self.size = max(1, sum(array.size for array in pairs) // 2)  # the number of factors in all terms
+        groups = (
+            TermGroup(array[..., 0] * self.orders + array[..., 1], np.array(values, float), np.array(rows, np.int64))
+            for array, (_, values, rows) in zip(pairs, by_arity.values())
+        )
+        self.sums = TermSums(groups, len(polynomials))
+        self._exponents = np.arange(self.orders, dtype=float)
+
+    def _derivative_terms(self) -> Iterator[TermGroup]:
+        """With the target row * dimension + variable."""
+        for group in self.sums.groups:
+            factors, rest = group.cofactors()
+            variables, exponents = np.divmod(factors, self.orders)
+            coefficients = rest.coefficients * exponents
+            targets = rest.targets * self.dimension + variables
+            yield TermGroup(rest.slots, coefficients, targets).selected(exponents == 1)
+            yield TermGroup(np.column_stack([rest.slots, factors - 1]), coefficients, targets).selected(exponents > 1)
+
+    @cached_property
+    def _derivatives(self) -> TermSums:
+        return TermSums(self._derivative_terms(), self.sums.count * self.dimension)
+
+    def _table_at(self, point: np.ndarray) -> np.ndarray:
+        return (point[:, None] ** self._exponents).ravel()
+
+    def table(self, points: np.ndarray) -> np.ndarray:
+        """A column for each row of ``points``."""
+        powers = np.ones((self.dimension, self.orders, len(points)), dtype=points.dtype)
+        for order in range(1, self.orders):
+            powers[:, order] = powers[:, order - 1] * points.T
+        return powers.reshape(-1, len(points))
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        return self.sums.at(self._table_at(point))
+
+    def sizes(self, point: np.ndarray) -> np.ndarray:
+        """The sums of the absolute values of the terms, to which the rounding errors of the values are proportional."""
+        return self.sums.at(self._table_at(point), absolute=True)
+
+    def jacobian(self, point: np.ndarray) -> np.ndarray:
+        return self._derivatives.at(self._table_at(point)).reshape(-1, self.dimension)
+
+    def first_values(self, points: np.ndarray) -> np.ndarray:
+        """Of the first polynomial, at each row."""
+        return self.sums.at_columns(self.table(points))[0]
+
+    def first_values_and_gradients(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        table = self.table(points)
+        return self.sums.at_columns(table)[0], self._derivatives.at_columns(table)[: self.dimension].T
+
+    def hessian(self, point: np.ndarray, free: np.ndarray | list[int], weights: np.ndarray | None = None) -> np.ndarray:
+        """In the free coordinates, of the weighted sum of the polynomials, or of the only one."""
+        gradient = self._derivatives
+        if weights is not None:
+            groups = (
+                TermGroup(slots, coefficients * weights[targets // self.dimension], targets % self.dimension)
+                for slots, coefficients, targets in gradient.groups
+            )
+            gradient = TermSums(groups, self.dimension)
+        shifted = np.tile(point.astype(complex), (len(free), 1))
+        shifted[np.arange(len(free), dtype=np.int64), free] += 1j * _COMPLEX_STEP
+        batch = 1 + _BATCH_ENTRIES // self.size
+        tables = (self.table(shifted[start : start + batch]) for start in range(0, len(free), batch))
+        return np.hstack([gradient.at_columns(table).imag[free] for table in tables]) / _COMPLEX_STEP
