@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..certificates.deductions import product_of
 from ..certificates.proof import Contradiction, Fact, Hypothesis, Instance, Lemma, Proof
 from ..certificates.subproblem import Aim, DualBound, Subproblem
-from ..core import limits, polynomial
+from ..core import algebra, limits, polynomial
 from ..core.composition import compose
 from ..core.constraints import Constraint
 from ..core.intervals import Ends
@@ -22,6 +22,7 @@ from ..model.feasible import FeasibleSet
 from ..points.maps import PointMap
 from ..points.witness import Witness
 from .lemmas import all_hypotheses, hypotheses_of
+from .structure import Trait
 from .search import Method, Search, Steps
 
 # Terms that new variables may add to a polynomial. Each pass over more takes seconds, and no deadline stops it.
@@ -50,6 +51,9 @@ class Part:
         """Parts with equal keys share one search."""
         return self
 
+    def inherit(self, whole: FeasibleSet) -> None:
+        """Take over the definitions and the integers. A subset of the whole has them already."""
+
     def proof(self, bound: DualBound, least: DualBound, lemmas: dict[object, Lemma]) -> Proof:
         return bound.proof_of(least, self.problem)
 
@@ -75,21 +79,53 @@ class Restatement(Part):
         """Variables that nothing restricts are left out, and constraints are sorted, so that equal parts look equal."""
         closed = [g for (g, relation), _ in self.constraints if relation != "!="]
         self.used = sorted({j for f in (self.objective, *closed) for j in polynomial.degrees(f)})
-        local = {index: place for place, index in enumerate(self.used)}
+        self.places = {index: place for place, index in enumerate(self.used)}
         kept = [
-            Derived(Constraint(polynomial.rename(g, local), relation), premises)
+            Derived(Constraint(polynomial.rename(g, self.places), relation), premises)
             for (g, relation), premises in self.constraints
-            if local.keys() >= polynomial.degrees(g).keys()
+            if self.places.keys() >= polynomial.degrees(g).keys()
         ]
         self.kept = sorted(
             kept, key=lambda d: (d.constraint.relation, len(d.constraint[0]), sorted(d.constraint[0].items()))
         )
         self.stated = FeasibleSet(tuple(self.box[j] for j in self.used), tuple(d.constraint for d in self.kept))
-        self.problem = Subproblem(polynomial.rename(self.objective, local), self.stated.with_bounds_absorbed())
+        self.problem = Subproblem(polynomial.rename(self.objective, self.places), self.stated.with_bounds_absorbed())
+
+    def inherit(self, whole: FeasibleSet) -> None:
+        kept = {old: self.places[new] for old, new in self._kept_variables().items() if new in self.places}
+        feasible = self.problem.feasible.inheriting(whole, kept, partial(self._in_own_variables, kept))
+        self.problem = replace(self.problem, feasible=feasible)
+
+    def _kept_variables(self) -> dict[int, int]:
+        """The variables of the whole that are among its own as they are, with their numbers there."""
+        own = range(len(self.box))
+        kept = dict(zip(own, own))
+        if self.back.values:
+            numerators = {_terms(polynomial.multiply(polynomial.variable(j), self.back.denominator)): j for j in own}
+            kept = {old: numerators[key] for old, key in enumerate(map(_terms, self.back.values)) if key in numerators}
+        if self.back.root:
+            kept.pop(self.back.root[0], None)
+        return kept
+
+    def _in_own_variables(self, kept: Mapping[int, int], f: Polynomial) -> Polynomial | None:
+        """A polynomial of the whole, unless it would have a denominator, a root or a variable that is left out."""
+        if kept.keys() >= polynomial.degrees(f).keys():
+            return polynomial.rename(f, kept)
+        if self.back.denominator != polynomial.constant(ONE):
+            return None
+        if self.back.root:
+            index, equation = self.back.root
+            f = algebra.divide(f, equation, index)[1]
+            if index in polynomial.degrees(f):
+                return None
+            f = polynomial.rename(f, [*range(len(self.box)), index])
+        if self.back.values:
+            f = compose(f, self.back.values)
+        return polynomial.rename(f, self.places) if self.places.keys() >= polynomial.degrees(f).keys() else None
 
     def key(self) -> object:
-        constraints = tuple((frozenset(g.items()), relation) for g, relation in self.stated.constraints)
-        return frozenset(self.problem.objective.items()), self.stated.box, constraints
+        stated = replace(self.problem.feasible, box=self.stated.box, constraints=self.stated.constraints)
+        return key_of(Subproblem(self.problem.objective, stated))
 
     def proof(self, bound: DualBound, least: DualBound, lemmas: dict[object, Lemma]) -> Proof:
         if (key := self.key()) not in lemmas:
@@ -105,7 +141,7 @@ class Restatement(Part):
 
     def carry_back(self, witness: Witness, search: Search) -> None:
         """The variables that were left out get the first values that their "!=" allow."""
-        places = {index: place for place, index in enumerate(self.used)}
+        places = self.places
         left_out = [
             c for c, _ in self.constraints if c.relation == "!=" and polynomial.degrees(c.polynomial).keys() - places
         ]
@@ -122,18 +158,28 @@ class Restatement(Part):
         self.back.offer(witness, spread, search.points)
 
 
+def key_of(problem: Subproblem) -> object:
+    """Subproblems with equal keys and no open disjunction can share one search."""
+    feasible = problem.feasible
+    constraints = tuple((_terms(g), relation) for g, relation in feasible.constraints)
+    definitions = tuple((v, function, *map(_terms, arguments)) for v, function, arguments in feasible.definitions)
+    return _terms(problem.objective), feasible.box, constraints, definitions, feasible.integers
+
+
+def _terms(f: Polynomial) -> object:
+    return frozenset(f.items())
+
+
 def _inner_value(ends: Ends, number: int) -> Rational:
     """One of a sequence of simple values in an interval."""
     low, high = ends
     if low is not None and high is not None:
         return low + (high - low) / (number + 2)
-    return (
-        max(low, ZERO) + 1 + number
-        if low is not None
-        else ONE + number
-        if high is None
-        else min(high, ZERO) - 1 - number
-    )
+    if low is not None:
+        return max(low, ZERO) + 1 + number
+    if high is not None:
+        return min(high, ZERO) - 1 - number
+    return ONE + number
 
 
 class Reduction(Method):
@@ -147,7 +193,11 @@ class Reduction(Method):
 
     @cached_property
     def parts(self) -> Sequence[Part]:
-        return self.divide()
+        parts = self.divide()
+        if self.feasible.definitions or self.feasible.integers:
+            for part in parts:
+                part.inherit(self.feasible)
+        return parts
 
     @abstractmethod
     def divide(self) -> Sequence[Part]:
@@ -165,7 +215,7 @@ class Reduction(Method):
         share = 1 / count if not self.is_alternative else 0.5 / count
         inner = self.search.nested(problem, self._aim(), self.skipped(), share, is_alternative=self.is_alternative)
         if self.is_alternative and any(method.removes_equations for method in self.search.running_methods()):
-            schedule = inner.context.schedule._replace(equation_removers=[])  # once, on the whole, is enough
+            schedule = inner.context.schedule._replace(equation_removers=[])  # the parent already removes equations
             inner.context = replace(inner.context, schedule=schedule)
         return inner
 
@@ -243,9 +293,10 @@ class Presolver(Reduction):
     """A reduction that loses nothing, and so takes the place of all other methods."""
 
     is_alternative = False
+    excludes = Trait.DISJUNCTIVE
 
-    def applies(self) -> bool:
-        return not self.feasible.open_disjunctions and bool(self.parts)
+    def prepare(self) -> bool:
+        return bool(self.parts)
 
 
 def unchanged(constraints: Sequence[Constraint]) -> list[Derived]:

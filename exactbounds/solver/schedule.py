@@ -3,7 +3,6 @@
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
-from .presolve.blocks import IndependentBlocks, IndependentBlocksOfDecision
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
 from .presolve.epigraph import Epigraph
@@ -13,7 +12,7 @@ from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
 from .presolve.objective import FactoredObjective, SignOfFactor
 from .presolve.roots import CompletedSquare, SquaredRoot
 from .presolve.shapes import Orthant, StandardShape
-from .presolve.summands import IndependentSummands
+from .presolve.summands import IndependentSummands, IndependentSummandsOfDecision
 from .reformulations.blowup import BlowUp
 from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
 from .reformulations.charts import Charts
@@ -38,7 +37,6 @@ SCHEDULE = Schedule(
     presolvers=[
         FailureAsGoal,
         IndependentSummands,
-        IndependentBlocks,
         LinearEquations,
         SimplerConstraints,
         DefinedVariable,
@@ -83,7 +81,7 @@ SCHEDULE = Schedule(
     equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
     at_the_root=[
         LinearProgram,
-        IndependentBlocksOfDecision,
+        IndependentSummandsOfDecision,
         WrittenSquares,
         LateMultistart,
         AlgebraicZero,

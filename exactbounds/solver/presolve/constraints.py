@@ -30,10 +30,13 @@ class SimplerConstraints(Presolver):
     def signs(self) -> Signs:
         return Signs(self.feasible)
 
+    def applies(self) -> bool:
+        has_unused_variable = len(self.problem.degrees) < self.feasible.dimension
+        if self.feasible.constraints:
+            return not self.feasible.shape
+        return has_unused_variable
+
     def divide(self) -> Sequence[Part]:
-        has_all_variables = len(self.problem.degrees) == self.feasible.dimension
-        if self.feasible.shape and (self.feasible.constraints or has_all_variables):
-            return []
         simpler: dict[tuple[object, str], Derived] = {}
         for constraint in with_equations_joined(self.feasible.constraints):
             self.deadline.check()
@@ -42,12 +45,7 @@ class SimplerConstraints(Presolver):
         strict = {key for key, relation in simpler if relation == ">"}
         kept = [d for d in simpler.values() if not _follows_from_strict(d.constraint, strict)]
         part = Restatement(self.problem.objective, self.feasible.box, kept)
-        before = self.feasible
-        after = part.problem.feasible
-        is_same = after.box == before.box and Counter(map(_key, after.constraints)) == Counter(
-            map(_key, before.constraints)
-        )
-        return [] if is_same else [part]
+        return [] if _outline(part.problem.feasible) == _outline(self.feasible) else [part]
 
     def _simplified(self, constraint: Constraint) -> Iterator[Derived]:
         g, relation = constraint
@@ -81,13 +79,10 @@ class SimplerConstraints(Presolver):
 
     def _inequality(self, constraint: Constraint) -> Iterator[Derived]:
         g, relation = constraint
-        factors = factors_of(g).factors
-        is_irreducible = sum(times for _, times in factors) == 1
-        signs = self._box_signs if is_irreducible else self._signs_of_factors
+        signs = self._box_signs if _is_irreducible(g) else self._signs_of_factors
         weak = signs.split(g, strict=False)
-        strict = signs.split(g, strict=True)
         is_implied = weak.constant > 0 and not weak.rest
-        if not is_implied and strict.known:
+        if not is_implied and (strict := signs.split(g, strict=True)).known:
             proof = product_of([Proved(g)], 1 / abs(strict.constant), multiplier=strict.known)
             yield derived(Constraint(strict.rest_product(), relation), proof)
         elif not is_implied:
@@ -101,7 +96,7 @@ class SimplerConstraints(Presolver):
         simple = [
             Constraint(g, relation)
             for g, relation in self.feasible.constraints
-            if relation == "!=" or (relation != "=" and sum(n for _, n in factors_of(g).factors) == 1)
+            if relation == "!=" or (relation != "=" and _is_irreducible(g))
         ]
         return Signs(FeasibleSet(self.feasible.box, tuple(simple)))
 
@@ -122,6 +117,15 @@ class SimplerConstraints(Presolver):
             return Split(hypothesis.polynomial, None, absurd([Proved(product, product_of(positive))], [multiple]))
 
         return Derived(constraint, each_hypothesis(constraint, prove))
+
+
+def _is_irreducible(g: Polynomial) -> bool:
+    return sum(times for _, times in factors_of(g).factors) == 1
+
+
+def _outline(feasible: FeasibleSet) -> object:
+    """What does not depend on the order and the scale of the constraints."""
+    return feasible.box, Counter(map(_key, feasible.constraints))
 
 
 def _key(constraint: Constraint) -> tuple[object, str]:

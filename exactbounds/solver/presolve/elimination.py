@@ -15,6 +15,7 @@ from ...core.composition import compose, composition_work
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, Rational
+from ...model.equations import solved_for
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
@@ -127,21 +128,25 @@ def _solution(dimension: int, pivots: Sequence[Pivot]) -> PointMap:
 def _monic(index: int, equation: Polynomial, multiples: Sequence[Multiple]) -> Pivot:
     """For an equation whose only term with this variable is linear."""
     scale = 1 / equation[((index, 1),)]
-    value = polynomial.add(polynomial.variable(index), equation, -scale)
+    value = solved_for(index, equation)
     return Pivot(index, value, [Multiple(polynomial.scale(m.cofactor, scale), m.equation) for m in multiples])
 
 
 class LinearEquations(Presolver):
     """Gaussian elimination, by the linear equations and the fixed variables together."""
 
-    name = "eliminating variables"
+    name = "linear equations"
+
+    def applies(self) -> bool:
+        has_fixed_variable = any(low == high for low, high in self.feasible.intervals.values())
+        return has_fixed_variable or any(polynomial.degree(g) == 1 for g in self.feasible.equations)
 
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
         pivots: list[Pivot] = []
         fixed = [j for j, (low, high) in feasible.intervals.items() if low == high]
         equations = [next(feasible.side_polynomials([j])) for j in fixed]
-        equations += [g for g, relation in feasible.constraints if relation == "=" and polynomial.degree(g) == 1]
+        equations += [g for g in feasible.equations if polynomial.degree(g) == 1]
         for equation in equations:
             self.deadline.check()
             rest = reduced(equation, pivots)
@@ -174,11 +179,11 @@ class DefinedVariable(Presolver):
         return Signs(self.feasible)
 
     def candidates(self) -> Iterator[tuple[int, Polynomial, Polynomial]]:
-        """Each variable with an equation and its lead there. The last ones, which stand for functions, come first."""
-        equations = [g for g, relation in self.feasible.constraints if relation == "=" and polynomial.degree(g) > 1]
-        linear = [(j, g) for g in equations for j, degree in polynomial.degrees(g).items() if degree == 1]
-        for index, equation in sorted(linear, key=lambda pair: (-pair[0], len(pair[1]))):
-            yield index, equation, polynomial.by_power(equation, index)[1]
+        """Each variable in which an equation is linear, with the equation and its lead there."""
+        return ((each.variable, each.equation, each.lead) for each in self.feasible.isolated if each.order == 1)
+
+    def applies(self) -> bool:
+        return any(each.order == 1 for each in self.feasible.isolated)
 
     def divide(self) -> Sequence[Part]:
         for index, equation, lead in self.candidates():
@@ -186,11 +191,8 @@ class DefinedVariable(Presolver):
                 pivot = _monic(index, equation, [Multiple(polynomial.constant(ONE), equation)])
                 return [without_variables(self, [pivot])]
             may_scale = self.search.aim.is_decision or index not in self.problem.degrees
-            if (
-                may_scale
-                and self.feasible.box[index] == (None, None)
-                and (part := self.by_nonzero_lead(index, equation, lead))
-            ):
+            is_free = self.feasible.box[index] == (None, None)
+            if may_scale and is_free and (part := self.by_nonzero_lead(index, equation, lead)):
                 return [part]
         return []
 
@@ -214,6 +216,7 @@ class DefinedVariable(Presolver):
 class AnyLinearVariable(DefinedVariable):
     """Eliminates any variable in which an equation is linear, if its lead cannot vanish."""
 
+    name = "dividing by a lead"
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
@@ -224,12 +227,15 @@ class AnyLinearVariable(DefinedVariable):
 class VanishingLead(Presolver):
     """Splits off the case where the leading coefficient of an equation vanishes, so that the rest can divide by it."""
 
-    name = "cases"
+    name = "vanishing lead"
+
+    def applies(self) -> bool:
+        return bool(self.feasible.equations)
 
     def divide(self) -> Sequence[Part]:
         signs = Signs(self.feasible)
         choices = []
-        for g in (g for g, relation in self.feasible.constraints if relation == "="):
+        for g in self.feasible.equations:
             for index, degree in polynomial.degrees(g).items():
                 lead = polynomial.by_power(g, index)[degree]
                 vanishing = [factor for factor, _ in factors_of(lead).factors if not signs.nonzero(factor)]

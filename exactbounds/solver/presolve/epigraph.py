@@ -16,7 +16,10 @@ from ..reduction import Part, Presolver, Restatement, unchanged
 class Epigraph(Presolver):
     """Eliminates a free variable that the objective presses against the only constraint that has it."""
 
-    name = "eliminating variables"
+    name = "epigraph"
+
+    def applies(self) -> bool:
+        return (None, None) in self.feasible.box and bool(self.feasible.constraints)
 
     def divide(self) -> Sequence[Part]:
         found = epigraphs(self.problem.objective, self.feasible.box, self.feasible.constraints)

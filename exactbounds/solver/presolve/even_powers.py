@@ -13,13 +13,15 @@ from ..reduction import Derived, Part, Presolver, Restatement
 
 
 class EvenPowers(Presolver):
-    name = "changing variables"
+    name = "even powers"
+
+    def applies(self) -> bool:
+        return any(each.order == 2 for each in self.feasible.isolated)
 
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
-        equations = [g for g, relation in feasible.constraints if relation == "="]
-        squared = {j for g in equations for j, degree in polynomial.degrees(g).items() if degree == 2}
-        for f in (self.problem.objective, *(g for g, _ in feasible.constraints)) if squared else ():
+        squared = {each.variable for each in feasible.isolated if each.order == 2}
+        for f in (self.problem.objective, *(g for g, _ in feasible.constraints)):
             squared -= {j for monomial in f for j, exponent in monomial if exponent % 2}
         index = min((j for j in squared if feasible.box[j] in ((None, None), (ZERO, None))), default=None)
         if index is None:

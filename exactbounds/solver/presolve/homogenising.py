@@ -8,7 +8,9 @@ from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial, homogenised
 from ...core.rationals import ONE, ZERO
+from ...model.shapes import shape_cut_out
 from ...points.maps import PointMap
+from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement
 
 # The cone has one more variable, and its forms are dense.
@@ -24,13 +26,14 @@ class HomogenisedByEquation(Presolver):
     name = "homogenising"
     keeps_values = False
 
+    def applies(self) -> bool:
+        equations = self.feasible.equations
+        return len(equations) == 1 and self.feasible.dimension > 1 and self._fixes_the_scale(equations[0])
+
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
         last = self.feasible.dimension
-        equations = [g for g, relation in feasible.constraints if relation == "="]
-        if len(equations) != 1 or last < 2 or not self._fixes_the_scale(equations[0]):
-            return []
-        order = polynomial.degree(equations[0])
+        order = polynomial.degree(feasible.equations[0])
         closed = [g for g, _ in feasible.closed_constraints]
         sides = [side for side in feasible.side_polynomials() if () in side]
         if not all(_has_only_powers(homogenised(g, last), last, order) for g in closed + sides):
@@ -65,17 +68,20 @@ class ConeOverSimplex(Presolver):
     Every polynomial becomes a form, in which the symmetry of the simplex shows, and so do the signs of most factors.
     """
 
-    name = "homogenising"
+    name = "cone over a simplex"
+    needs = Trait.DECISION | Trait.CONSTRAINED
     keeps_values = False
+
+    def applies(self) -> bool:
+        feasible = self.feasible
+        is_orthant = set(feasible.box) == {(ZERO, None)}
+        return is_orthant and not feasible.equations and 1 < feasible.dimension <= _MOST_CONE_VARIABLES
 
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
         last = self.feasible.dimension
-        if not self.search.aim.is_decision or feasible.shape or not 1 < last <= _MOST_CONE_VARIABLES:
-            return []
-        if set(feasible.box) != {(ZERO, None)} or any(relation == "=" for _, relation in feasible.constraints):
-            return []
-        wall = next((c for c in feasible.closed_constraints if _cuts_off_a_simplex(c.polynomial, last)), None)
+        linear = (c for c in feasible.closed_constraints if polynomial.degree(c.polynomial) == 1)
+        wall = next((c for c in linear if () in c.polynomial and shape_cut_out(feasible.box, Constraint(c.polynomial))), None)
         if wall is None:
             return []
         constant = wall.polynomial[()]
@@ -96,8 +102,3 @@ class ConeOverSimplex(Presolver):
                 back=PointMap(variables, one),
             )
         ]
-
-
-def _cuts_off_a_simplex(g: Polynomial, dimension: int) -> bool:
-    is_full = polynomial.degree(g) == 1 and len(g) == dimension + 1
-    return is_full and all((value > 0) == (not monomial) for monomial, value in g.items())

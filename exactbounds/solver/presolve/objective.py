@@ -10,6 +10,7 @@ from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
+from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement, unchanged
 from ..signs import Signs
 
@@ -18,13 +19,13 @@ class FactoredObjective(Presolver):
     """Divides the objective by its squares and by the factors whose sign is known."""
 
     name = "factoring the objective"
+    needs = Trait.DECISION
+    excludes = Trait.DISJUNCTIVE | Trait.CONSTANT
     keeps_values = False
 
     def divide(self) -> Sequence[Part]:
         f = self.problem.objective
         is_strict = self.search.aim.strict
-        if not self.search.aim.is_decision or not self.problem.degree:
-            return []
         signs = Signs(self.feasible)
         split = signs.split(f, is_strict)
         if not split.known:
@@ -63,12 +64,14 @@ def unless_zero(f: Polynomial, nonzero: Proof, zero: Proof) -> Proof:
 class SignOfFactor(Presolver):
     """Splits on the sign of the simplest factor of the objective, which each side can then divide by."""
 
-    name = "factoring the objective"
+    name = "sign of a factor"
+    needs = Trait.DECISION
     keeps_values = False
 
+    def applies(self) -> bool:
+        return self.feasible.dimension > 1 and self.problem.degree > 1
+
     def divide(self) -> Sequence[Part]:
-        if not self.search.aim.is_decision or self.feasible.dimension < 2:
-            return []
         signs = Signs(self.feasible)
         factors = signs.factors(self.problem.objective).factors
         unknown = [factor for factor, times in factors if times % 2 and not signs.signed(factor)]

@@ -13,6 +13,7 @@ from ...core import algebra, polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
+from ...model.feasible import FeasibleSet
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
@@ -40,15 +41,10 @@ class Radical:
         return [Multiple(self.reduce(f)[1], self.equation)] if f else []
 
 
-def radicals(problem: Subproblem) -> Iterator[Radical]:
-    """The last variables come first, since a root may be in the radicand of a later one."""
-    found = []
-    for g, relation in problem.feasible.constraints:
-        for index, order in polynomial.degrees(g).items() if relation == "=" else ():
-            layers = polynomial.by_power(g, index)
-            if order > 1 and layers.keys() <= {0, order} and not polynomial.degree(layers[order]):
-                found.append(Radical(index, order, polynomial.scale(g, 1 / layers[order][()])))
-    return iter(sorted(found, key=lambda radical: (-radical.index, len(radical.equation))))
+def _radicals(feasible: FeasibleSet) -> Iterator[Radical]:
+    for each in feasible.isolated:
+        if each.order > 1 and not polynomial.degree(lead := each.lead):
+            yield Radical(each.variable, each.order, polynomial.scale(each.equation, 1 / lead[()]))
 
 
 #: Takes the facts in force so far, and gives the proof from there on.
@@ -65,9 +61,12 @@ class SquaredRoot(Presolver):
     def signs(self) -> Signs:
         return Signs(self.feasible)
 
+    def applies(self) -> bool:
+        return any(_radicals(self.feasible))
+
     def divide(self) -> Sequence[Part]:
         self.found: list[Part] = []
-        for radical in radicals(self.problem):
+        for radical in _radicals(self.feasible):
             self.radical = radical
             if plan := self._plan():
                 self.plan = plan
@@ -93,17 +92,13 @@ class SquaredRoot(Presolver):
             return None
         if (low is None or low < 0) and (high is None or high > 0):
             return self._by_sign_of_root()
-        self.root = Proved(
-            polynomial.scale(polynomial.variable(radical.index), ONE if low is not None and low >= 0 else -ONE)
-        )
+        root_sign = ONE if low is not None and low >= 0 else -ONE
+        self.root = Proved(polynomial.scale(polynomial.variable(radical.index), root_sign))
         self.subject = with_root[0] if with_root else None
-        layers = polynomial.by_power(
-            radical.reduce(self.subject[0] if self.subject else self.problem.objective)[0], radical.index
-        )
-        self.a, self.b = (
-            layers.get(0, {}),
-            polynomial.scale(layers.get(1, {}), next(iter(self.root.polynomial.values()))),
-        )
+        remainder, _ = radical.reduce(self.subject.polynomial if self.subject else self.problem.objective)
+        layers = polynomial.by_power(remainder, radical.index)
+        self.a = layers.get(0, {})
+        self.b = polynomial.scale(layers.get(1, {}), root_sign)
         b_squared = polynomial.power(self.b, 2)
         self.norm = polynomial.add(polynomial.power(self.a, 2), polynomial.multiply(b_squared, radical.radicand), -ONE)
         return self._on_sign(self.b, [], self._constraint_cases if self.subject else self._objective_cases)
@@ -200,13 +195,11 @@ class SquaredRoot(Presolver):
             return self._restated(f, assumed, [a, derived(Constraint(self.norm, relation), norm)])
 
         def by_a(a_sign: int, a: Proved, assumed: list[Constraint]) -> Plan:
+            if a_sign > 0:
+                return self._restated(f, assumed)
             opposite = polynomial.negate(self.norm)
-            new = (
-                [derived(Constraint(opposite, relation), self._sum(opposite, [[g, g], [g, a], [g, a]]))]
-                if a_sign < 0
-                else []
-            )
-            return self._restated(f, assumed, new)
+            proof = self._sum(opposite, [[g, g], [g, a], [g, a]])
+            return self._restated(f, assumed, [derived(Constraint(opposite, relation), proof)])
 
         return self._on_sign(self.a, assumed, by_a)
 
@@ -246,12 +239,15 @@ class CompletedSquare(Presolver):
     w takes the place of v, and v comes last, so that it is eliminated next as the quotient (w - b/2) / a.
     """
 
-    name = "squaring roots"
+    name = "completing a square"
+
+    def applies(self) -> bool:
+        return any(2 in polynomial.degrees(g).values() for g in self.feasible.equations)
 
     def divide(self) -> Sequence[Part]:
         signs = Signs(self.feasible)
         choices = []
-        for g in (g for g, relation in self.feasible.constraints if relation == "="):
+        for g in self.feasible.equations:
             for index in (index for index, degree in polynomial.degrees(g).items() if degree == 2):
                 layers = polynomial.by_power(g, index)
                 lead = signs.split(layers[2], strict=True)

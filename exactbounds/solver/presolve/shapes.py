@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
 
 from ...certificates.deductions import sum_of
@@ -17,6 +17,7 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
 from ...model.shapes import PlacedShape
 from ...points.maps import PointMap
+from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement
 from ..signs import quadratic_squares
 
@@ -31,15 +32,22 @@ class Orthant(Presolver):
     An ordering a >= b >= c >= 0 becomes the differences, and the triangle inequalities become Ravi's substitution.
     """
 
-    name = "changing variables"
+    name = "orthant"
+    excludes = Trait.DISJUNCTIVE | Trait.SHAPE
+
+    @cached_property
+    def slanted(self) -> list[Polynomial]:
+        """The linear inequalities in several variables."""
+        inequalities = (g for g, relation in self.feasible.constraints if relation in (">=", ">"))
+        return [g for g in inequalities if len(g) - (() in g) > 1 and polynomial.degree(g) == 1]
+
+    def applies(self) -> bool:
+        return self.feasible.dimension <= _MOST_ORTHANT_VARIABLES and bool(self.slanted)
 
     def divide(self) -> Sequence[Part]:
         feasible = self.feasible
-        count = self.feasible.dimension
-        slanted = [g for g, relation in feasible.constraints if relation in (">=", ">") and len(g) - (() in g) > 1]
-        slanted = [g for g in slanted if polynomial.degree(g) == 1]
-        if not slanted or feasible.shape or count > _MOST_ORTHANT_VARIABLES:
-            return []
+        count = feasible.dimension
+        slanted = self.slanted
         walls = [*feasible.side_polynomials(), *slanted]
         rank = len(linear.solve(map(polynomial.without_constant, walls)) or {})
         if math.comb(len(walls), rank) > _MOST_ORTHANT_CHOICES:
@@ -90,11 +98,15 @@ def _not_implied(walls: list[Polynomial], rank: int, count: int) -> list[Polynom
 class StandardShape(Presolver):
     """Shifts and scales the variables of a simplex at a corner of the box, or of a ball or sphere."""
 
-    name = "changing variables"
+    name = "standard shape"
+    excludes = Trait.DISJUNCTIVE | Trait.SHAPE
+
+    def applies(self) -> bool:
+        return len(self.feasible.constraints) == 1
 
     def divide(self) -> Sequence[Part]:
         placed = self.feasible.placed_shape
-        return [self._restated(placed)] if placed and not self.feasible.shape and all(placed.scales) else []
+        return [self._restated(placed)] if placed and all(placed.scales) else []
 
     def _restated(self, placed: PlacedShape) -> Part:
         region, origin, scales = placed

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...certificates.subproblem import Subproblem
 from ..reduction import Part, Reduction
-from ..search import Search
+from ..search import Method, Search
+from ..structure import Trait
 
 # Each root that is removed doubles the degree, which pays only if few variables are left.
 _MOST_VARIABLES = 9
@@ -18,19 +19,20 @@ class WithoutEquations(Reduction):
 
     name = "removing equations"
     removes_equations = True
+    needs = Trait.DECISION
+    excludes = Trait.DISJUNCTIVE
     share = 4.0
 
     def applies(self) -> bool:
-        feasible = self.feasible
-        schedule = self.search.context.schedule
-        has_equation = any(relation == "=" for _, relation in feasible.constraints)
-        if not (self.search.aim.is_decision and has_equation and schedule.equation_removers):
-            return False
-        is_small = feasible.dimension <= _MOST_VARIABLES
-        return is_small and any(remover(self.search).applies() for remover in schedule.equation_removers)
+        is_small = self.feasible.dimension <= _MOST_VARIABLES
+        return is_small and bool(self.feasible.equations) and any(self._removers())
+
+    def _removers(self) -> Iterator[Method]:
+        removers = (kind(self.search) for kind in self.search.context.schedule.equation_removers)
+        return (remover for remover in removers if remover.applies())
 
     def divide(self) -> Sequence[Part]:
-        return [Part(self.problem)]
+        return [Part(self.problem)] if any(remover.prepare() for remover in self._removers()) else []
 
     def start(self, problem: Subproblem, count: int) -> Search:
         inner = super().start(problem, count)
