@@ -267,7 +267,7 @@ def test_linear_programs_are_solved_exactly(seed):
 def test_an_epigraph_variable_is_eliminated_only_where_it_is_pressed():
     found = eb.maximize("3t + x", eb.Reals("x t"), subject_to="2t + x^4 <= x")
     assert found.converged and verified(found).lower ** 3 <= Fraction(15, 8) ** 3 * Fraction(5, 12) <= found.upper**3
-    assert "eliminating variables" in found.statistics.seconds
+    assert "epigraph" in found.statistics.seconds
     assert eb.maximize("t", eb.Reals("x t"), subject_to="t >= x^2").status == "unbounded"
     assert verified(eb.minimize("t", eb.Reals("x t"), subject_to=["t >= x^2 - 1", "t >= x^2 + 1"], tol=0)).lower == 1
 

@@ -10,6 +10,9 @@ import exactbounds as eb
 from exactbounds.certificates.subproblem import Aim
 from exactbounds.core.deadline import NEVER
 from exactbounds.core.symbolic import sympy_polynomial
+from exactbounds.expressions.expression import read_expression
+from exactbounds.model.question import pose, read_hypotheses
+from exactbounds.solver.posing import subproblem_of
 from exactbounds.solver.presolve.constraints import SimplerConstraints
 from exactbounds.solver.presolve.elimination import DefinedVariable, LinearEquations
 from exactbounds.solver.presolve.even_powers import EvenPowers
@@ -18,14 +21,12 @@ from exactbounds.solver.presolve.summands import independent_summands
 from exactbounds.solver.reformulations.cases import ByCases
 from exactbounds.solver.schedule import SCHEDULE
 from exactbounds.solver.search import Context, Search
-from exactbounds.expressions.expression import read_expression
-from exactbounds.model.question import pose, read_hypotheses
 
 T = sympy.symbols("t:8")
 
 
 def posed(objective, given, integers=()):
-    problem = pose(read_expression(objective), "min", None, read_hypotheses(given, (), "given")).subproblem(NEVER)
+    problem = subproblem_of(pose(read_expression(objective), "min", None, read_hypotheses(given, (), "given")), NEVER)
     return replace(problem, feasible=replace(problem.feasible, integers=frozenset(integers)))
 
 

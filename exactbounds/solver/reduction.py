@@ -22,8 +22,8 @@ from ..model.feasible import FeasibleSet
 from ..points.maps import PointMap
 from ..points.witness import Witness
 from .lemmas import all_hypotheses, hypotheses_of
-from .structure import Trait
 from .search import Method, Search, Steps
+from .structure import Trait
 
 # Terms that new variables may add to a polynomial. Each pass over more takes seconds, and no deadline stops it.
 _MOST_ADDED_TERMS = 50_000

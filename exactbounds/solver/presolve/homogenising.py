@@ -10,8 +10,8 @@ from ...core.polynomial import Polynomial, homogenised
 from ...core.rationals import ONE, ZERO
 from ...model.shapes import shape_cut_out
 from ...points.maps import PointMap
-from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement
+from ..structure import Trait
 
 # The cone has one more variable, and its forms are dense.
 _MOST_CONE_VARIABLES = 5
@@ -81,7 +81,9 @@ class ConeOverSimplex(Presolver):
         feasible = self.feasible
         last = self.feasible.dimension
         linear = (c for c in feasible.closed_constraints if polynomial.degree(c.polynomial) == 1)
-        wall = next((c for c in linear if () in c.polynomial and shape_cut_out(feasible.box, Constraint(c.polynomial))), None)
+        wall = next(
+            (c for c in linear if () in c.polynomial and shape_cut_out(feasible.box, Constraint(c.polynomial))), None
+        )
         if wall is None:
             return []
         constant = wall.polynomial[()]

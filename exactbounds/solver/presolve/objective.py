@@ -10,9 +10,9 @@ from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
-from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement, unchanged
 from ..signs import Signs
+from ..structure import Trait
 
 
 class FactoredObjective(Presolver):

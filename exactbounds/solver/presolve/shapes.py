@@ -17,9 +17,9 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
 from ...model.shapes import PlacedShape
 from ...points.maps import PointMap
-from ..structure import Trait
 from ..reduction import Derived, Part, Presolver, Restatement
 from ..signs import quadratic_squares
+from ..structure import Trait
 
 # The search for an orthant tries each choice of linear constraints, with an exact linear solve.
 _MOST_ORTHANT_VARIABLES = 12

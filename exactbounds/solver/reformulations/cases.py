@@ -8,6 +8,7 @@ from functools import cached_property
 
 from ...certificates.proof import Cases, Proof
 from ...certificates.subproblem import Subproblem
+from ...core import polynomial
 from ...core.constraints import Constraint
 from ..presolve.objective import unless_zero
 from ..reduction import Part, Presolver, Reduction, Restatement, unchanged
@@ -50,6 +51,9 @@ class FactorOfEquation(Presolver):
     """An equation with several factors: one part where its first factor vanishes, and one where that does not."""
 
     name = "factoring an equation"
+
+    def applies(self) -> bool:
+        return any(polynomial.degree(g) > 1 for g in self.feasible.equations)
 
     def divide(self) -> Sequence[Part]:
         for g, relation in self.feasible.constraints:
