@@ -46,7 +46,7 @@ def definitions(feasible):
     [
         (LinearEquations, "sqrt(x*y) + x", ["x + y = 1"], [(T[1], "sqrt", T[0] - T[0] ** 2)]),
         (SimplerConstraints, "sqrt(y*z)", ["x^2 + 1 >= 0"], [(T[2], "sqrt", T[0] * T[1])]),
-        (EvenPowers, "sqrt(x^2 + y^3) + y", [], [(T[2], "sqrt", T[0] + T[1] ** 3)]),
+        (EvenPowers, "sqrt(x^2 + y^3) + y", ["y >= 0"], [(T[2], "sqrt", T[0] + T[1] ** 3)]),
         (Orthant, "sqrt(x*y)", ["x >= y", "y >= 0"], [(T[1], "sqrt", T[0] ** 2 + T[0] * T[2])]),
         (DefinedVariable, "sqrt(x^2 + 1) + 1/x", [], [(T[1], "sqrt", T[0] ** 2 + 1)]),
         (DefinedVariable, "sqrt(x) - x", [], []),  # x = v^2 leaves v free
