@@ -39,7 +39,8 @@ def run(options: Namespace) -> int:
     if problem:
         problem._require_measure()
     task = problem._task if problem else read_task(*inputs.read_input(options, read_expression))
-    sense, sign = ("max", -1) if problem and problem.sense == "max" else ("min", 1)
+    sense = "max" if problem and problem.sense == "max" else "min"
+    sign = -1 if sense == "max" else 1
     plot = inputs.plotting(options, task.domain)
     record: dict[str, Any] = {}
     lines: list[tuple[str, str]] = []
@@ -158,9 +159,8 @@ def _compute(options: Namespace, task: Task, deadline: Deadline) -> Bound:
         with reporting(None, "solving the eigenvalue problem"):
             return sos_bound(task, options.k)
     if options.method != "handelman":
-        return (grid_bound if options.method == "grid" else beta_bound)(
-            task, options.k, time_limit=deadline.remaining()
-        )
+        find = grid_bound if options.method == "grid" else beta_bound
+        return find(task, options.k, time_limit=deadline.remaining())
     frame = options.frame and Box(inputs.filled(inputs.read_sides(options.frame, "--frame"), task.domain.variables))
     with cluster.connected(options.scheduler) as executor, warnings.catch_warnings():
         warnings.simplefilter("ignore", ExecutorWarning)  # the command has its own line for that
@@ -172,11 +172,8 @@ def _compute(options: Namespace, task: Task, deadline: Deadline) -> Bound:
 
 def _method_text(bound: Bound, stopped_by: str) -> str:
     if isinstance(bound, HandelmanBound):
-        name = (
-            f"f^H_{bound.k}"
-            if bound.power == 1
-            else f"f^H_({exact_text(bound.power)},{bound.k}), with the power {exact_text(bound.power)}"
-        )
+        power = exact_text(bound.power)
+        name = f"f^H_{bound.k}" if bound.power == 1 else f"f^H_({power},{bound.k}), with the power {power}"
     elif isinstance(bound, GridBound):
         name = f"the best point of the grid with {bound.k} steps"
     elif isinstance(bound, BetaBound):
@@ -184,8 +181,6 @@ def _method_text(bound: Bound, stopped_by: str) -> str:
         return f"rational exponents that sum to {bound.k}: {quality}"
     else:
         return f"a square of degree {2 * bound.k}, which attains f^sos_{bound.k} up to rounding"
-    return (
-        f"exactly {name}, by the {bound.method} search"
-        if bound.optimal
-        else f"a true bound, but not proved to be {name}: {stopped_by}"
-    )
+    if bound.optimal:
+        return f"exactly {name}, by the {bound.method} search"
+    return f"a true bound, but not proved to be {name}: {stopped_by}"

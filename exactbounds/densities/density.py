@@ -34,15 +34,17 @@ from .point_below_mean import by_conditional_expectations, parameters_at_most
 
 _SAMPLE_BITS = 40  # of a sampled coordinate: far finer than any density, and short enough for quick exact values
 _MOST_SAMPLED_NUMBERS = 50_000_000  # each becomes a Fraction
-_ABOVE_ZERO, _BELOW_ONE = 1e-300, 1 - 1e-16  # positions are clipped to these, so that logarithms are finite
+_INSIDE = (1e-300, 1 - 1e-16)  # positions are clipped to this range, so that logarithms are finite
 _SIDE_MARGIN = 1e-12  # the same for gradients, which must also stay short enough to step along
-_PEAK_STARTS, _PEAK_STEPS = 40, 500  # on a sphere the density can have several peaks
+_PEAK_STARTS = 40  # on a sphere the density can have several peaks
+_PEAK_STEPS = 500  # a peak is flat, so the ascent ends slowly
 _SAME_LOG_DENSITY = 1e-11  # relative: about what the ascent can resolve
 _SAME_PLACE = 1e-4  # relative to the bounding box: a peak is flat, so its place is much less sharp than its value
 # How far a peak may move to a simple fraction, and the bits for putting it on the domain. A start can be coarser.
 _MODE_ROUNDING = (mpq(1, 10**6), 24)
 _START_ROUNDING = (mpq(1, 1000), 10)
 _LARGEST_EXPANDED = 3_000  # a normalising constant of higher degree stays a beta function
+_LARGEST_EVALUATED_POWER = 10**5  # of a width; SymPy would write out all digits of a higher one
 
 
 def make_density(
@@ -138,7 +140,7 @@ class Density:
     def log_density(self, scaled: np.ndarray) -> np.ndarray:
         """Relative to its maximum on the frame."""
         offset, matrix, (a, b) = self._frame_map
-        u, top = (np.clip(place, _ABOVE_ZERO, _BELOW_ONE) for place in (offset + scaled @ matrix, a / (a + b)))
+        u, top = (np.clip(place, *_INSIDE) for place in (offset + scaled @ matrix, a / (a + b)))
         return (np.log(u) - np.log(top)) @ a + (np.log1p(-u) - np.log1p(-top)) @ b
 
     def _descent_target(self, scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -226,10 +228,8 @@ class BetaDensity(Density):
                 factors += [degree * math.comb(int(a + b), int(a)), width**-degree]
             else:
                 integral = sympy.beta(sympy_number(a + 1), sympy_number(b + 1), evaluate=False)
-                factors += [
-                    1 / integral,
-                    sympy.UnevaluatedExpr(width) ** -degree if degree > 10**5 and width != 1 else width**-degree,
-                ]
+                base = sympy.UnevaluatedExpr(width) if degree > _LARGEST_EVALUATED_POWER and width != 1 else width
+                factors += [1 / integral, base**-degree]
         return sympy.Mul(*factors)
 
     def proof(self) -> dict[str, Any]:
@@ -240,9 +240,8 @@ class BetaDensity(Density):
         return None if x is None else self.task.point(x)
 
     def parameters_at_most(self, value: Rational) -> Sequence[Rational]:
-        return parameters_at_most(
-            self.task, value, by_conditional_expectations(self.task.on_region, self.frame, self.shapes())
-        )
+        start = by_conditional_expectations(self.task.on_region, self.frame, self.shapes())
+        return parameters_at_most(self.task, value, start)
 
     def sample(self, size: int, seed: int) -> list[Point]:
         p, q = np.array([[to_float(s) for s in shape] for shape in self.shapes()]).reshape(-1, 2).T

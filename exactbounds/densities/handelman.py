@@ -33,6 +33,7 @@ from .results import HandelmanBound, built_despite_interrupt
 _BOX_METHODS = ("auto", "dense", "sparse", "branching", "enumeration", "local")
 _FRAME_METHODS = ("auto", "moments", "local")
 _MOST_DEGREES = 10_000  # or powers, in one call; it stops an endless iterator
+_LARGEST_DENOMINATOR = 10**30  # of a power: its digits enter every exact moment
 
 
 def moment(eta: Any, beta: Any) -> Fraction:
@@ -45,13 +46,7 @@ def moment(eta: Any, beta: Any) -> Fraction:
     >>> eb.moment([1, 0], [1, 2])  # of x (1 - x) (1 - y)^2
     Fraction(1, 18)
     """
-    sides = [
-        [
-            to_count(e, f"each entry of {name}")
-            for e in (read_list(side, name) if isinstance(side, Iterable) else [side])
-        ]
-        for name, side in (("eta", eta), ("beta", beta))
-    ]
+    sides = _read_exponents(eta, "eta"), _read_exponents(beta, "beta")
     if len(sides[0]) != len(sides[1]):
         raise InputError(f"eta has {len(sides[0])} entries and beta has {len(sides[1])}, but they must have as many")
     limits.require_at_most(sum(map(sum, sides)), limits.MAX_K, "the sum of eta and beta")
@@ -92,17 +87,9 @@ def handelman_bound(
     >>> eb.handelman_bound("x^2 - x*y", 6)
     <HandelmanBound: min f <= -3/25, k=6, eta=(1, 3), beta=(2, 0), for x in [0, 1], y in [0, 1]>
     """
-    return handelman_bounds(
-        f,
-        [k],
-        domain,
-        power=power,
-        frame=frame,
-        time_limit=time_limit,
-        executor=executor,
-        progress=progress,
-        method=method,
-    )[0]
+    deadline = Deadline.after(time_limit)
+    degrees = [to_count(k, "k")]
+    return bounds_for(read_task(f, domain), degrees, _read_power(power), frame, deadline, executor, progress, method)[0]
 
 
 def handelman_bounds(
@@ -247,13 +234,18 @@ def _report_part(report: Progress, done: int, total: int, fraction: float) -> No
     report((done + fraction) / total)
 
 
+def _read_exponents(given: Any, name: str) -> list[int]:
+    entries = read_list(given, name) if isinstance(given, Iterable) else [given]
+    return [to_count(entry, f"each entry of {name}") for entry in entries]
+
+
 def _read_power(power: Any) -> Rational:
     value = to_rational(power, "power")
     if value <= 0:
         raise InputError(f"power must be positive, and is {brief(value)}")
     limits.require_at_most(int(value), limits.MAX_POWER, "power")
     limits.require_at_most(int(1 / value), limits.MAX_POWER, "1 / power")
-    limits.require_at_most(value.denominator, 10**30, "the denominator of power")
+    limits.require_at_most(value.denominator, _LARGEST_DENOMINATOR, "the denominator of power")
     return value
 
 

@@ -19,10 +19,12 @@ from .engines.axes import BetaAxis, StateAxis
 from .engines.enumeration import enumerate_all, require_enumerable
 from .engines.incumbent import OPTIMAL, EngineOutcome
 from .engines.portfolio import Portfolio
-from .engines.state_problem import StateProblem
+from .engines.state_problem import StateProblem, all_on_the_last, among_all, states_of
 from .guarantee import on_unit_cube
 
 EVALUATION_SECONDS = 8e-6  # for each term: what a deadline keeps back for the last exact evaluations
+_RESCALING_SHARE = 0.5  # of the time left; after that f is only scaled, and not centred
+_ENUMERATION_SHARE = 0.8  # local search gets the rest
 
 
 def box_problem(
@@ -37,7 +39,7 @@ def box_problem(
         f = polynomial.rename(f, {index: place for place, index in enumerate(free)})
         bounds = [bounds[i] for i in free]
     try:
-        scaled, ranges = rescaled(f, bounds, deadline.share(0.5).check)
+        scaled, ranges = rescaled(f, bounds, deadline.share(_RESCALING_SHARE).check)
     except OutOfTime:
         scaled, ranges = only_scaled(f, bounds)
     degrees = polynomial.degrees(scaled)
@@ -59,11 +61,10 @@ class OnBox:
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> EngineOutcome:
         count = self.task.region.dimension
         if not self.free:  # no side has any width, so the density is 1 whatever its exponents
-            return EngineOutcome(((0, 0),) * (count - 1) + ((k, 0),) * (count > 0), OPTIMAL, "dense")
+            return EngineOutcome(all_on_the_last(k, count), OPTIMAL, "dense")
         outcome = self._enumerate(k, deadline) if self.method == "enumeration" else None
         outcome = outcome or self.portfolio.solve(k, self.method, deadline, self.executor, progress)
-        states = dict(zip(self.free, outcome.states))
-        return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(count)))
+        return outcome._replace(states=among_all(outcome.states, self.free, count))
 
     def _enumerate(self, k: int, deadline: Deadline) -> EngineOutcome | None:
         if self.power.denominator != 1:
@@ -72,7 +73,7 @@ class OnBox:
             require_enumerable(len(self.free), k, int(self.power))
         f = polynomial.rename(on_unit_cube(self.task), {index: place for place, index in enumerate(self.free)})
         try:
-            eta, beta = enumerate_all(f, len(self.free), k, int(self.power), deadline.share(0.8))
+            eta, beta = enumerate_all(f, len(self.free), k, int(self.power), deadline.share(_ENUMERATION_SHARE))
         except OutOfTime:
             return None
-        return EngineOutcome(tuple((a + b, a) for a, b in zip(eta, beta)), OPTIMAL, "enumeration")
+        return EngineOutcome(states_of(eta, beta), OPTIMAL, "enumeration")

@@ -25,7 +25,7 @@ from .density import Density
 from .engines import differences
 from .engines.differences import Differences
 from .engines.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, EngineOutcome, StateIncumbent, run_until_stopped
-from .engines.state_problem import Assignment, States
+from .engines.state_problem import Assignment, all_on_the_last, among_all, states_of
 
 MAX_DENSITY_DEGREE = 2_000  # one exact integral of this degree already takes seconds
 _MOST_TABLE_ENTRIES = 20_000_000  # moments times variables, or times the length of the numbers if that is more
@@ -34,7 +34,8 @@ _PRODUCT_SECONDS = 2e-7  # measured, for a product and a sum of the tables' inte
 _MOST_SECONDS = 1_800  # estimated, if there is no time limit
 _ALWAYS_AFFORDABLE_SECONDS = 0.1  # an exact search this short is tried under any time limit
 _SAFETY = 10  # if the time left is under this many estimates, local search first secures a good bound
-_LOCAL_SHARE, _POINT_SHARE = 0.2, 0.3  # of the time: for that local search, and within it for a good point
+_LOCAL_SHARE = 0.2  # of the time, for that local search
+_POINT_SHARE = 0.3  # of its time, for a good point to start from
 _MOST_TRIAL_WORK = 500_000  # local search skips densities that are slower to integrate
 _GRACE_SECONDS = 0.25  # past a deadline, for the first density: without it there is only the uniform one
 
@@ -65,10 +66,10 @@ class OnFrame:
         """A rough cost of the exact search; infinite if its tables would not fit."""
         count = len(self.free)
         top = self.power * k + self.degree
-        if (
-            min(count, top) > _SURELY_TOO_LARGE
-            or (size := math.comb(count + top, top)) * max(count, top // 10) > _MOST_TABLE_ENTRIES
-        ):
+        if min(count, top) > _SURELY_TOO_LARGE:
+            return math.inf
+        size = math.comb(count + top, top)
+        if size * max(count, top // 10) > _MOST_TABLE_ENTRIES:
             return math.inf
         slopes = sum(len(self.task.moment_forms[index]) for index in self.free)
         products = size * (len(self.task.f) / 10 + top * (slopes + count) / (count + 1))
@@ -76,7 +77,7 @@ class OnFrame:
 
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> EngineOutcome:
         if not self.free:
-            return EngineOutcome(((0, 0),) * (len(self.frame) - 1) + ((k, 0),) * bool(self.frame), OPTIMAL, "moments")
+            return EngineOutcome(all_on_the_last(k, len(self.frame)), OPTIMAL, "moments")
         incumbent = StateIncumbent()
         status, method = run_until_stopped(lambda: self._search(k, incumbent, deadline, progress))
         if incumbent.best is None:  # not even one density of degree k could be integrated in time
@@ -106,17 +107,14 @@ class OnFrame:
         finally:
             if scaled.best:
                 value = tables.constant + tables.unit * scaled.best.value
-                incumbent.offer(Assignment(value, self._spread(scaled.best.states)))
+                incumbent.offer(Assignment(value, among_all(scaled.best.states, self.free, len(self.frame))))
         return OPTIMAL, "moments"
-
-    def _spread(self, states: States) -> States:
-        known = dict(zip(self.free, states))
-        return tuple(known.get(index, (0, 0)) for index in range(len(self.frame)))
 
     def _tables(self, highest_k: int, k: int, deadline: Deadline) -> _ScaledMoments:
         if self.tables and self.tables.k >= k:
             return self.tables
-        forms, reaches = [], []  # the position u in the frame, and how far that can be from its constant term
+        forms = []  # the position u in the frame
+        reaches = []  # how far that can be from its constant term
         variables = [polynomial.constant(low) for low, _ in self.frame]
         for place, index in enumerate(self.free):
             low, high = self.frame[index]
@@ -143,7 +141,7 @@ class OnFrame:
     ) -> Assignment | None:
         eta, beta = tuple(exponents[::2]), tuple(exponents[1::2])
         means = Density(self.task, self.frame, eta, beta, ONE * self.power).means([self.task.f], deadline, most_work)
-        return Assignment(means[0], tuple((a + b, a) for a, b in zip(eta, beta))) if means else None
+        return Assignment(means[0], states_of(eta, beta)) if means else None
 
     def _first_density(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         """A power of the side that is simplest to integrate, among those that do not vanish on the domain."""
@@ -155,16 +153,15 @@ class OnFrame:
 
     def _local(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         """Improve the incumbent by moving amounts from one exponent to another, ever smaller ones."""
-        sides = self.sides
         with suppress(OutOfTime):
             deadline.check()
-            for start in self._starts(k, sides, deadline):
+            for start in self._starts(k, deadline):
                 with suppress(TooLargeError):
                     incumbent.offer(self._evaluated(start, deadline))
-            stride = max(1, k // len(sides))
+            stride = max(1, k // len(self.sides))
             while stride:
                 before = incumbent.best
-                for giver in sides:
+                for giver in self.sides:
                     self._give_away(giver, stride, incumbent, deadline)
                 stride = stride // 2 if incumbent.best is before else stride
 
@@ -183,7 +180,7 @@ class OnFrame:
                 if found and found.value < incumbent.best.value:
                     incumbent.offer(found)
 
-    def _starts(self, k: int, sides: list[int], deadline: Deadline) -> Iterator[list[int]]:
+    def _starts(self, k: int, deadline: Deadline) -> Iterator[list[int]]:
         """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
         points = ShapeIncumbent(self.task.on_region, FeasibleSet.of(self.task.region), deadline.share(_POINT_SHARE))
         with suppress(OutOfTime):
@@ -199,6 +196,6 @@ class OnFrame:
         ):
             if total := sum(weights, ZERO):
                 exponents = [0] * (2 * len(self.frame))
-                for side, amount in zip(sides, apportion([k * weight / total for weight in weights])):
+                for side, amount in zip(self.sides, apportion([k * weight / total for weight in weights])):
                     exponents[side] = amount
                 yield exponents

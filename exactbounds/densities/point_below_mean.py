@@ -26,6 +26,18 @@ from ..solver.search import Context, Search
 from .engines.axes import beta_moments
 
 _FEW_VARIABLES = 10  # beyond these, coordinate descent alone often stops short, so annealing joins in
+_MOST_DEGREE_FOR_ROOTS = 40  # above this, float roots of the derivative are too inaccurate to try
+_SLOPE_DIGITS = 20  # smaller coefficients of the derivative count as zero, so that no root overflows
+_ROUNDING_BITS = (5, 10, 20, 40)  # a point is tried with a small denominator first
+_DEVIATIONS = 8  # the grid round the mean reaches this many standard deviations to each side
+_FIRST_GRID_BITS = 3  # the simple points have done the work of any coarser grid
+# Small denominators matter more than the last digits, and putting a point on a ball doubles them.
+_BITS_ON_A_BALL = 12
+_BITS_ELSEWHERE = 20
+_MORE_BITS = 16  # for each further try, if rounding lost the point
+_DESCENT_STEPS = 30  # the start is already good
+_EFFORT_ON_A_BOX = 20  # of the search for points, whose steps are cheapest there
+_EFFORT_ELSEWHERE = 2
 
 
 def by_conditional_expectations(
@@ -69,17 +81,16 @@ def _candidates(section: Polynomial, bounds: Interval, shape: tuple[Rational, Ra
     if polynomial.degree(section) <= 1:
         yield [low, high]
     shares = [share]
-    if polynomial.degree(section) <= 40:
+    if polynomial.degree(section) <= _MOST_DEGREE_FOR_ROOTS:
         unit = polynomial.without_constant(compose(section, [polynomial.linear(low, [(0, width)])]))
         size = power_of_two_above(polynomial.absolute_sum(unit))
-        slope = [
-            round(to_float(e * unit.get(((0, e),), ZERO) / size), 20) for e in range(polynomial.degree(unit), 0, -1)
-        ]
+        exponents = range(polynomial.degree(unit), 0, -1)
+        slope = [round(to_float(e * unit.get(((0, e),), ZERO) / size), _SLOPE_DIGITS) for e in exponents]
         shares += [mpq(root) for root in np.roots(slope).real.tolist() if 0 < root < 1]
-    for bits in (5, 10, 20, 40):
+    for bits in _ROUNDING_BITS:
         yield [low, high, *(min(max(simplest_near(low + width * s, width / 2**bits), low), high) for s in shares)]
-    spread = 8 * sqrt_between(share * (1 - share) / (p + q + 1), 2)[1]
-    for level in count(3):
+    spread = _DEVIATIONS * sqrt_between(share * (1 - share) / (p + q + 1), 2)[1]
+    for level in count(_FIRST_GRID_BITS):
         steps = [mpq(j, 2**level) for j in range(1, 2**level, 2)]
         yield [low + width * s for s in [*steps, *(share + spread * (2 * s - 1) for s in steps)] if 0 <= s <= 1]
 
@@ -95,15 +106,15 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
     region = task.region
     feasible = FeasibleSet.of(region)
     points = ShapeIncumbent(f, feasible, NEVER)
-    points.bits = 12 if isinstance(region, BallRegion) else 20  # small denominators matter more than the last digits
+    points.bits = _BITS_ON_A_BALL if isinstance(region, BallRegion) else _BITS_ELSEWHERE
     with serial_blas():
         if polynomial.degree(f):
             if start is not None:
                 points.offer(start)
                 scaled = points.scaled(start)
-                points.polish(points.objective.descend(scaled[None], 30, NEVER))
+                points.polish(points.objective.descend(scaled[None], _DESCENT_STEPS, NEVER))
             if points.value > value or region.dimension > _FEW_VARIABLES:
-                points.explore(20 if isinstance(region, BoxRegion) else 2)
+                points.explore(_EFFORT_ON_A_BOX if isinstance(region, BoxRegion) else _EFFORT_ELSEWHERE)
         if points.value > value:
             above = Subproblem(polynomial.add(f, polynomial.constant(-value)), feasible)
             search = Search(above, Aim.decision(strict=True), Context(SCHEDULE, NEVER))
@@ -111,6 +122,6 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
             if search.points.best:
                 points.adopt(search.points.best)
         while points.value > value:
-            points.bits += 16
+            points.bits += _MORE_BITS
             points.explore(points.bits)
     return points.point

@@ -23,6 +23,7 @@ from .four_squares import as_sum_of_squares
 from .region import Interval, Region
 
 _OUTWARD_BITS = 10  # irrational ends of a bounding box move outward by about a thousandth of the radius
+_NO_DIRECTION = 1e-100  # the squares of a shorter vector may underflow, so it is projected as any other
 
 
 def norm_squared(point: Sequence[Rational]) -> Rational:
@@ -112,7 +113,7 @@ class SphereRegion(BallRegion):
         return [p + length * d for p, d in zip(pole, direction)]
 
     def project(self, points: np.ndarray) -> np.ndarray:
-        points = np.where(np.abs(points).max(axis=1, keepdims=True) > 1e-100, points, 1.0)
+        points = np.where(np.abs(points).max(axis=1, keepdims=True) > _NO_DIRECTION, points, 1.0)
         return self.scaled_radius * points / np.linalg.norm(points, axis=1, keepdims=True)
 
 

@@ -20,6 +20,7 @@ from ..core.printing import decimal_text
 from ..core.rationals import ONE
 from ..densities.density import make_density
 from ..densities.engines.dense import scan
+from ..densities.engines.state_problem import states_of
 from ..densities.handelman import handelman_bounds
 from ..densities.lasserre import sos_bound
 from ..densities.on_box import OnBox
@@ -186,15 +187,15 @@ _BUILDERS: dict[str, Callable[[_PrintedRow], Iterator[Entry]]] = dict(
 def tied_bounds(bound: HandelmanBound) -> Iterator[HandelmanBound]:
     """The same bound with each optimal density in turn, for a test function in two variables."""
     task = bound._task
-    model = OnBox(bound._task, ONE, "dense", None, NEVER).problem.with_budget(bound.k)
-    root = scan.split(model)
-    best = model.candidate([(a + b, a) for a, b in zip(bound.eta, bound.beta)]).value
+    problem = OnBox(bound._task, ONE, "dense", None, NEVER).problem.with_budget(bound.k)
+    root = scan.split(problem)
+    best = problem.candidate(states_of(bound.eta, bound.beta)).value
     for cost in range(bound.k + 1):
         rest = bound.k - cost
         values = root.left.features(cost, 0, cost + 1).T @ root.coupling @ root.right.features(rest, 0, rest + 1)
-        for first, second in np.argwhere(values <= model.float_above(best) + model.error).tolist():
-            if model.candidate([(cost, first), (rest, second)]).value == best:
-                eta, beta = (first, second), (cost - first, rest - second)
-                yield replace(
-                    bound, eta=eta, beta=beta, _density=make_density(task, task.region.bounds, eta, beta, ONE)
-                )
+        for first, second in np.argwhere(values <= problem.float_above(best) + problem.error).tolist():
+            if problem.candidate([(cost, first), (rest, second)]).value == best:
+                eta = (first, second)
+                beta = (cost - first, rest - second)
+                density = make_density(task, task.region.bounds, eta, beta, ONE)
+                yield replace(bound, eta=eta, beta=beta, _density=density)

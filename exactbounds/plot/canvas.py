@@ -20,7 +20,12 @@ from ..model.region import Region
 from ..model.task import Task
 from .key import TEXT_SIZE, add_legend
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 SIZE = (6.4, 4.8)
 
 # The three points often nearly coincide. So their markers nest, and only the smallest is filled.

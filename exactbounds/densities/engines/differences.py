@@ -18,7 +18,7 @@ from ...core.graded import GradedMonomials
 from ...core.rationals import to_float
 from ...core.workers import Progress
 from .incumbent import GaveUp, StateIncumbent
-from .state_problem import ROUNDOFF, Assignment
+from .state_problem import ROUNDOFF, Assignment, states_of
 
 _HIGH_BITS = 52  # multiples of 2^-52 up to 2 are floats, so they subtract exactly
 # Each subtraction can cost two bits. These degrees leave 13 of the 53 bits of one float, and of the 105 bits of two.
@@ -28,7 +28,8 @@ _UNDERFLOW = 1e-280  # far above what underflow can add to a low part
 _BATCH_ENTRIES = 600_000  # of the tables that one operation works on, so that they stay in the cache
 _SURVIVOR_OVERHEAD = 500  # what one exact evaluation costs beyond its subtractions
 _SPARE_WORK = 2_000  # exact evaluations may cost this much more than having all candidates in integers
-_FLOAT_SECONDS, _INTEGER_SECONDS = 5e-8, 2e-7  # measured, for one cell of both tables
+_FLOAT_SECONDS = 5e-8  # measured, for one cell of both tables
+_INTEGER_SECONDS = 2e-7
 
 
 def seconds(count: int, k: int, power: int) -> float:
@@ -175,7 +176,7 @@ class Differences:
             binomials = np.array([(-1) ** j * math.comb(orders[-1], j) for j in orders], dtype=object)
             weights = np.outer(weights, binomials).ravel()
         mass, total = self.tables[:, self.index.positions(exponents)] @ weights
-        return Assignment(mpq(total, mass), tuple((a + b, a) for a, b in zip(eta, beta))) if mass else None
+        return Assignment(mpq(total, mass), states_of(eta, beta)) if mass else None
 
 
 def _ceiling(incumbent: StateIncumbent) -> float:

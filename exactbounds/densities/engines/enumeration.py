@@ -13,8 +13,12 @@ from ...core.deadline import NEVER, Deadline
 from ...core.errors import TooLargeError
 from ...core.polynomial import Polynomial
 from ...core.rationals import ZERO, Rational
+from .state_problem import Assignment, states_of
 
 Exponents = tuple[int, ...]
+
+_MOST_EVALUATIONS = 10**9  # hours of work
+_SURELY_TOO_MANY = 100  # with more exponents than this and a higher degree, the candidates need not be counted
 
 
 @lru_cache(maxsize=100_000)
@@ -40,7 +44,7 @@ def expectation(f: Polynomial, eta: Exponents, beta: Exponents) -> Rational:
 
 
 def require_enumerable(n: int, k: int, power: int) -> None:
-    if min(2 * n - 1, k) > 100 or math.comb(2 * n + k - 1, k) * (1 + k * power // 100) > 10**9:
+    if min(2 * n - 1, k) > _SURELY_TOO_MANY or math.comb(2 * n + k - 1, k) * (1 + k * power // 100) > _MOST_EVALUATIONS:
         raise TooLargeError("there are too many candidates to enumerate; choose another method, or give a time_limit")
 
 
@@ -49,9 +53,9 @@ def enumerate_all(
 ) -> tuple[Exponents, Exponents]:
     """The (eta, beta) of least expectation. Ties go to the first in the order of (eta_i + beta_i, eta_i), i = 1..n."""
 
-    def rank(pair: tuple[Exponents, Exponents]) -> tuple[Rational, list[tuple[int, int]]]:
+    def rank(pair: tuple[Exponents, Exponents]) -> Assignment:
         deadline.check()
         eta, beta = (tuple(power * e for e in exponents) for exponents in pair)
-        return expectation(f, eta, beta), [(e + b, e) for e, b in zip(*pair)]
+        return Assignment(expectation(f, eta, beta), states_of(*pair))
 
     return min(exponent_pairs(n, k), key=rank)

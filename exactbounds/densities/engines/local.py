@@ -16,8 +16,11 @@ from .state_problem import StateProblem
 
 _SHARES = 9  # evenly spaced means that each variable may jump to
 _MOST_STEPS = 2_000  # of one descent; it usually ends after a few dozen
-_START_SWEEPS, _START_SECONDS = 20, 0.02  # annealing before an exact engine, which should not feel it
-_FIRST_SWEEPS, _SWEEP_GROWTH, _MOST_SWEEPS_PER_VARIABLE = 10.0, 1.3, 5.0  # restarts anneal ever more slowly
+_START_SWEEPS = 20  # of annealing before an exact engine
+_START_SECONDS = 0.02  # the most for those, so that the engine does not feel them
+_FIRST_SWEEPS = 10.0  # of the first restart
+_SWEEP_GROWTH = 1.3  # restarts anneal ever more slowly
+_MOST_SWEEPS_PER_VARIABLE = 5.0
 _ANNEALING_SHARE = 0.8  # of the time left; the descent after it must get its turn
 _NOISE = 1e-14  # a gain below this may be rounding, and following it could cycle
 
@@ -81,11 +84,8 @@ class LocalSearch:
 
     def _shaken_costs(self) -> np.ndarray:
         taken = self.generator.binomial(self.costs, self.generator.random() * (self.generator.random(self.count) < 0.5))
-        return (
-            self.costs
-            - taken
-            + self.generator.multinomial(taken.sum(), np.full(self.count, 1 / self.count, dtype=float))
-        )
+        given = self.generator.multinomial(taken.sum(), np.full(self.count, 1 / self.count, dtype=float))
+        return self.costs - taken + given
 
     def _jumps(self, costs: np.ndarray, shares: np.ndarray) -> np.ndarray:
         result = np.empty(np.broadcast_shapes(costs.shape, shares.shape), dtype=np.int64)

@@ -21,7 +21,7 @@ from .dense import scan
 from .dense.halves import VariableGroup
 from .incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, EngineOutcome, GaveUp, StateIncumbent, run_until_stopped
 from .local import LocalSearch, even_costs
-from .state_problem import StateProblem
+from .state_problem import StateProblem, among_all
 
 _QUICK_SECONDS = 0.03  # a dense search this short needs no start and no rival
 _SHORT_TRIES = (1, 30)  # estimated seconds on one core for each engine, before the last round
@@ -32,7 +32,9 @@ _HOPED_PRUNING = 100  # the dense engine usually multiplies under a hundredth of
 _OVERESTIMATE = 4  # estimates can be this much too long, so an engine that seems to miss a deadline by less is tried
 _MOST_DENSE_DIGITS = 15.5  # of the number of candidates: the dense engine counts them in floats
 _MOST_DENSE_BUDGET = 50_000  # its set-up is quadratic in the budget
-_MOST_WIDTH, _MOST_WIDTH_WITHOUT_BUDGET = 8, 18  # wider tables are too large even with few states
+_MOST_WIDTH = 8  # wider tables are too large even with few states
+_MOST_WIDTH_WITHOUT_BUDGET = 18  # then a variable may have only two
+_SPARSE_SHARE = 0.1  # of the time for a dense search with no pruning; the sparse engine takes several passes
 
 
 class Portfolio:
@@ -66,8 +68,7 @@ class Portfolio:
                     lambda: self._search(problem, incumbent, method, deadline, executor, progress)
                 )
             outcome = _outcome(problem, incumbent, status, used)
-        states = dict(zip(self.kept, outcome.states))
-        return outcome._replace(states=tuple(states.get(index, (0, 0)) for index in range(self.count)))
+        return outcome._replace(states=among_all(outcome.states, self.kept, self.count))
 
     def _plan(self, budget: int, deadline: Deadline) -> sparse.BucketTree | None:
         width = _MOST_WIDTH if budget else _MOST_WIDTH_WITHOUT_BUDGET
@@ -106,7 +107,7 @@ class Portfolio:
             for patience in (*_SHORT_TRIES, math.inf if deadline.finite else _MOST_SECONDS):
                 if plan and (2 * plan.width < len(problem.axes) or patience > _SHORT_TRIES[0]):
                     with suppress(GaveUp):
-                        seconds = min(patience, unpruned_seconds / 10)
+                        seconds = min(patience, unpruned_seconds * _SPARSE_SHARE)
                         sparse.search(
                             problem, plan, local.landscape, incumbent, local.multiplier(), seconds, exact_deadline
                         )
@@ -138,30 +139,21 @@ def _outcome(problem: StateProblem, incumbent: StateIncumbent, status: str, meth
 
 def _without_vanishing_terms(problem: StateProblem) -> StateProblem | None:
     """A centred density of degree 0 has no odd moments. So a term with more odd powers than budget has mean 0."""
-    if problem.budget >= len(problem.axes) or not all(
-        isinstance(a, BetaAxis) and a.low == -a.high for a in problem.axes
-    ):
+    budget = problem.budget
+    if budget >= len(problem.axes) or not all(isinstance(a, BetaAxis) and a.low == -a.high for a in problem.axes):
         return None
-    f = {
-        m: value
-        for m, value in problem.f.items()
-        if len(m) <= problem.budget or sum(e % 2 for _, e in m) <= problem.budget
-    }
+    f = {m: value for m, value in problem.f.items() if len(m) <= budget or sum(e % 2 for _, e in m) <= budget}
     if len(f) == len(problem.f):
         return None
     degrees = polynomial.degrees(f)
-    return StateProblem(
-        f, tuple(replace(axis, degree=degrees.get(i, 0)) for i, axis in enumerate(problem.axes)), problem.budget
-    )
+    axes = tuple(replace(axis, degree=degrees.get(i, 0)) for i, axis in enumerate(problem.axes))
+    return StateProblem(f, axes, budget)
 
 
 def log10_candidates(problem: StateProblem) -> float:
     """Roughly the logarithm of the number of listed candidates."""
-    free = sum(
-        math.log10(int(axis.counts(np.zeros(1, dtype=np.int64))[0])) for axis in problem.axes if not problem.budget
-    )
     if not problem.budget:
-        return free
+        return sum(math.log10(int(axis.counts(np.zeros(1, dtype=np.int64))[0])) for axis in problem.axes)
     at_cost_two = {axis: int(axis.counts(np.array([2], dtype=np.int64))[0]) for axis in set(problem.axes)}
     parts = sum(2 if at_cost_two[axis] > 2 else 1 for axis in problem.axes)
     doubled = min(problem.budget, sum(at_cost_two[axis] == 2 for axis in problem.axes))
@@ -171,10 +163,9 @@ def log10_candidates(problem: StateProblem) -> float:
 
 def _dense_work(problem: StateProblem, method: str) -> tuple[VariableGroup | None, float, float]:
     """The halving for the dense engine if it applies, and its seconds with the usual pruning and with none."""
-    too_large = log10_candidates(problem) > _MOST_DENSE_DIGITS or (
-        len(problem.axes) > 2 and problem.budget > _MOST_DENSE_BUDGET
-    )
-    if too_large or method not in ("auto", "dense"):
+    if method not in ("auto", "dense") or log10_candidates(problem) > _MOST_DENSE_DIGITS:
+        return None, math.inf, math.inf
+    if len(problem.axes) > 2 and problem.budget > _MOST_DENSE_BUDGET:
         return None, math.inf, math.inf
     if len(problem.axes) == 1:
         problem = StateProblem(problem.f, (*problem.axes, EmptyAxis(0, -ONE, ONE, 1, True)), problem.budget)

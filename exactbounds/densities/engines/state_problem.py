@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -18,8 +18,23 @@ States: TypeAlias = tuple[tuple[int, int], ...]  # (cost, position) for each var
 ROUNDOFF = 2.0**-53
 
 
+def states_of(eta: Iterable[int], beta: Iterable[int]) -> States:
+    return tuple((a + b, a) for a, b in zip(eta, beta))
+
+
+def among_all(states: States, variables: Iterable[int], count: int) -> States:
+    """The states of some variables, in their places among ``count``. The others get the state that costs nothing."""
+    known = dict(zip(variables, states))
+    return tuple(known.get(index, (0, 0)) for index in range(count))
+
+
+def all_on_the_last(budget: int, count: int) -> States:
+    """The first states in the canonical order, which are the answer if all have the same value."""
+    return among_all(((budget, 0),), [count - 1], count)
+
+
 class Assignment(NamedTuple):
-    """Candidates compare by exact value, then by states. Every exact engine returns the least."""
+    """A candidate with its value. They compare by value, then by states. Every exact engine returns the least."""
 
     value: Rational
     states: States

@@ -40,12 +40,8 @@ class Chart:
     def _inverse(self) -> dict[int, Polynomial]:
         """The chart's variables, then the user's dependent ones, in terms of the rest. x_i has index count + i."""
         count = self.region.dimension
-        return (
-            linear.solve(
-                polynomial.add(form, polynomial.variable(count + i), -ONE) for i, form in enumerate(self.forms)
-            )
-            or {}
-        )
+        equations = (polynomial.add(form, polynomial.variable(count + i), -ONE) for i, form in enumerate(self.forms))
+        return linear.solve(equations) or {}
 
     def is_folded(self) -> bool:
         return any(j not in self._inverse for j in range(self.region.dimension))

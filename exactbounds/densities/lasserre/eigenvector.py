@@ -18,6 +18,7 @@ from .orthogonal import Index, OrthogonalBasis
 
 _MOST_FOLDED_BASIS = 300  # under a map that is not one to one, where Gram-Schmidt runs in high precision
 _MOST_MATRIX_WORK = 20_000_000_000
+_ORDER_WORTH_SCIPY = 1_000  # below this, importing it takes longer than it saves
 _VECTOR_BITS = 26  # the quotient is stationary, so its error is about the square of this rounding
 
 
@@ -44,7 +45,7 @@ def _coefficient(entry: float, norm: Rational) -> Rational:
 
 
 def _lowest_eigenvector(matrix: np.ndarray) -> np.ndarray:
-    if len(matrix) <= 1_000:  # importing SciPy would take longer than it saves
+    if len(matrix) <= _ORDER_WORTH_SCIPY:
         vector = np.linalg.eigh(matrix)[1][:, 0]
     else:
         from scipy.linalg import eigh
@@ -106,28 +107,21 @@ def _folded_root(
     spanning = [compose({monomial: ONE}, forms) for monomial in monomials]
     norms = [basis.norm(index) for index in indices]
     squares = np.array([norm**2 for norm in norms], dtype=object)
+    size = len(indices)
+    bits = 200 + 20 * degree  # the monomials grow more nearly dependent with their degree
     # Exact Gram-Schmidt. Each row holds coordinates in the basis, and then those in the spanning polynomials.
     found: list[tuple[np.ndarray, Rational]] = []
     for number, member in enumerate(spanning):
         coordinates = basis.expansion(member)
-        row = np.array(
-            [coordinates.get(index, ZERO) for index in indices] + [ONE * (i == number) for i in range(len(spanning))],
-            dtype=object,
-        )
+        unit_vector = [ONE * (i == number) for i in range(len(spanning))]
+        row = np.array([coordinates.get(index, ZERO) for index in indices] + unit_vector, dtype=object)
         for other, length in found:
-            row = row - other * _short(
-                (row[: len(indices)] * other[: len(indices)]) @ squares / length, 200 + 20 * degree
-            )
-        found.append((row, row[: len(indices)] ** 2 @ squares))
+            row = row - other * _short((row[:size] * other[:size]) @ squares / length, bits)
+        found.append((row, row[:size] ** 2 @ squares))
     rows = np.array([row / mpq(gmpy2.sqrt(gmpy2.mpfr(length))) for row, length in found], dtype=object)
     frame = np.array([[to_float(value * norm) for value, norm in zip(row, norms)] for row in rows])
+    vector = [_coefficient(entry, ONE) for entry in _lowest_eigenvector(frame @ matrix @ frame.T).tolist()]
     root: Polynomial = {}
-    for member, weight in zip(
-        spanning,
-        np.array(
-            [_coefficient(entry, ONE) for entry in _lowest_eigenvector(frame @ matrix @ frame.T).tolist()], dtype=object
-        )
-        @ rows[:, len(indices) :],
-    ):
-        polynomial.accumulate(root, member, _short(weight, 200 + 20 * degree))
+    for member, weight in zip(spanning, np.array(vector, dtype=object) @ rows[:, size:]):
+        polynomial.accumulate(root, member, _short(weight, bits))
     return root

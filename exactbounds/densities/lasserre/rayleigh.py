@@ -26,9 +26,8 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
     weight = cache(measure.weight)
 
     def rows(g: Polynomial) -> np.ndarray:
-        return np.array([[dict(monomial).get(j, 0) for j in range(count)] for monomial in g], dtype=np.int64).reshape(
-            len(g), count
-        )
+        listed = [[dict(monomial).get(j, 0) for j in range(count)] for monomial in g]
+        return np.array(listed, dtype=np.int64).reshape(len(g), count)
 
     multiple = common_denominator(root.values())
     exponents = rows(root)
@@ -58,6 +57,5 @@ def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Ratio
         total = sum((value * weight(int(d + shift.sum())) for value, d in zip(sums, degrees[chosen][starts])), ZERO)
         return total / (scale**count * multiple**2)
 
-    return mean(np.zeros(count, dtype=np.int64)), sum(
-        (value * mean(row) for row, value in zip(rows(f), f.values())), ZERO
-    )
+    weighted = sum((value * mean(row) for row, value in zip(rows(f), f.values())), ZERO)
+    return mean(np.zeros(count, dtype=np.int64)), weighted

@@ -6,6 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from ...core.polynomial import variable, without_constant
 from ...core.rationals import ONE, ZERO, Rational
 from ...core.symbolic import sympy_number, sympy_root
 from ..ball import BallRegion
@@ -32,13 +33,11 @@ def volume(domain: Domain) -> Any:
         size *= count / radius if region.is_surface else 1
     else:
         size = 1 / sympy.factorial(count)
-    if not isinstance(domain, Image) and [
-        {m: c for m, c in form.items() if m} for form in domain._forms if any(form)
-    ] == [{((j, 1),): ONE} for j in used]:
+    linear_parts = [without_constant(form) for form in domain._forms if any(form)]
+    if not isinstance(domain, Image) and linear_parts == list(map(variable, used)):  # the domain is a translate
         return size
-    matrix = sympy.Matrix(
-        len(domain._forms), count, [sympy_number(form.get(((j, 1),), ZERO)) for form in domain._forms for j in used]
-    )
+    slopes = [sympy_number(form.get(((j, 1),), ZERO)) for form in domain._forms for j in used]
+    matrix = sympy.Matrix(len(domain._forms), count, slopes)
     gram = matrix.T * matrix
     if region.is_surface:
         is_similar = gram[0, 0] != 0 and gram == gram[0, 0] * sympy.eye(count)

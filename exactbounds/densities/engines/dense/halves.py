@@ -30,7 +30,7 @@ class VariableGroup:
         self.problem = problem
         self.start = start
         self.stop = stop
-        self.room = [_CACHED_ENTRIES] if room is None else room
+        self.room = [_CACHED_ENTRIES] if room is None else room  # floats left to cache, shared by all groups
         self.cache: dict[int, np.ndarray] = {}
         inner = [term for term in terms if start <= term[0][0] and term[-1][0] < stop]
         crossing = dict.fromkeys(self._part(term) for term in terms if term[0][0] < start or term[-1][0] >= stop)
@@ -50,12 +50,8 @@ class VariableGroup:
                 self.cache = {cost: features[:, a:b] for cost, (a, b) in enumerate(pairwise([0, *ends.tolist()]))}
             return
         middle = (start + stop) // 2
-        self.left = VariableGroup(
-            problem, start, middle, [t for t in terms if any(start <= i < middle for i, _ in t)], self.room
-        )
-        self.right = VariableGroup(
-            problem, middle, stop, [t for t in terms if any(middle <= i < stop for i, _ in t)], self.room
-        )
+        self.left = self._half(start, middle, terms)
+        self.right = self._half(middle, stop, terms)
         self.coupling = np.zeros((self.left.width, self.right.width))
         self.coupling[1, 0] = self.coupling[0, 1] = 1.0
         for term in inner:
@@ -65,6 +61,10 @@ class VariableGroup:
         self.right_rows = np.array([0, 0, *map(self.right.row_of, crossing)], dtype=np.int64)
         if stop - start < len(problem.axes):
             self.counts = np.minimum(np.convolve(self.left.counts, self.right.counts)[: problem.budget + 1], _HUGE)
+
+    def _half(self, start: int, stop: int, terms: list[Monomial]) -> VariableGroup:
+        touching = [term for term in terms if any(start <= i < stop for i, _ in term)]
+        return VariableGroup(self.problem, start, stop, touching, self.room)
 
     def _part(self, term: Monomial) -> Monomial:
         return tuple(pair for pair in term if self.start <= pair[0] < self.stop)

@@ -21,7 +21,8 @@ _FEATURE_ENTRIES = 600_000  # floats of one side of a block
 _PENDING_ENTRIES = 3_000_000  # states of survivors held before they are compared exactly
 _LEAST_JOB_WORK = 4e7  # in matrix entries; less would not repay sending a job
 _USUAL_JOBS = 1_000  # enough to keep a cluster busy and a progress bar moving
-_ROW_WORK, _BLOCK_WORK = 500, 1e6  # building a row, and starting a block, in matrix entries
+_ROW_WORK = 500  # building a row, in matrix entries
+_BLOCK_WORK = 1e6  # starting a block
 _SECONDS_WORTH_THREADS = 0.02
 _SHORTEST_SIDE = 64  # of a block, however many features there are
 # Measured seconds for one feature of a row, for one variable of a block, and for one multiplication.
@@ -97,7 +98,8 @@ class _Scan:
         self.deadline = deadline
         self.blocks = BlockSearch(ceiling, self.problem.error, self._hold, tick)
         self.pending: list[tuple[np.ndarray, ...]] = []
-        self.held = self.left_cost = 0
+        self.held = 0
+        self.left_cost = 0
         self.best: Assignment | None = None
 
     def run(self, job: list[MatrixBlock]) -> Assignment | None:
@@ -110,9 +112,8 @@ class _Scan:
                 rows = root.coupling.T @ rows
             else:
                 columns = root.coupling @ columns
-            self.blocks.search(
-                rows, np.arange(*row_span, dtype=np.int64), columns, np.arange(*column_span, dtype=np.int64)
-            )
+            row_ids, column_ids = (np.arange(*span, dtype=np.int64) for span in (row_span, column_span))
+            self.blocks.search(rows, row_ids, columns, column_ids)
         self._settle()
         return self.best
 
@@ -130,9 +131,8 @@ class _Scan:
         self.held = 0
         left_costs, rows, columns = (part[values <= self.blocks.ceiling + self.problem.error] for part in parts)
         if len(rows):
-            states = self.root.left.decode(left_costs, rows) + self.root.right.decode(
-                self.problem.budget - left_costs, columns
-            )
+            states = self.root.left.decode(left_costs, rows)
+            states += self.root.right.decode(self.problem.budget - left_costs, columns)
             costs, positions = map(np.array, zip(*states))
             found = ties.least(self.problem, costs, positions, self.deadline)
             self.best = min(found, self.best or found)

@@ -37,23 +37,24 @@ class Dominance:
         self.multiplier = multiplier
         # The field's centre and radius are sums of terms, so each has at most the error of E f, or twice that; they
         # meet differences of moments, which are at most 2. The rest covers later sums, and cutting the box.
-        self.gap = (
-            gap + 16 * problem.error + 16 * (landscape.orders + 8) * (1 + abs(multiplier) * problem.budget) * ROUNDOFF
-        )
+        roundings = 16 * (landscape.orders + 8) * (1 + abs(multiplier) * problem.budget)
+        self.gap = gap + 16 * problem.error + roundings * ROUNDOFF
         self.hull = np.zeros((2, len(problem.axes), landscape.orders))
         for index, axis in enumerate(problem.axes):
             ends = np.vander([to_float(axis.low), 0.0, to_float(axis.high)], axis.degree + 1, increasing=True)
             self._set_hull(index, ends)
+        self.centres, self.radii = self._fields()
 
     def _set_hull(self, index: int, moments: np.ndarray) -> None:
         self.hull[:, index, : moments.shape[1]] = moments.min(axis=0), moments.max(axis=0)
 
-    def _enclose_fields(self) -> None:
+    def _fields(self) -> tuple[np.ndarray, np.ndarray]:
+        """The centres and the radii of intervals that hold them."""
         centre = self.hull.mean(axis=0)[:, :, None]
         radius = (self.hull[1] - self.hull[0])[:, :, None] / 2
         field = self.landscape.field
-        self.centres = field.at(centre)[:, :, 0]
-        self.radii = (field.at(np.abs(centre) + radius, True) - field.at(np.abs(centre), True))[:, :, 0]
+        radii = field.at(np.abs(centre) + radius, True) - field.at(np.abs(centre), True)
+        return field.at(centre)[:, :, 0], radii[:, :, 0]
 
     def _least_changes(self, index: int, differences: np.ndarray) -> np.ndarray:
         orders = differences.shape[-1]
@@ -69,17 +70,13 @@ class Dominance:
         for index, axis in enumerate(self.problem.axes):
             if axis not in rivals:
                 costs, positions = axis.states(min(budget, _CHEAP))
-                points = np.vander(
-                    np.linspace(to_float(axis.low), to_float(axis.high), _SAMPLES), axis.degree + 1, True
-                )
+                samples = np.linspace(to_float(axis.low), to_float(axis.high), _SAMPLES)
+                points = np.vander(samples, axis.degree + 1, increasing=True)
                 rivals[axis] = costs, points - axis.floats(costs, positions)[:, None]
             costs, differences = rivals[axis]
             # A point is within 1 / (_SAMPLES - 1) of a sample, and z^a has a slope of at most a.
-            between = (
-                (np.abs(self.centres[index]) + self.radii[index])
-                @ np.arange(self.landscape.orders, dtype=np.int64)
-                / (_SAMPLES - 2)
-            )
+            largest_field = np.abs(self.centres[index]) + self.radii[index]
+            between = largest_field @ np.arange(self.landscape.orders, dtype=np.int64) / (_SAMPLES - 2)
             gains = between + self.gap - self._least_changes(index, differences).min(axis=1)
             reach = (self.multiplier * costs + gains).min()
             caps.append(budget if reach >= self.multiplier * budget else int(reach / self.multiplier) + 1)
@@ -87,17 +84,14 @@ class Dominance:
 
     def all_choices(self, deadline: Deadline) -> list[Choices]:
         """For each variable, the states that pass two quick tests: the cap, and a rival at half the cost."""
-        self._enclose_fields()
         caps = self._cost_caps()
         highest: dict[StateAxis, int] = {}
         for axis, cap in zip(self.problem.axes, caps):
             highest[axis] = max(cap, highest.get(axis, 0))
         totals = {axis: np.cumsum(axis.counts(np.arange(cap + 1, dtype=np.int64))) for axis, cap in highest.items()}
         ends = [int(totals[axis][cap]) for axis, cap in zip(self.problem.axes, caps)]
-        if (
-            sum(total[-1] * (axis.degree + 1) for axis, total in totals.items()) > _MOST_LISTED
-            or sum(ends) > _MOST_SCANNED
-        ):
+        moments_listed = sum(total[-1] * (axis.degree + 1) for axis, total in totals.items())
+        if moments_listed > _MOST_LISTED or sum(ends) > _MOST_SCANNED:
             raise GaveUp
         lists = {}
         for axis, cap in highest.items():
@@ -115,10 +109,10 @@ class Dominance:
         for index, (axis, end) in enumerate(zip(self.problem.axes, ends)):
             deadline.check()
             listed, differences, savings = lists[axis]
-            result.append(
-                listed.only(np.flatnonzero(self._least_changes(index, differences[:end]) + savings[:end] <= self.gap))
-            )
-            if (kept := kept + result[-1].moments.size) > 2 * _MOST_LISTED:
+            changes = self._least_changes(index, differences[:end]) + savings[:end]
+            result.append(listed.only(np.flatnonzero(changes <= self.gap)))
+            kept += result[-1].moments.size
+            if kept > 2 * _MOST_LISTED:
                 raise GaveUp
         return result
 
@@ -126,7 +120,7 @@ class Dominance:
         """One more round, with fields enclosed from the remaining choices, and more rivals."""
         for index, own in enumerate(choices):
             self._set_hull(index, own.moments)
-        self._enclose_fields()
+        self.centres, self.radii = self._fields()
         result = []
         for index, own in enumerate(choices):
             if own.size > _FEW:

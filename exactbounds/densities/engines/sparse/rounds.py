@@ -23,7 +23,8 @@ from .tables import LagrangianTables, table_sizes
 _SMALL_TABLE = 30_000  # on average; below this, more pruning costs more than it saves
 _OVERHEAD_PER_GROUP = 20_000  # what one update of the dual costs beyond its table, in entries
 _ENTRIES_PER_SECOND = 1e8
-_FEWEST_SECONDS, _MOST_SECONDS = 0.1, 100  # for one pass over the tables; a search takes many passes
+_FEWEST_SECONDS = 0.1  # that any turn may use
+_MOST_SECONDS = 100  # for one pass over the tables; a search takes many passes
 _MOST_MESSAGE_ENTRIES = 50_000_000  # messages are kept in memory, unlike tables
 _LEAST_GAP = 200  # in rounding errors, so that the allowances for those cannot use up a gap
 _POOL_SHARE = 0.01  # of the allowed entries: the pool's tables are solved for many multipliers
@@ -75,10 +76,8 @@ def search(
             gap = max(1.2 * (ceiling - tables.dual_bound), abs(multiplier) / 4) + _LEAST_GAP * tables.error
         else:
             dual_bound, multiplier = highest
-            gap = (
-                min(1.01 * (ceiling - dual_bound), max(4 * gap, (ceiling - dual_bound) / 16))
-                + _LEAST_GAP * tables.error
-            )
+            needed = ceiling - dual_bound
+            gap = min(1.01 * needed, max(4 * gap, needed / 16)) + _LEAST_GAP * tables.error
 
 
 def _least_among(tables: LagrangianTables, best: Assignment, most_steps: float) -> Assignment:
@@ -111,8 +110,9 @@ def _choices_within(
     entries = sum(table_sizes(plan, choices))
     before = None
     while entries > _SMALL_TABLE * len(choices) and (before is None or 3 * entries < 2 * before):
+        before = entries
         choices = dominance.tighten(choices, deadline)
-        entries, before = sum(table_sizes(plan, choices)), entries
+        entries = sum(table_sizes(plan, choices))
     if plan.width > 1:
         dual = MessagePassing(problem, choices, multiplier, gap, problem.float_above(best.value))
         spent = 0.0

@@ -33,6 +33,9 @@ class LagrangianTables:
         self.choices = choices
         self.deadline = deadline
         self.keep = sum(table_sizes(plan, choices)) <= _KEPT_ENTRIES
+        self.multiplier = 0.0
+        self.dual_bound = -math.inf
+        self.error = math.inf
         self.own: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self.messages: dict[int, np.ndarray] = {}  # each shaped to broadcast in the table that receives it
 
@@ -65,12 +68,10 @@ class LagrangianTables:
         for index, bucket in self.plan.buckets.items():
             receiver = self.plan.buckets[bucket.scope[1]].scope if len(bucket.scope) > 1 else ()
             shape = [self.choices[other].size if other in bucket.scope else 1 for other in receiver]
-            self.messages[index] = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket))).reshape(
-                shape
-            )
-        self.dual_bound = (
-            math.fsum(float(self.messages[root]) for root in self.plan.roots) - multiplier * self.problem.budget
-        )
+            least = reduce(np.minimum, (slab.min(axis=0) for _, slab in self._slabs(bucket)))
+            self.messages[index] = least.reshape(shape)
+        total = math.fsum(float(self.messages[root]) for root in self.plan.roots)
+        self.dual_bound = total - multiplier * self.problem.budget
         self.error = lagrangian_error(self.problem, multiplier, self.choices)
 
     def overspend(self) -> int:
@@ -83,9 +84,8 @@ class LagrangianTables:
                 column = column * self.choices[other].size + chosen[other]
             line = first @ rest[:, column] + self.multiplier * self.choices[index].costs
             for message in map(self.messages.__getitem__, bucket.children):
-                line += message[
-                    (slice(None), *(chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:])))
-                ]
+                place = (chosen[i] % size for i, size in zip(bucket.scope[1:], message.shape[1:]))
+                line += message[(slice(None), *place)]
             chosen[index] = int(line.argmin())
         return sum(int(self.choices[index].costs[choice]) for index, choice in chosen.items()) - self.problem.budget
 

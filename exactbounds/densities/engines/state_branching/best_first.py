@@ -23,7 +23,8 @@ _MOST_STATE_FLOATS = 100_000_000  # in the arrays of the first bound, which sees
 _MOST_KNAPSACK_STEPS = 500_000_000  # some seconds for the first bound
 _MOST_FACTOR_PAIRS = 20_000_000  # entries of the tables that give the Hessian
 _MOST_OPEN_BYTES = 500_000_000  # a search with more open subproblems is far from its end
-_BOUND_SECONDS, _ENTRY_SECONDS = 0.005, 1.5e-8  # measured: the least that a bound takes, and one entry of its arrays
+_BOUND_SECONDS = 0.005  # measured: the least that a bound takes
+_ENTRY_SECONDS = 1.5e-8  # and one entry of its arrays
 _CHEAP_ORDER = 50  # at this order the matrices take as long as the rest of a bound
 _JOB_SECONDS = 0.2  # long enough to repay sending a job, and short enough that its ceiling stays fresh
 # No bound separates ties, and the other engines handle them in bulk. So a brief turn ends when it meets many.
@@ -101,7 +102,8 @@ def explore(
     deadline = Deadline.after(seconds)
     queue = _OpenNodes([start])
     found = StateIncumbent()
-    done = most_ties = 0
+    done = 0
+    most_ties = 0
     brancher = Brancher(brancher) if isinstance(brancher, StateProblem) else brancher
 
     def hurry() -> bool:
@@ -118,7 +120,7 @@ def explore(
         found.offer(best)
         queue.extend(children)
         ceiling = min(ceiling, brancher.problem.float_above(best.value)) if best else ceiling
-        done = done + 1
+        done += 1
         most_ties = max(most_ties, ties)
     unfinished = [node for bound, _, node in queue.heap if bound <= ceiling]
     return _JobReport(found.best, unfinished, done, most_ties)
@@ -149,9 +151,8 @@ class StateTree:
 
     def search(self, most_seconds: float, deadline: Deadline, progress: Progress | None) -> None:
         """Improves the incumbent to the least candidate, or raises OutOfTime, or GaveUp after about that much work."""
-        if (self.size.later_bound if self.brancher else self.size.first_bound) >= min(
-            most_seconds, deadline.remaining()
-        ):
+        next_bound_seconds = self.size.later_bound if self.brancher else self.size.first_bound
+        if next_bound_seconds >= min(most_seconds, deadline.remaining()):
             raise GaveUp
         if self.brancher is None:
             self.brancher = Brancher(self.problem)
@@ -194,15 +195,18 @@ class StateTree:
         self.bounds += report.bounds
         self.closed += max(start.share - sum(node.share for node in report.unfinished), 0.0)
         self.incumbent.raise_dual_bound(self._dual_bound())
+        if self.early is None or self._seconds_spent() < _TRIAL_SECONDS / 4:
+            self.early = max(self.bounds, 1), self._dual_bound()
+
+    def _seconds_spent(self) -> float:
+        return self.size.first_bound + self.bounds * self.size.later_bound
 
     def _is_too_long(self, most_seconds: float) -> bool:
         """The bound tends to rise with the logarithm of the work, or more slowly. So this forecast is a hopeful one."""
-        seconds = self.size.first_bound + self.bounds * self.size.later_bound
+        seconds = self._seconds_spent()
         if seconds > most_seconds or self.queue.bytes > _MOST_OPEN_BYTES:
             return True
-        if seconds < _TRIAL_SECONDS / 4 or self.early is None:
-            self.early = max(self.bounds, 1), self._dual_bound()
-        if seconds < _TRIAL_SECONDS or self.bounds < 4 * self.early[0]:
+        if self.early is None or seconds < _TRIAL_SECONDS or self.bounds < 4 * self.early[0]:
             return False
         rise = (self._dual_bound() - self.early[1]) / math.log(self.bounds / self.early[0])
         return bool(self._ceiling() - self._dual_bound() > rise * math.log(_HOPELESS * most_seconds / seconds) > 0)

@@ -20,6 +20,7 @@ from .taylor import MomentExpansion
 _WORTH_ANOTHER_BOUND = 0.5  # if only this share of the states is left, a new bound does more than a split
 _CUT_TOWARDS_MEAN = 0.3  # a cut in the middle shrinks the sets most, and one at the relaxed mean raises the bound most
 _EVALUATED_PRODUCTS = 2_000_000  # in one array
+_OBJECT_BYTES = 500  # of the Python objects round the arrays of a node
 
 
 class StateNode(NamedTuple):
@@ -30,7 +31,7 @@ class StateNode(NamedTuple):
 
     @property
     def bytes(self) -> int:
-        return self.numbers.nbytes + self.counts.nbytes + 500  # with the Python objects round them
+        return self.numbers.nbytes + self.counts.nbytes + _OBJECT_BYTES
 
 
 class NodeResult(NamedTuple):
@@ -114,6 +115,8 @@ def _split(
     mean = relaxation.means[variable]
     cut = int(np.searchsorted(coordinates[states], middle + _CUT_TOWARDS_MEAN * (mean - middle)))
     cut = cut if 0 < cut < len(states) else len(states) // 2
-    low, high = kept.copy(), kept.copy()
-    low[states[cut:]] = high[states[:cut]] = False
+    low = kept.copy()
+    low[states[cut:]] = False
+    high = kept.copy()
+    high[states[:cut]] = False
     return [low, high] if mean > middle else [high, low]
