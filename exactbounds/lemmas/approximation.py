@@ -34,7 +34,8 @@ def _last_convergent(x: Fraction, r: int) -> tuple[int, int]:
     while bottom and top // bottom * q + before_q <= r:
         whole = top // bottom
         top, bottom = (bottom, top % bottom)
-        p, q, before_p, before_q = whole * p + before_p, whole * q + before_q, p, q
+        p, before_p = whole * p + before_p, p
+        q, before_q = whole * q + before_q, q
     return p, q
 
 
@@ -101,9 +102,8 @@ class ShapeParameters:
 def read_minimizer(minimizer: Any) -> Coordinates:
     """Each coordinate as a SymPy constant, with its value as a fraction if it is rational."""
     coordinates = []
-    for number, given in enumerate(
-        minimizer.x if isinstance(minimizer, Point) else read_list(minimizer, "the minimizer"), 1
-    ):
+    entries = minimizer.x if isinstance(minimizer, Point) else read_list(minimizer, "the minimizer")
+    for number, given in enumerate(entries, 1):
         x = reals.read_real(given, f"coordinate {number} of the minimizer")
         value = reals.rational_value(x)
         if reals.sign(x) < 0 or reals.sign(1 - x) < 0:
@@ -133,8 +133,14 @@ def shapes_for(coordinates: Coordinates, r: int) -> ShapeParameters:
     for x, value in coordinates:
         p, q = dirichlet(x, r) if value is None else (value.numerator, value.denominator)
         at_zero, at_one, inside = ("iv", "v", "vi") if value is None else ("i", "ii", "iii")
-        rows.append((1, r, at_zero) if p == 0 else (r, 1, at_one) if p == q else (r * p, r * (q - p), inside))
-        a, a_prime = a + q, a_prime + (1 if value is None else q)  # q is 1 at 0 and at 1
+        if p == 0:
+            rows.append((1, r, at_zero))
+        elif p == q:
+            rows.append((r, 1, at_one))
+        else:
+            rows.append((r * p, r * (q - p), inside))
+        a += q  # q is 1 at 0 and at 1
+        a_prime += 1 if value is None else q
     eta, beta, cases = zip(*rows) if rows else ((), (), ())
     return ShapeParameters(eta, beta, r, cases, a, a_prime)
 
