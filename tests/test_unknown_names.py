@@ -5,27 +5,55 @@ from math import inf
 from typing import NamedTuple
 
 import pytest
+import sympy
 from certificate_cases import sample
 
 import exactbounds as eb
 from exactbounds.certificates import check
 from exactbounds.certificates.coq.theorem import Theorem
+from exactbounds.certificates.statement import expression_entry
+from exactbounds.expressions.conditions import conditions_of
+from exactbounds.expressions.expand import expand
 from exactbounds.expressions.expression import Expression
+from exactbounds.expressions.formula import And
+from exactbounds.expressions.functions import BY_SYMPY_CLASS
+from exactbounds.expressions.printing import tree_text
+from exactbounds.expressions.substitution import substituted
 from exactbounds.expressions.tree import Call, Name, Sum
+from exactbounds.formats.smtlib.signs import KnownSigns
 
 
 class Strange(NamedTuple):
     inner: object
 
 
-def test_the_solver_refuses_an_unknown_function():
-    with pytest.raises(eb.InputError, match="gamma"):
-        eb.minimize(Expression(Call("gamma", (Name("x"),))))
+WALKS = {
+    "solver": lambda tree: eb.minimize(Expression(tree)),
+    "expand": lambda tree: expand(tree, {"x": 0}),
+    "text": tree_text,
+    "certificate": lambda tree: expression_entry(tree, {"x": 0}),
+    "substitution": lambda tree: substituted(tree, {}),
+    "conditions": lambda tree: conditions_of([tree]),
+    "signs": KnownSigns(And(())).of,
+}
 
 
-def test_the_solver_refuses_an_unknown_node():
-    with pytest.raises((TypeError, AttributeError), match="Strange"):
-        eb.minimize(Expression(Sum((Name("x"), Strange(Name("x"))))))
+@pytest.mark.parametrize("walk", WALKS)
+def test_an_unknown_function_is_refused(walk):
+    with pytest.raises(eb.InputError, match="the function gamma is unknown"):
+        WALKS[walk](Sum((Name("x"), Call("gamma", (Name("x"),)))))
+
+
+@pytest.mark.parametrize("walk", WALKS)
+def test_an_unknown_node_is_refused(walk):
+    with pytest.raises(TypeError, match="Strange"):
+        WALKS[walk](Sum((Name("x"), Strange(Name("x")))))
+
+
+@pytest.mark.parametrize("name", BY_SYMPY_CLASS)
+def test_a_users_own_sympy_function_is_not_taken_for_ours(name):
+    with pytest.raises(eb.InputError, match="is not supported"):
+        eb.minimize(sympy.Function(name)(sympy.Symbol("x")))
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -49,6 +50,9 @@ def expression_entry(tree: Tree, index_of: Mapping[str, int]) -> Any:
         product=_product,
         power=_power,
         call=lambda function, arguments: _operation(function.name, arguments),
+        term=lambda numbers, exponents: _Factored(
+            math.prod(numbers, start=ONE), [(index_of[name], exponent) for name, exponent in exponents.items()], []
+        ),
     )
     return fold(tree, operations).entry()
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from gmpy2 import lcm, mpz
 
@@ -22,15 +23,19 @@ _MOST_DENOMINATOR_BITS = 4 * limits.MAX_DIGITS  # past the limit on digits, sinc
 _MOST_CONSTANT_EXPONENT = 10**9  # it adds no degree, but the estimate of its digits must fit a float
 
 
-class _Estimate(NamedTuple):
+@dataclass(slots=True)
+class _Estimate:
     """Upper estimates for an expansion, except ``bits``, which sees denominators mix only in products and powers."""
 
     terms: int
     degree: int
     bits: float
     products: int
-    names: frozenset[str]
-    denominator: Callable[[], Any]  # common to the coefficients; it is costly, and seldom needed
+    names: Collection[str]
+    denominator: Any  # common to the coefficients, or a function that computes it where that is costly
+
+    def common_denominator(self) -> Any:
+        return self.denominator() if callable(self.denominator) else self.denominator
 
 
 def expand(tree: Tree, index_of: Mapping[str, int]) -> Polynomial:
@@ -60,15 +65,10 @@ def _expanding(index_of: Mapping[str, int]) -> Operations[Polynomial]:
         value = math.prod(numbers, start=ONE)
         return {tuple(sorted(monomial.items())): value} if value else {}
 
-    return Operations(
-        number=polynomial.constant,
-        name=lambda name: polynomial.variable(index_of[name]),
-        sum=_sum,
-        product=polynomial.product,
-        power=polynomial.power,
-        call=None,
-        term=term,
-    )
+    def variable(name: str) -> Polynomial:
+        return polynomial.variable(index_of[name])
+
+    return Operations(polynomial.constant, variable, _sum, polynomial.product, polynomial.power, call=None, term=term)
 
 
 def _sum(addends: list[Polynomial]) -> Polynomial:
@@ -101,20 +101,21 @@ def _denominator(combine: Callable[[Any, Any], Any], parts: Iterable[_Estimate])
     result = mpz(1)
     for part in parts:
         if result.bit_length() < _MOST_DENOMINATOR_BITS:
-            result = combine(result, part.denominator())
+            result = combine(result, part.common_denominator())
     return result
 
 
-def _denominator_of_term(numbers: list[Rational]) -> Any:
-    return math.prod([number.denominator for number in numbers], start=mpz(1))
-
-
 def _estimate_term(numbers: list[Rational], exponents: dict[str, int]) -> _Estimate:
-    bits = sum(map(bit_size, numbers)) - len(numbers)
+    bits = 0
+    for number in numbers:
+        bits += bit_size(number) - 1
     degree = sum(exponents.values())
     if degree > limits.MAX_DEGREE or bits > limits.MAX_DIGITS:  # a quick test, which nearly every term passes
         _require_within_limits(1, degree, bits, 0)
-    return _Estimate(1, degree, bits, 0, frozenset(exponents), partial(_denominator_of_term, numbers))
+    denominator = 1
+    for number in numbers:
+        denominator *= number.denominator
+    return _Estimate(1, degree, bits, 0, exponents, denominator)
 
 
 def _estimate_sum(parts: list[_Estimate]) -> _Estimate:
@@ -163,10 +164,10 @@ def _estimate_power(base: _Estimate, exponent: int) -> _Estimate:
     if base.terms > 1 and terms <= limits.MAX_TERMS:
         products = sum(terms_of(base.terms - 1, step) * (base.terms + 1) for step in range(exponent))
         if terms < math.comb(base.terms + exponent - 1, exponent):  # terms are collected, so their denominators mix
-            bits = max(bits, base.denominator().bit_length() * exponent)
+            bits = max(bits, base.common_denominator().bit_length() * exponent)
     products = base.products + products * limits.product_weight(bits)
     _require_within_limits(terms, degree, bits, products)
-    return _Estimate(terms, degree, bits, products, base.names, lambda: base.denominator() ** exponent)
+    return _Estimate(terms, degree, bits, products, base.names, lambda: base.common_denominator() ** exponent)
 
 
 def _refuse(call: Tree) -> NoReturn:

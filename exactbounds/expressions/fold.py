@@ -18,7 +18,7 @@ def _refuse(tree: Tree) -> NoReturn:
     raise unknown_node(tree)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Operations(Generic[Value]):
     """How the value of each kind of node comes from the values of its parts."""
 

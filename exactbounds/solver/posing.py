@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -86,4 +87,5 @@ _FACTORING: Operations[_Summand] = Operations(
     power=lambda factor, times: (factor[0] ** times, [(base, exponent * times) for base, exponent in factor[1]]),
     call=None,
     whole=lambda tree: (ONE, [(tree, 1)]),
+    term=lambda numbers, exponents: (math.prod(numbers, start=ONE), [(Name(name), e) for name, e in exponents.items()]),
 )
