@@ -220,7 +220,7 @@ def test_formulas_that_are_refused(statement, complaint):
 def test_names_are_resolved_jointly():
     parts = [read_expression("x_10 + x₂"), read_formula("x10 > a"), read_formula(sympy.Symbol("x_2") > 0)]
     assert resolve_names(parts) == (("a", "x_2", "x_10"), {"a": 0, "x2": 1, "x_2": 1, "x_10": 2, "x10": 2})
-    assert resolve_names(parts, ["x10", "x_2", "b", "a"]).index_of == {"a": 3, "x2": 1, "x_2": 1, "x_10": 0, "x10": 0}
+    assert resolve_names(parts, ["x10", "x_2", "b", "a"])[1] == {"a": 3, "x2": 1, "x_2": 1, "x_10": 0, "x10": 0}
     with pytest.raises(eb.InputError, match="variable 'a'"):
         resolve_names(parts, ["x10", "x_2"])
     with pytest.raises(eb.InputError, match=r"a\*b"):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from ..core.printing import exact_text
 from ..core.rationals import ONE, Rational
@@ -57,7 +58,8 @@ def expression_entry(tree: Tree, index_of: Mapping[str, int]) -> Any:
     return fold(tree, operations).entry()
 
 
-class _Factored(NamedTuple):
+@dataclass(slots=True)
+class _Factored:
     """A number, times powers of variables, times other factors that are entries already."""
 
     coefficient: Rational

@@ -23,6 +23,7 @@ from . import inputs, output
 
 _LEAST_SECONDS_TO_READ = 0.25  # so that a short script gets its errors, and an answer to each check, at any limit
 _SHARE_TO_READ = 0.75  # a script that takes longer could not be expanded in the rest
+_LONGEST_PATH = 200  # characters in a message
 _SHARE = 0.5  # of the time that is left, for a check that is not the last
 _SECONDS_TO_RESPOND = 3e-5  # kept back for each response that is still due when time is up
 
@@ -39,7 +40,8 @@ def read_problem_or_script(options: Namespace, deadline: Deadline) -> Problem | 
     except OutOfTime:
         return None
     except ExactBoundsError as error:
-        raise type(error)(f"{'standard input' if options.file == '-' else options.file[-200:]}: {error}") from None
+        source = "standard input" if options.file == "-" else options.file[-_LONGEST_PATH:]
+        raise type(error)(f"{source}: {error}") from None
 
 
 def answer(

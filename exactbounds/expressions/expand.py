@@ -106,15 +106,11 @@ def _denominator(combine: Callable[[Any, Any], Any], parts: Iterable[_Estimate])
 
 
 def _estimate_term(numbers: list[Rational], exponents: dict[str, int]) -> _Estimate:
-    bits = 0
-    for number in numbers:
-        bits += bit_size(number) - 1
+    bits = sum(map(bit_size, numbers)) - len(numbers)
     degree = sum(exponents.values())
     if degree > limits.MAX_DEGREE or bits > limits.MAX_DIGITS:  # a quick test, which nearly every term passes
         _require_within_limits(1, degree, bits, 0)
-    denominator = 1
-    for number in numbers:
-        denominator *= number.denominator
+    denominator = math.prod([number.denominator for number in numbers])
     return _Estimate(1, degree, bits, 0, exponents, denominator)
 
 

@@ -130,10 +130,8 @@ class ExpressionParser:
 
     def refuse_decimal_comma(self) -> None:
         if re.fullmatch(r"\d,\d", self.text[max(self.token.start - 1, 0) : self.token.start + 2]):
-            advice = "write 1.5 or 1500"
-            self.fail(
-                self.token, f"a comma inside a number could be a decimal comma or a thousands separator; {advice}"
-            )
+            readings = "a comma inside a number could be a decimal comma or a thousands separator"
+            self.fail(self.token, f"{readings}; write 1.5 or 1500")
 
     def since(self, token: Token) -> str:
         return quoted(self.text[token.start : self.token.start].strip())

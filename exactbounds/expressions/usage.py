@@ -68,10 +68,8 @@ def doubts(usages: Sequence[Usage], names: Collection[str], certain: Container[s
                 yield key, f"{quoted(key)} {reading}; write the * or list the name in the domain"
     for key in names:
         if key not in certain and (other := _run_in_reading(key, names)):
-            yield (
-                key,
-                f"{quoted(key)} is read as one variable, not as {other}; list the name in the domain, or rename it",
-            )
+            reading = f"is read as one variable, not as {other}"
+            yield key, f"{quoted(key)} {reading}; list the name in the domain, or rename it"
 
 
 def refuse_sequence_terms(usages: Sequence[Usage], index: str) -> None:

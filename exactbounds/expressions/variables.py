@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
@@ -36,14 +36,9 @@ class Written(Protocol):
         """Those, and names that are only listed, such as an unused generator of a Poly."""
 
 
-class Resolution(NamedTuple):
-    variables: tuple[str, ...]
-    index_of: dict[str, int]  # for each name as it stands in the trees
-
-
 def resolve_names(
     parts: Sequence[Written], variables: Sequence[str] | None = None, declared: Iterable[str] = ()
-) -> Resolution:
+) -> tuple[tuple[str, ...], dict[str, int]]:
     """The ordered variables of all the parts together, and the position among them of each name.
 
     ``variables`` are those of the domain, if there is one, and then every name must be among them. Otherwise they are
@@ -51,7 +46,7 @@ def resolve_names(
     """
     joint_symbols(parts)
     ordered = variables_of(parts, declared) if variables is None else tuple(variables)
-    return Resolution(ordered, indices_in(parts, ordered))
+    return ordered, indices_in(parts, ordered)
 
 
 def joint_symbols(parts: Sequence[Written]) -> dict[str, Any]:
@@ -140,7 +135,7 @@ def warn_of_products(factors_of: Mapping[str, Sequence[str]], where_to_list: str
 
 
 def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:_MOST_NAMES_SHOWN]) + ", ..." * (len(items) > _MOST_NAMES_SHOWN)
+    return ", ".join(items[:_MOST_NAMES_SHOWN]) + (", ..." if len(items) > _MOST_NAMES_SHOWN else "")
 
 
 def indices_in(parts: Sequence[Written], variables: Sequence[str]) -> dict[str, int]:

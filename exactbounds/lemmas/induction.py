@@ -153,7 +153,7 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     facts = [read_formula(claim, declared), *read_hypotheses(invariants, declared, "invariants")]
     hypotheses = read_hypotheses(given, declared, "given")
     read = [read_sequence(name, sequence, declared) for name, sequence in zip(names, sequences.values())]
-    parts: list[Written] = [*facts, *hypotheses, *(part for each in read for part in each[2:])]
+    parts: list[Written] = [*facts, *hypotheses, *(part for _, _, rule, first in read for part in (rule, first))]
     refuse_sequence_terms(usages_of(parts), integers.name)
     spelling = claims.one_spelling(parts, declared)
 
@@ -176,7 +176,8 @@ def _check_names(induction: _Induction) -> None:
             f"given may speak of parameters only, not of {varying[0]}; the range of {index} goes in for_all, and facts "
             "about the sequences in invariants"
         )
-    used = names_of([*sides_of(induction.facts), *(tree for d in definitions.values() for tree in d[2:])])
+    rules = [tree for definition in definitions.values() for tree in (definition.rule, definition.first)]
+    used = names_of([*sides_of(induction.facts), *rules])
     for name in definitions:
         induction.sequences.require_started(name, induction.integers.first, "the claim")
         if name not in used:

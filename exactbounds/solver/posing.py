@@ -27,7 +27,7 @@ def subproblem_of(question: Question, deadline: Deadline) -> Subproblem:
     lifting, f, feasible = question.lifted
     sign = ONE if question.sense == "min" else -ONE
     squares = []
-    if question.written and is_polynomial(question.written):
+    if question.written and (not lifting.definitions or is_polynomial(question.written)):
         with suppress(OutOfTime):
             for square in _written_squares(question.written, question.index_of, sign, deadline.share(_SQUARES_SHARE)):
                 squares.append(Square(*map(lifting.on_set, square)))

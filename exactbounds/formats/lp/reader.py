@@ -26,6 +26,7 @@ from .sections import sections
 from .source import LABEL, RELATION, Source, Span
 from .tokens import Tokenizer
 
+_LONGEST_ROW_NAME = 200  # characters of a row that stand for its name in a message
 _INFINITE_FROM = 10**20  # CPLEX, Gurobi, HiGHS and SCIP all take a bound or a right side of this size as infinite
 
 _REST_OF_LINE = re.compile(r"\s*[^\n]*(?:\s*[<>=≤≥].*)?")  # and the next, if that starts with a relation
@@ -59,7 +60,9 @@ def read(text: str) -> StatedProblem:
 @cache
 def _direction(relation: str) -> int:
     """As in every reader of this format, < means <=."""
-    return _AT_MOST if set(relation) & set("<≤⩽") else _AT_LEAST if set(relation) & set(">≥⩾") else _EQUAL
+    if set(relation) & set("<≤⩽"):
+        return _AT_MOST
+    return _AT_LEAST if set(relation) & set(">≥⩾") else _EQUAL
 
 
 class _LpReader:
@@ -114,8 +117,12 @@ class _LpReader:
         if not self.source.is_generated:
             names = self.tokenizer.first_offsets
             undeclared = (name for name in names if name not in self.tokenizer.declared)
-            doubtful = {name: run_together(name, names) or [] for name in undeclared}
-            warn_of_products({n: f for n, f in doubtful.items() if f and all(x in names for x in f)}, "Bounds")
+            products = {
+                name: factors
+                for name in undeclared
+                if (factors := run_together(name, names)) and all(factor in names for factor in factors)
+            }
+            warn_of_products(products, "Bounds")
             for name in sorted(self.exponents.keys() & names.keys()):
                 warn_ambiguous(number_doubt(self.exponents[name], name))
 
@@ -165,7 +172,7 @@ class _LpReader:
             start = label.end() if label else position
             position = self.row_end(start, span.end)
             body = self.source.stripped(start, position)
-            name = label[1] if label else " ".join(self.source[body][:200].split())
+            name = label[1] if label else " ".join(self.source[body][:_LONGEST_ROW_NAME].split())
             where = f"the constraint {quoted(name)} (line {self.source.line(label.start(1) if label else body.start)})"
             sides, directions = self.sides(body)
             required = sides[1:] if label and len(sides) == 2 else sides  # solvers write an empty row as "R0: >= 0"
@@ -236,10 +243,11 @@ class _LpReader:
             starts_with_value = _STARTS_AS_NUMBER.match(first) or _INFINITY.fullmatch(first)
             at = 1 if len(sides) == 3 or starts_with_value else 0
             name = self.bounded_variable(sides[at])
-            for number, direction in enumerate(directions):
-                other, direction = (number + 1, direction) if number == at else (number, -direction)
-                for side in [direction] if direction else [_AT_LEAST, _AT_MOST]:
-                    self.set_end(name, side, self.end_value(sides[other], side), line.start)
+            others = sides[:at] + sides[at + 1 :]
+            for position, (other, written) in enumerate(zip(others, directions)):
+                direction = written if position == at else -written  # as seen from the variable
+                for side in [_AT_LEAST, _AT_MOST] if direction == _EQUAL else [direction]:
+                    self.set_end(name, side, self.end_value(other, side), line.start)
 
     def bounded_variable(self, span: Span) -> str:
         if (name := self.tokenizer.declare(span)) is None:

@@ -112,7 +112,7 @@ class Source:
 
         text = _MARKED_LINE.sub(kept_or_blank, self.text)
         if doubts:
-            more = f" (and {len(doubts) - 1} more such lines)" * (len(doubts) > 1)
+            more = f" (and {len(doubts) - 1} more such lines)" if len(doubts) > 1 else ""
             warn_ambiguous(f"{doubts[0]}{more}; start a comment with a backslash, and a row's name with a letter")
         return text
 

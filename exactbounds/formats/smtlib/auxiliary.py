@@ -14,7 +14,7 @@ from ...core.roots import RealRoot
 from ...expressions.formula import Formula, sides_of
 from ...expressions.tree import Name, Number, Product, Sum, Tree, names_in
 from .signs import KnownSigns
-from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, opposite, proposition
+from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, constant, opposite, proposition
 
 _MARK = "|"  # no symbol of a script can hold it
 
@@ -73,7 +73,7 @@ class Auxiliaries:
     def quotient(self, numerator: Branch, denominator: Branch, is_open: bool) -> Branch:
         build = self.builder
         if isinstance(denominator.tree, Number) and denominator.tree.value:
-            return build.joined(Product, [numerator, Branch(TRUE, Number(1 / denominator.tree.value))])
+            return build.joined(Product, [numerator, constant(1 / denominator.tree.value)])
         build.spend(numerator.size + denominator.size)
         key = TotalQuotient, numerator.tree, denominator.tree, is_open
         if key not in self._known:
@@ -101,17 +101,17 @@ class Auxiliaries:
 
     def algebraic(self, root: RealRoot) -> Branch:
         if root.is_rational:
-            return Branch(TRUE, Number(root.low))
+            return constant(root.low)
         build = self.builder
         value = self._fresh("root")
         terms = [
-            build.joined(Product, [Branch(TRUE, Number(coefficient)), *(build.power(value, e) for _, e in monomial)])
+            build.joined(Product, [constant(coefficient), *(build.power(value, e) for _, e in monomial)])
             for monomial, coefficient in root.minimal.items()
         ]
         parts = [
             compared(build.joined(Sum, terms), "=", NOUGHT),
-            compared(value, ">=", Branch(TRUE, Number(root.low))),
-            compared(value, "<=", Branch(TRUE, Number(root.high))),
+            compared(value, ">=", constant(root.low)),
+            compared(value, "<=", constant(root.high)),
         ]
         self._define(value, root, build.all_of(parts))
         return value

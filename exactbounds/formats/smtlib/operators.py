@@ -12,7 +12,7 @@ from ...core.errors import InputError, quoted
 from ...core.rationals import ONE, Rational
 from ...expressions.tree import Number, Product, Sum
 from .auxiliary import Auxiliaries
-from .values import NOUGHT, TRUE, UNIT, Branch, Builder, Real, Truth, Value, compared, number, opposite
+from .values import NOUGHT, UNIT, Branch, Builder, Real, Truth, Value, compared, constant, number, opposite
 
 STANDARD = frozenset(["not", "and", "or", "=>", "xor", "=", "distinct", "ite", "<", "<=", ">", ">=", *"+-*/"])
 COUNTING = {"at-most": "<=", "at-least": ">=", "pble": "<=", "pbge": ">=", "pbeq": "="}
@@ -75,9 +75,10 @@ class Operators:
         """z3's ((_ at-most k) p q ...), and its ((_ pble k a b ...) p q ...) with a weight for each formula."""
         _require_sort(name, values, Truth)
         is_weighted = name.startswith("pb")
-        if not values or len(indices) != 1 + is_weighted * len(values):
-            raise InputError(f"{quoted(name)} takes a bound{', a weight for each formula,' * is_weighted} and formulas")
         weights = indices[1:] if is_weighted else [ONE] * len(values)
+        if not values or len(indices) != (1 + len(values) if is_weighted else 1):
+            wanted = "a bound, a weight for each formula," if is_weighted else "a bound"
+            raise InputError(f"{quoted(name)} takes {wanted} and formulas")
         terms = [self._choice(truth, number(weight), Real((NOUGHT,))) for truth, weight in zip(values, weights)]
         return self._chain(COUNTING[name], [self.apply("+", terms), number(indices[0])])
 
@@ -160,13 +161,12 @@ class Operators:
         for branches in product(*self._branches(reals)):
             self.builder.spend(len(branches))
             condition = self.builder.all_of([branch.condition for branch in branches])
-            _, tree, size, height = function(branches)
-            results.append(Branch(condition, tree, size, height))
+            results.append(function(branches)._replace(condition=condition))
         return Real(tuple(results))
 
     def _difference(self, branches: Sequence[Branch]) -> Branch:
         kept = 0 if len(branches) == 1 else 1
-        negated = [self.builder.joined(Product, [Branch(TRUE, Number(-ONE)), branch]) for branch in branches[kept:]]
+        negated = [self.builder.joined(Product, [constant(-ONE), branch]) for branch in branches[kept:]]
         return self.builder.joined(Sum, [*branches[:kept], *negated])
 
     def _quotient(self, branches: Sequence[Branch], is_open: bool) -> Branch:

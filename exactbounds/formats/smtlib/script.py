@@ -210,9 +210,8 @@ class _ScriptReader:
     def push(self, count: int) -> None:
         state = self.state
         if count:
-            state.levels.append(
-                _Level(state.height, len(state.assertions), len(self.terms.symbols), len(self.terms.sorts))
-            )
+            level = _Level(state.height, len(state.assertions), len(self.terms.symbols), len(self.terms.sorts))
+            state.levels.append(level)
             state.height += count
             state.assumptions = None
 

@@ -17,7 +17,7 @@ Signs = frozenset[int]
 ANY = frozenset([-1, 0, 1])
 
 
-class _Signed(NamedTuple):
+class _TreeWithSigns(NamedTuple):
     tree: Tree
     signs: Signs
 
@@ -39,8 +39,8 @@ class KnownSigns:
 
     def of(self, tree: Tree) -> Signs:
         """All the signs that the term can have where the assertions hold, and perhaps more."""
-        operations: Operations[_Signed] = Operations(
-            number=lambda value: _Signed(Number(value), frozenset([sign(value)])),
+        operations: Operations[_TreeWithSigns] = Operations(
+            number=lambda value: _TreeWithSigns(Number(value), frozenset([sign(value)])),
             name=lambda name: self._narrowed(Name(name), ANY),
             sum=self._of_sum,
             product=self._of_product,
@@ -49,16 +49,16 @@ class KnownSigns:
         )
         return fold(tree, operations).signs
 
-    def _of_sum(self, parts: list[_Signed]) -> _Signed:
+    def _of_sum(self, parts: list[_TreeWithSigns]) -> _TreeWithSigns:
         trees, signs = zip(*parts)
         return self._narrowed(Sum(trees), reduce(_sum, signs))
 
-    def _of_product(self, parts: list[_Signed]) -> _Signed:
+    def _of_product(self, parts: list[_TreeWithSigns]) -> _TreeWithSigns:
         powers = [_power(part.signs, times) for part, times in Counter(parts).items()]
         return self._narrowed(Product(tuple(part.tree for part in parts)), reduce(_product, powers))
 
-    def _narrowed(self, tree: Tree, signs: Signs) -> _Signed:
-        return _Signed(tree, signs & self.stated.get(tree, ANY))
+    def _narrowed(self, tree: Tree, signs: Signs) -> _TreeWithSigns:
+        return _TreeWithSigns(tree, signs & self.stated.get(tree, ANY))
 
 
 def _sum(first: Signs, second: Signs) -> Signs:

@@ -6,12 +6,13 @@ and each carries the size and the height that it has when written out, so that i
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ...core import limits
 from ...core.deadline import Deadline
-from ...core.rationals import ONE, ZERO, Rational, require_short
+from ...core.rationals import ONE, ZERO, Rational, bit_size, require_short
 from ...expressions.formula import OPPOSITE, And, Comparison, Formula, Or
 from ...expressions.tree import Name, Number, Power, Product, Sum, Tree
 
@@ -51,8 +52,12 @@ NOUGHT = Branch(TRUE, Number(ZERO))
 UNIT = Branch(TRUE, Number(ONE))
 
 
+def constant(value: Rational) -> Branch:
+    return Branch(TRUE, Number(value))
+
+
 def number(value: Rational) -> Real:
-    return Real((Branch(TRUE, Number(value)),))
+    return Real((constant(value),))
 
 
 def variable(name: str) -> Real:
@@ -61,8 +66,7 @@ def variable(name: str) -> Real:
 
 def proposition(name: str) -> Truth:
     """A Boolean variable is a real one that counts as true where it is positive. Nothing else can refer to that."""
-    holds, fails = (Comparison(Name(name), relation, Number(ZERO)) for relation in (">", "<="))
-    return Truth(holds, fails, 3)
+    return compared(Branch(TRUE, Name(name)), ">", NOUGHT)
 
 
 def compared(left: Branch, relation: str, right: Branch) -> Truth:
@@ -139,7 +143,7 @@ class Builder:
             for value in numbers:
                 total = self.tally.add(total + value if kind is Sum else total * value)
                 require_short(total, "a constant")
-            return Branch(TRUE, Number(total))
+            return constant(total)
         parts, height = _spliced(kind, [branch.tree for branch in branches], [branch.height for branch in branches])
         size = 1 + sum(branch.size for branch in branches)
         _require_small(size, height)
@@ -150,15 +154,15 @@ class Builder:
         if exponent < 2:
             return base if exponent else UNIT
         if isinstance(base.tree, Number):
-            return Branch(TRUE, Number(self.tally.add(short_power(base.tree.value, exponent))))
+            return constant(self.tally.add(short_power(base.tree.value, exponent)))
         limits.require_at_most(exponent, limits.MAX_DEGREE, "the exponent")
         _require_small(base.size + 1, base.height + 1)
         return Branch(TRUE, Power(base.tree, exponent), base.size + 1, base.height + 1)
 
 
 def short_power(base: Rational, exponent: int) -> Rational:
-    bits = max(abs(base.numerator), base.denominator).bit_length() - 1
-    limits.require_at_most(bits * exponent // 4, limits.MAX_DIGITS, "the number of digits of a power, at least,")
+    digits = (bit_size(base) - 1) * exponent // math.ceil(limits.BITS_PER_DIGIT)
+    limits.require_at_most(digits, limits.MAX_DIGITS, "the number of digits of a power, at least,")
     limits.require_at_most(exponent, limits.MAX_POWER, "the exponent")
     value = base**exponent
     require_short(value, "a constant")
