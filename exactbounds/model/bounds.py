@@ -30,11 +30,15 @@ def as_bound(constraint: Constraint) -> tuple[int, Ends] | None:
     return index, (end, None) if slope > 0 else (None, end)
 
 
-def common_part(*intervals: Ends) -> Ends:
+def common_part(first: Ends, second: Ends) -> Ends:
     """Its ends cross if the intervals do not meet."""
-    lows = [low for low, _ in intervals if low is not None]
-    highs = [high for _, high in intervals if high is not None]
-    return max(lows, default=None), min(highs, default=None)
+    low, high = first
+    other_low, other_high = second
+    if low is None or (other_low is not None and other_low > low):
+        low = other_low
+    if high is None or (other_high is not None and other_high < high):
+        high = other_high
+    return low, high
 
 
 def ends_cross(ends: Ends) -> bool:

@@ -75,12 +75,12 @@ class Simplification:
     def _absorb(self, constraint: Constraint) -> bool:
         """Put a constraint into the box, if it only confines one variable to rational ends, or to 0 and 1."""
         g, relation = constraint
+        if bound := as_bound(constraint):
+            self.narrow(*bound)
+            return True
         degrees = polynomial.degrees(g)
         if not degrees:
             self.is_empty |= not constraint.admits(g.get((), ZERO))
-            return True
-        if bound := as_bound(constraint):
-            self.narrow(*bound)
             return True
         if list(degrees.values()) != [2]:
             return False

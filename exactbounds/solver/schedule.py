@@ -4,12 +4,12 @@ from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
-from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations, VanishingLead
+from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
 from .presolve.even_powers import EvenPowers
 from .presolve.failures import FailureAsGoal
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
-from .presolve.objective import FactoredObjective, SignOfFactor
+from .presolve.objective import FactoredObjective
 from .presolve.roots import CompletedSquare, SquaredRoot
 from .presolve.shapes import Orthant, StandardShape
 from .presolve.summands import IndependentSummands, IndependentSummandsOfDecision
@@ -46,7 +46,6 @@ SCHEDULE = Schedule(
         Orthant,
         ConeOverSimplex,
         FactoredObjective,
-        SignOfFactor,
         StandardShape,
         TighteningToBox,
     ],
@@ -78,7 +77,7 @@ SCHEDULE = Schedule(
         SemidefiniteBranching,
         Bisection,
     ],
-    equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare, VanishingLead],
+    equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare],
     at_the_root=[
         LinearProgram,
         IndependentSummandsOfDecision,

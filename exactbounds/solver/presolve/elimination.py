@@ -9,7 +9,6 @@ from itertools import islice
 
 from ...certificates.deductions import product_of
 from ...certificates.proof import Hypothesis, Instance, Multiple, Proof, Proved
-from ...certificates.subproblem import Subproblem
 from ...core import limits, polynomial
 from ...core.composition import compose, composition_work
 from ...core.constraints import Constraint
@@ -18,9 +17,8 @@ from ...core.rationals import ONE, Rational
 from ...model.equations import solved_for
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
-from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
-from ..signs import Signs, factors_of
-from .objective import unless_zero
+from ..reduction import Derived, Part, Presolver, Restatement, derived
+from ..signs import Signs
 
 #: Told of a polynomial and the number of terms that it has grown to. It raises to end the work.
 Guard = Callable[[Polynomial, int], None]
@@ -222,44 +220,3 @@ class AnyLinearVariable(DefinedVariable):
     def divide(self) -> Sequence[Part]:
         parts = (self.by_nonzero_lead(*candidate) for candidate in self.candidates())
         return list(islice(filter(None, parts), 1))
-
-
-class VanishingLead(Presolver):
-    """Splits off the case where the leading coefficient of an equation vanishes, so that the rest can divide by it."""
-
-    name = "vanishing lead"
-
-    def applies(self) -> bool:
-        return bool(self.feasible.equations)
-
-    def divide(self) -> Sequence[Part]:
-        signs = Signs(self.feasible)
-        choices = []
-        for g in self.feasible.equations:
-            for index, degree in polynomial.degrees(g).items():
-                lead = polynomial.by_power(g, index)[degree]
-                vanishing = [factor for factor, _ in factors_of(lead).factors if not signs.nonzero(factor)]
-                if degree <= 2 and vanishing:
-                    choices.append(((degree, polynomial.degree(lead), len(lead), -index), g, index, vanishing[0]))
-        if not choices:
-            return []
-        (degree, *_), equation, index, self.factor = min(choices, key=lambda choice: choice[0])
-        rest = {monomial: value for monomial, value in equation.items() if (index, degree) not in monomial}
-        cofactor = polynomial.quotient(polynomial.add(rest, equation, -ONE), self.factor)
-        proofs = [
-            product_of(
-                [Proved(polynomial.scale(equation, sign))],
-                equations=[Multiple(polynomial.scale(cofactor, sign), self.factor)],
-            )
-            for sign in (ONE, -ONE)
-        ]
-        others = [c for c in self.feasible.constraints if c.polynomial is not equation]
-        zero = [*unchanged([*others, Constraint(self.factor, "=")]), derived(Constraint(rest, "="), *proofs)]
-        nonzero = self.feasible.with_constraints(Constraint(self.factor, "!="))
-        return [
-            Part(Subproblem(self.problem.objective, nonzero)),
-            Restatement(self.problem.objective, self.feasible.box, zero),
-        ]
-
-    def join(self, proofs: Sequence[Proof]) -> Proof:
-        return unless_zero(self.factor, *proofs)

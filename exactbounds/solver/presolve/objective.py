@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from ...certificates.deductions import absurd, by_sign, negative_of, product_of
 from ...certificates.proof import Identity, Multiple, Proof, Proved, Split
-from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
@@ -59,28 +58,3 @@ def unless_zero(f: Polynomial, nonzero: Proof, zero: Proof) -> Proof:
         absurd([negative_of(square), Proved(square, product_of([fact, fact]))]) for fact in (Proved(f), negative_of(f))
     ]
     return Split(polynomial.negate(square), by_sign(f, clashes[0], zero, clashes[1]), nonzero)
-
-
-class SignOfFactor(Presolver):
-    """Splits on the sign of the simplest factor of the objective, which each side can then divide by."""
-
-    name = "sign of a factor"
-    needs = Trait.DECISION
-    keeps_values = False
-
-    def applies(self) -> bool:
-        return self.feasible.dimension > 1 and self.problem.degree > 1
-
-    def divide(self) -> Sequence[Part]:
-        signs = Signs(self.feasible)
-        factors = signs.factors(self.problem.objective).factors
-        unknown = [factor for factor, times in factors if times % 2 and not signs.signed(factor)]
-        if len(unknown) < 2:
-            return []
-        self.factor = min(unknown, key=lambda factor: (polynomial.degree(factor), len(factor)))
-        sides = Constraint(self.factor), Constraint(polynomial.negate(self.factor), ">")
-        sets = [self.feasible.with_constraints(side).with_bounds_absorbed() for side in sides]
-        return [Part(Subproblem(self.problem.objective, feasible)) for feasible in sets]
-
-    def join(self, proofs: Sequence[Proof]) -> Proof:
-        return Split(self.factor, *proofs)
