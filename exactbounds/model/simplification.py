@@ -166,13 +166,13 @@ class Simplification:
 
     def _is_implied(self, g: Polynomial) -> bool:
         """By interval arithmetic. An interval whose powers would take long counts only with its sign."""
-        degrees = polynomial.degrees(g)
-        box = [self.box[index] for index in degrees]
-        for place, degree in enumerate(degrees.values()):
-            low, high = box[place]
-            if degree > 1 and max(bit_size(low or ONE), bit_size(high or ONE)) * degree > limits.MAX_DIGITS:
-                box[place] = ZERO if low is not None and low >= 0 else None, None
-        least = interval_bound(polynomial.rename(g, {index: place for place, index in enumerate(degrees)}), box)
+        box = self.box
+        for index, exponent in (power for monomial in g for power in monomial if power[1] > 1):
+            low, high = box[index]
+            if max(bit_size(low or ONE), bit_size(high or ONE)) * exponent > limits.MAX_DIGITS:
+                box = list(box)
+                box[index] = ZERO if low is not None and low >= 0 else None, None
+        least = interval_bound(g, box)
         return least is not None and least >= 0
 
 

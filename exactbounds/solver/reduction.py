@@ -245,7 +245,7 @@ class Reduction(Method):
             by_key.setdefault(part.key(), []).append(part)
         searches = {self.start(parts[0].problem, len(by_key)): parts for parts in by_key.values()}
         unfinished = list(searches)
-        carried = dict.fromkeys(searches, (None, None))
+        carried: dict[Search, tuple[Witness | None, ...]] = dict.fromkeys(searches, (None, None))
         try:
             while unfinished:
                 self.current = inner = min(unfinished, key=self._urgency)
@@ -259,7 +259,7 @@ class Reduction(Method):
                     latest = inner.points.rational, inner.points.irrational
                     for witness in (new for new, old in zip(latest, carried[inner]) if new and new is not old):
                         searches[inner][0].carry_back(witness, self.search)
-                    carried[inner] = latest  # type: ignore[assignment]
+                    carried[inner] = latest
                 if self.is_alternative and inner.aim.is_decision and inner not in unfinished and not inner.is_proved():
                     return
             yield self._bound(searches)

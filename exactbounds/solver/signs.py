@@ -65,14 +65,16 @@ def quadratic_squares(f: Polynomial) -> Proved | None:
     rows: dict[int, SparseRow] = {}
     for monomial, value in f.items():  # the constant 1 counts as variable -1
         first, last = [*(j for j, exponent in monomial for _ in range(exponent)), -1, -1][:2]
-        rows.setdefault(first, {})[last] = rows.setdefault(last, {})[first] = value if first == last else value / 2
+        entry = value if first == last else value / 2
+        rows.setdefault(first, {})[last] = entry
+        rows.setdefault(last, {})[first] = entry
     if (pairs := ldl(rows)) is None:
         return None
     roots = [(weight, polynomial.linear(row.pop(-1, ZERO), row.items())) for weight, row in pairs]
     return Proved(f, Identity([], [Term(weight, squares=Squares.of(root)) for weight, root in roots]))
 
 
-class Signed(NamedTuple):
+class SignedFactors(NamedTuple):
     """A polynomial as constant * the product of ``known`` * ``rest``."""
 
     constant: Rational
@@ -86,6 +88,8 @@ class Signed(NamedTuple):
 
 
 class Signs:
+    """Facts about signs that need no search: from the box, the constraints, factors and quadratic squares."""
+
     def __init__(self, feasible: FeasibleSet) -> None:
         self.feasible = feasible
         self._known: dict[tuple[int, bool], tuple[Polynomial, Proved | None]] = {}
@@ -184,7 +188,7 @@ class Signs:
                     )
         return factors_of(f)
 
-    def split(self, f: Polynomial, strict: bool) -> Signed:
+    def split(self, f: Polynomial, strict: bool) -> SignedFactors:
         """Take out each factor whose sign is known, and each square; if ``strict``, only those that cannot vanish."""
         constant, factors = self.factors(f)
         known = []
@@ -194,11 +198,13 @@ class Signs:
                 constant *= 1 if fact.polynomial is factor else (-1) ** times
                 known += [fact] * times
                 continue
-            square = None if times < 2 else self.nonzero(factor) if strict else _square(factor)
-            known += [square] * (times // 2) if square else []
-            if left := times % 2 if square else times:
+            left = times
+            if times > 1 and (square := self.nonzero(factor) if strict else _square(factor)):
+                known += [square] * (times // 2)
+                left = times % 2
+            if left:
                 rest.append((factor, left))
-        return Signed(constant, known, rest)
+        return SignedFactors(constant, known, rest)
 
     def sign_of(self, f: Polynomial) -> tuple[int, Proved] | None:
         """1 with the fact f >= 0, or -1 with the fact -f >= 0."""

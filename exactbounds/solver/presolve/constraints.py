@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from ...certificates.deductions import absurd, negative_of, product_of
 from ...certificates.proof import Hypothesis, Multiple, Proof, Proved, Split
@@ -51,17 +51,16 @@ class SimplerConstraints(Presolver):
         g, relation = constraint
         if not polynomial.degree(g):
             return
-        if relation == "!=":
-            yield from self._nonzero_factors(g)
-        elif relation == "=":
+        if relation == "=":
             yield self._equation(g)
-        elif self._box_signs.is_evident(g):
-            yield from self._nonzero_factors(g) if relation == ">" else ()
+        elif relation == "!=" or self._box_signs.is_evident(g):
+            pass  # the box implies its closure
         elif polynomial.degree(g) > 1 and (sides := interval_of(constraint, self.feasible.box)) is not None:
             yield from (derived(Constraint(side.polynomial), side.proof) for side in sides)
-            yield from self._nonzero_factors(g) if relation == ">" else ()
         else:
             yield from self._inequality(constraint)
+        if relation in (">", "!="):
+            yield from self._nonzero_factors(g)
 
     @cached_property
     def _box_signs(self) -> Signs:
@@ -70,12 +69,12 @@ class SimplerConstraints(Presolver):
     def _nonzero_factors(self, g: Polynomial) -> Iterator[Derived]:
         for factor, _ in factors_of(g).factors:
             if not self._box_signs.signed(factor, strict=True):
-                yield Derived(Constraint(factor, "!="), lambda factor=factor: [self._square_proof(factor)])  # type: ignore[misc]
+                yield Derived(Constraint(factor, "!="), partial(self._square_is_positive, factor))
 
-    def _square_proof(self, factor: Polynomial) -> Proof:
+    def _square_is_positive(self, factor: Polynomial) -> list[Proof]:
         fact = self.signs.nonzero(factor)
         assert fact
-        return fact.proof
+        return [fact.proof]
 
     def _inequality(self, constraint: Constraint) -> Iterator[Derived]:
         g, relation = constraint
@@ -87,8 +86,6 @@ class SimplerConstraints(Presolver):
             yield derived(Constraint(strict.rest_product(), relation), proof)
         elif not is_implied:
             yield Derived(constraint)
-        if relation == ">":
-            yield from self._nonzero_factors(g)
 
     @cached_property
     def _signs_of_factors(self) -> Signs:

@@ -20,7 +20,7 @@ from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived
 from ..signs import Signs
 
-#: Told of a polynomial and the number of terms that it has grown to. It raises to end the work.
+#: Called with a polynomial and the number of terms that it has grown to. It raises if that is too many.
 Guard = Callable[[Polynomial, int], None]
 
 # Products of terms that eliminating one variable may take. A dense equation in many variables is better kept.
@@ -149,13 +149,13 @@ class LinearEquations(Presolver):
             self.deadline.check()
             rest = reduced(equation, pivots)
             if slopes := polynomial.slopes(rest.remainder):
-                index = min(slopes, key=self._awkwardness)
+                index = min(slopes, key=self._pivot_rank)
                 if self._is_affordable(index, rest.remainder):
                     own = Multiple(polynomial.constant(ONE), equation)
                     pivots.append(_monic(index, rest.remainder, [own, *rest.multiples(-ONE)]))
         return [without_variables(self, pivots)] if pivots else []
 
-    def _awkwardness(self, index: int) -> tuple[int, int, int]:
+    def _pivot_rank(self, index: int) -> tuple[int, int, int]:
         """A variable with no bounds leaves no constraint behind, and one of low degree adds few terms."""
         return sum(end is not None for end in self.feasible.box[index]), self.problem.degrees.get(index, 0), -index
 

@@ -17,7 +17,7 @@ from ...model.feasible import FeasibleSet
 from ...points.maps import PointMap
 from ..lemmas import hypotheses_of
 from ..reduction import Derived, Part, Presolver, Restatement, derived, unchanged
-from ..signs import Signed, Signs
+from ..signs import SignedFactors, Signs
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _radicals(feasible: FeasibleSet) -> Iterator[Radical]:
             yield Radical(each.variable, each.order, polynomial.scale(each.equation, 1 / lead[()]))
 
 
-#: Takes the facts in force so far, and gives the proof from there on.
+#: Takes the proofs of its parts from an iterator, in the order in which it made them, and joins them.
 Plan = Callable[[Iterator[Proof]], Proof]
 
 
@@ -258,7 +258,7 @@ class CompletedSquare(Presolver):
         _, g, index, lead = min(choices, key=lambda choice: choice[0])
         return [self._restated(g, index, lead)]
 
-    def _restated(self, equation: Polynomial, index: int, lead: Signed) -> Part:
+    def _restated(self, equation: Polynomial, index: int, lead: SignedFactors) -> Part:
         feasible = self.feasible
         last = self.feasible.dimension
         g = equation if lead.constant > 0 else polynomial.negate(equation)

@@ -24,7 +24,7 @@ _MOST_CONSTRAINED_VARIABLES = 400  # under constraints, the points of all summan
 
 
 @dataclass
-class Summand:
+class IndependentPart:
     """Terms of the objective, with the variables and the constraints that go with them."""
 
     terms: Polynomial
@@ -56,7 +56,7 @@ class Summand:
         return self._renamed(f) if self.places.keys() >= polynomial.degrees(f).keys() else None
 
 
-def independent_summands(problem: Subproblem) -> list[Summand]:
+def independent_summands(problem: Subproblem) -> list[IndependentPart]:
     """The objective without its constant, split as far as it goes. A summand with constraints may have no terms."""
     feasible = problem.feasible
     constrained = [(c, list(polynomial.degrees(c.polynomial))) for c in feasible.constraints]
@@ -65,7 +65,7 @@ def independent_summands(problem: Subproblem) -> list[Summand]:
     summands = []
     for group in polynomial.independent_groups(links | problem.objective):
         terms = {monomial: value for monomial, value in group.items() if monomial in problem.objective}
-        summands.append(Summand(terms, list(polynomial.degrees(group))))
+        summands.append(IndependentPart(terms, list(polynomial.degrees(group))))
     owners = {j: summand for summand in summands for j in summand.variables}
     for constraint, variables in constrained:
         if variables:
@@ -80,7 +80,7 @@ def _variables_of(cases: tuple[Case, ...]) -> list[int]:
     return sorted({j for g, _ in Case((), (cases,)).all_constraints() for j in polynomial.degrees(g)})
 
 
-def _share_out(squares: Sequence[Square], summands: Sequence[Summand]) -> None:
+def _share_out(squares: Sequence[Square], summands: Sequence[IndependentPart]) -> None:
     owners = {j: number for number, summand in enumerate(summands) for j in summand.variables}
     for square in squares:
         numbers = {owners.get(j) for part in square for j in polynomial.degrees(part)}
@@ -91,10 +91,10 @@ def _share_out(squares: Sequence[Square], summands: Sequence[Summand]) -> None:
 class Summands:
     """One search for each summand of the objective, whose constant is left out. Equal summands share theirs."""
 
-    def __init__(self, search: Search, summands: Sequence[Summand]) -> None:
+    def __init__(self, search: Search, summands: Sequence[IndependentPart]) -> None:
         whole = search.problem
         self.constant = whole.objective.get((), ZERO)
-        self.searches: list[tuple[Summand, Search]] = []
+        self.searches: list[tuple[IndependentPart, Search]] = []
         _share_out(whole.written_squares, summands)
         known: dict[object, Search] = {}
         for summand in summands:
@@ -144,7 +144,7 @@ class Summands:
             search.close()
 
 
-def _fact(summand: Summand, search: Search, bound: DualBound, lemmas: dict[Search, Lemma]) -> Fact:
+def _fact(summand: IndependentPart, search: Search, bound: DualBound, lemmas: dict[Search, Lemma]) -> Fact:
     """The bound of a summand, in the variables of the whole."""
     if summand.disjunctions:
         return bound.fact(search.problem)
@@ -159,7 +159,7 @@ class IndependentSummands(Method):
     summands: Summands | None = None
 
     @cached_property
-    def groups(self) -> list[Summand]:
+    def groups(self) -> list[IndependentPart]:
         return independent_summands(self.problem)
 
     def applies(self) -> bool:

@@ -11,7 +11,7 @@ from ...core.deadline import Deadline
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from ...model.region import Interval
-from ..presolve.summands import Summand, Summands
+from ..presolve.summands import IndependentPart, Summands
 from ..search import Method, Steps
 from ..structure import Trait
 from .bernstein.root import MOST_TENSOR_WORK, tensor_work
@@ -54,7 +54,7 @@ class OverlappingParts(Method):
             return
         # The constants of the parts sum to that of the objective, and independent_groups drops them.
         groups = [group for part in parts for group in polynomial.independent_groups(part)]
-        self.summands = summands = Summands(search, [Summand(g, list(polynomial.degrees(g))) for g in groups])
+        self.summands = summands = Summands(search, [IndependentPart(g, list(polynomial.degrees(g))) for g in groups])
         try:
             while summands.advance(max(search.slack() / 2, self._shortfall(summands))):
                 yield summands.bound()
