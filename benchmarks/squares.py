@@ -90,7 +90,7 @@ def planted_program(variables, degree, squares=1_000):
     monomials = [tuple((j, own.count(j)) for j in sorted(set(own)) if j) for own in choices]
     products = products_of(monomials)
     point = random.uniform(-0.7, 0.7, variables + 1)
-    part = MomentMap(products.index, scipy.sparse.identity(len(products.monomials), format="csr"), None)
+    part = MomentMap(products.table, scipy.sparse.identity(len(products.monomials), format="csr"), None)
     operator = MomentOperator(Layout([len(monomials)]), [part], NEVER)
     values = np.array([np.prod([point[j] ** e for j, e in monomial]) for monomial in monomials])
     root = random.standard_normal((len(values), squares)) / np.sqrt(squares)

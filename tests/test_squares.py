@@ -5,21 +5,26 @@ import sys
 from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import sympy
+from gmpy2 import mpq
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from touching import TOUCHING, box
 
 import exactbounds as eb
+from exactbounds.core.constraints import Constraint
 from exactbounds.core.deadline import NEVER
+from exactbounds.model.feasible import FeasibleSet
 from exactbounds.solver import driver, search
 from exactbounds.solver.finders import Multistart
 from exactbounds.solver.relaxations.levels import AtSimpleLevel
 from exactbounds.solver.relaxations.squares import MomentRelaxation, SumOfSquares
-from exactbounds.squares import attempt, blocks, interior, program, rounding, solvers, zeros
+from exactbounds.squares import attempt, blocks, faces, interior, program, rounding, solvers, zeros
+from exactbounds.squares.cone import cones_of
 from exactbounds.squares.operators import DenseOperator, Layout
 
 X, Y, Z = sympy.symbols("x y z")
@@ -116,6 +121,73 @@ def test_the_kernel_alone_finds_the_face(squares_alone, monkeypatch):
     monkeypatch.setattr(zeros.Zeros, "_keep", lambda *_: False)
     assert status_of("(x^2 + y^2 + z^2)^2 >= 3*(x^3*y + y^3*z + z^3*x)", SPACE) == "proved"
     assert status_of(sympy.expand((X * Y - 2) ** 2 * (X**2 + 1) + (X * Y - 2) ** 4) >= 0, PLANE) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "hypotheses"),
+    [
+        pytest.param("(x - 1)^4 + (y - 2)^4 >= (x - 1)^3*(y - 2)", ["1 >= 0"], id="series"),
+        pytest.param("(x - 1)^2 + (y - 7)^2 >= (x - 1)*(y - 7)", ["y = 7*x^2"], id="triangular"),
+    ],
+)
+def test_simple_zeros_alone_find_the_face(monkeypatch, claim, hypotheses):
+    use_only(monkeypatch, SumOfSquares, most_added_degree=0)
+    monkeypatch.setattr(attempt, "kernel_of", lambda *_: None)
+    monkeypatch.setattr(attempt, "refined", lambda *_: None)
+    monkeypatch.setattr(zeros.Zeros, "descend", lambda *_: None)
+    assert status_of(claim, given=hypotheses) == "proved"
+
+
+@pytest.mark.parametrize("other", ["_by_columns", "_by_lattice"])
+def test_each_way_to_recognise_a_kernel(monkeypatch, other):
+    monkeypatch.setattr(faces, other, lambda *_: None)
+    kernel = np.array([1, 2, 3]) / np.sqrt(14)
+    dual = np.outer(kernel, kernel)
+    (condition,) = faces.kernel_of(np.eye(3) - dual, dual, np.eye(3)).conditions
+    assert [entry / condition[0] for entry in condition] == [1, 2, 3]
+
+
+def test_coefficients_of_very_different_sizes(squares_alone):
+    assert status_of("x^4 - 4*10^12*x*y + y^4 + 3*10^24 >= 0", PLANE) == "proved"
+
+
+def cone_of(goal, *constraints):
+    """In x, y and z, with constraints that are pairs of an expression and its relation to 0."""
+
+    def sparse(f):
+        terms = sympy.Poly(f, X, Y, Z).terms()
+        return {tuple((j, e) for j, e in enumerate(powers) if e): mpq(int(c)) for powers, c in terms}
+
+    own = tuple(Constraint(sparse(g), relation) for g, relation in constraints)
+    found = cones_of(sparse(goal), FeasibleSet(((None, None),) * 3, own).with_bounds_absorbed())[-1]
+    return blocks.ReducedCone(found, NEVER, strict=False)
+
+
+def test_symmetries_make_the_first_program_small():
+    """Of the six quadratic monomials, the squares share a block, and the three others are one orbit."""
+    reduced = cone_of(X**4 + Y**4 + Z**4)
+    assert len(reduced.group) == 6
+    assert sorted(block.order for block in next(reduced.ladder()).blocks if not block.in_multiplier) == [1, 3]
+
+
+def test_an_ordering_becomes_an_orthant():
+    assert len(cone_of(X**3 - Y * Z**2, (X - Y, ">="), (Y - Z, ">="), (Z, ">=")).cone.signed) == 3
+
+
+def test_a_root_has_half_the_degree():
+    assert cone_of(X + Y - Z**2, (Z**2 - X - 2 * Y, "="), (Z, ">=")).cone.weights == (2, 2, 1)
+
+
+def test_the_ideal_has_the_consequences_of_its_equations():
+    """x^3 - y^3 = y (x z - y^2) - x (y z - x^2), though neither leading term divides it."""
+    ideal = cone_of(X * Y * Z, (X * Z - Y**2, "="), (Y * Z - X**2, "=")).ideal
+    ideal.complete_to(3)
+    assert ideal.cofactors({((0, 3),): mpq(1), ((1, 3),): mpq(-1)}) is not None
+
+
+def test_clarabel_takes_many_rows_with_small_blocks():
+    assert solvers.suits_clarabel(SimpleNamespace(rows=4_000, layout=Layout([10] * 200), seconds=lambda: 1.0))
+    assert not solvers.suits_clarabel(SimpleNamespace(rows=4_000, layout=Layout([200]), seconds=lambda: 1.0))
 
 
 @st.composite

@@ -68,14 +68,6 @@ class _SeriesPoint:
         self.ring.deadline.check()
         return sum((self.of_monomial(m) * algebra.to_flint(c) for m, c in f.items()), self.ring.context.constant(0))
 
-    def substituted(self, series: Series, place: int, step: Series) -> Series:
-        """With another series in place of t s_place, by Horner's rule."""
-        result = self.ring.context.constant(0)
-        for power in range(series.degrees()[2 + place], -1, -1):
-            self.ring.deadline.check()
-            result = self.cut(algebra.times(result, step) + self.ring.coefficient(series, place, power))
-        return result
-
 
 class _SeriesRing:
     """Series over the number field of a point."""
@@ -198,7 +190,6 @@ def germs_at(cone: Cone, point: AlgebraicPoint, deadline: Deadline, with_series:
             if len(chosen) == len(active) and _is_regular(quadratic, ring, free):
                 break
             near = _parametrised(cone, ring, pivots, directions, orders[-1])
-            near = _straightened(cone, near, free)
             germs.append(Germ(cone, near, len(chosen), [i for i in active if i not in chosen], count))
         if len(chosen) == len(active):
             break
@@ -258,22 +249,6 @@ def _parametrised(
         coordinates = near.coordinates
         if all(step.is_zero() for step in steps):
             break
-    return near
-
-
-def _straightened(cone: Cone, near: _SeriesPoint, free: range) -> _SeriesPoint:
-    """Complete the square in each free coordinate that has one, so that a valley of the goal follows the other axes."""
-    ring = near.ring
-    for place in [*free, *free]:  # the second round removes the terms of higher order that the first one made
-        low = _SeriesPoint(ring, near.coordinates, near.order // 2 + 1)
-        goal = low.of(cone.goal)
-        curvature = ring.coefficient(goal, place, 2) % ring.t
-        cross = ring.coefficient(goal, place, 1)
-        if curvature.is_zero() or cross.is_zero() or not (cross % ring.t).is_zero():  # the last is no minimum
-            continue
-        step = ring.t * ring.s[place] - low.times(cross, ring.inverse(2 * curvature))
-        coordinates = [near.substituted(x, place, step) for x in near.coordinates]
-        near = _SeriesPoint(ring, coordinates, near.order)
     return near
 
 
