@@ -13,7 +13,7 @@ from . import solvers
 from .blocks import Ansatz, GramBlock, ReducedCone
 from .faces import TRUSTED_TOLERANCE, confined, kernel_of
 from .interior import Sdp, SdpIterate
-from .program import EquationRows, GramProgram, Summand
+from .program import EquationRows, GramProgram, GramSummand
 from .refining import refined, sharp_point
 from .request import SquaresRequest
 from .rounding import Projection, rounded
@@ -36,7 +36,7 @@ _DESCENT_SECONDS = 4e-3  # an estimate for one start
 class RoundedSolution(NamedTuple):
     program: GramProgram  # on its final face
     grams: np.ndarray  # in floats
-    summands: list[Summand]
+    summands: list[GramSummand]
 
 
 def building_seconds(blocks: Sequence[GramBlock]) -> float:
@@ -103,7 +103,7 @@ class FacialReduction:
             blocks = yield from self._smaller_face(program, iterate)
         return (yield from self._with_tiny_margin(*first)) if first else None
 
-    def _exact(self, program: GramProgram, grams: np.ndarray, least: float) -> list[Summand] | None:
+    def _exact(self, program: GramProgram, grams: np.ndarray, least: float) -> list[GramSummand] | None:
         projection = Projection(program)
         summands = rounded(projection, grams)
         if summands is None and least > _CLEARLY_INTERIOR:  # the exact equations may need more digits than floats have

@@ -18,7 +18,7 @@ from .blocks import Ansatz, GramBlock, ReducedCone
 from .certificate import ExactIdentity
 from .cone import whole_cone
 from .interior import Sdp, SdpIterate
-from .program import EquationRows, GramProgram, Summand, unit_of
+from .program import EquationRows, GramProgram, GramSummand, unit_of
 from .refining import refined, sharp_point
 from .request import FAILURES, SquaresRequest
 from .rounding import Projection, rounded
@@ -170,7 +170,7 @@ class _LasserreRelaxation:
         ]
         return program, program.layout.joined(own)
 
-    def _bound(self, program: GramProgram, level: Rational, summands: list[Summand] | None) -> DualBound | None:
+    def _bound(self, program: GramProgram, level: Rational, summands: list[GramSummand] | None) -> DualBound | None:
         if summands is None:
             return None
         identity = ExactIdentity(self.equations, program.cone, summands)

@@ -29,7 +29,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, Rational
 from .blocks import product_of
 from .cone import Cone, primitive
-from .program import EquationRows, Summand
+from .program import EquationRows, GramSummand
 from .request import SideProver
 from .symmetry import Permutation
 
@@ -81,11 +81,11 @@ def _reading_order(monomial: polynomial.Monomial) -> tuple[int, list[tuple[int, 
     return -polynomial.monomial_degree(monomial), [(index, -exponent) for index, exponent in monomial]
 
 
-def _is_one_square(summand: Summand) -> bool:
+def _is_one_square(summand: GramSummand) -> bool:
     return summand.block.order == 1 or (len(summand.vectors[0]) == 1 and not summand.dominant)
 
 
-def _weight_and_squares(summand: Summand, move: Callable[[Polynomial], Polynomial]) -> tuple[Rational, Squares]:
+def _weight_and_squares(summand: GramSummand, move: Callable[[Polynomial], Polynomial]) -> tuple[Rational, Squares]:
     """A single square has the basis of just its root. Its weight may be zero."""
     block, weight, vectors, dominant = summand
     if block.order == 1:
@@ -103,7 +103,7 @@ def _weight_and_squares(summand: Summand, move: Callable[[Polynomial], Polynomia
 class ExactIdentity:
     """multiplier * goal = the other summands + multiples of the equations, each side averaged over the group."""
 
-    def __init__(self, equations: EquationRows, cone: Cone, summands: Sequence[Summand]) -> None:
+    def __init__(self, equations: EquationRows, cone: Cone, summands: Sequence[GramSummand]) -> None:
         self.equations = equations
         self.structure = equations.structure
         self.cone = cone
@@ -117,7 +117,7 @@ class ExactIdentity:
         self.multiplier = polynomial.scale(shown, scale)
         self._multiplier_form = polynomial.scale(left, scale)
 
-    def _sum(self, summands: Sequence[Summand]) -> Polynomial:
+    def _sum(self, summands: Sequence[GramSummand]) -> Polynomial:
         total: Polynomial = {}
         for summand in summands:
             self.structure.deadline.check()
@@ -152,7 +152,7 @@ class ExactIdentity:
     def _facts(self) -> list[Polynomial]:
         return [self.cone.pulled_back(fact.form) for fact in self.cone.facts]
 
-    def _written_out(self, summands: Sequence[Summand], signs: dict[int, int] | None = None) -> _IdentityBuilder:
+    def _written_out(self, summands: Sequence[GramSummand], signs: dict[int, int] | None = None) -> _IdentityBuilder:
         """With each image under the group. ``signs`` are those of the coordinates that are known not to vanish."""
         terms = _IdentityBuilder()
         group = self.structure.group

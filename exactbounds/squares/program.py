@@ -268,7 +268,7 @@ class GramProgram:
         return np.array(entries, dtype=float) / self.lengths[self.rows]
 
 
-class Summand(NamedTuple):
+class GramSummand(NamedTuple):
     """weight * the block's factor * z' (V V' + D) z, for its basis z. D has the entries (i, j) with j <= i."""
 
     block: GramBlock

@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from ..core import polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from .cone import Cone
-from .program import Summand
+from .program import GramSummand
 from .request import SquaresRequest
 from .rounding import Projection, summands_of, whole
 
@@ -86,7 +86,7 @@ class _LowRankFactor:
 
 def refined(
     projection: Projection, flat: np.ndarray, ranks: Sequence[int], point: Sequence[Rational] | None = None
-) -> list[Summand] | None:
+) -> list[GramSummand] | None:
     program = projection.program
     layout = program.layout
     operator = program.operator

@@ -21,7 +21,7 @@ from ..core.algebra import from_flint, to_flint
 from ..core.errors import TooLargeError
 from ..core.matrices import flint_matrix, solution
 from ..core.rationals import ZERO, Rational
-from .program import GramProgram, Summand
+from .program import GramProgram, GramSummand
 
 Column = dict[int, Rational]
 Entry = tuple[int, int, int]  # a block, and i >= j
@@ -48,7 +48,7 @@ class Projection:
         pair = polynomial.scale(polynomial.multiply(basis[i], basis[j]), (1 if i == j else 2) / program.units[position])
         return self.equations.exact(polynomial.multiply(pair, program.factors[position]))
 
-    def total(self, summands: Sequence[Summand]) -> Column:
+    def total(self, summands: Sequence[GramSummand]) -> Column:
         """Of one summand for each block."""
         total: polynomial.Polynomial = {}
         for summand, factor in zip(summands, self.program.factors):
@@ -116,7 +116,7 @@ class Projection:
                     matrix[places[row], j] = to_flint(value)
         return matrix
 
-    def corrected(self, summands: Sequence[Summand], excess: Column | None = None) -> list[Summand] | None:
+    def corrected(self, summands: Sequence[GramSummand], excess: Column | None = None) -> list[GramSummand] | None:
         """One summand for each block, with D changed so that they add up to zero. They may not be semidefinite."""
         changes = self.correction(self.total(summands) if excess is None else excess)
         if changes is None:
@@ -144,15 +144,15 @@ def whole(matrix: np.ndarray, bits: int) -> np.ndarray:
 
 def summands_of(
     program: GramProgram, vectors: Sequence[np.ndarray], bits: int, shifts: Sequence[Rational]
-) -> list[Summand]:
+) -> list[GramSummand]:
     """(V / 2^bits) (V / 2^bits)' + shift * I for each block."""
     return [
-        Summand(block, 1 / (unit * 4**bits), own.tolist(), {(i, i): shift * 4**bits for i in range(block.order)})
+        GramSummand(block, 1 / (unit * 4**bits), own.tolist(), {(i, i): shift * 4**bits for i in range(block.order)})
         for block, unit, own, shift in zip(program.blocks, program.units, vectors, shifts)
     ]
 
 
-def rounded(projection: Projection, flat: np.ndarray) -> list[Summand] | None:
+def rounded(projection: Projection, flat: np.ndarray) -> list[GramSummand] | None:
     """From positive definite matrices that nearly meet the equations."""
     program = projection.program
     grams = in_own_bases(program, flat)

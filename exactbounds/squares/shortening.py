@@ -18,7 +18,7 @@ from ..core.highs import linear_program
 from ..core.matrices import reduced_rows
 from ..core.rationals import ONE, ZERO, bit_size, simplest_near
 from .attempt import RoundedSolution
-from .program import GramProgram, Summand
+from .program import GramProgram, GramSummand
 from .rounding import in_own_bases
 
 # Beyond these no identity is short, and the linear program takes long.
@@ -39,7 +39,7 @@ class _SimpleSquare(NamedTuple):
     size: float  # the linear program has its square divided by this
 
 
-def shortened(solution: RoundedSolution) -> list[Summand] | None:
+def shortened(solution: RoundedSolution) -> list[GramSummand] | None:
     """Summands that are single squares. The caller must confirm them."""
     program = solution.program
     if not 0 < len(program.rows) <= _MOST_ROWS or program.layout.orders[-1] > _MOST_ORDER:
@@ -108,9 +108,11 @@ def _roots_of(gram: np.ndarray) -> Iterator[Sequence[int]]:
             yield np.round(vector * resolution / largest).astype(np.int64).tolist()
 
 
-def _with_exact_weights(program: GramProgram, chosen: list[_SimpleSquare], near: np.ndarray) -> list[Summand] | None:
+def _with_exact_weights(
+    program: GramProgram, chosen: list[_SimpleSquare], near: np.ndarray
+) -> list[GramSummand] | None:
     """The equations leave one weight free, or two if the identity is strict. Those are rounded coarsely."""
-    summands = [Summand(program.blocks[position], ONE, [[x] for x in root], {}) for position, root, _ in chosen]
+    summands = [GramSummand(program.blocks[position], ONE, [[x] for x in root], {}) for position, root, _ in chosen]
     columns = [
         program.equations.exact(polynomial.multiply(summand.squares(program.equations), program.factors[own.position]))
         for summand, own in zip(summands, chosen)
