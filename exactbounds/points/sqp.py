@@ -1,6 +1,8 @@
 """Sequential quadratic programming in floats: Powell's method, with a dual active-set method for each step.
 
 SciPy's SLSQP and ``nnls`` are not used. Their shared C code can write outside its arrays on degenerate steps.
+The arrays are mostly tiny, so the time goes into calls of NumPy. That is why ``dot`` and ``take`` stand for ``@`` and
+indexing: they are about twice as quick to call.
 """
 
 from __future__ import annotations
@@ -21,7 +23,8 @@ _FLAT = 1e6  # an inverse curvature past this is more likely the cause of a conf
 _INCONSISTENT = 0.1  # a step that leaves this part of the violation shows that the linearised constraints conflict
 _SOFTNESS = 1e-3  # of conflicting constraints, which are then met only in the sense of least squares
 _SUFFICIENT_DECREASE = 0.1  # the part of the predicted decrease that a step must gain
-_MOST_SHORTENINGS = 10  # of one step, each to between a half and a tenth
+_MOST_SHORTENINGS = 10  # of one step
+_LEAST_SHARE = 0.1  # each leaves at least this part of the step, and at most half
 _LEAST_CURVATURE = 0.2  # of what the model expected along a step; Powell's damping keeps the model convex
 _MOST_RESTARTS = 3  # of the model, after a step that gained nothing
 _PIVOTS_PER_ROW = 3  # rounding errors could make the active-set method cycle
@@ -43,32 +46,40 @@ def nonnegative_minimum(
     x = start.copy()
     is_used = is_free | (x > 0)
     entering = None
+    padded_slopes = slopes + _ROUNDING * np.abs(slopes)
     for _ in range(_PIVOTS_PER_ROW * len(x)):
         tick()
         used = is_used.nonzero()[0]
-        used_images = images[used]
-        matrix = rows[used] @ used_images.T
-        matrix.flat[:: len(used) + 1] += diagonal[used]
-        goal = np.linalg.solve(matrix, -slopes[used])
-        is_blocked = (goal < 0) & ~is_free[used]
-        if is_blocked.any():
+        used_images = images.take(used, 0)
+        goal = _solution(rows.take(used, 0).dot(used_images.T), diagonal[used], -slopes[used])
+        is_blocked = (goal < 0) > is_free[used]
+        if np.count_nonzero(is_blocked):
             present = x[used]
             shares = present[is_blocked] / (present - goal)[is_blocked]
-            leaving = used[is_blocked][shares.argmin()]
+            first = shares.argmin()
+            leaving = used[is_blocked][first]
             if leaving == entering and not x[leaving]:  # it entered on a rounding error
                 break
-            x[used] += shares.min() * (goal - present)
+            x[used] = present + shares[first] * (goal - present)
             x[leaving] = 0
             is_used[leaving] = False
             continue
         x[used] = goal
-        gains = (rows @ (goal @ used_images) + slopes + _ROUNDING * np.abs(slopes)) / np.sqrt(diagonal)
+        gains = (rows.dot(goal.dot(used_images)) + padded_slopes) / np.sqrt(diagonal)
         gains[used] = 0
         entering = gains.argmin()
         if not gains[entering] < 0:
             break
         is_used[entering] = True
     return x
+
+
+def _solution(matrix: np.ndarray, diagonal: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Of (matrix + diag(diagonal)) x = right. The matrix is overwritten."""
+    if len(right) <= 1:  # the most frequent sizes
+        return right / (matrix.ravel() + diagonal)
+    matrix.ravel()[:: len(right) + 1] += diagonal
+    return np.linalg.solve(matrix, right)
 
 
 def distance_from_cone(rows: np.ndarray, point: np.ndarray) -> float:
@@ -102,6 +113,7 @@ class SQP:
         self.tick = tick
         self.count = len(is_equation)
         self.identity = np.eye(len(low))
+        self.ones = np.ones(len(low))
         # The linearised constraints come first, and then the two ends of each side.
         self.rows = np.vstack([np.zeros((self.count, len(low))), self.identity, -self.identity])
         self.is_free = np.concatenate([is_equation, np.zeros(2 * len(low), dtype=bool)])
@@ -119,7 +131,7 @@ class SQP:
                 step = self._step(z, values, slopes)
             except np.linalg.LinAlgError:
                 step = np.full(len(z), np.nan, dtype=float)
-            if (np.abs(step) <= _ROUNDING * np.abs(z)).all():
+            if np.count_nonzero(np.abs(step) <= _ROUNDING * np.abs(z)) == len(z):
                 break
             found = self._line_search(z, step, values, slopes)
             if found is None:
@@ -133,8 +145,8 @@ class SQP:
                 return reached
             reached_slopes = self.jacobian(reached)
             change = reached_slopes - slopes
-            expected = share * (self.multipliers @ self.rows - slopes[0])
-            self._learn_curvature(share * step, change[0] - self.multipliers[: self.count] @ change[1:], expected)
+            expected = share * (self.multipliers.dot(self.rows) - slopes[0])
+            self._learn_curvature(share * step, change[0] - self.multipliers[: self.count].dot(change[1:]), expected)
             z = reached
             values = reached_values
             slopes = reached_slopes
@@ -152,18 +164,18 @@ class SQP:
         count = self.count
         rows = self.rows
         rows[:count] = slopes[1:]
-        images = rows @ self.inverse_hessian
+        images = rows.dot(self.inverse_hessian)
         room = np.concatenate([values[1:], z - self.low, self.high - z])
-        dual_slopes = room - images @ slopes[0]
-        sizes = np.abs(np.einsum("ij,ij->i", rows, images)) + _ROUNDING**2
+        dual_slopes = room - images.dot(slopes[0])
+        sizes = np.abs((rows * images).dot(self.ones)) + _ROUNDING**2
         diagonal = _DAMPING * sizes
         # The damping pulls towards the last multipliers, so that it does not move the point of convergence.
         last = self.multipliers
         multipliers = nonnegative_minimum(
             rows, images, diagonal, dual_slopes - diagonal * last, self.is_free, last, self.tick
         )
-        left_over = np.abs(diagonal * (multipliers - last))[:count].sum()
-        if left_over > _INCONSISTENT * self._misses(values[1:]).sum() + _NEGLIGIBLE:
+        left_over = diagonal[:count].dot(np.abs(multipliers - last)[:count])
+        if left_over > _NEGLIGIBLE and left_over > _INCONSISTENT * self._misses(values[1:]).sum() + _NEGLIGIBLE:
             if self.inverse_hessian.trace() > _FLAT:
                 self._forget_curvature()
                 return self._step(z, values, slopes)
@@ -173,16 +185,18 @@ class SQP:
         self.multipliers = multipliers
         prices = np.abs(multipliers[:count])
         self.penalties = np.maximum(prices, (self.penalties + prices) / 2)
-        step: np.ndarray = self.inverse_hessian @ (multipliers @ rows - slopes[0])
-        is_at_low, is_at_high = (multipliers[count:] > 0).reshape(2, -1)
-        return np.where(is_at_low, self.low - z, np.where(is_at_high, self.high - z, step))
+        step: np.ndarray = self.inverse_hessian.dot(multipliers.dot(rows) - slopes[0])
+        for side in multipliers[count:].nonzero()[0].tolist():  # a step to a bound ends exactly on it
+            is_high, index = divmod(side, len(z))
+            step[index] = (self.high if is_high else self.low)[index] - z[index]
+        return step
 
     def _line_search(
         self, z: np.ndarray, step: np.ndarray, values: np.ndarray, slopes: np.ndarray
     ) -> tuple[float, np.ndarray, np.ndarray] | None:
         """The share of the step that lowers the merit enough, the point there, and its values."""
         merit = self._merit(values)
-        predicted = self._merit(values + slopes @ step) - merit
+        predicted = self._merit(values + slopes.dot(step)) - merit
         noise = _ROUNDING * (1 + abs(merit))
         if not predicted < noise:
             return None
@@ -194,22 +208,22 @@ class SQP:
             if change <= _SUFFICIENT_DECREASE * share * predicted + noise:
                 return share, reached, reached_values
             least_of_parabola = share * predicted / (2 * (share * predicted - change))
-            share *= min(least_of_parabola, 0.5) if least_of_parabola > 0.1 else 0.1
+            share *= min(least_of_parabola, 0.5) if least_of_parabola > _LEAST_SHARE else _LEAST_SHARE
         return None
 
     def _merit(self, values: np.ndarray) -> float:
-        return float(values[0] + self.penalties @ self._misses(values[1:]))
+        return float(values[0] + self.penalties.dot(self._misses(values[1:])))
 
     def _learn_curvature(self, step: np.ndarray, change: np.ndarray, expected: np.ndarray) -> None:
         """The BFGS update, from the change in the Lagrangian's gradient and the change that the model expected."""
-        curvature = step @ change
-        expected_curvature = step @ expected
+        curvature = step.dot(change)
+        expected_curvature = step.dot(expected)
         if not expected_curvature > 0:
             return
         if curvature < _LEAST_CURVATURE * expected_curvature:
             weight = (1 - _LEAST_CURVATURE) * expected_curvature / (expected_curvature - curvature)
             change = weight * change + (1 - weight) * expected
             curvature = _LEAST_CURVATURE * expected_curvature
-        image = self.inverse_hessian @ change / curvature
-        half = step[:, None] * ((1 + change @ image) / (2 * curvature) * step - image)
+        image = self.inverse_hessian.dot(change) / curvature
+        half = step[:, None] * ((1 + change.dot(image)) / (2 * curvature) * step - image)
         self.inverse_hessian = self.inverse_hessian + half + half.T
