@@ -24,6 +24,8 @@ from .rationals import Rational, bit_size
 Forms: TypeAlias = Sequence[Polynomial] | Mapping[int, Polynomial]
 
 _MOST_HORNER_VARIABLES = 100  # FLINT, which composes by Horner's rule, stores every exponent of a term
+_ROUGH_TERMS = 1000  # up to here, a monomial's work is not worth a sharper estimate
+_UNCOLLECTED_TERMS = 64  # so few are not worth collecting
 
 
 def composition_work(f: Polynomial, forms: Forms) -> int:
@@ -51,7 +53,7 @@ def _termwise_work(f: Polynomial, forms: Forms) -> int:
     total = 0
     for monomial in f:
         separate = math.prod(math.comb(max(len(forms[i]), 1) + e - 1, e) for i, e in monomial)
-        if separate > 1000:
+        if separate > _ROUGH_TERMS:
             used = len({m for i, _ in monomial for m in forms[i] if m})
             separate = min(separate, used * math.comb(used + monomial_degree(monomial), used))
         total += separate
@@ -82,7 +84,7 @@ def _term_by_term(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Poly
         for index, exponent in monomial:
             if (known := powers.get((index, exponent))) is None:
                 known = powers[index, exponent] = power(forms[index], exponent)
-            if len(terms) * len(known) > 64:  # few terms are not worth collecting
+            if len(terms) * len(known) > _UNCOLLECTED_TERMS:
                 terms = list(multiply(_collected(terms), known).items())
             else:
                 terms = [(monomial_product(m, n), a * b) for m, a in terms for n, b in known.items()]

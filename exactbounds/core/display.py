@@ -27,7 +27,8 @@ def latex_literal(text: str) -> str:
 def latex_name(name: str) -> str:
     """A letter with digits or with indices becomes a subscripted letter; any other name is shown literally."""
     if match := re.fullmatch(r"([^\W\d_]+)(?:([0-9]*)|(\[[0-9, ]+\]))", name):
-        stem, subscript = GREEK.get(match[1], match[1]), match[2] or match[3]  # x[1] keeps its brackets: it is not x1
+        stem = GREEK.get(match[1], match[1])
+        subscript = match[2] or match[3]  # x[1] keeps its brackets: it is not x1
         if stem in GREEK.values() or (len(stem) == 1 and stem.isascii()):
             return (stem if len(stem) == 1 else f"{{\\{stem}}}") + (f"_{{{subscript}}}" if subscript else "")
     return latex_literal(name)

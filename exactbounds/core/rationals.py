@@ -202,11 +202,9 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
     if high < 0:
         return -simplest_between(-high, -low)
     ends: tuple[int, int, int, int] = low.numerator, low.denominator, high.numerator, high.denominator
-    a, b, c, d = ends
-    p = 1
-    q = 0
-    previous_p = 0
-    previous_q = 1
+    a, b, c, d = ends  # what is left to expand lies in [a/b, c/d]
+    p, q = 1, 0  # the last convergent
+    previous_p, previous_q = 0, 1
     while True:
         whole = -(-a // b)
         if whole * d <= c:

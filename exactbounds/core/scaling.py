@@ -10,6 +10,10 @@ from .composition import compose, composition_work
 from .polynomial import Polynomial
 from .rationals import ONE, Rational
 
+_CENTRING_WORK = 200_000  # products of terms that are always affordable, in about a tenth of a second
+_WORK_PER_TERM = 8  # and more for each term, so that a large quadratic is centred too
+_MOST_COUNTED_TERMS = 100_000
+
 
 def rescaled(
     f: Polynomial, bounds: Sequence[tuple[Rational, Rational]], tick: Callable[[], None] = lambda: None
@@ -20,7 +24,7 @@ def rescaled(
     multiply the terms too much, as for a product of thirty variables, the variables are only scaled.
     """
     centred = [polynomial.linear((low + high) / 2, [(i, (high - low) / 2)]) for i, (low, high) in enumerate(bounds)]
-    if composition_work(f, centred) <= 200_000 + 8 * min(len(f), 100_000):
+    if composition_work(f, centred) <= _CENTRING_WORK + _WORK_PER_TERM * min(len(f), _MOST_COUNTED_TERMS):
         return polynomial.without_constant(compose(f, centred, tick)), [(-ONE, ONE)] * len(bounds)
     return only_scaled(f, bounds)
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from ..core import outside, polynomial
 from ..core.constraints import Case, Constraint
 from ..core.deadline import Deadline
+from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from ..model.feasible import FeasibleSet
@@ -21,38 +21,39 @@ from .witness import Witness
 _MOST_VARIABLES = 400  # the local solver is dense
 _REACH = 1e3  # how far a descent may go on an unbounded side, beyond where it starts
 _SPREADS = (0.3, 1.0, 1.0, 3.0)  # of the logarithm of a random start, in turn
-_RUN_SECONDS = 4e-3
-_TERM_SECONDS = 2e-5
+_SAME_DIGITS = 5  # local minima that agree to this many decimals are taken as one
+_SPARE_BITS = 8  # the repair of a point moves it by several roundings
+_RUN_SECONDS = 4e-3  # of one descent in few variables
+_DOUBLING_VARIABLES = 30  # with this many, the dense algebra doubles that time
+_TERM_SECONDS = 2e-5  # of an exact value
 
 
 class ConstrainedIncumbent(Incumbent):
     def __init__(self, f: Polynomial, feasible: FeasibleSet, deadline: Deadline) -> None:
         super().__init__(f, feasible, deadline)
         self._programs: dict[object, NonlinearProgram] = {}
+        self._joined: dict[object, list[Constraint]] = {}
         self._seen: set[object] = set()
         if not feasible.dimension:
             self.offer([])
 
-    @cached_property
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(0)
-
     def _bits_for(self, tolerance: Rational) -> int:
         sizes = [max(abs(x), ONE) for x in self.completed({})]
-        steepness = polynomial.evaluate({m: abs(value) for m, value in self.f.items()}, sizes) * polynomial.degree(
-            self.f
-        )
-        return int(steepness * len(sizes) / tolerance).bit_length() + 8
+        magnitude = polynomial.evaluate({m: abs(value) for m, value in self.f.items()}, sizes)
+        return int(magnitude * polynomial.degree(self.f) * len(sizes) / tolerance).bit_length() + _SPARE_BITS
 
     def completed(self, coordinates: Mapping[int, Rational]) -> list[Rational]:
-        nearest_to_zero = [
-            low if low and low > 0 else high if high and high < 0 else ZERO for low, high in self.feasible.box
-        ]
-        return [coordinates.get(j, x) for j, x in enumerate(self.best.point if self.best else nearest_to_zero)]
+        likely = self.best.point if self.best else map(_nearest_to_zero, self.feasible.box)
+        return [coordinates.get(j, x) for j, x in enumerate(likely)]
 
     def constraints_near(self, point: Sequence[Rational]) -> list[Constraint]:
         """The constraints, with that case of each disjunction which the point misses by the least."""
-        return with_equations_joined(_nearest_case(self.feasible.as_case(), point)[1])
+        case = self.feasible.as_case()
+        constraints = _nearest_case(case, point)[1] if case.disjunctions else case.constraints
+        key = tuple((id(g), relation) for g, relation in constraints)
+        if key not in self._joined:
+            self._joined[key] = with_equations_joined(constraints)
+        return self._joined[key]
 
     def program_near(self, point: Sequence[Rational]) -> NonlinearProgram:
         constraints = self.constraints_near(point)
@@ -79,15 +80,16 @@ class ConstrainedIncumbent(Incumbent):
 
     def _descend(self, program: NonlinearProgram, start: np.ndarray) -> None:
         z = program.local_minimum(start, _REACH + 4 * float(np.abs(start).max()))
-        if z is None or (key := (self.bits, *np.round(z, 5).tolist())) in self._seen:
+        if z is None or (key := (self.bits, *np.round(z, _SAME_DIGITS).tolist())) in self._seen:
             return
         self._seen.add(key)
         point = program.exact(z)
         self.local_minima.append(point)
         if self.upper is not None and program.value(z) + self.f.get((), ZERO) > self.upper + program.noise(z):
             return
-        for bits in (bits for bits in BITS_LADDER if bits < min(self.bits, FLOAT_BITS)):
-            self._repair(point, bits, may_be_irrational=False)
+        for bits in BITS_LADDER:
+            if bits < min(self.bits, FLOAT_BITS):
+                self._repair(point, bits, may_be_irrational=False)
         self._repair(program.sharpened(z, self.bits), self.bits, may_be_irrational=True)
 
     def explore(self, effort: int) -> None:
@@ -104,7 +106,16 @@ class ConstrainedIncumbent(Incumbent):
 
     def cost(self, effort: int) -> float:
         terms = len(self.f) + sum(len(g) for g, _ in self.feasible.constraints)
-        return (2 * effort + 1) * (_RUN_SECONDS * (1 + (self.feasible.dimension / 30) ** 3) + _TERM_SECONDS * terms)
+        return (2 * effort + 1) * (
+            _RUN_SECONDS * (1 + (self.feasible.dimension / _DOUBLING_VARIABLES) ** 3) + _TERM_SECONDS * terms
+        )
+
+
+def _nearest_to_zero(side: Ends) -> Rational:
+    low, high = side
+    if low is not None and low > 0:
+        return low
+    return high if high is not None and high < 0 else ZERO
 
 
 def _nearest_case(case: Case, point: Sequence[Rational]) -> tuple[Rational, list[Constraint]]:
@@ -127,7 +138,9 @@ def with_equations_joined(constraints: Sequence[Constraint]) -> list[Constraint]
         own = polynomial.direction(g)
         opposite = polynomial.direction(polynomial.negate(g))
         if relation == ">=" and (opposite, ">=") in joined:
-            g, relation, own, opposite = joined.pop((opposite, ">=")).polynomial, "=", opposite, own
+            g = joined.pop((opposite, ">=")).polynomial
+            relation = "="
+            own, opposite = opposite, own
         if relation not in (">=", "=") or not {(own, "="), (opposite, "=")} & joined.keys():
             joined.setdefault((own, relation), Constraint(g, relation))
     return list(joined.values())

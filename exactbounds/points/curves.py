@@ -26,8 +26,11 @@ from .program import NonlinearProgram
 
 REACH_FACTOR = 10  # from one reach to the next
 _LARGEST_DENOMINATOR = 4  # of the exponent of the reach in a coordinate
-_STILL = 1e-9  # a coordinate that moves less than this, relative to its size, counts as constant
+_STILL = mpq(1, 10**9)  # a coordinate that moves less than this, relative to its size, counts as constant
 _ROUNDING_BITS = (3, 8, 14)
+_PERTURBATION = 0.3  # of a constant, and relative to a coefficient
+_PERTURBED_BITS = 4
+_LARGEST_RATIO = mpq(10**12)  # of successive moves; it keeps their logarithm within floats
 _PERTURBATIONS = 12  # a minimiser lies on the boundary, and a rounded guess at it is as likely to be outside as inside
 
 
@@ -46,7 +49,8 @@ def far_minima(program: NonlinearProgram, start: np.ndarray, first_reach: float)
         reach = first_reach * REACH_FACTOR**step
         if (z := program.local_minimum(start, reach)) is None:
             return None
-        points.append(program.exact(start := z))
+        points.append(program.exact(z))
+        start = z
     return points if np.abs(start).max() > reach / 2 else None
 
 
@@ -55,14 +59,11 @@ def curves_through(constraints: Sequence[Constraint], points: list[list[Rational
     trends = [_trend(*values) for values in zip(*points)]
     equations = [g for g, relation in constraints if relation == "="]
     generator = np.random.default_rng(0)
-    for attempt in range(len(_ROUNDING_BITS) + _PERTURBATIONS):
-        is_faithful = attempt < len(_ROUNDING_BITS)
-        noise = np.zeros((len(trends), 2)) if is_faithful else generator.uniform(-0.3, 0.3, (len(trends), 2))
-        rounded = [
-            _rounded(trend, _ROUNDING_BITS[attempt] if is_faithful else 4, *own)
-            for trend, own in zip(trends, noise.tolist())
-        ]
-        yield _on_equations(_curve_of(rounded), equations)
+    for bits in _ROUNDING_BITS:
+        yield _on_equations(_curve_of([_rounded(trend, bits, 0.0, 0.0) for trend in trends]), equations)
+    for noise in generator.uniform(-_PERTURBATION, _PERTURBATION, (_PERTURBATIONS, len(trends), 2)).tolist():
+        perturbed = [_rounded(trend, _PERTURBED_BITS, *own) for trend, own in zip(trends, noise)]
+        yield _on_equations(_curve_of(perturbed), equations)
 
 
 def curves_along_axes(constraints: Sequence[Constraint], point: Sequence[Rational]) -> Iterator[AlongCurve]:
@@ -85,18 +86,14 @@ def curves_along_axes(constraints: Sequence[Constraint], point: Sequence[Rationa
 
 def _trend(first: Rational, second: Rational, third: Rational) -> Trend:
     """With the reach in units of the last one."""
-    if abs(third - second) <= _still(third) or (second - first) * (third - second) <= 0:
+    if abs(third - second) <= abs(third) * _STILL or (second - first) * (third - second) <= 0:
         return Trend(third, ZERO, Fraction(0))
-    ratio = min(max((third - second) / (second - first), mpq(1, 10**12)), mpq(10**12))
+    ratio = min(max((third - second) / (second - first), 1 / _LARGEST_RATIO), _LARGEST_RATIO)
     exponent = Fraction(math.log(float(ratio), REACH_FACTOR)).limit_denominator(_LARGEST_DENOMINATOR)  # type: ignore[arg-type]
     if not exponent:
         return Trend(third, ZERO, exponent)
     coefficient = (third - second) / mpq(1 - REACH_FACTOR ** -float(exponent))
     return Trend(third - coefficient, coefficient, exponent)
-
-
-def _still(size: Rational) -> Rational:
-    return abs(size) * mpq(_STILL)
 
 
 def _rounded(trend: Trend, bits: int, constant_noise: float, coefficient_noise: float) -> Trend:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
 
 from ..certificates.proof import AlongCurve
 from ..core.deadline import Deadline
@@ -16,17 +19,8 @@ from .witness import Witness
 
 DEFAULT_BITS = 24  # of a coordinate, relative to the set's size; this finds denominators up to some thousands
 FLOAT_BITS = 36  # what Newton's method in floats can be trusted with
-BITS_LADDER = (
-    3,
-    7,
-    12,
-    18,
-    24,
-    32,
-    48,
-    96,
-    192,
-)  # a point is rounded to each of these that is below the full precision
+BITS_LADDER = (3, 7, 12, 18, 24, 32, 48, 96, 192)  # a point is rounded to each that is below the full precision
+_SHORT_BITS = (1, *BITS_LADDER[:4])  # give coordinates that a reader can take in
 
 
 class Incumbent(ABC):
@@ -39,6 +33,10 @@ class Incumbent(ABC):
         self.irrational: Witness | None = None
         self.local_minima: list[list[Rational]] = []  # as floats found them, on the closure of the set
         self.curve: AlongCurve | None = None  # on which f is unbounded below
+
+    @cached_property
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     @property
     def best(self) -> Witness | None:
@@ -56,10 +54,12 @@ class Incumbent(ABC):
         if witness is None:
             return
         rival = self.rational if witness.is_rational else self.irrational
-        if rival is None or witness.value < rival.value:
-            self.rational, self.irrational = (
-                (witness, self.irrational) if witness.is_rational else (self.rational, witness)
-            )
+        if rival and rival.value <= witness.value:
+            return
+        if witness.is_rational:
+            self.rational = witness
+        else:
+            self.irrational = witness
 
     def offer_algebraic(self, point: AlgebraicPoint) -> None:
         self.keep(algebraic_witness(self.f, self.feasible, point, 2 * self.bits + FLOAT_BITS))
@@ -73,8 +73,9 @@ class Incumbent(ABC):
     def simplify(self, is_enough: Callable[[Rational], bool]) -> None:
         """Give up the best point for one with shorter coordinates, if its value is still good enough."""
         best = self.best
-        for bits in (1, *BITS_LADDER[:4]) if best else ():
-            assert best
+        if best is None:
+            return
+        for bits in _SHORT_BITS:
             trial = type(self)(self.f, self.feasible, self.deadline)
             trial.offer([simplest_near(x, abs(x) / 2**bits) for x in best.point], 2 * bits)
             if trial.rational and is_enough(trial.rational.value):
@@ -87,7 +88,8 @@ class Incumbent(ABC):
 
         No precision is sure to meet a tolerance of 0, so then each call doubles it.
         """
-        self.bits = max(self.bits, min(self._bits_for(tolerance) if tolerance > 0 else 2 * self.bits, most_bits))
+        wanted = self._bits_for(tolerance) if tolerance > 0 else 2 * self.bits
+        self.bits = max(self.bits, min(wanted, most_bits))
 
     @abstractmethod
     def _bits_for(self, tolerance: Rational) -> int: ...

@@ -13,6 +13,7 @@ from ..certificates.proof import OnRay
 from ..core import linear, polynomial
 from ..core.deadline import Deadline, OutOfTime
 from ..core.errors import TooLargeError
+from ..core.intervals import Interval
 from ..core.polynomial import Polynomial
 from ..core.rationals import HALF, ONE, ZERO, Rational, simplest_near, sqrt_between, to_float
 from ..model.ball import BallRegion, SphereRegion, norm_squared
@@ -26,12 +27,18 @@ from .scaled_objective import Face, ScaledObjective
 from .witness import Witness
 
 _FEW_VARIABLES = 3  # up to here, random starts cover a box well enough without annealing
-_SWEEPS, _ANNEALING_SECONDS = 10, 0.03  # for each unit of effort: this many sweeps, or fewer if they would take longer
-_STARTS, _START_ENTRIES = 16, 200_000  # for each unit of effort: this many starts, or fewer if their arrays are larger
+_SWEEPS = 10  # for each unit of effort
+_ANNEALING_SECONDS = 0.03  # or fewer sweeps, if they would take longer than this
+_STARTS = 16  # for each unit of effort
+_START_ENTRIES = 200_000  # or fewer starts, if their arrays would be larger than this
 _MOST_DESCENT_STEPS = 500
 _FLOAT_NOISE = 1e-12  # in the scaled objective's values, which are at most 1
 _SECONDS_PER_TERM = 2e-5  # of an exact value
-_MOST_STATIONARY_UNKNOWNS = 200  # of a dense exact linear system; a sparse one may have more
+_MOST_STATIONARY_UNKNOWNS = 200  # of a dense exact linear system
+_SPARSE_TERMS = 10  # with at most this many terms for each variable, the system may be of any size
+_FREE_BITS = 10  # of the coordinates that such a system leaves free
+_EXACT_BITS = 10**4  # so many that snapping leaves its solution as it is
+_BOUNDARY_BITS = 12  # a point is put on a sphere this much more precisely than it is wanted
 
 
 def has_rational_point(region: Region) -> bool:
@@ -66,26 +73,21 @@ class ShapeIncumbent(Incumbent):
         self.region = region = feasible.shape
         self.on_ray = not has_rational_point(region)
         first = self._snapped([low if isinstance(region, BoxRegion) else ZERO for low, _ in region.bounds], 2)
-        self._take(first, self._value(first))
+        self.point = first
+        self.value = self._value(first)
+        self.keep(self._witness())
 
-    def _take(self, point: list[Rational], value: Rational) -> None:
-        self.point = point
-        self.value = value
+    def _witness(self) -> Witness:
         if not self.on_ray:
-            self.keep(Witness(tuple(point), value))
-            return
+            return Witness(tuple(self.point), self.value)
         assert isinstance(self.region, BallRegion)
-        factors = sqrt_between(self.region.radius_squared / norm_squared(point), 2 * self.bits)
-        box = tuple((min(t * factor for factor in factors), max(t * factor for factor in factors)) for t in point)
-        self.keep(Witness(tuple(t * factors[0] for t in point), value, OnRay(point), box))
+        factors = Interval(*sqrt_between(self.region.radius_squared / norm_squared(self.point), 2 * self.bits))
+        box = tuple((factors * t).finite_ends() for t in self.point)
+        return Witness(tuple(t * factors.finite_ends()[0] for t in self.point), self.value, OnRay(self.point), box)
 
     @cached_property
     def objective(self) -> ScaledObjective:
         return ScaledObjective(self.f, self.region, self.deadline.check)
-
-    @cached_property
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(0)
 
     def _snapped(self, point: Sequence[Rational], bits: int) -> list[Rational]:
         if self.on_ray:
@@ -102,7 +104,9 @@ class ShapeIncumbent(Incumbent):
     def offer(self, point: Sequence[Rational], bits: int | None = None) -> None:
         snapped = self._snapped(point, bits or self.bits)
         if snapped != self.point and (value := self._value(snapped)) < self.value:
-            self._take(snapped, value)
+            self.point = snapped
+            self.value = value
+            self.keep(self._witness())
 
     def _bits_for(self, tolerance: Rational) -> int:
         ratio = self.objective.unit * polynomial.degree(self.f) ** 2 * self.region.dimension / tolerance
@@ -165,11 +169,8 @@ class ShapeIncumbent(Incumbent):
             self.offer(rounded, bits)
             if self.deadline.passed():
                 return
-        if (
-            polynomial.degree(self.f) == 2
-            and len(face.free)
-            and min(len(face.free), 20 * len(self.f) // len(point)) <= _MOST_STATIONARY_UNKNOWNS
-        ):
+        is_affordable = len(face.free) <= _MOST_STATIONARY_UNKNOWNS or len(self.f) <= _SPARSE_TERMS * len(point)
+        if polynomial.degree(self.f) == 2 and len(face.free) and is_affordable:
             with suppress(OutOfTime):
                 self._offer_stationary(point, face)
 
@@ -224,8 +225,8 @@ class ShapeIncumbent(Incumbent):
 
     def _on_boundary(self, point: list[Rational]) -> list[Rational]:
         if isinstance(self.region, BallRegion):
-            step = self.region.bounds[0][1] / 2 ** (self.bits + 12)
-            return [value // step * step for value in self.region.pulled_in(point, self.bits + 12)]
+            step = self.region.bounds[0][1] / 2 ** (self.bits + _BOUNDARY_BITS)
+            return [value // step * step for value in self.region.pulled_in(point, self.bits + _BOUNDARY_BITS)]
         largest = point.index(max(point))
         return [value + (1 - sum(point) if index == largest else 0) for index, value in enumerate(point)]
 
@@ -234,27 +235,17 @@ class ShapeIncumbent(Incumbent):
         if face.normal is not None and isinstance(self.region, BallRegion):
             return
         slopes: dict[int, Polynomial] = {index: {} for index in face.free.tolist()}
-        for monomial, value in self.f.items():
-            members = [index for index, exponent in monomial for _ in range(exponent)]
-            for index, other in zip(members, members[::-1] if len(members) == 2 else [None]):
-                if index in slopes:
-                    factor: Polynomial = (
-                        {(): ONE}
-                        if other is None
-                        else polynomial.variable(other)
-                        if other in slopes
-                        else {(): point[other]}
-                    )
-                    polynomial.accumulate(slopes[index], factor, value)
+        fixed = {index: t for index, t in enumerate(point) if index not in slopes}
+        for monomial, value in polynomial.restrict(self.f, fixed).items():
+            for index, _ in monomial:
+                polynomial.accumulate(slopes[index], polynomial.derivative({monomial: value}, index))
         equations = list(slopes.values())
         if face.normal is not None:  # all slopes are equal, and the coordinates sum to 1
             equations = [polynomial.add(slope, equations[0], -ONE) for slope in equations[1:]]
             equations.append(polynomial.linear(-ONE, ((index, ONE) for index in slopes)))
-        if (solved := linear.solve(equations, self.deadline.check)) is not None:
-            rounded = [
-                simplest_near(t, scale / 2**10) if i in slopes else t
-                for i, (t, (_, scale)) in enumerate(zip(point, self.objective.chart))
-            ]
-            self.offer(
-                [polynomial.evaluate(solved[i], rounded) if i in solved else t for i, t in enumerate(rounded)], 10**4
-            )
+        solved = linear.solve(equations, self.deadline.check)
+        if solved is None:
+            return
+        x = fixed | {j: simplest_near(point[j], self.objective.chart[j][1] / 2**_FREE_BITS) for j in slopes}
+        x |= {j: polynomial.evaluate(form, x) for j, form in solved.items()}
+        self.offer([x[j] for j in range(len(point))], _EXACT_BITS)

@@ -47,9 +47,12 @@ class Repair:
         """A bound is preferred to a simpler number."""
         result = []
         for x, step, (low, high) in zip(point, self._steps(point), self.feasible.box):
-            at_low = low is not None and x <= low + step
-            at_high = high is not None and x >= high - step
-            result.append((low if at_low else high if at_high else simplest_near(x, step)) or ZERO)
+            if low is not None and x <= low + step:
+                result.append(low)
+            elif high is not None and x >= high - step:
+                result.append(high)
+            else:
+                result.append(simplest_near(x, step))
         return result
 
     def witnesses(self, point: Sequence[Rational], may_be_irrational: bool) -> Iterator[Witness]:
@@ -58,12 +61,19 @@ class Repair:
             yield Witness(tuple(rounded), polynomial.evaluate(self.f, rounded))
             return
         for start, equations in self._starts(point):
-            attempts = [self._solved(start, equations, prefers_linear) for prefers_linear in (True, False)]
-            for x, unknowns, _ in filter(None, attempts):
-                if not unknowns and self.feasible.contains(x):
+            irrational = []
+            for prefers_linear in (True, False):
+                if (solution := self._solved(start, equations, prefers_linear)) is None:
+                    continue
+                x, unknowns, _ = solution
+                if unknowns:
+                    irrational.append(solution)
+                elif self.feasible.contains(x):
                     yield Witness(tuple(x), polynomial.evaluate(self.f, x))
-            for x, unknowns, left in filter(None, attempts[::-1] if may_be_irrational else []):
-                box = root_near(x, unknowns, left, 2 * self.bits + _ROOT_BITS) if unknowns else None
+            if not may_be_irrational:
+                continue
+            for x, unknowns, defining in reversed(irrational):
+                box = root_near(x, unknowns, defining, 2 * self.bits + _ROOT_BITS)
                 if box and (witness := box.witness(self.f, self.feasible)):
                     yield witness
 
@@ -89,7 +99,7 @@ class Repair:
     def _nudged(self, point: Sequence[Rational], steps: Sequence[Rational]) -> list[Rational]:
         """Off the bounds, and off any hyperplane with small coefficients."""
         highs = [high for _, high in self.feasible.box]
-        moves = [step * (4 + j * j % 37 + 3 * j) for j, step in enumerate(steps)]
+        moves = [step * (4 + j * j % 37 + 3 * j) for j, step in enumerate(steps)]  # any irregular multiples would do
         return [
             x - move if high is not None and x + move > high else x + move for x, move, high in zip(point, moves, highs)
         ]
@@ -98,9 +108,11 @@ class Repair:
         self, point: Sequence[Rational], equations: list[Polynomial], inequalities: list[Polynomial], margin: int
     ) -> list[Rational]:
         """The shortest move that, to first order, keeps to the equations and puts the inequalities a margin inside."""
+        if not inequalities:
+            return list(point)
         steps = self._steps(point)
         result = list(point)
-        for may_leave_bounds in (False, True) if inequalities else ():
+        for may_leave_bounds in (False, True):
             free = [j for j, x in enumerate(point) if may_leave_bounds or x not in self.feasible.box[j]]
             rows = []
             shortfalls = []
@@ -124,8 +136,7 @@ class Repair:
         owners = self._unknown_of_each(point, equations, prefers_linear)
         x = [point[j] if j in owners else value for j, value in enumerate(self.rounded(point))]
         unknowns = set(owners)
-        is_changed = True
-        while unknowns and is_changed:
+        while unknowns:
             known = {j: value for j, value in enumerate(x) if j not in unknowns}
             left = [polynomial.restrict(equations[owners[j]], known) for j in sorted(unknowns)]
             solved = linear.solve(g for g in left if polynomial.degree(g) <= 1)
@@ -139,8 +150,9 @@ class Repair:
                     values |= {j: x[j]} if is_rational else {}
             for j, value in values.items():
                 x[j] = value
-            unknowns = unknowns - set(values)
-            is_changed = bool(values)
+            if not values:
+                break
+            unknowns -= set(values)
         return x, sorted(unknowns), [equations[owners[j]] for j in sorted(unknowns)]
 
     def _nearest_root(self, g: Polynomial, index: int, guess: Rational) -> tuple[Rational, bool]:
