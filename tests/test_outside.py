@@ -1,5 +1,6 @@
 """Outside libraries neither crash the process, nor hold it, nor print, nor change its global state."""
 
+import inspect
 import os
 import signal
 import subprocess
@@ -221,6 +222,13 @@ print(counts() == before)
 
 
 def test_a_deep_proof_needs_no_more_stack(monkeypatch):
+    """Ten frames for each variable are what the default limit leaves to a chain of 95."""
+    given = ["x0 >= 0", *(f"x{i + 1} = x{i}*y{i} and y{i} >= 0" for i in range(30))]
+    limit = sys.getrecursionlimit()
+    set_limit = sys.setrecursionlimit
     monkeypatch.setattr(sys, "setrecursionlimit", lambda limit: pytest.fail("the limit is shared by all threads"))
-    given = ["x0 >= 0", *(f"x{i + 1} = x{i}*y{i} and y{i} >= 0" for i in range(95))]
-    assert eb.prove("x95 + 1 > 0", given=given, time_limit=120).status == "proved"
+    set_limit(len(inspect.stack(0)) + 300)
+    try:
+        assert eb.prove("x30 + 1 > 0", given=given, time_limit=120).status == "proved"
+    finally:
+        set_limit(limit)
