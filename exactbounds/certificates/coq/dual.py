@@ -185,7 +185,7 @@ class DualProofs:
             squares = [term.squares] if term.squares else []
             weight, cone = self._product([*(factors[i] for i in term.facts), *map(self._sum_of_squares, squares)])
             terms.append((term.weight * weight, cone))
-            expanded = [check.DualProofs(math, []).sum_of_squares(part) for part in squares]
+            expanded = [check.Dual(math, []).sum_of_squares(part) for part in squares]
             products.append([affine(term.weight), *(known[i].polynomial for i in term.facts), *expanded])
             if not squares and all(known[i].sign == POSITIVE for i in term.facts):
                 sign = POSITIVE

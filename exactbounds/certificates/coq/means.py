@@ -24,7 +24,7 @@ _GRIDS = (2**8, 2**24, 2**52)  # a point is rounded to each in turn, since short
 _RADIUS_BITS = 64
 
 
-def point_for_mean(rules: check.PrimalProofs, density: Record) -> Record:
+def point_for_mean(rules: check.Primal, density: Record) -> Record:
     """A node of the type ``point``, or on a sphere ``ray``, that the rules accept."""
     kind = "ray" if rules.domain.kind == "sphere" else "point"
     for parameters in _candidates(rules.problem, density, rules.f):

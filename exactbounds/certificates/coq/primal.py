@@ -27,7 +27,7 @@ class PrimalProofs:
         self.problem = setting.problem
         self.dual = dual
         self.conclusion = conclusion
-        self.rules = check.PrimalProofs(self.problem, check.DualProofs(dual.math, []), f, reached)
+        self.rules = check.Primal(self.problem, check.Dual(dual.math, []), f, reached)
         self.room = dual.math.minus(affine(reached), self.problem.on_region(f))
         self.formula = Junction(True, [*self.problem.definitions, *setting.formulas])
         self.math = dual.math
