@@ -47,8 +47,11 @@ class Interval(NamedTuple):
     def __mul__(self, other: Ends | Rational | int) -> Interval:  # type: ignore[override]
         return Interval(*_product(self, Interval.of(other)))
 
-    __radd__ = __add__
-    __rmul__ = __mul__  # type: ignore[assignment]
+    def __radd__(self, other: Rational | int) -> Interval:
+        return self + other
+
+    def __rmul__(self, other: Rational | int) -> Interval:  # type: ignore[override]
+        return self * other
 
     def __truediv__(self, other: Ends | Rational | int) -> Interval:
         return self * Interval.of(other).reciprocal()

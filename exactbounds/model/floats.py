@@ -6,6 +6,7 @@ the power a of variable i, so slot 0 holds 1.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
@@ -26,8 +27,11 @@ class TermGroup(NamedTuple):
     coefficients: np.ndarray
     targets: np.ndarray  # the sum that each term belongs to
 
+    def where(self, is_kept: np.ndarray) -> TermGroup:
+        return self.selected(np.flatnonzero(is_kept))
+
     def selected(self, terms: np.ndarray) -> TermGroup:
-        return TermGroup(self.slots[terms], self.coefficients[terms], self.targets[terms])
+        return TermGroup(self.slots.take(terms, 0), self.coefficients[terms], self.targets[terms])
 
     def cofactors(self) -> tuple[np.ndarray, TermGroup]:
         """Each factor of each term, and what is left of the term without it."""
@@ -58,12 +62,14 @@ class TermSums:
         """A column of sums for each column of the table. ``absolute`` drops the signs of the coefficients."""
         sums = np.zeros((self.count, table.shape[1]), dtype=table.dtype)
         for (slots, coefficients, targets), starts in self._sorted:
-            products = (np.abs(coefficients) if absolute else coefficients)[:, None]
-            for column in slots.T:
-                products = products * table[column]
+            weights = np.abs(coefficients) if absolute else coefficients
+            products = table.take(slots[:, 0], 0) if slots.size else np.ones((len(slots), 1))
+            for column in slots.T[1:]:
+                products *= table.take(column, 0)
             if len(starts) == 1:  # several times quicker
-                sums[targets[0]] += np.einsum("tp->p", products)
+                sums[targets[0]] += np.einsum("t,tp->p", weights, products)
             else:
+                products *= weights[:, None]
                 sums[targets[starts]] += np.add.reduceat(products, starts, axis=0)
         return sums
 
@@ -94,10 +100,10 @@ class FloatModel:
 
     def __init__(self, polynomials: Sequence[Mapping[Monomial, float]], dimension: int) -> None:
         self.dimension = dimension
-        by_arity: dict[int, tuple[list[Monomial], list[float], list[int]]] = {}
+        by_arity: dict[int, tuple[list[Monomial], list[float], list[int]]] = defaultdict(lambda: ([], [], []))
         for row, f in enumerate(polynomials):
             for monomial, coefficient in f.items():
-                monomials, coefficients, rows = by_arity.setdefault(len(monomial), ([], [], []))
+                monomials, coefficients, rows = by_arity[len(monomial)]
                 monomials.append(monomial)
                 coefficients.append(coefficient)
                 rows.append(row)
@@ -121,8 +127,8 @@ class FloatModel:
             variables, exponents = np.divmod(factors, self.orders)
             coefficients = rest.coefficients * exponents
             targets = rest.targets * self.dimension + variables
-            yield TermGroup(rest.slots, coefficients, targets).selected(exponents == 1)
-            yield TermGroup(np.column_stack([rest.slots, factors - 1]), coefficients, targets).selected(exponents > 1)
+            yield TermGroup(rest.slots, coefficients, targets).where(exponents == 1)
+            yield TermGroup(np.column_stack([rest.slots, factors - 1]), coefficients, targets).where(exponents > 1)
 
     @cached_property
     def _derivatives(self) -> TermSums:

@@ -25,10 +25,10 @@ class LocalField:
         place[variables] = np.arange(len(variables), dtype=np.int64)
         groups = []
         for group in landscape.model.sums.groups:
-            own = group.selected((place[group.slots // self.orders] >= 0).any(axis=1))
+            own = group.where((place[group.slots // self.orders] >= 0).any(axis=1))
             factors, rest = own.cofactors()
             targets = place[factors // self.orders] * self.orders + factors % self.orders
-            groups.append(rest._replace(targets=targets).selected(targets >= 0))
+            groups.append(rest._replace(targets=targets).where(targets >= 0))
         self.sums = TermSums(groups, len(variables) * self.orders)
 
     def at(self, moments: np.ndarray, absolute: bool = False) -> np.ndarray:
