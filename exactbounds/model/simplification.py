@@ -112,6 +112,8 @@ class Simplification:
 
     def _substitute_fixed(self) -> None:
         """Put its value in place of each fixed variable. That may turn rows into bounds, which fix further ones."""
+        if not any(low is not None and low == high for low, high in self.box):
+            return
         rows = dict(enumerate(self.rows))
         rows_with: dict[int, list[int]] = {index: [] for index in self.places()}
         for position, row in rows.items():

@@ -4,7 +4,7 @@ from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
-from .presolve.elimination import AnyLinearVariable, DefinedVariable, LinearEquations
+from .presolve.elimination import DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
 from .presolve.even_powers import EvenPowers
 from .presolve.failures import FailureAsGoal
@@ -77,7 +77,7 @@ SCHEDULE = Schedule(
         SemidefiniteBranching,
         Bisection,
     ],
-    equation_removers=[HomogenisedByEquation, SquaredRoot, AnyLinearVariable, CompletedSquare],
+    equation_removers=[HomogenisedByEquation, SquaredRoot, CompletedSquare],
     at_the_root=[
         LinearProgram,
         IndependentSummandsOfDecision,

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
 from ...certificates.deductions import product_of
 from ...certificates.proof import Hypothesis, Instance, Multiple, Proof, Proved
@@ -176,25 +175,23 @@ class DefinedVariable(Presolver):
     def signs(self) -> Signs:
         return Signs(self.feasible)
 
-    def candidates(self) -> Iterator[tuple[int, Polynomial, Polynomial]]:
-        """Each variable in which an equation is linear, with the equation and its lead there."""
-        return ((each.variable, each.equation, each.lead) for each in self.feasible.isolated if each.order == 1)
-
     def applies(self) -> bool:
         return any(each.order == 1 for each in self.feasible.isolated)
 
     def divide(self) -> Sequence[Part]:
-        for index, equation, lead in self.candidates():
+        for isolated in (each for each in self.feasible.isolated if each.order == 1):
+            index, _, equation = isolated
+            lead = isolated.lead
             if not polynomial.degree(lead):
                 pivot = _monic(index, equation, [Multiple(polynomial.constant(ONE), equation)])
                 return [without_variables(self, [pivot])]
             may_scale = self.search.aim.is_decision or index not in self.problem.degrees
             is_free = self.feasible.box[index] == (None, None)
-            if may_scale and is_free and (part := self.by_nonzero_lead(index, equation, lead)):
+            if may_scale and is_free and (part := self._by_nonzero_lead(index, equation, lead)):
                 return [part]
         return []
 
-    def by_nonzero_lead(self, index: int, equation: Polynomial, lead: Polynomial) -> Part | None:
+    def _by_nonzero_lead(self, index: int, equation: Polynomial, lead: Polynomial) -> Part | None:
         """A factor of the lead whose sign is unknown is made a square, by multiplying the equation with it."""
         squares = [(factor, self.signs.nonzero(factor)) for factor, _ in self.signs.factors(lead).factors]
         if not all(square for _, square in squares):
@@ -209,14 +206,3 @@ class DefinedVariable(Presolver):
         self.keeps_values = index not in self.problem.degrees
         nonzero = [derived(Constraint(factor, "!="), square.proof) for factor, square in squares if square]
         return without_variables(self, [pivot], nonzero)
-
-
-class AnyLinearVariable(DefinedVariable):
-    """Eliminates any variable in which an equation is linear, if its lead cannot vanish."""
-
-    name = "dividing by a lead"
-    keeps_values = False
-
-    def divide(self) -> Sequence[Part]:
-        parts = (self.by_nonzero_lead(*candidate) for candidate in self.candidates())
-        return list(islice(filter(None, parts), 1))
