@@ -41,6 +41,13 @@ class TermGroup(NamedTuple):
         return self.slots.ravel(), TermGroup(slots, self.coefficients.repeat(arity), self.targets.repeat(arity))
 
 
+class _SortedTerms(NamedTuple):
+    factors: list[np.ndarray]  # the first slot of each term, the second, and so on
+    coefficients: np.ndarray  # a column
+    starts: np.ndarray  # where the terms of each target begin
+    targets: np.ndarray
+
+
 class TermSums:
     """``count`` sums of terms."""
 
@@ -49,28 +56,34 @@ class TermSums:
         self.count = count
 
     @cached_property
-    def _sorted(self) -> list[tuple[TermGroup, np.ndarray]]:
-        """One group for each number of factors, in order of target, and where each of its targets starts."""
-        by_arity: dict[int, list[TermGroup]] = {}
+    def _blocks(self) -> list[_SortedTerms]:
+        """One for each number of factors."""
+        by_arity: dict[int, list[TermGroup]] = defaultdict(list)
         for group in self.groups:
-            by_arity.setdefault(group.slots.shape[1], []).append(group)
-        joined = [TermGroup(*map(np.concatenate, zip(*alike))) for alike in by_arity.values()]
-        ordered = [group.selected(np.argsort(group.targets, kind="stable")) for group in joined]
-        return [(group, np.flatnonzero(np.diff(group.targets, prepend=-1))) for group in ordered]
+            by_arity[group.slots.shape[1]].append(group)
+        blocks = []
+        for alike in by_arity.values():
+            joined = TermGroup(*map(np.concatenate, zip(*alike))) if len(alike) > 1 else alike[0]
+            slots, coefficients, targets = joined.selected(np.argsort(joined.targets, kind="stable"))
+            distinct, starts = np.unique(targets, return_index=True)
+            blocks.append(_SortedTerms(list(slots.T.copy()), coefficients[:, None], starts, distinct))
+        return blocks
 
     def at_columns(self, table: np.ndarray, absolute: bool = False) -> np.ndarray:
         """A column of sums for each column of the table. ``absolute`` drops the signs of the coefficients."""
         sums = np.zeros((self.count, table.shape[1]), dtype=table.dtype)
-        for (slots, coefficients, targets), starts in self._sorted:
-            weights = np.abs(coefficients) if absolute else coefficients
-            products = table.take(slots[:, 0], 0) if slots.size else np.ones((len(slots), 1))
-            for column in slots.T[1:]:
-                products *= table.take(column, 0)
-            if len(starts) == 1:  # several times quicker
-                sums[targets[0]] += np.einsum("t,tp->p", weights, products)
+        for factors, coefficients, starts, targets in self._blocks:
+            products = np.abs(coefficients) if absolute else coefficients
+            if factors:
+                products = products * table.take(factors[0], 0)
+            for slots in factors[1:]:
+                products *= table.take(slots, 0)
+            if len(targets) == 1:  # several times quicker
+                sums[targets[0]] += np.einsum("tp->p", products)
+            elif len(targets) == len(products):
+                sums[targets] += products
             else:
-                products *= weights[:, None]
-                sums[targets[starts]] += np.add.reduceat(products, starts, axis=0)
+                sums[targets] += np.add.reduceat(products, starts, axis=0)
         return sums
 
     @cached_property
