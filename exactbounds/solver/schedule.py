@@ -16,7 +16,6 @@ from .presolve.summands import IndependentSummands, IndependentSummandsOfDecisio
 from .reformulations.blowup import BlowUp
 from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
 from .reformulations.charts import Charts
-from .reformulations.faces import RisingFromFace
 from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
 from .relaxations.barycentric import Barycentric
@@ -63,7 +62,6 @@ SCHEDULE = Schedule(
         WithoutDisjunctions,
         BoundTightening,
         Charts,
-        RisingFromFace,
         BlowUp,
         WithoutEquations,
         SumOfSquares,

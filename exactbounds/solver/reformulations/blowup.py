@@ -10,15 +10,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from ...certificates.proof import Identity, Multiple, Proof
+from ...certificates.proof import Identity, Multiple, Proof, Split
 from ...certificates.subproblem import Subproblem
 from ...core import linear, polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
+from ...model.region import Interval
 from ..reduction import Part, Reduction
 from ..search import WAITING, Search
 from ..structure import Trait
-from .faces import slabs_around, with_slabs
 from .pyramids import PyramidAxis, Pyramids
 
 _ROUNDING_BITS = (3, 6, 10, 16)  # a degenerate minimum is found to only a few digits
@@ -84,7 +84,7 @@ class BlowUp(Reduction):
         if not axes:
             return []
         near = {axis.index: axis.interval(ONE) for axis in axes}
-        slabs, self.cuts = slabs_around(Subproblem(objective, self.feasible), near)
+        slabs, self.cuts = _slabs_around(Subproblem(objective, self.feasible), near)
         inner = replace(self.feasible, box=tuple((self.feasible.intervals | near).values()))
         self.pyramids = Pyramids(self, Subproblem(objective, inner), axes, ZERO, ONE)
         return [*slabs, *self.pyramids.parts()]
@@ -121,5 +121,27 @@ class BlowUp(Reduction):
         return PyramidAxis(index, centre, min(centre - low, high - centre), True)
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
-        proof = with_slabs(self.cuts, proofs, self.pyramids.join(proofs[len(self.cuts) :]))
+        proof = _with_slabs(self.cuts, proofs, self.pyramids.join(proofs[len(self.cuts) :]))
         return Identity([], [], self.multiples, rest=proof) if self.multiples else proof
+
+
+def _slabs_around(problem: Subproblem, inner: dict[int, Interval]) -> tuple[list[Part], list[Polynomial]]:
+    """Parts that cover the box outside an inner box. On each, its cut is the first that is nonnegative."""
+    parts = []
+    cuts = []
+    rest = problem.feasible
+    for index, (near_low, near_high) in inner.items():
+        low, high = rest.intervals[index]
+        for slab, end, sign in (((low, near_low), near_low, -ONE), ((near_high, high), near_high, ONE)):
+            if slab[0] < slab[1]:
+                parts.append(Part(Subproblem(problem.objective, rest.with_side(index, slab))))
+                cuts.append(polynomial.linear(-sign * end, [(index, sign)]))
+        rest = rest.with_side(index, (near_low, near_high))
+    return parts, cuts
+
+
+def _with_slabs(cuts: Sequence[Polynomial], proofs: Sequence[Proof], inner: Proof) -> Proof:
+    """The proof for the whole box, from those for the slabs, which come first, and that for the inner box."""
+    for cut, slab in reversed(list(zip(cuts, proofs))):
+        inner = Split(cut, slab, inner)
+    return inner
