@@ -14,7 +14,7 @@ from .presolve.roots import CompletedSquare, SquaredRoot
 from .presolve.shapes import Orthant, StandardShape
 from .presolve.summands import IndependentSummands, IndependentSummandsOfDecision
 from .reformulations.blowup import BlowUp
-from .reformulations.cases import ByCases, FactorOfEquation, WithoutDisjunctions
+from .reformulations.cases import ByCases, FactorOfEquation
 from .reformulations.charts import Charts
 from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
@@ -59,7 +59,6 @@ SCHEDULE = Schedule(
         OverlappingParts,
         RootIsolation,
         ByCases,
-        WithoutDisjunctions,
         BoundTightening,
         Charts,
         BlowUp,

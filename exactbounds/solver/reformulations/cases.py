@@ -11,7 +11,7 @@ from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ..presolve.objective import unless_zero
-from ..reduction import Part, Presolver, Reduction, Restatement, unchanged
+from ..reduction import Part, Presolver, Reduction
 from ..signs import factors_of
 from ..structure import Trait
 
@@ -35,16 +35,6 @@ class ByCases(Reduction):
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
         return Cases(self.position, proofs)
-
-
-class WithoutDisjunctions(Reduction):
-    """The bound that holds in every case. It spares the cases where it is enough."""
-
-    name = "ignoring disjunctions"
-    needs = Trait.DISJUNCTIVE
-
-    def divide(self) -> Sequence[Part]:
-        return [Restatement(self.problem.objective, self.feasible.box, unchanged(self.feasible.constraints))]
 
 
 class FactorOfEquation(Presolver):
