@@ -13,9 +13,11 @@ import exactbounds as eb
 from exactbounds.solver import driver, reduction
 from exactbounds.solver.schedule import SCHEDULE
 from exactbounds.solver.search import Schedule, Search
+from exactbounds.solver.settings import Settings
 
 METHODS = {kind.__name__: kind for kinds in SCHEDULE for kind in kinds}
 MOST_WORK = 5  # estimated seconds
+BY_ESTIMATES_ALONE = Settings(grace_seconds=math.inf)  # the clock then has no say in whose turn it is
 SAVING = 1.5  # without its method, a case is still open after this many times the work
 
 
@@ -51,7 +53,7 @@ CHAIN = " + ".join(f"{a}^6 - {a}^3*{b}^5 + {a}*{b}/2" for a, b in pairwise(names
 PLANE = eb.Reals("x y")
 
 CASES = {
-    "FailureAsGoal": Case("x^4 + y^4 + z^4 + 1 >= 4x*y*z or x > 5", domain=eb.Reals("x y z")),
+    "FailureAsGoal": Case(f"{ROSENBROCK} >= 0 or x1 > 5", domain=cube(10, -9, 9)),
     "IndependentSummands": Case(SEPARABLE, domain=cube(16, -2, 2), tol="1e-6"),
     "LinearEquations": Case("x^3 + y^3 + z^3 >= 3", ["x + y + z = 3", "x + 2y = 3z", "0 <= x <= 2"]),
     "SimplerConstraints": Case("x + y >= 0", ["x^3 >= 0", "y*(1 + x^2) >= 0"]),
@@ -98,10 +100,7 @@ CASES = {
     ),
     "Multistart": Case("*".join(names(6)) + " + x1^62 + x2 >= -1", domain=eb.Reals(names(6))),
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
-    "AtCoarseLevel": Case("x + 3/x", "x > 0", tol="1/2", off="AtTarget AtSimpleLevel MomentRelaxation"),
-    "Bisection": Case(
-        "x^2 - x + 1/2 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation ConvexQuadratic"
-    ),
+    "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
 }
 
 
@@ -113,7 +112,7 @@ def search_of(case, schedule):
     """The search that the public functions would run."""
 
     def pose(problem, aim, context):
-        raise SearchPosed(Search(problem, aim, replace(context, schedule=schedule)))
+        raise SearchPosed(Search(problem, aim, replace(context, schedule=schedule, settings=BY_ESTIMATES_ALONE)))
 
     with mock.patch.object(driver, "Search", pose), pytest.raises(SearchPosed) as posed:
         if case.tol is None:
@@ -151,8 +150,19 @@ def test_descent_before_presolve_finds_a_point_that_does_not_carry_back(monkeypa
     assert work_to_close(case, without("LateMultistart"), MOST_WORK) == math.inf
 
 
+def test_a_coarse_level_gives_a_bound_where_the_target_is_out_of_reach():
+    def dual_bound(*off):
+        search = search_of(CASES["AtTarget"], without("AtTarget", "AtSimpleLevel", "MomentRelaxation", *off))
+        while search.spent < MOST_WORK and not (search.dual and search.dual.reaches(1)) and search.advance():
+            pass
+        search.close()
+        return search.dual.value if search.dual else -math.inf
+
+    assert dual_bound("AtCoarseLevel") < 1 <= dual_bound()
+
+
 def test_every_method_has_a_case():
-    assert METHODS.keys() == {*CASES, "LateMultistart"}
+    assert METHODS.keys() == {*CASES, "LateMultistart", "AtCoarseLevel"}
 
 
 def test_each_method_has_a_name_of_its_own():

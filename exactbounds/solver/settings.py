@@ -36,10 +36,3 @@ class Settings:
     touching_bits: int = 40
     #: The most precision for any tolerance.
     most_bits: int = 100_000
-
-    # ---- Elimination
-
-    #: Values at corners, over all tables: a second or two.
-    most_table_entries: int = 1_000_000
-    #: Terms of the polynomials that eliminations leave. Each stands twice in a certificate.
-    most_message_terms: int = 60_000

@@ -20,9 +20,10 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
 from ...model.region import Interval
 from ..search import Method, Steps
-from ..settings import Settings
 from ..structure import Trait
 
+_MOST_ENTRIES = 1_000_000  # values at corners, over all tables: a second or two
+_MOST_MESSAGE_TERMS = 60_000  # each stands twice in a certificate
 _SECONDS_PER_ENTRY = 2e-6
 
 
@@ -32,7 +33,7 @@ class Elimination(Method):
 
     @cached_property
     def buckets(self) -> list[Bucket] | None:
-        plans = (plan(self.problem.objective, self.settings, by_degree) for by_degree in (True, False))
+        plans = (plan(self.problem.objective, by_degree) for by_degree in (True, False))
         return min(filter(None, plans), key=_entries, default=None)
 
     def applies(self) -> bool:
@@ -76,7 +77,7 @@ class Elimination(Method):
         yield DualBound(terms[-1].get((), ZERO), partial(_proof, differences, sides))
 
 
-def plan(f: Polynomial, settings: Settings, by_degree: bool) -> list[Bucket] | None:
+def plan(f: Polynomial, by_degree: bool) -> list[Bucket] | None:
     """None if the tables or the messages would be too large."""
     buckets = []
     entries = 0
@@ -84,7 +85,7 @@ def plan(f: Polynomial, settings: Settings, by_degree: bool) -> list[Bucket] | N
     for bucket in elimination_order(f, polynomial.degrees(f), by_degree):
         entries += 2 ** len(bucket.variables)
         message_terms += 2 ** len(bucket.kept)
-        if entries > settings.most_table_entries or message_terms > settings.most_message_terms:
+        if entries > _MOST_ENTRIES or message_terms > _MOST_MESSAGE_TERMS:
             return None
         buckets.append(bucket)
     return buckets
