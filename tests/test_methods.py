@@ -53,7 +53,7 @@ CHAIN = " + ".join(f"{a}^6 - {a}^3*{b}^5 + {a}*{b}/2" for a, b in pairwise(names
 PLANE = eb.Reals("x y")
 
 CASES = {
-    "FailureAsGoal": Case(f"{ROSENBROCK} >= 0 or x1 > 5", domain=cube(10, -9, 9)),
+    "FailureAsGoal": Case("x^4 + y^4 + z^4 + 1 >= 4x*y*z or x > 5", domain=eb.Reals("x y z")),
     "IndependentSummands": Case(SEPARABLE, domain=cube(16, -2, 2), tol="1e-6"),
     "LinearEquations": Case("x^3 + y^3 + z^3 >= 3", ["x + y + z = 3", "x + 2y = 3z", "0 <= x <= 2"]),
     "SimplerConstraints": Case("x + y >= 0", ["x^3 >= 0", "y*(1 + x^2) >= 0"]),
