@@ -26,7 +26,7 @@ from ..model.domain import texts
 from ..model.measures import sampling
 from ..model.measures.integrate import MOST_WORK, weighted_means
 from ..model.measures.volume import volume
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from ..model.task import Point, Task
 from ..points.on_shape import has_rational_point
 from .engines.axes import beta_moments
@@ -48,13 +48,13 @@ _LARGEST_EVALUATED_POWER = 10**5  # of a width; SymPy would write out all digits
 
 
 def make_density(
-    task: Task, frame: Sequence[Interval], eta: Sequence[Any], beta: Sequence[Any], power: Rational
+    task: Task, frame: Sequence[FiniteEnds], eta: Sequence[Any], beta: Sequence[Any], power: Rational
 ) -> Density:
     kind = BetaDensity if is_own_frame(task, frame) else Density
     return kind(task, tuple(frame), tuple(eta), tuple(beta), power)
 
 
-def is_own_frame(task: Task, frame: Sequence[Interval]) -> bool:
+def is_own_frame(task: Task, frame: Sequence[FiniteEnds]) -> bool:
     """Then the variables are independent, and each has a beta distribution."""
     return isinstance(task.domain, Box) and tuple(frame) == task.region.bounds
 
@@ -64,7 +64,7 @@ class Density:
     """The product of ((x - low)^eta (high - x)^beta)^power over the sides of the frame, on the domain."""
 
     task: Task
-    frame: tuple[Interval, ...]
+    frame: tuple[FiniteEnds, ...]
     eta: tuple[Any, ...]
     beta: tuple[Any, ...]
     power: Rational

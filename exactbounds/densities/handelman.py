@@ -21,7 +21,7 @@ from ..core.rationals import ONE, Rational, to_count, to_fraction, to_rational
 from ..core.workers import ExecutorWarning, Progress
 from ..model.box import Box
 from ..model.domain import Domain, read_list
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from ..model.task import Task, read_task
 from .density import is_own_frame, make_density
 from .engines.enumeration import gamma
@@ -218,7 +218,9 @@ def bounds_for(
     return [found[k] for k in degrees]
 
 
-def _bound(task: Task, frame: tuple[Interval, ...], k: int, power: Rational, outcome: EngineOutcome) -> HandelmanBound:
+def _bound(
+    task: Task, frame: tuple[FiniteEnds, ...], k: int, power: Rational, outcome: EngineOutcome
+) -> HandelmanBound:
     eta = tuple(position for _, position in outcome.states)
     beta = tuple(cost - position for cost, position in outcome.states)
     density = make_density(task, frame, eta, beta, power)
@@ -249,7 +251,7 @@ def _read_power(power: Any) -> Rational:
     return value
 
 
-def _read_frame(task: Task, frame: Box | None) -> tuple[Interval, ...]:
+def _read_frame(task: Task, frame: Box | None) -> tuple[FiniteEnds, ...]:
     domain = task.domain
     if frame is None:
         return domain._bounding_box()

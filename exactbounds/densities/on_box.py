@@ -13,7 +13,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import Rational
 from ..core.scaling import only_scaled, rescaled
 from ..core.workers import Progress
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from ..model.task import Task
 from .engines.axes import BetaAxis, StateAxis
 from .engines.enumeration import enumerate_all, require_enumerable
@@ -29,7 +29,7 @@ _ENUMERATION_SHARE = 0.8  # local search gets the rest
 
 def box_problem(
     f: Polynomial,
-    bounds: Sequence[Interval],
+    bounds: Sequence[FiniteEnds],
     make_axis: Callable[[int, Rational, Rational], StateAxis],
     deadline: Deadline,
 ) -> tuple[StateProblem, list[int]]:

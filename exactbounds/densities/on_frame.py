@@ -18,7 +18,7 @@ from ..core.workers import Progress
 from ..model.feasible import FeasibleSet
 from ..model.measures.integrate import MOST_WORK
 from ..model.measures.moment_table import moment_tables
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from ..model.task import Task
 from ..points.on_shape import ShapeIncumbent
 from .density import Density
@@ -50,7 +50,7 @@ class _ScaledMoments(NamedTuple):
 
 
 class OnFrame:
-    def __init__(self, task: Task, frame: Sequence[Interval], power: int, ks: Sequence[int], method: str) -> None:
+    def __init__(self, task: Task, frame: Sequence[FiniteEnds], power: int, ks: Sequence[int], method: str) -> None:
         limits.require_at_most(power * max(ks), MAX_DENSITY_DEGREE, "on this domain, power times k")
         self.task = task
         self.frame = tuple(frame)

@@ -18,7 +18,7 @@ from ..core.workers import serial_blas
 from ..model.ball import BallRegion
 from ..model.box import BoxRegion
 from ..model.feasible import FeasibleSet
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from ..model.task import Task
 from ..points.on_shape import ShapeIncumbent
 from ..solver.schedule import SCHEDULE
@@ -41,7 +41,7 @@ _EFFORT_ELSEWHERE = 2
 
 
 def by_conditional_expectations(
-    f: Polynomial, bounds: Sequence[Interval], shapes: Sequence[tuple[Rational, Rational]]
+    f: Polynomial, bounds: Sequence[FiniteEnds], shapes: Sequence[tuple[Rational, Rational]]
 ) -> list[Rational]:
     """A point x with f(x) <= E f(X), for independent beta distributions with these shape parameters.
 
@@ -72,7 +72,7 @@ def by_conditional_expectations(
     return point
 
 
-def _candidates(section: Polynomial, bounds: Interval, shape: tuple[Rational, Rational]) -> Iterator[list[Rational]]:
+def _candidates(section: Polynomial, bounds: FiniteEnds, shape: tuple[Rational, Rational]) -> Iterator[list[Rational]]:
     """Simple points first, then ever finer grids on the interval and round the mean. Those cannot miss an open set."""
     low, high = bounds
     p, q = shape

@@ -23,7 +23,7 @@ from ..core.rationals import ONE, to_fraction
 from ..core.symbolic import sympy_polynomial
 from ..expressions.expand import expand
 from ..expressions.expression import Expression
-from ..expressions.formula import And, Comparison, Formula
+from ..expressions.formula import And, Comparison, Formula, fold_formula
 from ..expressions.printing import formula_text
 from ..model import Box, Domain, Reals
 from ..model.domain import needs_measure, read_vector
@@ -100,13 +100,14 @@ class Problem:
         symbols = self._task.symbols()
         index_of = self._index_of()
 
-        def converted(formula: Formula) -> Any:
-            if not isinstance(formula, Comparison):
-                return (sympy.And if isinstance(formula, And) else sympy.Or)(*map(converted, formula.parts))
+        def converted(formula: Comparison) -> Any:
             left, right = (sympy_polynomial(expand(side, index_of), symbols) for side in (formula.left, formula.right))
             return sympy.Rel(left, right, "==" if formula.relation == "=" else formula.relation, evaluate=False)
 
-        return tuple(map(converted, self._hypotheses))
+        return tuple(
+            fold_formula(formula, converted, lambda parts: sympy.And(*parts), lambda parts: sympy.Or(*parts))
+            for formula in self._hypotheses
+        )
 
     @cached_property
     def objective(self) -> Any:

@@ -20,7 +20,7 @@ from ..core.printing import brief, exact_text
 from ..core.rationals import ONE, ZERO, Rational, sqrt_between, to_float, to_fraction, to_fractions, to_rational
 from .domain import Domain, read_variables, read_vector, texts
 from .four_squares import as_sum_of_squares
-from .region import Interval, Region
+from .region import FiniteEnds, Region
 
 _OUTWARD_BITS = 10  # irrational ends of a bounding box move outward by about a thousandth of the radius
 _NO_DIRECTION = 1e-100  # the squares of a shorter vector may underflow, so it is projected as any other
@@ -54,11 +54,11 @@ class BallRegion(Region):
     def _reach_squared(self, form: Polynomial) -> Rational:
         return self.radius_squared * norm_squared(list(polynomial.slopes(form).values()))
 
-    def form_range(self, form: Polynomial) -> Interval:
+    def form_range(self, form: Polynomial) -> FiniteEnds:
         reach = sqrt_between(self._reach_squared(form), _OUTWARD_BITS)[1]
         return form.get((), ZERO) - reach, form.get((), ZERO) + reach
 
-    def form_within(self, form: Polynomial, interval: Interval) -> bool:
+    def form_within(self, form: Polynomial, interval: FiniteEnds) -> bool:
         room = min(form.get((), ZERO) - interval[0], interval[1] - form.get((), ZERO))
         return bool(room >= 0 and room**2 >= self._reach_squared(form))
 

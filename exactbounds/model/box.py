@@ -19,14 +19,14 @@ from ..core.polynomial import Polynomial
 from ..core.printing import brief, exact_text
 from ..core.rationals import MINUS_SIGNS, Rational, to_fraction, to_rational
 from .domain import Domain, read_list, read_variables, read_vector
-from .region import Interval, Region
+from .region import FiniteEnds, Region
 
 _INFINITY = re.compile(rf"([-+{MINUS_SIGNS}]?)(?:inf|infinity|oo|∞)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class BoxRegion(Region):
-    bounds: tuple[Interval, ...]
+    bounds: tuple[FiniteEnds, ...]
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dimension", len(self.bounds))
@@ -34,7 +34,7 @@ class BoxRegion(Region):
     def contains(self, point: Sequence[Rational]) -> bool:
         return all(low <= value <= high for value, (low, high) in zip(point, self.bounds))
 
-    def form_range(self, form: Polynomial) -> Interval:
+    def form_range(self, form: Polynomial) -> FiniteEnds:
         return polynomial_range(form, self.bounds).finite_ends()
 
     def snap(self, point: Sequence[Rational], bits: int) -> list[Rational]:
@@ -107,7 +107,7 @@ class Box(Domain):
     def _sides(self) -> list[tuple[str, Ends]]:
         return list(zip(self._variables, self._unbounded_sides or self._region.bounds))
 
-    def _intervals(self) -> list[tuple[str, Interval]]:
+    def _intervals(self) -> list[tuple[str, FiniteEnds]]:
         """The sides of a box that has to be bounded."""
         return list(zip(self._variables, self._region.bounds))
 

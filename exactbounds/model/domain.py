@@ -16,7 +16,7 @@ from ..core.printing import exact_text
 from ..core.rationals import ONE, ZERO, Rational, to_rational
 from ..core.symbolic import is_sympy, sympy_polynomial, sympy_symbols, variable_name
 from ..pickling import plainly_pickled
-from .region import Interval, Region
+from .region import FiniteEnds, Region
 
 
 def read_variables(variables: Any) -> tuple[tuple[str, ...], dict[str, Any]]:
@@ -159,7 +159,7 @@ class Domain:
     def _point_at(self, parameters: Sequence[Rational]) -> list[Rational]:
         return [polynomial.evaluate(form, parameters) for form in self._forms]
 
-    def _bounding_box(self) -> tuple[Interval, ...]:
+    def _bounding_box(self) -> tuple[FiniteEnds, ...]:
         return tuple(map(self._region.form_range, self._forms))
 
     def _specification(self) -> dict[str, Any]:

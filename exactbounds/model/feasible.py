@@ -16,7 +16,7 @@ from .box import Box, BoxRegion
 from .definitions import Definition
 from .domain import Domain
 from .equations import Isolated, isolated_in
-from .region import Interval, Region
+from .region import FiniteEnds, Region
 from .shapes import PlacedShape, shape_cut_out
 
 
@@ -58,7 +58,7 @@ class FeasibleSet:
         return [constraint for constraint in self.constraints if constraint.relation != "!="]
 
     @cached_property
-    def intervals(self) -> dict[int, Interval]:
+    def intervals(self) -> dict[int, FiniteEnds]:
         """The sides of the box that are bounded."""
         return {j: (low, high) for j, (low, high) in enumerate(self.box) if low is not None and high is not None}
 

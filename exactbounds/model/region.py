@@ -11,14 +11,14 @@ import numpy as np
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational
 
-Interval: TypeAlias = tuple[Rational, Rational]
+FiniteEnds: TypeAlias = tuple[Rational, Rational]
 
 
 class Region(ABC):
     """A box, a standard simplex, or a ball or sphere about the origin. ``measures`` has their moments."""
 
     dimension: int
-    bounds: tuple[Interval, ...]  # a box that holds the region
+    bounds: tuple[FiniteEnds, ...]  # a box that holds the region
     is_surface = False  # then the constraint is an equation
 
     def constraint(self, indices: Sequence[int]) -> Polynomial | None:
@@ -29,10 +29,10 @@ class Region(ABC):
     def contains(self, point: Sequence[Rational]) -> bool: ...
 
     @abstractmethod
-    def form_range(self, form: Polynomial) -> Interval:
+    def form_range(self, form: Polynomial) -> FiniteEnds:
         """The values of an affine form on the region, rounded outward where they are irrational."""
 
-    def form_within(self, form: Polynomial, interval: Interval) -> bool:
+    def form_within(self, form: Polynomial, interval: FiniteEnds) -> bool:
         """Exactly whether an affine form stays in an interval."""
         low, high = self.form_range(form)
         return bool(interval[0] <= low and high <= interval[1])

@@ -15,7 +15,7 @@ from ..core.display import abridged_lazily, tuple_latex, tuple_text
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, to_fractions
 from .domain import Domain, read_rows, read_variables, texts
-from .region import Interval, Region
+from .region import FiniteEnds, Region
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class SimplexRegion(Region):
     def contains(self, point: Sequence[Rational]) -> bool:
         return all(value >= 0 for value in point) and sum(point) <= 1
 
-    def form_range(self, form: Polynomial) -> Interval:
+    def form_range(self, form: Polynomial) -> FiniteEnds:
         rises = [ZERO, *polynomial.slopes(form).values()]
         return form.get((), ZERO) + min(rises), form.get((), ZERO) + max(rises)
 

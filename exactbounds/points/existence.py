@@ -17,7 +17,7 @@ from ..core.intervals import interval_bound, polynomial_range
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_between, to_float
 from ..model.feasible import FeasibleSet
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from .algebraic import AlgebraicPoint
 from .newton import newton
 from .witness import Witness
@@ -91,7 +91,7 @@ class RootBox:
             least, most = polynomial_range(f, self.box).finite_ends()
             value = simplest_between(most, most + (most - least))
         proof = AtRoot(self.center, list(self.radii.items()), self.equations, matrix, self.facts)
-        box: list[Interval] = self.box[: feasible.dimension]
+        box: list[FiniteEnds] = self.box[: feasible.dimension]
         return Witness(tuple(self.center[: feasible.dimension]), value, proof, tuple(box), algebraic)
 
 

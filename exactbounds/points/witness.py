@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..certificates.proof import AtPoint, AtRoot, OnRay
 from ..core.rationals import ZERO, Rational
-from ..model.region import Interval
+from ..model.region import FiniteEnds
 from .algebraic import AlgebraicPoint
 
 
@@ -17,7 +17,7 @@ class Witness:
     point: tuple[Rational, ...]  # if the point is not rational, one next to it
     value: Rational
     existence: AtRoot | OnRay | None = None  # the proof that an irrational point exists
-    box: tuple[Interval, ...] | None = None  # holds an irrational point
+    box: tuple[FiniteEnds, ...] | None = None  # holds an irrational point
     algebraic: AlgebraicPoint | None = None  # its exact coordinates, where those are known
 
     @property

@@ -15,7 +15,7 @@ from ...certificates.subproblem import Subproblem
 from ...core import linear, polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
-from ...model.region import Interval
+from ...model.region import FiniteEnds
 from ..reduction import Part, Reduction
 from ..search import WAITING, Search
 from ..structure import Trait
@@ -125,7 +125,7 @@ class BlowUp(Reduction):
         return Identity([], [], self.multiples, rest=proof) if self.multiples else proof
 
 
-def _slabs_around(problem: Subproblem, inner: dict[int, Interval]) -> tuple[list[Part], list[Polynomial]]:
+def _slabs_around(problem: Subproblem, inner: dict[int, FiniteEnds]) -> tuple[list[Part], list[Polynomial]]:
     """Parts that cover the box outside an inner box. On each, its cut is the first that is nonnegative."""
     parts = []
     cuts = []

@@ -20,7 +20,7 @@ from ...core.intervals import Ends
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
 from ...model.feasible import FeasibleSet
-from ...model.region import Interval
+from ...model.region import FiniteEnds
 from ...points.maps import PointMap
 from ..lemmas import all_hypotheses
 from ..reduction import Derived, Part, Reduction, Restatement, derived, each_hypothesis
@@ -35,7 +35,7 @@ class PyramidAxis:
     scale: Rational
     is_two_sided: bool
 
-    def interval(self, reach: Rational) -> Interval:
+    def interval(self, reach: Rational) -> FiniteEnds:
         """The values of x with |y| <= reach."""
         ends = self.centre + reach * self.scale, self.centre - reach * self.scale * self.is_two_sided
         return min(ends), max(ends)

@@ -18,7 +18,7 @@ from ...core import polynomial
 from ...core.elimination_order import Bucket, elimination_order
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
-from ...model.region import Interval
+from ...model.region import FiniteEnds
 from ..search import Method, Steps
 from ..structure import Trait
 
@@ -95,7 +95,7 @@ def _entries(buckets: Sequence[Bucket]) -> int:
     return sum(2 ** len(bucket.variables) for bucket in buckets)
 
 
-def _corner_values(f: Polynomial, variables: Sequence[int], sides: Mapping[int, Interval]) -> np.ndarray:
+def _corner_values(f: Polynomial, variables: Sequence[int], sides: Mapping[int, FiniteEnds]) -> np.ndarray:
     """A flat table, in which the first variable has the highest bit of the index."""
     bits = {j: 1 << place for place, j in enumerate(reversed(variables))}
     table = np.full(2 ** len(variables), ZERO, dtype=object)
@@ -108,7 +108,7 @@ def _corner_values(f: Polynomial, variables: Sequence[int], sides: Mapping[int, 
     return table
 
 
-def _interpolated(table: np.ndarray, variables: Sequence[int], sides: Mapping[int, Interval]) -> Polynomial:
+def _interpolated(table: np.ndarray, variables: Sequence[int], sides: Mapping[int, FiniteEnds]) -> Polynomial:
     """The inverse of ``_corner_values``, for variables in increasing order. It overwrites the table."""
     bits = {j: 1 << (len(variables) - 1 - place) for place, j in enumerate(variables)}
     for j, bit in bits.items():
@@ -119,7 +119,7 @@ def _interpolated(table: np.ndarray, variables: Sequence[int], sides: Mapping[in
     return {tuple((j, 1) for j, bit in bits.items() if at & bit): value for at, value in enumerate(table) if value}
 
 
-def _proof(differences: Sequence[Polynomial], sides: Mapping[int, Interval]) -> Proof:
+def _proof(differences: Sequence[Polynomial], sides: Mapping[int, FiniteEnds]) -> Proof:
     """The Bernstein coefficients of a multilinear polynomial are its values at the corners."""
     facts = [
         Proved(f, Subdivision([(j, *sides[j]) for j in polynomial.degrees(f)], [], ["bound"])) for f in differences if f

@@ -10,7 +10,7 @@ from ...core.composition import compose, composition_work
 from ...core.deadline import Deadline
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ...model.region import Interval
+from ...model.region import FiniteEnds
 from ..presolve.summands import IndependentPart, Summands
 from ..search import Method, Steps
 from ..structure import Trait
@@ -67,7 +67,7 @@ class OverlappingParts(Method):
 
 
 def overlapping_parts(
-    f: Polynomial, bounds: Sequence[Interval], point: Sequence[Rational], most_coefficients: int, deadline: Deadline
+    f: Polynomial, bounds: Sequence[FiniteEnds], point: Sequence[Rational], most_coefficients: int, deadline: Deadline
 ) -> list[Polynomial]:
     """Polynomials that sum to f. Their minima sum to a lower bound, a sharp one if they agree on a minimiser.
 

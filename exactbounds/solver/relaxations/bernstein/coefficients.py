@@ -11,7 +11,7 @@ from ....core import polynomial
 from ....core.deadline import Deadline
 from ....core.polynomial import Polynomial
 from ....core.rationals import common_denominator
-from ....model.region import Interval
+from ....model.region import FiniteEnds
 
 _BLOCK = 200_000  # operations between two looks at the deadline
 
@@ -54,7 +54,7 @@ def _along_axis(planes: np.ndarray, low: int, high: int, scale: int, multiple: i
 
 
 def on_box(
-    f: Polynomial, degrees: Mapping[int, int], bounds: Mapping[int, Interval], deadline: Deadline
+    f: Polynomial, degrees: Mapping[int, int], bounds: Mapping[int, FiniteEnds], deadline: Deadline
 ) -> tuple[np.ndarray, int]:
     """The coefficients as integers over a common denominator, with one axis for each variable in ``degrees``."""
     denominator = common_denominator(f.values())

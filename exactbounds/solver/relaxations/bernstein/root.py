@@ -16,7 +16,7 @@ from ....core.deadline import Deadline
 from ....core.polynomial import Polynomial
 from ....core.rationals import ONE, ZERO, Rational, bit_size
 from ....model.feasible import FeasibleSet
-from ....model.region import Interval
+from ....model.region import FiniteEnds
 from .coefficients import on_box
 
 MOST_TENSOR_WORK = 45_000_000  # operations on the tensor of the whole box: a few seconds
@@ -65,7 +65,7 @@ def common_degrees(polynomials: Sequence[Polynomial]) -> dict[int, int]:
     return dict(sorted(degrees.items()))
 
 
-def tensor_work(polynomials: Sequence[Polynomial], box: Mapping[int, Interval]) -> int:
+def tensor_work(polynomials: Sequence[Polynomial], box: Mapping[int, FiniteEnds]) -> int:
     """About how many operations on small integers their coefficients take."""
     degrees = common_degrees(polynomials)
     end_bits = {index: list(map(bit_size, box[index])) for index in degrees}
@@ -102,7 +102,7 @@ class RootTensor:
         """Where the least coefficient stands. At a corner it is the objective's value."""
         return self.control_point(self.box, np.unravel_index(self.numerators.argmin(), self.numerators.shape))
 
-    def control_point(self, box: Sequence[Interval], places: Iterable[Any]) -> dict[int, Rational]:
+    def control_point(self, box: Sequence[FiniteEnds], places: Iterable[Any]) -> dict[int, Rational]:
         sides = zip(self.degrees.items(), box, places)
         return {index: low + (high - low) * int(place) / degree for (index, degree), (low, high), place in sides}
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.printing import exact_text
 from ....core.rationals import Rational
-from ....model.region import Interval
+from ....model.region import FiniteEnds
 
 RULES = ("bound", "split", "rises", "falls", "outside")
 BOUND, SPLIT, RISES, FALLS, OUTSIDE = range(len(RULES))
@@ -43,7 +43,7 @@ class CellTree:
         self.nodes["parent"][children] = self.nodes["parent"][children + 1] = nodes
         return children
 
-    def cell(self, node: int, box: Sequence[Interval]) -> list[Interval]:
+    def cell(self, node: int, box: Sequence[FiniteEnds]) -> list[FiniteEnds]:
         offsets = [0] * len(box)
         depths = [0] * len(box)
         while node:
