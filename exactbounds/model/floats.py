@@ -127,7 +127,11 @@ class FloatModel:
         self.orders = 1 + max((int(array[..., 1].max(initial=1)) for array in pairs), default=1)
         self.size = max(1, sum(array.size for array in pairs) // 2)  # the number of factors in all terms
         groups = (
-            TermGroup(array[..., 0] * self.orders + array[..., 1], np.array(values, float), np.array(rows, np.int64))
+            TermGroup(
+                array[..., 0] * self.orders + array[..., 1],
+                np.array(values, dtype=float),
+                np.array(rows, dtype=np.int64),
+            )
             for array, (_, values, rows) in zip(pairs, by_arity.values())
         )
         self.sums = TermSums(groups, len(polynomials))

@@ -60,8 +60,12 @@ class NonlinearProgram:
         floats = [{m: to_float(value / unit) for m, value in g.items()} for g, unit in zip(scaled, self.units)]
         self.model = FloatModel(floats, len(box))
         self.is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)
-        self.low = np.array([-np.inf if low is None else to_float(low / s) for (low, _), s in zip(box, self.scales)])
-        self.high = np.array([np.inf if high is None else to_float(high / s) for (_, high), s in zip(box, self.scales)])
+        self.low = np.array(
+            [-np.inf if low is None else to_float(low / s) for (low, _), s in zip(box, self.scales)], dtype=float
+        )
+        self.high = np.array(
+            [np.inf if high is None else to_float(high / s) for (_, high), s in zip(box, self.scales)], dtype=float
+        )
 
     def scaled(self, point: Sequence[Rational]) -> np.ndarray:
         return np.clip([to_float(x / scale) for x, scale in zip(point, self.scales)], -_LARGEST, _LARGEST)
