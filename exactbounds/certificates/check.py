@@ -19,8 +19,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import cached_property
 from itertools import cycle, pairwise
-from math import comb, factorial, gcd, inf, lcm, perm, prod
+from math import ceil, comb, factorial, floor, gcd, inf, lcm, perm, prod
 from operator import add, mul
 from types import SimpleNamespace as Record
 from typing import Any, NamedTuple, NoReturn
@@ -42,6 +43,12 @@ BASE_MEMORY = 500_000_000
 MEMORY_PER_BYTE = 200_000
 MAX_MEMORY = 5_000_000_000
 TERM_BYTES = 300
+MAX_ROOT = 16  # x^(p/q) is a power of a root if q is at most this
+MAX_ROOT_POWER = 100  # and p at most this
+MIN_PRECISION = 32
+MAX_PRECISION = 100_000
+GUARD_BITS = 16  # of a series, beyond the precision
+MAX_EXP_ARGUMENT = 2**16  # beyond it, exp is only known to be huge
 ROUNDED_BITS = 68  # of a Bernstein coefficient, on the first try
 
 
@@ -85,6 +92,15 @@ ROUND_SHAPE = {"center": ["number"], "radius_squared": "number"}
 EXPONENTS = {"eta": ["number"], "beta": ["number"], "power": "number"}
 BOX = [("index", "number", "number")]
 SQUARES = {"basis": ["polynomial"], "vectors": [["integer"]], "dominant?": [("index", "index", "number")]}
+ALGEBRAIC = ("/", "sqrt", "root", "abs", "min", "max")
+ANALYTIC = ("exp", "log", "sin", "cos", "atan", "asin")
+DERIVED = ("cbrt", "tan", "acos", "log2", "log10", "sinh", "cosh", "tanh")
+TERM = {"variable": "index"}
+FACTS: dict[str, dict[str, Any]] = {
+    "proved": {"polynomial": "polynomial", "proof?": "dual"},
+    "instance": {"lemma": "index", "values?": ["polynomial"], "denominator?": "fact", "premises": ["dual?"]},
+}
+BOUND = TERM | {"is_upper": "flag", "precision": "index"}
 VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
     "domain": {
         "box": {"bounds": [("number?", "number?")]},
@@ -96,9 +112,16 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
     },
     "expression": {
         **{name: {"of": ["expression"]} for name in ("+", "*", "min", "max")},
-        **{name: {"of": ("expression", "expression")} for name in ("-", "/")},
-        **{name: {"of": ("expression",)} for name in ("sqrt", "abs")},
+        **{name: {"of": ("expression", "expression")} for name in ("-", "/", "power")},
+        **{name: {"of": ("expression",)} for name in ("sqrt", "abs", *ANALYTIC, *DERIVED)},
         "^": {"of": ("expression",), "exponent": "index"},
+        "pi": {"of": ()},
+    },
+    "term": {
+        **{name: TERM | {"of": ["polynomial"]} for name in ("min", "max")},
+        **{name: TERM | {"of": ("polynomial", "polynomial")} for name in ("/", "root", "power")},
+        **{name: TERM | {"of": ("polynomial",)} for name in ("sqrt", "abs", *ANALYTIC)},
+        "pi": TERM | {"of": ()},
     },
     "formula": {
         **{name: {"of": ("expression", "expression")} for name in RELATIONS},
@@ -118,10 +141,29 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
         "subdivision": {"box": BOX, "constraints": ["fact"], "steps": ["text"]},
         "ends": {"side": BOX[0], "low?": "dual", "high?": "dual"},
         "rounding": {"box": BOX, "unit": "number", "proof?": "dual"},
+        "using": {"laws": ["law"], "proof?": "dual"},
+        "let": {"variable": "index", "value": "polynomial", "proof?": "dual"},
+        "enclosure": {"precision": "index"},
     },
-    "fact": {
-        "proved": {"polynomial": "polynomial", "proof?": "dual"},
-        "instance": {"lemma": "index", "values?": ["polynomial"], "denominator?": "fact", "premises": ["dual?"]},
+    "fact": FACTS,
+    "law": {
+        **FACTS,
+        "definition": TERM,
+        "piece": TERM | {"case": "index"},
+        "congruence": {"variables": ("index", "index")},
+        "logarithms": {"multiples": [("index", "integer")]},
+        "angles": TERM | {"multiples": [("index", "integer")]},
+        "taylor": BOUND | {"low?": "number", "high?": "number", "center": "number", "coefficients": ["number"]},
+        "chord": BOUND | {"low": "number", "high": "number", "offset": "number", "slope": "number"},
+        "derivative": {
+            "variable": "index",
+            "function": "polynomial",
+            "start": "polynomial",
+            "end": "polynomial",
+            "closed": ["law"],
+            "inside": ["law"],
+            "proof?": "dual",
+        },
     },
     "primal": {
         "point": {"parameters": ["number"]},
@@ -131,6 +173,12 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
             "equations": ["polynomial"],
             "matrix": [["number"]],
             "facts": ["fact"],
+        },
+        "evaluation": {
+            "values": [("index", "polynomial")],
+            "precision": "index",
+            "root?": {"unknowns": [("index", "number")], "equations": ["polynomial"], "matrix": [["number"]]},
+            "laws?": ["law"],
         },
         "curve": {"values": ["polynomial"], "denominator": "polynomial"},
         "ray": {"parameters": ["number"]},
@@ -161,7 +209,9 @@ FORMATS: dict[int, dict[str, Any]] = {
 }
 FORMATS[3] = FORMATS[2] | {
     "problem": PROBLEM | {"objective?": "expression", "conclusion?": "formula", "hypotheses?": ["formula"]},
+    "proof": FORMATS[2]["proof"] | {"terms?": ["term"]},
 }
+NEW_IN_FORMAT_3 = {"power", "pi", *ANALYTIC, *DERIVED, "using", "let", "enclosure", "evaluation"}
 
 
 def read(value: Any, form: Any, math: Arithmetic) -> Any:
@@ -184,6 +234,7 @@ def read(value: Any, form: Any, math: Arithmetic) -> Any:
     if form.endswith("?"):
         return None if value is None else read(value, form[:-1], math)
     require(isinstance(value, dict) and value.get("type") in list(VARIANTS[form]), "the type is unknown")
+    require(math.version >= 3 or value["type"] not in NEW_IN_FORMAT_3, "the type needs format 3")
     return read_object(value, {"type": "text"} | VARIANTS[form][value["type"]], math)
 
 
@@ -314,6 +365,15 @@ def merged(first: Monomial, second: Monomial) -> Monomial:
     return tuple(sorted(exponents.items()))
 
 
+def partial_derivative(f: Poly, j: int) -> Poly:
+    result = {}
+    for monomial, value in f.items():
+        if exponent := dict(monomial).get(j):
+            lowered = [(i, e - (i == j)) for i, e in monomial if (i, e) != (j, 1)]
+            result[tuple(lowered)] = value * exponent
+    return result
+
+
 def sign_of(least: Fraction | int) -> int:
     return POSITIVE if least > 0 else NONNEGATIVE if least == 0 else UNKNOWN
 
@@ -322,6 +382,7 @@ class Arithmetic:
     """Exact arithmetic that pays for each operation in advance, out of an allowance set by the certificate's size."""
 
     def __init__(self, certificate: Any, effort: int) -> None:
+        self.version = certificate.get("version", 0) if isinstance(certificate, dict) else 0
         size = 0
         pending = [certificate]
         while pending:
@@ -498,6 +559,257 @@ class Arithmetic:
         return self.total(self.product([(c, 1), *((point[i], e) for i, e in monomial)]) for monomial, c in f.items())
 
 
+# ---- Intervals, and the values of functions ----
+
+
+class Interval(NamedTuple):
+    """Each end is a Fraction or an infinity."""
+
+    low: Any
+    high: Any
+
+    def __neg__(self) -> Interval:
+        return Interval(-self.high, -self.low)
+
+
+REAL_LINE = Interval(-inf, inf)
+
+
+def exactly(value: Fraction | int) -> Interval:
+    return Interval(Fraction(value), Fraction(value))
+
+
+def integer_root(value: int, order: int) -> int:
+    """Rounded down. Newton's method falls towards it from above."""
+    root = 1 << -(-value.bit_length() // order)
+    while root**order > value:
+        root = ((order - 1) * root + value // root ** (order - 1)) // order
+    return root
+
+
+class Intervals:
+    """Each result holds all values that the operation takes, wherever it is defined, on its arguments."""
+
+    def __init__(self, math: Arithmetic, precision: int) -> None:
+        self.math = math
+        self.precision = precision
+
+    def rounded_down(self, x: Any) -> Any:
+        """Short numbers stay exact."""
+        if type(x) is float:
+            return x
+        length = bits(x)
+        self.math.pay(1, length, each=40)
+        if length <= 4 * self.precision:
+            return x
+        unit = Fraction(2) ** (x.numerator.bit_length() - x.denominator.bit_length() - self.precision)
+        return x // unit * unit
+
+    def between(self, low: Any, high: Any) -> Interval:
+        return Interval(self.rounded_down(low), -self.rounded_down(-high))
+
+    def plus(self, a: Interval, b: Interval) -> Interval:
+        low = -inf if float in (type(a.low), type(b.low)) else a.low + b.low
+        high = inf if float in (type(a.high), type(b.high)) else a.high + b.high
+        return self.between(low, high)
+
+    def times(self, first: Interval, *others: Interval) -> Interval:
+        for other in others:
+            products = [extended_product(a, b) for a in set(first) for b in set(other)]
+            first = self.between(min(products), max(products))
+        return first
+
+    def reciprocal(self, a: Interval) -> Interval:
+        if a.low < 0 and a.high <= 0:
+            return -self.reciprocal(-a)
+        if a.low < 0 or a.high == 0:
+            return REAL_LINE
+        return Interval(ZERO if a.high == inf else ONE / a.high, inf if a.low == 0 else ONE / a.low)
+
+    def absolute(self, a: Interval) -> Interval:
+        return Interval(max(a.low, -a.high, ZERO), max(-a.low, a.high))
+
+    def whole_power(self, a: Interval, exponent: int) -> Interval:
+        if exponent < 0:
+            return self.reciprocal(self.whole_power(a, -exponent))
+        if exponent < 2:
+            return a if exponent else exactly(1)
+        half = self.absolute(self.whole_power(a, exponent // 2))
+        square = self.times(half, half)
+        return self.times(square, a) if exponent % 2 else square
+
+    def rising(self, at: Callable[[Fraction], Interval], a: Interval, domain: Interval, image: Interval) -> Interval:
+        """A function that rises from one end of its image to the other."""
+        if a.high <= domain.low or a.low >= domain.high:
+            return image
+        ends = {x: at(x) for x in set(a) if domain.low < x < domain.high}
+        return Interval(ends.get(a.low, image).low, ends.get(a.high, image).high)
+
+    def series(self, ratio: Callable[[int], Fraction]) -> Interval:
+        """1 + r(1) + r(1) r(2) + ..., for ratios of at most 1/2. Each term is off by at most 2 units."""
+        if not ratio(1):
+            return exactly(1)
+        unit = 1 << (self.precision + GUARD_BITS)
+        term = unit
+        total = 0
+        count = 0
+        while abs(term) > 1:
+            total += term
+            count += 1
+            factor = ratio(count)
+            self.math.pay(3, self.precision + bits(factor), each=30)
+            term = term * factor.numerator // factor.denominator
+        error = 2 * count + 6
+        return Interval(Fraction(total - error, unit), Fraction(total + error, unit))
+
+    def exp_at(self, x: Fraction) -> Interval:
+        if x < 0:
+            return self.reciprocal(self.exp_at(-x))
+        if x > MAX_EXP_ARGUMENT:
+            return Interval(Fraction(2) ** MAX_EXP_ARGUMENT, inf)
+        halvings = ceil(2 * x).bit_length()
+        small = x / 2**halvings
+        return self.whole_power(self.series(lambda k: small / k), 2**halvings)
+
+    def log_at(self, x: Fraction) -> Interval:
+        def near_one(y: Fraction) -> Interval:
+            z = (y - 1) / (y + 1)
+            return self.times(exactly(2 * z), self.series(lambda k: z * z * (2 * k - 1) / (2 * k + 1)))
+
+        doublings = x.numerator.bit_length() - x.denominator.bit_length()
+        rest = near_one(x / Fraction(2) ** doublings)
+        return self.plus(rest, self.times(exactly(doublings), near_one(Fraction(2)))) if doublings else rest
+
+    def atan_at(self, x: Fraction) -> Interval:
+        """By Euler's series."""
+        if x < 0:
+            return -self.atan_at(-x)
+        if x > 1:
+            return self.plus(self.right_angle, -self.atan_at(1 / x))
+        share = x * x / (1 + x * x)
+        return self.times(exactly(x / (1 + x * x)), self.series(lambda k: share * (2 * k) / (2 * k + 1)))
+
+    @cached_property
+    def right_angle(self) -> Interval:
+        return self.times(exactly(2), self.atan_at(ONE))
+
+    def asin_at(self, x: Fraction) -> Interval:
+        below = self.plus(exactly(1), self.root(exactly(1 - x * x), 2))
+        return self.times(exactly(2), self.value("atan", self.times(exactly(x), self.reciprocal(below))))
+
+    def root_at(self, x: Fraction, order: int) -> Interval:
+        if x < 0:
+            return -self.root_at(-x, order)
+        denominator = x.denominator << self.precision
+        self.math.pay(20 * order, order * (self.precision + bits(x)))
+        power = x.numerator * denominator**order // x.denominator
+        root = integer_root(power, order)
+        return self.between(Fraction(root, denominator), Fraction(root + (root**order < power), denominator))
+
+    def root(self, a: Interval, order: int) -> Interval:
+        if order % 2 == 0 and a.high == 0:
+            return exactly(0)
+        domain = REAL_LINE if order % 2 else Interval(ZERO, inf)
+        return self.rising(lambda x: self.root_at(x, order), a, domain, domain)
+
+    def wave_at(self, x: Fraction, quarters: int) -> Interval:
+        """sin(x + quarters * pi/2), from a series at the nearest multiple of pi/2."""
+        turns = round(x / self.right_angle.low)
+        rest = self.plus(exactly(x), self.times(exactly(-turns), self.right_angle))
+        r = rest.low
+        if abs(r) > 1:  # the precision is too low for so large an argument
+            return Interval(-ONE, ONE)
+        if (turns + quarters) % 2:
+            value = self.series(lambda k: -r * r / ((2 * k - 1) * 2 * k))
+        else:
+            value = self.times(exactly(r), self.series(lambda k: -r * r / (2 * k * (2 * k + 1))))
+        value = self.plus(value, Interval(r - rest.high, rest.high - r))  # the slope is at most 1
+        return -value if (turns + quarters) % 4 >= 2 else value
+
+    def wave(self, a: Interval, quarters: int) -> Interval:
+        """The extremes are at the ends, or at a multiple of pi/2."""
+        if float in map(type, a):
+            return Interval(-ONE, ONE)
+        values = [end for x in set(a) for end in self.wave_at(x, quarters)]
+        turns = self.times(a, self.reciprocal(self.right_angle))
+        first = ceil(turns.low)
+        for turn in range(first, min(floor(turns.high), first + 3) + 1):
+            values += {1: [ONE], 3: [-ONE]}.get((turn + quarters) % 4, [])
+        return Interval(max(min(values), -ONE), min(max(values), ONE))
+
+    def power(self, base: Interval, exponent: Interval) -> Interval:
+        if exponent.low == exponent.high and exponent.low.denominator == 1:
+            return self.whole_power(base, exponent.low.numerator)
+        if base.high == base.low == 0 and exponent.low > 0:
+            return base
+        return REAL_LINE if base.low < 0 else self.value("exp", self.times(exponent, self.value("log", base)))
+
+    def value(self, kind: str, *arguments: Interval) -> Interval:
+        if kind == "pi":
+            return self.times(exactly(2), self.right_angle)
+        a = arguments[0]
+        if kind == "/":
+            return self.times(a, self.reciprocal(arguments[1]))
+        if kind == "sqrt":
+            return self.root(a, 2)
+        if kind == "root":
+            return self.root(a, arguments[1].low.numerator)
+        if kind == "abs":
+            return self.absolute(a)
+        if kind == "min":
+            return Interval(*map(min, zip(*arguments)))
+        if kind == "max":
+            return Interval(*map(max, zip(*arguments)))
+        if kind == "power":
+            return self.power(*arguments)
+        if kind == "exp":
+            return self.rising(self.exp_at, a, REAL_LINE, Interval(ZERO, inf))
+        if kind == "log":
+            return self.rising(self.log_at, a, Interval(ZERO, inf), REAL_LINE)
+        if kind in ("sin", "cos"):
+            return self.wave(a, int(kind == "cos"))
+        right = self.right_angle
+        if kind == "atan":
+            return self.rising(self.atan_at, a, REAL_LINE, Interval(-right.high, right.high))
+        if kind == "asin" and (a.low >= 1 or a.high <= -1):
+            return right if a.low >= 1 else -right
+        if kind == "asin":
+            return self.rising(self.asin_at, a, Interval(-ONE, ONE), Interval(-right.high, right.high))
+        unknown("function")
+
+    def taylor(self, kind: str, t: Interval, order: int) -> list[Interval]:
+        """The derivatives at t over the factorials. Each follows from the last two, by a differential equation."""
+        result = [self.value(kind, t)]
+        square = self.whole_power(t, 2)
+        for k in range(1, order + 1):
+            last = result[-1]
+            before = result[-2] if k > 1 else None
+            if kind == "exp":
+                result.append(self.times(last, exactly(ONE / k)))
+            elif kind == "log":
+                result.append(self.times(self.reciprocal(t), *([last, exactly(ONE / k - 1)] if before else [])))
+            elif kind in ("sin", "cos") and before:
+                result.append(self.times(before, exactly(-ONE / (k * (k - 1)))))
+            elif kind in ("sin", "cos"):
+                result.append(self.wave(t, 1 + (kind == "cos")))
+            elif kind == "atan":
+                slope = self.reciprocal(self.plus(exactly(1), square))
+                if before:
+                    total = self.plus(self.times(exactly(2 * k - 2), t, last), self.times(exactly(k - 2), before))
+                result.append(self.times(slope, total, exactly(-ONE / k)) if before else slope)
+            elif kind == "asin":
+                weight = self.reciprocal(self.plus(exactly(1), -square))
+                if before:
+                    mixed = self.times(exactly((2 * k - 3) * (k - 1)), t, last)
+                    total = self.plus(mixed, self.times(exactly((k - 2) ** 2), before))
+                result.append(
+                    self.times(weight, total, exactly(ONE / (k * (k - 1)))) if before else self.root(weight, 2)
+                )
+            else:
+                unknown("function")
+        return result
+
+
 # ---- The problem ----
 
 
@@ -513,6 +825,9 @@ class Junction(NamedTuple):
 
     needs_all: bool
     parts: list[Atom | Junction]
+
+
+TRUE = Junction(True, [])
 
 
 def equation(f: Poly) -> Junction:
@@ -613,6 +928,178 @@ class Domain:
         return Junction(True, parts)
 
 
+class Call(NamedTuple):
+    kind: str
+    arguments: Sequence[Poly]
+
+
+class Terms:
+    """The variables that stand for the value of a function at polynomials in earlier variables. The others are free."""
+
+    def __init__(self, math: Arithmetic) -> None:
+        self.math = math
+        self.calls: dict[int, Call] = {}
+        self.variables: dict[Any, int] = {}  # by the key of the call
+        self.supports: dict[int, set[int]] = {}
+
+    def add(self, j: int, kind: str, arguments: Sequence[Poly]) -> None:
+        require(arguments or kind == "pi", f"'{kind}' needs an argument")
+        require(max(variables_of(*arguments), default=-1) < j, "an argument has a later variable")
+        if kind == "root":
+            require(arguments[1] in [affine(ONE * n) for n in range(2, MAX_ROOT + 1)], "the order is not allowed")
+        self.calls[j] = Call(kind, arguments)
+        self.variables.setdefault(call_key(kind, arguments), j)
+        self.supports[j] = self.support(*arguments)
+
+    def call(self, j: int, *kinds: str) -> Call:
+        require(j in self.calls, "the variable stands for no function")
+        require(not kinds or self.calls[j].kind in kinds, "the law is not about this function")
+        return self.calls[j]
+
+    def find(self, kind: str, *arguments: Poly) -> Poly:
+        key = call_key(kind, arguments)
+        require(key in self.variables, f"a term with '{kind}' is not listed")
+        return variable(self.variables[key])
+
+    def support(self, *polynomials: Mapping[Monomial, Any]) -> set[int]:
+        """Their variables, with all those on which these depend."""
+        result = variables_of(*polynomials)
+        for inner in [self.supports[j] for j in result if j in self.supports]:
+            self.math.pay(len(inner), each=1)
+            result |= inner
+        return result
+
+    def free_variables(self, *polynomials: Poly) -> set[int]:
+        return self.support(*polynomials) - self.calls.keys()
+
+    def moving_with(self, t: int, f: Poly) -> list[int]:
+        """The terms within f that depend on t, inner ones first."""
+        return sorted(j for j in self.support(f) if t in self.supports.get(j, ()))
+
+    def substituted(self, f: Poly, t: int, value: Poly) -> Poly:
+        """What f is when the free variable t has this value."""
+        values = {j: variable(j) for j in self.support(f)} | {t: value}
+        for j in self.moving_with(t, f):
+            kind, arguments = self.calls[j]
+            values[j] = self.find(kind, *(self.math.compose(argument, values) for argument in arguments))
+        return self.math.compose(f, values)
+
+    def derivative(self, f: Poly, t: int) -> Poly:
+        """Along t, by the chain rule, where each term that moves with t is smooth."""
+        math = self.math
+        slopes = {t: affine(ONE)}
+
+        def slope_of(g: Poly) -> Poly:
+            return math.products([partial_derivative(g, j), slopes[j]] for j in variables_of(g) & slopes.keys())
+
+        for j in self.moving_with(t, f):
+            slopes[j] = self.chain_rule(j, *map(slope_of, self.calls[j].arguments))
+        return slope_of(f)
+
+    def chain_rule(self, j: int, du: Poly, *other_slopes: Poly) -> Poly:
+        math = self.math
+        kind, (u, *others) = self.calls[j]
+        v = variable(j)
+
+        def over(denominator: Poly) -> Poly:
+            return self.find("/", affine(ONE), denominator)
+
+        if kind == "/":
+            return math.times(math.minus(du, math.times(v, other_slopes[0])), over(others[0]))
+        if kind in ("sqrt", "root"):
+            return math.times(du, v, over(u), affine(ONE / (others[0][()] if others else 2)))
+        if kind == "exp":
+            return math.times(du, v)
+        if kind == "log":
+            return math.times(du, over(u))
+        if kind == "sin":
+            return math.times(du, self.find("cos", u))
+        if kind == "cos":
+            return negative(math.times(du, self.find("sin", u)))
+        if kind == "atan":
+            return math.times(du, over(math.add_to(math.power(u, 2), affine(ONE))))
+        if kind == "asin":
+            return math.times(du, over(self.find("sqrt", math.minus(affine(ONE), math.power(u, 2)))))
+        raise Rejected(f"there is no derivative of '{kind}'")
+
+    def condition(self, call: Call, smooth: bool = False) -> Junction:
+        """Where the function is defined and continuous, or else where it is smooth."""
+        kind, arguments = call
+        if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max"):
+            return Junction(True, [])
+        u = arguments[0]
+        if kind == "/":
+            return nonzero(arguments[1], self.math)
+        if kind == "root" and arguments[1][()] % 2:
+            return nonzero(u, self.math) if smooth else Junction(True, [])
+        if kind in ("sqrt", "root", "log"):
+            return Junction(True, [Atom(u, smooth or kind == "log")])
+        if kind == "asin":
+            return Junction(True, [Atom(self.math.minus(affine(ONE), side), smooth) for side in (u, negative(u))])
+        if kind == "power":
+            return Junction(False, [Atom(u, True), Junction(True, [Atom(u), Atom(arguments[1], True)])])
+        unknown("function")
+
+    def algebraic_definition(self, j: int) -> list[Atom | Junction]:
+        """Formulas that hold just where the function is defined and variable j is its value."""
+        math = self.math
+        kind, parts = self.calls[j]
+        v = variable(j)
+        if kind == "/":
+            return [equation(math.minus(math.times(v, parts[1]), parts[0])), Atom(math.power(parts[1], 2), True)]
+        if kind in ("sqrt", "root"):
+            order = int(parts[1][()]) if kind == "root" else 2
+            return [equation(math.minus(math.power(v, order), parts[0])), *([] if order % 2 else [Atom(v)])]
+        if kind == "abs":
+            return least_is_zero([math.minus(v, parts[0]), math.minus(v, negative(parts[0]))])
+        if kind == "min":
+            return least_is_zero([math.minus(part, v) for part in parts])
+        if kind == "max":
+            return least_is_zero([math.minus(v, part) for part in parts])
+        unknown("function")
+
+
+def call_key(kind: str, arguments: Iterable[Poly]) -> Any:
+    return kind, *(frozenset(argument.items()) for argument in arguments)
+
+
+def nonzero(f: Poly, math: Arithmetic) -> Junction:
+    return Junction(False, [Atom(f, True), Atom(negative(f), True), Atom(math.power(f, 2), True)])
+
+
+def written_conditions(expression: Record, parts: list[Poly]) -> list[Record]:
+    """Formulas in the user's own terms that say where a function is defined."""
+    kind = expression.type
+
+    def compared(side: Any, relation: str, value: int = 0) -> Record:
+        return Record(type=relation, of=(side, affine(Fraction(value))))
+
+    if kind in ("pi", "exp", "sin", "cos", "atan", "sinh", "cosh", "tanh", "cbrt", "abs", "min", "max"):
+        return []
+    u = expression.of[0]
+    if kind == "/":
+        return [compared(expression.of[1], "!=")]
+    if kind == "sqrt":
+        return [compared(u, ">=")]
+    if kind in ("log", "log2", "log10"):
+        return [compared(u, ">")]
+    if kind == "tan":
+        return [compared(Record(type="cos", of=[u]), "!=")]
+    if kind in ("asin", "acos"):
+        return [compared(u, ">=", -1), compared(u, "<=", 1)]
+    require(kind == "power", "the function is unknown")
+    base, exponent = parts
+    constant = exponent.get((), ZERO)
+    if not variables_of(base) and base.get((), ZERO) > 0:
+        return []
+    if not variables_of(exponent) and constant.denominator == 1:
+        return [compared(u, "!=")] if constant < 0 else []
+    if not variables_of(exponent):
+        return [compared(u, ">=" if constant > 0 else ">")]
+    at_zero = Record(type="and", of=[compared(u, "="), compared(expression.of[1], ">")])
+    return [Record(type="or", of=[compared(u, ">"), at_zero])]
+
+
 class Problem:
     """The objective and the hypotheses as polynomials in the parameters and in one more variable for each function."""
 
@@ -623,15 +1110,20 @@ class Problem:
         require(len(set(self.names)) == len(self.names), "names must be distinct")
         self.forms = list(self.domain.forms)  # of the named variables, and then of the new ones
         self.count = len(self.domain.bounds)  # of the parameters and the new variables together
-        self.functions: dict[Any, Poly] = {}
+        self.functions: dict[Any, Poly] = {}  # the new variables
+        self.values: dict[Any, Poly] = {}  # of the functions as they were written
+        self.terms = Terms(math)
         self.definitions: list[Atom | Junction] = []
-        self.conditions: list[tuple[Any, str]] = []  # for the functions to be defined
+        self.conditions: list[Record] = []  # for the functions to be defined
         require((entry.objective is None) != (entry.conclusion is None), "it needs an objective or else a conclusion")
         self.objective = self.expanded(entry.objective or {})  # in the named variables and the new ones
         hypotheses = [self.lifted(formula) for formula in entry.hypotheses or []]
         self.failure = self.lifted(negation(entry.conclusion)) if entry.conclusion else Junction(True, [])
-        self.is_plain = self.domain.is_compact and not (hypotheses or self.definitions or entry.conclusion)
-        self.formula = Junction(True, [self.domain.formula(), *self.definitions, *hypotheses])
+        self.is_plain = self.domain.is_compact and not (hypotheses or self.functions or entry.conclusion)
+        self.is_algebraic = all(call.kind in ALGEBRAIC for call in self.terms.calls.values())
+        conditions = [self.lifted(condition) for condition in self.conditions if math.version >= 3]
+        self.stated = Junction(True, [self.domain.formula(), *hypotheses, *conditions])
+        self.formula = Junction(True, [self.stated.parts[0], *self.definitions, *self.stated.parts[1:]])
 
     def on_region(self, f: Poly) -> Poly:
         return self.math.compose(f, self.forms)
@@ -643,7 +1135,7 @@ class Problem:
         math = self.math
         kind = expression.type
         parts = [self.expanded(part) for part in expression.of]
-        require(parts, f"'{kind}' needs an argument")
+        require(parts or kind == "pi", f"'{kind}' needs an argument")
         if kind == "+":
             return math.products([part] for part in parts)
         if kind == "-":
@@ -652,30 +1144,65 @@ class Problem:
             return math.times(*parts)
         if kind == "^":
             return math.power(parts[0], expression.exponent)
-        key = kind, *(frozenset(part.items()) for part in parts)
+        key = call_key(kind, parts)
+        if key not in self.values:
+            self.values[key] = self.function_value(kind, parts)
+            self.conditions += written_conditions(expression, parts)
+        return self.values[key]
+
+    def function_value(self, kind: str, parts: list[Poly]) -> Poly:
+        """Some functions are written in terms of others."""
+        math = self.math
+        call = self.call
+        if kind in ALGEBRAIC or kind in ANALYTIC or kind == "pi":
+            return call(kind, *parts)
+        if kind == "power":
+            return self.power(*parts)
+        (u,) = parts
+        if kind == "cbrt":
+            return call("root", u, affine(3 * ONE))
+        if kind == "tan":
+            return call("/", call("sin", u), call("cos", u))
+        if kind == "acos":
+            return math.products([[affine(-ONE), call("asin", u)], [affine(ONE / 2), call("pi")]])
+        if kind in ("log2", "log10"):
+            return call("/", call("log", u), call("log", affine(Fraction(kind.removeprefix("log")))))
+        if kind in ("sinh", "cosh", "tanh"):
+            rising = math.times(affine(ONE / 2), call("exp", u))
+            falling = math.times(affine(ONE / 2), call("exp", negative(u)))
+            halves = {"sinh": math.minus(rising, falling), "cosh": math.minus(rising, negative(falling))}
+            return call("/", *halves.values()) if kind == "tanh" else halves[kind]
+        unknown("function")
+
+    def power(self, base: Poly, exponent: Poly) -> Poly:
+        """With a simple fraction as its exponent, it is a whole power of a root."""
+        count, order = exponent.get((), ZERO).as_integer_ratio()
+        if variables_of(exponent) or order > MAX_ROOT or abs(count) > MAX_ROOT_POWER:
+            return self.call("power", base, exponent)
+        if order > 1:
+            base = self.call("sqrt", base) if order == 2 else self.call("root", base, affine(order * ONE))
+        power = self.math.power(base, abs(count))
+        return power if count >= 0 else self.call("/", affine(ONE), power)
+
+    def call(self, kind: str, *parts: Poly) -> Poly:
+        """The variable for a function of polynomials in the named variables and the earlier new ones."""
+        key = call_key(kind, parts)
         if key not in self.functions:
             self.functions[key] = variable(len(self.forms))
             self.forms.append(variable(self.count))
-            self.definitions += self.definition(kind, variable(self.count), [self.on_region(part) for part in parts])
+            self.terms.add(self.count, kind, [self.on_region(part) for part in parts])
+            if kind in ALGEBRAIC:
+                self.definitions += self.terms.algebraic_definition(self.count)
             self.count += 1
-            if kind in ("/", "sqrt"):
-                self.conditions.append((expression.of[-1], "!= 0" if kind == "/" else ">= 0"))
         return self.functions[key]
 
-    def definition(self, kind: str, v: Poly, parts: list[Poly]) -> list[Atom | Junction]:
-        """Formulas that hold just where the function is defined and v is its value."""
-        math = self.math
-        if kind == "/":
-            return [equation(math.minus(math.times(v, parts[1]), parts[0])), Atom(math.power(parts[1], 2), True)]
-        if kind == "sqrt":
-            return [equation(math.minus(math.power(v, 2), parts[0])), Atom(v)]
-        if kind == "abs":
-            return least_is_zero([math.minus(v, parts[0]), math.minus(v, negative(parts[0]))])
-        if kind == "min":
-            return least_is_zero([math.minus(part, v) for part in parts])
-        if kind == "max":
-            return least_is_zero([math.minus(v, part) for part in parts])
-        unknown("function")
+    def add_terms(self, entries: list[Record]) -> None:
+        """Those that only the proof needs."""
+        last = self.count - 1
+        for entry in entries:
+            require(entry.variable > last, "the variables must be new, and in increasing order")
+            last = entry.variable
+            self.terms.add(last, entry.type, entry.of)
 
     def lifted(self, formula: Record) -> Atom | Junction:
         if formula.type in ("and", "or"):
@@ -704,6 +1231,7 @@ class Facts:
         self.bounds: dict[int, tuple[Any, Any]] = dict(earlier.bounds) if earlier else {}
         self.disjunctions: list[Junction] = list(earlier.disjunctions) if earlier else []
         self.most_terms: int = earlier.most_terms if earlier else 0  # of a polynomial in signs
+        self.terms: Terms | None = earlier.terms if earlier else None  # None where variables stand for nothing
         math.pay(len(self.signs) + len(self.bounds) + len(self.disjunctions), each=10)
         self.assume(formula)
 
@@ -767,13 +1295,38 @@ class Facts:
         powers = [extended_power(low, exponent), extended_power(high, exponent), *([0] if low < 0 < high else [])]
         return min(powers), max(powers), denominator**exponent, length
 
+    def variables(self) -> set[int]:
+        """All of which something is known."""
+        self.math.pay(sum(map(len, self.signs)), each=2)
+        result = {j for key in self.signs for monomial, *_ in key for j, _ in monomial}
+        pending: list[Atom | Junction] = [*self.disjunctions]
+        while pending:
+            formula = pending.pop()
+            self.math.pay(1)
+            if isinstance(formula, Atom):
+                result |= variables_of(formula.polynomial)
+            else:
+                pending += formula.parts
+        return result
+
+    def known_terms(self) -> Terms:
+        if self.terms is None:
+            raise Rejected("a lemma knows no functions")
+        return self.terms
+
+    def require_fresh(self, t: int, *others: Poly) -> None:
+        """Then t can take any value, while the facts stay true and the other polynomials keep their values."""
+        terms = self.known_terms()
+        require(t not in terms.calls, "the variable is not free")
+        require(t not in terms.support(*others, *map(variable, self.variables())), "the variable is not fresh")
+
     def is_zero(self, f: Poly) -> bool:
         return holds(equation(f), self.sign)
 
 
 def extended_product(a: Any, b: Any) -> Any:
-    """Of integers or infinities, which are the only floats in this file. A bound of 0 is exact, so 0 * inf = 0."""
-    if type(a) is type(b) is int:
+    """Of numbers or infinities, which are the only floats in this file. A bound of 0 is exact, so 0 * inf = 0."""
+    if type(a) is not float and type(b) is not float:
         return a * b
     if not a or not b:
         return 0
@@ -908,6 +1461,22 @@ class Dual:
         require(not variables_of(f), "the fact is not about a constant")
         require(sign_of(f.get((), ZERO)) < NONNEGATIVE + strict, "the fact is true")
         return POSITIVE
+
+    def using(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """The conclusions of some laws join the facts."""
+        return self.prove(node.proof, Laws(self, Facts(self.math, TRUE, facts)).apply(node.laws), goal)
+
+    def let(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """A variable on which nothing depends may be given a value."""
+        facts.require_fresh(node.variable, node.value, goal)
+        naming = equation(self.math.minus(variable(node.variable), node.value))
+        return self.prove(node.proof, Facts(self.math, naming, facts), goal)
+
+    def enclosure(self, node: Record, facts: Facts, goal: Poly) -> int:
+        """Interval arithmetic, which knows the function that each variable stands for."""
+        sign = Enclosures(facts, node.precision).sign(goal)
+        require(sign, "the enclosure has negative values")
+        return sign
 
     def ends(self, node: Record, facts: Facts, goal: Poly) -> int:
         """A concave function is at least the lesser of its values at the ends of an interval."""
@@ -1185,6 +1754,237 @@ def halves(rows: list[int], mask: int) -> tuple[list[int], list[int]]:
     return lower, upper[::-1]
 
 
+# ---- The laws of functions ----
+
+
+class Enclosures:
+    """The ranges of polynomials at the points in question, from the bounds in force and the meaning of each term."""
+
+    def __init__(self, facts: Facts, precision: int) -> None:
+        self.facts = facts
+        self.terms = facts.known_terms()
+        self.intervals = Intervals(facts.math, whole(precision, MIN_PRECISION, MAX_PRECISION, "the precision"))
+        self.ranges: dict[int, Interval] = {}
+        self.has_no_point = False  # whether the range of some variable is empty
+
+    def of(self, f: Poly) -> Interval:
+        intervals = self.intervals
+        total = exactly(0)
+        for monomial, value in f.items():
+            powers = [intervals.whole_power(self.of_variable(j), exponent) for j, exponent in monomial]
+            total = intervals.plus(total, intervals.times(exactly(value), *powers))
+        return total
+
+    def of_variable(self, j: int) -> Interval:
+        if j not in self.ranges:
+            stated = Interval(*self.facts.bounds.get(j, REAL_LINE))
+            call = self.terms.calls.get(j)
+            is_defined = call and holds(self.terms.condition(call), self.sign)
+            computed = self.intervals.value(call.kind, *map(self.of, call.arguments)) if call and is_defined else stated
+            low = max(stated.low, computed.low)
+            high = min(stated.high, computed.high)
+            self.has_no_point |= low > high
+            self.ranges[j] = Interval(low, max(low, high))
+        return self.ranges[j]
+
+    def sign(self, f: Poly) -> int:
+        least = self.of(f).low
+        return POSITIVE if self.has_no_point else max(self.facts.sign(f), sign_of(least))
+
+
+class Laws:
+    """Each law gives a formula that holds at the points in question, provided that its premises are evident."""
+
+    def __init__(self, dual: Dual, facts: Facts) -> None:
+        self.dual = dual
+        self.facts = facts
+        self.math = facts.math
+
+    @property
+    def terms(self) -> Terms:
+        return self.facts.known_terms()
+
+    def apply(self, laws: list[Record]) -> Facts:
+        """Put the conclusion of each law in force, in turn."""
+        for position, law in enumerate(laws):
+            with step(f"law {position}, {law.type}"):
+                if law.type in VARIANTS["fact"]:
+                    self.facts.assume(self.dual.fact(law, self.facts))
+                else:
+                    rule = getattr(self, law.type, None) or unknown("law")
+                    self.facts.assume(Junction(True, rule(law)))
+        return self.facts
+
+    def require_evident(self, formula: Atom | Junction, complaint: str) -> None:
+        require(holds(formula, self.facts.sign), complaint)
+
+    def equal(self, first: Poly, second: Poly) -> Junction:
+        return equation(self.math.minus(first, second))
+
+    def definition(self, law: Record) -> list[Atom | Junction]:
+        """What is always true of a function's value, where it is defined."""
+        math = self.math
+        find = self.terms.find
+        call = self.terms.call(law.variable)
+        v = variable(law.variable)
+        self.require_evident(self.terms.condition(call), "the function may be undefined")
+        if call.kind in ("/", "sqrt", "root"):
+            return self.terms.algebraic_definition(law.variable)
+        if call.kind == "exp":
+            return [Atom(v, True)]
+        if call.kind in ("sin", "cos"):
+            squares = math.products([find(kind, *call.arguments)] * 2 for kind in ("sin", "cos"))
+            return [self.equal(squares, affine(ONE)), box_formula([(law.variable, -ONE, ONE)])]
+        require(call.kind in ("atan", "asin"), "the law is not about this function")
+        is_open = call.kind == "atan"
+        sine = math.times(call.arguments[0], find("cos", v)) if is_open else call.arguments[0]
+        ends = [math.minus(find("pi"), affine(ZERO, [(law.variable, 2 * sign)])) for sign in (ONE, -ONE)]
+        return [self.equal(find("sin", v), sine), *(Atom(f, is_open) for f in (find("cos", v), *ends))]
+
+    def piece(self, law: Record) -> list[Atom | Junction]:
+        """The value of abs, min, max or a power, in one of the cases that define it."""
+        kind, arguments = self.terms.call(law.variable, "abs", "min", "max", "power")
+        if kind == "power":
+            premises, value = self.piece_of_power(law.case, *arguments)
+        else:
+            values = [arguments[0], negative(arguments[0])] if kind == "abs" else arguments
+            require(law.case < len(values), "there is no such case")
+            value = values[law.case]
+            gaps = [self.math.minus(value, other) for other in values]
+            premises = [Atom(negative(gap) if kind == "min" else gap) for gap in gaps]
+        self.require_evident(Junction(True, premises), "another case may hold")
+        return [self.equal(variable(law.variable), value)]
+
+    def piece_of_power(self, case: int, base: Poly, exponent: Poly) -> tuple[list[Atom | Junction], Poly]:
+        if case == 0:
+            return [Atom(base, True)], self.terms.find("exp", self.math.times(exponent, self.terms.find("log", base)))
+        if case == 1:
+            return [equation(exponent)], affine(ONE)
+        if case == 2:
+            return [equation(base), Atom(exponent, True)], {}
+        unknown("case")
+
+    def congruence(self, law: Record) -> list[Atom | Junction]:
+        """A function has equal values at equal arguments."""
+        first, second = law.variables
+        call = self.terms.call(first)
+        others = items(list(self.terms.call(second, call.kind).arguments), len(call.arguments), "the arguments")
+        self.require_evident(Junction(True, [*map(self.equal, call.arguments, others)]), "the arguments may differ")
+        return [self.equal(variable(first), variable(second))]
+
+    def logarithms(self, law: Record) -> list[Atom | Junction]:
+        """A whole combination of logarithms compares with 0 as the product of their antilogarithms does with 1."""
+        math = self.math
+        summands = []
+        above: list[Poly] = []
+        below: list[Poly] = []
+        for j, multiple in law.multiples:
+            kind, (u,) = self.terms.call(j, "exp", "log")
+            logarithm, positive = (u, variable(j)) if kind == "exp" else (variable(j), u)
+            self.require_evident(self.terms.condition(Call(kind, [u])), "the function may be undefined")
+            summands.append([affine(Fraction(multiple)), logarithm])
+            (above if multiple > 0 else below).append(math.power(positive, abs(multiple)))
+        total = math.products(summands)
+        excess = math.minus(math.times(*above), math.times(*below))
+        conclusions: list[Atom | Junction] = []
+        for known, other in ((total, excess), (excess, total)):
+            for f, g in ((known, other), (negative(known), negative(other))):
+                if sign := self.facts.sign(f):
+                    conclusions.append(Atom(g, sign == POSITIVE))
+        return conclusions
+
+    def angles(self, law: Record) -> list[Atom | Junction]:
+        """The addition formulas: to add angles is to multiply their points on the unit circle."""
+        math = self.math
+        summands = []
+        x: Poly = affine(ONE)
+        y: Poly = {}
+        for j, multiple in law.multiples:
+            angle, cosine, sine = self.on_circle(j)
+            summands.append([affine(Fraction(multiple)), angle])
+            sine = sine if multiple > 0 else negative(sine)
+            math.pay(abs(multiple))
+            for _ in range(abs(multiple)):
+                x, y = math.products([[x, cosine], [negative(y), sine]]), math.products([[x, sine], [y, cosine]])
+        angle, cosine, sine = self.on_circle(law.variable)
+        self.require_evident(self.equal(angle, math.products(summands)), "the angles may not add up")
+        return [self.equal(cosine, x), self.equal(sine, y)]
+
+    def on_circle(self, j: int) -> tuple[Poly, Poly, Poly]:
+        """An angle, its cosine and its sine. The variable of pi stands for a right angle."""
+        kind, arguments = self.terms.call(j, "sin", "cos", "pi")
+        if kind == "pi":
+            return affine(ZERO, [(j, ONE / 2)]), {}, affine(ONE)
+        return arguments[0], self.terms.find("cos", *arguments), self.terms.find("sin", *arguments)
+
+    def smooth_call(self, law: Record, *points: Fraction) -> tuple[str, Poly, Interval]:
+        """The function and its argument, which lies in the law's interval. It is smooth there, and at the points."""
+        kind, (u,) = self.terms.call(law.variable, *ANALYTIC)
+        for end, sign in ((law.low, ONE), (law.high, -ONE)):
+            if end is not None:
+                gap = self.math.compose(affine(-sign * end, [(0, sign)]), [u])
+                self.require_evident(Atom(gap), "the argument may lie outside the interval")
+        for argument in (u, *map(affine, points)):
+            self.require_evident(
+                self.terms.condition(Call(kind, [argument]), smooth=True), "the function is not smooth"
+            )
+        return kind, u, Interval(-inf if law.low is None else law.low, inf if law.high is None else law.high)
+
+    def beyond(self, law: Record, bound: Poly) -> list[Atom | Junction]:
+        difference = self.math.minus(variable(law.variable), bound)
+        return [Atom(negative(difference) if law.is_upper else difference)]
+
+    def taylor(self, law: Record) -> list[Atom | Junction]:
+        """By Taylor's theorem, with the last coefficient taken anywhere in the interval."""
+        kind, u, span = self.smooth_call(law, law.center)
+        require(span.low <= law.center <= span.high, "the centre is outside the interval")
+        require(law.coefficients, "there is no coefficient")
+        intervals = Enclosures(self.facts, law.precision).intervals
+        order = len(law.coefficients) - 1
+        true = [*intervals.taylor(kind, exactly(law.center), order)[:-1], intervals.taylor(kind, span, order)[-1]]
+        offset = intervals.plus(span, exactly(-law.center))
+        error = exactly(0)
+        for k, (coefficient, given) in enumerate(zip(true, law.coefficients)):
+            gap = intervals.plus(coefficient, exactly(-given))
+            error = intervals.plus(error, intervals.times(gap, intervals.whole_power(offset, k)))
+        require(error.high <= 0 if law.is_upper else error.low >= 0, "the remainder may have the wrong sign")
+        in_offset = {power_of(0, k): value for k, value in enumerate(law.coefficients) if value}
+        return self.beyond(law, self.math.compose(in_offset, [self.math.minus(u, affine(law.center))]))
+
+    def chord(self, law: Record) -> list[Atom | Junction]:
+        """A convex function is below a line that is above it at both ends. A concave one is the mirror image."""
+        kind, u, span = self.smooth_call(law, law.low, law.high)
+        intervals = Enclosures(self.facts, law.precision).intervals
+        curvature = intervals.taylor(kind, span, 2)[2]
+        require(curvature.low >= 0 if law.is_upper else curvature.high <= 0, "the function may bend the other way")
+        for end in span:
+            value = intervals.value(kind, exactly(end))
+            line = law.offset + law.slope * end
+            require(value.high <= line if law.is_upper else line <= value.low, "the line is on the wrong side")
+        return self.beyond(law, self.math.compose(affine(law.offset, [(0, law.slope)]), [u]))
+
+    def derivative(self, law: Record) -> list[Atom | Junction]:
+        """A function rises along a segment on which it is continuous, if its derivative inside is not negative."""
+        math = self.math
+        terms = self.terms
+        t = law.variable
+        self.facts.require_fresh(t, law.start, law.end)
+        length = self.facts.sign(math.minus(law.end, law.start))
+        require(length, "the segment may run backwards")
+        gaps = [math.minus(variable(t), law.start), math.minus(law.end, variable(t))]
+        facts = self.facts
+        for is_inside, laws in ((False, law.closed), (True, law.inside)):
+            segment = Junction(True, [Atom(gap, is_inside) for gap in gaps])
+            with step("inside" if is_inside else "closed"):
+                facts = Laws(self.dual, Facts(math, segment, facts)).apply(laws)
+                for j in terms.moving_with(t, law.function):
+                    is_regular = holds(terms.condition(terms.calls[j], smooth=is_inside), facts.sign)
+                    require(is_regular, "the segment may leave the domain of a function")
+        slope = self.dual.prove(law.proof, facts, terms.derivative(law.function, t))
+        rise = math.minus(*(terms.substituted(law.function, t, end) for end in (law.end, law.start)))
+        return [Atom(rise, length == slope == POSITIVE)]
+
+
 # ---- The primal rules ----
 
 
@@ -1199,8 +1999,11 @@ class Primal:
         self.math = problem.math
         self.domain = problem.domain
 
-    def require_feasible(self, sign: Callable[[Poly], int]) -> None:
-        require(holds(self.problem.formula, sign), "the point is outside the domain, or fails a hypothesis")
+    def require_feasible(self, sign: Callable[[Poly], int], is_evaluated: bool = False) -> None:
+        """Unless the functions are evaluated, their definitions must give them their values."""
+        require(is_evaluated or self.problem.is_algebraic, "this proof cannot give each function its value")
+        formula = self.problem.stated if is_evaluated else self.problem.formula
+        require(holds(formula, sign), "the point is outside the domain, or fails a hypothesis")
         require(holds(self.problem.failure, sign), "the conclusion does not fail at the point")
 
     def point(self, node: Record) -> None:
@@ -1231,8 +2034,69 @@ class Primal:
         room = math.minus(affine(self.claimed), self.problem.on_region(self.f))
         require(facts.sign(room), "the value of f at the root does not reach the claim")
 
+    def evaluation(self, node: Record) -> None:
+        """Each parameter gets a value in turn, and the functions are enclosed there."""
+        require(
+            sorted(j for j, _ in node.values) == [*range(len(self.domain.bounds))], "each parameter needs one value"
+        )
+        radii = dict(node.root.unknowns) if node.root else {}
+        facts = self.at_values(node, radii)
+        if node.root:
+            self.require_contraction(node, Enclosures(facts, node.precision))
+            facts.assume(Junction(True, [*map(equation, node.root.equations)]))
+        sign = Enclosures(Laws(self.dual, facts).apply(node.laws or []), node.precision).sign
+        self.require_feasible(sign, is_evaluated=True)
+        room = self.math.minus(affine(self.claimed), self.problem.on_region(self.f))
+        require(sign(room), "the value of f at the point does not reach the claim")
+
+    def at_values(self, node: Record, radii: dict[int, Fraction]) -> Facts:
+        """What is known where each parameter has its value, or is within its radius of that."""
+        facts = Facts(self.math, TRUE)
+        terms = facts.terms = self.problem.terms
+        enclosures = Enclosures(facts, node.precision)
+        assigned: set[int] = set()
+        for j, value in node.values:
+            require(terms.free_variables(value) <= assigned, "a value depends on a variable that has none yet")
+            assigned.add(j)
+            if j in radii:
+                ends = [value.get((), ZERO) - radii[j], value.get((), ZERO) + radii[j]]
+            else:
+                ends = [None if type(end) is float else end for end in enclosures.of(value)]
+                facts.assume(equation(self.math.minus(variable(j), value)))
+            facts.assume(box_formula([(j, ends[0], ends[1])]))
+        return facts
+
+    def require_contraction(self, node: Record, on_box: Enclosures) -> None:
+        """As in ``root``, with the Jacobian enclosed on the box."""
+        math = self.math
+        terms = self.problem.terms
+        radii = dict(node.root.unknowns)
+        count = len(node.root.unknowns)
+        equations = items(node.root.equations, count, "the equations")
+        constants = {j for j, value in node.values if not variables_of(value)}
+        require(len(radii) == count and all(radius > 0 for radius in radii.values()), "an unknown is not allowed")
+        require(terms.free_variables(*equations) | radii.keys() <= constants, "an equation has a dependent variable")
+        for j in {j for f in equations for t in radii for j in terms.moving_with(t, f)}:
+            require(holds(terms.condition(terms.calls[j], smooth=True), on_box.sign), "a function is not smooth")
+        at_center = Enclosures(self.at_values(node, {}), node.precision)
+        intervals = on_box.intervals
+        # Each column holds what the equations contribute to the size of a row: at the centre, and along each unknown.
+        columns = {None: [at_center.of(f) for f in equations]} | {
+            t: [on_box.of(math.times(affine(radius), terms.derivative(f, t))) for f in equations]
+            for t, radius in radii.items()
+        }
+        for j, row in zip(radii, items(node.root.matrix, count, "the matrix")):
+            size = exactly(0)
+            for t, column in columns.items():
+                entry = exactly(int(t == j))
+                for weight, value in zip(items(row, count, "each row"), column):
+                    entry = intervals.plus(entry, intervals.times(exactly(-weight), value)) if weight else entry
+                size = intervals.plus(size, intervals.absolute(entry))
+            require(size.high < 1, "the map is no contraction of the box")
+
     def curve(self, node: Record) -> None:
         """The points values(s) / denominator(s) are feasible for all large s, and f falls without bound along them."""
+        require(self.problem.is_algebraic, "this proof cannot give each function its value")
         require(variables_of(node.denominator, *node.values) <= {0}, "the curve has more than one parameter")
 
         def leading(f: Poly) -> tuple[int, Fraction]:
@@ -1534,12 +2398,15 @@ def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
         certificate = read(data, {"format": "text", "version": "integer"} | FORMATS[version], math)
     if version < 3:
         certificate.problem.conclusion = None
+        certificate.proof.terms = None
     if version == 1:
         certificate.problem.hypotheses = certificate.claim.status = certificate.claim.relation = None
         terms = certificate.problem.objective.items()
         certificate.problem.objective = dict(sorted(terms, key=lambda term: -degree(term[0])))  # to be printed so
     with step("problem"):
         problem = Problem(certificate.problem, math)
+    with step("terms"):
+        problem.add_terms(certificate.proof.terms or [])
     if version == 1:
         require(problem.is_plain, "problem: format 1 has no infinite sides")
         with step("proof"):
@@ -1570,7 +2437,7 @@ def check_conclusion(claim: Record, proof: Record, problem: Problem) -> None:
     dual = Dual(problem.math, proof.lemmas or [])
     with step("conclusion"):
         if claim.status == "refuted":
-            require(proof.primal and proof.primal.type in ("point", "root"), "a refutation needs a point")
+            require(proof.primal and proof.primal.type in ("point", "root", "evaluation"), "a refutation needs a point")
             getattr(Primal(problem, dual, {}, ZERO), proof.primal.type)(proof.primal)
         elif claim.status == "proved":
             facts = Facts(problem.math, problem.failure, known_facts(problem, proof.reach))
@@ -1603,7 +2470,10 @@ def check_objective(certificate: Record, problem: Problem) -> None:
             kind = proof.primal.type
             require((kind == "curve") == (status == "unbounded"), "a curve proves that f is unbounded, and only that")
             require((kind == "curve") == (reached is None), "a curve gives no bound, and every other proof needs one")
-            require(problem.is_plain or kind in ("point", "root", "curve"), "this proof needs a compact domain alone")
+            require(
+                problem.is_plain or kind in ("point", "root", "evaluation", "curve"),
+                "this proof needs a compact domain alone",
+            )
             rule = getattr(Primal(problem, dual, f, reached), kind, None) or unknown("rule")
             rule(proof.primal)
             if status == "refuted":
@@ -1633,6 +2503,7 @@ def require_sensible(claim: Record, objective: Any) -> None:
 def known_facts(problem: Problem, reach: Fraction | None) -> Facts:
     """The problem's formula. A ball or sphere also lies in the cube from -reach to reach."""
     facts = Facts(problem.math, problem.formula)
+    facts.terms = problem.terms
     domain = problem.domain
     if reach is not None:
         require(domain.kind in ("ball", "sphere"), "only a ball or sphere has a reach")
@@ -1661,7 +2532,7 @@ def name_words(name: str) -> str:
     """A name that could pass for another, or for part of a formula, is quoted and escaped."""
     letter = "A-Za-zÀ-ÖØ-öø-ÿα-θκ-μξπ-τφ-ωΓΔΘΛΞΠΣΦΨΩ"
     is_plain = re.fullmatch(f"[{letter}][{letter}0-9_#@]*", name)
-    is_word = name in ("sqrt", "abs", "min", "max", "inf", "sup", "and", "or", "fails")
+    is_word = name in VARIANTS["expression"] or name in ("inf", "sup", "and", "or", "fails")
     return name if is_plain and not is_word else ascii(name)
 
 
@@ -1716,7 +2587,13 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
     elif expression.type == "^":
         text = f"{parts(NAME)[0]}^{expression.exponent}"
         own = POWER
-    elif expression.type in ("sqrt", "abs", "min", "max"):
+    elif expression.type == "power":
+        text = "^".join(parts(NAME))
+        own = POWER
+    elif expression.type == "pi":
+        text = "pi"
+        own = NAME
+    elif expression.type in (*ALGEBRAIC, *ANALYTIC, *DERIVED):
         text = f"{expression.type}({', '.join(parts(SUM))})"
         own = NAME
     else:
@@ -1753,7 +2630,7 @@ def in_words(certificate: Record, problem: Problem) -> str:
         lines = [unbounded if claim.status else bounds, f"where f = {expression_words(objective, names)}"]
         lines += [f"over {points}"]
     lines += [f"with {formula_words(formula, names)}" for formula in certificate.problem.hypotheses or []]
-    lines += [f"with {expression_words(f, names)} {test}, for it to be defined" for f, test in problem.conditions]
+    lines += [f"with {formula_words(formula, names)}, for it to be defined" for formula in problem.conditions]
     return "\n".join(lines + ["vacuously: there is no such point"] * (claim.status == "vacuous"))
 
 

@@ -58,7 +58,7 @@ class Setting:
             center = getattr(entry.domain, "center", [ZERO] * count)
             self.parameters = [variable(j) | affine(-c) for j, c in enumerate(center)]
             self.domain = _region(domain, self.parameters)
-        conditions = [compare(f, test.split()[0], {}) for f, test in problem.conditions]
+        conditions = problem.conditions
         self.hypotheses = [*(entry.hypotheses or []), *conditions]
         self.notation = Notation(self.names, problem, definitions)
 
@@ -68,8 +68,7 @@ class Setting:
             Record(variables=self.names, domain=everywhere, objective={}, conclusion=None, hypotheses=[]), problem.math
         )
         self.formulas = [self._in_parameters(space.lifted(formula)) for formula in self.domain]
-        self.formulas += problem.formula.parts[1 + len(problem.definitions) :]
-        self.formulas += map(problem.lifted, conditions)
+        self.formulas += map(problem.lifted, self.hypotheses)
 
     def _in_parameters(self, formula: Formula) -> Formula:
         if isinstance(formula, Atom):
