@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-from . import algebra, limits
+from . import algebra, limits, outside
 from .polynomial import (
     FLINT_PRODUCTS,
     Monomial,
@@ -18,6 +18,7 @@ from .polynomial import (
     multiply,
     power,
     slopes,
+    variable,
 )
 from .rationals import Rational, bit_size
 
@@ -73,6 +74,14 @@ def compose(
     )
     is_dense = horner < termwise and termwise >= FLINT_PRODUCTS
     return algebra.composition(f, forms) if is_dense else _term_by_term(f, forms, tick)
+
+
+def substitute(f: Polynomial, values: Mapping[int, Polynomial]) -> Polynomial:
+    """f with any polynomials in place of some of its variables."""
+    used = degrees(f)
+    if not used.keys() & values.keys():
+        return f
+    return _term_by_term(f, {index: values.get(index, variable(index)) for index in used}, outside.check_deadline)
 
 
 def _term_by_term(f: Polynomial, forms: Forms, tick: Callable[[], None]) -> Polynomial:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -134,7 +134,7 @@ def _product(first: Ends, second: Ends) -> Ends:
     return None if False in infinite_signs else min(finite), None if True in infinite_signs else max(finite)
 
 
-def interval_bound(f: Polynomial, box: Sequence[Ends]) -> Rational | None:
+def interval_bound(f: Polynomial, box: Sequence[Ends] | Mapping[int, Ends]) -> Rational | None:
     """The sum of the least values of the terms. None if one of them has none."""
     powers: dict[tuple[int, int], Ends] = {}
     total = ZERO
@@ -151,7 +151,7 @@ def interval_bound(f: Polynomial, box: Sequence[Ends]) -> Rational | None:
     return total
 
 
-def polynomial_range(f: Polynomial, box: Sequence[Ends]) -> Interval:
+def polynomial_range(f: Polynomial, box: Sequence[Ends] | Mapping[int, Ends]) -> Interval:
     """The sum of the ranges of the terms, which is the exact range if no two of them share a variable."""
     negated = interval_bound(negate(f), box)
     return Interval(interval_bound(f, box), None if negated is None else -negated)

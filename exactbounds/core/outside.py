@@ -71,7 +71,7 @@ class _Child:
                 pipe.close()
 
 
-class _Scope:
+class _Allowance:
     """A deadline, and the child that serves the long calls made under it."""
 
     def __init__(self, deadline: Deadline) -> None:
@@ -108,13 +108,13 @@ class _Scope:
         self.child = None
 
 
-_SCOPE: ContextVar[_Scope | None] = ContextVar("scope of outside calls", default=None)
+_SCOPE: ContextVar[_Allowance | None] = ContextVar("scope of outside calls", default=None)
 
 
 @contextmanager
-def limited_by(deadline: Deadline) -> Iterator[_Scope]:
+def limited_by(deadline: Deadline) -> Iterator[_Allowance]:
     """Within this, and on this thread, ``call`` raises OutOfTime at the deadline. No child outlives it."""
-    scope = _Scope(deadline)
+    scope = _Allowance(deadline)
     token = _SCOPE.set(scope)
     try:
         yield scope

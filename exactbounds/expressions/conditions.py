@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .fold import application
-from .formula import Comparison
+from .formula import Formula
 from .tree import Tree, calls_in
 
 
-def conditions_of(trees: Iterable[Tree]) -> list[Comparison]:
+def conditions_of(trees: Iterable[Tree]) -> list[Formula]:
     """The trees are defined exactly where all of these hold. Inner ones come first."""
     conditions = []
     for tree in trees:

@@ -16,6 +16,7 @@ from .functions.function import Function
 from .powers import constant_value, rational_power
 from .tokens import CLOSERS, FACTOR_STARTS, NOT_RATIONAL, RESERVED_WORDS, Token, place, tokenize
 from .tree import (
+    Call,
     Name,
     Number,
     Power,
@@ -309,9 +310,12 @@ class ExpressionParser:
             exponent = self.number(self.advance())
         elif self.token.kind == "^":
             self.question_exponent(self.advance())
-            exponent = constant_value(self.nested(self.signed, self.in_bars))
+            written = self.nested(self.signed, self.in_bars)
+            exponent = constant_value(written)
             if exponent is None:
-                self.fail(first, f"{self.since(first)} has an exponent that is not a rational number")
+                self.has_call = True
+                self.factor_name = None
+                return Call("power", (base, written))
         self.factor_name = None
         if isinstance(base, Name) and self.is_undeclared(name) and (name is first or is_word(name.text)):
             self.factor_name = name  # brackets round a word, as in "x > 0 (real)", do not make it a variable
@@ -351,6 +355,10 @@ class ExpressionParser:
             return Number(self.number(self.advance()))
         if token.kind == "variable":
             return Name(self.advance().text)
+        if token.kind == "name" and token.text == "pi" and self.is_undeclared(token):
+            self.advance()
+            self.has_call = True
+            return Call("pi", ())
         if token.kind == "name":
             self.advance()
             return self.call(BY_WORD[token.text.lower()], token) if self.is_call(token) else self.name(token)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from ..core import limits
 from ..core.errors import InputError
-from ..core.printing import brief
 from ..core.rationals import ONE, ZERO, Rational
 from .expand import expand
 from .functions import BY_SIGN
-from .tree import Number, Power, Quotient, Tree, is_rational_constant
+from .tree import Call, Number, Power, Quotient, Tree, is_rational_constant
 
 
 def constant_value(tree: Tree) -> Rational | None:
@@ -25,8 +24,7 @@ def rational_power(base: Tree, exponent: Rational) -> Tree:
     if order == 1 and exponent >= 0:
         return Power(base, count)
     if order.bit_count() > 1:  # no power of 2
-        root = "a cube root" if order == 3 else f"a root of order {brief(order)}"
-        raise InputError(f"is {root}; only square roots, and square roots of those, are supported")
+        return Call("power", (base, Number(exponent)))
     limits.require_at_most(order, limits.MAX_DEGREE, "has a root whose order")
     if exponent < 0 and (value := constant_value(base)) is not None:
         if not value:

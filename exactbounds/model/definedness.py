@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import reduce
 
 from ..core import polynomial
-from ..core.constraints import Constraint
+from ..core.constraints import Case, Constraint
 from ..core.errors import warn_ambiguous
 from ..core.intervals import interval_bound
 from ..core.polynomial import Polynomial
@@ -50,6 +50,11 @@ def is_plainly_implied(condition: Comparison, question: Question) -> bool:
     if condition.relation == ">=":
         return _is_plainly_nonnegative(f, feasible)
     return _is_plainly_positive(f, feasible) or _is_plainly_positive(polynomial.negate(f), feasible)
+
+
+def plainly_holds(case: Case, feasible: FeasibleSet) -> bool:
+    tests = {">=": _is_plainly_nonnegative, ">": _is_plainly_positive}
+    return not case.disjunctions and all(r in tests and tests[r](g, feasible) for g, r in case.constraints)
 
 
 def _is_plainly_nonnegative(f: Polynomial, feasible: FeasibleSet) -> bool:

@@ -49,6 +49,11 @@ class FeasibleSet:
         return [position for position in range(len(self.disjunctions)) if position not in self.decided]
 
     @property
+    def is_algebraic(self) -> bool:
+        """Whether the constraints say all. If not, a point must also give each defined variable its value."""
+        return all(definition.function.is_algebraic for definition in self.definitions)
+
+    @property
     def is_box(self) -> bool:
         return not self.constraints and not self.open_disjunctions and not self.integers
 

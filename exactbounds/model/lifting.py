@@ -16,8 +16,9 @@ from ..core.rationals import ZERO
 from ..expressions.expand import expand
 from ..expressions.fold import REBUILD, application, fold
 from ..expressions.formula import Comparison, Formula, fold_formula
+from ..expressions.functions import function_named
 from ..expressions.functions.function import Function
-from ..expressions.tree import Name, Number, Tree, is_polynomial
+from ..expressions.tree import Name, Number, Power, Product, Sum, Tree, is_polynomial
 from .definitions import Definition
 from .domain import Domain
 from .feasible import FeasibleSet, set_of
@@ -34,9 +35,13 @@ class Lifting:
         self.forms = list(domain._forms)  # each variable in the names, as a polynomial on the set
         self.dimension = self.base.dimension
         self.definitions: list[Definition] = []
-        self.conditions: list[Comparison] = []  # for the functions to be defined
+        self.conditions: list[Formula] = []  # for the functions to be defined
+        self.conditions_in_force: list[Formula] = []  # those that the definitions do not imply
+        self.is_in_format_2 = True
         self._defining_cases: list[Case] = []
-        self._names_of_calls: dict[object, Name] = {}
+        self._names = {index: name for name, index in index_of.items()}
+        self._variables: dict[object, Polynomial] = {}  # by function and arguments
+        self._values: dict[object, Tree] = {}  # likewise, for the functions as they were written
 
     def expanded(self, tree: Tree) -> Polynomial:
         """A polynomial in the names."""
@@ -47,27 +52,39 @@ class Lifting:
         return f if is_identity else compose(f, self.forms)
 
     def _without_calls(self, tree: Tree) -> Tree:
-        return fold(tree, replace(REBUILD, call=None, whole=self._variable_for))
+        return fold(tree, replace(REBUILD, call=None, whole=self._value_of))
 
-    def _variable_for(self, call: Tree) -> Name:
+    def _value_of(self, call: Tree) -> Tree:
         function, written = application(call)
         arguments = [expand(self._without_calls(tree), self.index_of) for tree in written]
-        key = function, *(frozenset(argument.items()) for argument in arguments)
-        if key not in self._names_of_calls:
-            self._names_of_calls[key] = self._define(function, arguments)
-            self.conditions += _open_conditions(function, written, arguments)
-        return self._names_of_calls[key]
+        key = _key(function.name, arguments)
+        if key not in self._values:
+            self._values[key] = self._tree_of(function.lifted(self._variable_for, arguments))
+            conditions = _stated_conditions(function, written, arguments)
+            self.conditions += [stated for stated, plain in conditions if not _plainly_holds(plain)]
+            self.is_in_format_2 &= function.is_in_format_2
+            self.conditions_in_force += [] if function.is_in_format_2 else [stated for stated, _ in conditions]
+        return self._values[key]
 
-    def _define(self, function: Function, arguments: Sequence[Polynomial]) -> Name:
-        limits.require_at_most(len(self.definitions) + 1, limits.MAX_FUNCTIONS, "the number of quotients and functions")
-        name = f"\0{self.dimension}"  # no user's name holds this character
-        definition = Definition(self.dimension, function, tuple(map(self.on_set, arguments)))
-        self.index_of[name] = len(self.forms)
-        self.forms.append(polynomial.variable(self.dimension))
-        self.dimension += 1
-        self.definitions.append(definition)
-        self._defining_cases.append(_checked(definition.case()))
-        return Name(name)
+    def _variable_for(self, name: str, *arguments: Polynomial) -> Polynomial:
+        key = _key(name, arguments)
+        if key not in self._variables:
+            limits.require_at_most(len(self.definitions) + 1, limits.MAX_FUNCTIONS, "the number of functions")
+            definition = Definition(self.dimension, function_named(name), tuple(map(self.on_set, arguments)))
+            self._variables[key] = polynomial.variable(len(self.forms))
+            self._names[len(self.forms)] = f"\0{self.dimension}"  # no user's name holds this character
+            self.index_of[self._names[len(self.forms)]] = len(self.forms)
+            self.forms.append(polynomial.variable(self.dimension))
+            self.dimension += 1
+            self.definitions.append(definition)
+            self._defining_cases.append(_checked(definition.case()))
+        return self._variables[key]
+
+    def _tree_of(self, f: Polynomial) -> Tree:
+        terms: list[Tree] = []
+        for monomial, value in f.items():
+            terms.append(Product((Number(value), *(Power(Name(self._names[j]), e) for j, e in monomial))))
+        return Sum(tuple(terms))
 
     def case_of(self, formula: Formula) -> Case:
         return fold_formula(formula, self._case_of_comparison, _all_of, lambda cases: Case((), (tuple(cases),)))
@@ -86,11 +103,25 @@ class Lifting:
         return FeasibleSet(box, *whole, definitions=tuple(self.definitions)).with_bounds_absorbed()
 
 
-def _open_conditions(function: Function, written: Sequence[Tree], arguments: Sequence[Polynomial]) -> list[Comparison]:
-    """The function's conditions as they were written, but for those on a positive constant, which always hold."""
+def _key(name: str, arguments: Iterable[Polynomial]) -> object:
+    return name, *(frozenset(argument.items()) for argument in arguments)
+
+
+def _stated_conditions(
+    function: Function, written: Sequence[Tree], arguments: Sequence[Polynomial]
+) -> list[tuple[Formula, Formula]]:
+    """Each condition as it was written, and with each constant argument as a number, which may decide its form."""
     known = [tree if polynomial.degree(f) else Number(f.get((), ZERO)) for tree, f in zip(written, arguments)]
-    pairs = zip(function.conditions(written), function.conditions(known))
-    return [stated for stated, plain in pairs if not (isinstance(plain.left, Number) and plain.left.value > 0)]
+    plain = function.conditions(known)
+    stated = function.conditions(written)
+    return list(zip(stated if list(map(type, stated)) == list(map(type, plain)) else plain, plain))
+
+
+def _plainly_holds(condition: Formula) -> bool:
+    """Whether it says that a positive constant is not negative, or not zero."""
+    if not isinstance(condition, Comparison) or condition.right != Number(ZERO):
+        return False
+    return isinstance(condition.left, Number) and condition.left.value > 0
 
 
 def _all_of(cases: Iterable[Case]) -> Case:

@@ -24,6 +24,7 @@ from .feasible import FeasibleSet, set_of
 from .lifting import Lifting
 from .simplex import Simplex
 from .task import declared_names, require_short_values
+from .terms import Terms
 
 _MOST_DENSE_VARIABLES = 50  # of a simplex that is stated by its vertices
 
@@ -52,10 +53,17 @@ class Question:
         f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
         require_short_values(f, self.domain)
         cases = [lifting.case_of(formula) for formula in self.hypotheses]
-        if self.conclusion:
-            failure = lifting.case_of(failure_of(self.conclusion))
+        failure = lifting.case_of(failure_of(self.conclusion)) if self.conclusion else None
+        cases += map(lifting.case_of, lifting.conditions_in_force)
+        if failure:
             cases.append(failure if self.assumes_failure else Case())
         return lifting, f, lifting.feasible_set(cases)
+
+    @cached_property
+    def terms(self) -> Terms:
+        """Those of the question, to which a search adds its own."""
+        lifting = self.lifted[0]
+        return Terms(lifting.dimension, lifting.definitions)
 
     def failures(self) -> tuple[Constraint, ...]:
         """The constraints that come from the failure of the conclusion."""

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
-from ...core import polynomial
+from ...core import balls, polynomial
 from ...core.constraints import Case, Constraint
+from ...core.intervals import Interval
 from ...core.polynomial import Polynomial
-from ..formula import Comparison
+from ...core.rationals import Rational
+from ..formula import Formula
 from ..tree import Call, Tree
 
+Caller: TypeAlias = Callable[..., Polynomial]  # gives the variable for a function's name and arguments
 
-class Function(ABC):
+
+class Function:
     """A function that is no polynomial. Each has one instance."""
 
     name: str  # in trees and certificates
@@ -25,6 +28,10 @@ class Function(ABC):
     is_variadic = False  # whether it also takes more arguments than that
     is_infix = False  # whether its name stands between its two arguments
     keeps_rationals = False  # whether its value at rational arguments is always rational
+    is_algebraic = True  # whether its ``definition`` says all about it
+    is_in_format_2 = False  # then its definition implies its conditions, and the older checker knows it
+    numpy_name: str | None = None
+    center: Rational | None = None  # where its Taylor coefficients are rational
 
     def __repr__(self) -> str:
         return self.name
@@ -32,13 +39,61 @@ class Function(ABC):
     def applied_to(self, *arguments: Tree) -> Tree:
         return Call(self.name, arguments)
 
-    @abstractmethod
-    def conditions(self, arguments: Sequence[Tree]) -> list[Comparison]:
-        """It is defined just where all of these hold. Each says that an expression is > 0, >= 0 or != 0."""
+    def conditions(self, arguments: Sequence[Tree]) -> list[Formula]:
+        """It is defined just where all of these hold. The checker states the same."""
+        return []
 
-    @abstractmethod
+    def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
+        """Its value, in the variables that ``call`` gives. The checker asks for the same, in the same order."""
+        return call(self.name, *arguments)
+
+    # What follows is asked only of a function that gets a variable of its own.
+
     def definition(self, value: Polynomial, arguments: Sequence[Polynomial]) -> Case:
-        """What holds just where it is defined and has this value. The checker states the same, in the same order."""
+        """If it is algebraic, what holds just where it is defined and has this value. The checker states the same."""
+        return Case()
+
+    def pieces(self, arguments: Sequence[Polynomial]) -> list[tuple[Polynomial, list[Constraint]]]:
+        """If it is a polynomial piece by piece: each of those, and where it is taken."""
+        return []
+
+    def domain(self, arguments: Sequence[Polynomial], smooth: bool = False) -> list[Constraint]:
+        """Constraints under which it is defined and continuous, or else smooth."""
+        return []
+
+    def slope(
+        self, call: Caller, value: Polynomial, arguments: Sequence[Polynomial], slopes: Sequence[Polynomial]
+    ) -> Polynomial:
+        """Its derivative, from those of its arguments, as the checker forms it."""
+        raise NotImplementedError(f"{self.name} has no derivative")
+
+    def inverse(self, call: Caller, value: Polynomial) -> Polynomial | None:
+        """The argument at which it has this value, if that is easily written."""
+        return None
+
+    def floats(self, arguments: Sequence[Any]) -> Any:
+        """Its values at NumPy arrays."""
+        import numpy as np
+
+        if self.numpy_name is None:
+            raise NotImplementedError(f"{self.name} has no value in floats")
+        return getattr(np, self.numpy_name)(*arguments)
+
+    def enclosure(self, arguments: Sequence[Interval], bits: int) -> Interval:
+        """It holds each value that the function takes there."""
+        raise NotImplementedError(f"{self.name} has no enclosure")
+
+    def next_coefficient(self, t: Interval, earlier: Sequence[Interval], bits: int) -> Interval:
+        """If it has a ``center``: the Taylor coefficient at t that follows the earlier ones."""
+        raise NotImplementedError(f"{self.name} has no Taylor series")
+
+    def taylor(self, t: Interval, order: int, bits: int) -> list[Interval]:
+        """The derivatives anywhere in t, over the factorials."""
+        coefficients = [self.enclosure([t], bits)]
+        for _ in range(order):
+            following = self.next_coefficient(t, coefficients, bits)
+            coefficients.append(balls.shortened(following, bits))
+        return coefficients
 
     def text(self, arguments: Sequence[str]) -> str:
         return f"{self.name}({', '.join(arguments)})"
@@ -50,6 +105,16 @@ class Function(ABC):
         import sympy
 
         return getattr(sympy, self.sympy_class or self.name)(*arguments)
+
+
+class Transcendental(Function):
+    """No polynomial constraint says what its value is."""
+
+    is_algebraic = False
+
+
+class Abbreviation(Function):
+    """It is lifted to other functions, and has no variable of its own."""
 
 
 def least_is_zero(gaps: Sequence[Polynomial]) -> Case:

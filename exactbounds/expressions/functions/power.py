@@ -1,0 +1,85 @@
+"""A power whose exponent is not plainly a natural number."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...core import balls, polynomial
+from ...core.constraints import Constraint
+from ...core.intervals import Interval
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO
+from ..formula import And, Comparison, Formula, Or
+from ..tree import Number, Tree
+from .exp import FUNCTION as EXP
+from .function import Caller, Function
+from .log import FUNCTION as LOG
+
+# As in the checker: x^(p/q) is a power of a root, if p and q are at most these.
+_MOST_COUNT = 100
+_MOST_ORDER = 16
+
+
+class RealPower(Function):
+    name = "power"
+    arity = 2
+    is_algebraic = False
+
+    def conditions(self, arguments: Sequence[Tree]) -> list[Formula]:
+        base, exponent = arguments
+        zero = Number(ZERO)
+        if isinstance(base, Number) and base.value > 0:
+            return []
+        if not isinstance(exponent, Number):
+            return [
+                Or((Comparison(base, ">", zero), And((Comparison(base, "=", zero), Comparison(exponent, ">", zero)))))
+            ]
+        if exponent.value.denominator == 1:
+            return [Comparison(base, "!=", zero)] if exponent.value < 0 else []
+        return [Comparison(base, ">=" if exponent.value > 0 else ">", zero)]
+
+    def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
+        base, exponent = arguments
+        value = exponent.get((), ZERO)
+        if polynomial.degree(exponent) or value.denominator > _MOST_ORDER or abs(value.numerator) > _MOST_COUNT:
+            return call(self.name, base, exponent)
+        if value.denominator == 2:
+            base = call("sqrt", base)
+        elif value.denominator > 2:
+            base = call("root", base, polynomial.constant(ONE * value.denominator))
+        whole = polynomial.power(base, abs(int(value.numerator)))
+        return whole if value >= 0 else call("/", polynomial.constant(ONE), whole)
+
+    def domain(self, arguments: Sequence[Polynomial], smooth: bool = False) -> list[Constraint]:
+        base, exponent = arguments
+        if smooth or polynomial.degree(exponent) or exponent.get((), ZERO) <= 0:
+            return [Constraint(base, ">")]
+        return [Constraint(base)]
+
+    def floats(self, arguments: Sequence[Any]) -> Any:
+        import numpy as np
+
+        return np.power(*arguments)
+
+    def enclosure(self, arguments: Sequence[Interval], bits: int) -> Interval:
+        base, exponent = arguments
+        if base == (0, 0) and exponent.low is not None and exponent.low > 0:
+            return base
+        if base.low is None or base.low < 0:
+            return balls.REAL_LINE
+        return EXP.enclosure([exponent * LOG.enclosure([base], 2 * bits)], bits)
+
+    def text(self, arguments: Sequence[str]) -> str:
+        return "^".join(text if text.isalnum() else f"({text})" for text in arguments)
+
+    def latex(self, arguments: Sequence[str]) -> str:
+        base, exponent = arguments
+        return f"{base if base.isalnum() else f'({base})'}^{{{exponent}}}"
+
+    def sympy(self, arguments: Sequence[Any]) -> Any:
+        base, exponent = arguments
+        return base**exponent
+
+
+FUNCTION = RealPower()

@@ -1,0 +1,133 @@
+"""The values of functions that a question or its proof speaks of. Each is a variable, called a term."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from ..core import polynomial
+from ..core.composition import substitute
+from ..core.intervals import Interval, polynomial_range
+from ..core.polynomial import Polynomial
+from ..core.rationals import ONE
+from ..expressions.functions import function_named
+from .definitions import Definition
+
+
+class Terms:
+    """It grows as a search goes on. A variable that is no term is free. Arguments hold only earlier variables."""
+
+    def __init__(self, dimension: int, definitions: Iterable[Definition]) -> None:
+        self.dimension = dimension  # of the question itself
+        self.count = dimension
+        self.definitions: dict[int, Definition] = {}
+        self._variables: dict[object, int] = {}
+        self._supports: dict[int, frozenset[int]] = {}
+        self._depths: dict[int, int] = {}
+        for definition in definitions:
+            self._add(definition)
+
+    def _add(self, definition: Definition) -> None:
+        index, function, arguments = definition
+        self.definitions[index] = definition
+        self._variables.setdefault(_key(function.name, arguments), index)
+        self._supports[index] = frozenset(self.support(*arguments))
+        self._depths[index] = 1 + max(map(self.depth, self._supports[index]), default=0)
+
+    def fresh(self) -> int:
+        """A new free variable."""
+        self.count += 1
+        return self.count - 1
+
+    def index(self, name: str, *arguments: Polynomial) -> int:
+        """The variable for a function's value, which is added if it is new."""
+        key = _key(name, arguments)
+        if key not in self._variables:
+            self._add(Definition(self.fresh(), function_named(name), arguments))
+        return self._variables[key]
+
+    def call(self, name: str, *arguments: Polynomial) -> Polynomial:
+        return polynomial.variable(self.index(name, *arguments))
+
+    def reciprocal(self, f: Polynomial) -> Polynomial:
+        if f and not polynomial.degree(f):
+            return polynomial.constant(1 / f[()])
+        return self.call("/", polynomial.constant(ONE), f)
+
+    def name_of(self, index: int) -> str | None:
+        """That of its function, or None for a free variable."""
+        return self.definitions[index].function.name if index in self.definitions else None
+
+    def argument(self, index: int) -> Polynomial:
+        return self.definitions[index].arguments[0]
+
+    def depth(self, index: int) -> int:
+        """Of the nesting of functions."""
+        return self._depths.get(index, 0)
+
+    def support(self, *polynomials: Polynomial) -> set[int]:
+        """Their variables, with all those on which these depend."""
+        own = {index for f in polynomials for monomial in f for index, _ in monomial}
+        return own.union(*(self._supports.get(index, ()) for index in own))
+
+    def free_variables(self, *polynomials: Polynomial) -> set[int]:
+        return {index for index in self.support(*polynomials) if index not in self.definitions}
+
+    def transcendental(self, *polynomials: Polynomial) -> list[int]:
+        """The terms within them that no polynomial equation defines, outer ones first."""
+        within = self.support(*polynomials) & self.definitions.keys()
+        found = [index for index in within if not self.definitions[index].function.is_algebraic]
+        return sorted(found, key=lambda index: (-self.depth(index), index))
+
+    def moving_with(self, t: int, f: Polynomial) -> list[int]:
+        """The terms within f that depend on t, inner ones first."""
+        return sorted(index for index in self.support(f) if t in self._supports.get(index, ()))
+
+    def substituted(self, f: Polynomial, t: int, value: Polynomial) -> Polynomial:
+        """What f is when the free variable t has this value."""
+        return substitute(f, self.replacements(f, t, value))
+
+    def replacements(self, f: Polynomial, t: int, value: Polynomial) -> dict[int, Polynomial]:
+        """What t, and each term of f that moves with it, then becomes."""
+        values = {t: value}
+        for index in self.moving_with(t, f):
+            _, function, arguments = self.definitions[index]
+            values[index] = self.call(function.name, *(substitute(argument, values) for argument in arguments))
+        return values
+
+    def derivative(self, f: Polynomial, t: int) -> Polynomial:
+        """Along t, term for term as the checker forms it."""
+        return _chain_rule(f, self.slopes(f, t))
+
+    def slopes(self, f: Polynomial, t: int) -> dict[int, Polynomial]:
+        """The derivative of t, and of each term of f that moves with it."""
+        slopes = {t: polynomial.constant(ONE)}
+        for index in self.moving_with(t, f):
+            _, function, arguments = self.definitions[index]
+            inner = [_chain_rule(argument, slopes) for argument in arguments]
+            slopes[index] = function.slope(self.call, polynomial.variable(index), arguments, inner)
+        return slopes
+
+    def enclosure(self, f: Polynomial, bounds: Mapping[int, Interval], bits: int) -> Interval:
+        """The range of f within some bounds. It holds the checker's, if that has ``checker_precision(bits)``."""
+        return polynomial_range(f, self.enclosures(self.support(f), bounds, bits))
+
+    def enclosures(self, variables: Iterable[int], bounds: Mapping[int, Interval], bits: int) -> dict[int, Interval]:
+        """For a set of variables that has all those on which they depend."""
+        ranges: dict[int, Interval] = {}
+        for index in sorted(variables):
+            ranges[index] = stated = bounds.get(index, Interval(None, None))
+            if definition := self.definitions.get(index):
+                inner = [polynomial_range(argument, ranges) for argument in definition.arguments]
+                ranges[index] = definition.function.enclosure(inner, bits).intersection(stated) or stated
+        return ranges
+
+
+def _key(name: str, arguments: Iterable[Polynomial]) -> object:
+    return name, *(frozenset(argument.items()) for argument in arguments)
+
+
+def _chain_rule(f: Polynomial, slopes: Mapping[int, Polynomial]) -> Polynomial:
+    total: Polynomial = {}
+    for index in polynomial.degrees(f).keys() & slopes.keys():
+        polynomial.accumulate(total, polynomial.multiply(polynomial.derivative(f, index), slopes[index]))
+    return total
