@@ -161,7 +161,124 @@ class Rounding:
     proof: Proof
 
 
-Proof: TypeAlias = Identity | Split | Cases | Contradiction | Subdivision | Ends | Rounding | None
+# The rules and laws of format 3. In them a variable may be a term, which stands for the value of a function.
+
+
+@dataclass(frozen=True)
+class Using:
+    """The conclusion of each law joins the facts in turn."""
+
+    type: ClassVar[str] = "using"
+    laws: Sequence[Law]
+    proof: Proof
+    terms: Sequence[int] = ()  # that the laws speak of. They are listed once, for the whole certificate
+
+
+@dataclass(frozen=True)
+class Let:
+    """A fresh variable is given a value."""
+
+    type: ClassVar[str] = "let"
+    variable: int
+    value: Polynomial
+    proof: Proof
+    terms: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Enclosed:
+    """Interval arithmetic, with the meaning of each term."""
+
+    type: ClassVar[str] = "enclosure"
+    precision: int
+
+
+@dataclass(frozen=True)
+class Defined:
+    """What is always true of a term where it is defined."""
+
+    type: ClassVar[str] = "definition"
+    variable: int
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The value of abs, min, max or a power, in one of the cases that define it."""
+
+    type: ClassVar[str] = "piece"
+    variable: int
+    case: int
+
+
+@dataclass(frozen=True)
+class Congruence:
+    type: ClassVar[str] = "congruence"
+    variables: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Logarithms:
+    """A combination of logarithms compares with 0 as the product of their antilogarithms does with 1."""
+
+    type: ClassVar[str] = "logarithms"
+    multiples: Sequence[tuple[int, int]]  # of terms exp and log
+
+
+@dataclass(frozen=True)
+class Angles:
+    """The sine and cosine of the variable's angle, which is a combination of others."""
+
+    type: ClassVar[str] = "angles"
+    variable: int
+    multiples: Sequence[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Taylor:
+    """A polynomial in the argument minus the centre bounds a term, while the argument is between low and high."""
+
+    type: ClassVar[str] = "taylor"
+    variable: int
+    is_upper: bool
+    precision: int
+    low: Rational | None
+    high: Rational | None
+    center: Rational
+    coefficients: Sequence[Rational]
+
+
+@dataclass(frozen=True)
+class Chord:
+    """Likewise for offset + slope * the argument."""
+
+    type: ClassVar[str] = "chord"
+    variable: int
+    is_upper: bool
+    precision: int
+    low: Rational
+    high: Rational
+    offset: Rational
+    slope: Rational
+
+
+@dataclass(frozen=True)
+class Derivative:
+    """A function of a fresh variable is at least as large at the end of a segment as at its start."""
+
+    type: ClassVar[str] = "derivative"
+    variable: int
+    function: Polynomial
+    start: Polynomial
+    end: Polynomial
+    closed: Sequence[Law]  # which make it evident that the function is defined on the segment
+    inside: Sequence[Law]  # and that it is smooth inside
+    proof: Proof = None  # that the derivative is not negative there
+
+
+Law: TypeAlias = Fact | Defined | Piece | Congruence | Logarithms | Angles | Taylor | Chord | Derivative
+Proof: TypeAlias = (
+    Identity | Split | Cases | Contradiction | Subdivision | Ends | Rounding | Using | Let | Enclosed | None
+)
 
 
 @dataclass(frozen=True)
@@ -182,6 +299,27 @@ class AtRoot:
     equations: Sequence[Polynomial]
     matrix: Sequence[Sequence[Rational]]  # nearly the inverse Jacobian, with the unknowns in units of their radii
     facts: Sequence[Fact]  # what must hold at the root and is not evident
+
+
+@dataclass(frozen=True)
+class Contraction:
+    """Equations that have a root within a radius of the values of as many unknowns. The fields are those of AtRoot."""
+
+    unknowns: Sequence[tuple[int, Rational]]
+    equations: Sequence[Polynomial]
+    matrix: Sequence[Sequence[Rational]]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A feasible point, at which the functions are enclosed. Each value may speak of the variables before it."""
+
+    type: ClassVar[str] = "evaluation"
+    values: Sequence[tuple[int, Polynomial]]
+    precision: int
+    root: Contraction | None = None
+    laws: Sequence[Law] | None = None  # for what enclosures cannot show, such as an equation
+    terms: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..core.polynomial import Polynomial, monomial_degree
+from ..core.polynomial import Polynomial, monomial_degree, variable
 from ..core.printing import exact_text
 from ..core.rationals import Rational
 from ..model.domain import Domain, texts
 from ..model.task import Task
+from ..model.terms import Terms
 from .former_fields import with_former_fields
-from .proof import Lemma, Squares
+from .proof import Enclosed, Evaluation, Lemma, Let, Squares, Using
 
 FORMAT = "exactbounds certificate"
 VERSION = 2
@@ -33,6 +34,8 @@ class ProofWriter:
     def __init__(self) -> None:
         self.lemmas: list[Json] = []
         self.positions: dict[Lemma, int] = {}
+        self.terms: set[int] = set()  # that the laws speak of
+        self.needs_format_3 = False
 
     def entry(self, item: Any) -> Any:
         """Lemmas within lemmas nest deeper than Python's stack allows, so the open entries are kept in a list."""
@@ -72,13 +75,26 @@ class ProofWriter:
         return self.positions[lemma]
 
     def _record(self, node: Any) -> Generator[Any, Any, Json]:
+        self.needs_format_3 |= isinstance(node, (Using, Let, Enclosed, Evaluation))
         record = {"type": node.type} if hasattr(node, "type") else {}
         for name in (field.name for field in fields(node)):
             if isinstance(node, Squares) and name == "vectors":  # the bulk of a large certificate
                 record[name] = [list(map(int, vector)) for vector in node.vectors]
+            elif name == "terms" and isinstance(node, (Using, Let, Evaluation)):
+                self.terms.update(node.terms)
             elif (value := getattr(node, name)) is not None:
                 record[name] = yield value
         return record
+
+
+def term_entries(terms: Terms, wanted: Iterable[int]) -> list[Json]:
+    """Those that the problem does not have, with all on which they depend."""
+    needed = terms.support(*map(variable, wanted)) & terms.definitions.keys()
+    definitions = [terms.definitions[index] for index in sorted(needed) if index >= terms.dimension]
+    return [
+        {"type": function.name, "variable": index, "of": list(map(polynomial_entry, arguments))}
+        for index, function, arguments in definitions
+    ]
 
 
 def problem_entry(domain: Domain, objective: Any, hypotheses: Sequence[Json] = ()) -> Json:

@@ -149,7 +149,8 @@ def _certificate(
     primal_entry = writer.entry(primal.proof() if isinstance(primal, Witness) else primal)
     proof = {"primal": primal_entry, "dual": writer.entry(dual.proof() if dual else None), "lemmas": writer.lemmas}
     reach = {"reach": exact_text(shape.bounds[0][1])} if isinstance(shape, BallRegion) else {}
-    certificate = write.certificate(question_entry(question), dict(claim), proof | reach)
-    if question.conclusion:
+    terms = {"terms": entries} if (entries := write.term_entries(question.terms, writer.terms)) else {}
+    certificate = write.certificate(question_entry(question), dict(claim), proof | reach | terms)
+    if question.conclusion or writer.needs_format_3 or not question.lifted[0].is_in_format_2:
         certificate["version"] = 3
     return certificate

@@ -51,7 +51,9 @@ class Run:
         self.deadline = deadline
         problem = subproblem_of(self.question, deadline)
         early = deadline.early(_SECONDS_PER_TERM * len(problem.objective))
-        context = Context(SCHEDULE, early, executor=executor, failures=self.question.failures())
+        context = Context(
+            SCHEDULE, early, executor=executor, failures=self.question.failures(), terms=self.question.terms
+        )
         self.search = search = Search(problem, aim, context)
         if self.question is not question:
             self._start_at_a_vertex()

@@ -2,6 +2,7 @@
 
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
+from .calculus.method import Calculus
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
@@ -14,7 +15,7 @@ from .presolve.roots import CompletedSquare, SquaredRoot
 from .presolve.shapes import Orthant, StandardShape
 from .presolve.summands import IndependentSummands, IndependentSummandsOfDecision
 from .reformulations.blowup import BlowUp
-from .reformulations.cases import ByCases, FactorOfEquation
+from .reformulations.cases import ByCases, ByStatedCases, FactorOfEquation
 from .reformulations.charts import Charts
 from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
@@ -83,4 +84,6 @@ SCHEDULE = Schedule(
         AlgebraicZero,
         Unboundedness,
     ],
+    presolvers_with_functions=[FailureAsGoal],
+    with_functions=[Calculus, ByStatedCases],
 )

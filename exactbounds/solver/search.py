@@ -27,6 +27,7 @@ from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, bit_size
 from ..core.workers import serial_blas
 from ..model.feasible import FeasibleSet
+from ..model.terms import Terms
 from ..points import incumbent_for
 from .relaxations.interval import first_bound
 from .settings import Settings
@@ -83,6 +84,12 @@ class Schedule(NamedTuple):
     methods: Sequence[type[Method]]
     equation_removers: Sequence[type[Method]]  # presolvers that raise the degree, and so are only one way among others
     at_the_root: Sequence[type[Method]]  # only for the problem as it was asked, whether or not it is presolved
+    # These take the place of all the above where there is exp, log or the like. They keep each variable as it is.
+    presolvers_with_functions: Sequence[type[Method]] = ()
+    with_functions: Sequence[type[Method]] = ()
+
+    def for_functions(self) -> Schedule:
+        return self._replace(presolvers=self.presolvers_with_functions, methods=self.with_functions, at_the_root=())
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,7 @@ class Context:
     is_alternative: bool = False  # whether the search is within one of several ways to the answer
     memory_share: float = 1.0  # of ``settings.memory_bytes``
     failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
+    terms: Terms = field(default_factory=lambda: Terms(0, ()))  # of the question, and of the proofs about it
 
 
 @dataclass(eq=False)
@@ -204,9 +212,14 @@ class Search:
     def traits(self) -> Trait:
         return classify(self.problem, self.aim, self.context.auxiliary_depth > 0)
 
+    @property
+    def _schedule(self) -> Schedule:
+        schedule = self.context.schedule
+        return schedule.for_functions() if Trait.TRANSCENDENTAL in self.traits else schedule
+
     @cached_property
     def _presolver(self) -> Method | None:
-        for method in self._applicable(self.context.schedule.presolvers):
+        for method in self._applicable(self._schedule.presolvers):
             outer = self.context.ledger.switch_to(method.name)
             try:
                 if method.prepare():
@@ -219,7 +232,7 @@ class Search:
 
     @cached_property
     def _turns(self) -> list[_Turns]:
-        schedule = self.context.schedule
+        schedule = self._schedule
         if self.context.depth > self.context.settings.most_depth:
             return []
         presolver = self._presolver

@@ -30,6 +30,7 @@ class Trait(Flag):
     CONSTRAINED = auto()  # by more than "!="
     DISJUNCTIVE = auto()
     FEW_VARIABLES = auto()
+    TRANSCENDENTAL = auto()  # some variable stands for a function that no constraint defines
 
     CONSTANT = auto()  # these three speak of the objective
     AFFINE = auto()
@@ -54,6 +55,7 @@ def classify(problem: Subproblem, aim: Aim, is_auxiliary: bool) -> Trait:
         Trait.CONSTRAINED: bool(feasible.closed_constraints),
         Trait.DISJUNCTIVE: bool(feasible.open_disjunctions),
         Trait.FEW_VARIABLES: feasible.dimension <= _FEW_VARIABLES,
+        Trait.TRANSCENDENTAL: not feasible.is_algebraic,
         Trait.CONSTANT: problem.degree == 0,
         Trait.AFFINE: problem.degree <= 1,
         Trait.QUADRATIC: problem.degree == 2,

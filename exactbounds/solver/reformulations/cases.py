@@ -10,6 +10,7 @@ from ...certificates.proof import Cases, Proof
 from ...certificates.subproblem import Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
+from ...model.definedness import plainly_holds
 from ..presolve.objective import unless_zero
 from ..reduction import Part, Presolver, Reduction
 from ..signs import factors_of
@@ -35,6 +36,30 @@ class ByCases(Reduction):
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
         return Cases(self.position, proofs)
+
+
+class ByStatedCases(ByCases):
+    """With functions, the methods split abs, min and max as they need. An "or" is split unless it plainly holds."""
+
+    name = "stated cases"
+
+    @cached_property
+    def _positions(self) -> list[int]:
+        feasible = self.feasible
+        defining = [cases for definition in feasible.definitions for cases in definition.case().disjunctions]
+        return [
+            position
+            for position in feasible.open_disjunctions
+            if feasible.disjunctions[position] not in defining
+            and not any(plainly_holds(case, feasible) for case in feasible.disjunctions[position])
+        ]
+
+    def applies(self) -> bool:
+        return bool(self._positions)
+
+    @cached_property
+    def position(self) -> int:
+        return self._positions[0]
 
 
 class FactorOfEquation(Presolver):

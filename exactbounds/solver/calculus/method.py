@@ -1,0 +1,101 @@
+"""The prover as a method of the search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ...certificates.proof import Identity, Multiple, Squares, Term
+from ...certificates.subproblem import Aim, DualBound, Subproblem
+from ...core import polynomial
+from ...core.constraints import Constraint
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE
+from ...model.feasible import FeasibleSet
+from ..search import Context, Method, Search, Steps
+from ..structure import Trait
+from .algebraic import PolynomialProver
+from .prover import Prover
+from .scope import Known, Scope
+
+_FIRST_SECONDS = 1.5  # estimated, of the first round; it is enough for most claims
+_GROWTH = 4  # from round to round. Each starts afresh, with what the polynomial prover has found
+
+
+def new_prover(context: Context) -> Prover:
+    """Each polynomial claim that comes up is a question in its own right."""
+    own = replace(context, depth=0, failures=())
+
+    def decide(problem: Subproblem, aim: Aim, seconds: float) -> tuple[DualBound | None, bool]:
+        search = Search(problem, aim, own)
+        search.run(seconds)
+        prover.work += search.spent
+        is_final = search.is_done() or not search.next_cost
+        prover.was_cut_short |= not is_final
+        return search.dual if search.is_proved() else None, is_final
+
+    prover = Prover(context.terms, PolynomialProver(decide), context.deadline)
+    return prover
+
+
+def scope_of(prover: Prover, feasible: FeasibleSet) -> Scope:
+    """All constraints are in force. Those that define a term, or that the others imply, are no hypotheses."""
+    defining = [c for definition in feasible.definitions for c in definition.case().constraints]
+    constraints = [*map(Constraint, feasible.side_polynomials()), *feasible.constraints]
+    scope = Scope(prover, [Known(*constraint) for constraint in constraints])
+    conditions: list[Known] = []
+    for index, function, arguments in feasible.definitions:
+        for g, relation in function.domain(arguments):
+            is_radicand = function.is_algebraic and relation == ">="
+            known = Known(g, relation) if Constraint(g, relation) in constraints else scope.recall(g, relation == ">")
+            conditions += filter(None, [_from_square(scope, index, g) if is_radicand else known])
+    skipped = {polynomial.direction(g) for g, _ in [*defining, *(known.constraint for known in conditions)]}
+    stated = [known for known in scope.hypotheses if polynomial.direction(known.polynomial) not in skipped]
+    plain = [known for known in scope.hypotheses if _is_plain(scope, known) and known.constraint not in defining]
+    scope.think_of([*stated, *plain])
+    for known in conditions:
+        scope.think_also_of(known)
+    return scope
+
+
+def _is_plain(scope: Scope, known: Known) -> bool:
+    has_term = scope.terms.support(known.polynomial) & scope.terms.definitions.keys()
+    return polynomial.degree(known.polynomial) == 1 and not has_term
+
+
+def _from_square(scope: Scope, root: int, radicand: Polynomial) -> Known | None:
+    """A radicand is the square of its root."""
+    if known := scope.recall(radicand):
+        return known
+    equation = scope.terms.definitions[root].case().constraints[0].polynomial
+    square = Term(squares=Squares.of(polynomial.variable(root)))
+    return scope.conclude(radicand, False, Identity([], [square], [Multiple(polynomial.constant(-ONE), equation)]), [])
+
+
+class Calculus(Method):
+    name = "calculus"
+    needs = Trait.DECISION
+    share = 4.0
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.seconds = _FIRST_SECONDS
+
+    def cost(self) -> float:
+        return self.seconds / _GROWTH**2  # most rounds end long before their limit
+
+    def steps(self) -> Steps:
+        prover = new_prover(self.search.context)
+        strict = self.search.aim.strict
+        while True:
+            prover.was_cut_short = False
+            scope = scope_of(prover, self.feasible)
+            known = prover.within(self.seconds, partial(scope.show, self.problem.objective, strict))
+            if known:
+                proof = scope.proof_of(known)[0]
+                yield DualBound.of_sign(self.problem, lambda: proof, known.is_strict)  # noqa: B023, as the loop ends
+                return
+            if not prover.was_cut_short:
+                return
+            self.seconds *= _GROWTH
+            yield None
