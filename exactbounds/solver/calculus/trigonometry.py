@@ -89,7 +89,7 @@ def reduced_wave(rewriter: Rewriter, scope: Scope, index: int) -> Rule | None:
     share = angle.get(((pi, 1),), ZERO)
     others = {monomial: value for monomial, value in angle.items() if monomial != ((pi, 1),)}
     sign = -1 if others and others[max(others)] < 0 else 1
-    quarters = sign * math.floor(2 * sign * share)
+    quarters = sign * int(2 * sign * share // 1)
     if sign > 0 and not quarters:
         return None if others else _exact_wave(scope, index, share)
     rest = polynomial.scale(polynomial.add(angle, polynomial.variable(pi), -ONE * quarters / 2), ONE * sign)
