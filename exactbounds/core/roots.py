@@ -52,7 +52,7 @@ class RealRoot:
         return replace(self, low=low, high=high)
 
 
-class Piece(NamedTuple):
+class Stretch(NamedTuple):
     low: Rational
     high: Rational
     sign_changes: int  # of the Bernstein coefficients; if that is 0 or 1, it is the number of roots inside
@@ -67,9 +67,9 @@ def bernstein_multiples(p: Any, low: Rational, high: Rational) -> tuple[list[Any
     return [0] * (len(p) - len(multiples)) + multiples[::-1], moved.denom()
 
 
-def pieces(p: Any, low: Rational, high: Rational) -> Iterator[Piece]:
+def pieces(p: Any, low: Rational, high: Rational) -> Iterator[Stretch]:
     """From left to right. In [low, high], p must have no root that is rational or repeated."""
-    pending = [(Piece(low, high, 0, ()), 0)]  # each with its parent's sign changes, and for how long they have held
+    pending = [(Stretch(low, high, 0, ()), 0)]  # each with its parent's sign changes, and for how long they have held
     while pending:
         piece, age = pending.pop()
         signs = [value > 0 for value in bernstein_multiples(p, piece.low, piece.high)[0] if value]
@@ -82,7 +82,7 @@ def pieces(p: Any, low: Rational, high: Rational) -> Iterator[Piece]:
         ends = [piece.low, *(cluster or [_middle(piece.low, piece.high)]), piece.high]
         cluster_cuts = (*piece.cluster_cuts, *ends) if cluster else piece.cluster_cuts
         for start, end in reversed(list(pairwise(ends))):
-            pending.append((Piece(start, end, changes, cluster_cuts), age % _PATIENCE))
+            pending.append((Stretch(start, end, changes, cluster_cuts), age % _PATIENCE))
 
 
 def _middle(low: Rational, high: Rational) -> Rational:

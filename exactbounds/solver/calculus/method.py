@@ -18,7 +18,7 @@ from .algebraic import PolynomialProver
 from .prover import Prover
 from .scope import Known, Scope
 
-_FIRST_SECONDS = 1.5  # estimated, of the first round; it is enough for most claims
+_FIRST_SECONDS = 2.5  # of the first round, which is enough for most claims
 _GROWTH = 4  # from round to round. Each starts afresh, with what the polynomial prover has found
 
 
@@ -29,7 +29,6 @@ def new_prover(context: Context) -> Prover:
     def decide(problem: Subproblem, aim: Aim, seconds: float) -> tuple[DualBound | None, bool]:
         search = Search(problem, aim, own)
         search.run(seconds)
-        prover.work += search.spent
         is_final = search.is_done() or not search.next_cost
         prover.was_cut_short |= not is_final
         return search.dual if search.is_proved() else None, is_final

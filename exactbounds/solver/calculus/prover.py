@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from time import thread_time
 from typing import TypeAlias
 
 from ...certificates.deductions import absurd
@@ -21,9 +23,6 @@ from .scope import Known, Scope
 
 Tactic: TypeAlias = Callable[[], Known | None]
 
-# Work is counted in estimated seconds, so that a search takes the same steps on a busy machine.
-_SECONDS_PER_GOAL = 1e-3
-_SECONDS_PER_TERM = 1e-4
 _TACTIC_SHARE = 0.6  # of the work that is left, so that a tactic which goes astray leaves some for the next
 _POLYNOMIAL_SHARE = 0.5
 _LEAST_POLYNOMIAL_SECONDS = 0.03
@@ -44,14 +43,13 @@ class Prover:
         self.polynomials = polynomials
         self.deadline = deadline
         self.rewriter = Rewriter(identities.find_rule, identities.find_product)
-        self.work = 0.0
-        self.limit = 0.0
+        self.limit = math.inf  # of this thread's CPU time, which other work on the machine does not use up
         self.was_cut_short = False  # whether more work could help
         self._waiting: list[tuple[Scope, object]] = []
 
     def within(self, seconds: float, tactic: Tactic) -> Known | None:
         outer = self.limit
-        self.limit = min(outer, self.work + seconds) if self._waiting else self.work + seconds
+        self.limit = min(outer, thread_time() + seconds)
         try:
             return tactic()
         except OutOfWork:
@@ -62,14 +60,15 @@ class Prover:
         finally:
             self.limit = outer
 
-    def spend(self, seconds: float) -> None:
+    def seconds_left(self) -> float:
         self.deadline.check()
-        self.work += seconds
-        if self.work > self.limit:
+        seconds = self.limit - thread_time()
+        if seconds < 0:
             raise OutOfWork
+        return seconds
 
     def show_as_polynomial(self, scope: Scope, goal: Polynomial, strict: bool, facts: Sequence[Known]) -> Known | None:
-        seconds = max(_POLYNOMIAL_SHARE * (self.limit - self.work), _LEAST_POLYNOMIAL_SECONDS)
+        seconds = max(_POLYNOMIAL_SHARE * self.seconds_left(), _LEAST_POLYNOMIAL_SECONDS)
         return self.polynomials.show(scope, goal, strict, facts, seconds)
 
     def show(self, scope: Scope, goal: Polynomial, strict: bool) -> Known | None:
@@ -77,7 +76,7 @@ class Prover:
         is_circular = any(own is scope and other == key for own, other in self._waiting)
         if key in scope.failed or is_circular or scope.depth > _MOST_SCOPES or len(self._waiting) > _MOST_GOALS:
             return None
-        self.spend(_SECONDS_PER_GOAL + _SECONDS_PER_TERM * len(goal))
+        self.seconds_left()
         was_cut_short = self.was_cut_short
         self.was_cut_short = False
         self._waiting.append((scope, key))
@@ -101,9 +100,8 @@ class Prover:
         known = scope.recall(rewriting.result, strict)
         if known is None:
             for tactic in self._tactics(scope, rewriting.result, strict):
-                if known := self.within(_TACTIC_SHARE * (self.limit - self.work), tactic):
+                if known := self.within(_TACTIC_SHARE * self.seconds_left(), tactic):
                     break
-                self.spend(0.0)
         return known and rewriting.back(known)
 
     def _tactics(self, scope: Scope, goal: Polynomial, strict: bool) -> Iterator[Tactic]:
@@ -129,7 +127,8 @@ class Prover:
             yield from self._as_polynomial(scope, goal, strict)
         if any(self._is_nested_exponential(index) for index in variables) and products.two_sides(scope, goal):
             yield partial(products.by_taking_logarithms, scope, goal, strict)
-        if products.loses_its_logarithms(scope, goal):
+        is_exponentiable = products.loses_its_logarithms(scope, goal)
+        if is_exponentiable and polynomial.degree(goal) == 1:
             yield partial(products.by_exponentiating, scope, goal, strict)
         if not any(terms.free_variables(polynomial.variable(index)) for index in terms.transcendental(goal)):
             yield partial(taylor.by_bounds, scope, goal, strict, False, _HIGH_ORDER)
@@ -137,6 +136,8 @@ class Prover:
             yield from self._in_one_variable(scope, goal, strict, *free)
         elif free:
             yield from self._in_several_variables(scope, goal, strict)
+        if is_exponentiable:
+            yield partial(products.by_exponentiating, scope, goal, strict)
         yield from self._from_hypotheses(scope, goal, strict)
         for x in sorted(free - scope.inverted, reverse=True):
             if None in range_of(scope, polynomial.variable(x)).interval and terms.moving_with(x, goal):

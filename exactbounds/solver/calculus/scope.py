@@ -63,7 +63,7 @@ class Rule(NamedTuple):
     denominator: Known | None = None  # positive; by default 1
 
 
-class Transcript(NamedTuple):
+class Derivation(NamedTuple):
     """The steps of one scope as laws, and what they need from the scopes around it."""
 
     laws: list[Law]
@@ -188,7 +188,7 @@ class Scope:
     # Steps
 
     def apply(
-        self, law: Law, premises: Iterable[Known | Transcript], *conclusions: Constraint, variables: Iterable[int] = ()
+        self, law: Law, premises: Iterable[Known | Derivation], *conclusions: Constraint, variables: Iterable[int] = ()
     ) -> list[Known]:
         listed = list(premises)
         needs = frozenset().union(*(premise.needs for premise in listed))
@@ -196,11 +196,11 @@ class Scope:
         step = Step(law, needs, self, used, next(_numbers))
         return [self.learn(Known(*conclusion, frozenset([step]))) for conclusion in conclusions]
 
-    def conclude(self, f: Polynomial, strict: bool, proof: Proof, premises: Iterable[Known | Transcript]) -> Known:
+    def conclude(self, f: Polynomial, strict: bool, proof: Proof, premises: Iterable[Known | Derivation]) -> Known:
         """The proof must conclude that f is positive, if ``strict``."""
         return self.apply(Proved(f, proof), premises, Constraint(f, ">" if strict else ">="))[0]
 
-    def written(self, facts: Iterable[Known | Transcript]) -> Transcript:
+    def written(self, facts: Iterable[Known | Derivation]) -> Derivation:
         own: set[Step] = set()
         outer: set[Step] = set()
         pending = [step for fact in facts for step in fact.needs]
@@ -212,9 +212,9 @@ class Scope:
                 own.add(step)
                 pending += step.needs
         steps = sorted(own, key=lambda step: step.number)
-        return Transcript([step.law for step in steps], frozenset(outer), set().union(*(s.variables for s in steps)))
+        return Derivation([step.law for step in steps], frozenset(outer), set().union(*(s.variables for s in steps)))
 
-    def proof_of(self, goal: Known) -> tuple[Proof, Transcript]:
+    def proof_of(self, goal: Known) -> tuple[Proof, Derivation]:
         """A proof that starts from what is in force as this scope begins."""
         written = self.written([goal])
         laws = list(written.laws)
