@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ..core import limits
@@ -9,10 +10,19 @@ from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.rationals import ONE, to_rational
 from ..core.symbolic import record_symbol, variable_name
 from .functions import BY_SYMPY_CLASS, in_words
-from .powers import rational_power
-from .tree import Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
+from .powers import EULER, PI, constant_value, logarithm, odd_root, rational_power, real_power
+from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
 
 _MOST_DEPTH = 3 * limits.MAX_NESTING  # each bracket may hold a sum of products of powers
+# SymPy rewrites to these, as tan(x + pi/2) to -cot(x). Each is a quotient, and None stands for 1.
+_QUOTIENTS = {
+    "cot": ("cos", "sin"),
+    "sec": (None, "cos"),
+    "csc": (None, "sin"),
+    "coth": ("cosh", "sinh"),
+    "sech": (None, "cosh"),
+    "csch": (None, "sinh"),
+}
 
 
 def tree_from_sympy(expression: Any, symbols: dict[str, Any]) -> Tree:
@@ -51,27 +61,78 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
         return Name(name)
     if expression.is_Rational or expression.is_Float:
         return Number(to_rational(expression, "a coefficient"))
-    function = BY_SYMPY_CLASS.get(type(expression).__name__)
-    if function and type(expression) is getattr(sympy, type(expression).__name__):  # not a user's own of that name
-        arguments = [_tree(part, symbols) for part in expression.args]
-        return arguments[0] if function.is_variadic and len(arguments) == 1 else function.applied_to(*arguments)
+    if expression is sympy.E or expression is sympy.pi:
+        return EULER if expression is sympy.E else PI
+    if expression.is_Mul and (signed := _with_odd_root(expression, symbols)):
+        return signed
     if expression.is_Add or expression.is_Mul:
         parts = tuple([_tree(part, symbols) for part in expression.args])
         return Sum(parts) if expression.is_Add else _over_one_line(parts)
-    if expression.is_Pow and (expression.exp.is_Rational or expression.exp.is_Float):
-        base = _tree(expression.base, symbols)
-        exponent = to_rational(expression.exp)
-        try:
-            return rational_power(base, exponent)
-        except ExactBoundsError as error:
-            raise type(error)(f"{quoted(expression)} {error}") from None
-    raise _unsupported(expression)
+    if expression.is_Pow:
+        base, exponent = [_tree(part, symbols) for part in expression.args]
+        if (value := constant_value(exponent)) is None:
+            return _built(expression, real_power, base, exponent)
+        return _built(expression, rational_power, base, value)
+    if isinstance(expression, sympy.Piecewise) and _says_real(expression.args[0].cond):  # as real_root writes
+        return _tree(expression.args[0].expr, symbols)
+    return _call(expression, symbols)
+
+
+def _call(expression: Any, symbols: dict[str, Any]) -> Tree:
+    import sympy
+
+    kind = type(expression).__name__
+    is_known = kind in BY_SYMPY_CLASS or kind in _QUOTIENTS or kind == "re"
+    if not is_known or type(expression) is not getattr(sympy, kind):  # a user's own may have that name
+        raise _unsupported(expression)
+    arguments = tuple([_tree(part, symbols) for part in expression.args])
+    if kind in _QUOTIENTS:
+        return Quotient(*(Call(name, arguments) if name else Number(ONE) for name in _QUOTIENTS[kind]))
+    if kind == "log" and len(arguments) == 2:
+        return _built(expression, logarithm, *arguments)
+    if kind == "re":  # SymPy writes Abs(exp(x)) as exp(re(x))
+        return arguments[0]
+    function = BY_SYMPY_CLASS[kind]
+    return arguments[0] if function.is_variadic and len(arguments) == 1 else function.applied_to(*arguments)
+
+
+def _built(expression: Any, build: Callable[..., Tree], *parts: object) -> Tree:
+    try:
+        return build(*parts)
+    except ExactBoundsError as error:
+        raise type(error)(f"{quoted(expression)} {error}") from None
+
+
+def _says_real(condition: Any) -> bool:
+    """Whether it is an equation that holds once the imaginary part of each symbol is 0."""
+    import sympy
+
+    zeros = {sympy.im(symbol): sympy.S.Zero for symbol in condition.free_symbols}
+    return isinstance(condition, sympy.Eq) and condition.xreplace(zeros) is sympy.true
+
+
+def _with_odd_root(product: Any, symbols: dict[str, Any]) -> Tree | None:
+    """SymPy writes real_root(x, 3) as sign(x)*Abs(x)**(1/3). None if the product has no such factors."""
+    import sympy
+
+    for sign in (factor for factor in product.args if isinstance(factor, sympy.sign)):
+        for power in (factor for factor in product.args if factor.is_Pow and factor.exp.is_Rational):
+            count, order = power.exp.as_numer_denom()
+            if order > 1 and count * order % 2 and power.base == sympy.Abs(sign.args[0]):
+                root = _built(product, odd_root, _tree(sign.args[0], symbols), int(order))
+                signed = root if count == 1 else _built(product, rational_power, root, to_rational(count))
+                others = list(product.args)
+                others.remove(sign)
+                others.remove(power)
+                rest = [_tree(sympy.Mul(*others, evaluate=False), symbols)] if others else []
+                return product_of([*rest, signed])
+    return None
 
 
 def _unsupported(expression: Any) -> InputError:
     return InputError(
         f"{quoted(expression)} is not supported: an expression is made of variables and rational numbers, "
-        f"with +, -, *, /, whole powers, {in_words(BY_SYMPY_CLASS)}"
+        f"with +, -, *, /, powers, pi, E, {in_words(BY_SYMPY_CLASS)}"
     )
 
 

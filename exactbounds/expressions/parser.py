@@ -11,12 +11,11 @@ from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted, warn_ambiguous
 from ..core.names import is_like_a_function, is_word, plausible_factors, spelling_key
 from ..core.rationals import ONE, Rational, bit_size, from_decimal
-from .functions import BY_COMMAND, BY_SIGN, BY_WORD, in_words
+from .functions import BY_SIGN, BY_WORD, in_words
 from .functions.function import Function
-from .powers import constant_value, rational_power
+from .powers import EULER, PI, constant_value, logarithm, odd_root, rational_power, real_power
 from .tokens import CLOSERS, FACTOR_STARTS, NOT_RATIONAL, RESERVED_WORDS, Token, place, tokenize
 from .tree import (
-    Call,
     Name,
     Number,
     Power,
@@ -29,7 +28,7 @@ from .tree import (
     product_of,
     require_low,
 )
-from .usage import Bracketed, Usage, number_doubt
+from .usage import Bracketed, PowerOfE, Usage, number_doubt
 
 CONNECTIVES = {"and", "or", "not"}
 # The words of logic. Beside another factor they are refused, where any other word draws a warning.
@@ -45,6 +44,7 @@ _ROOT_WITHOUT_BRACKETS = re.compile(r"\s*1/[0-9]+")
 _INDEX = re.compile(r"\([0-9]+[,)]")
 _WORD_INDEX = re.compile(r"\[.*[^\W\d]")
 _HEADER = re.compile(r"[\s$]*\\?\w+\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*:?=(?![=<>])")
+_LOG_WITH_BASE = re.compile(r"log_([0-9]+|[^\W\d_])")
 _SUPPORTED = f"the functions that are supported are {in_words(BY_WORD)}"
 _MOST_FACTORS = 2 * limits.MAX_DEGREE  # a variable and a number for each degree
 
@@ -70,6 +70,10 @@ def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[s
 def _needs(function: Function) -> str:
     count = "two" if function.arity == 2 else function.arity
     return f"needs {count}{' or more' if function.is_variadic else ''} arguments"
+
+
+def _function_of(token: Token) -> Function | None:
+    return BY_WORD.get("log" if _LOG_WITH_BASE.fullmatch(token.text) else token.text.lower())
 
 
 class ExpressionParser:
@@ -305,21 +309,37 @@ class ExpressionParser:
     def raised(self, base: Tree, first: Token) -> Tree:
         """The base, with the exponent that may follow it."""
         name = self.last_name
-        exponent: Rational | None = None
+        is_plain = isinstance(base, Name) and self.is_undeclared(name)
+        is_e = is_plain and name.text == "e"
+        written: Tree | None = None
         if self.token.kind == "raised":
-            exponent = self.number(self.advance())
+            written = Number(self.number(self.advance()))
         elif self.token.kind == "^":
             self.question_exponent(self.advance())
             written = self.nested(self.signed, self.in_bars)
-            exponent = constant_value(written)
-            if exponent is None:
-                self.has_call = True
-                self.factor_name = None
-                return Call("power", (base, written))
+        exponent = None if written is None else constant_value(written)
         self.factor_name = None
-        if isinstance(base, Name) and self.is_undeclared(name) and (name is first or is_word(name.text)):
+        if written is not None and is_e:
+            self.record_power_of_e(first, is_algebraic=exponent is not None)
+        if written is not None and exponent is None:
+            return self.built(first, real_power, base, written)
+        if is_plain and (name is first or is_word(name.text)):
             self.factor_name = name  # brackets round a word, as in "x > 0 (real)", do not make it a variable
         return base if exponent is None else self.power(base, exponent, first)
+
+    def record_power_of_e(self, first: Token, is_algebraic: bool) -> None:
+        text = self.text[first.start : self.token.start]
+        touches_factor = self.previous.kind == "number" and self.token.kind == "name" and not text[-1].isspace()
+        self.usage.powers_of_e.append(PowerOfE(text.strip(), is_algebraic, touches_factor))
+
+    def built(self, first: Token, build: Callable[..., Tree], *parts: object) -> Tree:
+        """What a function of ``powers`` builds from the text since a token."""
+        try:
+            tree = build(*parts)
+        except ExactBoundsError as error:
+            self.fail(first, f"{self.since(first)} {error}", type(error))
+        self.has_call |= not isinstance(tree, Power)
+        return tree
 
     def question_exponent(self, sign: Token) -> None:
         """Nobody writes the exponent 1, so x^1/2 has probably lost its brackets."""
@@ -329,11 +349,8 @@ class ExpressionParser:
             warn_ambiguous(f"{place(self.text, sign.start)}: {readings}; write the parentheses")
 
     def power(self, base: Tree, exponent: Rational, first: Token) -> Tree:
-        try:
-            tree = rational_power(base, exponent)
-        except ExactBoundsError as error:
-            self.fail(first, f"{self.since(first)} {error}", type(error))
-        self.has_call |= exponent.denominator > 1 or not isinstance(tree, Power)
+        tree = self.built(first, rational_power, base, exponent)
+        self.has_call |= exponent.denominator > 1
         if not isinstance(tree, Power):
             return tree
         value = None if isinstance(base, Name) else constant_value(tree.base)
@@ -355,21 +372,33 @@ class ExpressionParser:
             return Number(self.number(self.advance()))
         if token.kind == "variable":
             return Name(self.advance().text)
-        if token.kind == "name" and token.text == "pi" and self.is_undeclared(token):
-            self.advance()
-            self.has_call = True
-            return Call("pi", ())
+        if token.kind == "euler" or self.is_pi(token):
+            return self.constant(self.advance())
         if token.kind == "name":
             self.advance()
-            return self.call(BY_WORD[token.text.lower()], token) if self.is_call(token) else self.name(token)
+            return self.call(token) if self.is_call(token) else self.name(token)
         if token.kind == "function":
-            return self.call(BY_COMMAND[token.text], self.advance())
+            return self.call(self.advance())
         if token.kind == "frac":
             self.advance()
             return product_of(self.divided([self.group()], self.group(), token))
         if token.kind == "root":
             return self.root(self.advance())
         return self.bars() if token.kind == "|" else self.group()
+
+    def is_pi(self, token: Token) -> bool:
+        return self.is_undeclared(token) and spelling_key(token.text) == "pi"
+
+    def constant(self, token: Token) -> Tree:
+        self.has_call = True
+        self.usage.has_function = True
+        if token.kind == "euler":
+            return EULER
+        self.usage.has_pi = True
+        if self.token.kind == "(" and (bracket := _NEEDLESS_BRACKET.match(self.text, self.token.start)):
+            readings = f"{quoted('pi' + bracket[0])} is read as a product with the number pi, not as a function"
+            warn_ambiguous(f"{place(self.text, token.start)}: {readings}; write the *")
+        return PI
 
     def group(self) -> Tree:
         if self.token.kind not in CLOSERS:
@@ -393,8 +422,8 @@ class ExpressionParser:
 
     def root(self, sign: Token) -> Tree:
         r"""After √ or \sqrt."""
-        order: Rational | None = 2 * ONE
-        if sign.text != "√" and self.token.kind == "[":
+        order: Rational | None = (3 if sign.text == "∛" else 2) * ONE
+        if sign.text.isascii() and self.token.kind == "[":
             order = constant_value(self.group())
         if order is None or order <= 0:
             self.fail(sign, f"the order of the root {self.since(sign)} must be a positive number")
@@ -403,30 +432,133 @@ class ExpressionParser:
         has_exponent = self.token.kind in ("^", "raised") and self.previous.kind != "}"
         if has_exponent or (not is_bracketed and self.at_factor() and self.token.kind != "root"):
             self.fail(sign, f"it is not clear where the root {self.since(sign)} ends; write {BY_SIGN['√']}(...)")
+        if order > 1 and order % 2 == 1:
+            return self.built(sign, odd_root, radicand, int(order))
         return self.power(radicand, 1 / order, sign)
 
     def is_call(self, token: Token) -> bool:
         """Whether the name just read is applied to what follows. A variable may have the name of a function."""
-        function = BY_WORD.get(token.text.lower())
-        if function is None or self.token.kind not in CLOSERS:
+        function = _function_of(token)
+        if function is None:
             return False
         if function.arity > 1:
-            return (",", 1) in self.inside_bracket()
-        return token.text not in self.declared
+            return self.token.kind in CLOSERS and (",", 1) in self.inside_bracket()
+        if not self.is_undeclared(token):
+            return False
+        if self.token.kind in CLOSERS:
+            return True
+        is_reserved = token.text.lower() in RESERVED_WORDS  # log2 and log_b alone are variables
+        has_argument = self.at_factor() or (is_reserved and self.token.kind in ("number", "|", "^", "raised"))
+        return function.takes_bare_argument and has_argument
 
-    def call(self, function: Function, token: Token) -> Tree:
-        if self.token.kind not in CLOSERS:
+    def call(self, token: Token) -> Tree:
+        """After the name of a function: its base, its exponent as in sin^2 x, and its arguments."""
+        function = _function_of(token)
+        assert function
+        self.has_call = True
+        self.usage.has_function |= not function.is_in_format_2
+        base = self.base(token) if function.name == "log" else None
+        exponent = self.exponent_of_function(function, token) if function.takes_bare_argument else None
+        if self.token.kind in CLOSERS:
+            may_have_base = function.name == "log" and base is None and self.token.kind == "("  # not Log[b, x]
+            arguments = self.arguments(function, token, function.arity + may_have_base)
+        elif function.takes_bare_argument:
+            arguments = [self.nested(lambda: self.bare_argument(function, token), self.in_bars)]
+        else:
             self.unexpected(f"'(' after {function}")
+        if base is not None:
+            arguments.append(base)
+        if function.name == "log" and len(arguments) == 2:
+            tree = self.built(token, logarithm, *arguments)
+        elif exponent == -1 and function.inverse_word:
+            return BY_WORD[function.inverse_word].applied_to(*arguments)
+        else:
+            tree = function.applied_to(*arguments)
+        return tree if exponent is None else self.power(tree, exponent, token)
+
+    def base(self, token: Token) -> Tree | None:
+        """The subscript of a logarithm."""
+        if match := _LOG_WITH_BASE.fullmatch(token.text):
+            subscript = Token("number" if match[1].isdigit() else "name", match[1], token.start)
+        elif self.token.kind == "_":
+            self.advance()
+            subscript = self.advance() if self.token.kind == "name" else None
+        else:
+            return None
+        if subscript is None:
+            return self.nested(self.atom)
+        if subscript.kind == "number":
+            return Number(self.number(subscript))
+        if self.is_pi(subscript):
+            return PI
+        return EULER if subscript.text == "e" and self.is_undeclared(subscript) else Name(subscript.text)
+
+    def exponent_of_function(self, function: Function, token: Token) -> Rational | None:
+        if self.token.kind == "raised":
+            exponent: Rational | None = self.number(self.advance())
+        elif self.token.kind == "^":
+            self.advance()
+            sign = -1 if self.token.kind == "-" and self.advance() else 1
+            exponent = constant_value(self.nested(self.atom))
+            exponent = exponent and sign * exponent
+        else:
+            return None
+        is_inverse = exponent == -1 and function.inverse_word
+        if not is_inverse and (exponent is None or exponent <= 0):
+            readings = "could be a power, an inverse or an iterate"
+            self.fail(token, f"{self.since(token)} {readings}; for a power write {function}(...)^(...)")
+        return exponent
+
+    def arguments(self, function: Function, token: Token, most: int) -> list[Tree]:
         opener = self.advance()
         arguments = [self.nested(self.sum)]
-        while self.token.kind == "," and (function.is_variadic or len(arguments) < function.arity):
+        while self.token.kind == "," and (function.is_variadic or len(arguments) < most):
+            if len(arguments) == function.arity and not function.is_variadic:
+                self.question_comma_before_base()
             self.advance()
             arguments.append(self.nested(self.sum))
+        has_visible_end = opener.text != "{" or self.previous.kind == ")"  # LaTeX prints no braces
         self.close(opener)
         if len(arguments) < function.arity:
             self.fail(token, f"{self.since(token)} {_needs(function)}")
-        self.has_call = True
-        return function.applied_to(*arguments)
+        if function.takes_bare_argument and not has_visible_end and self.token.kind in ("^", "raised"):
+            self.refuse_open_end(function, token)
+        return arguments
+
+    def question_comma_before_base(self) -> None:
+        if re.fullmatch(r"\d,\d", self.text[self.token.start - 1 : self.token.start + 2]):
+            readings = "the comma is read as standing before the base, not as a decimal comma"
+            warn_ambiguous(f"{place(self.text, self.token.start)}: {readings}; put a space after it, or write 1.5")
+
+    def bare_argument(self, function: Function, token: Token) -> Tree:
+        """One factor after its coefficient, as in sin 2x. It ends before a sign or the next function."""
+        if not self.at_factor() and self.token.kind not in ("number", "|"):
+            self.fail(token, f"{quoted(token.text)} is a function, so its argument needs parentheses")
+        factors = [self.bare_factor()]
+        while self.token.kind == "name" and self.at_factor() and not self.starts_call(self.token):
+            is_coefficient = self.previous.kind == "number" and not self.text[self.token.start - 1].isspace()
+            if factors[-1] != PI and not (is_coefficient and isinstance(factors[-1], Number)):
+                break
+            factors.append(self.bare_factor())
+        following = next(self.upcoming(), self.token) if self.token.kind in ("*", "/") else self.token
+        goes_on = self.at_factor() or self.token.kind in ("*", "/", "^", "raised")
+        if goes_on and not self.starts_call(following):
+            self.refuse_open_end(function, token)
+        return product_of(factors)
+
+    def bare_factor(self) -> Tree:
+        first = self.token
+        self.refuse_keyword(first)
+        factor = self.atom()
+        if isinstance(factor, Name) and is_word(first.text) and self.is_undeclared(first):
+            self.doubt_word(first, first)
+        return factor
+
+    def starts_call(self, token: Token) -> bool:
+        return token.kind == "function" or (self.is_undeclared(token) and _function_of(token) is not None)
+
+    def refuse_open_end(self, function: Function, token: Token) -> NoReturn:
+        self.fail(token, f"it is not clear where the argument of {self.since(token)} ends; write {function}(...)")
 
     def number(self, token: Token) -> Rational:
         try:
@@ -450,6 +582,7 @@ class ExpressionParser:
         end = token.start + len(token.text)
         key = spelling_key(name)
         self.usage.clear[key] += 1
+        self.usage.uses_of_e += name == "e"
         self.last_name = token
         if name not in self.seen:
             is_declared = key in self.declared

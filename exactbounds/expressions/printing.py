@@ -54,7 +54,7 @@ def _call(function: Function, arguments: list[_Printed]) -> _Printed:
     if function.is_infix:
         left, right = arguments
         return _Printed(left.within(_PRODUCT) + function.name + right.within(_ATOM), _SUM)
-    return _Printed(function.text([argument.text for argument in arguments]), _ATOM)
+    return _Printed(function.text([argument.text for argument in arguments]), _ATOM if function.is_atom else _PRODUCT)
 
 
 _PRINTING: Operations[_Printed] = Operations(

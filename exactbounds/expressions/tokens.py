@@ -19,17 +19,22 @@ _LOWERED = str.maketrans(_RAISED_DIGITS + "⁻⁺", "0123456789-+")
 _NOT_IN_NAMES = _RAISED_DIGITS + "¼-¾⅐-⅟ʰ-˿ᴬ-ᵡᶜ-ᶿⁱⁿ"
 _LETTER = rf"[^\W\d₀-₉{_NOT_IN_NAMES}]"
 _NOTATION_COMMANDS = "|".join(re.escape(sign) for f in BY_SIGN.values() for sign in f.signs if sign.startswith("\\"))
+_FUNCTION_COMMANDS = "|".join(map(re.escape, BY_COMMAND))
+_UPRIGHT = r"\\(?:operatorname|mathrm|text)\s*"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\u2061-\u2063\ufeff]+|\\[,;!\ ]|\\(?:left|right)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
     |(?P<command>(?:{_NOTATION_COMMANDS})(?![a-zA-Z]))
+    |(?P<function>(?:{_FUNCTION_COMMANDS})(?![a-zA-Z])|{_UPRIGHT}\{{(?:{"|".join(BY_WORD)})\}})
+    |(?P<euler>{_UPRIGHT}\{{e\}})
     |(?P<name>\\?{_LETTER}(?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
     |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}]|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _INDICES = re.compile(r"(?:\[ *-?\w+(?: *, *-?\w+)* *\])+")
 _LATE_SUBSCRIPT = re.compile(rf"(\^\{{[^{{}}]*\}}|\^[0-9]|[{_RAISED_DIGITS}]+)(_\{{\w+\}}|_[^\W_](?![0-9])|[₀-₉]+)")
+_BASE = re.compile(r"_(?:(?P<number>[0-9]+)|(?P<name>[^\W\d_]))?")  # \log_2x has the base 2
 _MATH_MODE_START = re.compile(r"\s*(?:\$\$?|\\[(\[])")
 _MATH_MODE_ENDS = ("$$", "$", r"\)", r"\]")
 _NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
@@ -44,7 +49,7 @@ _SIGNS = {
     **dict.fromkeys(["!=", "≠", r"\ne", r"\neq"], "!="),
     **dict.fromkeys([r"\frac", r"\tfrac", r"\dfrac"], "frac"),
     **dict.fromkeys(BY_SIGN["√"].signs, "root"),
-    **dict.fromkeys(BY_COMMAND, "function"),
+    "∛": "root",
     **dict.fromkeys(BY_SIGN["|"].signs, "|"),
     **dict.fromkeys(["&", "&&", "∧", r"\land", r"\wedge"], "and"),
     **dict.fromkeys(["∨", r"\lor", r"\vee"], "or"),
@@ -54,7 +59,7 @@ _SIGNS = {
 }
 
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
-FACTOR_STARTS = {"name", "variable", "frac", "root", "function", *CLOSERS}
+FACTOR_STARTS = {"name", "variable", "frac", "root", "function", "euler", *CLOSERS}
 NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "infty", "oo", "zoo"}
 # fmt: off
 _COMMON_FUNCTIONS = {  # whether they are supported or not
@@ -64,11 +69,11 @@ _COMMON_FUNCTIONS = {  # whether they are supported or not
 # fmt: on
 FUNCTION_WORDS = _COMMON_FUNCTIONS | BY_WORD.keys()
 # These are variables only where they are declared. A call of any other function shows itself by its commas.
-RESERVED_WORDS = _COMMON_FUNCTIONS | {word for word, function in BY_WORD.items() if function.arity == 1}
+RESERVED_WORDS = _COMMON_FUNCTIONS | {word for word in BY_WORD if BY_WORD[word].arity == 1 and word.isalpha()}
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "variable", "raised", "end", or the plain form of a sign
+    kind: str  # "number", "name", "variable", "raised", "function", "euler", "end", or the plain form of a sign
     text: str
     start: int
 
@@ -99,6 +104,8 @@ def next_tokens(text: str, start: int, end: int) -> tuple[list[Token], int]:
     assert match
     if match.lastgroup == "name" and match[0] not in _SIGNS:
         return _name_tokens(text, match, end)
+    if match.lastgroup == "function":
+        return _function_tokens(text, match, end)
     return [] if match.lastgroup == "space" else [_plain_token(text, match)], match.end()
 
 
@@ -130,7 +137,22 @@ def _plain_token(text: str, match: re.Match[str]) -> Token:
         return Token(kind, piece if piece.isascii() else re.sub(f"[{MINUS_SIGNS}]", "-", piece), match.start())
     if kind == "raised":
         return Token(kind, piece.translate(_LOWERED), match.start())
+    if kind == "euler":
+        return Token(kind, piece, match.start())
     raise _unexpected(text, match)
+
+
+def _function_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token], int]:
+    """A command with the start of its subscript, and where that ends. The text of its token is a word for it."""
+    word = BY_COMMAND[match[0]].name if match[0] in BY_COMMAND else match[0].partition("{")[2].removesuffix("}")
+    tokens = [Token("function", word, match.start())]
+    base = _BASE.match(text, match.end(), end)
+    if not base:
+        return tokens, match.end()
+    tokens.append(Token("_", "_", base.start()))
+    if base.lastgroup:
+        tokens.append(Token(base.lastgroup, base[base.lastgroup], base.start() + 1))
+    return tokens, base.end()
 
 
 def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token], int]:

@@ -32,6 +32,12 @@ class Bracketed(NamedTuple):
     is_needless: bool  # a product would not need this bracket, as in a(k)
 
 
+class PowerOfE(NamedTuple):
+    text: str
+    is_algebraic: bool  # it has a rational exponent, as a variable's power often has
+    touches_factor: bool  # as in e^2x
+
+
 @dataclass
 class Usage:
     """What one text shows about its undeclared names. Keys are spelling keys."""
@@ -40,6 +46,10 @@ class Usage:
     bracketed: list[Bracketed] = field(default_factory=list)
     words: dict[str, str] = field(default_factory=dict)  # beside another factor, each with the text of that product
     exponents: dict[str, str] = field(default_factory=dict)  # e for 2e-1, and e3 for 2e3, each with that number
+    uses_of_e: int = 0
+    powers_of_e: list[PowerOfE] = field(default_factory=list)
+    has_pi: bool = False
+    has_function: bool = False  # such as log or sin
 
 
 def number_doubt(number: str, name: str) -> str:

@@ -102,8 +102,10 @@ def _question_uses(parts: Sequence[Written], keys: Collection[str], certain: Con
 
 def _is_e_a_variable(parts: Sequence[Written], keys: Container[str]) -> bool:
     """It is one in the run c, d, e, and where a hypothesis speaks of e alone."""
-    if "c" in keys and "d" in keys:
-        return True
+    return ("c" in keys and "d" in keys) or has_hypothesis_on_e(parts)
+
+
+def has_hypothesis_on_e(parts: Sequence[Written]) -> bool:
     hypotheses = (part.formula for part in parts[1:] if isinstance(part, WrittenFormula))
     comparisons = (comparison for formula in hypotheses for comparison in comparisons_in(formula))
     return any(names_of(each.sides) == {"e"} for each in comparisons)

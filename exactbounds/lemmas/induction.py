@@ -14,7 +14,7 @@ from ..core.deadline import Deadline
 from ..core.errors import InputError, TooLargeError, quoted
 from ..core.rationals import ONE
 from ..expressions.conditions import conditions_of
-from ..expressions.formula import SIGNS, Comparison, Formula, sides_of
+from ..expressions.formula import SIGNS, Comparison, Formula, negation, sides_of
 from ..expressions.formula_readers import read_formula
 from ..expressions.printing import formula_text
 from ..expressions.substitution import rewritten, substituted
@@ -84,15 +84,14 @@ class _Induction:
         return decide_all(name, claims.inequalities(goal), hypotheses, self.integers, deadline)
 
     def _decide_condition(
-        self, name: str, condition: Comparison, known: Sequence[Formula], integers: Integers | None, deadline: Deadline
+        self, name: str, condition: Formula, known: Sequence[Formula], integers: Integers | None, deadline: Deadline
     ) -> Outcome:
         """Most conditions are free of the sequences, and are then proved without the induction hypothesis."""
-        needs_facts = names_of([condition.left]) & self.sequences.definitions.keys()
+        needs_facts = names_of(sides_of([condition])) & self.sequences.definitions.keys()
         hypotheses = [*self.given, *(known if needs_facts else ())]
-        if condition.relation != "!=":
+        if isinstance(condition, Comparison) and condition.relation != "!=":
             return decide_all(name, [condition], hypotheses, integers, deadline)
-        vanishing = Comparison(condition.left, "=", NOUGHT)
-        return decide_all(name, [claims.FALSE], [*hypotheses, vanishing], integers, deadline)
+        return decide_all(name, [claims.FALSE], [*hypotheses, negation(condition)], integers, deadline)
 
     def refutation(self, deadline: Deadline) -> IntegerVerdict | None:
         """Only the claim itself, with the sequences written out, can be refuted."""

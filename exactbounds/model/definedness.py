@@ -8,11 +8,22 @@ from functools import reduce
 from ..core import polynomial
 from ..core.constraints import Case, Constraint
 from ..core.errors import warn_ambiguous
-from ..core.intervals import interval_bound
+from ..core.intervals import Interval, interval_bound
 from ..core.polynomial import Polynomial
 from ..expressions.conditions import conditions_of
-from ..expressions.formula import And, Comparison, Formula, comparisons_in, fold_formula
+from ..expressions.enclosure import holds_throughout
+from ..expressions.formula import (
+    SIGNS,
+    And,
+    Comparison,
+    Formula,
+    comparisons_in,
+    fold_formula,
+    parts_that_all_hold,
+    sides_of,
+)
 from ..expressions.printing import formula_text
+from ..expressions.tree import is_polynomial
 from .feasible import FeasibleSet
 from .question import Question
 
@@ -23,7 +34,9 @@ def warn_of_lost_branches(question: Question) -> None:
     if not question.lifted[0].conditions:
         return
     needed = _needed_in_every_branch(stated).union(conditions_of(filter(None, [question.written])), question.hypotheses)
-    on_hypotheses = replace(question, assumes_failure=False) if question.conclusion else question
+    # The conditions are in force in the question itself, where each would seem to be implied.
+    polynomial_facts = [part for part in parts_that_all_hold(And(question.hypotheses)) if has_no_function(part)]
+    on_hypotheses = replace(question, written=None, expanded=None, hypotheses=tuple(polynomial_facts), conclusion=None)
     for comparison in comparisons_in(stated):
         for condition in conditions_of(comparison.sides):
             if condition not in needed and not is_plainly_implied(condition, on_hypotheses):
@@ -32,6 +45,10 @@ def warn_of_lost_branches(question: Question) -> None:
                     "the other points from every part of its 'or'; to keep them, ask about each part on its own"
                 )
                 return
+
+
+def has_no_function(formula: Formula) -> bool:
+    return all(map(is_polynomial, sides_of([formula])))
 
 
 def _needed_in_every_branch(formula: Formula) -> set[Formula]:
@@ -43,13 +60,26 @@ def _needed_in_every_branch(formula: Formula) -> set[Formula]:
     )
 
 
-def is_plainly_implied(condition: Comparison, question: Question) -> bool:
+def is_plainly_implied(condition: Formula, question: Question) -> bool:
     """Whether the bounds and the signs that the hypotheses give show a condition, with no search."""
     lifting, _, feasible = question.lifted
-    f = lifting.on_set(lifting.expanded(condition.left))
-    if condition.relation == ">=":
-        return _is_plainly_nonnegative(f, feasible)
-    return _is_plainly_positive(f, feasible) or _is_plainly_positive(polynomial.negate(f), feasible)
+
+    def range_of(name: str) -> Interval:
+        f = lifting.on_set(polynomial.variable(question.index_of[name]))
+        negated_high = interval_bound(polynomial.negate(f), feasible.box)
+        return Interval(interval_bound(f, feasible.box), None if negated_high is None else -negated_high)
+
+    def is_shown(comparison: Comparison) -> bool:
+        if holds_throughout(comparison, range_of):
+            return True
+        if not is_polynomial(comparison.difference):
+            return False
+        f = lifting.on_set(lifting.expanded(comparison.difference))
+        sides = [g for sign, g in ((1, f), (-1, polynomial.negate(f))) if sign in SIGNS[comparison.relation]]
+        has_sign = _is_plainly_nonnegative if 0 in SIGNS[comparison.relation] else _is_plainly_positive
+        return any(has_sign(g, feasible) for g in sides)
+
+    return fold_formula(condition, is_shown, all, any)
 
 
 def plainly_holds(case: Case, feasible: FeasibleSet) -> bool:

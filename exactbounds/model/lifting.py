@@ -9,16 +9,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..core import limits, polynomial
+from ..core.balls import REAL_LINE
 from ..core.composition import compose
 from ..core.constraints import Case, Constraint, Relation
 from ..core.polynomial import Polynomial
 from ..core.rationals import ZERO
+from ..expressions.enclosure import holds_throughout
 from ..expressions.expand import expand
 from ..expressions.fold import REBUILD, application, fold
-from ..expressions.formula import Comparison, Formula, fold_formula
+from ..expressions.formula import Comparison, Formula, fold_formula, sides_of
 from ..expressions.functions import function_named
 from ..expressions.functions.function import Function
-from ..expressions.tree import Name, Number, Power, Product, Sum, Tree, is_polynomial
+from ..expressions.tree import Name, Number, Power, Product, Sum, Tree, is_polynomial, names_of
 from .definitions import Definition
 from .domain import Domain
 from .feasible import FeasibleSet, set_of
@@ -118,10 +120,8 @@ def _stated_conditions(
 
 
 def _plainly_holds(condition: Formula) -> bool:
-    """Whether it says that a positive constant is not negative, or not zero."""
-    if not isinstance(condition, Comparison) or condition.right != Number(ZERO):
-        return False
-    return isinstance(condition.left, Number) and condition.left.value > 0
+    """Whether it is about constants, as log(2) != 0 is, and their enclosures show it."""
+    return not names_of(sides_of([condition])) and holds_throughout(condition, lambda name: REAL_LINE)
 
 
 def _all_of(cases: Iterable[Case]) -> Case:

@@ -12,6 +12,7 @@ from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
+from ..expressions.constants import with_constants
 from ..expressions.expression import Expression
 from ..expressions.formula import Comparison, Formula, Or, negation, with_comparisons
 from ..expressions.formula_readers import WrittenFormula, read_formula
@@ -128,6 +129,7 @@ def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[
 
 def pose_claim(claim: WrittenFormula, domain: Domain | None, hypotheses: Sequence[WrittenFormula]) -> Question:
     """An inequality asks for the sign of a difference, and any other formula for a point where it fails."""
+    claim, hypotheses = with_constants(claim, hypotheses, declared_names(domain) if domain else None)
     formula = claim.formula
     question = _posed(claim, (), "min", domain, hypotheses)
     if isinstance(formula, Comparison) and formula.relation in (">=", ">", "<=", "<"):
@@ -143,6 +145,7 @@ def pose(
     hypotheses: Sequence[WrittenFormula],
     relation: str | None = None,
 ) -> Question:
+    objective, hypotheses = with_constants(objective, hypotheses, declared_names(domain) if domain else None)
     question = _posed(objective, objective.arguments, sense, domain, hypotheses)
     return replace(question, written=objective.tree, relation=relation)
 

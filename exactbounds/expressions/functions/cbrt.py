@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from ...core import polynomial
 from ...core.polynomial import Polynomial
@@ -16,6 +17,14 @@ class CubeRoot(Abbreviation):
 
     def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
         return call("root", *arguments, polynomial.constant(3 * ONE))
+
+    def latex(self, arguments: Sequence[str]) -> str:
+        return rf"\sqrt[3]{{{arguments[0]}}}"
+
+    def sympy(self, arguments: Sequence[Any]) -> Any:
+        import sympy
+
+        return sympy.real_root(arguments[0], 3)
 
 
 FUNCTION = CubeRoot()

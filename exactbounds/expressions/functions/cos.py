@@ -15,6 +15,7 @@ class Cosine(Transcendental):
     name = "cos"
     words = ("cos",)
     commands = (r"\cos",)
+    inverse_word = "acos"
     sympy_class = "cos"
     numpy_name = "cos"
     center = ZERO

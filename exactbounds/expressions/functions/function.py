@@ -21,12 +21,14 @@ class Function:
 
     name: str  # in trees and certificates
     words: tuple[str, ...] = ()  # that call it in text, in lower case
-    commands: tuple[str, ...] = ()  # that call it in LaTeX, before arguments in brackets
+    commands: tuple[str, ...] = ()  # that call it in LaTeX
     signs: tuple[str, ...] = ()  # of a notation with its own rule in the parser, the plain sign first
+    inverse_word: str | None = None  # for the function that the exponent -1 means, as in sin^-1 x
     sympy_class: str | None = None  # the name of SymPy's class or function for it
     arity = 1
     is_variadic = False  # whether it also takes more arguments than that
     is_infix = False  # whether its name stands between its two arguments
+    is_atom = True  # whether its text needs no brackets as the base of a power
     keeps_rationals = False  # whether its value at rational arguments is always rational
     is_algebraic = True  # whether its ``definition`` says all about it
     is_in_format_2 = False  # then its definition implies its conditions, and the older checker knows it
@@ -35,6 +37,11 @@ class Function:
 
     def __repr__(self) -> str:
         return self.name
+
+    @property
+    def takes_bare_argument(self) -> bool:
+        """Whether it may be written with no brackets, as in sin x."""
+        return self.arity == 1 and not self.signs
 
     def applied_to(self, *arguments: Tree) -> Tree:
         return Call(self.name, arguments)
@@ -99,7 +106,8 @@ class Function:
         return f"{self.name}({', '.join(arguments)})"
 
     def latex(self, arguments: Sequence[str]) -> str:
-        return rf"\{self.name}\left({', '.join(arguments)}\right)"
+        command = self.commands[0] if self.commands else rf"\operatorname{{{self.name}}}"
+        return rf"{command}\left({', '.join(arguments)}\right)"
 
     def sympy(self, arguments: Sequence[Any]) -> Any:
         import sympy

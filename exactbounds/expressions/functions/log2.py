@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from ...core import polynomial
 from ...core.polynomial import Polynomial
@@ -21,6 +22,14 @@ class LogarithmBase2(Abbreviation):
 
     def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
         return call("/", call("log", *arguments), call("log", polynomial.constant(2 * ONE)))
+
+    def latex(self, arguments: Sequence[str]) -> str:
+        return rf"\log_{{2}}\left({arguments[0]}\right)"
+
+    def sympy(self, arguments: Sequence[Any]) -> Any:
+        import sympy
+
+        return sympy.log(arguments[0], 2)
 
 
 FUNCTION = LogarithmBase2()

@@ -24,6 +24,8 @@ _MOST_ORDER = 16
 class RealPower(Function):
     name = "power"
     arity = 2
+    is_atom = False
+    numpy_name = "power"
     is_algebraic = False
 
     def conditions(self, arguments: Sequence[Tree]) -> list[Formula]:
@@ -56,11 +58,6 @@ class RealPower(Function):
         if smooth or polynomial.degree(exponent) or exponent.get((), ZERO) <= 0:
             return [Constraint(base, ">")]
         return [Constraint(base)]
-
-    def floats(self, arguments: Sequence[Any]) -> Any:
-        import numpy as np
-
-        return np.power(*arguments)
 
     def enclosure(self, arguments: Sequence[Interval], bits: int) -> Interval:
         base, exponent = arguments

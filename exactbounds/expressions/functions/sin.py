@@ -15,6 +15,7 @@ class Sine(Transcendental):
     name = "sin"
     words = ("sin",)
     commands = (r"\sin",)
+    inverse_word = "asin"
     sympy_class = "sin"
     numpy_name = "sin"
     center = ZERO

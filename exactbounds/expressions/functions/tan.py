@@ -15,6 +15,7 @@ class Tangent(Abbreviation):
     name = "tan"
     words = ("tan",)
     commands = (r"\tan",)
+    inverse_word = "atan"
     sympy_class = "tan"
 
     def conditions(self, arguments: Sequence[Tree]) -> list[Formula]:

@@ -11,13 +11,16 @@ from gmpy2 import mpq
 
 from ...core import polynomial
 from ...core.errors import ExactBoundsError, TooLargeError
+from ...core.intervals import Interval
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ...core.roots import RealRoot
+from ...expressions.conditions import conditions_of
+from ...expressions.enclosure import enclosure_of, holds_throughout
 from ...expressions.expand import expand
 from ...expressions.expression import read_expression
 from ...expressions.fold import Operations, fold
-from ...expressions.formula import SIGNS, Comparison, Formula, fold_formula, sides_of
-from ...expressions.tree import Tree, names_in, negated
+from ...expressions.formula import SIGNS, And, Comparison, Formula, fold_formula, sides_of
+from ...expressions.tree import Tree, is_polynomial, names_in, negated
 from ...points.algebraic import recognised
 from ...solver.results import Enclosure
 from . import algebraic
@@ -29,6 +32,7 @@ from .values import Real, Truth, Value
 _MOST_GUESSED = 30
 _MOST_GUESSED_DEGREE = 12
 _MOST_GUESSED_BITS = 400
+_WIDEST_APPROXIMATION = mpq(1, 10**10)  # ten decimals are printed
 
 
 class Inexact(ExactBoundsError):
@@ -64,14 +68,14 @@ class SmtModel:
         exact = self.exact
         self.exact = exact | {name: _guess(*ends) for name, ends in intervals.items()}
         self.intervals = {}
-        with suppress(TooLargeError):
+        with suppress(TooLargeError, Inexact):
             if self._holds(self.check.formula):
                 return
         self.exact = exact
         self.intervals = intervals
 
     def approximation(self, term: Value) -> Rational:
-        """Of a polynomial in the variables. Other terms may jump within the intervals."""
+        """Of an expression in the variables. Other terms may jump within the intervals."""
         if isinstance(term, Truth) or len(term.branches) > 1:
             raise Inexact
         tree = term.branches[0].tree
@@ -83,8 +87,16 @@ class SmtModel:
             known = known if known.is_rational else known.narrowed(mpq(1, 2**_MOST_GUESSED_BITS))
             low, high = self.intervals.get(name, (known.low, known.high))
             middles[name] = (low + high) / 2
-        f = expand(tree, {name: index for index, name in enumerate(middles)})
-        return polynomial.evaluate(f, list(middles.values()))
+        if is_polynomial(tree):
+            f = expand(tree, {name: index for index, name in enumerate(middles)})
+            return polynomial.evaluate(f, list(middles.values()))
+        ranges = {name: Interval.of(middle) for name, middle in middles.items()}
+        if not holds_throughout(And(tuple(conditions_of([tree]))), ranges.__getitem__):
+            raise Inexact
+        least, most = enclosure_of(tree, ranges.__getitem__)
+        if least is None or most is None or most - least > _WIDEST_APPROXIMATION:
+            raise Inexact
+        return (least + most) / 2
 
     def value(self, term: Value) -> RealRoot | bool:
         for definition in self.auxiliaries.used_by(_trees_of(term)):
@@ -131,6 +143,8 @@ class SmtModel:
     def _number(self, tree: Tree) -> RealRoot:
         add = partial(reduce, algebraic.add)
         multiply = partial(reduce, algebraic.multiply)
+        if not is_polynomial(tree):
+            raise Inexact
         return fold(tree, Operations(algebraic.rational, self._variable, add, multiply, algebraic.power, call=None))
 
     def _variable(self, name: str) -> RealRoot:

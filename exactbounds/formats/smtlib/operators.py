@@ -16,6 +16,8 @@ from .values import NOUGHT, UNIT, Branch, Builder, Real, Truth, Value, compared,
 
 STANDARD = frozenset(["not", "and", "or", "=>", "xor", "=", "distinct", "ite", "<", "<=", ">", ">=", *"+-*/"])
 COUNTING = {"at-most": "<=", "at-least": ">=", "pble": "<=", "pbge": ">=", "pbeq": "="}
+_INVERSES = {prefix + name: "a" + name for name in ("sin", "cos", "tan") for prefix in ("a", "arc")}
+_FUNCTIONS = {name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")} | _INVERSES
 
 # The search does best on a formula that is written out. Past these sizes a variable stands for a part, since nested
 # xor and sums of ite would otherwise double the formula at each step.
@@ -56,7 +58,9 @@ class Operators:
         }
         for relation in ("<", "<=", ">", ">="):
             self.table[relation] = _TheorySymbol(2, math.inf, Real, partial(self._chain, relation))
-        for synonym, name in (("pow", "^"), ("implies", "=>"), ("if", "ite")):
+        for name, function in _FUNCTIONS.items():
+            self.table[name] = self._arithmetic(1, 1, partial(builder.call, function))
+        for synonym, name in (("ln", "log"), ("pow", "^"), ("implies", "=>"), ("if", "ite")):
             self.table[synonym] = self.table[name]
 
     def _arithmetic(self, least: int, most: float, function: Callable[[Sequence[Branch]], Branch]) -> _TheorySymbol:
@@ -176,7 +180,7 @@ class Operators:
         """As in z3, a negative power of 0 and an even root of a negative number are 0."""
         base, exponent = branches
         if not isinstance(exponent.tree, Number):
-            raise InputError("a power whose exponent is not a constant is not supported")
+            return self.builder.call("power", branches)
         value = exponent.tree.value
         if value.denominator > 1:
             base = self.auxiliaries.root(base, int(value.denominator), is_open=False)

@@ -13,6 +13,7 @@ from ...core.errors import InputError, quoted
 from ...expressions.formula import Formula, sides_of
 from . import values
 from .auxiliary import Auxiliaries, Auxiliary, name_of
+from .partial import require_defined
 from .syntax import Atom, SList, Term, commands, string_text, symbol_of, symbol_text
 from .terms import Constant, Macro, TermReader
 from .values import Real, Truth, Value
@@ -255,6 +256,7 @@ class _ScriptReader:
         asserted = builder.all_of([assertion.truth for assertion in self.state.assertions + assumptions])
         definitions = auxiliaries.used_by(sides_of([asserted.holds]))
         whole = builder.all_of([asserted, *auxiliaries.constraints(definitions, asserted.holds)])
+        require_defined(whole.holds)
         declared = self.constants("declared")
         variables = (*declared, *(name_of(definition.variable) for definition in definitions))
         limits.require_at_most(len(variables), limits.MAX_VARIABLES, "the number of variables")

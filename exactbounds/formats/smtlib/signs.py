@@ -46,6 +46,7 @@ class KnownSigns:
             product=self._of_product,
             power=lambda base, exponent: self._narrowed(Power(base.tree, exponent), _power(base.signs, exponent)),
             call=None,
+            whole=lambda call: self._narrowed(call, ANY),
         )
         return fold(tree, operations).signs
 

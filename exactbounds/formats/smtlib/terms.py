@@ -12,6 +12,7 @@ from ...core.deadline import Deadline
 from ...core.errors import ExactBoundsError, InputError, quoted
 from ...core.rationals import Rational, from_decimal
 from ...expressions.expand import expand
+from ...expressions.powers import EULER, PI
 from ...expressions.tokens import place
 from ...expressions.tree import names_in
 from . import algebraic, values
@@ -23,8 +24,8 @@ from .values import Real, Truth, Value
 _SORTS = {"Real": Real, "Bool": Truth}
 # z3 prints (and) and (or) with no brackets.
 _CONSTANTS = {"true": values.TRUE, "false": values.FALSE, "and": values.TRUE, "or": values.FALSE}
+_REAL_CONSTANTS = {"real.pi": PI, "pi": PI, "euler": EULER}  # a script may declare its own
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")  # -1 is strictly a symbol, but solvers take it
-_TRANSCENDENTAL = re.compile(r"exp|log|ln|(?:real\.)?pi|euler|(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?")
 _ON_INTEGERS = ("div", "mod", "rem", "to_int", "is_int", "divisible")
 
 _Scope: TypeAlias = dict[str, Value]
@@ -143,8 +144,8 @@ class TermReader:
                 return meaning.value
             if name in _CONSTANTS:
                 return _CONSTANTS[name]
-            if _TRANSCENDENTAL.fullmatch(name):
-                self.fail(atom, f"{quoted(name)} is transcendental, which is not supported")
+            if name in _REAL_CONSTANTS:
+                return Real((values.Branch(values.TRUE, _REAL_CONSTANTS[name]),))
         written = self.text[atom.start : atom.end]
         if written not in self._numbers:
             self._numbers[written] = values.number(self._number(atom))
@@ -244,4 +245,4 @@ def _unsupported(name: str) -> str:
         return f"the quantifier {quoted(name)} is not supported"
     if name in _ON_INTEGERS:
         return f"the function {quoted(name)} needs the sort Int, which is not supported"
-    return f"the {'transcendental ' if _TRANSCENDENTAL.fullmatch(name) else ''}function {quoted(name)} is not supported"
+    return f"the function {quoted(name)} is not supported"

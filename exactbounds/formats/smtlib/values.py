@@ -14,7 +14,7 @@ from ...core import limits
 from ...core.deadline import Deadline
 from ...core.rationals import ONE, ZERO, Rational, bit_size, require_short
 from ...expressions.formula import OPPOSITE, And, Comparison, Formula, Or
-from ...expressions.tree import Name, Number, Power, Product, Sum, Tree
+from ...expressions.tree import Call, Name, Number, Power, Product, Sum, Tree
 
 _LONGEST_SPLICED = 100  # (+ a (+ b ...)) is flattened by copying, which is quadratic in the length
 _STEPS_PER_LOOK = 1_000  # at the clock and the limit: a few milliseconds
@@ -30,7 +30,7 @@ class Truth(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """The polynomial that a real term equals where a condition holds."""
+    """The expression that a real term equals where a condition holds."""
 
     condition: Truth
     tree: Tree
@@ -148,6 +148,12 @@ class Builder:
         size = 1 + sum(branch.size for branch in branches)
         _require_small(size, height)
         return Branch(TRUE, kind(parts), size, height)
+
+    def call(self, function: str, arguments: Sequence[Branch]) -> Branch:
+        size = 1 + sum(argument.size for argument in arguments)
+        height = 1 + max(argument.height for argument in arguments)
+        _require_small(size, height)
+        return Branch(TRUE, Call(function, tuple(argument.tree for argument in arguments)), size, height)
 
     def power(self, base: Branch, exponent: int) -> Branch:
         """The exponent is not negative, and 0^0 is 1."""
