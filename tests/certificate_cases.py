@@ -9,9 +9,11 @@ import re
 from fractions import Fraction
 from functools import cache, partial
 from itertools import pairwise, product
-from math import comb, inf, prod, sqrt
+from math import comb, exp, inf, log, prod, sqrt
 from pathlib import Path
 from types import SimpleNamespace
+
+from function_cases import FUNCTION_TRIALS
 
 SAMPLES = Path(__file__).parent / "samples" / "certificates"
 FALSE_SAMPLES = SAMPLES.with_name("false_certificates")
@@ -78,6 +80,30 @@ OPTIMA = {
     "v3-conclusion": 0,
     "v3-conclusion-refuted": -1,
     "v3-conclusion-vacuous": inf,
+    "v3-abbreviations": 6.025436124066835,
+    "v3-algebraic-terms": 1,
+    "v3-angles": 0,
+    "v3-asin": 0,
+    "v3-atan": 0,
+    "v3-chord": 0,
+    "v3-chord-concave": 0,
+    "v3-circle": 1,
+    "v3-congruence": 0,
+    "v3-derivative": 0,
+    "v3-derivative-strict": 0,
+    "v3-enclosure": exp(1),
+    "v3-evaluation-exact": exp(1) - 1,
+    "v3-evaluation-root": log(2),
+    "v3-exp-positive": 0,
+    "v3-exponentials": 0,
+    "v3-let": 0,
+    "v3-logarithms": 0,
+    "v3-pieces": 1,
+    "v3-power": 0,
+    "v3-right-angle": 0,
+    "v3-taylor": 0,
+    "v3-taylor-one-side": 0,
+    "v3-taylor-upper": 0,
 }
 # The upper ends of these are the means of f exactly. Those of format 2 were integrated with SymPy.
 EXACT_MEANS = [name for name in OPTIMA if re.search(r"beta|density|square\b", name)]
@@ -353,3 +379,4 @@ def try_interval_bounds(checker, count=150):
 TRIALS = {name: partial(try_sample, name) for name in OPTIMA}
 for trial in (try_long_numbers, try_words, try_interval_bounds, try_full_lanes, try_subdivisions, try_expressions):
     TRIALS[trial.__name__] = trial
+TRIALS |= {trial.__name__: trial for trial in FUNCTION_TRIALS}

@@ -16,7 +16,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from certificate_cases import FALSE_SAMPLES, TRIALS, accepts, false_samples
@@ -153,7 +153,10 @@ def mutants(checker, chosen):
 def installed(checker, owner, function):
     module, defined = ast.fix_missing_locations(ast.Module([function], [])), {}
     exec(compile(module, CHECKER, "exec", __future__.annotations.compiler_flag), vars(checker), defined)
-    return changed(owner, function.name, defined[function.name])
+    mutant = defined[function.name]
+    if isinstance(mutant, cached_property):
+        mutant.__set_name__(owner, function.name)
+    return changed(owner, function.name, mutant)
 
 
 def try_false_sample(name, checker):

@@ -55,11 +55,10 @@ def test_false_certificates_are_rejected(name, why, complaint):
 def test_every_sample_is_listed_and_every_rule_has_one():
     assert {path.stem for path in SAMPLES.glob("*.json")} == set(OPTIMA)
     assert {path.stem for path in FALSE_SAMPLES.glob("*.json")} == {name for name, *_ in false_samples()}
-    entries = [(key, record[key]) for name in OPTIMA if name.startswith("v2-") for record, key in places(sample(name))]
+    entries = [(key, record[key]) for name in OPTIMA if name[:2] != "v1" for record, key in places(sample(name))]
     types = {value for key, value in entries if key == "type"}
-    assert types >= {
-        name for kind in ("expression", "formula", "dual", "fact", "primal") for name in check.VARIANTS[kind]
-    }
+    for kind in ("expression", "term", "formula", "dual", "law", "primal"):
+        assert types >= check.VARIANTS[kind].keys()
     statuses = {value for key, value in entries if key == "status"}
     assert statuses == {"proved", "refuted", "vacuous", "feasible", "infeasible", "unbounded"}
 

@@ -89,17 +89,31 @@ def coq_verdicts(compile_with_checker):
     return verdicts
 
 
+def types_in(path):
+    return set(re.findall(r'"type": ?"([^"]+)"', path.read_text()))
+
+
+WITH_FUNCTIONS = [path for path in sorted(SAMPLES.glob("*.json")) if types_in(path) & check.NEW_IN_FORMAT_3]
+EXPORTABLE = [path for path in sorted(SAMPLES.glob("*.json")) if path not in WITH_FUNCTIONS]
+
+
+@pytest.mark.parametrize("path", WITH_FUNCTIONS, ids=lambda path: path.stem)
+def test_functions_and_their_rules_are_refused(path):
+    with pytest.raises(eb.InputError, match=r"cannot export the (function|rule) '\w+'"):
+        eb.to_coq(path)
+
+
 def test_every_sample_is_accepted_from_the_axioms_of_the_reals(require_accepted):
-    certificates = [*sorted(SAMPLES.glob("*.json")), *CORNERS.values()]
+    certificates = [*EXPORTABLE, *CORNERS.values()]
     claims = ", ".join(f"M{i}.claim" for i in range(len(certificates)))
     printed = require_accepted(certificates, f"Definition claims := ({claims}).\nPrint Assumptions claims.\n")
     assert assumptions(printed) <= AXIOMS_OF_THE_REALS
 
 
 def test_the_samples_use_every_rule():
-    used = {kind for path in SAMPLES.glob("*.json") for kind in re.findall(r'"type": ?"([^"]+)"', path.read_text())}
+    used = {kind for path in EXPORTABLE for kind in types_in(path)}
     for form in ("domain", "expression", "dual", "fact", "primal", "reason"):
-        assert check.VARIANTS[form].keys() <= used
+        assert check.VARIANTS[form].keys() - check.NEW_IN_FORMAT_3 <= used
 
 
 def test_what_the_solver_writes_is_accepted(require_accepted):
@@ -174,6 +188,8 @@ def test_coq_rejects_the_false_samples(coq_verdicts):
                 theorems.append((path.stem, Theorem(record, problem)))
         except (check.Rejected, ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
             pass  # too malformed to translate
+        except eb.InputError:
+            assert types_in(path) & check.NEW_IN_FORMAT_3
     assert len(theorems) > 50
     verdicts = coq_verdicts([theorem for _, theorem in theorems])
     assert [name for (name, _), is_accepted in zip(theorems, verdicts, strict=True) if is_accepted] == []

@@ -5,8 +5,9 @@ This file is all that has to be trusted. docs/certificates.rst specifies the for
 Exit status: 0 if the claim is proved, 1 if the certificate is rejected, 2 if the file cannot be read, and 3 if checking
 it takes more work than the effort allows.
 
-The parts, in order: the grammar and its reader; exact arithmetic; the problem; the dual rules, which show that a
-polynomial is nonnegative; the primal rules, which show that a value is reached; format 1; the claim.
+The parts, in order: the grammar and its reader; exact arithmetic; intervals; the problem; the dual rules, which show
+that a polynomial is nonnegative; the laws of functions; the primal rules, which show that a value is reached; format 1;
+the claim.
 """
 
 from __future__ import annotations
@@ -43,6 +44,7 @@ BASE_MEMORY = 500_000_000
 MEMORY_PER_BYTE = 200_000
 MAX_MEMORY = 5_000_000_000
 TERM_BYTES = 300
+SET_ENTRY_BYTES = 60
 MAX_ROOT = 16  # x^(p/q) is a power of a root if q is at most this
 MAX_ROOT_POWER = 100  # and p at most this
 MIN_PRECISION = 32
@@ -571,6 +573,9 @@ class Interval(NamedTuple):
     def __neg__(self) -> Interval:
         return Interval(-self.high, -self.low)
 
+    def ends(self) -> list[Any]:
+        return [self.low] if self.low == self.high else [self.low, self.high]
+
 
 REAL_LINE = Interval(-inf, inf)
 
@@ -615,7 +620,7 @@ class Intervals:
 
     def times(self, first: Interval, *others: Interval) -> Interval:
         for other in others:
-            products = [extended_product(a, b) for a in set(first) for b in set(other)]
+            products = [extended_product(a, b) or ZERO for a in first.ends() for b in other.ends()]
             first = self.between(min(products), max(products))
         return first
 
@@ -642,23 +647,24 @@ class Intervals:
         """A function that rises from one end of its image to the other."""
         if a.high <= domain.low or a.low >= domain.high:
             return image
-        ends = {x: at(x) for x in set(a) if domain.low < x < domain.high}
-        return Interval(ends.get(a.low, image).low, ends.get(a.high, image).high)
+        values = [at(x) if domain.low < x < domain.high else image for x in a.ends()]
+        return Interval(values[0].low, values[-1].high)
 
-    def series(self, ratio: Callable[[int], Fraction]) -> Interval:
-        """1 + r(1) + r(1) r(2) + ..., for ratios of at most 1/2. Each term is off by at most 2 units."""
-        if not ratio(1):
+    def series(self, x: Fraction, ratio: Callable[[int], tuple[int, int]]) -> Interval:
+        """The sum of terms that start at 1. Term k is the last times x * ratio(k), which is at most 1/2 in size."""
+        if not x:
             return exactly(1)
         unit = 1 << (self.precision + GUARD_BITS)
-        term = unit
+        length = self.precision + bits(x)
+        term = unit  # rounded to whole units, and so off by at most 2
         total = 0
         count = 0
         while abs(term) > 1:
             total += term
             count += 1
-            factor = ratio(count)
-            self.math.pay(3, self.precision + bits(factor), each=30)
-            term = term * factor.numerator // factor.denominator
+            above, below = ratio(count)
+            self.math.pay(3, length, each=10)
+            term = term * x.numerator * above // (x.denominator * below)
         error = 2 * count + 6
         return Interval(Fraction(total - error, unit), Fraction(total + error, unit))
 
@@ -668,13 +674,12 @@ class Intervals:
         if x > MAX_EXP_ARGUMENT:
             return Interval(Fraction(2) ** MAX_EXP_ARGUMENT, inf)
         halvings = ceil(2 * x).bit_length()
-        small = x / 2**halvings
-        return self.whole_power(self.series(lambda k: small / k), 2**halvings)
+        return self.whole_power(self.series(x / 2**halvings, lambda k: (1, k)), 2**halvings)
 
     def log_at(self, x: Fraction) -> Interval:
         def near_one(y: Fraction) -> Interval:
             z = (y - 1) / (y + 1)
-            return self.times(exactly(2 * z), self.series(lambda k: z * z * (2 * k - 1) / (2 * k + 1)))
+            return self.times(exactly(2 * z), self.series(z * z, lambda k: (2 * k - 1, 2 * k + 1)))
 
         doublings = x.numerator.bit_length() - x.denominator.bit_length()
         rest = near_one(x / Fraction(2) ** doublings)
@@ -687,7 +692,7 @@ class Intervals:
         if x > 1:
             return self.plus(self.right_angle, -self.atan_at(1 / x))
         share = x * x / (1 + x * x)
-        return self.times(exactly(x / (1 + x * x)), self.series(lambda k: share * (2 * k) / (2 * k + 1)))
+        return self.times(exactly(x / (1 + x * x)), self.series(share, lambda k: (2 * k, 2 * k + 1)))
 
     @cached_property
     def right_angle(self) -> Interval:
@@ -720,9 +725,9 @@ class Intervals:
         if abs(r) > 1:  # the precision is too low for so large an argument
             return Interval(-ONE, ONE)
         if (turns + quarters) % 2:
-            value = self.series(lambda k: -r * r / ((2 * k - 1) * 2 * k))
+            value = self.series(-r * r, lambda k: (1, (2 * k - 1) * 2 * k))
         else:
-            value = self.times(exactly(r), self.series(lambda k: -r * r / (2 * k * (2 * k + 1))))
+            value = self.times(exactly(r), self.series(-r * r, lambda k: (1, 2 * k * (2 * k + 1))))
         value = self.plus(value, Interval(r - rest.high, rest.high - r))  # the slope is at most 1
         return -value if (turns + quarters) % 4 >= 2 else value
 
@@ -730,7 +735,7 @@ class Intervals:
         """The extremes are at the ends, or at a multiple of pi/2."""
         if float in map(type, a):
             return Interval(-ONE, ONE)
-        values = [end for x in set(a) for end in self.wave_at(x, quarters)]
+        values = [end for x in a.ends() for end in self.wave_at(x, quarters)]
         turns = self.times(a, self.reciprocal(self.right_angle))
         first = ceil(turns.low)
         for turn in range(first, min(floor(turns.high), first + 3) + 1):
@@ -778,36 +783,42 @@ class Intervals:
         unknown("function")
 
     def taylor(self, kind: str, t: Interval, order: int) -> list[Interval]:
-        """The derivatives at t over the factorials. Each follows from the last two, by a differential equation."""
+        """The derivatives at t over the factorials, wherever the function is smooth."""
         result = [self.value(kind, t)]
-        square = self.whole_power(t, 2)
-        for k in range(1, order + 1):
-            last = result[-1]
-            before = result[-2] if k > 1 else None
-            if kind == "exp":
-                result.append(self.times(last, exactly(ONE / k)))
-            elif kind == "log":
-                result.append(self.times(self.reciprocal(t), *([last, exactly(ONE / k - 1)] if before else [])))
-            elif kind in ("sin", "cos") and before:
-                result.append(self.times(before, exactly(-ONE / (k * (k - 1)))))
-            elif kind in ("sin", "cos"):
-                result.append(self.wave(t, 1 + (kind == "cos")))
-            elif kind == "atan":
-                slope = self.reciprocal(self.plus(exactly(1), square))
-                if before:
-                    total = self.plus(self.times(exactly(2 * k - 2), t, last), self.times(exactly(k - 2), before))
-                result.append(self.times(slope, total, exactly(-ONE / k)) if before else slope)
-            elif kind == "asin":
-                weight = self.reciprocal(self.plus(exactly(1), -square))
-                if before:
-                    mixed = self.times(exactly((2 * k - 3) * (k - 1)), t, last)
-                    total = self.plus(mixed, self.times(exactly((k - 2) ** 2), before))
-                result.append(
-                    self.times(weight, total, exactly(ONE / (k * (k - 1)))) if before else self.root(weight, 2)
-                )
-            else:
-                unknown("function")
+        if order:
+            result.append(result[0] if kind == "exp" else self.slope(kind, t))
+        for k in range(2, order + 1):
+            result.append(self.next_coefficient(kind, t, k, result[-2], result[-1]))
         return result
+
+    def slope(self, kind: str, t: Interval) -> Interval:
+        if kind == "log":
+            return self.reciprocal(t)
+        if kind in ("sin", "cos"):
+            return self.wave(t, 1 + (kind == "cos"))
+        if kind == "atan":
+            return self.reciprocal(self.plus(exactly(1), self.whole_power(t, 2)))
+        if kind == "asin":
+            return self.root(self.reciprocal(self.plus(exactly(1), -self.whole_power(t, 2))), 2)
+        unknown("function")
+
+    def next_coefficient(self, kind: str, t: Interval, k: int, before: Interval, last: Interval) -> Interval:
+        """Coefficient k follows from the two before it, by the function's differential equation."""
+        if kind == "exp":
+            return self.times(last, exactly(ONE / k))
+        if kind == "log":
+            return self.times(self.reciprocal(t), last, exactly(ONE / k - 1))
+        if kind in ("sin", "cos"):
+            return self.times(before, exactly(-ONE / (k * (k - 1))))
+        if kind == "atan":
+            total = self.plus(self.times(exactly(2 * k - 2), t, last), self.times(exactly(k - 2), before))
+            return self.times(self.slope(kind, t), total, exactly(-ONE / k))
+        if kind == "asin":
+            weight = self.reciprocal(self.plus(exactly(1), -self.whole_power(t, 2)))
+            mixed = self.times(exactly((2 * k - 3) * (k - 1)), t, last)
+            total = self.plus(mixed, self.times(exactly((k - 2) ** 2), before))
+            return self.times(weight, total, exactly(ONE / (k * (k - 1))))
+        unknown("function")
 
 
 # ---- The problem ----
@@ -941,6 +952,7 @@ class Terms:
         self.calls: dict[int, Call] = {}
         self.variables: dict[Any, int] = {}  # by the key of the call
         self.supports: dict[int, set[int]] = {}
+        self.held = 0  # bytes of the supports, which can grow as the square of the number of terms
 
     def add(self, j: int, kind: str, arguments: Sequence[Poly]) -> None:
         require(arguments or kind == "pi", f"'{kind}' needs an argument")
@@ -950,6 +962,8 @@ class Terms:
         self.calls[j] = Call(kind, arguments)
         self.variables.setdefault(call_key(kind, arguments), j)
         self.supports[j] = self.support(*arguments)
+        self.held += SET_ENTRY_BYTES * len(self.supports[j])
+        self.math.hold(self.held)
 
     def call(self, j: int, *kinds: str) -> Call:
         require(j in self.calls, "the variable stands for no function")
@@ -963,6 +977,7 @@ class Terms:
 
     def support(self, *polynomials: Mapping[Monomial, Any]) -> set[int]:
         """Their variables, with all those on which these depend."""
+        self.math.pay(sum(1 + len(monomial) for f in polynomials for monomial in f) + 1, each=2)
         result = variables_of(*polynomials)
         for inner in [self.supports[j] for j in result if j in self.supports]:
             self.math.pay(len(inner), each=1)
@@ -990,7 +1005,9 @@ class Terms:
         slopes = {t: affine(ONE)}
 
         def slope_of(g: Poly) -> Poly:
-            return math.products([partial_derivative(g, j), slopes[j]] for j in variables_of(g) & slopes.keys())
+            moving = variables_of(g) & slopes.keys()
+            math.pay(len(moving) * sum(map(len, g)), each=2)
+            return math.products([partial_derivative(g, j), slopes[j]] for j in moving)
 
         for j in self.moving_with(t, f):
             slopes[j] = self.chain_rule(j, *map(slope_of, self.calls[j].arguments))
@@ -1020,18 +1037,19 @@ class Terms:
             return math.times(du, over(math.add_to(math.power(u, 2), affine(ONE))))
         if kind == "asin":
             return math.times(du, over(self.find("sqrt", math.minus(affine(ONE), math.power(u, 2)))))
-        raise Rejected(f"there is no derivative of '{kind}'")
+        unknown("derivative")
 
     def condition(self, call: Call, smooth: bool = False) -> Junction:
         """Where the function is defined and continuous, or else where it is smooth."""
         kind, arguments = call
+        require(not smooth or kind not in ("abs", "min", "max", "power"), f"there is no derivative of '{kind}'")
         if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max"):
-            return Junction(True, [])
+            return TRUE
         u = arguments[0]
         if kind == "/":
             return nonzero(arguments[1], self.math)
         if kind == "root" and arguments[1][()] % 2:
-            return nonzero(u, self.math) if smooth else Junction(True, [])
+            return nonzero(u, self.math) if smooth else TRUE
         if kind in ("sqrt", "root", "log"):
             return Junction(True, [Atom(u, smooth or kind == "log")])
         if kind == "asin":
@@ -1304,6 +1322,7 @@ class Facts:
             formula = pending.pop()
             self.math.pay(1)
             if isinstance(formula, Atom):
+                self.math.pay(len(formula.polynomial), each=2)
                 result |= variables_of(formula.polynomial)
             else:
                 pending += formula.parts
@@ -1925,9 +1944,8 @@ class Laws:
                 gap = self.math.compose(affine(-sign * end, [(0, sign)]), [u])
                 self.require_evident(Atom(gap), "the argument may lie outside the interval")
         for argument in (u, *map(affine, points)):
-            self.require_evident(
-                self.terms.condition(Call(kind, [argument]), smooth=True), "the function is not smooth"
-            )
+            is_smooth = self.terms.condition(Call(kind, [argument]), smooth=True)
+            self.require_evident(is_smooth, "the function is not smooth")
         return kind, u, Interval(-inf if law.low is None else law.low, inf if law.high is None else law.high)
 
     def beyond(self, law: Record, bound: Poly) -> list[Atom | Junction]:
@@ -2036,9 +2054,8 @@ class Primal:
 
     def evaluation(self, node: Record) -> None:
         """Each parameter gets a value in turn, and the functions are enclosed there."""
-        require(
-            sorted(j for j, _ in node.values) == [*range(len(self.domain.bounds))], "each parameter needs one value"
-        )
+        listed = sorted(j for j, _ in node.values)
+        require(listed == [*range(len(self.domain.bounds))], "each parameter needs one value")
         radii = dict(node.root.unknowns) if node.root else {}
         facts = self.at_values(node, radii)
         if node.root:

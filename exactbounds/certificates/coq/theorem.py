@@ -31,6 +31,7 @@ class TheoremPart(NamedTuple):
 
 class Theorem:
     def __init__(self, certificate: Record, problem: check.Problem) -> None:
+        _require_exportable(certificate)
         self.claim = certificate.claim
         self.proof = certificate.proof
         self.objective = certificate.problem.objective
@@ -205,6 +206,20 @@ class Theorem:
         lines += ["Local Open Scope R_scope.", "", *legend, "Theorem claim :", "\n  /\\\n".join(statements) + "."]
         lines += [f"Proof. {'split. ' * (len(proofs) > 1)}{' '.join(proofs)} Qed."]
         return "\n".join(lines) + "\n"
+
+
+def _require_exportable(certificate: Record) -> None:
+    """The Coq checker knows neither the transcendental functions nor the rules about them."""
+    pending: list[object] = [certificate.proof, certificate.problem]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, Record):
+            kind = getattr(item, "type", None)
+            if kind in check.NEW_IN_FORMAT_3:
+                raise cannot_export("function" if kind in check.VARIANTS["expression"] else "rule", item.type)
+            pending.extend(vars(item).values())
+        elif isinstance(item, (list, tuple)):
+            pending.extend(item)
 
 
 def _leading(f: Poly) -> Fraction:
