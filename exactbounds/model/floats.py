@@ -14,9 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.polynomial import Monomial
+from ..core.polynomial import Monomial, Polynomial
+from ..core.rationals import to_float
+from ..expressions.functions.function import Function
+from .definitions import Definition
 
 _COMPLEX_STEP = 1e-30  # its square is lost in rounding, so the imaginary part is the derivative to full precision
+_REAL_STEP = 1e-5  # relative; it balances rounding against the third derivative
 _BATCH_ENTRIES = 2_000_000  # of the arrays for a Hessian
 
 
@@ -193,3 +197,100 @@ class FloatModel:
         batch = 1 + _BATCH_ENTRIES // self.size
         tables = (self.table(shifted[start : start + batch]) for start in range(0, len(free), batch))
         return np.hstack([gradient.at_columns(table).imag[free] for table in tables]) / _COMPLEX_STEP
+
+
+class _Calls(NamedTuple):
+    """Calls of one function, none of which needs another's value."""
+
+    function: Function
+    variables: np.ndarray
+    arguments: np.ndarray  # rows of the layer's model: the first argument of each call, the second, and so on
+
+
+class ComputedModel:
+    """Polynomials as functions of the ``inputs``. Each other variable is computed, in the order of the definitions."""
+
+    def __init__(
+        self, polynomials: Sequence[Polynomial], inputs: Sequence[int], definitions: Sequence[Definition]
+    ) -> None:
+        self.inputs = np.array(inputs, dtype=np.int64)
+        self.dimension = len(inputs) + len(definitions)
+        self.outer = self._model_of(polynomials)
+        depths = dict.fromkeys(inputs, 0)
+        by_depth: dict[int, list[Definition]] = defaultdict(list)
+        for definition in definitions:
+            inner = (depths[j] for argument in definition.arguments for monomial in argument for j, _ in monomial)
+            depths[definition.variable] = 1 + max(inner, default=0)
+            by_depth[depths[definition.variable]].append(definition)
+        self.layers = [self._layer(by_depth[depth]) for depth in sorted(by_depth)]
+
+    def _model_of(self, polynomials: Sequence[Polynomial]) -> FloatModel:
+        return FloatModel([{m: to_float(value) for m, value in f.items()} for f in polynomials], self.dimension)
+
+    def _layer(self, definitions: Sequence[Definition]) -> tuple[FloatModel, list[_Calls]]:
+        alike: dict[tuple[Function, int], list[Definition]] = defaultdict(list)
+        for definition in definitions:
+            alike[definition.function, len(definition.arguments)].append(definition)
+        arguments: list[Polynomial] = []
+        calls = []
+        for (function, arity), own in alike.items():
+            rows = len(arguments) + np.arange(len(own) * arity, dtype=np.int64).reshape(len(own), arity).T
+            calls.append(_Calls(function, np.array([each.variable for each in own], dtype=np.int64), rows))
+            arguments += [argument for each in own for argument in each.arguments]
+        return self._model_of(arguments), calls
+
+    def values_and_sizes(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A column of each for each row of ``points``."""
+        whole = np.zeros((self.dimension, len(points)))
+        whole[self.inputs] = points.T
+        for model, calls in self.layers:
+            arguments = model.sums.at_columns(model.table(whole.T))
+            for function, variables, rows in calls:
+                whole[variables] = function.floats(list(arguments[rows]))
+        table = self.outer.table(whole.T)
+        return self.outer.sums.at_columns(table), self.outer.sums.at_columns(np.abs(table), absolute=True)
+
+    def _completed(self, point: np.ndarray, slopes: np.ndarray | None = None) -> np.ndarray:
+        """All variables. The gradient of each is written to ``slopes``, which has those of the inputs."""
+        whole = np.zeros(self.dimension)
+        whole[self.inputs] = point
+        for model, calls in self.layers:
+            arguments = model.values(whole)
+            inner = None if slopes is None else model.jacobian(whole).dot(slopes)
+            for function, variables, rows in calls:
+                own = list(arguments[rows])
+                whole[variables] = function.floats(own)
+                if slopes is not None and inner is not None:
+                    for position, row in enumerate(rows):
+                        slopes[variables] += _partial_derivatives(function, own, position)[:, None] * inner[row]
+        return whole
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        return self.outer.values(self._completed(point))
+
+    def sizes(self, point: np.ndarray) -> np.ndarray:
+        return self.outer.sizes(self._completed(point))
+
+    def jacobian(self, point: np.ndarray) -> np.ndarray:
+        slopes = np.zeros((self.dimension, len(point)))
+        slopes[self.inputs] = np.eye(len(point))
+        jacobian: np.ndarray = self.outer.jacobian(self._completed(point, slopes)).dot(slopes)
+        return jacobian
+
+
+def _partial_derivatives(function: Function, arguments: list[np.ndarray], position: int) -> np.ndarray:
+    """By a complex step, or by a central difference for a function that has only real values. 0 if there is none."""
+
+    def moved(step: complex | np.ndarray) -> np.ndarray:
+        return np.asarray(function.floats([a + step if k == position else a for k, a in enumerate(arguments)]))
+
+    try:
+        values = moved(1j * _COMPLEX_STEP)
+    except TypeError:  # the argument is a whole number, such as the order of a root
+        return np.zeros(len(arguments[position]))
+    if values.dtype.kind == "c":
+        slopes = values.imag / _COMPLEX_STEP
+    else:
+        step = _REAL_STEP * np.abs(arguments[position])
+        slopes = (moved(step) - moved(-step)) / (2 * step)
+    return np.where(np.isfinite(slopes), slopes, 0.0)

@@ -49,7 +49,7 @@ class ConstrainedIncumbent(Incumbent):
     def constraints_near(self, point: Sequence[Rational]) -> list[Constraint]:
         """The constraints, with that case of each disjunction which the point misses by the least."""
         case = self.feasible.as_case()
-        constraints = _nearest_case(case, point)[1] if case.disjunctions else case.constraints
+        constraints = nearest_case(case, point)[1] if case.disjunctions else case.constraints
         key = tuple((id(g), relation) for g, relation in constraints)
         if key not in self._joined:
             self._joined[key] = with_equations_joined(constraints)
@@ -118,10 +118,10 @@ def _nearest_to_zero(side: Ends) -> Rational:
     return high if high is not None and high < 0 else ZERO
 
 
-def _nearest_case(case: Case, point: Sequence[Rational]) -> tuple[Rational, list[Constraint]]:
+def nearest_case(case: Case, point: Sequence[Rational]) -> tuple[Rational, list[Constraint]]:
     """By how much the point misses the case at least, and the constraints for that."""
     choices = [
-        min((_nearest_case(part, point) for part in cases), key=lambda pair: pair[0])
+        min((nearest_case(part, point) for part in cases), key=lambda pair: pair[0])
         for cases in case.disjunctions
         if cases
     ]

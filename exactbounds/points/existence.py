@@ -44,7 +44,7 @@ class RootBox:
         """A matrix C for which u - C equations(u) contracts the box into itself, in units of the radii."""
         scaled = [polynomial.linear(x, [(j, self.radii.get(j, ZERO))]) for j, x in enumerate(self.center)]
         residuals = [compose(g, scaled) for g in self.equations]
-        matrix = _inverse([[g.get(((j, 1),), ZERO) for j in self.radii] for g in residuals])
+        matrix = near_inverse([[g.get(((j, 1),), ZERO) for j in self.radii] for g in residuals])
         for j, row in zip(self.radii, matrix or ()):
             moved = polynomial.variable(j)
             for entry, residual in zip(row, residuals):
@@ -95,7 +95,7 @@ class RootBox:
         return Witness(tuple(self.center[: feasible.dimension]), value, proof, tuple(box), algebraic)
 
 
-def _inverse(matrix: Sequence[Sequence[Rational]]) -> list[list[Rational]] | None:
+def near_inverse(matrix: Sequence[Sequence[Rational]]) -> list[list[Rational]] | None:
     """Nearly the inverse, by floats. None if there is none."""
     units = [power_of_two_above(max(map(abs, row))) for row in matrix]
     try:
@@ -125,7 +125,7 @@ def root_near(
     def correction(x: list[Rational]) -> list[Rational] | None:
         sizes = {j: power_of_two_above(max(abs(x[j]), ONE)) for j in unknowns}
         gradients = [polynomial.gradient(g, x) for g in equations]
-        inverse = _inverse([[slopes[j] * size for j, size in sizes.items()] for slopes in gradients])
+        inverse = near_inverse([[slopes[j] * size for j, size in sizes.items()] for slopes in gradients])
         if inverse is None:
             return None
         residuals = [polynomial.evaluate(g, x) for g in equations]

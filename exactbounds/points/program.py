@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 from gmpy2 import mpq
@@ -20,15 +21,15 @@ from .sqp import SQP
 
 _ITERATIONS = 80  # and one more for each variable
 _NEARLY_FEASIBLE = 1e-7  # relative to the size of a constraint's terms
-_ACTIVE = 1e-7  # a distance, in units of the variables' scales
-_ON_BOUND = _ACTIVE**1.5  # a coordinate this near a bound is put on it
+ACTIVE = 1e-7  # a distance, in units of the variables' scales
+_ON_BOUND = ACTIVE**1.5  # a coordinate this near a bound is put on it
 _VALUE_NOISE = 1e-12  # of the scaled objective, where its terms vanish
 _FLAT = 1e-6  # a slope below this, relative to the terms, is no measure of a polynomial's size
 _ACCEPTED_MISS = 100 * _NEARLY_FEASIBLE  # the repair of a point can make up for this much
 _LEAST_SIZE = 1e-4  # stands in for the size of terms that vanish
-_LONGEST_CORRECTION = mpq(9, 1000)  # a longer Newton step shows that the point is not next to a minimum
-_CONTRACTION = mpq(9, 10)  # of Newton steps; it allows for their slow convergence at a degenerate minimum
-_SINGULAR = 1e-14  # a singular value this far below the greatest is a rounding error
+LONGEST_CORRECTION = mpq(9, 1000)  # a longer Newton step shows that the point is not next to a minimum
+CONTRACTION = mpq(9, 10)  # of Newton steps; it allows for their slow convergence at a degenerate minimum
+SINGULAR = 1e-14  # a singular value this far below the greatest is a rounding error
 _LARGEST = 1e150  # a coordinate past this has a square that floats cannot hold
 
 
@@ -38,28 +39,28 @@ def scale_of(ends: Ends) -> Rational:
     return power_of_two_above(size) / 2 if None not in ends or size > 1 else ONE
 
 
-class NonlinearProgram:
-    """An objective, a box, and constraints with no disjunction. It ignores those with "!=".
+class Model(Protocol):
+    """The objective, and then the constraints."""
 
-    In floats, variable j is scales[j] * z[j], and each polynomial is divided by its own entry of ``units``.
-    """
+    def values(self, point: np.ndarray, /) -> np.ndarray: ...
+
+    def sizes(self, point: np.ndarray, /) -> np.ndarray: ...
+
+    def jacobian(self, point: np.ndarray, /) -> np.ndarray: ...
+
+
+class ScaledProgram:
+    """A model in floats on a box, where variable j is scales[j] * z[j]."""
+
+    model: Model
 
     def __init__(
-        self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
+        self, box: Sequence[Ends], scales: list[Rational], is_equation: np.ndarray, deadline: Deadline
     ) -> None:
         self.box = box
+        self.scales = scales
+        self.is_equation = is_equation
         self.deadline = deadline
-        self.constraints = [c for c in constraints if c.relation != "!=" and polynomial.degree(c.polynomial)]
-        self.polynomials = [polynomial.without_constant(f), *(g for g, _ in self.constraints)]
-        self.scales = [scale_of(ends) for ends in box]
-        scaled = [
-            {m: value * math.prod(self.scales[j] ** e for j, e in m) for m, value in g.items()}
-            for g in self.polynomials
-        ]
-        self.units = [power_of_two_above(max(map(abs, g.values()), default=ZERO)) for g in scaled]
-        floats = [{m: to_float(value / unit) for m, value in g.items()} for g, unit in zip(scaled, self.units)]
-        self.model = FloatModel(floats, len(box))
-        self.is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)
         self.low = np.array(
             [-np.inf if low is None else to_float(low / s) for (low, _), s in zip(box, self.scales)], dtype=float
         )
@@ -77,25 +78,6 @@ class NonlinearProgram:
             for j in np.flatnonzero(np.abs(z - limits) < _ON_BOUND).tolist():
                 point[j] = self.box[j][side] or ZERO
         return point
-
-    def random_start(self, generator: np.random.Generator, spread: float) -> np.ndarray:
-        """Uniform on a bounded side. Elsewhere the distance from the end, or from 0, is log-normal."""
-        count = len(self.box)
-        has_low = np.isfinite(self.low)
-        has_high = np.isfinite(self.high)
-        low = np.where(has_low, self.low, 0.0)
-        high = np.where(has_high, self.high, 0.0)
-        signs = np.where(has_low | has_high, np.where(has_low, 1.0, -1.0), generator.choice([-1.0, 1.0], count))
-        away = low + high + signs * np.exp(spread * generator.standard_normal(count))
-        return np.where(has_low & has_high, low + (high - low) * generator.random(count), away)
-
-    def value(self, z: np.ndarray) -> Rational:
-        """Roughly the objective without its constant."""
-        return mpq(float(self.model.values(z)[0])) * self.units[0]
-
-    def noise(self, z: np.ndarray) -> Rational:
-        """By how much ``value`` may be off at a nearly feasible point."""
-        return mpq(float(self.model.sizes(z)[0]) * _NEARLY_FEASIBLE + _VALUE_NOISE) * self.units[0]
 
     def local_minimum(self, start: np.ndarray, reach: float) -> np.ndarray | None:
         """By sequential quadratic programming, within ``reach`` on unbounded sides. None unless nearly feasible."""
@@ -122,12 +104,55 @@ class NonlinearProgram:
         misses = np.where(self.is_equation, np.abs(values[1:]), -values[1:])
         return bool(np.isfinite(sizes).all() and (misses <= _ACCEPTED_MISS * (sizes[1:] + _LEAST_SIZE)).all())
 
+
+class NonlinearProgram(ScaledProgram):
+    """An objective, a box, and constraints with no disjunction. It ignores those with "!=".
+
+    In floats, each polynomial is divided by its own entry of ``units``.
+    """
+
+    model: FloatModel
+
+    def __init__(
+        self, f: Polynomial, box: Sequence[Ends], constraints: Sequence[Constraint], deadline: Deadline
+    ) -> None:
+        self.constraints = [c for c in constraints if c.relation != "!=" and polynomial.degree(c.polynomial)]
+        self.polynomials = [polynomial.without_constant(f), *(g for g, _ in self.constraints)]
+        is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)
+        super().__init__(box, [scale_of(ends) for ends in box], is_equation, deadline)
+        scaled = [
+            {m: value * math.prod(self.scales[j] ** e for j, e in m) for m, value in g.items()}
+            for g in self.polynomials
+        ]
+        self.units = [power_of_two_above(max(map(abs, g.values()), default=ZERO)) for g in scaled]
+        floats = [{m: to_float(value / unit) for m, value in g.items()} for g, unit in zip(scaled, self.units)]
+        self.model = FloatModel(floats, len(box))
+
+    def random_start(self, generator: np.random.Generator, spread: float) -> np.ndarray:
+        """Uniform on a bounded side. Elsewhere the distance from the end, or from 0, is log-normal."""
+        count = len(self.box)
+        has_low = np.isfinite(self.low)
+        has_high = np.isfinite(self.high)
+        low = np.where(has_low, self.low, 0.0)
+        high = np.where(has_high, self.high, 0.0)
+        signs = np.where(has_low | has_high, np.where(has_low, 1.0, -1.0), generator.choice([-1.0, 1.0], count))
+        away = low + high + signs * np.exp(spread * generator.standard_normal(count))
+        return np.where(has_low & has_high, low + (high - low) * generator.random(count), away)
+
+    def value(self, z: np.ndarray) -> Rational:
+        """Roughly the objective without its constant."""
+        return mpq(float(self.model.values(z)[0])) * self.units[0]
+
+    def noise(self, z: np.ndarray) -> Rational:
+        """By how much ``value`` may be off at a nearly feasible point."""
+        return mpq(float(self.model.sizes(z)[0]) * _NEARLY_FEASIBLE + _VALUE_NOISE) * self.units[0]
+
     def sharpened(self, z: np.ndarray, bits: int) -> list[Rational]:
         """A local minimum to this many bits, by Newton's method on the optimality conditions."""
         point = self.exact(z)
         jacobian = self.model.jacobian(z)
         free = [j for j, (x, ends) in enumerate(zip(point, self.box)) if x not in ends]
-        is_near = self.model.values(z)[1:] <= _ACTIVE * np.abs(jacobian[1:]).max(axis=1, initial=0)
+        is_near = self.model.values(z)[1:] <= ACTIVE * np.abs(jacobian[1:]).max(axis=1, initial=0)
         rows = [0, *(1 + np.flatnonzero(self.is_equation | is_near)).tolist()]
         if not free or not np.isfinite(jacobian).all():
             return point
@@ -139,7 +164,7 @@ class NonlinearProgram:
             weights = [ONE, *unknowns[len(point) :]]
             matrix = self._optimality_matrix(self.scaled(x), free, rows, weights)
             residuals = self._optimality_residuals(x, free, rows, weights)
-            return solved_in_floats(lambda right: np.linalg.lstsq(matrix, right, rcond=_SINGULAR)[0], residuals)
+            return solved_in_floats(lambda right: np.linalg.lstsq(matrix, right, rcond=SINGULAR)[0], residuals)
 
         start = [*point, *map(mpq, np.nan_to_num(multipliers).tolist())]
         scales = {j: self.scales[j] for j in free} | dict.fromkeys(range(len(point), len(start)), ONE)
@@ -149,8 +174,8 @@ class NonlinearProgram:
             scales,
             bits,
             self.deadline,
-            longest=_LONGEST_CORRECTION,
-            contraction=_CONTRACTION,
+            longest=LONGEST_CORRECTION,
+            contraction=CONTRACTION,
             multipliers=len(multipliers),
         )
         return reached[: len(point)]

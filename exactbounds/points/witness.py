@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..certificates.proof import AtPoint, AtRoot, OnRay
+from ..certificates.proof import AtPoint, AtRoot, Evaluation, OnRay
+from ..core.constraints import Constraint
 from ..core.rationals import ZERO, Rational
 from ..model.region import FiniteEnds
 from .algebraic import AlgebraicPoint
@@ -12,22 +13,26 @@ from .algebraic import AlgebraicPoint
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """A feasible point at which the objective is at most ``value``. At a rational point it is equal."""
+    """A feasible point at which the objective is at most ``value``.
+
+    A polynomial is equal to it at a rational point.
+    """
 
     point: tuple[Rational, ...]  # if the point is not rational, one next to it
     value: Rational
-    existence: AtRoot | OnRay | None = None  # the proof that an irrational point exists
+    existence: AtRoot | OnRay | Evaluation | None = None  # the proof, where the coordinates alone are none
     box: tuple[FiniteEnds, ...] | None = None  # holds an irrational point
     algebraic: AlgebraicPoint | None = None  # its exact coordinates, where those are known
+    shown: tuple[Constraint, ...] = ()  # what the laws of an evaluation conclude
 
     @property
     def is_rational(self) -> bool:
-        return self.existence is None
+        return self.box is None if isinstance(self.existence, Evaluation) else self.existence is None
 
     def bits(self) -> int:
         """About how many bits of an irrational point are worth keeping in another problem: half of those known."""
         widest = max((high - low for low, high in self.box or ()), default=ZERO)
         return max(int(1 / widest).bit_length() // 2, 1) if widest else 1
 
-    def proof(self) -> AtPoint | AtRoot | OnRay:
+    def proof(self) -> AtPoint | AtRoot | OnRay | Evaluation:
         return self.existence or AtPoint(self.point)

@@ -4,6 +4,7 @@ from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .calculus.method import Calculus
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
+from .function_points import AllScales
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
@@ -85,5 +86,5 @@ SCHEDULE = Schedule(
         Unboundedness,
     ],
     presolvers_with_functions=[FailureAsGoal],
-    with_functions=[Calculus, ByStatedCases],
+    with_functions=[AllScales, Calculus, ByStatedCases],
 )

@@ -131,7 +131,7 @@ class Search:
         self.aim = aim
         self.context = context
         self.skip = skip
-        self.points = incumbent_for(problem.objective, problem.feasible, context.deadline)
+        self.points = incumbent_for(problem.objective, problem.feasible, context.deadline, context.terms)
         self.dual = first_bound(problem)
         self.next_cost = context.settings.trivial_seconds  # estimated seconds of the next step
         self._planned: tuple[_Turns, float] | None = None  # the next step, with that cost
