@@ -130,7 +130,7 @@ def test_its_taylor_coefficients_hold_the_true_ones_and_the_checkers(name):
             assert ours.high is None or other.high <= fraction(ours.high), span
 
 
-@pytest.mark.parametrize(("name", "is_upper"), product(SERIES, [False, True]))
+@pytest.mark.parametrize(("name", "is_upper"), list(product(SERIES, [False, True])))
 def test_its_polynomial_bounds_lie_on_their_side(name, is_upper):
     function = FUNCTIONS[name]
     found = 0
@@ -171,7 +171,7 @@ def test_the_checker_numbers_terms_and_disjunctions_as_the_solver_does():
         question = pose(read_expression(objective), "min", None, [hypothesis])
         lifting, f, feasible = question.lifted
         data = {"format": "exactbounds certificate", "version": 3, "problem": question_entry(question)}
-        _, problem = check.parsed(data | {"claim": {"sense": "min"}, "proof": {}})
+        _, problem = check.parsed(data | {"claim": {"sense": "min", "lower": None, "upper": None}, "proof": {}})
         ours = {j: (function.name, list(map(in_fractions, parts))) for j, function, parts in lifting.definitions}
         assert ours == {j: (kind, list(parts)) for j, (kind, parts) in problem.terms.calls.items()}
         assert in_fractions(f) == problem.objective

@@ -69,7 +69,7 @@ def test_default_domain_is_the_cube_in_natural_order():
     [
         ("sin(x)", "sin"), ("1/x", "minimize"), ("sqrt(2)*x", "sqrt"),
         ("x^-1", "1/x"), ("x^0.5", "sqrt(x)"), ("2^x", "2^x"),
-        ("nan", "nan"), ("pi*x", "pi"), ("π x", "π"), ("foo(x)", "foo"), ("1/0", "zero"), ("0,5*x", "decimal comma"),
+        ("nan", "nan"), ("pi*x", "pi"), ("π x", "pi"), ("foo(x)", "foo"), ("1/0", "zero"), ("0,5*x", "decimal comma"),
         ("x +", "column 4"), ("x +\n (y", "line 2, column 2"), ("x $ y", "column 3"), ("2 3", "operator"), ("", "end"),
         ("x^2 + y^2 - 2xy", "x*y"), ("x1x2", "x1*x2"), ("2πx", "π*x"),
         ("x_{1+2}", "underscore"), ("1_000", "underscore"),

@@ -67,9 +67,9 @@ def test_a_declared_function_name_is_a_variable():
     [
         ("a/b c", "above or below"), ("1/(x)(y)", "above or below"), ("√2x", "where the root"), ("√x^2", "where the"),
         ("|a|b|c|", "open or close"), ("|2|-x| + 1|", "open or close"), ("|x", "close"), ("sqrt x", "parentheses"),
-        ("x^(1/3)", "cube root"), (sympy.cbrt(x), "cube root"), ("x^0.1", "order 10"), ("Sin[x]", "'Sin'"),
-        (r"\log x", "'log'"), (sympy.exp(x), "exp(x)"), ("min(x)", "two or more"), ("sqrt(x, y)", "','"),
-        ("0^(-1/2)", "zero"), ("x/(1 - 1)", "zero"), ("x^sqrt(2)", "exponent"), ("4xy(1-x)", "x*y*(...)"),
+        ("(-8)^(1/3)", "cube root"), (sympy.cbrt(-8), "cube root"), ("log(x, 1)", "base"), ("Cot[x]", "'Cot'"),
+        (r"\sec x", "'sec'"), (sympy.erf(x), "erf(x)"), ("min(x)", "two or more"), ("sqrt(x, y)", "','"),
+        ("0^(-1/2)", "zero"), ("x/(1 - 1)", "zero"), ("(-1)^x", "exponent"), ("4xy(1-x)", "x*y*(...)"),
         ("x[i]", "domain"), (sympy.IndexedBase("X")[y], "X[y]"), ("(x + y)_1", "underscore"), ("$x", "'$'"),
         (np.polynomial.Chebyshev([1, 2]), "Chebyshev"),
     ],

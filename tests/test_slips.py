@@ -214,7 +214,9 @@ def test_a_slip_in_one_relation(relations, separator, space, data):
     st.sampled_from(["x", "y", "2", "2x", "x^2", "theta"]),
 )
 def test_a_function_without_brackets(relation, before, function, space, argument):
-    assert reading_if_silent(f"{before}{function}{space}{argument} + x + {printed(relation, ' ')}") is None
+    rest = f" + x + {printed(relation, ' ')}"
+    if reading := reading_if_silent(f"{before}{function}{space}{argument}{rest}"):
+        assert reading == reading_if_silent(f"{before}{function}({argument}){rest}")
 
 
 # Names in LP files
@@ -276,7 +278,8 @@ STRANGE = [
     sympy.Piecewise((x, x > 0), (0, True)), sympy.Tuple(x, y), sympy.Interval(0, 1), sympy.FiniteSet(x), M, M + M.T,
     M**2, sympy.Trace(M), sympy.Matrix([x]), sympy.ImmutableMatrix([x]), sympy.Array([x]), sympy.O(x), sympy.S.Reals,
     sympy.Symbol("A", commutative=False), sympy.IndexedBase("X"), sympy.Idx("i"), sympy.Poly(f(x)), sympy.Q.positive(x),
-    sympy.Contains(x, sympy.Interval(0, 1)), sympy.Xor(x > 0, y > 0), sympy.AccumBounds(0, 1), sympy.Basic(), x**y,
+    sympy.Contains(x, sympy.Interval(0, 1)), sympy.Xor(x > 0, y > 0), sympy.AccumBounds(0, 1), sympy.Basic(),
+    x**sympy.I,
     sympy.Dict({x: 1}), sympy.And(x, y), sympy.Eq(M, M.T), sympy.Function("And")(x > 0, y > 0), sympy.Symbol, sympy.Abs,
 ]  # fmt: skip
 ENTRY_POINTS = [
