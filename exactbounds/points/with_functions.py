@@ -189,6 +189,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
             near = scales.moved(near, self.feasible.box, self.random.randint(-2, 4), self.random)
         chart = self.chart_near(near, keeps_bounded=self.rounds % 3 == 0)
         if not chart.inputs:
+            self.local_minima += [] if self.rounds > 1 else [chart.precise.variables([])]
             self._prove(at_rationals(chart, []))
             return
         starts = self._precise_starts(chart, effort)
@@ -202,7 +203,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
     def _trial_points(self, chart: Chart, effort: int) -> Iterator[list[Rational]]:
         random = self.random
         nearest = _NEAREST_BITS + 2 * self._longest_number
-        farthest = min(_FARTHEST_BITS * effort, _MOST_FARTHEST_BITS)
+        farthest = min(_FARTHEST_BITS * effort**4, _MOST_FARTHEST_BITS)
         is_bounded = all(None not in ends for ends in chart.box)
         yield chart.coordinates(self.completed({}))
         for _ in range(_PRECISE_SAMPLES * effort * FEW_INPUTS // max(len(chart.inputs), FEW_INPUTS) // 3):

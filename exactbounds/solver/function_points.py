@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..points.with_functions import FunctionIncumbent
 from .search import Method, Search, Steps
 
-_SHARE = 0.5
+_SHARE = 1.0
 _GROWTH = 2  # of the effort from round to round, after a cheap first one
 _SECOND_EFFORT = 4
 _MOST_EFFORT = 512

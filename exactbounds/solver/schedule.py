@@ -3,6 +3,7 @@
 from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .calculus.method import Calculus
+from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .function_points import AllScales
 from .presolve.constraints import SimplerConstraints
@@ -86,5 +87,5 @@ SCHEDULE = Schedule(
         Unboundedness,
     ],
     presolvers_with_functions=[FailureAsGoal],
-    with_functions=[AllScales, Calculus, ByStatedCases],
+    with_functions=[AllScales, ExactPoints, Calculus, ByStatedCases],
 )
