@@ -11,7 +11,27 @@ import sympy
 DIGITS = 120
 SLACK = Fraction(1, 10**90)  # for the reference's own rounding
 ANALYTIC = ("exp", "log", "sin", "cos", "atan", "asin")
-POINTS = [Fraction(x) for x in "-1000 -22/7 -2 -1 -9/10 -1/3 0 1/1000000 1/2 99/100 1 3/2 11/7 2 5 100".split()]
+POINTS = [
+    Fraction(x)
+    for x in [
+        "-1000",
+        "-22/7",
+        "-2",
+        "-1",
+        "-9/10",
+        "-1/3",
+        "0",
+        "1/1000000",
+        "1/2",
+        "99/100",
+        "1",
+        "3/2",
+        "11/7",
+        "2",
+        "5",
+        "100",
+    ]
+]
 X = sympy.Symbol("x")
 
 
@@ -154,7 +174,7 @@ def try_derivatives(checker):
 def try_lifting(checker):
     """A function is lifted to its value, and its conditions hold just where it is defined."""
     kinds = [*ANALYTIC, "sqrt", "cbrt", "tan", "acos", "log2", "log10", "sinh", "cosh", "tanh"]
-    exponents = [Fraction(e) for e in "0 3 -2 1/2 -1/2 2/3 -3/4 1/17 -1/17 101 -101".split()]
+    exponents = [Fraction(e) for e in ["0", "3", "-2", "1/2", "-1/2", "2/3", "-3/4", "1/17", "-1/17", "101", "-101"]]
     for kind, *others in [(kind,) for kind in kinds] + [("power", e) for e in exponents]:
         objective = {"type": kind, "of": [[["1", [[0, 1]]]], *([[str(e), []]] for e in others)]}
         entry = {"variables": ["x"], "domain": {"type": "box", "bounds": [[None, None]]}, "objective": objective}
