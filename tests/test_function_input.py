@@ -100,7 +100,7 @@ def solved(assertions, tmp_path):
 @pytest.mark.parametrize(
     ("assertions", "answer"),
     [
-        ("(< (exp x) (+ 1 x))", "unsat"), ("(> x (- 1)) (> (log (+ 1 x)) x)", "unsat"), ("(< real.pi 3)", "unsat"),
+        ("(< (exp x) (+ 1 x))", "unsat"), ("(> x (- 1)) (> (log (+ 1 x)) x)", "unsat"), ("(< 4 x real.pi)", "unsat"),
         ("(> (sin x) 0.5)", "sat"), ("(<= 0 x 1) (> (tan x) (arcsin x))", "sat"), ("(> (^ 2 x) 5)", "sat"),
     ],
 )  # fmt: skip

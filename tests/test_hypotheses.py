@@ -308,5 +308,5 @@ def test_a_hypothesis_on_a_variable_that_the_domain_lacks_is_refused():
 
 
 def test_too_many_functions_are_refused():
-    with pytest.raises(eb.TooLargeError, match="quotients and functions"):
+    with pytest.raises(eb.TooLargeError, match="number of functions"):
         eb.minimize(" + ".join(f"abs(x - {j})" for j in range(1001)))

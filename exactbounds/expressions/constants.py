@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import spelling_key
@@ -18,7 +18,7 @@ from .powers import EULER, PI, power_of_e
 from .tree import Name, Number, Power, Tree, names_of
 from .variables import has_hypothesis_on_e, usages_of
 
-_Subject = TypeVar("_Subject", Expression, WrittenFormula)
+_Subject = TypeVar("_Subject", bound=Expression | WrittenFormula)
 
 
 def with_constants(
@@ -29,8 +29,8 @@ def with_constants(
     usages = usages_of(parts)
     if not any(usage.has_pi or usage.powers_of_e for usage in usages):
         return subject, hypotheses
-    arguments = subject.arguments if isinstance(subject, Expression) else ()
-    exact = [name for part in parts if not part.is_text for name in part.names()]
+    arguments: Sequence[str] = subject.arguments if isinstance(subject, Expression) else ()
+    exact: list[str] = [name for part in parts if not part.is_text for name in part.names()]
     declared = set(map(spelling_key, [*(variables or ()), *arguments, *exact]))
     if any(usage.has_pi for usage in usages):
         _require_constant_pi(hypotheses, declared)
@@ -77,9 +77,10 @@ def _with_euler(part: _Subject) -> _Subject:
     def comparison(old: Comparison) -> Comparison:
         return Comparison(fold(old.left, _EULER_FOR_E), old.relation, fold(old.right, _EULER_FOR_E))
 
-    if isinstance(part, Expression):
-        return replace(part, tree=fold(part.tree, _EULER_FOR_E))
-    return replace(part, formula=with_comparisons(part.formula, comparison))
+    written: Expression | WrittenFormula = part
+    if isinstance(written, Expression):
+        return cast(_Subject, replace(written, tree=fold(written.tree, _EULER_FOR_E)))
+    return cast(_Subject, replace(written, formula=with_comparisons(written.formula, comparison)))
 
 
 def _call(function: Function, arguments: list[Tree]) -> Tree:

@@ -478,6 +478,7 @@ class ExpressionParser:
 
     def base(self, token: Token) -> Tree | None:
         """The subscript of a logarithm."""
+        subscript: Token | None
         if match := _LOG_WITH_BASE.fullmatch(token.text):
             subscript = Token("number" if match[1].isdigit() else "name", match[1], token.start)
         elif self.token.kind == "_":

@@ -7,13 +7,19 @@ from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import Any
 
+from ..certificates.subproblem import Aim
 from ..core.deadline import Deadline
 from ..core.errors import Interrupted
 from ..core.printing import exact_text
+from ..core.rationals import ONE
+from ..expressions.formula import And, negation, parts_that_all_hold
+from ..expressions.tree import Number
 from ..model import Domain
+from ..model.definedness import has_no_function
 from ..model.question import Question
+from ..solver.answer import verdict_of
 from ..solver.checking import checked, withdrawn
-from ..solver.driver import INTERRUPTED, TIME_LIMIT
+from ..solver.driver import INFEASIBLE, INTERRUPTED, TIME_LIMIT, Run
 from ..solver.results import Enclosure, Evidence
 from ..solver.statistics import Statistics
 from .smtlib.auxiliary import is_auxiliary
@@ -22,6 +28,7 @@ from .smtlib.auxiliary import is_auxiliary
 _SECONDS_TO_EXPAND = 1e-5
 _SECONDS_TO_WORD = 2e-6
 _SECONDS_TO_CHECK = 3e-5
+_SHARE_OF_CLAIM = 0.7  # of the time; the rest goes to the search for a model
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,6 +114,26 @@ class Satisfiability(Enclosure):
         return f"<Satisfiability: {self._summary()}, {self._setting()}>"
 
 
+def _contradiction(question: Question, deadline: Deadline) -> Enclosure | None:
+    """With transcendental functions, a proof that one assertion fails where the others hold. Only a claim gets calculus."""
+    parts = list(parts_that_all_hold(And(question.hypotheses)))
+    with_functions = [part for part in parts if not has_no_function(part)]
+    if not with_functions:
+        return None
+    denied = with_functions[-1]  # scripts put the negated claim last
+    others = tuple(part for part in parts if part is not denied)
+    claim = replace(
+        question, written=Number(-ONE), expanded=None, relation=">=", hypotheses=others, conclusion=negation(denied)
+    )
+    run = Run(claim, Aim.decision(), deadline.share(_SHARE_OF_CLAIM), None, False)
+    found = verdict_of(run).enclosure
+    if run.is_interrupted:
+        raise Interrupted(replace(found, lower=None, upper=None, converged=False, status=INTERRUPTED))
+    if not run.search.is_proved():
+        return None
+    return replace(found, lower=None, upper=None, converged=False, status=INFEASIBLE)
+
+
 def satisfiability(
     search: Callable[[Deadline], Enclosure],
     question: Question,
@@ -120,7 +147,7 @@ def satisfiability(
     if deadline.remaining() <= size * _SECONDS_TO_EXPAND:
         return Satisfiability._out_of_time(question.domain)
     try:
-        found = Satisfiability._of(search(deadline), boolean)
+        found = Satisfiability._of(_contradiction(question, deadline) or search(deadline), boolean)
     except Interrupted as stop:
         found = Satisfiability._of(stop.result, boolean)
         raise Interrupted(withdrawn(found, INTERRUPTED) if check else found) from None
