@@ -32,7 +32,8 @@ def differences(text, operations):
 
 
 def by_exactbounds(case):
-    verdict = eb.prove(case["claim"], given=case["given"] or ["0 < 1"], time_limit=None)
+    arguments = {key: value for key, value in case.items() if key not in ("name", "status", "claim", "given")}
+    verdict = eb.prove(case["claim"], given=case.get("given") or ["0 < 1"], time_limit=None, **arguments)
     return verdict.status, verdict
 
 

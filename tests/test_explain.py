@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import pytest
 import sympy
@@ -87,3 +88,60 @@ def test_the_command_explains(capsys):
     assert "= (x - y)^2" in capsys.readouterr().out
     assert main(["prove", "x^2 + y^2 >= 2*x*y", "--reals", "--explain", "--json"]) == 0
     assert r"\left(x - y\right)^{2}" in json.loads(capsys.readouterr().out)["explanation"]["latex"]
+
+
+def read(text):
+    return sympy.sympify(text.replace("^", "**"))
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        ("log(1 + x) <= x", "x > -1"),
+        ("cos(x) >= 1 - x^2/2", "-9 <= x <= 9"),
+        ("(1 + x)*log(1 + x) - x >= x^2/(2 + 2*x/3)", "x >= 0"),
+        ("exp(x) - 1 - x <= x^2/(2*(1 - x/3))", "0 <= x < 3"),
+        ("log(x) <= 2*(sqrt(x) - 1)", "x > 0"),
+    ],
+)
+def test_the_stated_values_derivatives_and_signs_are_true(claim, given):
+    text = eb.prove(claim, given=given).explain().text
+    x = sympy.Symbol("x")
+    functions = {name: read(body) for name, body in re.findall(r"Let (\w+)\(x\) = (.*?)(?:, which|\.$)", text, re.M)}
+    steps = re.findall(r"We have ([\w']+)\((.*?)\) = (.*?), and [\w']+\(x\) = (.*)\.$", text, re.M)
+    assert steps
+    for name, anchor, value, slope in steps:
+        assert sympy.simplify(functions[name].subs(x, read(anchor)) - read(value)) == 0
+        assert sympy.simplify(functions[name].diff(x) - read(slope)) == 0
+        functions[name + "'"] = read(slope)
+    right_side = text.split("If x <")[0]
+    signs = re.findall(r"([\w']+) ([<>])=? 0 between", right_side)
+    assert signs
+    for name, relation in signs:
+        assert (functions[name].subs(x, 2) > 0) == (relation == ">")
+
+
+def test_the_derivative_is_one_quotient():
+    text = eb.prove("log(1 + x) <= x", given="x > -1").explain().text
+    assert "f(0) = 0, and f'(x) = x/(x + 1)." in text
+
+
+def test_a_function_does_not_take_the_name_of_a_variable():
+    explanation = eb.prove("log(1 + f) <= f", given="f > -1").explain()
+    assert "Let g(f) = " in explanation.text
+    assert r"\log" in explanation.latex
+    assert pickle.loads(pickle.dumps(explanation)) == explanation
+
+
+def test_a_stated_taylor_bound_is_true():
+    text = eb.prove("exp(-x) <= 1 - x/2", given="0 <= x <= 1.59").explain().text
+    bound = read(re.search(r"By Taylor's theorem, exp\(-x\) <= (.*?), as", text)[1])
+    points = [sympy.Rational(k, 10) for k in range(16)]
+    assert all(sympy.exp(-point) <= bound.subs("x", point) for point in points)
+
+
+def test_a_refutation_encloses_the_value():
+    text = eb.prove("log(1 - x) >= -x - x^2", given="0 <= x <= 0.7").explain().text
+    x = read(re.search(r"It fails at:\n  x = (.*)", text)[1])
+    low, high = map(sympy.Rational, re.search(r"between (\S+) and (\S+)\.$", text).groups())
+    assert low <= sympy.log(1 - x) + x + x**2 <= high < 0

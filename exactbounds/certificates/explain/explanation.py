@@ -114,19 +114,31 @@ def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: I
     lines = [TextLine([headings[verdict.status]]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
-    if verdict.status == "proved" and verdict.relation and not verdict.vacuous:
+    has_functions = not statement.problem.is_algebraic
+    if verdict.status == "proved" and verdict.relation and not verdict.vacuous and not has_functions:
         strict = "=" not in verdict.relation
         if identity := _shortest(statement, strict, find):
             lines += _identity_lines(statement, identity, strict)
             return Explanation(lines, lambda: _in_sympy(statement, identity, verdict.symbols))
     if verdict.relation is None and not verdict.vacuous:
         lines.append(TextLine(["Suppose that it fails. That leads to a contradiction."]))
-    if statement.has_bound or verdict.status == "proved":
+    if not statement.has_bound and verdict.status != "proved":
+        return Explanation(lines)
+    if has_functions:
+        from .calculus import Argument  # it needs SymPy
+
+        lines += [TextLine(["Proof:"]), *statement.legend(set()), *Argument(statement).lines()]
+    else:
         lines += [TextLine(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
     return Explanation(lines)
 
 
 def _refutation(verdict: VerdictSummary, statement: CertifiedClaim) -> Iterator[TextLine]:
+    if statement.record.proof.primal.type == "evaluation":
+        from .evaluation import evaluation_lines  # it needs SymPy
+
+        yield from evaluation_lines(statement)
+        return
     if verdict.counterexample is None:
         yield TextLine(["It fails at an irrational point:"])
         yield TextLine([Math.literal(verdict.irrational_point)], 1)

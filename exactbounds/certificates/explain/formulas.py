@@ -1,0 +1,149 @@
+"""Polynomials in terms, as the formulas that they stand for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from ...core.symbolic import sympy_polynomial
+from ...expressions.functions import function_named
+from .. import check
+from .notation import Math, Names, exact
+from .statement import CertifiedClaim
+
+_MOST_OPERATIONS = 150  # of a formula that is simplified, which is then quick
+_LONGEST = 160  # characters of a formula that is written out
+_PLAIN_DENOMINATOR = 10**6  # a longer number has been rounded, and tells a reader nothing
+_NAMES_OF_NEW_VARIABLES = "stuw"
+
+
+class _TextPrinter(StrPrinter):
+    """In the syntax of our input."""
+
+    def __init__(self, names: Mapping[Any, Math]) -> None:
+        super().__init__()
+        self.names = names
+
+    def _print_Symbol(self, symbol: Any) -> str:
+        return self.names[symbol].text
+
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1)"
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        return str(super()._print_Pow(power, rational)).replace("**", "^")
+
+    def _print_Abs(self, call: Any) -> str:
+        return f"abs({self._print(call.args[0])})"
+
+
+class Formulas:
+    """Gives each free variable a symbol, and each term its function."""
+
+    def __init__(self, statement: CertifiedClaim) -> None:
+        self.terms = statement.problem.terms
+        self.taken = {*statement.problem.names, *statement.names.names}
+        self.names: dict[Any, Math] = {}
+        self.symbols = {j: self._symbol(statement.names.names[j]) for j in range(statement.parameters)}
+
+    def _symbol(self, name: str) -> Any:
+        """SymPy never sees the user's name."""
+        symbol = sympy.Symbol(f"x{len(self.names):04}", real=True)
+        self.names[symbol] = Names([name]).variable(0)
+        return symbol
+
+    def unused_name(self, letters: str) -> str:
+        candidates = (letter + str(number or "") for number in range(len(self.taken) + 1) for letter in letters)
+        name = next(name for name in candidates if name not in self.taken)
+        self.taken.add(name)
+        return name
+
+    def of_variable(self, j: int) -> Any:
+        if j in self.terms.calls:
+            kind, arguments = self.terms.calls[j]
+            return _call(kind, [simplified(self.of(argument)) for argument in arguments])
+        if j not in self.symbols:
+            self.symbols[j] = self._symbol(self.unused_name(_NAMES_OF_NEW_VARIABLES))
+        return self.symbols[j]
+
+    def of(self, f: Mapping[Any, Any]) -> Any:
+        values: Any = {j: self.of_variable(j) for j in check.variables_of(f)}
+        return sympy_polynomial(exact(f), [values.get(j, sympy.S.Zero) for j in range(max(values, default=-1) + 1)])
+
+    def is_algebraic(self, f: Mapping[Any, Any]) -> bool:
+        calls = self.terms.calls
+        return all(calls[j].kind in check.ALGEBRAIC for j in self.terms.support(f) & calls.keys())
+
+    def is_plain(self, formula: Any) -> bool:
+        is_rounded = any(number.q > _PLAIN_DENOMINATOR for number in formula.atoms(sympy.Rational))
+        return not is_rounded and len(_TextPrinter(self.names).doprint(formula)) <= _LONGEST
+
+    def shown(self, formula: Any) -> Math:
+        """A long formula is only described."""
+        formula = formula.replace(lambda part: part.is_Mul, _with_one_exponential)
+        text = _TextPrinter(self.names).doprint(formula)
+        if len(text) > _LONGEST:
+            words = f"[a formula of {len(text):,} characters]"
+            return Math(words, rf"\text{{{words}}}")
+        names = {symbol: f"{{{name.latex}}}" for symbol, name in self.names.items()}
+        return Math(text, sympy.latex(formula, symbol_names=names, inv_trig_style="full"))
+
+
+def _call(kind: str, arguments: list[Any]) -> Any:
+    """SymPy's functions are complex, and ours real."""
+    if kind == "log":
+        rest, exponentials = _without_exponentials(arguments[0])
+        is_reciprocal = rest.is_Pow and rest.exp == -1
+        return (-sympy.log(rest.base) if is_reciprocal else sympy.log(rest)) + sum(own.exp for own in exponentials)
+    if kind == "root" and arguments[1] % 2 and not arguments[0].is_number:
+        return sympy.Function("cbrt")(arguments[0]) if arguments[1] == 3 else sympy.Function("root")(*arguments)
+    return function_named(kind).sympy(arguments)
+
+
+def _without_exponentials(product: Any) -> tuple[Any, list[Any]]:
+    exponentials, others = sympy.sift(sympy.Mul.make_args(product), lambda f: isinstance(f, sympy.exp), binary=True)
+    return sympy.Mul(*others), exponentials
+
+
+def _with_one_exponential(product: Any) -> Any:
+    rest, exponentials = _without_exponentials(product)
+    return rest * sympy.exp(sum(own.exp for own in exponentials)) if len(exponentials) > 1 else product
+
+
+def simplified(formula: Any) -> Any:
+    """As one quotient in factors, unless another form is shorter."""
+    if formula.is_Atom or sympy.count_ops(formula) > _MOST_OPERATIONS:
+        return formula
+    return min([_as_quotient(formula), _by_calls(formula), formula], key=sympy.count_ops)
+
+
+def _by_calls(formula: Any) -> Any:
+    """Each product of functions once, with its coefficient as one quotient."""
+    coefficients: dict[Any, Any] = {}
+    for term in sympy.Add.make_args(formula):
+        coefficient, calls = term.as_independent(sympy.Function, as_Add=False)
+        coefficients[calls] = coefficients.get(calls, 0) + coefficient
+    return sympy.Add(*(_as_quotient(coefficient) * calls for calls, coefficient in coefficients.items()))
+
+
+def _as_quotient(formula: Any) -> Any:
+    """SymPy would expand the arguments of functions too, so each call is hidden behind a symbol."""
+    hidden = {call: sympy.Dummy() for call in sorted(formula.atoms(sympy.Function), key=sympy.default_sort_key)}
+    calls = {symbol: call for call, symbol in hidden.items()}
+    above, below = sympy.fraction(sympy.cancel(sympy.together(formula.xreplace(hidden))))
+    forms = [top / sympy.factor(below) for top in (sympy.factor(above), above)]
+    return min((form.xreplace(calls) for form in forms), key=sympy.count_ops)
+
+
+def ratio(first: Any, second: Any) -> Any:
+    """None unless it is simpler than both."""
+    sizes = [sympy.count_ops(formula) for formula in (first, second)]
+    if first == 0 or second == 0 or max(sizes) > _MOST_OPERATIONS:
+        return None
+    quotient = _as_quotient(first / second)
+    if quotient.has(sympy.exp):  # left in sight, exp(2x) is known as the square of exp(x)
+        quotient = min(quotient, sympy.factor(sympy.cancel(quotient)), key=sympy.count_ops)
+    return quotient if quotient.is_Rational or sympy.count_ops(quotient) < min(sizes) else None
