@@ -75,7 +75,8 @@ def coq_theorem(case):
         attempts.append(f"interval with ({bisect}i_taylor {name}, i_degree 12, i_depth 20, i_prec 80)")
     attempts.append(f"interval with ({bisect}i_depth 25)")
     binders = "".join(f"forall {name} : R, " for name in names)
-    return f"Goal {binders}{''.join(hypotheses)}{goals}.\nintros; repeat apply conj; first [{' | '.join(attempts)}].\nQed.\n"
+    proof = f"intros; repeat apply conj; first [{' | '.join(attempts)}]."
+    return f"Goal {binders}{''.join(hypotheses)}{goals}.\n{proof}\nQed.\n"
 
 
 def run_coq(theorem, seconds):

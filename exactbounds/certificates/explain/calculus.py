@@ -38,10 +38,11 @@ class _Target(NamedTuple):
 
 
 class _Signs(check.Dual):
-    """Follows the proof as the checker does, to learn which facts are strict."""
+    """Follows the proof as the checker does, to learn which facts are strict and what the cases are."""
 
     def __init__(self, statement: CertifiedClaim) -> None:
         self.strict: set[int] = set()
+        self.disjunctions: dict[int, check.Junction] = {}
         problem = statement.problem
         proof = statement.record.proof
         super().__init__(problem.math, proof.lemmas or [])
@@ -56,6 +57,11 @@ class _Signs(check.Dual):
         if atom.strict:
             self.strict.add(id(fact))
         return atom
+
+    def cases(self, node: check.Record, facts: check.Facts, goal: check.Poly) -> int:
+        sign = super().cases(node, facts, goal)
+        self.disjunctions[id(node)] = facts.disjunctions[node.disjunction]
+        return sign
 
 
 def _relation(is_above: bool, strict: bool = False) -> Math:
@@ -99,6 +105,7 @@ class Argument:
         self.signs = _Signs(statement)
         self.functions: dict[tuple[Any, Any], str] = {}  # the name of each formula, as a function of a symbol
         self.slopes: dict[tuple[Any, Any], str] = {}  # likewise for their derivatives
+        self.values: set[Any] = set()  # at anchors
         self.mentioned: set[int] = set()  # free variables
 
     def lines(self) -> list[TextLine]:
@@ -131,6 +138,13 @@ class Argument:
                 return [self._shown(check.variable(j)), _relation(is_above == (f[alone] > 0), strict), bound]
         return [self._shown(f), _relation(is_above, strict), _ZERO]
 
+    def _condition(self, formula: check.Atom | check.Junction) -> list[Part]:
+        if isinstance(formula, check.Atom):
+            return self._comparison(formula.polynomial, True, formula.strict)
+        word = " and " if formula.needs_all else " or "
+        parts = [part for own in formula.parts for part in (word, *self._condition(own))][1:]
+        return parts if formula.needs_all else ["(", *parts, ")"]
+
     # Rules
 
     def _proof(self, node: Any, goal: check.Poly | None, target: _Target) -> list[TextLine]:
@@ -161,8 +175,10 @@ class Argument:
 
     def _rule_cases(self, node: Any, goal: check.Poly | None, target: _Target) -> list[TextLine]:
         cases = [self._proof(proof, goal, target) for proof in node.proofs]
-        headed = [_under([f"Case {number} of {len(cases)}"], lines) for number, lines in enumerate(cases, 1)]
-        return [line for lines in headed for line in lines] if any(cases) else []
+        if not any(cases):
+            return []
+        conditions = map(self._condition, self.signs.disjunctions[id(node)].parts)
+        return [line for condition, lines in zip(conditions, cases) for line in _under(["If ", *condition], lines)]
 
     def _rule_split(self, node: Any, goal: check.Poly | None, target: _Target) -> list[TextLine]:
         first, second = (self._proof(proof, goal, target) for proof in (node.nonnegative, node.negative))
@@ -201,9 +217,28 @@ class Argument:
         """Logarithms are taken first, since that says what the other steps are for."""
         blocks: list[list[TextLine]] = []
         for law in sorted(laws, key=lambda law: law.type != "logarithms"):
-            if (block := self._law(law, target)) not in blocks:
+            is_identity = law.type == "logarithms" and self._is_identity(law, laws)
+            if not is_identity and (block := self._law(law, target)) not in blocks:
                 blocks.append(block)
-        return [line for block in blocks for line in block] + self._polynomial_claim(laws, last)
+        lines = [line for block in blocks for line in block]
+        return lines + self._values_at_anchors(laws, target) + self._polynomial_claim(laws, last)
+
+    def _is_identity(self, law: Any, laws: Sequence[Any]) -> bool:
+        """Such as log(ab) = log(a) + log(b): one of the two differences is 0, plainly or by facts beside the law."""
+        proved = [self.formulas.of(fact.polynomial) for fact in _proved(laws)]
+        differences = [sympy.expand_mul(difference) for difference in self._differences(law)]
+        known = {sympy.expand_mul(formula) for formula in proved}
+        return any(simplified(difference) == 0 or {difference, -difference} <= known for difference in differences)
+
+    def _values_at_anchors(self, laws: Sequence[Any], target: _Target) -> list[TextLine]:
+        """The sign of those that only interval arithmetic shows."""
+        lines = []
+        for fact in _proved(laws) if any(law.type == "derivative" for law in laws) else ():
+            if fact.proof and fact.proof.type == "enclosure" and not self.terms.free_variables(fact.polynomial):
+                factors = (ratio(self.formulas.of(fact.polynomial), value) for value in self.values)
+                if any(factor is not None and factor.is_Rational for factor in factors):
+                    lines += self._proof(fact.proof, fact.polynomial, target)
+        return lines
 
     def _law(self, law: Any, target: _Target) -> list[TextLine]:
         return [] if law.type in _ROUTINE_LAWS else self._method("law", law.type)(law, target)
@@ -245,7 +280,8 @@ class Argument:
         is_plain = is_named or ratio(self.formulas.of(law.polynomial), target.formula) is not None
         return lines if is_plain else _under(["To see that ", *self._sign(law)], lines)
 
-    def _law_logarithms(self, law: Any, target: _Target) -> list[TextLine]:
+    def _differences(self, law: Any) -> tuple[Any, Any]:
+        """Of the logarithms of two sides, and of the sides."""
         total = sympy.S.Zero
         sides = [sympy.S.One, sympy.S.One]
         for j, multiple in law.multiples:
@@ -254,9 +290,10 @@ class Argument:
             logarithm, positive = pair if kind == "exp" else reversed(pair)
             total += multiple * logarithm
             sides[multiple < 0] *= positive ** abs(multiple)
-        excess = sides[0] - sides[1]
-        if 0 in (simplified(total), simplified(excess)):  # an identity, such as log(ab) = log(a) + log(b)
-            return []
+        return total, sides[0] - sides[1]
+
+    def _law_logarithms(self, law: Any, target: _Target) -> list[TextLine]:
+        total, excess = self._differences(law)
         shown = self.formulas.shown
         return [TextLine(["Take logarithms: ", shown(excess), " has the sign of ", shown(total), "."])]
 
@@ -336,6 +373,7 @@ class Argument:
         inner = _Target(slope, _call(prime, shown(t)))
         at_anchor = _call(name, self._shown(anchor))
         value = simplified(scale * self._formula(self.terms.substituted(law.function, law.variable, anchor)))
+        self.values.add(value)
         values: list[Part] = [at_anchor, EQUALS, shown(value), ", and ", inner.name, EQUALS, shown(slope)]
         lines.append(TextLine(["We have ", *values, "."]))
 

@@ -110,7 +110,7 @@ def _without_exponentials(product: Any) -> tuple[Any, list[Any]]:
 
 def _with_one_exponential(product: Any) -> Any:
     rest, exponentials = _without_exponentials(product)
-    return rest * sympy.exp(sum(own.exp for own in exponentials)) if len(exponentials) > 1 else product
+    return rest * sympy.exp(simplified(sum(own.exp for own in exponentials))) if len(exponentials) > 1 else product
 
 
 def simplified(formula: Any) -> Any:
