@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy
+from gmpy2 import mpq
 from sympy.printing.str import StrPrinter
 
-from ...core.symbolic import sympy_polynomial
+from ...core import algebra
+from ...core.symbolic import sympy_number, sympy_polynomial
 from ...expressions.functions import function_named
 from .. import check
 from .notation import Math, Names, exact
@@ -133,9 +135,27 @@ def _as_quotient(formula: Any) -> Any:
     """SymPy would expand the arguments of functions too, so each call is hidden behind a symbol."""
     hidden = {call: sympy.Dummy() for call in sorted(formula.atoms(sympy.Function), key=sympy.default_sort_key)}
     calls = {symbol: call for call, symbol in hidden.items()}
-    above, below = sympy.fraction(sympy.cancel(sympy.together(formula.xreplace(hidden))))
-    forms = [top / sympy.factor(below) for top in (sympy.factor(above), above)]
-    return min((form.xreplace(calls) for form in forms), key=sympy.count_ops)
+    return min((form.xreplace(calls) for form in _in_lowest_terms(formula.xreplace(hidden))), key=sympy.count_ops)
+
+
+def _in_lowest_terms(formula: Any) -> list[Any]:
+    """With the numerator in factors, and expanded."""
+    above, below = sympy.fraction(sympy.cancel(sympy.together(formula)))
+    top, bottom = _factors(above), _factors(below)
+    reciprocals = [1 / factor for factor in bottom]
+    return [sympy.Mul(*top, *reciprocals), sympy.Mul(above, *reciprocals)]
+
+
+def _factors(formula: Any) -> list[Any]:
+    """By FLINT, since SymPy's own method can take minutes in several variables."""
+    if formula.is_number:
+        return [formula]
+    whole = sympy.Poly(formula)
+    if not all(value.is_Rational for value in whole.coeffs()):
+        return [formula]
+    f = {tuple((j, k) for j, k in enumerate(powers) if k): mpq(value.p, value.q) for powers, value in whole.terms()}
+    constant, factors = algebra.factor(f)
+    return [sympy_number(constant), *(sympy_polynomial(base, whole.gens) ** times for base, times in factors)]
 
 
 def ratio(first: Any, second: Any) -> Any:
@@ -145,5 +165,5 @@ def ratio(first: Any, second: Any) -> Any:
         return None
     quotient = _as_quotient(first / second)
     if quotient.has(sympy.exp):  # left in sight, exp(2x) is known as the square of exp(x)
-        quotient = min(quotient, sympy.factor(sympy.cancel(quotient)), key=sympy.count_ops)
+        quotient = min(quotient, *_in_lowest_terms(quotient), key=sympy.count_ops)
     return quotient if quotient.is_Rational or sympy.count_ops(quotient) < min(sizes) else None
