@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from gmpy2 import mpq
 from sympy.printing.str import StrPrinter
 
 from ...core import algebra
+from ...core.rationals import Rational
 from ...core.symbolic import sympy_number, sympy_polynomial
 from ...expressions.functions import function_named
 from .. import check
@@ -139,23 +141,24 @@ def _as_quotient(formula: Any) -> Any:
 
 
 def _in_lowest_terms(formula: Any) -> list[Any]:
-    """With the numerator in factors, and expanded."""
-    above, below = sympy.fraction(sympy.cancel(sympy.together(formula)))
-    top, bottom = _factors(above), _factors(below)
-    reciprocals = [1 / factor for factor in bottom]
-    return [sympy.Mul(*top, *reciprocals), sympy.Mul(above, *reciprocals)]
+    """With the numerator in factors, and expanded. By FLINT, as SymPy can take minutes in several variables."""
+    pair = [sympy.expand(side) for side in sympy.together(formula).as_numer_denom()]
+    if all(side.is_Rational for side in pair) or pair[0] == 0:
+        return [pair[0] / pair[1]]
+    sides, options = sympy.parallel_poly_from_expr(pair, domain="QQ")
+    (top, above), (bottom, below) = (_factors(side, options.gens) for side in sides)
+    common = above & below
+    factors = [base**times for base, times in (above - common).items()]
+    rest = [sympy_number(top / bottom), *(base**-times for base, times in (below - common).items())]
+    return [sympy.Mul(*factors, *rest), sympy.Mul(sympy.expand(sympy.Mul(*factors)), *rest)]
 
 
-def _factors(formula: Any) -> list[Any]:
-    """By FLINT, since SymPy's own method can take minutes in several variables."""
-    if formula.is_number:
-        return [formula]
-    whole = sympy.Poly(formula)
-    if not all(value.is_Rational for value in whole.coeffs()):
-        return [formula]
+def _factors(whole: Any, generators: Any) -> tuple[Rational, Counter[Any]]:
     f = {tuple((j, k) for j, k in enumerate(powers) if k): mpq(value.p, value.q) for powers, value in whole.terms()}
+    if not any(f):
+        return f[()], Counter()
     constant, factors = algebra.factor(f)
-    return [sympy_number(constant), *(sympy_polynomial(base, whole.gens) ** times for base, times in factors)]
+    return constant, Counter({sympy_polynomial(base, generators): times for base, times in factors})
 
 
 def ratio(first: Any, second: Any) -> Any:
