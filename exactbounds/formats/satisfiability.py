@@ -115,7 +115,7 @@ class Satisfiability(Enclosure):
 
 
 def _contradiction(question: Question, deadline: Deadline) -> Enclosure | None:
-    """With transcendental functions, a proof that one assertion fails where the others hold. Only a claim gets calculus."""
+    """With functions, a proof that one assertion fails where the others hold. Only a claim gets calculus."""
     parts = list(parts_that_all_hold(And(question.hypotheses)))
     with_functions = [part for part in parts if not has_no_function(part)]
     if not with_functions:
