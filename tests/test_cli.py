@@ -137,7 +137,7 @@ def test_very_long_numbers(run):
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
-        ("bound sin(x) -k 2", "'sin'"),
+        ("bound sin(x) -k 2", "not a polynomial"),
         ("bound x -k -1", "-1"),
         ("bound x -k 1000000000000", "limit"),
         ("bound x", "-k"),
