@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from functools import cache, partial
+from itertools import product
 from math import inf
 
 import mpmath
@@ -133,14 +134,14 @@ def value_at(checker, terms, x, f):
 
 @cache
 def random_compositions(count):
-    """Two functions, and SymPy's derivative of x * outer(inner(x/2 + 1/8)/4 + 1/2) at 1/3."""
+    """Two functions, and SymPy's derivative of x^2 * outer(inner(x/2 + 1/8)/4 + 1/2) at 1/3."""
     rng = random.Random(0)
     functions = {kind: getattr(sympy, kind) for kind in (*ANALYTIC, "sqrt")}
     functions |= {"root": lambda u: sympy.root(u, 3), "/": lambda u: u / (X + 2)}
     cases = []
     for outer in list(functions) * count:
         inner = rng.choice(list(functions))
-        f = X * functions[outer](functions[inner](X / 2 + sympy.Rational(1, 8)) / 4 + sympy.Rational(1, 2))
+        f = X**2 * functions[outer](functions[inner](X / 2 + sympy.Rational(1, 8)) / 4 + sympy.Rational(1, 2))
         cases.append((inner, outer, Fraction(str(f.diff(X).evalf(110, subs={X: sympy.Rational(1, 3)})))))
     return cases
 
@@ -167,7 +168,9 @@ def try_derivatives(checker):
         terms = checker.Terms(checker.Arithmetic({}, 1))
         add = partial(add_with_derivative, checker, terms)
         (j,) = checker.variables_of(add(inner, checker.affine(Fraction(1, 8), [(0, Fraction(1, 2))])))
-        f = terms.math.times(checker.variable(0), add(outer, checker.affine(Fraction(1, 2), [(j, Fraction(1, 4))])))
+        f = terms.math.times(
+            {((0, 2),): Fraction(1)}, add(outer, checker.affine(Fraction(1, 2), [(j, Fraction(1, 4))]))
+        )
         assert is_tight(value_at(checker, terms, Fraction(1, 3), terms.derivative(f, 0)), expected, 40), (inner, outer)
 
 
@@ -177,10 +180,7 @@ def try_lifting(checker):
     exponents = [Fraction(e) for e in ["0", "3", "-2", "1/2", "-1/2", "2/3", "-3/4", "1/17", "-1/17", "101", "-101"]]
     for kind, *others in [(kind,) for kind in kinds] + [("power", e) for e in exponents]:
         objective = {"type": kind, "of": [[["1", [[0, 1]]]], *([[str(e), []]] for e in others)]}
-        entry = {"variables": ["x"], "domain": {"type": "box", "bounds": [[None, None]]}, "objective": objective}
-        claim = {"sense": "min", "lower": "0", "upper": None}
-        data = {"format": "exactbounds certificate", "version": 3, "problem": entry, "claim": claim, "proof": {}}
-        problem = checker.parsed(data)[1]
+        problem = lifted(checker, objective, ["x"])
         for x in map(Fraction, ("-2", "-1", "0", "1/3", "1", "2")):
             facts = checker.Facts(problem.math, checker.box_formula([(0, x, x)]))
             facts.terms = problem.terms
@@ -191,4 +191,66 @@ def try_lifting(checker):
                 assert is_tight(enclosures.of(problem.objective), value, 40), (kind, others, x)
 
 
-FUNCTION_TRIALS = (try_values, try_ranges, try_taylor_coefficients, try_derivatives, try_lifting)
+def try_corners(checker):
+    """Where the precision runs out, where rounding errors pile up, and at poles and zeros."""
+    intervals = checker.Intervals(checker.Arithmetic({}, 1), 32)
+    exactly = checker.exactly
+    for x in range(10**40, 10**40 + 7):
+        assert encloses(intervals.value("sin", exactly(x)), reference("sin", Fraction(x)))
+    fine = checker.Intervals(checker.Arithmetic({}, 1), 1000)
+    for x in (Fraction(1, 2) - Fraction(1, 10**6 + k) for k in range(9)):
+        total = fine.series(x, lambda _: (1, 1))
+        assert total.low <= 1 / (1 - x) <= total.high
+    unit = checker.Interval(Fraction(0), Fraction(1))
+    assert intervals.reciprocal(unit) == (1, inf) and intervals.reciprocal(-unit) == (-inf, -1)
+    assert encloses(intervals.power(exactly(0), unit), 1) and intervals.whole_power(unit, 0) == (1, 1)
+    assert intervals.power(exactly(-2), exactly(3)) == (-8, -8) and intervals.power(unit, exactly(0.5)) == (0, 1)
+    assert intervals.root(exactly(4), 2) == (2, 2) and intervals.value("asin", exactly(0)) == (0, 0)
+    assert is_tight(intervals.value("asin", exactly(1)), reference("asin", Fraction(1)), 20)
+
+
+def try_conditions(checker):
+    """Of the points -2, -1, 0, 1 and 2, those where each term is defined, and where it is smooth."""
+    math = checker.Arithmetic({}, 1)
+    x = checker.variable(0)
+    zero, one, three, four = (checker.affine(Fraction(n)) for n in (0, 1, 3, 4))
+    for kind, arguments, *expected in [
+        ("/", [one, x], [-2, -1, 1, 2], [-2, -1, 1, 2]),
+        ("sqrt", [x], [0, 1, 2], [1, 2]),
+        ("root", [x, four], [0, 1, 2], [1, 2]),
+        ("root", [x, three], [-2, -1, 0, 1, 2], [-2, -1, 1, 2]),
+        ("log", [x], [1, 2], [1, 2]),
+        ("asin", [x], [-1, 0, 1], [0]),
+        ("power", [x, one], [0, 1, 2]),
+        ("power", [x, zero], [1, 2]),
+    ]:
+        for smooth, points in zip((False, True), expected):
+            formula = checker.Terms(math).condition(checker.Call(kind, arguments), smooth)
+            assert [t for t in range(-2, 3) if holds_at(checker, formula, t)] == points, kind
+
+
+def holds_at(checker, formula, *point):
+    math = checker.Arithmetic({}, 1)
+    return checker.holds(formula, lambda f: checker.sign_of(math.value(f, list(map(Fraction, point)))))
+
+
+def try_conditions_of_powers(checker):
+    """With a variable exponent, the base is positive, or else it is 0 and the exponent is positive."""
+    x, y = ([["1", [[j, 1]]]] for j in range(2))
+    for base, slope, offset in [(x, 1, 0), ([*x, ["1", []]], 1, 1), ([], 0, 0), ([["-1", []]], 0, -1)]:
+        problem = lifted(checker, {"type": "power", "of": [base, y]}, ["x", "y"])
+        for a, b in product((-2, -1, 0, 1), repeat=2):
+            value = slope * a + offset
+            assert holds_at(checker, problem.stated, a, b) == (value > 0 or (value == 0 and b > 0))
+
+
+def lifted(checker, objective, names):
+    domain = {"type": "box", "bounds": [[None, None]] * len(names)}
+    problem = {"variables": names, "domain": domain, "objective": objective}
+    claim = {"sense": "min", "lower": "0", "upper": None}
+    data = {"format": "exactbounds certificate", "version": 3, "problem": problem, "claim": claim, "proof": {}}
+    return checker.parsed(data)[1]
+
+
+FUNCTION_TRIALS = (try_values, try_ranges, try_corners, try_taylor_coefficients, try_derivatives)
+FUNCTION_TRIALS += (try_conditions, try_conditions_of_powers, try_lifting)
