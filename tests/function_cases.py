@@ -201,6 +201,9 @@ def try_corners(checker):
     for x in (Fraction(1, 2) - Fraction(1, 10**6 + k) for k in range(9)):
         total = fine.series(x, lambda _: (1, 1))
         assert total.low <= 1 / (1 - x) <= total.high
+    terms = checker.Terms(intervals.math)
+    terms.add(1, "sqrt", [checker.variable(0)])
+    assert value_at(checker, terms, Fraction(-1), checker.variable(1)) == (-inf, inf)
     unit = checker.Interval(Fraction(0), Fraction(1))
     assert intervals.reciprocal(unit) == (1, inf) and intervals.reciprocal(-unit) == (-inf, -1)
     assert encloses(intervals.power(exactly(0), unit), 1) and intervals.whole_power(unit, 0) == (1, 1)

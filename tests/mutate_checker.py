@@ -38,7 +38,9 @@ SKIPPED = {
     "from_format_1",
 }
 SKIPPED_CALLS = {"pay", "hold"}
-SKIPPED_TARGETS = {"work", "cell_bytes", "term_bytes", "held", "each", "is_dense"}
+SKIPPED_TARGETS = {"work", "cell_bytes", "term_bytes", "held", "self.held", "each", "is_dense"}
+# The checker has no way to go on with these, so there is no guard to remove.
+WITHOUT_GUARD = {"v3-conclusion-unknown-status", "v3-law-in-a-lemma"}
 OPERATORS = {
     ast.Lt: ast.LtE,
     ast.LtE: ast.Lt,
@@ -222,7 +224,7 @@ def main(chosen):
     used = {trial: lines_run(trial, checker) for trial in trials}
     count = 0
     survivors = []
-    untested = set() if chosen else set(false_ones)
+    untested = set() if chosen else set(false_ones) - WITHOUT_GUARD
     last_to_notice = []  # a neighbour of the last mutant is likely to fail the same trial
     for lines, description, is_guard in mutants(checker, chosen):
         count += 1

@@ -955,8 +955,6 @@ class Terms:
         self.held = 0  # bytes of the supports, which can grow as the square of the number of terms
 
     def add(self, j: int, kind: str, arguments: Sequence[Poly]) -> None:
-        require(arguments or kind == "pi", f"'{kind}' needs an argument")
-        require(max(variables_of(*arguments), default=-1) < j, "an argument has a later variable")
         if kind == "root":
             require(arguments[1] in [affine(ONE * n) for n in range(2, MAX_ROOT + 1)], "the order is not allowed")
         self.calls[j] = Call(kind, arguments)
@@ -1220,6 +1218,8 @@ class Problem:
         for entry in entries:
             require(entry.variable > last, "the variables must be new, and in increasing order")
             last = entry.variable
+            require(entry.of or entry.type == "pi", f"'{entry.type}' needs an argument")
+            require(max(variables_of(*entry.of), default=-1) < last, "an argument has a later variable")
             self.terms.add(last, entry.type, entry.of)
 
     def lifted(self, formula: Record) -> Atom | Junction:
