@@ -164,7 +164,7 @@ def test_a_coarse_level_gives_a_bound_where_the_target_is_out_of_reach():
 
 
 def test_every_method_has_a_case():
-    assert METHODS.keys() == {*CASES, "LateMultistart", "AtCoarseLevel"}
+    assert METHODS.keys() == {*CASES, "LateMultistart", "AtCoarseLevel", "ComputedTerms"}
 
 
 def test_each_method_has_a_name_of_its_own():

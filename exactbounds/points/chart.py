@@ -15,7 +15,7 @@ from ..certificates.proof import Contraction, Evaluation
 from ..core import polynomial
 from ..core.constraints import Constraint
 from ..core.polynomial import Polynomial
-from ..core.rationals import Rational, to_float
+from ..core.rationals import ONE, Rational, to_float
 from ..expressions.functions.function import Function
 from ..model.definitions import Definition
 from ..model.feasible import FeasibleSet
@@ -52,15 +52,18 @@ class Chart:
         defined = {definition.variable for definition in feasible.definitions}
         parameters = [j for j in range(feasible.dimension) if j not in defined]
         bounds = {j: 2 - feasible.box[j].count(None) for j in parameters if j not in feasible.integers}
-        solvable = {j: count for j, count in bounds.items() if not (count and keeps_bounded)}
-        self.outputs, equations = _solved(terms, [g for g, relation in constraints if relation == "="], solvable)
+        fixed = {j: low for j, (low, high) in feasible.intervals.items() if low == high}
+        solvable = {j: count for j, count in bounds.items() if j not in fixed and not (count and keeps_bounded)}
+        equations = [g for g, relation in constraints if relation == "="]
+        equations += [polynomial.linear(-value, [(j, ONE)]) for j, value in fixed.items() if j in defined]
+        self.outputs, equations = _solved(terms, equations, solvable)
         self.inputs = [j for j in parameters if j not in self.outputs]
         self.box = [feasible.box[j] for j in self.inputs]
         self.integers = [k for k, j in enumerate(self.inputs) if j in feasible.integers]
         self.constraints = [
             *(Constraint(g, "=") for g in equations),
             *(c for c in constraints if c.relation in (">=", ">") and terms.free_variables(c.polynomial)),
-            *map(Constraint, feasible.side_polynomials([*self.outputs, *defined])),
+            *map(Constraint, feasible.side_polynomials([*self.outputs, *(defined - fixed.keys())])),
         ]
         self.polynomials = [f, *(g for g, _ in self.constraints)]
         self.is_equation = np.array([relation == "=" for _, relation in self.constraints], dtype=bool)

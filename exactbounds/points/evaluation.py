@@ -19,7 +19,7 @@ from ..model.terms import Terms
 from .witness import Witness
 
 _LEAST_BITS = 64
-_MOST_BITS = 4000  # the checker's precision is about twice this, and has a limit
+_MOST_BITS = 10_000  # the checker's precision is about twice this, and has a limit
 _DOUBLINGS = 5  # of the precision, while cancellation hides a sign or the value
 
 
@@ -145,7 +145,8 @@ class Evaluator:
 
     def _precisions(self, point: Evaluation, accuracy: int) -> Iterator[int]:
         radii = [radius for _, radius in point.root.unknowns] if point.root else []
-        bits = _LEAST_BITS + max([accuracy, *map(bit_size, radii)])
+        largest = max((abs(value.get((), ZERO)) for _, value in point.values), default=ZERO)
+        bits = _LEAST_BITS + max([accuracy, *map(bit_size, radii)]) + int(largest).bit_length() // 2
         for _ in range(_DOUBLINGS):
             yield min(bits, _MOST_BITS)
             if bits >= _MOST_BITS:

@@ -53,12 +53,12 @@ def _middle(ball: Any) -> Rational | None:
         return ZERO if ball.rad() < 1 else None
     mantissa, exponent = ball.mid().man_exp()
     if abs(exponent + mantissa.bit_length()) > _MOST_EXPONENT:
-        return None if exponent > 0 else ZERO
+        return None
     return mpq(int(mantissa)) * mpq(2) ** int(exponent)
 
 
 class PreciseModel:
-    """Polynomials as functions of the ``inputs``, as in ``ComputedModel``. None stands for an undefined value."""
+    """As ``ComputedModel``. None stands for a value that is undefined, or too long to write down."""
 
     def __init__(
         self, polynomials: Sequence[Polynomial], inputs: Sequence[int], definitions: Sequence[Definition]

@@ -32,10 +32,8 @@ def float_samples(box: Sequence[Ends], count: int, generator: np.random.Generato
     spreads = generator.choice(_SPREADS, (count, 1))
     is_joint = generator.random((count, 1)) < 1 / 3  # all coordinates then have about the same size
     logarithms = generator.standard_normal(shape)
-    distances = np.exp(
-        np.where(is_joint, spreads * generator.standard_normal((count, 1)), 0)
-        + logarithms * np.where(is_joint, 1 / 2, spreads)
-    )
+    common = np.where(is_joint, spreads * generator.standard_normal((count, 1)), 0)
+    distances = np.exp(common + logarithms * np.where(is_joint, 1 / 2, spreads))
     origins = np.stack([low, high, np.zeros(len(box))])
     origins = np.where(np.isfinite(origins), origins, np.clip(0, low, high))
     origin = np.take_along_axis(origins, generator.integers(3, size=shape), axis=0).clip(low, high)
@@ -46,23 +44,31 @@ def float_samples(box: Sequence[Ends], count: int, generator: np.random.Generato
     return np.where(is_uniform & np.isfinite(uniform), uniform, away).clip(low, high).clip(-_LARGEST, _LARGEST)
 
 
-def merits(chart: Chart, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By how much each point misses the constraints, and its value. Both are infinite where one is undefined."""
+def merits(chart: Chart, points: np.ndarray, is_relative: bool) -> tuple[np.ndarray, np.ndarray]:
+    """By how much each point misses the constraints, and its value. Both are infinite where one is undefined.
+
+    A value that ``is_relative`` to the size of its terms is not small merely because they all are.
+    """
     values, sizes = chart.floats.values_and_sizes(points)
     gaps = np.where(chart.is_equation[:, None], _EQUATION_WEIGHT * np.abs(values[1:]), np.maximum(-values[1:], 0))
     misses = (gaps / (sizes[1:] + _NOISE)).sum(axis=0)
     is_defined = np.isfinite(sizes).all(axis=0)
-    return np.where(is_defined, misses, np.inf), np.where(is_defined, values[0] + _NOISE * sizes[0], np.inf)
+    objective = (
+        values[0] / (sizes[0] + 1 / _LARGEST) + (sizes[0] == 0) if is_relative else values[0] + _NOISE * sizes[0]
+    )
+    return np.where(is_defined, misses, np.inf), np.where(is_defined, objective, np.inf)
 
 
-def improved(chart: Chart, points: np.ndarray, steps: int, generator: np.random.Generator) -> np.ndarray:
+def improved(
+    chart: Chart, points: np.ndarray, is_relative: bool, steps: int, generator: np.random.Generator
+) -> np.ndarray:
     """A random descent from all rows at once. Each has its own step, which grows on success and shrinks on failure."""
     low, high = _limits(chart.box)
-    misses, values = merits(chart, points)
+    misses, values = merits(chart, points, is_relative)
     lengths = np.minimum(np.abs(points), high - low) ** generator.integers(2, size=(len(points), 1)) / 4
     for _ in range(steps):
         trials = (points + lengths * generator.standard_normal(points.shape)).clip(low, high)
-        new_misses, new_values = merits(chart, trials)
+        new_misses, new_values = merits(chart, trials, is_relative)
         is_better = (new_misses < misses) | ((new_misses == misses) & (new_values < values))
         points = np.where(is_better[:, None], trials, points)
         misses = np.where(is_better, new_misses, misses)

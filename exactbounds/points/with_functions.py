@@ -28,12 +28,14 @@ from .witness import Witness
 _MOST_INPUTS = 400  # the local solver is dense
 _REACH = 1e3  # how far a descent may go on an unbounded side, in units of the start's size
 _SAME_BITS = 16  # local minima that agree to this many bits are taken as one
+_NEXT_TO = ONE / 256  # a coordinate this near a simple number is taken as an offset from that
 _VALUE_BITS = 16  # a value is this much more precise than the coordinates
 _WORTHWHILE = ONE / 8  # of the tolerance: the least gain that is worth a proof, and what rounding may lose
 
 # The work of a round, for each unit of effort.
 _FLOAT_SAMPLES = 256
 _PRECISE_SAMPLES = 12
+_MOST_PRECISE_EFFORT = 32  # past this, only the samples in floats grow, as they are a thousand times cheaper
 _MOST_ENTRIES = 2_000_000  # of the samples of a round, times the size of the problem
 _SURVIVORS = 8  # one in so many samples takes part in the random descent,
 _RANDOM_STEPS = 24  # which has this many steps
@@ -61,6 +63,8 @@ class FunctionIncumbent(ConstrainedIncumbent):
 
     def aim_at(self, tolerance: Rational, most_bits: int) -> None:
         self.tolerance = tolerance if self.best else None
+        if self.wants_sign:  # a claim may be false by as little as its numbers can express
+            self.bits = max(self.bits, min(FLOAT_BITS + 2 * self._longest_number, most_bits))
         if self.best:
             super().aim_at(tolerance, most_bits + 2 * self._longest_number)
 
@@ -140,6 +144,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         chart = self.chart_near(best.point)
         for x in _shorter(chart.coordinates(best.point)):
             self.deadline.check()
+            x = chart.clipped(x)
             value = chart.value_if_feasible(x)
             if value is None or not is_enough(value):
                 continue
@@ -206,7 +211,9 @@ class FunctionIncumbent(ConstrainedIncumbent):
         farthest = min(_FARTHEST_BITS * effort**4, _MOST_FARTHEST_BITS)
         is_bounded = all(None not in ends for ends in chart.box)
         yield chart.coordinates(self.completed({}))
-        for _ in range(_PRECISE_SAMPLES * effort * FEW_INPUTS // max(len(chart.inputs), FEW_INPUTS) // 3):
+        for _ in range(
+            _PRECISE_SAMPLES * min(effort, _MOST_PRECISE_EFFORT) * FEW_INPUTS // max(len(chart.inputs), FEW_INPUTS) // 3
+        ):
             simple = scales.simple_point(chart.box, random)
             notable = simple
             if self.local_minima and random.random() < 1 / 2:
@@ -241,28 +248,45 @@ class FunctionIncumbent(ConstrainedIncumbent):
     def _float_starts(self, chart: Chart, effort: int) -> list[list[Rational]]:
         """The best of many samples, and the best of ever fewer, which lie in other valleys."""
         count = max(min(_FLOAT_SAMPLES * effort, _MOST_ENTRIES // (self._size + self.feasible.dimension)), _SURVIVORS)
+        is_relative = self.wants_sign and self.rounds % 2 == 1
         with np.errstate(all="ignore"):
             points = scales.float_samples(chart.box, count, self.generator)
-            misses, values = scales.merits(chart, points)
+            misses, values = scales.merits(chart, points, is_relative)
             if effort > 1:
                 groups = np.lexsort((values, misses)).argsort()[: count - count % _SURVIVORS].reshape(-1, _SURVIVORS)
                 winners = groups.argmin(axis=1) + _SURVIVORS * np.arange(len(groups), dtype=np.int64)
-                points = scales.improved(chart, points[winners], _RANDOM_STEPS, self.generator)
-                misses, values = scales.merits(chart, points)
+                points = scales.improved(chart, points[winners], is_relative, _RANDOM_STEPS, self.generator)
+                misses, values = scales.merits(chart, points, is_relative)
         order = np.lexsort((values, misses))
         order = order[np.isfinite(values[order])]
         if not len(order):
             return []
         ranks = [0, *(int(len(order) ** self.random.random()) - 1 for _ in range(effort.bit_length()))]
+        ranks += [self.random.randrange(len(order)) for _ in range(effort.bit_length() // 2)]
         return [chart.clipped(list(map(mpq, points[order[rank]].tolist()))) for rank in dict.fromkeys(ranks)]
 
     def cost(self, effort: int) -> float:
         return (_ROUND_SECONDS + _TERM_SECONDS * self._size) * (effort / 4 + 2 * effort.bit_length() - 1)
 
 
+def _rescaled(x: Sequence[Rational]) -> Iterator[list[Rational]]:
+    """Points in the same direction from a simple one as x, at distances that go from 1 towards that of x."""
+    anchor = [simplest_near(value, _NEXT_TO) if abs(value) < 1 / _NEXT_TO else ZERO for value in x]
+    offsets = [value - own for value, own in zip(x, anchor)]
+    if not (distance := max(map(abs, offsets), default=ZERO)):
+        return
+    last = decimal_exponent(distance)
+    exponent = 0
+    while exponent <= abs(last):
+        step = mpq(10) ** (exponent if last > 0 else -exponent) / 10
+        yield [own + (10 * offset / distance + HALF) // 1 * step for own, offset in zip(anchor, offsets)]
+        exponent += 1 + exponent // 16
+
+
 def _shorter(x: Sequence[Rational]) -> Iterator[list[Rational]]:
-    """Points ever nearer to x, as simple fractions and as decimals, for as long as they are shorter."""
+    """Points that are shorter to write than x: at other scales, and then ever nearer, as fractions and decimals."""
     length = max(map(bit_size, x), default=0)
+    yield from (y for y in _rescaled(x) if max(map(bit_size, y)) < length)
     digits = 1
     while 3 * digits <= length:
         steps = [mpq(10) ** (decimal_exponent(abs(value) or ONE) + 1 - digits) for value in x]

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from ..model.terms import Terms
 from ..points.with_functions import FunctionIncumbent
 from .search import Method, Search, Steps
+from .structure import Trait
 
 _SHARE = 1.0
+_LATE_SECONDS = 0.1  # most algebraic problems are settled sooner
+_SPARE_BITS = 16  # so that a point is not rounded out of the set again
 _GROWTH = 2  # of the effort from round to round, after a cheap first one
 _SECOND_EFFORT = 4
 _MOST_EFFORT = 512
@@ -23,13 +27,19 @@ class AllScales(Method):
         super().__init__(search)
         self.effort = 1
 
+    def explorer(self) -> FunctionIncumbent:
+        assert isinstance(self.search.points, FunctionIncumbent)
+        return self.search.points
+
+    def hand_over(self, points: FunctionIncumbent) -> None:
+        """Give the search what a round has found, if it does not have that yet."""
+
     def cost(self) -> float:
         return self.search.points.cost(self.effort)
 
     def steps(self) -> Steps:
         search = self.search
-        points = search.points
-        assert isinstance(points, FunctionIncumbent)
+        points = self.explorer()
         points.wants_sign = search.aim.is_decision
         fruitless = 0
         rounds = _FRUITLESS_ALTERNATIVE_ROUNDS if search.context.is_alternative else _FRUITLESS_ROUNDS
@@ -37,7 +47,35 @@ class AllScales(Method):
             before = search.primal
             points.aim_at(search.slack(), search.precision())
             points.explore(self.effort)
+            self.hand_over(points)
             is_fruitless = search.primal == before or (points.wants_sign and before is not None)
             fruitless = fruitless + 1 if is_fruitless else 0
             self.effort = min(max(_GROWTH * self.effort, _SECOND_EFFORT), _MOST_EFFORT)
             yield None
+
+
+class ComputedTerms(AllScales):
+    """The same for quotients and roots. As free variables with equations, they often lead a descent astray."""
+
+    name = "descent with computed terms"
+    excludes = Trait.CONSTANT
+    share = _SHARE / 4
+    handed_over: object = None
+
+    def applies(self) -> bool:
+        return bool(self.feasible.definitions) and not self.search.aim.is_decision
+
+    def cost(self) -> float:
+        return super().cost() + (_LATE_SECONDS * self.share if self.effort == 1 else 0.0)
+
+    def explorer(self) -> FunctionIncumbent:
+        terms = Terms(self.feasible.dimension, self.feasible.definitions)
+        return FunctionIncumbent(self.problem.objective, self.feasible, self.deadline, terms)
+
+    def hand_over(self, points: FunctionIncumbent) -> None:
+        """The search proves the point again by its equations, so that the certificate needs no new rule."""
+        best = points.best
+        primal = self.search.primal
+        if best and best is not self.handed_over and (primal is None or best.value < primal):
+            self.handed_over = best
+            self.search.points.offer(best.point, points.bits + _SPARE_BITS)

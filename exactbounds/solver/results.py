@@ -112,8 +112,9 @@ class Enclosure:
     def point(self) -> Point:
         """A feasible point whose value is the primal bound: ``upper`` for a minimum, ``lower`` for a maximum.
 
-        Where the objective has a root, the value may be irrational, and is then rounded to that bound. Where a
-        polynomial attains its optimum exactly at :attr:`irrational_point`, this is the best rational point found.
+        Where the objective has a root or a function such as exp, the value may be irrational, and is then rounded
+        outward to that bound: up for a minimum, down for a maximum. Where a polynomial attains its optimum exactly
+        at :attr:`irrational_point`, this is the best rational point found.
         Raises :class:`InputError` if no rational point is known.
         """
         if self._point:
@@ -192,6 +193,7 @@ class Verdict:
     status: str  #: ``"proved"``, ``"refuted"`` or ``"undecided"``.
     #: Where the inequality fails; its value is the left side minus the right side. None unless refuted, and also if the
     #: point is :attr:`irrational_point`. A claim that is no single inequality has the value -1 where it fails.
+    #: An irrational value is rounded towards 0, so the inequality fails by at least that much.
     counterexample: Point | None
     #: Of the left side minus the right side: of its minimum for ``>=`` and ``>``, and its maximum for ``<=`` and ``<``.
     #: Its ``status`` says why a verdict is undecided. For any other claim, the objective is 0 where it holds and -1

@@ -5,7 +5,7 @@ from .branching.quadratic import SemidefiniteBranching
 from .calculus.method import Calculus
 from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
-from .function_points import AllScales
+from .function_points import AllScales, ComputedTerms
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
@@ -83,6 +83,7 @@ SCHEDULE = Schedule(
         IndependentSummandsOfDecision,
         WrittenSquares,
         LateMultistart,
+        ComputedTerms,
         AlgebraicZero,
         Unboundedness,
     ],
