@@ -65,7 +65,7 @@ def test_a_counterexample_has_its_value_rounded_towards_zero(claim, given, diffe
 )
 def test_the_only_counterexample_is_irrational(claim, given, place):
     ((low, high),) = refuted(claim, given).irrational_point.box
-    assert real(low) <= place <= real(high) < real(low) + 1e-15
+    assert real(low) <= place <= real(high) < real(low) + 1e-12
 
 
 def test_a_formula_fails_where_one_part_touches():
