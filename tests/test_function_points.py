@@ -107,7 +107,7 @@ def test_an_error_that_floats_cannot_see_has_ten_digits(monkeypatch):
     assert least <= upper_bound(monkeypatch, least, 1e-29, text, eb.Box({"x": (0, "1/1000")})) <= least + 1e-29
 
 
-def test_computed_terms_give_a_point_in_format_2(monkeypatch):
+def test_computed_terms_give_a_point_with_roots(monkeypatch):
     least = 2 * mp.sqrt(2)
     assert least <= upper_bound(monkeypatch, least, 1e-6, "sqrt(x) + 2/sqrt(x)", subject_to="x >= 1") <= least + 1e-6
 

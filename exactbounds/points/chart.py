@@ -39,8 +39,10 @@ class _Copy(Function):
 _COPY = _Copy()
 
 
-class Chart:
-    """Its points have a coordinate for each of the ``inputs``. The ``outputs`` and the terms are computed from those.
+class ReducedSet:
+    """A chart of the set: its points have a coordinate for each of the ``inputs``.
+
+    The ``outputs`` and the terms are computed from those.
 
     The polynomials of its models are the objective, and then those of the ``constraints`` that are left.
     """

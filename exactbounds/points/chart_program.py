@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from ..core.deadline import Deadline
 from ..core.intervals import Ends
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from .chart import FEW_INPUTS, Chart
+from .chart import FEW_INPUTS, ReducedSet
 from .newton import newton, solved_in_floats
 from .program import ACTIVE, CONTRACTION, LONGEST_CORRECTION, SINGULAR, ScaledProgram
 
@@ -27,7 +27,7 @@ def _floats(values: Sequence[Rational | None], units: Sequence[Rational]) -> np.
 class _ScaledModel:
     """A chart's polynomials in the units of a program, by floats or by Arb."""
 
-    def __init__(self, chart: Chart, start: Sequence[Rational], scales: Sequence[Rational]) -> None:
+    def __init__(self, chart: ReducedSet, start: Sequence[Rational], scales: Sequence[Rational]) -> None:
         self.chart = chart
         self.scales = scales
         values = chart.precise.values(start)
@@ -69,12 +69,14 @@ def _scale(x: Rational, ends: Ends) -> Rational:
     return power_of_two_above(size if low is None or high is None else min(size, high - low)) / 2
 
 
-class ChartProgram(ScaledProgram):
+class ReducedProgram(ScaledProgram):
     """It is scaled for one start. Integer variables keep the values that they have there."""
 
     model: _ScaledModel
 
-    def __init__(self, chart: Chart, start: Sequence[Rational], deadline: Deadline, fixed: Sequence[int] = ()) -> None:
+    def __init__(
+        self, chart: ReducedSet, start: Sequence[Rational], deadline: Deadline, fixed: Sequence[int] = ()
+    ) -> None:
         box = [(start[k], start[k]) if k in fixed else ends for k, ends in enumerate(chart.box)]
         scales = list(map(_scale, start, box))
         super().__init__(box, scales, chart.is_equation, deadline)

@@ -188,9 +188,9 @@ class Evaluator:
         if any(None in box[j] for j, _ in point.values):
             return None
         used = {*point.terms, *self.terms.support(*(g for _, g in point.values))}
-        for t, _ in point.root.unknowns if point.root else ():
-            slopes = [slope for g in point.root.equations for slope in self.terms.slopes(g, t).values()]
-            used |= self.terms.support(*slopes)
+        if root := point.root:
+            slopes = [self.terms.slopes(g, t) for g in root.equations for t, _ in root.unknowns]
+            used |= self.terms.support(*(slope for own in slopes for slope in own.values()))
         is_rational = all(ends[j][0] == ends[j][1] for j, _ in point.values)
         proof = replace(point, precision=balls.checker_precision(ranges.bits), terms=sorted(used))
         middle = tuple((low + high) / 2 for low, high in ends)

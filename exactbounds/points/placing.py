@@ -15,7 +15,7 @@ from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
 from ..model.feasible import FeasibleSet
-from .chart import Chart
+from .chart import ReducedSet
 from .existence import near_inverse
 from .newton import newton
 from .repair import Repair
@@ -27,14 +27,14 @@ _AT_A_BOUND = 1e-6  # the weight of an unknown that the root may take out of the
 _CORRECTIONS = 3  # linearisations, each at the point that the last one gave
 
 
-def at_rationals(chart: Chart, x: Sequence[Rational]) -> Evaluation:
+def at_rationals(chart: ReducedSet, x: Sequence[Rational]) -> Evaluation:
     return chart.evaluation(list(map(polynomial.constant, x)))
 
 
 class Placing:
     """Rounds one point, ever more finely. The repair of polynomial problems does that on the linearised constraints."""
 
-    def __init__(self, chart: Chart, x: Sequence[Rational], deadline: Deadline) -> None:
+    def __init__(self, chart: ReducedSet, x: Sequence[Rational], deadline: Deadline) -> None:
         self.chart = chart
         self.x = x
         self.deadline = deadline
@@ -136,8 +136,9 @@ class Placing:
 
         def correction(x: list[Rational]) -> list[Rational] | None:
             values = chart.precise.linearised(x, chart.box, [], fine)[0]
-            inverse = inverse_at(x)
-            return inverse and [sum(map(mul, own, (values[1 + row] for row in unknowns)), ZERO) for own in inverse]
+            if (inverse := inverse_at(x)) is None:
+                return None
+            return [sum(map(mul, own, (values[1 + row] for row in unknowns)), ZERO) for own in inverse]
 
         fine = 2 * bits + _ROOT_BITS
         x, has_settled = newton(

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from ..core.intervals import Ends, Interval
 from ..core.rationals import HALF, ONE, ZERO, Rational, to_float
-from .chart import Chart
+from .chart import ReducedSet
 
 _SPREADS = (0.5, 1.0, 2.0, 4.0, 8.0, 20.0)  # of the logarithm of a distance
 _NOISE = 1e-13  # relative to the size of the terms; a value counts as this much higher
@@ -44,14 +44,14 @@ def float_samples(box: Sequence[Ends], count: int, generator: np.random.Generato
     return np.where(is_uniform & np.isfinite(uniform), uniform, away).clip(low, high).clip(-_LARGEST, _LARGEST)
 
 
-def merits(chart: Chart, points: np.ndarray, is_relative: bool) -> tuple[np.ndarray, np.ndarray]:
+def merits(chart: ReducedSet, points: np.ndarray, is_relative: bool) -> tuple[np.ndarray, np.ndarray]:
     """By how much each point misses the constraints, and its value. Both are infinite where one is undefined.
 
     A value that ``is_relative`` to the size of its terms is not small merely because they all are.
     """
     values, sizes = chart.floats.values_and_sizes(points)
     gaps = np.where(chart.is_equation[:, None], _EQUATION_WEIGHT * np.abs(values[1:]), np.maximum(-values[1:], 0))
-    misses = (gaps / (sizes[1:] + _NOISE)).sum(axis=0)
+    misses = (gaps / (sizes[1:] + np.where(chart.is_equation, 1, _NOISE)[:, None])).sum(axis=0)
     is_defined = np.isfinite(sizes).all(axis=0)
     objective = (
         values[0] / (sizes[0] + 1 / _LARGEST) + (sizes[0] == 0) if is_relative else values[0] + _NOISE * sizes[0]
@@ -60,7 +60,7 @@ def merits(chart: Chart, points: np.ndarray, is_relative: bool) -> tuple[np.ndar
 
 
 def improved(
-    chart: Chart, points: np.ndarray, is_relative: bool, steps: int, generator: np.random.Generator
+    chart: ReducedSet, points: np.ndarray, is_relative: bool, steps: int, generator: np.random.Generator
 ) -> np.ndarray:
     """A random descent from all rows at once. Each has its own step, which grows on success and shrinks on failure."""
     low, high = _limits(chart.box)

@@ -17,8 +17,8 @@ from ..core.rationals import HALF, ONE, ZERO, Rational, bit_size, simplest_near
 from ..model.feasible import FeasibleSet
 from ..model.terms import Terms
 from . import scales
-from .chart import FEW_INPUTS, Chart
-from .chart_program import ChartProgram
+from .chart import FEW_INPUTS, ReducedSet
+from .chart_program import ReducedProgram
 from .constrained import ConstrainedIncumbent, nearest_case, with_equations_joined
 from .evaluation import Evaluator
 from .incumbent import BITS_LADDER, FLOAT_BITS
@@ -55,7 +55,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         self.tolerance: Rational | None = None
         self.random = Random(0)
         self.rounds = 0
-        self._charts: dict[object, Chart] = {}
+        self._charts: dict[object, ReducedSet] = {}
         arguments = [g for definition in feasible.definitions for g in definition.arguments]
         polynomials = [f, *arguments, *(g for g, _ in self.evaluator.required.all_constraints())]
         self._size = sum(map(len, polynomials))
@@ -68,7 +68,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         if self.best:
             super().aim_at(tolerance, most_bits + 2 * self._longest_number)
 
-    def chart_near(self, point: Sequence[Rational], keeps_bounded: bool = False) -> Chart:
+    def chart_near(self, point: Sequence[Rational], keeps_bounded: bool = False) -> ReducedSet:
         """With that case of each disjunction which the point misses by the least."""
         stated = self.evaluator.stated
         constraints = stated.constraints
@@ -77,11 +77,11 @@ class FunctionIncumbent(ConstrainedIncumbent):
             constraints = tuple(nearest_case(stated, plain.precise.variables(plain.coordinates(point)))[1])
         return self._chart(constraints, keeps_bounded)
 
-    def _chart(self, constraints: Sequence[Constraint], keeps_bounded: bool) -> Chart:
+    def _chart(self, constraints: Sequence[Constraint], keeps_bounded: bool) -> ReducedSet:
         key = keeps_bounded, *map(id, constraints)
         if key not in self._charts:
             joined = with_equations_joined(constraints)
-            self._charts[key] = Chart(self.f, self.feasible, self.terms, joined, keeps_bounded)
+            self._charts[key] = ReducedSet(self.f, self.feasible, self.terms, joined, keeps_bounded)
         return self._charts[key]
 
     # Proving points
@@ -103,7 +103,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
             return value is not None
         return value < self.upper - _WORTHWHILE * (self.tolerance or ZERO)
 
-    def _place(self, chart: Chart, x: list[Rational], bits: int | None = None) -> None:
+    def _place(self, chart: ReducedSet, x: list[Rational], bits: int | None = None) -> None:
         """Keep the simplest point nearby that is about as good."""
         x = [(value + HALF) // 1 * ONE if k in chart.integers else value for k, value in enumerate(x)]
         value = chart.precise.values(x)[0]
@@ -161,10 +161,10 @@ class FunctionIncumbent(ConstrainedIncumbent):
         chart = self.chart_near(point)
         self._descend_on(chart, chart.coordinates(point))
 
-    def _descend_on(self, chart: Chart, start: list[Rational], fixed: Sequence[int] = ()) -> None:
+    def _descend_on(self, chart: ReducedSet, start: list[Rational], fixed: Sequence[int] = ()) -> None:
         if not 0 < len(start) <= _MOST_INPUTS or chart.precise.values(start)[0] is None:
             return
-        program = ChartProgram(chart, start, self.deadline, fixed)
+        program = ReducedProgram(chart, start, self.deadline, fixed)
         z = program.local_minimum(program.scaled(start), _REACH)
         if z is None:
             return
@@ -205,7 +205,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
             if not self._is_settled():
                 self._descend_on(chart, start)
 
-    def _trial_points(self, chart: Chart, effort: int) -> Iterator[list[Rational]]:
+    def _trial_points(self, chart: ReducedSet, effort: int) -> Iterator[list[Rational]]:
         random = self.random
         nearest = _NEAREST_BITS + 2 * self._longest_number
         farthest = min(_FARTHEST_BITS * effort**4, _MOST_FARTHEST_BITS)
@@ -226,7 +226,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
             else:
                 yield scales.moved(simple, chart.box, int(farthest ** random.random()), random)
 
-    def _precise_starts(self, chart: Chart, effort: int) -> list[list[Rational]]:
+    def _precise_starts(self, chart: ReducedSet, effort: int) -> list[list[Rational]]:
         """Try points by Arb, prove the best, and return the most promising."""
         trials = []
         for x in self._trial_points(chart, effort):
@@ -245,7 +245,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         groups = (self.random.sample(trials, min(len(trials), 4)) for _ in range(effort.bit_length() // 2))
         return [best[1], *(min(group)[1] for group in groups)]
 
-    def _float_starts(self, chart: Chart, effort: int) -> list[list[Rational]]:
+    def _float_starts(self, chart: ReducedSet, effort: int) -> list[list[Rational]]:
         """The best of many samples, and the best of ever fewer, which lie in other valleys."""
         count = max(min(_FLOAT_SAMPLES * effort, _MOST_ENTRIES // (self._size + self.feasible.dimension)), _SURVIVORS)
         is_relative = self.wants_sign and self.rounds % 2 == 1

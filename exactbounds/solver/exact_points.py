@@ -144,5 +144,6 @@ def _open_inequalities(ranges: Ranges, case: Case) -> list[Constraint] | None:
         possible = [own for part in cases if (own := _open_inequalities(ranges, part)) is not None]
         if not possible:
             return None
-        goals += min(possible, key=len)
+        fewest = min(possible, key=len)
+        goals += fewest
     return goals

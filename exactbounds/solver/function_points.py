@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..model.terms import Terms
 from ..points.with_functions import FunctionIncumbent
 from .search import Method, Search, Steps
 from .structure import Trait
@@ -63,19 +62,24 @@ class ComputedTerms(AllScales):
     handed_over: object = None
 
     def applies(self) -> bool:
-        return bool(self.feasible.definitions) and not self.search.aim.is_decision
+        terms = self.search.context.terms
+        definitions = self.feasible.definitions
+        is_as_asked = all(terms.definitions.get(definition.variable) == definition for definition in definitions)
+        is_as_asked &= terms.dimension == self.feasible.dimension
+        return bool(definitions) and is_as_asked and not self.search.aim.is_decision
 
     def cost(self) -> float:
         return super().cost() + (_LATE_SECONDS * self.share if self.effort == 1 else 0.0)
 
     def explorer(self) -> FunctionIncumbent:
-        terms = Terms(self.feasible.dimension, self.feasible.definitions)
-        return FunctionIncumbent(self.problem.objective, self.feasible, self.deadline, terms)
+        return FunctionIncumbent(self.problem.objective, self.feasible, self.deadline, self.search.context.terms)
 
     def hand_over(self, points: FunctionIncumbent) -> None:
-        """The search proves the point again by its equations, so that the certificate needs no new rule."""
+        """A proof by the equations needs no rule of format 3, so the evaluation is kept only if that fails."""
         best = points.best
         primal = self.search.primal
         if best and best is not self.handed_over and (primal is None or best.value < primal):
             self.handed_over = best
             self.search.points.offer(best.point, points.bits + _SPARE_BITS)
+            if (primal := self.search.primal) is None or best.value < primal - self.search.tolerance():
+                self.search.points.keep(best)
