@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,15 @@ from . import outside
 _SECONDS_PER_ENTRY = 2e-6  # to read and presolve
 _SECONDS_PER_PIVOT_ENTRY = 1e-8  # there are a few pivots for each row, and each passes over the matrix
 _PIVOTS_PER_LINE = 100  # for each row and column; far more than the simplex method needs unless it cycles
+_WARM_SECONDS = 0.5  # estimated, for one warm solve. It runs in this process, where a deadline cannot stop it
+_LARGEST_SIDE = 1e15  # HiGHS refuses a row that must be at least its own infinity
+_WARM_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",  # it would lose the basis, and the ray of an infeasible program
+    "primal_feasibility_tolerance": 1e-10,  # these three are the least that HiGHS allows
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,
+}
 
 
 def linear_program(costs: np.ndarray, *, seconds: float = math.inf, presolve: bool = True, **problem: Any) -> Any:
@@ -29,3 +39,61 @@ def linear_program(costs: np.ndarray, *, seconds: float = math.inf, presolve: bo
     options = {"presolve": presolve, "maxiter": _PIVOTS_PER_LINE * (rows + len(costs))}
     limit = {"time_limit": seconds} if estimate > outside.SHORT_SECONDS else {}
     return outside.call(estimate, partial(linprog, costs, method="highs-ds", options=options | limit, **problem))
+
+
+class WarmProgram:
+    """Minimise over rows "at least" and bounded columns. After more are added, it goes on from the last basis."""
+
+    class Solution(NamedTuple):
+        """If the rows cannot be met there is no point, and the duals combine them into one that shows it."""
+
+        value: float
+        point: np.ndarray | None
+        duals: np.ndarray
+
+    def __init__(self) -> None:
+        import highspy
+
+        self.statuses = highspy.HighsModelStatus
+        self.highs = highspy.Highs()
+        for name, value in _WARM_OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        self.column_count = 0
+        self.row_count = 0
+
+    def clear(self) -> None:
+        self.highs.clearModel()
+        self.column_count = 0
+        self.row_count = 0
+
+    def add_columns(self, costs: Sequence[float], ends: Sequence[tuple[float, float]]) -> None:
+        if costs:
+            lows, highs = np.array(ends).T.copy()
+            nothing = np.zeros(0, np.int32)
+            self.highs.addCols(len(costs), np.array(costs), lows, highs, 0, nothing, nothing, np.zeros(0))
+            self.column_count += len(costs)
+
+    def add_rows(self, rows: Sequence[Mapping[int, float]], lows: Sequence[float]) -> None:
+        if rows:
+            starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+            columns = np.array([column for row in rows for column in row], np.int32)
+            values = np.array([value for row in rows for value in row.values()], float)
+            clipped = np.clip(lows, -_LARGEST_SIDE, _LARGEST_SIDE)
+            self.highs.addRows(len(rows), clipped, np.full(len(rows), np.inf), len(values), starts[:-1], columns, values)
+            self.row_count += len(rows)
+
+    def solve(self) -> WarmProgram.Solution | None:
+        """None if it is unbounded, or takes too long. HiGHS's own time limit can print, so pivots are counted."""
+        highs = self.highs
+        lines = self.row_count + self.column_count
+        most_pivots = _WARM_SECONDS / (_SECONDS_PER_PIVOT_ENTRY * (highs.getNumNz() + lines + 1))
+        highs.setOptionValue("simplex_iteration_limit", int(min(most_pivots, _PIVOTS_PER_LINE * lines)))
+        highs.run()
+        status = highs.getModelStatus()
+        if status == self.statuses.kOptimal:
+            solution = highs.getSolution()
+            return self.Solution(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+        if status == self.statuses.kInfeasible:
+            _, has_ray, ray = highs.getDualRay()
+            return self.Solution(math.inf, None, np.array(ray)) if has_ray else None
+        return None

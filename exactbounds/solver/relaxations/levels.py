@@ -28,7 +28,7 @@ _COARSE_PART = ONE / 16  # of the gap, below the primal bound, so that each succ
 class AtLevel(Method):
     """Holds one decision at a time. A refutation gives a better point, and with it a new level."""
 
-    excludes = Trait.DECISION | Trait.CONSTANT | Trait.DISJUNCTIVE
+    excludes = Trait.DECISION | Trait.CONSTANT
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -42,6 +42,8 @@ class AtLevel(Method):
     def applies(self) -> bool:
         """In a dense quadratic program, a level helps only to meet a minimum off the corners exactly."""
         traits = self.search.traits
+        if Trait.DISJUNCTIVE in traits and Trait.TRANSCENDENTAL not in traits:  # each case gets its own levels
+            return False
         has_tolerance = self.search.aim.gap or self.search.aim.relative_gap
         return Trait.DENSE_QP not in traits or not (has_tolerance or Trait.CONCAVE_QP in traits)
 

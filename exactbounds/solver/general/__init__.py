@@ -1,0 +1,1 @@
+"""The general solver: propagate bounds, relax linearly, and branch, with an exact proof of each leaf."""

@@ -1,0 +1,133 @@
+"""What is known in one node of the tree, and the laws from which it follows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import NamedTuple
+
+from ...certificates.proof import Law, Proof
+from ...core import polynomial
+from ...core.constraints import Case, Constraint
+from ...core.intervals import Interval
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, Rational
+from ...model.definitions import Definition
+from ...model.feasible import FeasibleSet
+from ...model.terms import Terms
+
+_numbers = count()
+
+
+@dataclass(eq=False)
+class Step:
+    """One use of a law. It is written only if a leaf needs it."""
+
+    law: Law
+    needs: Sequence[Step]
+    depth: int  # of the cell in which it was taken
+    number: int = field(default_factory=lambda: next(_numbers))  # each step comes after those that it needs
+
+
+class Row(NamedTuple):
+    """polynomial >= 0, which is evident once the steps are taken."""
+
+    polynomial: Polynomial
+    needs: Sequence[Step] = ()
+
+
+class Finding(NamedTuple):
+    """The objective is at least this in a cell. A value of None says that the cell is empty."""
+
+    value: Rational | None
+    proof: Proof
+    needs: Sequence[Step]
+
+
+def rows_of(constraints: Iterable[Constraint], needs: Sequence[Step] = ()) -> list[Row]:
+    rows = []
+    for g, relation in constraints:
+        if relation != "!=":
+            rows.append(Row(g, needs))
+        if relation == "=":
+            rows.append(Row(polynomial.negate(g), needs))
+    return rows
+
+
+@dataclass(eq=False)
+class Cell:
+    """A box with constraints. The checker knows the ends of the box, once their ``reasons`` are written."""
+
+    definitions: Sequence[Definition]  # inner ones first
+    stated: Sequence[Constraint]  # that are in force at the root
+    ranges: dict[int, Interval]
+    rows: list[Row]
+    disjunctions: Sequence[Sequence[Case]]  # in the order in which they came into force
+    decided: frozenset[int]
+    reasons: dict[tuple[int, bool], Step] = field(default_factory=dict)  # by variable, and whether the end is high
+    links: dict[int, int] = field(default_factory=dict)  # from each power to its exponential, until they are equated
+    depth: int = 0
+
+    @classmethod
+    def root(cls, feasible: FeasibleSet, terms: Terms) -> Cell:
+        """A power b^e gets the terms of exp(e log b), which have tangents."""
+        definitions = {definition.variable: definition for definition in feasible.definitions}
+        links = {}
+        for index, function, arguments in feasible.definitions:
+            if function.name == "power":
+                logarithm = terms.index("log", arguments[0])
+                links[index] = terms.index("exp", polynomial.multiply(arguments[1], polynomial.variable(logarithm)))
+                definitions |= {j: terms.definitions[j] for j in (logarithm, links[index])}
+        ranges = dict.fromkeys(definitions, Interval(None, None))
+        ranges |= {j: Interval(*ends) for j, ends in enumerate(feasible.box)}
+        ordered = [definitions[j] for j in sorted(definitions)]
+        rows = rows_of(feasible.constraints)
+        return cls(ordered, feasible.constraints, ranges, rows, feasible.disjunctions, feasible.decided, links=links)
+
+    @property
+    def open_disjunctions(self) -> list[int]:
+        return [position for position in range(len(self.disjunctions)) if position not in self.decided]
+
+    def step(self, law: Law, needs: Iterable[Step]) -> Step:
+        return Step(law, tuple(needs), self.depth)
+
+    def reasons_for(self, variables: Iterable[int]) -> list[Step]:
+        return [step for j in variables for is_high in (False, True) if (step := self.reasons.get((j, is_high)))]
+
+    def set_end(self, index: int, is_high: bool, end: Rational, reason: Step | None) -> None:
+        low, high = self.ranges[index]
+        self.ranges[index] = Interval(low, end) if is_high else Interval(end, high)
+        if reason:
+            self.reasons[index, is_high] = reason
+        else:
+            self.reasons.pop((index, is_high), None)
+
+    def _child(self) -> Cell:
+        return replace(
+            self,
+            ranges=dict(self.ranges),
+            rows=list(self.rows),
+            reasons=dict(self.reasons),
+            links=dict(self.links),
+            depth=self.depth + 1,
+        )
+
+    def beside(self, index: int, is_high: bool, end: Rational) -> Cell:
+        """The part that has this end, which a split puts in force."""
+        child = self._child()
+        child.set_end(index, is_high, end, None)
+        return child
+
+    def in_case(self, position: int, case: Case) -> Cell:
+        child = self._child()
+        child.rows += rows_of(case.constraints)
+        child.disjunctions = (*self.disjunctions, *case.disjunctions)
+        child.decided = self.decided | {position}
+        return child
+
+
+def gap_to(f: Polynomial, is_high: bool, end: Rational) -> Polynomial:
+    """end - f for a high end, and f - end for a low one."""
+    sign = -ONE if is_high else ONE
+    return polynomial.add(polynomial.constant(-sign * end), f, sign)

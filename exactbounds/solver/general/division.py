@@ -1,0 +1,91 @@
+"""How to divide a cell that its relaxation has not closed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from ...certificates.proof import Cases, Proof, Split
+from ...core import polynomial
+from ...core.constraints import Case
+from ...core.intervals import Interval
+from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from .cell import Cell, gap_to
+from .relaxation import Relaxation
+
+_MIDDLE_BITS = 4  # of a cut, within its interval
+_WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
+_LEAST_BLAME = 1e-12  # of the objective's variation, so that the widest variable is taken if none is to blame
+_LEAST_VIOLATION = ONE / 10**6  # of a case, relative to the variation of its constraint
+
+
+class AtValue(NamedTuple):
+    variable: int
+    value: Rational
+
+    def parts(self, cell: Cell) -> list[Cell]:
+        return [cell.beside(self.variable, is_high, self.value) for is_high in (False, True)]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return Split(gap_to(polynomial.variable(self.variable), False, self.value), *proofs)
+
+
+class IntoCases(NamedTuple):
+    position: int
+
+    def parts(self, cell: Cell) -> list[Cell]:
+        return [cell.in_case(self.position, case) for case in cell.disjunctions[self.position]]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return Cases(self.position, proofs)
+
+
+Division: TypeAlias = AtValue | IntoCases
+
+
+def choose_division(relaxation: Relaxation, candidates: Sequence[int], root: Cell) -> Division | None:
+    """A violated "or" comes first, then an unbounded variable, and then the one that is most to blame."""
+    cell = relaxation.cell
+    for position in cell.open_disjunctions:
+        if not relaxation.values or not any(_holds(case, relaxation) for case in cell.disjunctions[position]):
+            return IntoCases(position)
+    blame = relaxation.blame()
+
+    def priority(j: int) -> tuple[bool, float]:
+        low, high = cell.ranges[j]
+        if low is None or high is None:
+            return True, -to_float(abs(low or high or ZERO))
+        first, last = root.ranges[j]
+        whole = max(abs(low), abs(high), ONE) if first is None or last is None else last - first
+        return False, (blame.get(j, 0.0) + _LEAST_BLAME) * math.sqrt(to_float((high - low) / whole))
+
+    divisible = [j for j in candidates if None in cell.ranges[j] or cell.ranges[j].low != cell.ranges[j].high]
+    if not divisible:
+        return next(map(IntoCases, cell.open_disjunctions), None)
+    index = max(divisible, key=priority)
+    return AtValue(index, _middle(cell.ranges[index]))
+
+
+def _holds(case: Case, relaxation: Relaxation) -> bool:
+    for g, relation in case.constraints:
+        margin = _LEAST_VIOLATION * polynomial.absolute_sum(polynomial.without_constant(relaxation.scaled(g)))
+        value = relaxation.value_of(g)
+        if relation != "!=" and (value < -margin or (relation == "=" and value > margin)):
+            return False
+    return all(any(_holds(inner, relaxation) for inner in cases) for cases in case.disjunctions)
+
+
+def _middle(span: Interval) -> Rational:
+    """A short number well inside."""
+    low, high = span
+    if low is None:
+        return ZERO if high is None else -_middle(-span)
+    if high is None:
+        return ZERO if low < 0 else power_of_two_above(4 * low + 1)
+    if high > _WIDE_RATIO * max(abs(low), ONE):
+        return power_of_two_above(max(abs(low), ONE) * math.isqrt(int(high / max(abs(low), ONE))))
+    if -low > _WIDE_RATIO * max(abs(high), ONE):
+        return -_middle(-span)
+    unit = power_of_two_above(high - low) / 2**_MIDDLE_BITS
+    return ((low + high) / 2 + unit / 2) // unit * unit

@@ -1,0 +1,161 @@
+"""The loop: take the cell with the least bound, narrow it, relax it, and divide it unless that closes it."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from functools import partial
+from itertools import count
+
+from ...certificates.deductions import sum_of
+from ...certificates.proof import Proof, Proved, Split, Using
+from ...certificates.subproblem import DualBound
+from ...core import polynomial
+from ...core.highs import WarmProgram
+from ...core.rationals import ONE, Rational
+from ..search import Method, Search, Steps
+from .cell import Cell, Row, gap_to
+from .division import choose_division
+from .propagation import propagate
+from .relaxation import Relaxation
+from .tree import MOST_DEPTH, Node
+
+_SECONDS_PER_CELL = 1e-3
+_SECONDS_PER_DEFINITION = 6e-4
+_PASSES_PER_CELL = 5  # over the terms of the subproblem
+_LEAST_BITS = 48  # of a function's values
+_SPARE_BITS = 24  # beyond those that the tolerance asks for
+_MOST_BITS = 128  # floats in the linear program could not use more
+_MOST_SCALED_TERMS = 50_000  # a monomial of many variables has very many terms about another centre
+_BYTES_PER_TERM = 2_000  # that a cell and its proof keep, for each term of the subproblem
+_CELLS_PER_DESCENT = 64  # at first the search for a point starts from more of them
+
+
+class GeneralBranching(Method):
+    name = "linear relaxations"
+    share = 2.0
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.open: list[tuple[Rational | float, int, Node]] = []  # a heap by bound, and then by age
+        self.numbers = count()
+        self.cells = 0
+        self.cutoffs: dict[Rational, Row] = {}  # each level at which the objective has been cut off
+        self.least_given_up: Rational | float = math.inf  # the bound of the cells that cannot be divided
+
+    def applies(self) -> bool:
+        polynomials = [self.problem.objective, *(g for g, _ in self.feasible.as_case().all_constraints())]
+        polynomials += [argument for definition in self.feasible.definitions for argument in definition.arguments]
+        sizes = (math.prod(exponent + 1 for _, exponent in monomial) for f in polynomials for monomial in f)
+        return sum(sizes) <= _MOST_SCALED_TERMS
+
+    def cost(self) -> float:
+        definitions = _SECONDS_PER_DEFINITION * len(self.feasible.definitions)
+        return _SECONDS_PER_CELL + definitions + _PASSES_PER_CELL * super().cost()
+
+    def steps(self) -> Steps:
+        context = self.search.context
+        root = Node(Cell.root(self.feasible, context.terms))
+        program = WarmProgram()
+        candidates = self._branching_variables()
+        most_cells = self.settings.memory_bytes * context.memory_share / (_BYTES_PER_TERM * self.problem.size)
+        self._push(-math.inf, root)
+        while self.open and not self._is_enough(self.open[0][0]):
+            if self.cells > most_cells:
+                context.ledger.ran_out_of_memory = True
+                return
+            bound, _, node = heapq.heappop(self.open)
+            if node.is_bounded:
+                self._divide(bound, node)
+                continue
+            relaxation = self._bound(node, program)
+            bound = max(bound, node.value)
+            if relaxation and not self._is_enough(bound):
+                node.division = choose_division(relaxation, candidates, root.cell)
+                self._look_for_a_point(relaxation)
+            self._push(bound, node)
+            yield self._dual_bound(root)
+        yield self._dual_bound(root)
+
+    def _branching_variables(self) -> list[int]:
+        """The free variables on which something that is not linear depends."""
+        polynomials = [self.problem.objective, *(g for g, _ in self.feasible.as_case().all_constraints())]
+        nonlinear = [{m: value for m, value in f.items() if polynomial.monomial_degree(m) > 1} for f in polynomials]
+        arguments = [argument for definition in self.feasible.definitions for argument in definition.arguments]
+        return sorted(self.search.context.terms.free_variables(*nonlinear, *arguments))
+
+    def _push(self, bound: Rational | float, node: Node) -> None:
+        heapq.heappush(self.open, (bound, next(self.numbers), node))
+
+    def _is_enough(self, bound: Rational | float) -> bool:
+        aim = self.search.aim
+        target = aim.level if aim.is_decision else self.search.target()
+        return bound == math.inf or (target is not None and (bound > target if aim.strict else bound >= target))
+
+    def _divide(self, bound: Rational | float, node: Node) -> None:
+        if node.division is None or node.cell.depth >= MOST_DEPTH:
+            self.least_given_up = min(self.least_given_up, bound)
+            if self.search.primal is not None and not self._is_enough(bound):
+                self.open.clear()  # no other cell can raise the bound
+            return
+        node.children = [Node(part) for part in node.division.parts(node.cell)]
+        for child in node.children:
+            self._push(bound, child)
+
+    def _bound(self, node: Node, program: WarmProgram) -> Relaxation | None:
+        """There is no relaxation if propagation leaves nothing of the cell."""
+        self.cells += 1
+        self.search.context.ledger.nodes += 1
+        bits = self._bits()
+        node.is_bounded = True
+        node.finding = propagate(node.cell, self._cutoff(), bits)
+        if node.finding:
+            return None
+        relaxation = Relaxation(node.cell, self.problem.objective, program, bits)
+        node.finding = relaxation.solve(self.search.target())
+        return relaxation
+
+    def _bits(self) -> int:
+        slack = self.search.slack()
+        wanted = slack.denominator.bit_length() - slack.numerator.bit_length() + _SPARE_BITS
+        return min(max(wanted, _LEAST_BITS), _MOST_BITS)
+
+    def _cutoff(self) -> list[Row]:
+        """Only points below the target are of interest."""
+        level = self.search.target()
+        if level is None or not self.problem.degree or not self._is_enough(level):
+            return []
+        if level not in self.cutoffs:
+            self.cutoffs[level] = Row(gap_to(self.problem.objective, True, level))
+        return [self.cutoffs[level]]
+
+    def _look_for_a_point(self, relaxation: Relaxation) -> None:
+        is_due = self.cells.bit_count() == 1 or self.cells % _CELLS_PER_DESCENT == 0
+        if is_due and relaxation.values:
+            points = self.search.points
+            if self.search.slack():
+                points.aim_at(self.search.slack(), self.search.precision())
+            points.descend_from([relaxation.coordinate(j) for j in range(self.feasible.dimension)])
+
+    def _dual_bound(self, root: Node) -> DualBound | None:
+        least = min(self.least_given_up, self.open[0][0] if self.open else math.inf, *self.cutoffs)
+        if least == math.inf:
+            return DualBound.infeasible(lambda: Proved(polynomial.constant(-ONE), self._tree_proof(root, math.inf)))
+        if isinstance(least, float):
+            return None
+        return DualBound(least, partial(self._proof, root, least, list(self.cutoffs.values())))
+
+    def _tree_proof(self, root: Node, level: Rational | float) -> Proof:
+        added = [index for index, _, _ in root.cell.definitions if index >= self.feasible.dimension]
+        proof, _ = root.proof(level)
+        return Using([], proof, added) if added else proof
+
+    def _proof(self, root: Node, level: Rational, cutoffs: list[Row]) -> Proof:
+        """Where the objective is below the level, it is below each cut-off, and the tree's proof holds."""
+        proof = self._tree_proof(root, level)
+        if not cutoffs:
+            return proof
+        above = self.problem.above(level)
+        below = sum_of([Proved(polynomial.negate(above))])
+        laws = [Proved(row.polynomial, below) for row in cutoffs]
+        return Split(above, sum_of([Proved(above)]), Using(laws, proof))

@@ -1,0 +1,58 @@
+"""The tree of cells, and the proof that it gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ...certificates.proof import Proof, Using
+from ...core.rationals import Rational
+from .cell import Cell, Finding, Step
+from .division import Division
+
+MOST_DEPTH = 110  # the checker follows a proof by recursion
+_LEVELS_PER_USING = 4  # steps are written only at every so many levels, since each "using" nests the proof once more
+
+
+@dataclass(eq=False)
+class Node:
+    cell: Cell
+    is_bounded: bool = False  # whether it has been propagated and relaxed
+    finding: Finding | None = None
+    division: Division | None = None
+    children: list[Node] = field(default_factory=list)
+
+    @property
+    def value(self) -> Rational | float:
+        """What its own finding proves."""
+        if self.finding is None:
+            return -math.inf
+        return math.inf if self.finding.value is None else self.finding.value
+
+    def proof(self, level: Rational | float, written_depth: int = -1) -> tuple[Proof, set[Step]]:
+        """Of a level that each path from here reaches, with the steps that it needs from ``written_depth`` or above."""
+        depth = self.cell.depth
+        if self.finding and self.value >= level:
+            return _with_steps(self.finding.proof, self.finding.needs, written_depth)
+        assert self.division is not None
+        is_writing = depth % _LEVELS_PER_USING == 0
+        parts = [child.proof(level, depth if is_writing else written_depth) for child in self.children]
+        proof = self.division.join([own for own, _ in parts])
+        needs = set().union(*(own for _, own in parts))
+        return _with_steps(proof, needs, written_depth) if is_writing else (proof, needs)
+
+
+def _with_steps(proof: Proof, needs: Iterable[Step], written_depth: int) -> tuple[Proof, set[Step]]:
+    own: set[Step] = set()
+    outer: set[Step] = set()
+    pending = list(needs)
+    while pending:
+        step = pending.pop()
+        if step.depth <= written_depth:
+            outer.add(step)
+        elif step not in own:
+            own.add(step)
+            pending += step.needs
+    laws = [step.law for step in sorted(own, key=lambda step: step.number)]
+    return Using(laws, proof) if laws else proof, outer
