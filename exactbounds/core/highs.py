@@ -79,7 +79,9 @@ class WarmProgram:
             columns = np.array([column for row in rows for column in row], np.int32)
             values = np.array([value for row in rows for value in row.values()], float)
             clipped = np.clip(lows, -_LARGEST_SIDE, _LARGEST_SIDE)
-            self.highs.addRows(len(rows), clipped, np.full(len(rows), np.inf), len(values), starts[:-1], columns, values)
+            self.highs.addRows(
+                len(rows), clipped, np.full(len(rows), np.inf), len(values), starts[:-1], columns, values
+            )
             self.row_count += len(rows)
 
     def solve(self) -> WarmProgram.Solution | None:

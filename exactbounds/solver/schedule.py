@@ -6,6 +6,7 @@ from .calculus.method import Calculus
 from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .function_points import AllScales, ComputedTerms
+from .general.method import GeneralBranching
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
@@ -88,5 +89,15 @@ SCHEDULE = Schedule(
         Unboundedness,
     ],
     presolvers_with_functions=[FailureAsGoal],
-    with_functions=[AllScales, ExactPoints, Calculus, ByStatedCases],
+    with_functions=[
+        AllScales,
+        ExactPoints,
+        Calculus,
+        ByStatedCases,
+        GeneralBranching,
+        AtSimpleLevel,
+        AtTarget,
+        AtCoarseLevel,
+        Emptiness,
+    ],
 )
