@@ -101,6 +101,7 @@ CASES = {
     "Multistart": Case("*".join(names(6)) + " + x1^62 + x2 >= -1", domain=eb.Reals(names(6))),
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
     "ExactPoints": Case("x*log(x) > -exp(-1)", "x > 0"),
+    "GeneralBranching": Case("sin(x + y) + (x - y)^2 + cos(3x)", ["-2 <= x <= 2", "-2 <= y <= 2"], tol="1e-3"),
     "AllScales": Case("cosh(x) <= exp(0.49999*x^2)", domain=eb.Reals("x")),
     "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
 }
