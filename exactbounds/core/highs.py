@@ -44,7 +44,7 @@ def linear_program(costs: np.ndarray, *, seconds: float = math.inf, presolve: bo
 class WarmProgram:
     """Minimise over rows "at least" and bounded columns. After more are added, it goes on from the last basis."""
 
-    class Solution(NamedTuple):
+    class Optimum(NamedTuple):
         """If the rows cannot be met there is no point, and the duals combine them into one that shows it."""
 
         value: float
@@ -84,7 +84,7 @@ class WarmProgram:
             )
             self.row_count += len(rows)
 
-    def solve(self) -> WarmProgram.Solution | None:
+    def solve(self) -> WarmProgram.Optimum | None:
         """None if it is unbounded, or takes too long. HiGHS's own time limit can print, so pivots are counted."""
         highs = self.highs
         lines = self.row_count + self.column_count
@@ -94,8 +94,8 @@ class WarmProgram:
         status = highs.getModelStatus()
         if status == self.statuses.kOptimal:
             solution = highs.getSolution()
-            return self.Solution(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+            return self.Optimum(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
         if status == self.statuses.kInfeasible:
             _, has_ray, ray = highs.getDualRay()
-            return self.Solution(math.inf, None, np.array(ray)) if has_ray else None
+            return self.Optimum(math.inf, None, np.array(ray)) if has_ray else None
         return None

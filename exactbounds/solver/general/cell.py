@@ -21,56 +21,56 @@ _numbers = count()
 
 
 @dataclass(eq=False)
-class Step:
+class Inference:
     """One use of a law. It is written only if a leaf needs it."""
 
     law: Law
-    needs: Sequence[Step]
+    needs: Sequence[Inference]
     depth: int  # of the cell in which it was taken
     number: int = field(default_factory=lambda: next(_numbers))  # each step comes after those that it needs
 
 
-class Row(NamedTuple):
+class Inequality(NamedTuple):
     """polynomial >= 0, which is evident once the steps are taken."""
 
     polynomial: Polynomial
-    needs: Sequence[Step] = ()
+    needs: Sequence[Inference] = ()
 
 
-class Finding(NamedTuple):
+class CellBound(NamedTuple):
     """The objective is at least this in a cell. A value of None says that the cell is empty."""
 
     value: Rational | None
     proof: Proof
-    needs: Sequence[Step]
+    needs: Sequence[Inference]
 
 
-def rows_of(constraints: Iterable[Constraint], needs: Sequence[Step] = ()) -> list[Row]:
+def rows_of(constraints: Iterable[Constraint], needs: Sequence[Inference] = ()) -> list[Inequality]:
     rows = []
     for g, relation in constraints:
         if relation != "!=":
-            rows.append(Row(g, needs))
+            rows.append(Inequality(g, needs))
         if relation == "=":
-            rows.append(Row(polynomial.negate(g), needs))
+            rows.append(Inequality(polynomial.negate(g), needs))
     return rows
 
 
 @dataclass(eq=False)
-class Cell:
+class SearchCell:
     """A box with constraints. The checker knows the ends of the box, once their ``reasons`` are written."""
 
     definitions: Sequence[Definition]  # inner ones first
     stated: Sequence[Constraint]  # that are in force at the root
     ranges: dict[int, Interval]
-    rows: list[Row]
+    rows: list[Inequality]
     disjunctions: Sequence[Sequence[Case]]  # in the order in which they came into force
     decided: frozenset[int]
-    reasons: dict[tuple[int, bool], Step] = field(default_factory=dict)  # by variable, and whether the end is high
+    reasons: dict[tuple[int, bool], Inference] = field(default_factory=dict)  # by variable, and whether the end is high
     links: dict[int, int] = field(default_factory=dict)  # from each power to its exponential, until they are equated
     depth: int = 0
 
     @classmethod
-    def root(cls, feasible: FeasibleSet, terms: Terms) -> Cell:
+    def root(cls, feasible: FeasibleSet, terms: Terms) -> SearchCell:
         """A power b^e gets the terms of exp(e log b), which have tangents."""
         definitions = {definition.variable: definition for definition in feasible.definitions}
         links = {}
@@ -89,13 +89,13 @@ class Cell:
     def open_disjunctions(self) -> list[int]:
         return [position for position in range(len(self.disjunctions)) if position not in self.decided]
 
-    def step(self, law: Law, needs: Iterable[Step]) -> Step:
-        return Step(law, tuple(needs), self.depth)
+    def step(self, law: Law, needs: Iterable[Inference]) -> Inference:
+        return Inference(law, tuple(needs), self.depth)
 
-    def reasons_for(self, variables: Iterable[int]) -> list[Step]:
+    def reasons_for(self, variables: Iterable[int]) -> list[Inference]:
         return [step for j in variables for is_high in (False, True) if (step := self.reasons.get((j, is_high)))]
 
-    def set_end(self, index: int, is_high: bool, end: Rational, reason: Step | None) -> None:
+    def set_end(self, index: int, is_high: bool, end: Rational, reason: Inference | None) -> None:
         low, high = self.ranges[index]
         self.ranges[index] = Interval(low, end) if is_high else Interval(end, high)
         if reason:
@@ -103,7 +103,7 @@ class Cell:
         else:
             self.reasons.pop((index, is_high), None)
 
-    def _child(self) -> Cell:
+    def _child(self) -> SearchCell:
         return replace(
             self,
             ranges=dict(self.ranges),
@@ -113,13 +113,13 @@ class Cell:
             depth=self.depth + 1,
         )
 
-    def beside(self, index: int, is_high: bool, end: Rational) -> Cell:
+    def beside(self, index: int, is_high: bool, end: Rational) -> SearchCell:
         """The part that has this end, which a split puts in force."""
         child = self._child()
         child.set_end(index, is_high, end, None)
         return child
 
-    def in_case(self, position: int, case: Case) -> Cell:
+    def in_case(self, position: int, case: Case) -> SearchCell:
         child = self._child()
         child.rows += rows_of(case.constraints)
         child.disjunctions = (*self.disjunctions, *case.disjunctions)

@@ -11,8 +11,8 @@ from ...core import polynomial
 from ...core.constraints import Case
 from ...core.intervals import Interval
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from .cell import Cell, gap_to
-from .relaxation import Relaxation
+from .cell import SearchCell, gap_to
+from .relaxation import CellRelaxation
 
 _MIDDLE_BITS = 4  # of a cut, within its interval
 _WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
@@ -24,7 +24,7 @@ class AtValue(NamedTuple):
     variable: int
     value: Rational
 
-    def parts(self, cell: Cell) -> list[Cell]:
+    def parts(self, cell: SearchCell) -> list[SearchCell]:
         return [cell.beside(self.variable, is_high, self.value) for is_high in (False, True)]
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
@@ -34,7 +34,7 @@ class AtValue(NamedTuple):
 class IntoCases(NamedTuple):
     position: int
 
-    def parts(self, cell: Cell) -> list[Cell]:
+    def parts(self, cell: SearchCell) -> list[SearchCell]:
         return [cell.in_case(self.position, case) for case in cell.disjunctions[self.position]]
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
@@ -44,7 +44,7 @@ class IntoCases(NamedTuple):
 Division: TypeAlias = AtValue | IntoCases
 
 
-def choose_division(relaxation: Relaxation, candidates: Sequence[int], root: Cell) -> Division | None:
+def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root: SearchCell) -> Division | None:
     """A violated "or" comes first, then an unbounded variable, and then the one that is most to blame."""
     cell = relaxation.cell
     for position in cell.open_disjunctions:
@@ -67,7 +67,7 @@ def choose_division(relaxation: Relaxation, candidates: Sequence[int], root: Cel
     return AtValue(index, _middle(cell.ranges[index]))
 
 
-def _holds(case: Case, relaxation: Relaxation) -> bool:
+def _holds(case: Case, relaxation: CellRelaxation) -> bool:
     for g, relation in case.constraints:
         margin = _LEAST_VIOLATION * polynomial.absolute_sum(polynomial.without_constant(relaxation.scaled(g)))
         value = relaxation.value_of(g)

@@ -13,7 +13,7 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above
 from ...expressions.polynomial_bounds import chord_bound, taylor_bound
 from ...model.definitions import Definition
-from .cell import Cell, Row
+from .cell import Inequality, SearchCell
 
 _MOST_SQUARED_TERMS = 4  # the square of a longer argument would bring more columns than it is worth
 _CENTER_BITS = 12  # of the place of a tangent within its interval
@@ -23,7 +23,7 @@ _LARGEST_ARGUMENT = 2**10  # of exp, beyond which its values are long numbers an
 class Estimators:
     """For one term with a Taylor series. They are off by the square of the interval's width, at most."""
 
-    def __init__(self, cell: Cell, definition: Definition, bits: int) -> None:
+    def __init__(self, cell: SearchCell, definition: Definition, bits: int) -> None:
         self.cell = cell
         self.bits = bits
         self.index = definition.variable
@@ -35,7 +35,7 @@ class Estimators:
         self.needs = cell.reasons_for(polynomial.degrees(self.argument))
 
     @classmethod
-    def of(cls, cell: Cell, definition: Definition, bits: int) -> Estimators | None:
+    def of(cls, cell: SearchCell, definition: Definition, bits: int) -> Estimators | None:
         """None unless the function is evidently smooth in the cell."""
         _, function, arguments = definition
         if function.center is None or not polynomial.degree(arguments[0]):
@@ -46,7 +46,7 @@ class Estimators:
         is_huge = function.name == "exp" and any(abs(end or ZERO) > _LARGEST_ARGUMENT for end in estimators.span)
         return None if is_huge else estimators
 
-    def first_rows(self) -> Iterator[Row]:
+    def first_rows(self) -> Iterator[Inequality]:
         low, high = self.span
         if low is not None and high is not None:
             middle = (low + high) / 2
@@ -59,7 +59,7 @@ class Estimators:
         conditions = self.function.domain([polynomial.constant(point)], smooth=True)
         return all(g.get((), ZERO) > 0 for g, _ in conditions)
 
-    def tangent(self, near: Rational, is_upper: bool) -> Row | None:
+    def tangent(self, near: Rational, is_upper: bool) -> Inequality | None:
         """It bends as much as the function does everywhere in the interval, if the argument is short."""
         low, high = self.span
         width = ONE if low is None or high is None else high - low
@@ -86,7 +86,7 @@ class Estimators:
         law = Taylor(self.index, is_upper, checker_precision(self.bits), low, high, center, coefficients)
         return self._row(law, bound)
 
-    def chord(self, is_upper: bool) -> Row | None:
+    def chord(self, is_upper: bool) -> Inequality | None:
         low, high = self.span
         if low is None or high is None or not (self._is_smooth_at(low) and self._is_smooth_at(high)):
             return None
@@ -97,12 +97,12 @@ class Estimators:
         law = Chord(self.index, is_upper, checker_precision(self.bits), low, high, offset, slope)
         return self._row(law, polynomial.add(polynomial.constant(offset), self.argument, slope))
 
-    def _row(self, law: Taylor | Chord, bound: Polynomial) -> Row:
+    def _row(self, law: Taylor | Chord, bound: Polynomial) -> Inequality:
         excess = polynomial.add(polynomial.variable(self.index), bound, -ONE)
-        return Row(polynomial.negate(excess) if law.is_upper else excess, [self.cell.step(law, self.needs)])
+        return Inequality(polynomial.negate(excess) if law.is_upper else excess, [self.cell.step(law, self.needs)])
 
 
-def is_positive(cell: Cell, g: Polynomial) -> bool:
+def is_positive(cell: SearchCell, g: Polynomial) -> bool:
     """Evidently, given the bounds on its variables."""
     least = interval_bound(g, cell.ranges)
     return (least is not None and least > 0) or Constraint(g, ">") in cell.stated

@@ -14,11 +14,11 @@ from ...core import polynomial
 from ...core.highs import WarmProgram
 from ...core.rationals import ONE, Rational
 from ..search import Method, Search, Steps
-from .cell import Cell, Row, gap_to
+from .cell import Inequality, SearchCell, gap_to
 from .division import choose_division
 from .propagation import propagate
-from .relaxation import Relaxation
-from .tree import MOST_DEPTH, Node
+from .relaxation import CellRelaxation
+from .tree import MOST_DEPTH, TreeNode
 
 _SECONDS_PER_CELL = 1e-3
 _SECONDS_PER_DEFINITION = 6e-4
@@ -37,10 +37,10 @@ class GeneralBranching(Method):
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        self.open: list[tuple[Rational | float, int, Node]] = []  # a heap by bound, and then by age
+        self.open: list[tuple[Rational | float, int, TreeNode]] = []  # a heap by bound, and then by age
         self.numbers = count()
         self.cells = 0
-        self.cutoffs: dict[Rational, Row] = {}  # each level at which the objective has been cut off
+        self.cutoffs: dict[Rational, Inequality] = {}  # each level at which the objective has been cut off
         self.least_given_up: Rational | float = math.inf  # the bound of the cells that cannot be divided
 
     def applies(self) -> bool:
@@ -55,7 +55,7 @@ class GeneralBranching(Method):
 
     def steps(self) -> Steps:
         context = self.search.context
-        root = Node(Cell.root(self.feasible, context.terms))
+        root = TreeNode(SearchCell.root(self.feasible, context.terms))
         program = WarmProgram()
         candidates = self._branching_variables()
         most_cells = self.settings.memory_bytes * context.memory_share / (_BYTES_PER_TERM * self.problem.size)
@@ -84,7 +84,7 @@ class GeneralBranching(Method):
         arguments = [argument for definition in self.feasible.definitions for argument in definition.arguments]
         return sorted(self.search.context.terms.free_variables(*nonlinear, *arguments))
 
-    def _push(self, bound: Rational | float, node: Node) -> None:
+    def _push(self, bound: Rational | float, node: TreeNode) -> None:
         heapq.heappush(self.open, (bound, next(self.numbers), node))
 
     def _is_enough(self, bound: Rational | float) -> bool:
@@ -92,17 +92,17 @@ class GeneralBranching(Method):
         target = aim.level if aim.is_decision else self.search.target()
         return bound == math.inf or (target is not None and (bound > target if aim.strict else bound >= target))
 
-    def _divide(self, bound: Rational | float, node: Node) -> None:
+    def _divide(self, bound: Rational | float, node: TreeNode) -> None:
         if node.division is None or node.cell.depth >= MOST_DEPTH:
             self.least_given_up = min(self.least_given_up, bound)
             if self.search.primal is not None and not self._is_enough(bound):
                 self.open.clear()  # no other cell can raise the bound
             return
-        node.children = [Node(part) for part in node.division.parts(node.cell)]
+        node.children = [TreeNode(part) for part in node.division.parts(node.cell)]
         for child in node.children:
             self._push(bound, child)
 
-    def _bound(self, node: Node, program: WarmProgram) -> Relaxation | None:
+    def _bound(self, node: TreeNode, program: WarmProgram) -> CellRelaxation | None:
         """There is no relaxation if propagation leaves nothing of the cell."""
         self.cells += 1
         self.search.context.ledger.nodes += 1
@@ -111,7 +111,7 @@ class GeneralBranching(Method):
         node.finding = propagate(node.cell, self._cutoff(), bits)
         if node.finding:
             return None
-        relaxation = Relaxation(node.cell, self.problem.objective, program, bits)
+        relaxation = CellRelaxation(node.cell, self.problem.objective, program, bits)
         node.finding = relaxation.solve(self.search.target())
         return relaxation
 
@@ -120,16 +120,16 @@ class GeneralBranching(Method):
         wanted = slack.denominator.bit_length() - slack.numerator.bit_length() + _SPARE_BITS
         return min(max(wanted, _LEAST_BITS), _MOST_BITS)
 
-    def _cutoff(self) -> list[Row]:
+    def _cutoff(self) -> list[Inequality]:
         """Only points below the target are of interest."""
         level = self.search.target()
         if level is None or not self.problem.degree or not self._is_enough(level):
             return []
         if level not in self.cutoffs:
-            self.cutoffs[level] = Row(gap_to(self.problem.objective, True, level))
+            self.cutoffs[level] = Inequality(gap_to(self.problem.objective, True, level))
         return [self.cutoffs[level]]
 
-    def _look_for_a_point(self, relaxation: Relaxation) -> None:
+    def _look_for_a_point(self, relaxation: CellRelaxation) -> None:
         is_due = self.cells.bit_count() == 1 or self.cells % _CELLS_PER_DESCENT == 0
         if is_due and relaxation.values:
             points = self.search.points
@@ -137,7 +137,7 @@ class GeneralBranching(Method):
                 points.aim_at(self.search.slack(), self.search.precision())
             points.descend_from([relaxation.coordinate(j) for j in range(self.feasible.dimension)])
 
-    def _dual_bound(self, root: Node) -> DualBound | None:
+    def _dual_bound(self, root: TreeNode) -> DualBound | None:
         least = min(self.least_given_up, self.open[0][0] if self.open else math.inf, *self.cutoffs)
         if least == math.inf:
             return DualBound.infeasible(lambda: Proved(polynomial.constant(-ONE), self._tree_proof(root, math.inf)))
@@ -145,12 +145,12 @@ class GeneralBranching(Method):
             return None
         return DualBound(least, partial(self._proof, root, least, list(self.cutoffs.values())))
 
-    def _tree_proof(self, root: Node, level: Rational | float) -> Proof:
+    def _tree_proof(self, root: TreeNode, level: Rational | float) -> Proof:
         added = [index for index, _, _ in root.cell.definitions if index >= self.feasible.dimension]
         proof, _ = root.proof(level)
         return Using([], proof, added) if added else proof
 
-    def _proof(self, root: Node, level: Rational, cutoffs: list[Row]) -> Proof:
+    def _proof(self, root: TreeNode, level: Rational, cutoffs: list[Inequality]) -> Proof:
         """Where the objective is below the level, it is below each cut-off, and the tree's proof holds."""
         proof = self._tree_proof(root, level)
         if not cutoffs:

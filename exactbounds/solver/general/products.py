@@ -16,7 +16,7 @@ from .cell import gap_to
 _CACHED = 20_000  # in scaled variables, all bounded cells have the same inequalities
 
 
-class Product(NamedTuple):
+class ProductCut(NamedTuple):
     """A polynomial that is a product of evident factors, or else the square of ``root``."""
 
     polynomial: Polynomial
@@ -36,18 +36,18 @@ def factors_of(monomial: Monomial) -> tuple[Monomial, Monomial]:
 
 
 @lru_cache(maxsize=_CACHED)
-def envelope(first: Monomial, first_range: Interval, second: Monomial, second_range: Interval) -> list[Product]:
+def envelope(first: Monomial, first_range: Interval, second: Monomial, second_range: Interval) -> list[ProductCut]:
     """The products of a bound on one monomial and a bound on the other."""
     pairs = [(a, b) for a in _gaps(first, first_range) for b in _gaps(second, second_range)]
     if first == second:
         pairs = pairs[:2] + pairs[3:]  # the two mixed products are the same
-    return [Product(polynomial.multiply(*pair), pair) for pair in pairs]
+    return [ProductCut(polynomial.multiply(*pair), pair) for pair in pairs]
 
 
 def _gaps(monomial: Monomial, span: Interval) -> list[Polynomial]:
     return [gap_to({monomial: ONE}, is_high, end) for is_high, end in zip((False, True), span) if end is not None]
 
 
-def tangent_of_square(monomial: Monomial, point: Rational) -> Product:
+def tangent_of_square(monomial: Monomial, point: Rational) -> ProductCut:
     root = gap_to({monomial: ONE}, False, point)
-    return Product(polynomial.power(root, 2), root=root)
+    return ProductCut(polynomial.power(root, 2), root=root)

@@ -15,7 +15,7 @@ from ...core.intervals import Interval, interval_bound
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above
 from ...model.definitions import Definition
-from .cell import Cell, Finding, Row, Step, gap_to, rows_of
+from .cell import CellBound, Inequality, Inference, SearchCell, gap_to, rows_of
 from .estimators import Estimators, is_positive
 
 _MOST_ROUNDS = 4  # later ones gain less than a split does
@@ -28,7 +28,7 @@ class _Empty(Exception):
     """Its argument is the finding that says so."""
 
 
-def propagate(cell: Cell, cutoff: Sequence[Row], bits: int) -> Finding | None:
+def propagate(cell: SearchCell, cutoff: Sequence[Inequality], bits: int) -> CellBound | None:
     """Narrow the cell in place. There is a finding if nothing is left of it."""
     propagation = _Propagation(cell, bits)
     try:
@@ -52,7 +52,7 @@ def propagate(cell: Cell, cutoff: Sequence[Row], bits: int) -> Finding | None:
 
 
 class _Propagation:
-    def __init__(self, cell: Cell, bits: int) -> None:
+    def __init__(self, cell: SearchCell, bits: int) -> None:
         self.cell = cell
         self.bits = bits
         self.enclosed: dict[int, list[Interval]] = {}  # the arguments at which each term was last enclosed
@@ -97,7 +97,7 @@ class _Propagation:
             for row in estimators.first_rows():
                 self.through_row(row)
 
-    def through_row(self, row: Row) -> None:
+    def through_row(self, row: Inequality) -> None:
         """Each term is at least minus the most that the others can be."""
         cell = self.cell
         g = row.polynomial
@@ -108,7 +108,7 @@ class _Propagation:
             return
         needs = [*row.needs, *cell.reasons_for(polynomial.degrees(g))]
         if not unbounded and most < 0:
-            raise _Empty(Finding(None, Contradiction(Proved({(): most}, sum_of([Proved(g)]))), needs))
+            raise _Empty(CellBound(None, Contradiction(Proved({(): most}, sum_of([Proved(g)]))), needs))
         for monomial in unbounded or g:
             if len(monomial) != 1:
                 continue
@@ -122,7 +122,9 @@ class _Propagation:
             elif exponent == 2 and g[monomial] < 0 and room > 0:
                 self._from_square(index, room, Proved(g), weight, needs)
 
-    def _from_square(self, index: int, room: Rational, fact: Proved, weight: Rational, needs: Sequence[Step]) -> None:
+    def _from_square(
+        self, index: int, room: Rational, fact: Proved, weight: Rational, needs: Sequence[Inference]
+    ) -> None:
         """From x^2 <= room <= s^2, by 2 s (s - x) = (s - x)^2 + (s^2 - x^2)."""
         unit = room.denominator << _END_BITS
         root = ONE * (isqrt(room.numerator * unit**2 // room.denominator) + 1) / unit
@@ -149,11 +151,11 @@ class _Propagation:
         rounded = end // unit * unit
         return rounded if present is None or sign * (rounded - present) > _LEAST_GAIN * width else None
 
-    def _narrow(self, index: int, is_high: bool, end: Rational, proof: Proof, needs: Iterable[Step]) -> None:
+    def _narrow(self, index: int, is_high: bool, end: Rational, proof: Proof, needs: Iterable[Inference]) -> None:
         cell = self.cell
         x = polynomial.variable(index)
         cell.set_end(index, is_high, end, cell.step(Proved(gap_to(x, is_high, end), proof), needs))
         low, high = cell.ranges[index]
         if low is not None and high is not None and low > high:
             sides = sum_of([Proved(gap_to(x, False, low)), Proved(gap_to(x, True, high))])
-            raise _Empty(Finding(None, Contradiction(Proved({(): high - low}, sides)), cell.reasons_for([index])))
+            raise _Empty(CellBound(None, Contradiction(Proved({(): high - low}, sides)), cell.reasons_for([index])))

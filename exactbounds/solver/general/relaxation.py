@@ -22,9 +22,9 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from ...core.terms import Monomial
 from ...model.bounds import sides_of
-from .cell import Cell, Finding, Row
+from .cell import CellBound, Inequality, SearchCell
 from .estimators import Estimators
-from .products import Product, envelope, factors_of, tangent_of_square
+from .products import ProductCut, envelope, factors_of, tangent_of_square
 
 _MOST_ROUNDS = 4  # of separation
 _LEAST_PROGRESS = 0.1  # the part of the gap that a round must close for another to follow
@@ -33,16 +33,16 @@ _TANGENT_GRID = 256  # a square's tangents touch it at multiples of one over thi
 _BOUND_BITS = 30  # of a bound, within the objective's variation in the cell
 
 
-class _Line(NamedTuple):
+class _ProgramRow(NamedTuple):
     """A row of the program. It is ``scaled`` over ``size``."""
 
     scaled: Polynomial
     size: Rational
-    origin: Row | Product
+    origin: Inequality | ProductCut
 
 
-class Relaxation:
-    def __init__(self, cell: Cell, objective: Polynomial, program: WarmProgram, bits: int) -> None:
+class CellRelaxation:
+    def __init__(self, cell: SearchCell, objective: Polynomial, program: WarmProgram, bits: int) -> None:
         self.cell = cell
         self.program = program
         self.centers: dict[int, Rational] = {}
@@ -52,9 +52,9 @@ class Relaxation:
             self._scale_variable(j, span, bits)
         self.columns: dict[Monomial, int] = {}
         self.spans: dict[Monomial, Interval] = {}
-        self.lines: list[_Line] = []
+        self.lines: list[_ProgramRow] = []
         self.values: dict[Monomial, float] = {}  # of the columns, at the last optimum
-        self.multipliers: list[tuple[Rational, _Line]] = []  # likewise
+        self.multipliers: list[tuple[Rational, _ProgramRow]] = []  # likewise
         self._expansions: dict[Monomial, Polynomial] = {(): {(): ONE}}
         self.objective = self.scaled(objective)
         self.size = _size_of(self.objective)
@@ -86,7 +86,7 @@ class Relaxation:
 
     # The program
 
-    def solve(self, target: Rational | None) -> Finding | None:
+    def solve(self, target: Rational | None) -> CellBound | None:
         """Add violated tangents for as long as that promises to reach the target."""
         self.program.clear()
         self._add_columns(self.objective)
@@ -110,7 +110,7 @@ class Relaxation:
             last = solution.value
         return self._bound(self.objective, self.multipliers)
 
-    def _run(self) -> WarmProgram.Solution | None:
+    def _run(self) -> WarmProgram.Optimum | None:
         """Hand the new columns and rows to the solver."""
         program = self.program
         monomials = list(self.columns)[program.column_count :]
@@ -130,12 +130,12 @@ class Relaxation:
                     first, second = factors_of(monomial)
                     self._add_columns({first: ONE, second: ONE})
                     for product in envelope(first, self.spans[first], second, self.spans[second]):
-                        self.lines.append(_Line(product.polynomial, ONE, product))
+                        self.lines.append(_ProgramRow(product.polynomial, ONE, product))
 
-    def _add_row(self, row: Row) -> None:
+    def _add_row(self, row: Inequality) -> None:
         scaled = self.scaled(row.polynomial)
         self._add_columns(scaled)
-        self.lines.append(_Line(scaled, _size_of(scaled), row))
+        self.lines.append(_ProgramRow(scaled, _size_of(scaled), row))
 
     def _separate(self) -> bool:
         count = len(self.lines)
@@ -145,7 +145,7 @@ class Relaxation:
                 point = mpq(round(self.values[half] * _TANGENT_GRID), _TANGENT_GRID)
                 if float(point) * (2 * self.values[half] - float(point)) - value > _LEAST_VIOLATION:
                     tangent = tangent_of_square(half, point)
-                    self.lines.append(_Line(tangent.polynomial, ONE, tangent))
+                    self.lines.append(_ProgramRow(tangent.polynomial, ONE, tangent))
         for own in self.estimators:
             argument = self._value_of(self.scaled(own.argument))
             with np.errstate(all="ignore"):
@@ -171,8 +171,8 @@ class Relaxation:
     def blame(self) -> dict[int, float]:
         """For each free variable, roughly how much of the objective the relaxation loses through its width."""
         weights: dict[Monomial, float] = defaultdict(float)
-        for multiplier, line in [(ONE, _Line(self.objective, ONE, Row({}))), *self.multipliers]:
-            if isinstance(line.origin, Row):
+        for multiplier, line in [(ONE, _ProgramRow(self.objective, ONE, Inequality({}))), *self.multipliers]:
+            if isinstance(line.origin, Inequality):
                 for monomial, value in line.scaled.items():
                     weights[monomial] += abs(to_float(multiplier * value / self.size))
         blame: dict[int, float] = defaultdict(float)
@@ -202,16 +202,18 @@ class Relaxation:
 
     # The exact bound
 
-    def _emptiness(self, multipliers: Sequence[tuple[Rational, _Line]]) -> Finding | None:
+    def _emptiness(self, multipliers: Sequence[tuple[Rational, _ProgramRow]]) -> CellBound | None:
         found = self._bound({}, multipliers)
         if found is None or found.value is None or found.value <= 0:
             return self._bound(self.objective, self.multipliers)
-        return Finding(None, Contradiction(Proved({(): -found.value}, found.proof)), found.needs)
+        return CellBound(None, Contradiction(Proved({(): -found.value}, found.proof)), found.needs)
 
-    def _bound(self, objective: Polynomial, multipliers: Sequence[tuple[Rational, _Line]]) -> Finding | None:
+    def _bound(self, objective: Polynomial, multipliers: Sequence[tuple[Rational, _ProgramRow]]) -> CellBound | None:
         """Whatever the multipliers leave of the objective is bounded on the box, by a lemma in the scaled variables."""
-        rows = [(weight, line.scaled, line.origin) for weight, line in multipliers if isinstance(line.origin, Row)]
-        products = [(weight, line.origin) for weight, line in multipliers if isinstance(line.origin, Product)]
+        rows = [
+            (weight, line.scaled, line.origin) for weight, line in multipliers if isinstance(line.origin, Inequality)
+        ]
+        products = [(weight, line.origin) for weight, line in multipliers if isinstance(line.origin, ProductCut)]
         lagrangian = dict(objective)
         for weight, scaled, _ in rows:
             polynomial.accumulate(lagrangian, scaled, -weight)
@@ -228,9 +230,9 @@ class Relaxation:
         weights = [*(weight for weight, _, _ in rows), ONE]
         proof = Identity(facts, [Term(weight, [position]) for position, weight in enumerate(weights)])
         needs = [*(step for _, _, row in rows for step in row.needs), *self.cell.reasons_for(variables)]
-        return Finding(value, proof, needs)
+        return CellBound(value, proof, needs)
 
-    def _instance(self, f: Polynomial, products: Sequence[tuple[Rational, Product]]) -> tuple[Instance, list[int]]:
+    def _instance(self, f: Polynomial, products: Sequence[tuple[Rational, ProductCut]]) -> tuple[Instance, list[int]]:
         """The fact f >= 0 in the original variables, and those whose bounds it needs."""
         variables = sorted({j for g in [f, *(own.polynomial for _, own in products)] for j in polynomial.degrees(g)})
         places = {j: place for place, j in enumerate(variables)}

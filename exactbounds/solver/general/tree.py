@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ...certificates.proof import Proof, Using
 from ...core.rationals import Rational
-from .cell import Cell, Finding, Step
+from .cell import CellBound, Inference, SearchCell
 from .division import Division
 
 MOST_DEPTH = 110  # the checker follows a proof by recursion
@@ -16,12 +16,12 @@ _LEVELS_PER_USING = 4  # steps are written only at every so many levels, since e
 
 
 @dataclass(eq=False)
-class Node:
-    cell: Cell
+class TreeNode:
+    cell: SearchCell
     is_bounded: bool = False  # whether it has been propagated and relaxed
-    finding: Finding | None = None
+    finding: CellBound | None = None
     division: Division | None = None
-    children: list[Node] = field(default_factory=list)
+    children: list[TreeNode] = field(default_factory=list)
 
     @property
     def value(self) -> Rational | float:
@@ -30,7 +30,7 @@ class Node:
             return -math.inf
         return math.inf if self.finding.value is None else self.finding.value
 
-    def proof(self, level: Rational | float, written_depth: int = -1) -> tuple[Proof, set[Step]]:
+    def proof(self, level: Rational | float, written_depth: int = -1) -> tuple[Proof, set[Inference]]:
         """Of a level that each path from here reaches, with the steps that it needs from ``written_depth`` or above."""
         depth = self.cell.depth
         if self.finding and self.value >= level:
@@ -43,9 +43,9 @@ class Node:
         return _with_steps(proof, needs, written_depth) if is_writing else (proof, needs)
 
 
-def _with_steps(proof: Proof, needs: Iterable[Step], written_depth: int) -> tuple[Proof, set[Step]]:
-    own: set[Step] = set()
-    outer: set[Step] = set()
+def _with_steps(proof: Proof, needs: Iterable[Inference], written_depth: int) -> tuple[Proof, set[Inference]]:
+    own: set[Inference] = set()
+    outer: set[Inference] = set()
     pending = list(needs)
     while pending:
         step = pending.pop()
