@@ -125,3 +125,8 @@ def test_the_gradient_in_floats_follows_the_definitions():
 
     gradient = ComputedModel([f], [0, 1], feasible.definitions).jacobian(np.array([0.7, 1.3], dtype=float))[0]
     assert gradient == pytest.approx([float(mp.diff(expected, (0.7, 1.3), order)) for order in ((1, 0), (0, 1))])
+
+
+def test_a_claim_with_a_root_is_refuted_where_it_touches():
+    a, b, c = map(real, refuted("(a + b + c)/3 - 1e-30 >= cbrt(a*b*c)", "a, b, c > 0").counterexample.x)
+    assert (a + b + c) / 3 - TINY < mp.cbrt(a * b * c)

@@ -66,7 +66,7 @@ class ComputedTerms(AllScales):
         definitions = self.feasible.definitions
         is_as_asked = all(terms.definitions.get(definition.variable) == definition for definition in definitions)
         is_as_asked &= terms.dimension == self.feasible.dimension
-        return bool(definitions) and is_as_asked and not self.search.aim.is_decision
+        return bool(definitions) and is_as_asked
 
     def cost(self) -> float:
         return super().cost() + (_LATE_SECONDS * self.share if self.effort == 1 else 0.0)
@@ -81,5 +81,10 @@ class ComputedTerms(AllScales):
         if best and best is not self.handed_over and (primal is None or best.value < primal):
             self.handed_over = best
             self.search.points.offer(best.point, points.bits + _SPARE_BITS)
-            if (primal := self.search.primal) is None or best.value < primal - self.search.tolerance():
+            primal = self.search.primal
+            if self.search.aim.is_decision:
+                is_needed = best.value < 0 and not self.search.is_refuted()
+            else:
+                is_needed = primal is None or best.value < primal - self.search.tolerance()
+            if is_needed:
                 self.search.points.keep(best)
