@@ -1,5 +1,6 @@
 """The general solver against mpmath. Each certificate goes through the checker."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -123,6 +124,16 @@ def test_the_error_of_an_approximation_to_ten_digits():
     extremes = [error(mpf(-1)), error(mpf(1)), *(stationary_value(error, x) for x in (-0.7, 0, 0.7))]
     result = eb.maximize(f"abs(exp(x) - ({p}))", subject_to="-1 <= x <= 1", tol=0, rtol="1e-10")
     assert_encloses(result, max(map(abs, extremes)))
+
+
+@pytest.mark.parametrize("is_relative", [False, True])
+def test_an_error_far_below_floats(alone, is_relative):
+    """The remainder of a Taylor polynomial of exp is greatest at an end."""
+    p = " + ".join(f"x^{k}/{math.factorial(k)}" for k in range(10))
+    text = f"abs(({p})/exp(x) - 1)" if is_relative else f"abs({p} - exp(x))"
+    ends = [mpf(-1) / 16, mpf(1) / 16]
+    errors = [abs(sum(x**k / math.factorial(k) for k in range(10)) - exp(x)) / exp(x * is_relative) for x in ends]
+    assert_encloses(eb.maximize(text, subject_to="-1/16 <= x <= 1/16", tol=0, rtol="1e-10"), max(errors))
 
 
 def test_minima_on_unbounded_sets():

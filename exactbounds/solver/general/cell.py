@@ -37,6 +37,14 @@ class Inequality(NamedTuple):
     needs: Sequence[Inference] = ()
 
 
+class TaylorModel(NamedTuple):
+    """A term is within the radius of a polynomial in earlier variables, once the steps are taken."""
+
+    polynomial: Polynomial
+    radius: Rational
+    needs: Sequence[Inference]
+
+
 class CellBound(NamedTuple):
     """The objective is at least this in a cell. A value of None says that the cell is empty."""
 
@@ -67,6 +75,7 @@ class SearchCell:
     decided: frozenset[int]
     reasons: dict[tuple[int, bool], Inference] = field(default_factory=dict)  # by variable, and whether the end is high
     links: dict[int, int] = field(default_factory=dict)  # from each power to its exponential, until they are equated
+    models: dict[int, TaylorModel] = field(default_factory=dict)
     depth: int = 0
 
     @classmethod
@@ -110,6 +119,7 @@ class SearchCell:
             rows=list(self.rows),
             reasons=dict(self.reasons),
             links=dict(self.links),
+            models=dict(self.models),
             depth=self.depth + 1,
         )
 

@@ -45,10 +45,17 @@ Division: TypeAlias = AtValue | IntoCases
 
 
 def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root: SearchCell) -> Division | None:
-    """A violated "or" comes first, then an unbounded variable, and then the one that is most to blame."""
+    """A violated "or" comes first, then an unbounded variable, and then the one that is most to blame.
+
+    With Taylor models any "or" comes first, since abs, min and max have a model only within a case.
+    """
     cell = relaxation.cell
     for position in cell.open_disjunctions:
-        if not relaxation.values or not any(_holds(case, relaxation) for case in cell.disjunctions[position]):
+        if (
+            cell.models
+            or not relaxation.values
+            or not any(_holds(case, relaxation) for case in cell.disjunctions[position])
+        ):
             return IntoCases(position)
     blame = relaxation.blame()
 

@@ -55,7 +55,7 @@ class Estimators:
         for is_upper in (False, True):
             yield from filter(None, [self.tangent(middle, is_upper), self.chord(is_upper)])
 
-    def _is_smooth_at(self, point: Rational) -> bool:
+    def is_smooth_at(self, point: Rational) -> bool:
         conditions = self.function.domain([polynomial.constant(point)], smooth=True)
         return all(g.get((), ZERO) > 0 for g, _ in conditions)
 
@@ -67,7 +67,7 @@ class Estimators:
         center = near // unit * unit
         center = center if low is None else max(center, low)
         center = center if high is None else min(center, high)
-        if not self._is_smooth_at(center) or (self.function.name == "exp" and abs(center) > _LARGEST_ARGUMENT):
+        if not self.is_smooth_at(center) or (self.function.name == "exp" and abs(center) > _LARGEST_ARGUMENT):
             return None
         coefficients = taylor_bound(self.function, self.span, center, 2, is_upper, self.bits)
         if coefficients is None:
@@ -88,7 +88,7 @@ class Estimators:
 
     def chord(self, is_upper: bool) -> Inequality | None:
         low, high = self.span
-        if low is None or high is None or not (self._is_smooth_at(low) and self._is_smooth_at(high)):
+        if low is None or high is None or not (self.is_smooth_at(low) and self.is_smooth_at(high)):
             return None
         line = chord_bound(self.function, self.span, is_upper, self.bits)
         if line is None:

@@ -18,6 +18,7 @@ from .cell import Inequality, SearchCell, gap_to
 from .division import choose_division
 from .propagation import propagate
 from .relaxation import CellRelaxation
+from .taylor_models import fit_models
 from .tree import MOST_DEPTH, TreeNode
 
 _SECONDS_PER_CELL = 1e-3
@@ -28,6 +29,10 @@ _SPARE_BITS = 24  # beyond those that the tolerance asks for
 _MOST_BITS = 128  # floats in the linear program could not use more
 _MOST_SCALED_TERMS = 50_000  # a monomial of many variables has very many terms about another centre
 _BYTES_PER_TERM = 2_000  # that a cell and its proof keep, for each term of the subproblem
+_CANCELLING_SLACK = ONE / 2**40  # in one variable, a tolerance below this calls for Taylor models,
+_CELLS_WITHOUT_MODELS = 128  # and so does a search that has taken more cells than this
+_REMAINDER_PART = ONE / 64  # of the slack, for each Taylor model
+_SHARE_WITH_MODELS = 16.0  # the levels then seldom end sooner
 _CELLS_PER_DESCENT = 64  # at first the search for a point starts from more of them
 
 
@@ -40,6 +45,7 @@ class GeneralBranching(Method):
         self.open: list[tuple[Rational | float, int, TreeNode]] = []  # a heap by bound, and then by age
         self.numbers = count()
         self.cells = 0
+        self.candidates: list[int] = []  # for branching
         self.cutoffs: dict[Rational, Inequality] = {}  # each level at which the objective has been cut off
         self.least_given_up: Rational | float = math.inf  # the bound of the cells that cannot be divided
 
@@ -57,7 +63,7 @@ class GeneralBranching(Method):
         context = self.search.context
         root = TreeNode(SearchCell.root(self.feasible, context.terms))
         program = WarmProgram()
-        candidates = self._branching_variables()
+        self.candidates = self._branching_variables()
         most_cells = self.settings.memory_bytes * context.memory_share / (_BYTES_PER_TERM * self.problem.size)
         self._push(-math.inf, root)
         while self.open and not self._is_enough(self.open[0][0]):
@@ -71,7 +77,7 @@ class GeneralBranching(Method):
             relaxation = self._bound(node, program)
             bound = max(bound, node.value)
             if relaxation and not self._is_enough(bound):
-                node.division = choose_division(relaxation, candidates, root.cell)
+                node.division = choose_division(relaxation, self.candidates, root.cell)
                 self._look_for_a_point(relaxation)
             self._push(bound, node)
             yield self._dual_bound(root)
@@ -111,6 +117,10 @@ class GeneralBranching(Method):
         node.finding = propagate(node.cell, self._cutoff(), bits)
         if node.finding:
             return None
+        slack = self.search.slack()
+        if len(self.candidates) == 1 and slack and (slack < _CANCELLING_SLACK or self.cells > _CELLS_WITHOUT_MODELS):
+            fit_models(node.cell, self.candidates[0], slack * _REMAINDER_PART, bits)
+            self.share = _SHARE_WITH_MODELS if node.cell.models else self.share
         relaxation = CellRelaxation(node.cell, self.problem.objective, program, bits)
         node.finding = relaxation.solve(self.search.target())
         return relaxation

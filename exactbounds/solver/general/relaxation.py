@@ -14,17 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from ...certificates.proof import Contradiction, Fact, Hypothesis, Identity, Instance, Lemma, Proved, Squares, Term
+from ...certificates.proof import Contradiction, Fact, Identity, Proved, Term
 from ...core import outside, polynomial
 from ...core.highs import WarmProgram
 from ...core.intervals import Interval, interval_bound, polynomial_range
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from ...core.terms import Monomial
-from ...model.bounds import sides_of
-from .cell import CellBound, Inequality, SearchCell
+from .cell import CellBound, Inequality, SearchCell, rows_of
 from .estimators import Estimators
 from .products import ProductCut, envelope, factors_of, tangent_of_square
+from .scaling import CellScaling
 
 _MOST_ROUNDS = 4  # of separation
 _LEAST_PROGRESS = 0.1  # the part of the gap that a round must close for another to follow
@@ -45,44 +45,17 @@ class CellRelaxation:
     def __init__(self, cell: SearchCell, objective: Polynomial, program: WarmProgram, bits: int) -> None:
         self.cell = cell
         self.program = program
-        self.centers: dict[int, Rational] = {}
-        self.radii: dict[int, Rational] = {}
-        self.box: dict[int, Interval] = {}  # of the scaled variables
-        for j, span in cell.ranges.items():
-            self._scale_variable(j, span, bits)
+        self.scaling = CellScaling(cell, bits)
+        self.scaled = self.scaling.scaled
         self.columns: dict[Monomial, int] = {}
         self.spans: dict[Monomial, Interval] = {}
         self.lines: list[_ProgramRow] = []
         self.values: dict[Monomial, float] = {}  # of the columns, at the last optimum
         self.multipliers: list[tuple[Rational, _ProgramRow]] = []  # likewise
-        self._expansions: dict[Monomial, Polynomial] = {(): {(): ONE}}
         self.objective = self.scaled(objective)
         self.size = _size_of(self.objective)
-        self.estimators = [own for each in cell.definitions if (own := Estimators.of(cell, each, bits))]
-
-    def _scale_variable(self, j: int, span: Interval, bits: int) -> None:
-        low, high = span
-        if low is None or high is None:
-            self.centers[j] = next((end for end in span if end is not None), ZERO)
-            self.radii[j] = ONE
-            self.box[j] = span - self.centers[j]
-        else:
-            self.centers[j] = (low + high) / 2
-            self.radii[j] = (high - low) / 2 or ONE / 2**bits
-            self.box[j] = Interval(-ONE, ONE)
-
-    def scaled(self, f: Polynomial) -> Polynomial:
-        result: Polynomial = {}
-        for monomial, value in f.items():
-            polynomial.accumulate(result, self._expansion(monomial), value)
-        return result
-
-    def _expansion(self, monomial: Monomial) -> Polynomial:
-        if monomial not in self._expansions:
-            j, exponent = monomial[-1]
-            last = polynomial.power(polynomial.linear(self.centers[j], [(j, self.radii[j])]), exponent)
-            self._expansions[monomial] = polynomial.multiply(self._expansion(monomial[:-1]), last)
-        return self._expansions[monomial]
+        plain = [definition for definition in cell.definitions if definition.variable not in cell.models]
+        self.estimators = [own for definition in plain if (own := Estimators.of(cell, definition, bits))]
 
     # The program
 
@@ -90,7 +63,7 @@ class CellRelaxation:
         """Add violated tangents for as long as that promises to reach the target."""
         self.program.clear()
         self._add_columns(self.objective)
-        for row in [*self.cell.rows, *(row for own in self.estimators for row in own.first_rows())]:
+        for row in [*self._stated_rows(), *(row for own in self.estimators for row in own.first_rows())]:
             self._add_row(row)
         wanted = math.inf if target is None else to_float((target - self.objective.get((), ZERO)) / self.size)
         last = -math.inf
@@ -110,6 +83,13 @@ class CellRelaxation:
             last = solution.value
         return self._bound(self.objective, self.multipliers)
 
+    def _stated_rows(self) -> list[Inequality]:
+        """A Taylor model says all that the definition of its term does."""
+        cell = self.cell
+        defining = [c for own in cell.definitions if own.variable in cell.models for c in own.case().constraints]
+        skipped = [row.polynomial for row in rows_of(defining)]
+        return [row for row in cell.rows if row.polynomial not in skipped]
+
     def _run(self) -> WarmProgram.Optimum | None:
         """Hand the new columns and rows to the solver."""
         program = self.program
@@ -125,7 +105,7 @@ class CellRelaxation:
         for monomial in f:
             if monomial and monomial not in self.columns:
                 self.columns[monomial] = len(self.columns)
-                self.spans[monomial] = polynomial_range({monomial: ONE}, self.box)
+                self.spans[monomial] = polynomial_range({monomial: ONE}, self.scaling.box)
                 if polynomial.monomial_degree(monomial) > 1:
                     first, second = factors_of(monomial)
                     self._add_columns({first: ONE, second: ONE})
@@ -151,7 +131,7 @@ class CellRelaxation:
             with np.errstate(all="ignore"):
                 true = float(own.function.floats([to_float(argument)]))
             excess = to_float(self.coordinate(own.index)) - true
-            is_violated = abs(excess) > _LEAST_VIOLATION * to_float(self.radii[own.index])
+            is_violated = abs(excess) > _LEAST_VIOLATION * to_float(self.scaling.radii[own.index])
             if is_violated and (row := own.tangent(argument, excess > 0)):
                 self._add_row(row)
         return len(self.lines) > count
@@ -166,7 +146,7 @@ class CellRelaxation:
         return self._value_of(self.scaled(f))
 
     def coordinate(self, j: int) -> Rational:
-        return self.centers[j] + self.radii[j] * mpq(self.values.get(((j, 1),), 0.0))
+        return self.value_of(polynomial.variable(j))
 
     def blame(self) -> dict[int, float]:
         """For each free variable, roughly how much of the objective the relaxation loses through its width."""
@@ -183,7 +163,7 @@ class CellRelaxation:
         for index, function, arguments in reversed(self.cell.definitions):
             with np.errstate(all="ignore"):
                 true = float(function.floats([np.float64(to_float(self.value_of(u))) for u in arguments]))
-            error = abs(to_float(self.coordinate(index)) - true) / (to_float(self.radii[index]) or 1.0)
+            error = abs(to_float(self.coordinate(index)) - true) / (to_float(self.scaling.radii[index]) or 1.0)
             own = blame.pop(index, 0.0) + weights[((index, 1),)] * (error if error < 2 else 2)
             for j, share in self._shares(arguments).items():
                 blame[j] += own * share
@@ -220,32 +200,17 @@ class CellRelaxation:
         residual = dict(lagrangian)
         for weight, product in products:
             polynomial.accumulate(residual, product.polynomial, -weight)
-        least = interval_bound(residual, self.box)
+        least = interval_bound(residual, self.scaling.box)
         if least is None:
             return None
         unit = _size_of(lagrangian) / 2**_BOUND_BITS
         value = least // unit * unit if polynomial.degree(lagrangian) else least
-        instance, variables = self._instance(polynomial.add(lagrangian, polynomial.constant(-value)), products)
+        instance, premises = self.scaling.instance(polynomial.add(lagrangian, polynomial.constant(-value)), products)
         facts: list[Fact] = [*(Proved(row.polynomial) for _, _, row in rows), instance]
         weights = [*(weight for weight, _, _ in rows), ONE]
         proof = Identity(facts, [Term(weight, [position]) for position, weight in enumerate(weights)])
-        needs = [*(step for _, _, row in rows for step in row.needs), *self.cell.reasons_for(variables)]
+        needs = [*(step for _, _, row in rows for step in row.needs), *premises]
         return CellBound(value, proof, needs)
-
-    def _instance(self, f: Polynomial, products: Sequence[tuple[Rational, ProductCut]]) -> tuple[Instance, list[int]]:
-        """The fact f >= 0 in the original variables, and those whose bounds it needs."""
-        variables = sorted({j for g in [f, *(own.polynomial for _, own in products)] for j in polynomial.degrees(g)})
-        places = {j: place for place, j in enumerate(variables)}
-        facts: list[Fact] = []
-        terms = []
-        for weight, (_, factors, root) in products:
-            squares = Squares.of(polynomial.rename(root, places)) if root else None
-            terms.append(Term(weight, list(range(len(facts), len(facts) + len(factors))), squares))
-            facts += [Proved(polynomial.rename(factor, places)) for factor in factors]
-        sides = [Hypothesis(side) for j in variables for side in sides_of(places[j], self.box[j])]
-        lemma = Lemma(sides, polynomial.rename(f, places), Identity(facts, terms) if terms else None)
-        values = [polynomial.linear(-self.centers[j] / self.radii[j], [(j, 1 / self.radii[j])]) for j in variables]
-        return Instance(lemma, [None] * len(sides), values), variables
 
 
 def _size_of(f: Polynomial) -> Rational:
