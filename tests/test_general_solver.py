@@ -129,7 +129,7 @@ def test_the_error_of_an_approximation_to_ten_digits():
 @pytest.mark.parametrize("is_relative", [False, True])
 def test_an_error_far_below_floats(alone, is_relative):
     """The remainder of a Taylor polynomial of exp is greatest at an end."""
-    p = " + ".join(f"x^{k}/{math.factorial(k)}" for k in range(10))
+    p = " + ".join(f"(x^{k})/{math.factorial(k)}" for k in range(10))
     text = f"abs(({p})/exp(x) - 1)" if is_relative else f"abs({p} - exp(x))"
     ends = [mpf(-1) / 16, mpf(1) / 16]
     errors = [abs(sum(x**k / math.factorial(k) for k in range(10)) - exp(x)) / exp(x * is_relative) for x in ends]
