@@ -97,7 +97,10 @@ SQUARES = {"basis": ["polynomial"], "vectors": [["integer"]], "dominant?": [("in
 ALGEBRAIC = ("/", "sqrt", "root", "abs", "min", "max")
 ANALYTIC = ("exp", "log", "sin", "cos", "atan", "asin")
 DERIVED = ("cbrt", "tan", "acos", "log2", "log10", "sinh", "cosh", "tanh")
+BINDERS = ("sum", "product")
 TERM = {"variable": "index"}
+ATOM = ("polynomial", "flag")
+RECURRENCE = {"start": "integer", "first": ["polynomial"], "variable": "index", "following": "polynomial"}
 FACTS: dict[str, dict[str, Any]] = {
     "proved": {"polynomial": "polynomial", "proof?": "dual"},
     "instance": {"lemma": "index", "values?": ["polynomial"], "denominator?": "fact", "premises": ["dual?"]},
@@ -118,16 +121,25 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
         **{name: {"of": ("expression",)} for name in ("sqrt", "abs", *ANALYTIC, *DERIVED)},
         "^": {"of": ("expression",), "exponent": "index"},
         "pi": {"of": ()},
+        "factorial": {"of": ("expression",)},
+        "binomial": {"of": ("expression", "expression")},
+        "index": {"name": "text", "of": ()},
+        "sequence": {"name": "text", "of": ("expression",)},
+        **{name: {"index": "text", "of": ("expression",) * 3} for name in BINDERS},
     },
     "term": {
         **{name: TERM | {"of": ["polynomial"]} for name in ("min", "max")},
         **{name: TERM | {"of": ("polynomial", "polynomial")} for name in ("/", "root", "power")},
         **{name: TERM | {"of": ("polynomial",)} for name in ("sqrt", "abs", *ANALYTIC)},
-        "pi": TERM | {"of": ()},
+        **{name: TERM | {"of": ()} for name in ("pi", "integer")},
+        "factorial": TERM | {"of": ("polynomial",)},
+        **{name: TERM | {"of": ("polynomial", "polynomial")} for name in ("binomial", "sequence")},
+        **{name: TERM | {"of": ("polynomial",) * 4} for name in BINDERS},
     },
     "formula": {
         **{name: {"of": ("expression", "expression")} for name in RELATIONS},
         **{name: {"of": ["formula"]} for name in ("and", "or")},
+        "forall": {"index": "text", "of": ("formula", "formula")},
     },
     "dual": {
         "identity": {
@@ -157,6 +169,9 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
         "angles": TERM | {"multiples": [("index", "integer")]},
         "taylor": BOUND | {"low?": "number", "high?": "number", "center": "number", "coefficients": ["number"]},
         "chord": BOUND | {"low": "number", "high": "number", "offset": "number", "slope": "number"},
+        "whole": {"polynomial": "polynomial"},
+        "at": {"hypothesis": "index", "values": ["polynomial"], "with_cases": "flag"},
+        "induction": TERM | {"start": "polynomial", "end": "polynomial", "invariants": [ATOM], "step": ["law"]},
         "derivative": {
             "variable": "index",
             "function": "polynomial",
@@ -181,6 +196,8 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
             "precision": "index",
             "root?": {"unknowns": [("index", "number")], "equations": ["polynomial"], "matrix": [["number"]]},
             "laws?": ["law"],
+            "sequences?": [RECURRENCE],
+            "hypotheses?": [{"variables": ["index"], "laws": ["law"]}],
         },
         "curve": {"values": ["polynomial"], "denominator": "polynomial"},
         "ray": {"parameters": ["number"]},
@@ -210,10 +227,13 @@ FORMATS: dict[int, dict[str, Any]] = {
     },
 }
 FORMATS[3] = FORMATS[2] | {
-    "problem": PROBLEM | {"objective?": "expression", "conclusion?": "formula", "hypotheses?": ["formula"]},
+    "problem": PROBLEM
+    | {"objective?": "expression", "conclusion?": "formula", "hypotheses?": ["formula"]}
+    | {"integers?": ["index"], "sequences?": ["text"]},
     "proof": FORMATS[2]["proof"] | {"terms?": ["term"]},
 }
 NEW_IN_FORMAT_3 = {"power", "pi", *ANALYTIC, *DERIVED, "using", "let", "enclosure", "evaluation"}
+NEW_IN_FORMAT_3 |= {"factorial", "binomial", "index", "sequence", *BINDERS, "forall"}
 
 
 def read(value: Any, form: Any, math: Arithmetic) -> Any:
@@ -838,6 +858,14 @@ class Junction(NamedTuple):
     parts: list[Atom | Junction]
 
 
+class Universal(NamedTuple):
+    """The body holds for all integer values of the variables that meet the range."""
+
+    variables: list[int]
+    range: Junction
+    body: Junction
+
+
 TRUE = Junction(True, [])
 
 
@@ -858,6 +886,22 @@ def holds(formula: Atom | Junction, sign: Callable[[Poly], int]) -> bool:
     if isinstance(formula, Atom):
         return sign(formula.polynomial) >= NONNEGATIVE + formula.strict
     return (all if formula.needs_all else any)(holds(part, sign) for part in formula.parts)
+
+
+def conjuncts(formula: Atom | Junction) -> Iterator[Atom | Junction]:
+    """Its atoms and its disjunctions."""
+    if isinstance(formula, Junction) and formula.needs_all:
+        for part in formula.parts:
+            yield from conjuncts(part)
+    else:
+        yield formula
+
+
+def height(node: Any) -> int:
+    """How deeply the sums, products and "for all" of an expression or formula nest."""
+    if isinstance(node, dict):
+        return 0
+    return max(map(height, node.of), default=0) + (node.type in (*BINDERS, "forall"))
 
 
 def negation(formula: Record) -> Record:
@@ -953,15 +997,35 @@ class Terms:
         self.variables: dict[Any, int] = {}  # by the key of the call
         self.supports: dict[int, set[int]] = {}
         self.held = 0  # bytes of the supports, which can grow as the square of the number of terms
+        self.integers: set[int] = set()  # free variables, and terms
 
     def add(self, j: int, kind: str, arguments: Sequence[Poly]) -> None:
         if kind == "root":
             require(arguments[1] in [affine(ONE * n) for n in range(2, MAX_ROOT + 1)], "the order is not allowed")
+        counts = {"factorial": arguments, "binomial": arguments, "sequence": arguments}.get(kind, ())
+        require(all(map(self.is_whole, arguments[2:] if kind in BINDERS else counts)), "an argument is no integer")
+        require(kind != "sequence" or not variables_of(arguments[0]), "the number of a sequence varies")
+        if kind in BINDERS:
+            require(self.binder(Call(kind, arguments)) not in self.support(*arguments[2:]), "a limit holds the index")
+        if kind in ("factorial", "binomial"):
+            self.integers.add(j)
         self.calls[j] = Call(kind, arguments)
         self.variables.setdefault(call_key(kind, arguments), j)
         self.supports[j] = self.support(*arguments)
         self.held += SET_ENTRY_BYTES * len(self.supports[j])
         self.math.hold(self.held)
+
+    def is_whole(self, f: Poly) -> bool:
+        return variables_of(f) <= self.integers and all(value.denominator == 1 for value in f.values())
+
+    def is_free_integer(self, j: int) -> bool:
+        return j in self.integers and j not in self.calls
+
+    def binder(self, call: Call) -> int:
+        """The index of a sum or a product, which is its first argument."""
+        j = min(variables_of(call.arguments[0]), default=-1)
+        require(self.is_free_integer(j) and call.arguments[0] == variable(j), "the index is no integer variable")
+        return j
 
     def call(self, j: int, *kinds: str) -> Call:
         require(j in self.calls, "the variable stands for no function")
@@ -994,8 +1058,21 @@ class Terms:
         values = {j: variable(j) for j in self.support(f)} | {t: value}
         for j in self.moving_with(t, f):
             kind, arguments = self.calls[j]
+            if kind in BINDERS:
+                require(self.binder(self.calls[j]) not in {t, *self.support(value)}, "an index would be captured")
             values[j] = self.find(kind, *(self.math.compose(argument, values) for argument in arguments))
         return self.math.compose(f, values)
+
+    def instance(self, formula: Atom | Junction, universal: Universal, values: list[Poly]) -> Any:
+        """The range or the body, with whole values for the variables."""
+        require(all(map(self.is_whole, items(values, len(universal.variables), "the values"))), "a value is no integer")
+        require(self.support(*values).isdisjoint(universal.variables), "an index would be captured")
+        if isinstance(formula, Junction):
+            return Junction(formula.needs_all, [self.instance(part, universal, values) for part in formula.parts])
+        f = formula.polynomial
+        for j, value in zip(universal.variables, values):
+            f = self.substituted(f, j, value)
+        return Atom(f, formula.strict)
 
     def derivative(self, f: Poly, t: int) -> Poly:
         """Along t, by the chain rule, where each term that moves with t is smooth."""
@@ -1040,10 +1117,15 @@ class Terms:
     def condition(self, call: Call, smooth: bool = False) -> Junction:
         """Where the function is defined and continuous, or else where it is smooth."""
         kind, arguments = call
-        require(not smooth or kind not in ("abs", "min", "max", "power"), f"there is no derivative of '{kind}'")
-        if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max"):
+        is_rough = kind in ("abs", "min", "max", "power", "factorial", "binomial", "sequence", *BINDERS)
+        require(not (smooth and is_rough), f"there is no derivative of '{kind}'")
+        if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max", "sequence", *BINDERS):
             return TRUE
         u = arguments[0]
+        if kind in ("factorial", "binomial"):
+            return Junction(True, [Atom(u)])
+        if kind == "power" and self.is_whole(arguments[1]):
+            return Junction(False, [nonzero(u, self.math), Atom(arguments[1])])
         if kind == "/":
             return nonzero(arguments[1], self.math)
         if kind == "root" and arguments[1][()] % 2:
@@ -1083,7 +1165,7 @@ def nonzero(f: Poly, math: Arithmetic) -> Junction:
     return Junction(False, [Atom(f, True), Atom(negative(f), True), Atom(math.power(f, 2), True)])
 
 
-def written_conditions(expression: Record, parts: list[Poly]) -> list[Record]:
+def written_conditions(expression: Record, parts: list[Poly], is_whole: Callable[[Poly], bool]) -> list[Record]:
     """Formulas in the user's own terms that say where a function is defined."""
     kind = expression.type
 
@@ -1095,7 +1177,7 @@ def written_conditions(expression: Record, parts: list[Poly]) -> list[Record]:
     u = expression.of[0]
     if kind == "/":
         return [compared(expression.of[1], "!=")]
-    if kind == "sqrt":
+    if kind in ("sqrt", "factorial", "binomial"):
         return [compared(u, ">=")]
     if kind in ("log", "log2", "log10"):
         return [compared(u, ">")]
@@ -1112,6 +1194,9 @@ def written_conditions(expression: Record, parts: list[Poly]) -> list[Record]:
         return [compared(u, "!=")] if constant < 0 else []
     if not variables_of(exponent):
         return [compared(u, ">=" if constant > 0 else ">")]
+    if is_whole(exponent):
+        whole_power = Record(type="or", of=[compared(u, "!="), compared(expression.of[1], ">=")])
+        return [] if base and not variables_of(base) else [whole_power]
     at_zero = Record(type="and", of=[compared(u, "="), compared(expression.of[1], ">")])
     return [Record(type="or", of=[compared(u, ">"), at_zero])]
 
@@ -1129,15 +1214,30 @@ class Problem:
         self.functions: dict[Any, Poly] = {}  # the new variables
         self.values: dict[Any, Poly] = {}  # of the functions as they were written
         self.terms = Terms(math)
+        self.integers: list[int] = entry.integers or []
+        require(not self.integers or self.domain.is_plain_box, "integers need a box")
+        require(max(self.integers, default=-1) < len(self.names), "an integer variable has no name")
+        self.terms.integers.update(self.integers)
+        self.sequences: list[str] = entry.sequences or []
+        self.taken_names = {*self.names, *self.sequences}
+        require(len(self.taken_names) == len(self.names) + len(self.sequences), "names must be distinct")
+        self.bound: dict[str, Poly] = {}  # the indices in scope, by name
+        self.indices: dict[int, Poly] = {}  # the variable for each height
+        self.defined: set[Any] = set()  # the functions whose definitions are in force
         self.definitions: list[Atom | Junction] = []
         self.conditions: list[Record] = []  # for the functions to be defined
         require((entry.objective is None) != (entry.conclusion is None), "it needs an objective or else a conclusion")
         self.objective = self.expanded(entry.objective or {})  # in the named variables and the new ones
-        hypotheses = [self.lifted(formula) for formula in entry.hypotheses or []]
+        self.universals: list[Universal] = []
+        hypotheses = [self.assumed(formula) for formula in entry.hypotheses or []]
         self.failure = self.lifted(negation(entry.conclusion)) if entry.conclusion else Junction(True, [])
-        self.is_plain = self.domain.is_compact and not (hypotheses or self.functions or entry.conclusion)
-        self.is_algebraic = all(call.kind in ALGEBRAIC for call in self.terms.calls.values())
-        conditions = [self.lifted(condition) for condition in self.conditions if math.version >= 3]
+        self.is_plain = self.domain.is_compact and not (
+            hypotheses or self.functions or entry.conclusion or self.integers
+        )
+        stated = list(self.conditions)
+        conditions = [self.assumed(condition) for condition in stated if math.version >= 3]
+        self.conditions = stated  # to lift them finds the same ones again
+        self.is_algebraic = not self.indices and all(call.kind in ALGEBRAIC for call in self.terms.calls.values())
         self.stated = Junction(True, [self.domain.formula(), *hypotheses, *conditions])
         self.formula = Junction(True, [self.stated.parts[0], *self.definitions, *self.stated.parts[1:]])
 
@@ -1150,8 +1250,16 @@ class Problem:
             return expression
         math = self.math
         kind = expression.type
+        if kind == "index":
+            require(expression.name in self.bound, "an index is not bound")
+            return self.bound[expression.name]
+        if kind in BINDERS:
+            return self.over_range(expression)
         parts = [self.expanded(part) for part in expression.of]
         require(parts or kind == "pi", f"'{kind}' needs an argument")
+        if kind == "sequence":
+            require(expression.name in self.sequences, "a sequence is not listed")
+            return self.call(kind, affine(ONE * self.sequences.index(expression.name)), *parts)
         if kind == "+":
             return math.products([part] for part in parts)
         if kind == "-":
@@ -1163,14 +1271,14 @@ class Problem:
         key = call_key(kind, parts)
         if key not in self.values:
             self.values[key] = self.function_value(kind, parts)
-            self.conditions += written_conditions(expression, parts)
+            self.conditions += written_conditions(expression, parts, lambda f: self.terms.is_whole(self.on_region(f)))
         return self.values[key]
 
     def function_value(self, kind: str, parts: list[Poly]) -> Poly:
         """Some functions are written in terms of others."""
         math = self.math
         call = self.call
-        if kind in ALGEBRAIC or kind in ANALYTIC or kind == "pi":
+        if kind in ALGEBRAIC or kind in ANALYTIC or kind in ("pi", "factorial", "binomial"):
             return call(kind, *parts)
         if kind == "power":
             return self.power(*parts)
@@ -1204,13 +1312,62 @@ class Problem:
         """The variable for a function of polynomials in the named variables and the earlier new ones."""
         key = call_key(kind, parts)
         if key not in self.functions:
-            self.functions[key] = variable(len(self.forms))
-            self.forms.append(variable(self.count))
             self.terms.add(self.count, kind, [self.on_region(part) for part in parts])
-            if kind in ALGEBRAIC:
-                self.definitions += self.terms.algebraic_definition(self.count)
-            self.count += 1
+            self.functions[key] = self.new_variable()
+        if kind in ALGEBRAIC and not self.bound and key not in self.defined:
+            self.defined.add(key)
+            self.definitions += self.terms.algebraic_definition(*variables_of(self.on_region(self.functions[key])))
         return self.functions[key]
+
+    def new_variable(self) -> Poly:
+        self.forms.append(variable(self.count))
+        self.count += 1
+        return variable(len(self.forms) - 1)
+
+    @contextmanager
+    def binding(self, node: Record, within: Record) -> Iterator[Poly]:
+        """Brings an index into scope. What must hold there for functions to be defined, must hold within its range."""
+        require(node.index not in self.taken_names and node.index not in self.bound, "the name of an index is taken")
+        self.math.pay(len(self.values) + 100 * len(self.bound))
+        if (own := height(node)) not in self.indices:
+            self.terms.integers.add(self.count)
+            self.indices[own] = self.new_variable()
+        outer_values = self.values
+        outer_conditions = self.conditions
+        self.values = dict(outer_values)
+        self.conditions = []
+        self.bound[node.index] = self.indices[own]
+        yield self.indices[own]
+        del self.bound[node.index]
+        outer_conditions += [Record(type="forall", index=node.index, of=(within, c)) for c in self.conditions]
+        self.values = outer_values
+        self.conditions = outer_conditions
+
+    def over_range(self, node: Record) -> Poly:
+        """A sum or a product."""
+        body, first, last = node.of
+        limits = [self.expanded(first), self.expanded(last)]
+        index = Record(type="index", name=node.index, of=())
+        within = Record(type="and", of=[Record(type="<=", of=(first, index)), Record(type="<=", of=(index, last))])
+        with self.binding(node, within) as bound:
+            summand = self.expanded(body)
+        return self.call(node.type, bound, summand, *limits)
+
+    def assumed(self, formula: Record, outer: Universal | None = None) -> Atom | Junction:
+        """A hypothesis. Each "for all" in it, with those around it, is set apart as a universal."""
+        if formula.type == "and":
+            return Junction(True, [self.assumed(part, outer) for part in formula.of])
+        if formula.type != "forall":
+            return self.lifted(formula)
+        variables, within, _ = outer or Universal([], TRUE, TRUE)
+        with self.binding(formula, formula.of[0]) as bound:
+            within = Junction(True, [within, self.lifted(formula.of[0])])
+            require(not self.conditions, "a range may be undefined")
+            own = Universal([*variables, *variables_of(self.on_region(bound))], within, TRUE)
+            body = [*conjuncts(self.assumed(formula.of[1], own))]
+        if body:
+            self.universals.append(own._replace(body=Junction(True, body)))
+        return TRUE
 
     def add_terms(self, entries: list[Record]) -> None:
         """Those that only the proof needs."""
@@ -1218,6 +1375,9 @@ class Problem:
         for entry in entries:
             require(entry.variable > last, "the variables must be new, and in increasing order")
             last = entry.variable
+            if entry.type == "integer":
+                self.terms.integers.add(last)
+                continue
             require(entry.of or entry.type == "pi", f"'{entry.type}' needs an argument")
             require(max(variables_of(*entry.of), default=-1) < last, "an argument has a later variable")
             self.terms.add(last, entry.type, entry.of)
@@ -1225,6 +1385,7 @@ class Problem:
     def lifted(self, formula: Record) -> Atom | Junction:
         if formula.type in ("and", "or"):
             return Junction(formula.type == "and", [self.lifted(part) for part in formula.of])
+        require(formula.type in RELATIONS, "the relation is unknown, or is not allowed here")
         difference = self.on_region(self.math.minus(*map(self.expanded, formula.of)))
         if formula.type == "=":
             return equation(difference)
@@ -1249,6 +1410,8 @@ class Facts:
         self.bounds: dict[int, tuple[Any, Any]] = dict(earlier.bounds) if earlier else {}
         self.disjunctions: list[Junction] = list(earlier.disjunctions) if earlier else []
         self.most_terms: int = earlier.most_terms if earlier else 0  # of a polynomial in signs
+        self.universals: Sequence[Universal] = earlier.universals if earlier else ()
+        self.sequences: Sequence[Record] = earlier.sequences if earlier else ()  # their recurrences, where known
         self.terms: Terms | None = earlier.terms if earlier else None  # None where variables stand for nothing
         math.pay(len(self.signs) + len(self.bounds) + len(self.disjunctions), each=10)
         self.assume(formula)
@@ -1318,6 +1481,7 @@ class Facts:
         self.math.pay(sum(map(len, self.signs)), each=2)
         result = {j for key in self.signs for monomial, *_ in key for j, _ in monomial}
         pending: list[Atom | Junction] = [*self.disjunctions]
+        pending += [formula for universal in self.universals for formula in (universal.range, universal.body)]
         while pending:
             formula = pending.pop()
             self.math.pay(1)
@@ -1333,10 +1497,11 @@ class Facts:
             raise Rejected("a lemma knows no functions")
         return self.terms
 
-    def require_fresh(self, t: int, *others: Poly) -> None:
+    def require_fresh(self, t: int, *others: Poly, is_integer: bool = False) -> None:
         """Then t can take any value, while the facts stay true and the other polynomials keep their values."""
         terms = self.known_terms()
         require(t not in terms.calls, "the variable is not free")
+        require((t in terms.integers) == is_integer, "the variable is an integer, or else it must be one")
         require(t not in terms.support(*others, *map(variable, self.variables())), "the variable is not fresh")
 
     def is_zero(self, f: Poly) -> bool:
@@ -1784,6 +1949,8 @@ class Enclosures:
         self.terms = facts.known_terms()
         self.intervals = Intervals(facts.math, whole(precision, MIN_PRECISION, MAX_PRECISION, "the precision"))
         self.ranges: dict[int, Interval] = {}
+        self.sequence_values: list[list[Interval]] = [[] for _ in facts.sequences]  # each from its start on
+        self.root = self
         self.has_no_point = False  # whether the range of some variable is empty
 
     def of(self, f: Poly) -> Interval:
@@ -1797,18 +1964,82 @@ class Enclosures:
     def of_variable(self, j: int) -> Interval:
         if j not in self.ranges:
             stated = Interval(*self.facts.bounds.get(j, REAL_LINE))
-            call = self.terms.calls.get(j)
-            is_defined = call and holds(self.terms.condition(call), self.sign)
-            computed = self.intervals.value(call.kind, *map(self.of, call.arguments)) if call and is_defined else stated
+            computed = self.of_call(self.terms.calls[j]) if j in self.terms.calls else stated
             low = max(stated.low, computed.low)
             high = min(stated.high, computed.high)
             self.has_no_point |= low > high
             self.ranges[j] = Interval(low, max(low, high))
         return self.ranges[j]
 
+    def of_call(self, call: Call) -> Interval:
+        kind, arguments = call
+        if not holds(self.terms.condition(call), self.sign):
+            return REAL_LINE
+        if kind not in ("sequence", "factorial", "binomial", *BINDERS):
+            return self.intervals.value(kind, *map(self.of, arguments))
+        places = [self.of(argument) for argument in arguments[2 * (kind in BINDERS) :]]
+        if any(low != high or low.denominator != 1 for low, high in places):
+            return REAL_LINE
+        counts = [low.numerator for low, _ in places]
+        if kind == "sequence":
+            return self.root.of_sequence(*counts)
+        if kind in BINDERS:
+            return self.over_range(call, range(counts[0], counts[1] + 1))
+        self.facts.math.pay(1, counts[0] * counts[0].bit_length())
+        if min(counts) < 0:
+            return exactly(0)
+        value = Fraction(factorial(*counts) if kind == "factorial" else comb(*counts))
+        return self.intervals.between(value, value)
+
+    def over_range(self, call: Call, places: range) -> Interval:
+        is_sum = call.kind == "sum"
+        total = exactly(0 if is_sum else 1)
+        for place in places:
+            value = AtIndex(self, self.terms.binder(call), place).of(call.arguments[1])
+            total = self.intervals.plus(total, value) if is_sum else self.intervals.times(total, value)
+        return total
+
+    def of_sequence(self, number: int, place: int) -> Interval:
+        """By its recurrence, if one is in force. Before its start it keeps its first value."""
+        if not 0 <= number < len(self.facts.sequences):
+            return REAL_LINE
+        recurrence = self.facts.sequences[number]
+        values = self.sequence_values[number]
+        while len(values) <= max(place - recurrence.start, 0):
+            if len(values) < len(recurrence.first):
+                values.append(self.of(recurrence.first[len(values)]))
+            else:
+                values.append(
+                    AtIndex(self, recurrence.variable, recurrence.start + len(values)).of(recurrence.following)
+                )
+        return values[max(place - recurrence.start, 0)]
+
     def sign(self, f: Poly) -> int:
         least = self.of(f).low
         return POSITIVE if self.has_no_point else max(self.facts.sign(f), sign_of(least))
+
+
+class AtIndex(Enclosures):
+    """The same with a value for one index. The facts say nothing of what depends on that."""
+
+    def __init__(self, outer: Enclosures, index: int, place: int) -> None:
+        outer.facts.math.pay(10)
+        self.outer = outer
+        self.root = outer.root
+        self.facts = outer.facts
+        self.terms = outer.terms
+        self.intervals = outer.intervals
+        self.index = index
+        self.ranges = {index: exactly(place)}
+
+    def of_variable(self, j: int) -> Interval:
+        if j not in self.ranges:
+            moves = self.index in self.terms.supports.get(j, ())
+            self.ranges[j] = self.of_call(self.terms.calls[j]) if moves else self.outer.of_variable(j)
+        return self.ranges[j]
+
+    def sign(self, f: Poly) -> int:
+        return sign_of(self.of(f).low)
 
 
 class Laws:
@@ -1849,7 +2080,7 @@ class Laws:
         self.require_evident(self.terms.condition(call), "the function may be undefined")
         if call.kind in ("/", "sqrt", "root"):
             return self.terms.algebraic_definition(law.variable)
-        if call.kind == "exp":
+        if call.kind in ("exp", "factorial"):
             return [Atom(v, True)]
         if call.kind in ("sin", "cos"):
             squares = math.products([find(kind, *call.arguments)] * 2 for kind in ("sin", "cos"))
@@ -1861,10 +2092,17 @@ class Laws:
         return [self.equal(find("sin", v), sine), *(Atom(f, is_open) for f in (find("cos", v), *ends))]
 
     def piece(self, law: Record) -> list[Atom | Junction]:
-        """The value of abs, min, max or a power, in one of the cases that define it."""
-        kind, arguments = self.terms.call(law.variable, "abs", "min", "max", "power")
+        """The value of a function in one of the cases that define it."""
+        call = self.terms.call(law.variable, "abs", "min", "max", "power", "factorial", "binomial", *BINDERS)
+        kind, arguments = call
         if kind == "power":
             premises, value = self.piece_of_power(law.case, *arguments)
+        elif kind == "factorial":
+            premises, value = self.piece_of_factorial(law.case, *arguments)
+        elif kind == "binomial":
+            premises, value = self.piece_of_binomial(law.case, *arguments)
+        elif kind in BINDERS:
+            premises, value = self.piece_of_range(law.case, call)
         else:
             values = [arguments[0], negative(arguments[0])] if kind == "abs" else arguments
             require(law.case < len(values), "there is no such case")
@@ -1881,12 +2119,83 @@ class Laws:
             return [equation(exponent)], affine(ONE)
         if case == 2:
             return [equation(base), Atom(exponent, True)], {}
+        if case == 3:
+            require(self.terms.is_whole(exponent), "the exponent is no integer")
+            lower = self.math.minus(exponent, affine(ONE))
+            is_defined = Junction(False, [Atom(lower), nonzero(base, self.math)])
+            return [is_defined], self.math.times(base, self.terms.find("power", base, lower))
         unknown("case")
+
+    def piece_of_factorial(self, case: int, n: Poly) -> tuple[list[Atom | Junction], Poly]:
+        if case == 0:
+            return [equation(n)], affine(ONE)
+        if case == 1:
+            lower = self.math.minus(n, affine(ONE))
+            return [Atom(lower)], self.math.times(n, self.terms.find("factorial", lower))
+        unknown("case")
+
+    def piece_of_binomial(self, case: int, n: Poly, k: Poly) -> tuple[list[Atom | Junction], Poly]:
+        rest = self.math.minus(n, k)
+        if case == 0:
+            return [Atom(n), Junction(False, [Atom(negative(k), True), Atom(negative(rest), True)])], {}
+        if case == 1:
+            above, *below = (self.terms.find("factorial", f) for f in (n, k, rest))
+            return [Atom(k), Atom(rest)], self.terms.find("/", above, self.math.times(*below))
+        unknown("case")
+
+    def piece_of_range(self, case: int, call: Call) -> tuple[list[Atom | Junction], Poly]:
+        """It is empty, or its last term comes off, or its first."""
+        math = self.math
+        index, body, first, last = call.arguments
+        length = math.minus(last, first)
+        if case == 0:
+            return [Atom(negative(length), True)], affine(ZERO if call.kind == "sum" else ONE)
+        require(case in (1, 2), "there is no such case")
+        limits = [first, math.minus(last, affine(ONE))] if case == 1 else [math.minus(first, affine(-ONE)), last]
+        own = self.terms.substituted(body, self.terms.binder(call), last if case == 1 else first)
+        rest = self.terms.find(call.kind, index, body, *limits)
+        return [Atom(length)], math.products([[rest], [own]] if call.kind == "sum" else [[rest, own]])
+
+    def whole(self, law: Record) -> list[Atom | Junction]:
+        """An integer above -1 is at least 0."""
+        require(self.terms.is_whole(law.polynomial), "the polynomial is no integer")
+        self.require_evident(Atom(self.math.minus(law.polynomial, affine(-ONE)), True), "it may be -1 or less")
+        return [Atom(law.polynomial)]
+
+    def at(self, law: Record) -> list[Atom | Junction]:
+        """A hypothesis for all indices, at some that are in its range."""
+        require(law.hypothesis < len(self.facts.universals), "there is no such hypothesis")
+        universal = self.facts.universals[law.hypothesis]
+        self.require_evident(self.terms.instance(universal.range, universal, law.values), "it may be out of range")
+        parts = conjuncts(self.terms.instance(universal.body, universal, law.values))
+        return [part for part in parts if law.with_cases or isinstance(part, Atom)]
+
+    def induction(self, law: Record) -> list[Atom | Junction]:
+        """What holds at the start, and passes from each integer before the end to the next, holds at the end."""
+        math = self.math
+        m = law.variable
+        self.facts.require_fresh(m, law.start, law.end, is_integer=True)
+        following = math.minus(variable(m), affine(-ONE))
+
+        def at(place: Poly) -> Junction:
+            return Junction(True, [Atom(self.terms.substituted(f, m, place), strict) for f, strict in law.invariants])
+
+        require(self.terms.is_whole(law.start) and self.terms.is_whole(law.end), "an end is no integer")
+        self.require_evident(Atom(math.minus(law.end, law.start)), "the end may come before the start")
+        self.require_evident(at(law.start), "the base case is not evident")
+        within = [Atom(math.minus(variable(m), law.start)), Atom(math.minus(law.end, following))]
+        with step("step"):
+            facts = Laws(
+                self.dual, Facts(math, Junction(True, [*within, *(Atom(*pair) for pair in law.invariants)]), self.facts)
+            ).apply(law.step)
+            require(holds(at(following), facts.sign), "an invariant may fail at the next integer")
+        return [at(law.end)]
 
     def congruence(self, law: Record) -> list[Atom | Junction]:
         """A function has equal values at equal arguments."""
         first, second = law.variables
         call = self.terms.call(first)
+        require(call.kind not in BINDERS, "the law is not about sums and products")
         others = items(list(self.terms.call(second, call.kind).arguments), len(call.arguments), "the arguments")
         self.require_evident(Junction(True, [*map(self.equal, call.arguments, others)]), "the arguments may differ")
         return [self.equal(variable(first), variable(second))]
@@ -2024,9 +2333,15 @@ class Primal:
         require(holds(formula, sign), "the point is outside the domain, or fails a hypothesis")
         require(holds(self.problem.failure, sign), "the conclusion does not fail at the point")
 
+    def require_whole(self, values: Mapping[int, Poly], radii: Mapping[int, Fraction]) -> None:
+        for j in self.problem.integers:
+            is_number = j in values and not variables_of(values[j]) and j not in radii
+            require(is_number and self.problem.terms.is_whole(values[j]), "an integer variable has no whole value")
+
     def point(self, node: Record) -> None:
         math = self.math
         t = items(node.parameters, self.problem.count, "the parameters")
+        self.require_whole(dict(enumerate(map(affine, t))), {})
         self.require_feasible(lambda f: sign_of(math.value(f, t)))
         value = math.value(self.f, [math.value(form, t) for form in self.problem.forms])
         require(value <= self.claimed, "the value of f at the point does not reach the claim")
@@ -2038,6 +2353,7 @@ class Primal:
         count = len(node.unknowns)
         require(len(radii) == count and max(radii, default=-1) < len(node.center), "an unknown is repeated or missing")
         require(all(radius > 0 for radius in radii.values()), "a radius is not positive")
+        self.require_whole(dict(enumerate(map(affine, node.center))), radii)
         scaled = [affine(c, [(j, radii.get(j, ZERO))]) for j, c in enumerate(node.center)]
         residuals = [math.pulled_back(f, scaled, {(): ONE}) for f in items(node.equations, count, "the equations")]
         for j, row in zip(radii, items(node.matrix, count, "the matrix")):
@@ -2057,14 +2373,65 @@ class Primal:
         listed = sorted(j for j, _ in node.values)
         require(listed == [*range(len(self.domain.bounds))], "each parameter needs one value")
         radii = dict(node.root.unknowns) if node.root else {}
+        self.require_whole(dict(node.values), radii)
         facts = self.at_values(node, radii)
         if node.root:
             self.require_contraction(node, Enclosures(facts, node.precision))
             facts.assume(Junction(True, [*map(equation, node.root.equations)]))
+        self.define_sequences(items(node.sequences or [], len(self.problem.sequences), "the sequences"), facts)
         sign = Enclosures(Laws(self.dual, facts).apply(node.laws or []), node.precision).sign
+        proofs = items(node.hypotheses or [], len(self.problem.universals), "the hypotheses")
+        for position, (universal, proof) in enumerate(zip(self.problem.universals, proofs)):
+            with step(f"hypothesis {position}"):
+                self.require_for_all(universal, proof, facts)
         self.require_feasible(sign, is_evaluated=True)
         room = self.math.minus(affine(self.claimed), self.problem.on_region(self.f))
         require(sign(room), "the value of f at the point does not reach the claim")
+
+    def define_sequences(self, recurrences: list[Record], facts: Facts) -> None:
+        """Each term is given by earlier ones, so sequences with these values at every integer exist."""
+        terms = self.problem.terms
+        parameters = set(range(len(self.domain.bounds)))
+        universals = []
+        for number, recurrence in enumerate(recurrences):
+            j = recurrence.variable
+            require(terms.is_free_integer(j) and j not in parameters, "the index is no new integer variable")
+            require(recurrence.first, "a sequence needs a first value")
+            require(terms.free_variables(*recurrence.first) <= parameters, "a first value is not given")
+            require(not self.sequence_terms(*recurrence.first), "a first value depends on a sequence")
+            require(terms.free_variables(recurrence.following) <= {j, *parameters}, "a term is not given")
+            for other, place in self.sequence_terms(recurrence.following):
+                lag = self.math.minus(variable(j), place)
+                is_earlier = (lag.get((), ZERO), number) > (ZERO, other.get((), ZERO))
+                require(not variables_of(lag) and is_earlier, "a term depends on one that is not earlier")
+
+            def term_is(place: Poly, value: Poly, number: int = number) -> Junction:
+                return equation(self.math.minus(terms.find("sequence", affine(ONE * number), place), value))
+
+            for count, value in enumerate(recurrence.first, recurrence.start):
+                facts.assume(term_is(affine(ONE * count), value))
+            after = box_formula([(j, ONE * (recurrence.start + len(recurrence.first)), None)])
+            before = box_formula([(j, None, ONE * recurrence.start)])
+            universals.append(Universal([j], after, term_is(variable(j), recurrence.following)))
+            universals.append(Universal([j], before, term_is(variable(j), recurrence.first[0])))
+        facts.universals = universals
+        facts.sequences = recurrences
+
+    def sequence_terms(self, *polynomials: Poly) -> list[Sequence[Poly]]:
+        terms = self.problem.terms
+        calls = [terms.calls[j] for j in terms.support(*polynomials) if j in terms.calls]
+        return [call.arguments for call in calls if call.kind == "sequence"]
+
+    def require_for_all(self, universal: Universal, proof: Record, facts: Facts) -> None:
+        """The body follows from the range, for integers of which nothing else is known."""
+        require(len(set(proof.variables)) == len(proof.variables), "a variable is repeated")
+        stated = Facts(self.math, Junction(True, [universal.range, universal.body]), facts)
+        for j in proof.variables:
+            stated.require_fresh(j, is_integer=True)
+        values = list(map(variable, proof.variables))
+        within = Facts(self.math, self.problem.terms.instance(universal.range, universal, values), facts)
+        known = Laws(self.dual, within).apply(proof.laws)
+        require(holds(self.problem.terms.instance(universal.body, universal, values), known.sign), "it may fail")
 
     def at_values(self, node: Record, radii: dict[int, Fraction]) -> Facts:
         """What is known where each parameter has its value, or is within its radius of that."""
@@ -2074,6 +2441,7 @@ class Primal:
         assigned: set[int] = set()
         for j, value in node.values:
             require(terms.free_variables(value) <= assigned, "a value depends on a variable that has none yet")
+            require(not self.sequence_terms(value), "a value depends on a sequence")
             assigned.add(j)
             if j in radii:
                 ends = [value.get((), ZERO) - radii[j], value.get((), ZERO) + radii[j]]
@@ -2091,6 +2459,7 @@ class Primal:
         count = len(node.root.unknowns)
         equations = items(node.root.equations, count, "the equations")
         constants = {j for j, value in node.values if not variables_of(value)}
+        require(not self.sequence_terms(*equations), "an equation depends on a sequence")
         require(len(radii) == count and all(radius > 0 for radius in radii.values()), "an unknown is not allowed")
         require(terms.free_variables(*equations) | radii.keys() <= constants, "an equation has a dependent variable")
         for j in {j for f in equations for t in radii for j in terms.moving_with(t, f)}:
@@ -2114,6 +2483,7 @@ class Primal:
     def curve(self, node: Record) -> None:
         """The points values(s) / denominator(s) are feasible for all large s, and f falls without bound along them."""
         require(self.problem.is_algebraic, "this proof cannot give each function its value")
+        require(not self.problem.integers, "a curve need not keep to the integers")
         require(variables_of(node.denominator, *node.values) <= {0}, "the curve has more than one parameter")
 
         def leading(f: Poly) -> tuple[int, Fraction]:
@@ -2415,6 +2785,8 @@ def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
         certificate = read(data, {"format": "text", "version": "integer"} | FORMATS[version], math)
     if version < 3:
         certificate.problem.conclusion = None
+        certificate.problem.integers = None
+        certificate.problem.sequences = None
         certificate.proof.terms = None
     if version == 1:
         certificate.problem.hypotheses = certificate.claim.status = certificate.claim.relation = None
@@ -2521,6 +2893,7 @@ def known_facts(problem: Problem, reach: Fraction | None) -> Facts:
     """The problem's formula. A ball or sphere also lies in the cube from -reach to reach."""
     facts = Facts(problem.math, problem.formula)
     facts.terms = problem.terms
+    facts.universals = problem.universals
     domain = problem.domain
     if reach is not None:
         require(domain.kind in ("ball", "sphere"), "only a ball or sphere has a reach")
@@ -2607,10 +2980,20 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
     elif expression.type == "power":
         text = "^".join(parts(NAME))
         own = POWER
+    elif expression.type == "index":
+        text = name_words(expression.name)
+        own = NAME
+    elif expression.type == "sequence":
+        text = f"{name_words(expression.name)}({parts(SUM)[0]})"
+        own = NAME
+    elif expression.type in BINDERS:
+        body, first, last = parts(SUM)
+        text = f"{expression.type}({body}, {name_words(expression.index)}, {first}, {last})"
+        own = NAME
     elif expression.type == "pi":
         text = "pi"
         own = NAME
-    elif expression.type in (*ALGEBRAIC, *ANALYTIC, *DERIVED):
+    elif expression.type in (*ALGEBRAIC, *ANALYTIC, *DERIVED, "factorial", "binomial"):
         text = f"{expression.type}({', '.join(parts(SUM))})"
         own = NAME
     else:
@@ -2621,6 +3004,9 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
 def formula_words(formula: Record, names: list[str]) -> str:
     if formula.type in RELATIONS:
         return f" {formula.type} ".join(expression_words(side, names) for side in formula.of)
+    if formula.type == "forall":
+        within, body = (formula_words(part, names) for part in formula.of)
+        return f"({body} for all integers {name_words(formula.index)} with {within})"
     if formula.type in ("and", "or"):
         parts = [formula_words(part, names) for part in formula.of]
         return "(" + (f" {formula.type} ".join(parts) or ("0 = 0" if formula.type == "and" else "0 = 1")) + ")"
@@ -2633,6 +3019,8 @@ def in_words(certificate: Record, problem: Problem) -> str:
     is_verdict = claim.status in ("proved", "refuted", "vacuous")
     names = [name_words(name) if name != "f" or is_verdict else "'f'" for name in problem.names]
     points = f"({', '.join(names)}) in {problem.domain.words}"
+    if problem.sequences:
+        points += f" and real sequences ({', '.join(map(name_words, problem.sequences))})"
     optimum = claim.sense if problem.is_plain else {"min": "inf", "max": "sup"}[claim.sense]
     if is_verdict:
         conclusion = certificate.problem.conclusion or Record(type=claim.relation, of=objective.of)
@@ -2646,6 +3034,7 @@ def in_words(certificate: Record, problem: Problem) -> str:
         unbounded = f"f is unbounded {'below' if claim.sense == 'min' else 'above'}"
         lines = [unbounded if claim.status else bounds, f"where f = {expression_words(objective, names)}"]
         lines += [f"over {points}"]
+    lines += [f"with {names[j]} an integer" for j in problem.integers]
     lines += [f"with {formula_words(formula, names)}" for formula in certificate.problem.hypotheses or []]
     lines += [f"with {formula_words(formula, names)}, for it to be defined" for formula in problem.conditions]
     return "\n".join(lines + ["vacuously: there is no such point"] * (claim.status == "vacuous"))

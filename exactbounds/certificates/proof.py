@@ -275,7 +275,39 @@ class Derivative:
     proof: Proof = None  # that the derivative is not negative there
 
 
-Law: TypeAlias = Fact | Defined | Piece | Congruence | Logarithms | Angles | Taylor | Chord | Derivative
+@dataclass(frozen=True)
+class Whole:
+    """An integer above -1 is at least 0."""
+
+    type: ClassVar[str] = "whole"
+    polynomial: Polynomial
+
+
+@dataclass(frozen=True)
+class At:
+    """A hypothesis for all indices, at some of them. Its disjunctions come into force only on request."""
+
+    type: ClassVar[str] = "at"
+    hypothesis: int
+    values: Sequence[Polynomial]
+    with_cases: bool = False
+
+
+@dataclass(frozen=True)
+class ByInduction:
+    """Invariants in a fresh integer hold at the end, since they are evident at the start and the step keeps them."""
+
+    type: ClassVar[str] = "induction"
+    variable: int
+    start: Polynomial
+    end: Polynomial
+    invariants: Sequence[tuple[Polynomial, bool]]  # each with whether it is strict
+    step: Sequence[Law]
+
+
+Law: TypeAlias = (
+    Fact | Defined | Piece | Congruence | Logarithms | Angles | Taylor | Chord | Derivative | Whole | At | ByInduction
+)
 Proof: TypeAlias = (
     Identity | Split | Cases | Contradiction | Subdivision | Ends | Rounding | Using | Let | Enclosed | None
 )
@@ -311,6 +343,24 @@ class Contraction:
 
 
 @dataclass(frozen=True)
+class Continuation:
+    """A sequence with some first values from its start on. After them, its term at the variable is ``following``."""
+
+    start: int
+    first: Sequence[Polynomial]
+    variable: int
+    following: Polynomial
+
+
+@dataclass(frozen=True)
+class ForAll:
+    """The laws make a hypothesis evident, for fresh integers in its range."""
+
+    variables: Sequence[int]
+    laws: Sequence[Law]
+
+
+@dataclass(frozen=True)
 class Evaluation:
     """A feasible point, at which the functions are enclosed. Each value may speak of the variables before it."""
 
@@ -319,6 +369,8 @@ class Evaluation:
     precision: int
     root: Contraction | None = None
     laws: Sequence[Law] | None = None  # for what enclosures cannot show, such as an equation
+    sequences: Sequence[Continuation] | None = None
+    hypotheses: Sequence[ForAll] | None = None  # the proof of each that speaks of all indices
     terms: Sequence[int] = ()
 
 

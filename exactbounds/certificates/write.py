@@ -89,12 +89,14 @@ class ProofWriter:
 
 def term_entries(terms: Terms, wanted: Iterable[int]) -> list[Json]:
     """Those that the problem does not have, with all on which they depend."""
-    needed = terms.support(*map(variable, wanted)) & terms.definitions.keys()
-    definitions = [terms.definitions[index] for index in sorted(needed) if index >= terms.dimension]
-    return [
-        {"type": function.name, "variable": index, "of": list(map(polynomial_entry, arguments))}
-        for index, function, arguments in definitions
-    ]
+    entries: list[Json] = []
+    for index in sorted(index for index in terms.support(*map(variable, wanted)) if index >= terms.dimension):
+        if index in terms.definitions:
+            _, function, arguments = terms.definitions[index]
+            entries.append({"type": function.name, "variable": index, "of": list(map(polynomial_entry, arguments))})
+        elif index in terms.integers:
+            entries.append({"type": "integer", "variable": index, "of": []})
+    return entries
 
 
 def problem_entry(domain: Domain, objective: Any, hypotheses: Sequence[Json] = ()) -> Json:

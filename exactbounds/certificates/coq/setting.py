@@ -65,7 +65,16 @@ class Setting:
         # The same as formulas about polynomials, in the order in which Coq assumes them.
         everywhere = Record(type="box", bounds=[(None, None)] * len(self.names))
         space = check.Problem(
-            Record(variables=self.names, domain=everywhere, objective={}, conclusion=None, hypotheses=[]), problem.math
+            Record(
+                variables=self.names,
+                domain=everywhere,
+                objective={},
+                conclusion=None,
+                integers=None,
+                sequences=None,
+                hypotheses=[],
+            ),
+            problem.math,
         )
         self.formulas = [self._in_parameters(space.lifted(formula)) for formula in self.domain]
         self.formulas += map(problem.lifted, self.hypotheses)
