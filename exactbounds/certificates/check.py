@@ -659,6 +659,9 @@ class Intervals:
             return self.reciprocal(self.whole_power(a, -exponent))
         if exponent < 2:
             return a if exponent else exactly(1)
+        if exponent % 2 and a.low < 0 < a.high:
+            below, above = (self.whole_power(part, exponent) for part in (a._replace(high=ZERO), a._replace(low=ZERO)))
+            return Interval(below.low, above.high)
         half = self.absolute(self.whole_power(a, exponent // 2))
         square = self.times(half, half)
         return self.times(square, a) if exponent % 2 else square
