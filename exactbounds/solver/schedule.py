@@ -15,6 +15,7 @@ from .presolve.failures import FailureAsGoal
 from .presolve.homogenising import ConeOverSimplex, HomogenisedByEquation
 from .presolve.objective import FactoredObjective
 from .presolve.roots import CompletedSquare, SquaredRoot
+from .presolve.scaling import ScaledOutParameter
 from .presolve.shapes import Orthant, StandardShape
 from .presolve.summands import IndependentSummands, IndependentSummandsOfDecision
 from .reformulations.blowup import BlowUp
@@ -46,6 +47,7 @@ SCHEDULE = Schedule(
         Epigraph,
         EvenPowers,
         FactorOfEquation,
+        ScaledOutParameter,
         Orthant,
         ConeOverSimplex,
         FactoredObjective,
