@@ -28,7 +28,7 @@ from exactbounds.model.question import pose
 VALUES = ["-4", "-2", "-1", "0", "1/4", "1/2", "1", "2", "4"]
 BITS = 53
 SERIES = ["exp", "log", "sin", "cos", "atan", "asin"]
-WRITTEN = [function for function in FUNCTIONS.values() if function.name != "root"]
+WRITTEN = [function for function in FUNCTIONS.values() if function.name != "root" and not function.is_discrete]
 each_function = pytest.mark.parametrize("function", WRITTEN, ids=str)
 
 

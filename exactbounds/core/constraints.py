@@ -43,3 +43,15 @@ class Case(NamedTuple):
         for cases in self.disjunctions:
             for case in cases:
                 yield from case.all_constraints()
+
+
+class Universal(NamedTuple):
+    """The case holds for all integer values of some variables that meet the range."""
+
+    variables: tuple[int, ...]
+    range: tuple[Constraint, ...]
+    case: Case
+    is_condition: bool = False  # whether it only says that some function is defined
+
+    def polynomials(self) -> list[Polynomial]:
+        return [g for g, _ in (*self.range, *self.case.all_constraints())]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..core import polynomial
-from ..core.constraints import Case, Constraint
+from ..core.constraints import Case, Constraint, Universal
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational
@@ -28,6 +28,7 @@ class FeasibleSet:
     constraints: tuple[Constraint, ...] = ()
     disjunctions: tuple[tuple[Case, ...], ...] = ()  # in the order in which they came into force
     decided: frozenset[int] = frozenset()  # the disjunctions of which a case is now among the constraints
+    universals: tuple[Universal, ...] = field(default=(), kw_only=True)  # hypotheses for all indices
     #: What lifted variables stand for. The constraints state that, but those of a relaxation may state less.
     definitions: tuple[Definition, ...] = ()
     integers: frozenset[int] = frozenset()  # the variables that take only whole values
@@ -51,7 +52,7 @@ class FeasibleSet:
     @property
     def is_algebraic(self) -> bool:
         """Whether the constraints say all. If not, a point must also give each defined variable its value."""
-        return all(definition.function.is_algebraic for definition in self.definitions)
+        return not self.universals and all(definition.function.is_algebraic for definition in self.definitions)
 
     @property
     def is_box(self) -> bool:

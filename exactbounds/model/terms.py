@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 
 from ..core import polynomial
 from ..core.composition import substitute
@@ -16,27 +17,64 @@ from .definitions import Definition
 class Terms:
     """It grows as a search goes on. A variable that is no term is free. Arguments hold only earlier variables."""
 
-    def __init__(self, dimension: int, definitions: Iterable[Definition]) -> None:
+    def __init__(self, dimension: int, definitions: Iterable[Definition], integers: Iterable[int] = ()) -> None:
         self.dimension = dimension  # of the question itself
         self.count = dimension
+        self.whole = self
+        self.integers = set(integers)  # free variables, and terms
+        self.bound: set[int] = set()  # the indices of sums, products and hypotheses for all indices
         self.definitions: dict[int, Definition] = {}
+        self._is_opaque: Callable[[Definition], bool] = lambda definition: False
+        self._views = [self]
         self._variables: dict[object, int] = {}
         self._supports: dict[int, frozenset[int]] = {}
         self._depths: dict[int, int] = {}
         for definition in definitions:
             self._add(definition)
 
+    def view(self, is_opaque: Callable[[Definition], bool]) -> Terms:
+        """The same table, in which some terms count as free variables. Nothing reaches into their arguments."""
+        view = copy(self.whole)
+        view.definitions = {}
+        view._is_opaque = is_opaque
+        view._supports = {}
+        view._depths = {}
+        self._views.append(view)
+        for definition in self.whole.definitions.values():
+            view._take_in(definition)
+        return view
+
     def _add(self, definition: Definition) -> None:
         index, function, arguments = definition
-        self.definitions[index] = definition
         self._variables.setdefault(_key(function.name, arguments), index)
-        self._supports[index] = frozenset(self.support(*arguments))
-        self._depths[index] = 1 + max(map(self.depth, self._supports[index]), default=0)
+        self.integers.update([index] if function.is_whole else [])
+        self.bound.update(polynomial.degrees(arguments[0]) if function.is_binder else [])
+        for view in self._views:
+            view._take_in(definition)
+
+    def _take_in(self, definition: Definition) -> None:
+        if not self._is_opaque(definition):
+            index = definition.variable
+            self.definitions[index] = definition
+            self._supports[index] = frozenset(self.support(*definition.arguments))
+            self._depths[index] = 1 + max(map(self.depth, self._supports[index]), default=0)
+
+    def is_opaque(self, index: int) -> bool:
+        return index not in self.definitions and index in self.whole.definitions
+
+    def is_whole(self, f: Polynomial) -> bool:
+        """Whether its form shows it to be an integer."""
+        return polynomial.degrees(f).keys() <= self.integers and all(value.denominator == 1 for value in f.values())
 
     def fresh(self) -> int:
         """A new free variable."""
-        self.count += 1
-        return self.count - 1
+        self.whole.count += 1
+        return self.whole.count - 1
+
+    def fresh_integer(self) -> int:
+        index = self.fresh()
+        self.integers.add(index)
+        return index
 
     def index(self, name: str, *arguments: Polynomial) -> int:
         """The variable for a function's value, which is added if it is new."""

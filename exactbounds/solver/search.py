@@ -106,6 +106,7 @@ class Context:
     is_alternative: bool = False  # whether the search is within one of several ways to the answer
     memory_share: float = 1.0  # of ``settings.memory_bytes``
     failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
+    hints: Sequence[Constraint] = ()  # the invariants that the user suggests
     terms: Terms = field(default_factory=lambda: Terms(0, ()))  # of the question, and of the proofs about it
 
 

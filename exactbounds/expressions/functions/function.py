@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ...core import balls, polynomial
 from ...core.constraints import Case, Constraint
 from ...core.intervals import Interval
 from ...core.polynomial import Polynomial
-from ...core.rationals import Rational
+from ...core.rationals import ONE, Rational
 from ..formula import Formula
 from ..tree import Call, Tree
 
 Caller: TypeAlias = Callable[..., Polynomial]  # gives the variable for a function's name and arguments
+Substituter: TypeAlias = Callable[[Polynomial, int, Polynomial], Polynomial]  # puts a value in place of a variable
+
+
+class Unfolding(NamedTuple):
+    case: int  # as the checker numbers them
+    premises: list[Constraint]
+    value: Callable[[], Polynomial]  # which adds terms, and so is not formed until it is wanted
 
 
 class Function:
@@ -31,6 +38,9 @@ class Function:
     is_atom = True  # whether its text needs no brackets as the base of a power
     keeps_rationals = False  # whether its value at rational arguments is always rational
     is_algebraic = True  # whether its ``definition`` says all about it
+    is_discrete = False  # whether it takes integers, and is known by unfolding or by hypotheses
+    is_binder = False  # whether its first argument is an index, which it binds in the second
+    is_whole = False  # whether its values are integers
     is_in_format_2 = False  # then its definition implies its conditions, and the older checker knows it
     numpy_name: str | None = None
     center: Rational | None = None  # where its Taylor coefficients are rational
@@ -62,6 +72,10 @@ class Function:
 
     def pieces(self, arguments: Sequence[Polynomial]) -> list[tuple[Polynomial, list[Constraint]]]:
         """If it is a polynomial piece by piece: each of those, and where it is taken."""
+        return []
+
+    def unfoldings(self, call: Caller, arguments: Sequence[Polynomial], at: Substituter) -> list[Unfolding]:
+        """If it is defined by recursion: each case of that."""
         return []
 
     def domain(self, arguments: Sequence[Polynomial], smooth: bool = False) -> list[Constraint]:
@@ -119,6 +133,34 @@ class Transcendental(Function):
     """No polynomial constraint says what its value is."""
 
     is_algebraic = False
+
+
+class Discrete(Transcendental):
+    is_discrete = True
+
+
+class OverRange(Discrete):
+    """Its arguments are an index, a term in it, and the first and the last value of the index."""
+
+    arity = 4
+    is_binder = True
+    empty_value: Rational
+
+    def joined(self, rest: Polynomial, last: Polynomial) -> Polynomial:
+        raise NotImplementedError
+
+    def unfoldings(self, call: Caller, arguments: Sequence[Polynomial], at: Substituter) -> list[Unfolding]:
+        index, body, first, last = arguments
+        length = polynomial.add(last, first, -ONE)
+
+        def without_last() -> Polynomial:
+            rest = call(self.name, index, body, first, polynomial.add(last, polynomial.constant(-ONE)))
+            return self.joined(rest, at(body, next(iter(polynomial.degrees(index))), last))
+
+        return [
+            Unfolding(1, [Constraint(length)], without_last),
+            Unfolding(0, [Constraint(polynomial.negate(length), ">")], lambda: polynomial.constant(self.empty_value)),
+        ]
 
 
 class Abbreviation(Function):

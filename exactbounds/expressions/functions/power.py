@@ -13,7 +13,7 @@ from ...core.rationals import ONE, ZERO
 from ..formula import And, Comparison, Formula, Or
 from ..tree import Number, Tree
 from .exp import FUNCTION as EXP
-from .function import Caller, Function
+from .function import Caller, Function, Substituter, Unfolding
 from .log import FUNCTION as LOG
 
 # As in the checker: x^(p/q) is a power of a root, if p and q are at most these.
@@ -58,6 +58,18 @@ class RealPower(Function):
         if smooth or polynomial.degree(exponent) or exponent.get((), ZERO) <= 0:
             return [Constraint(base, ">")]
         return [Constraint(base)]
+
+    def unfoldings(self, call: Caller, arguments: Sequence[Polynomial], at: Substituter) -> list[Unfolding]:
+        """For a whole exponent."""
+        base, exponent = arguments
+        lower = polynomial.add(exponent, polynomial.constant(-ONE))
+
+        def one_less() -> Polynomial:
+            return polynomial.multiply(base, call(self.name, base, lower))
+
+        is_zero = [Constraint(exponent), Constraint(polynomial.negate(exponent))]
+        cases = [Unfolding(3, [Constraint(lower)], one_less), Unfolding(1, is_zero, lambda: polynomial.constant(ONE))]
+        return cases + [Unfolding(3, [Constraint(base, "!=")], one_less)] * bool(polynomial.degree(exponent))
 
     def enclosure(self, arguments: Sequence[Interval], bits: int) -> Interval:
         base, exponent = arguments

@@ -80,7 +80,10 @@ def fact_sets(rewriter: Rewriter, scope: Scope, goal: Polynomial) -> Iterator[li
     own = _visible(scope, goal)
     plain = [known for known in scope.hypotheses if not _opaque(scope, known.polynomial) - own]
     earlier: list[Known] | None = None
-    for hypotheses in (plain, scope.hypotheses):
+    inner = [known for known in plain if _free_and_visible(scope, known.polynomial) <= own]
+    for hypotheses in (
+        (inner, plain, scope.hypotheses) if scope.terms is not scope.terms.whole else (plain, scope.hypotheses)
+    ):
         facts = _linked(scope, own, hypotheses)
         if earlier is None or len(facts) > len(earlier):
             variables = _visible(scope, goal, *(known.polynomial for known in facts))
@@ -93,6 +96,10 @@ def _visible(scope: Scope, *polynomials: Polynomial) -> set[int]:
     found = {index for f in polynomials for index in polynomial.degrees(f)}
     calls = [scope.terms.definitions[index] for index in found if scope.terms.name_of(index) in _DEFINED]
     return found | _visible(scope, *(f for call in calls for f in call.arguments)) if calls else found
+
+
+def _free_and_visible(scope: Scope, f: Polynomial) -> set[int]:
+    return _visible(scope, f) - scope.terms.definitions.keys()
 
 
 def _opaque(scope: Scope, f: Polynomial) -> set[int]:

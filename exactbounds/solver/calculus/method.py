@@ -12,6 +12,7 @@ from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE
 from ...model.feasible import FeasibleSet
+from ...model.terms import Terms
 from ..search import Context, Method, Search, Steps
 from ..structure import Trait
 from .algebraic import PolynomialProver
@@ -22,7 +23,7 @@ _FIRST_SECONDS = 2.5  # of the first round, which is enough for most claims
 _GROWTH = 4  # from round to round. Each starts afresh, with what the polynomial prover has found
 
 
-def new_prover(context: Context) -> Prover:
+def new_prover(context: Context, terms: Terms | None = None) -> Prover:
     """Each polynomial claim that comes up is a question in its own right."""
     own = replace(context, depth=0, failures=())
 
@@ -33,7 +34,7 @@ def new_prover(context: Context) -> Prover:
         prover.was_cut_short |= not is_final
         return search.dual if search.is_proved() else None, is_final
 
-    prover = Prover(context.terms, PolynomialProver(decide), context.deadline)
+    prover = Prover(terms or context.terms, PolynomialProver(decide), context.deadline)
     return prover
 
 
@@ -42,10 +43,11 @@ def scope_of(prover: Prover, feasible: FeasibleSet) -> Scope:
     defining = [c for definition in feasible.definitions for c in definition.case().constraints]
     constraints = [*map(Constraint, feasible.side_polynomials()), *feasible.constraints]
     scope = Scope(prover, [Known(*constraint) for constraint in constraints])
+    scope.disjunction_count = len(feasible.disjunctions)
     conditions: list[Known] = []
     for index, function, arguments in feasible.definitions:
         for g, relation in function.domain(arguments):
-            is_radicand = function.is_algebraic and relation == ">="
+            is_radicand = function.is_algebraic and relation == ">=" and _is_in_force(scope, index)
             known = Known(g, relation) if Constraint(g, relation) in constraints else scope.recall(g, relation == ">")
             conditions += filter(None, [_from_square(scope, index, g) if is_radicand else known])
     skipped = {polynomial.direction(g) for g, _ in [*defining, *(known.constraint for known in conditions)]}
@@ -55,6 +57,11 @@ def scope_of(prover: Prover, feasible: FeasibleSet) -> Scope:
     for known in conditions:
         scope.think_also_of(known)
     return scope
+
+
+def _is_in_force(scope: Scope, index: int) -> bool:
+    """The definition of a term within a sum is not."""
+    return scope.recall(scope.terms.definitions[index].case().constraints[0].polynomial) is not None
 
 
 def _is_plain(scope: Scope, known: Known) -> bool:

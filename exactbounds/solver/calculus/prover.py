@@ -98,7 +98,7 @@ class Prover:
             return None
         rewriting = self.rewriter.normal(scope, goal)
         known = scope.recall(rewriting.result, strict)
-        if known is None:
+        if known is None and (polynomial.degree(rewriting.result) or not scope.samples.count):
             for tactic in self._tactics(scope, rewriting.result, strict):
                 if known := self.within(_TACTIC_SHARE * self.seconds_left(), tactic):
                     break
@@ -115,6 +115,8 @@ class Prover:
         if pieces := self._open_piece(scope, goal):
             yield partial(scope.by_cases, pieces, goal, strict)
             return
+        if scope.samples.count:
+            yield from self._by_bounds_on_variables(scope, goal, strict, terms.is_opaque)
         if not scope.samples.count or not terms.transcendental(goal):
             yield from self._as_polynomial(scope, goal, strict)
             yield from self._from_hypotheses(scope, goal, strict)
@@ -204,7 +206,7 @@ class Prover:
 
     def _in_several_variables(self, scope: Scope, goal: Polynomial, strict: bool) -> Iterator[Tactic]:
         rewriter = self.rewriter
-        yield from self._by_bounds_on_variables(scope, goal, strict)
+        yield from self._by_bounds_on_variables(scope, goal, strict, lambda x: not self.terms.is_opaque(x))
         plans = monotone.plans_for(rewriter, scope, goal)
         for plan in [plan for plan in plans if plan.touches][:4]:
             yield partial(monotone.by_derivative, scope, plan, strict)
@@ -217,15 +219,17 @@ class Prover:
             for cut in list(splitting.cuts_at_anchors(rewriter, scope, goal, must_touch))[:2]:
                 yield partial(scope.by_cases, cut, goal, strict)
 
-    def _by_bounds_on_variables(self, scope: Scope, goal: Polynomial, strict: bool) -> Iterator[Tactic]:
+    def _by_bounds_on_variables(
+        self, scope: Scope, goal: Polynomial, strict: bool, is_wanted: Callable[[int], bool]
+    ) -> Iterator[Tactic]:
         """A variable that stands in no function is replaced by a bound that some hypothesis gives it."""
         terms = self.terms
         for x in sorted(polynomial.degrees(goal), reverse=True):
-            if terms.moving_with(x, goal):
+            if terms.moving_with(x, goal) or not is_wanted(x):
                 continue
             for known in scope.hypotheses:
                 g = known.polynomial
-                if known.relation == "!=" or not is_affine_in(terms, g, x):
+                if known.relation == "!=" or not is_affine_in(terms, g, x) or max(terms.free_variables(g)) > x:
                     continue
                 if polynomial.degree(polynomial.by_power(g, x)[1]):
                     continue

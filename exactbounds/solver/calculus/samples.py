@@ -17,6 +17,8 @@ _COUNT = 1_000
 _FEW = 100  # with fewer points left than this, ten times as many are drawn
 _ROUNDING = 2e-15  # relative, of one evaluation
 _SAFETY = 8  # a value counts as not zero if it is this many times its estimated error
+_NEWTON_STEPS = 25
+_NEWTON_ERROR = 1e-13  # relative
 _DECADES = 8  # points come this near to an end, and go this far out
 
 
@@ -50,6 +52,7 @@ class Samples:
     def at(self, values: Mapping[int, np.ndarray]) -> Samples:
         """Other points, with these values for some variables."""
         other = Samples(self.terms, self.solved, len(next(iter(values.values()))))
+        other.random = self.random
         other.known = {index: Sampled(value, np.zeros_like(value)) for index, value in values.items()}
         return other
 
@@ -138,21 +141,48 @@ def is_affine_in(terms: Terms, f: Polynomial, index: int) -> bool:
     return polynomial.degrees(f).get(index) == 1 and not terms.moving_with(index, f)
 
 
+def _onto_equations(samples: Samples, equations: Sequence[Polynomial], variables: set[int]) -> Samples:
+    """Each equation moves one variable, by Newton's method. Points where that fails get no value."""
+    values = {index: samples.of_variable(index).value for index in variables}
+    moved: set[int] = set()
+    for g in sorted(equations, key=lambda g: max(samples.terms.free_variables(g), default=-1)):
+        x = max(samples.terms.free_variables(g) & variables - moved, default=None)
+        if x is None:
+            continue
+        moved.add(x)
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                step = 1e-7 * (np.abs(values[x]) + 1e-7)
+                here = samples.at(values).of(g).value
+                values[x] = values[x] - here * step / (samples.at(values | {x: values[x] + step}).of(g).value - here)
+    result = samples.at(values)
+    for x in moved:
+        result.known[x] = Sampled(values[x], _NEWTON_ERROR * np.abs(values[x]))
+    return result
+
+
 def drawn(terms: Terms, hypotheses: Sequence[Constraint], solved: Mapping[int, Polynomial]) -> Samples:
-    """Equations that are not solved are ignored, so the points may be more than those that meet the hypotheses."""
+    hypotheses = [c for c in hypotheses if terms.free_variables(c.polynomial)]
     inequalities = [constraint for constraint in hypotheses if constraint.relation in (">=", ">")]
+    equations = [g for g, relation in hypotheses if relation == "=" and not terms.support(g) & solved.keys()]
     bounding: dict[int, list[Constraint]] = {}
     for constraint in inequalities:
         free = terms.free_variables(constraint.polynomial)
-        if free and not free & solved.keys() and is_affine_in(terms, constraint.polynomial, max(free)):
+        if not free & solved.keys() and is_affine_in(terms, constraint.polynomial, max(free)):
             bounding.setdefault(max(free), []).append(constraint)
     for count in (_COUNT, 10 * _COUNT):
         samples = Samples(terms, solved, count)
         for index in sorted(bounding):
             samples._draw(index, bounding[index])
+        if equations:
+            variables = terms.free_variables(*(g for g, _ in hypotheses)) - solved.keys()
+            samples = _onto_equations(samples, equations, variables)
         is_kept = np.ones(count, dtype=bool)
-        for g, _ in inequalities:
-            is_kept &= samples.of(g).value > 0 if terms.free_variables(g) else True
+        for g, relation in inequalities:
+            values = samples.of(g)
+            is_kept &= values.value > 0 if relation == ">" else values.value >= -values.error
+        for g in equations:
+            is_kept &= (samples.of(g).signs == 0) & np.isfinite(samples.of(g).value)
         samples.keep(is_kept & (is_kept.cumsum() <= _COUNT))
         if samples.count >= _FEW:
             break

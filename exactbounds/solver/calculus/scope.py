@@ -95,6 +95,7 @@ class Scope:
         self.inverted: frozenset[int] = outer.inverted if outer else frozenset()  # variables that are reciprocals
         self.is_contrapositive: bool = outer.is_contrapositive if outer else False  # the goal's failure is assumed
         self.sought: frozenset[int] = outer.sought if outer else frozenset()  # terms whose rule needs a proof
+        self.disjunction_count: int = outer.disjunction_count if outer else 0  # of those in force
         self.is_solved = False  # whether its equations have been turned into rules
         self.basic: set[int] = set()  # terms for which there is no rule
         self.failed: set[object] = set()  # goals

@@ -1,0 +1,205 @@
+"""Candidates for invariants. None is trusted: each is tried on samples, and then proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from gmpy2 import mpq
+
+from ...core import polynomial
+from ...core.constraints import Constraint
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO
+from .situations import Index, discrete_terms, shifted
+from .steps import Ladder
+
+_MOST_TERMS = 6  # that get auxiliary invariants
+_MOST_CONSTANTS = 3  # of the lemma, that are tried as bounds on a term
+_SHIFTS = (ONE, mpq(1, 2), mpq(1, 3), mpq(1, 4), mpq(2))  # of the index, where it stands outside every sum
+
+
+def order_of(ladder: Ladder) -> int:
+    """That of the recurrence which looks back farthest."""
+    table = ladder.table
+    spans = [1]
+    for universal in ladder.background.universals:
+        offsets: dict[object, list[int]] = {}
+        for index in discrete_terms(ladder.scope.terms, *universal.polynomials()):
+            if table.name_of(index) == "sequence":
+                base, offset = Index.of(table.definitions[index].arguments[1])
+                offsets.setdefault(base, []).append(int(offset))
+        spans += [max(own) - min(own) for base, own in offsets.items() if base]
+    return max(spans)
+
+
+def moving_terms(ladder: Ladder, invariants: Sequence[Constraint]) -> list[int]:
+    """The discrete terms in m that the step meets, each family once."""
+    situation, _ = ladder.step_situation(invariants)
+    table = ladder.table
+    stated = discrete_terms(ladder.scope.terms, *(g for g, _ in invariants))
+    found: dict[object, int] = {}
+    for index in [*stated, *situation.in_play]:
+        _, function, arguments = table.definitions[index]
+        if ladder.m in table.support(polynomial.variable(index)):
+            found.setdefault((function.name, *(frozenset(f.items()) for f in arguments[:-1])), index)
+    return list(found.values())[:_MOST_TERMS]
+
+
+def conditions(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint]:
+    """For the claims to be defined. The samples never miss these, since they have no value where one fails."""
+    view = ladder.scope.terms
+    found = []
+    for index in sorted(view.support(*(g for g, _ in claims)) & view.definitions.keys()):
+        _, function, arguments = view.definitions[index]
+        for g, relation in function.domain(arguments):
+            if ladder.m in ladder.table.support(*map(polynomial.variable, discrete_terms(view, g))):
+                signs = [g, polynomial.negate(g)] if relation == "!=" else [g]
+                found += [Constraint(f, ">" if relation == "!=" else relation) for f in signs]
+    return distinct(found, claims)
+
+
+def auxiliaries(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint]:
+    """Signs and simple ranges of the terms, their monotony, and what a hypothesis says does not rise.
+
+    The plainest come first, and are the last to be dropped.
+    """
+    terms = [polynomial.variable(index) for index in moving_terms(ladder, claims)]
+    signs = [Constraint(f, relation) for v in terms for f in (v, polynomial.negate(v)) for relation in (">=", ">")]
+    ranges = []
+    for v in terms:
+        for bound in [polynomial.constant(ONE), ladder.at(v, ladder.start), *_constants(ladder, claims)]:
+            ranges += _both_ways(polynomial.add(v, bound, -ONE))
+    changes = [c for v in terms for c in _both_ways(polynomial.add(ladder.moved(v, 1), v, -ONE))]
+    falling = [Constraint(polynomial.add(ladder.at(f, ladder.start), f, -ONE)) for f in potentials(ladder)]
+    return distinct([*signs, *falling, *ranges, *changes], claims)
+
+
+def _both_ways(f: Polynomial) -> list[Constraint]:
+    return [Constraint(f), Constraint(polynomial.negate(f))]
+
+
+def _constants(ladder: Ladder, claims: Sequence[Constraint]) -> list[Polynomial]:
+    """Bounds that some hypothesis puts on a first term, and the point where a recurrence would stand still."""
+    table = ladder.table
+    found = []
+    for known in ladder.apart_from_k:
+        for index in polynomial.degrees(known.polynomial):
+            layers = polynomial.by_power(known.polynomial, index)
+            if table.name_of(index) == "sequence" and max(layers) == 1 and not polynomial.degree(layers[1]):
+                found.append(polynomial.scale(layers.get(0, {}), -1 / layers[1][()]))
+    return found[:_MOST_CONSTANTS]
+
+
+def potentials(ladder: Ladder) -> Iterator[Polynomial]:
+    """For each hypothesis, the part that holds its latest terms, moved back by one."""
+    table = ladder.table
+    for universal in ladder.background.universals:
+        if universal.is_condition or len(universal.variables) > 1:
+            continue
+        for g, relation in universal.case.constraints:
+            g = table.substituted(g, universal.variables[0], polynomial.variable(ladder.m))
+            offsets = {
+                index: Index.of(table.definitions[index].arguments[1]).offset
+                for index in discrete_terms(ladder.scope.terms, g)
+                if table.name_of(index) == "sequence" and ladder.m in table.support(polynomial.variable(index))
+            }
+            if len(set(offsets.values())) < 2 or relation == "!=":
+                continue
+            latest = {index for index, offset in offsets.items() if offset == max(offsets.values())}
+            part = {monomial: -value for monomial, value in g.items() if table.support({monomial: ONE}) & latest}
+            yield ladder.moved(part, -int(max(offsets.values())))
+            if relation == "=":
+                yield polynomial.negate(ladder.moved(part, -int(max(offsets.values()))))
+
+
+def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
+    """The claim with a slack that the step can spend: it is at least D * shape, for the best constant D."""
+    table = ladder.table
+    situation, _ = ladder.step_situation([claim])
+    rewriter = ladder.background.rewriter
+    cleared = rewriter.normal(situation.scope, claim.polynomial).result
+    forms = distinct([Constraint(claim.polynomial), Constraint(cleared)])
+    for f, _ in forms:
+        yield from _telescoped(ladder, f)
+    shapes = list(_shapes(ladder, claim))
+    for shape in shapes:
+        for f, _ in forms:
+            at_start = ladder.at(shape, ladder.start)
+            if at_start:
+                constant = polynomial.multiply(ladder.at(f, ladder.start), table.reciprocal(at_start))
+                yield Constraint(polynomial.add(f, polynomial.multiply(constant, shape), -ONE))
+    calculus = situation.scope.terms
+    for shift in _SHIFTS:
+        for sign in (1, -1):
+            moved = calculus.substituted(
+                claim.polynomial, ladder.m, shifted(polynomial.variable(ladder.m), sign * shift)
+            )
+            if moved != claim.polynomial:
+                yield Constraint(moved)
+
+
+def _telescoped(ladder: Ladder, f: Polynomial) -> Iterator[Constraint]:
+    """A bound by a first term d(0) keeps, as its slack, the term that the telescoping sum ends with."""
+    table = ladder.table
+    index = polynomial.variable(ladder.m)
+    firsts = [
+        j
+        for j in discrete_terms(ladder.scope.terms, f)
+        if table.name_of(j) == "sequence" and ladder.m not in table.support(polynomial.variable(j))
+    ]
+    for shift in (1, 0, 2):
+        latest = {j: table.call("sequence", table.definitions[j].arguments[0], shifted(index, shift)) for j in firsts}
+        own_parts = [
+            {monomial: value for monomial, value in f.items() if table.support({monomial: ONE}) & set(chosen)}
+            for chosen in ([firsts] + [[j] for j in firsts])
+        ]
+        for part in own_parts:
+            slack = part
+            for j, term in latest.items():
+                slack = ladder.scope.terms.substituted(slack, j, term)
+            if slack:
+                yield Constraint(polynomial.add(f, slack, -ONE))
+        for potential in potentials(ladder):
+            first = ladder.at(potential, ladder.start)
+            weights = {f[m] / value for m, value in first.items() if m in f and m}
+            for weight in weights or {ONE}:
+                yield Constraint(polynomial.add(f, ladder.moved(potential, shift), -weight))
+
+
+def _shapes(ladder: Ladder, claim: Constraint) -> Iterator[Polynomial]:
+    """How a tail may fall: as a power of the index, as the last summand, or as that times the index."""
+    table = ladder.table
+    index = polynomial.variable(ladder.m)
+    offset = ZERO if not polynomial.degree(ladder.start) and ladder.start.get((), ZERO) > 0 else ONE
+    counted = (
+        shifted(index, offset)
+        if not polynomial.degree(ladder.start)
+        else shifted(polynomial.add(index, ladder.start, -ONE), 1)
+    )
+    summands = []
+    for j in discrete_terms(ladder.scope.terms, claim.polynomial):
+        _, function, arguments = table.definitions[j]
+        if function.name == "sum" and ladder.m in table.support(arguments[3]):
+            summands.append(table.substituted(arguments[1], next(iter(polynomial.degrees(arguments[0]))), arguments[3]))
+    yield table.reciprocal(counted)
+    for summand in summands:
+        yield summand
+        yield polynomial.multiply(summand, counted)
+    yield table.reciprocal(shifted(counted, ONE / 2))
+    yield table.reciprocal(shifted(counted, ONE))
+    yield table.reciprocal(table.call("sqrt", counted))
+    yield table.reciprocal(polynomial.power(counted, 2))
+    for summand in summands:
+        yield polynomial.multiply(summand, shifted(counted, ONE))
+        yield polynomial.multiply(summand, shifted(counted, 2 * ONE))
+
+
+def distinct(candidates: Iterable[Constraint], known: Iterable[Constraint] = ()) -> list[Constraint]:
+    seen = {(polynomial.direction(g), relation) for g, relation in known}
+    found = []
+    for g, relation in candidates:
+        key = polynomial.direction(g), relation
+        if polynomial.degree(g) and key not in seen:
+            seen.add(key)
+            found.append(Constraint(g, relation))
+    return found

@@ -1,0 +1,264 @@
+"""The search for the proof of a lemma: with no induction, with the claim as its invariant, or with stronger ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from ...core import polynomial
+from ...core.constraints import Constraint, Universal
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE
+from ..calculus.anchors import root_of
+from ..calculus.prover import Prover, Tactic
+from ..calculus.scope import Known, Scope
+from . import invariants
+from .integers import by_integer_cases, from_equal_index, round_hypotheses
+from .situations import discrete_terms, shifted
+from .steps import Background, Ladder, may_hold
+
+_FIRST_CASES = (0, 1, 2, 3, 5, 8)  # how many of them are checked apart, in turn
+_MANY_FIRST_CASES = (16, 32, 64, 128)  # only where they are numbers, which the checker gets through quickly
+_DIRECT_SHARE = 0.15
+_INDUCTION_SHARE = 0.4
+_MOST_CLIMBS = 3  # with fewer auxiliaries each time, after one that the samples let pass is not proved
+
+
+class OpenStep(NamedTuple):
+    """What the first attempt at an induction left unproved."""
+
+    ladder: Ladder
+    invariant: Constraint
+    hypotheses: Sequence[Constraint] | None  # of the step; None if the base case is open
+
+
+class Strategy(NamedTuple):
+    rank: int  # those of a lower rank go first
+    share: float  # of the seconds of a round
+    tactic: Tactic
+
+
+class LemmaProver:
+    def __init__(self, prover: Prover, universals: Sequence[Universal], hints: Sequence[Constraint] = ()) -> None:
+        """``hints`` are in the variables of the claim."""
+        self.prover = prover
+        self.universals = universals
+        self.hints = hints
+        self.table = prover.terms.whole
+        self.open_step: OpenStep | None = None
+        self._is_nested = False
+
+    def show(self, scope: Scope, goal: Constraint, seconds: float) -> Known | None:
+        for _, share, tactic in self.attempts(scope, goal):
+            if known := self.prover.within(share * seconds, tactic):
+                return known
+        return None
+
+    def attempts(self, scope: Scope, goal: Constraint) -> Iterator[Strategy]:
+        self.prover.within(math.inf, partial(round_hypotheses, scope))
+        has_hypotheses = any(not universal.is_condition for universal in self.universals)
+        near, far = (Background(self.prover.rewriter, self.universals, reach) for reach in (0, 1))
+        starts = list(self._starts(scope, goal))
+
+        def inductions(
+            rank: int, background: Background, counts: Sequence[int], may_strengthen: bool
+        ) -> Iterator[Strategy]:
+            for k, start in starts:
+                tactic = partial(self._by_induction, background, scope, goal, k, start, counts, may_strengthen)
+                yield Strategy(rank, _INDUCTION_SHARE, tactic)
+
+        yield Strategy(0, _DIRECT_SHARE if starts else _INDUCTION_SHARE, partial(near.show, scope, goal))
+        yield from inductions(1, near, _FIRST_CASES[:3], may_strengthen=False)
+        if has_hypotheses:
+            yield Strategy(2, _DIRECT_SHARE, partial(far.show, scope, goal))
+        yield from inductions(3, near, _FIRST_CASES, may_strengthen=True)
+        if has_hypotheses:
+            yield from inductions(4, far, _FIRST_CASES, may_strengthen=True)
+        else:
+            yield from inductions(4, near, _MANY_FIRST_CASES, may_strengthen=True)
+
+    def _starts(self, scope: Scope, goal: Constraint) -> Iterator[tuple[int, Polynomial]]:
+        """Each integer that moves some term of the goal, with each least value that a hypothesis gives it."""
+        table = self.table
+        terms = [polynomial.variable(j) for j in discrete_terms(self.prover.terms, goal.polynomial)]
+        candidates = (table.support(*terms) & table.integers) - table.bound - table.definitions.keys()
+        for k in sorted(candidates, key=lambda k: -sum(k in table.support(term) for term in terms)):
+            rising = [
+                known.polynomial for known in scope.hypotheses if polynomial.slopes(known.polynomial).get(k, 0) > 0
+            ]
+            ends = [end for g in rising if (end := root_of(scope, g, k)) is not None and table.is_whole(end)]
+            ends = [end for end in ends if k not in table.support(end)]
+            numbers = [end for end in ends if not polynomial.degree(end)]
+            for end in [end for end in ends if end not in numbers] + sorted(numbers, key=lambda f: -f.get((), 0))[:1]:
+                yield k, end
+
+    def _by_induction(
+        self,
+        background: Background,
+        scope: Scope,
+        goal: Constraint,
+        k: int,
+        first: Polynomial,
+        counts: Sequence[int],
+        may_strengthen: bool,
+    ) -> Known | None:
+        """From the first value on, or from a later one with those before it checked apart."""
+        for count in counts:
+            start = shifted(first, count)
+            distance = polynomial.add(polynomial.variable(k), start, -ONE)
+            later = scope.assuming(Constraint(distance)) if count else scope
+            known = self._from_start(Ladder(background, later, k, start), goal, may_strengthen)
+            if known is None:
+                continue
+            if not count:
+                return known
+            written = later.proof_of(known)
+
+            def in_case(
+                inner: Scope, written: tuple = written, distance: Polynomial = distance, count: int = count
+            ) -> Known | None:
+                if inner.recall(distance):
+                    return inner.conclude(goal.polynomial, goal.relation == ">", written[0], [written[1]])
+                return self._first_cases(background, inner, goal, k, first, count)
+
+            return by_integer_cases(scope, distance, goal.polynomial, goal.relation == ">", in_case)
+        return None
+
+    def _first_cases(
+        self, background: Background, scope: Scope, goal: Constraint, k: int, first: Polynomial, count: int
+    ) -> Known | None:
+        """Where k is one of ``count`` values from the first on. They are halved, to keep the proof shallow."""
+        if count > 1:
+            half = count // 2
+            distance = polynomial.add(polynomial.variable(k), shifted(first, half), -ONE)
+
+            def in_case(inner: Scope) -> Known | None:
+                if inner.recall(distance):
+                    return self._first_cases(background, inner, goal, k, shifted(first, half), count - half)
+                return self._first_cases(background, inner, goal, k, first, half)
+
+            return by_integer_cases(scope, distance, goal.polynomial, goal.relation == ">", in_case)
+        ladder = Ladder(background, scope, k, first)
+        at_first = ladder.base(Constraint(ladder.in_m(goal.polynomial), goal.relation))
+        return at_first and from_equal_index(scope, goal.polynomial, k, first, at_first)
+
+    def _from_start(self, ladder: Ladder, goal: Constraint, may_strengthen: bool) -> Known | None:
+        claim = Constraint(ladder.in_m(goal.polynomial), goal.relation)
+        hints = invariants.distinct((Constraint(ladder.in_m(g), relation) for g, relation in self.hints), [claim])
+        hints = [
+            hint for hint in hints if ladder.m in self.table.support(hint.polynomial) and _base_may_hold(ladder, hint)
+        ]
+        if not _base_may_hold(ladder, claim):
+            return None
+        for wanted, optional in self._proposals(ladder, claim, hints, may_strengthen):
+            if not self._would_suffice(ladder, goal, claim, wanted):
+                continue
+            kept = [c for c in invariants.conditions(ladder, wanted) if _base_may_hold(ladder, c)]
+            for _ in range(_MOST_CLIMBS):
+                chosen = _inductive_part(ladder, wanted, kept, optional)
+                if chosen is None:
+                    break
+                outcome = ladder.climb(chosen)
+                if isinstance(outcome, list):
+                    if known := self._concluded(ladder, goal, outcome):
+                        return known
+                    break
+                if outcome[0] in wanted:
+                    break
+                optional = [invariant for invariant in optional if invariant != outcome[0]]
+                kept = [invariant for invariant in kept if invariant != outcome[0]]
+        self._note_open_step(ladder, claim)
+        return None
+
+    def _proposals(
+        self, ladder: Ladder, claim: Constraint, hints: list[Constraint], may_strengthen: bool
+    ) -> Iterator[tuple[list[Constraint], list[Constraint]]]:
+        """Invariants that must be proved, with others that may help."""
+        order = invariants.order_of(ladder)
+
+        def with_successors(listed: Sequence[Constraint]) -> list[Constraint]:
+            return [Constraint(ladder.moved(g, shift), relation) for g, relation in listed for shift in range(order)]
+
+        claims = with_successors([claim])
+        hints = with_successors(hints)
+        if not may_strengthen:
+            yield [claim], []
+            if hints or order > 1:
+                yield claims, hints
+        auxiliaries = [c for c in invariants.auxiliaries(ladder, claims) if _base_may_hold(ladder, c)]
+        helpers = invariants.distinct([*hints, *with_successors(auxiliaries)], claims)
+        helpers = [c for c in helpers if order == 1 or _base_may_hold(ladder, c)]
+        if not may_strengthen:
+            yield claims, helpers
+            return
+        yield claims, helpers
+        for stronger in invariants.distinct([*hints, *invariants.strengthenings(ladder, claim)], claims):
+            if _base_may_hold(ladder, stronger):
+                yield with_successors([stronger]), helpers
+
+    def _would_suffice(self, ladder: Ladder, goal: Constraint, claim: Constraint, wanted: list[Constraint]) -> bool:
+        if claim in wanted:
+            return True
+        at_end = [Constraint(ladder.at(g, ladder.end), relation) for g, relation in wanted]
+        situation = ladder.background.situation(ladder.scope.assuming(*at_end), goal.polynomial)
+        return may_hold(situation, goal) or bool(
+            discrete_terms(self.prover.terms, polynomial.add(claim.polynomial, wanted[0].polynomial, -ONE))
+        )
+
+    def _concluded(self, ladder: Ladder, goal: Constraint, at_end: list[Known]) -> Known | None:
+        scope = ladder.scope
+        if known := scope.recall(goal.polynomial, goal.relation == ">"):
+            return known
+        if known := ladder.background.show(scope, goal, [*scope.hypotheses, *at_end]):
+            return known
+        slack = Constraint(polynomial.add(goal.polynomial, at_end[0].polynomial, -ONE), goal.relation)
+        if self._is_nested:
+            return None
+        self._is_nested = True
+        try:  # the slack may need an induction of its own for its sign
+            sign = self._from_start(Ladder(ladder.background, scope, ladder.k, ladder.start), slack, False)
+        finally:
+            self._is_nested = False
+        return sign and ladder.background.show(scope, goal, [*scope.hypotheses, *at_end, sign])
+
+    def _note_open_step(self, ladder: Ladder, claim: Constraint) -> None:
+        if self.open_step is None:
+            situation, _ = ladder.step_situation([claim])
+            hypotheses = [known.constraint for known in situation.scope.hypotheses]
+            self.open_step = OpenStep(ladder, claim, hypotheses if ladder.base(claim) else None)
+
+
+def _base_may_hold(ladder: Ladder, invariant: Constraint) -> bool:
+    situation, goal = ladder.base_situation(invariant)
+    values = situation.scope.samples.of(goal.polynomial)
+    is_defined = not situation.scope.samples.count or (values.value == values.value).any()
+    is_zero = invariant.relation == ">" and values.sign() == 0 and situation.scope.samples.count
+    return bool(is_defined and not is_zero and may_hold(situation, goal))
+
+
+def _failing(ladder: Ladder, chosen: Sequence[Constraint]) -> list[Constraint]:
+    situation, goals = ladder.step_situation(chosen)
+    return [invariant for invariant, goal in zip(chosen, goals) if not may_hold(situation, goal)]
+
+
+def _inductive_part(
+    ladder: Ladder, wanted: list[Constraint], kept: list[Constraint], optional: list[Constraint]
+) -> list[Constraint] | None:
+    """By the samples: the wanted invariants, with the fewest others that make all of them inductive.
+
+    Those that fail are dropped until none does, which is Houdini's method. Then each optional one goes if it can.
+    """
+    if not _failing(ladder, [*wanted, *kept]):
+        return [*wanted, *kept]
+    chosen = [*wanted, *kept, *invariants.distinct(optional, kept)]
+    while failing := _failing(ladder, chosen):
+        if any(invariant in wanted for invariant in failing):
+            return None
+        chosen = [invariant for invariant in chosen if invariant not in failing]
+    for invariant in reversed([invariant for invariant in chosen if invariant not in (*wanted, *kept)]):
+        fewer = [other for other in chosen if other is not invariant]
+        if not _failing(ladder, fewer):
+            chosen = fewer
+    return chosen

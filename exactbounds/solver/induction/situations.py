@@ -1,0 +1,242 @@
+"""What a reader writes down before calculating: the hypotheses at the indices in play, and each sum unfolded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from ...certificates.proof import At, Defined, Piece
+from ...core import polynomial
+from ...core.constraints import Constraint, Universal
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, Rational
+from ...model.terms import Terms
+from ..calculus.identities import equal_to
+from ..calculus.rewriting import Rewriter
+from ..calculus.scope import Known, Rule, Scope
+
+_MOST_INSTANCES = 120
+_MOST_UNFOLDINGS = 600
+
+
+class Index(NamedTuple):
+    """An integer expression, as its variable part and a number."""
+
+    base: frozenset[object]
+    offset: Rational
+
+    @classmethod
+    def of(cls, f: Polynomial) -> Index:
+        return cls(frozenset(polynomial.without_constant(f).items()), f.get((), ZERO))
+
+
+class HypothesisAt(NamedTuple):
+    position: int  # of the hypothesis among those for all indices
+    values: tuple[Polynomial, ...]
+
+
+def shifted(f: Polynomial, amount: Rational | int) -> Polynomial:
+    return polynomial.add(f, polynomial.constant(ONE * amount))
+
+
+def discrete_terms(view: Terms, *polynomials: Polynomial) -> list[int]:
+    """The terms of sequences, sums and the like within them, but not those within a sum."""
+    table = view.whole
+    found: dict[int, None] = {}
+    pending = [index for f in polynomials for index in polynomial.degrees(f)]
+    while pending:
+        index = pending.pop()
+        if index in table.definitions and index not in found:
+            found[index] = None
+            _, function, arguments = table.definitions[index]
+            pending += [j for f in arguments[2 * function.is_binder :] for j in polynomial.degrees(f)]
+    return sorted(index for index in found if view.is_opaque(index))
+
+
+class Situation:
+    """A scope that is furnished for some goals. ``reach`` allows indices this far beyond those that they have."""
+
+    def __init__(
+        self, rewriter: Rewriter, scope: Scope, universals: Sequence[Universal], goals: Sequence[Polynomial], reach: int
+    ) -> None:
+        self.rewriter = rewriter
+        self.scope = scope
+        self.table = scope.terms.whole
+        self.universals = universals
+        self.reach = reach
+        self.in_play = dict.fromkeys(discrete_terms(self.scope.terms, *goals))
+        self.facts: list[Known] = []
+        self.conditions: list[Known] = []
+        self.with_cases: list[tuple[HypothesisAt, list[Known]]] = []  # instances with an "or", and their premises
+        self._tried: set[object] = set()
+        self._unfoldings = 0
+        self._unfold()
+        self._spans = self._index_spans()
+        while len(self._tried) < _MOST_INSTANCES and self._instantiate():
+            self._unfold()
+        self._think()
+
+    def _add_terms_of(self, *polynomials: Polynomial) -> None:
+        self.in_play |= dict.fromkeys(discrete_terms(self.scope.terms, *polynomials))
+
+    def _think(self) -> None:
+        scope = self.scope
+        listed = [*scope.hypotheses, *self.facts]
+        scope.think_of(known for known in listed if not scope.terms.support(known.polynomial) & scope.solved.keys())
+        scope.think_of(self.rewriter.restated(scope, known) if self._is_solved(known) else known for known in listed)
+        for index in self.in_play:
+            if self.table.name_of(index) == "factorial" and (natural := scope.show(self.table.argument(index))):
+                positive = Constraint(polynomial.variable(index), ">")
+                known = scope.apply(Defined(index), [natural], positive)[0]
+                scope.think_of([*scope.hypotheses, *([] if index in scope.solved else [known])])
+        for known in self.conditions:
+            scope.think_also_of(known)
+
+    def _is_solved(self, known: Known) -> bool:
+        return bool(self.scope.terms.support(known.polynomial) & self.scope.solved.keys())
+
+    # Unfolding
+
+    def _unfold(self) -> None:
+        """Of terms that differ only in a last index, all come down to the lowest. A number comes down to the end."""
+        while self._unfoldings < _MOST_UNFOLDINGS and (steps := list(self._steps_down())):
+            for index in steps:
+                self._unfoldings += 1
+                self._tried_to_unfold(index)
+
+    def _steps_down(self) -> Iterator[int]:
+        families: dict[object, list[tuple[Rational, int]]] = {}
+        for index in self.in_play:
+            _, function, arguments = self.table.definitions[index]
+            if function.name != "sequence":
+                last = Index.of(arguments[-1])
+                key = function.name, *(frozenset(f.items()) for f in arguments[:-1]), last.base
+                families.setdefault(key, []).append((last.offset, index))
+        for members in families.values():
+            lowest = min(members)[0]
+            for offset, index in members:
+                if ("unfold", index) not in self._tried and (offset > lowest or self._is_closed(index)):
+                    yield index
+
+    def _is_closed(self, index: int) -> bool:
+        """Whether it takes a fixed number of steps to unfold it to the end."""
+        _, function, arguments = self.table.definitions[index]
+        length = polynomial.add(arguments[3], arguments[2], -ONE) if function.is_binder else arguments[-1]
+        return not polynomial.degree(length) or function.name == "binomial"
+
+    def _tried_to_unfold(self, index: int) -> None:
+        self._tried.add(("unfold", index))
+        scope = self.scope
+        _, function, arguments = self.table.definitions[index]
+        for unfolding in function.unfoldings(self.table.call, arguments, self.table.substituted):
+            premises = scope.show_all(unfolding.premises)
+            if premises is None:
+                continue
+            value = unfolding.value()
+            (equation,) = scope.apply(Piece(index, unfolding.case), premises, equal_to(index, value))
+            if index not in scope.rules:
+                scope.rules[index] = Rule(value, equation)
+                scope.solved[index] = value
+            self._add_terms_of(value)
+            if function.is_binder and unfolding.case:
+                self._conditions_at(arguments[3])
+            return
+
+    def _conditions_at(self, value: Polynomial) -> None:
+        """That a summand is defined is a hypothesis for all indices, with no sequence in it to match."""
+        for position, universal in enumerate(self.universals):
+            if universal.is_condition and len(universal.variables) == 1:
+                self._take(HypothesisAt(position, (value,)))
+
+    # Instances
+
+    def _index_spans(self) -> dict[object, tuple[Rational, Rational]]:
+        offsets: dict[object, list[Rational]] = {}
+        for index in self._sequence_terms():
+            base, offset = Index.of(self.table.definitions[index].arguments[1])
+            offsets.setdefault(base, []).append(offset)
+        return {base: (min(own) - self.reach, max(own) + self.reach) for base, own in offsets.items()}
+
+    def _sequence_terms(self) -> list[int]:
+        return [index for index in self.in_play if self.table.name_of(index) == "sequence"]
+
+    def _instantiate(self) -> bool:
+        """One round. False if it finds nothing new."""
+        count = len(self.in_play)
+        for position, universal in enumerate(self.universals):
+            patterns = [
+                self.table.definitions[index].arguments
+                for index in discrete_terms(self.scope.terms, *(g for g, _ in universal.case.all_constraints()))
+                if self.table.name_of(index) == "sequence"
+            ]
+            choices = [self._matches(variable, patterns) for variable in universal.variables]
+            for values in product(*choices):
+                if self._is_near(universal, values, patterns):
+                    self._take(HypothesisAt(position, values))
+        return len(self.in_play) > count
+
+    def _matches(self, variable: int, patterns: Iterable[Sequence[Polynomial]]) -> list[Polynomial]:
+        """The values of a bound variable that turn some pattern into a term in play."""
+        found = {}
+        for name, place in patterns:
+            layers = polynomial.by_power(place, variable)
+            if max(layers, default=0) != 1 or polynomial.degree(layers[1]):
+                continue
+            for index in self._sequence_terms():
+                own_name, own_place = self.table.definitions[index].arguments
+                value = polynomial.scale(polynomial.add(own_place, layers.get(0, {}), -ONE), 1 / layers[1][()])
+                if own_name == name and self.table.is_whole(value) and not self.table.support(value) & self.table.bound:
+                    found[frozenset(value.items())] = value
+        return list(found.values())
+
+    def _is_near(
+        self, universal: Universal, values: Sequence[Polynomial], patterns: Iterable[Sequence[Polynomial]]
+    ) -> bool:
+        """Terms at numbers may go down to the first, and the others must stay among the indices in play."""
+        for _, place in patterns:
+            moved = self._at(universal, values, place)
+            base, offset = Index.of(moved)
+            low, high = self._spans.get(base, (offset, offset))
+            if moved != place and (offset > high or (base and offset < low)):
+                return False
+        return True
+
+    def _at(self, universal: Universal, values: Sequence[Polynomial], f: Polynomial) -> Polynomial:
+        for variable, value in zip(universal.variables, values):
+            f = self.table.substituted(f, variable, value)
+        return f
+
+    def _take(self, instance: HypothesisAt) -> None:
+        key = instance.position, *(frozenset(value.items()) for value in instance.values)
+        if key in self._tried:
+            return
+        self._tried.add(key)
+        universal = self.universals[instance.position]
+        premises = self.scope.show_all(self.constraints_at(instance, universal.range))
+        if premises is None:
+            return
+        stated = self.constraints_at(instance, universal.case.constraints)
+        facts = self.scope.apply(At(*instance), premises, *stated, variables=self.terms_at(instance))
+        if universal.is_condition:
+            self.conditions += facts
+            return
+        self.facts += facts
+        self._add_terms_of(*(g for g, _ in self.constraints_at(instance, universal.case.all_constraints())))
+        if universal.case.disjunctions:
+            self.with_cases.append((instance, premises))
+
+    def constraints_at(self, instance: HypothesisAt, constraints: Iterable[Constraint]) -> list[Constraint]:
+        universal = self.universals[instance.position]
+        return [Constraint(self._at(universal, instance.values, g), relation) for g, relation in constraints]
+
+    def terms_at(self, instance: HypothesisAt) -> set[int]:
+        """All that the checker looks for as it forms the instance, one variable after another."""
+        universal = self.universals[instance.position]
+        polynomials = [g for g, _ in [*universal.range, *universal.case.all_constraints()]]
+        used: set[int] = set()
+        for variable, value in zip(universal.variables, instance.values):
+            images = [self.table.replacements(f, variable, value) for f in polynomials]
+            used |= self.table.support(*(image for own in images for image in own.values()))
+            polynomials = [self.table.substituted(f, variable, value) for f in polynomials]
+        return used

@@ -1,0 +1,183 @@
+"""One induction: its base case and its step, for any invariants that are put to it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...certificates.proof import At, ByInduction, Cases, Using
+from ...core import polynomial
+from ...core.constraints import Case, Constraint, Universal
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE
+from ..calculus import substitution
+from ..calculus.rewriting import Rewriter
+from ..calculus.scope import Known, Scope
+from .integers import between, moved_terms, round_hypotheses, show_at_integers
+from .situations import HypothesisAt, Situation, shifted
+
+
+class Background(NamedTuple):
+    """What all the goals of one lemma share."""
+
+    rewriter: Rewriter
+    universals: Sequence[Universal]
+    reach: int
+
+    def situation(self, scope: Scope, *goals: Polynomial) -> Situation:
+        stated = [known.polynomial for known in scope.hypotheses]
+        situation = Situation(self.rewriter, scope, self.universals, [*goals, *stated], self.reach)
+        substitution.solve_equations(self.rewriter, scope)
+        return situation
+
+    def show(self, scope: Scope, goal: Constraint, hypotheses: Sequence[Known] | None = None) -> Known | None:
+        """With no induction. The instances live in a scope of their own, so that they clutter no other goal."""
+        inner = Scope(scope.prover, scope.hypotheses if hypotheses is None else hypotheses, scope)
+        known = show_in(self.situation(inner, goal.polynomial), goal)
+        if known is None:
+            return None
+        proof, written = inner.proof_of(known)
+        return scope.conclude(goal.polynomial, known.is_strict, proof, [written])
+
+
+def may_hold(situation: Situation, goal: Constraint) -> bool:
+    """By the samples, which know nothing of an "or"."""
+    return bool(situation.with_cases) or situation.scope.samples.of(goal.polynomial).sign() in (0, 1)
+
+
+def show_in(situation: Situation, goal: Constraint) -> Known | None:
+    return _show_by_cases(situation, situation.scope, goal, [], situation.with_cases)
+
+
+def _show_by_cases(
+    situation: Situation,
+    scope: Scope,
+    goal: Constraint,
+    disjunctions: Sequence[tuple[int, Sequence[Case]]],
+    instances: Sequence[tuple[HypothesisAt, list[Known]]],
+) -> Known | None:
+    """The cases of an "or" in some instance are opened only while the goal does not follow without them."""
+    strict = goal.relation == ">"
+    known = show_at_integers(scope, goal.polynomial, strict)
+    if known or not (disjunctions or instances):
+        return known
+    laws = []
+    premises: list[Known] = []
+    used: set[int] = set()
+    count = scope.disjunction_count
+    if not disjunctions:
+        (instance, premises), *instances = instances
+        stated = situation.universals[instance.position].case.disjunctions
+        disjunctions = [
+            (count + k, [_case_at(situation, instance, case) for case in own]) for k, own in enumerate(stated)
+        ]
+        count += len(stated)
+        laws = [At(*instance, with_cases=True)]
+        used = situation.terms_at(instance)
+    (position, cases), *others = disjunctions
+    parts = []
+    for case in cases:
+        inner = scope.assuming(*case.constraints)
+        inner.disjunction_count = count + len(case.disjunctions)
+        nested = [(count + k, own) for k, own in enumerate(case.disjunctions)]
+        if (known := _show_by_cases(situation, inner, goal, [*others, *nested], instances)) is None:
+            return None
+        parts.append(inner.proof_of(known))
+    proof = Using(laws, Cases(position, [proof for proof, _ in parts]), sorted(used))
+    return scope.conclude(goal.polynomial, strict, proof, [*premises, *(written for _, written in parts)])
+
+
+def _case_at(situation: Situation, instance: HypothesisAt, case: Case) -> Case:
+    nested = (tuple(_case_at(situation, instance, part) for part in cases) for cases in case.disjunctions)
+    return Case(tuple(situation.constraints_at(instance, case.constraints)), tuple(nested))
+
+
+class Ladder:
+    """The induction on a fresh integer m, from a start up to an end. Invariants are constraints in m."""
+
+    def __init__(self, background: Background, scope: Scope, k: int, start: Polynomial) -> None:
+        self.background = background
+        self.scope = scope
+        self.table = scope.terms.whole
+        self.k = k
+        self.m = self.table.fresh_integer()
+        self.start = start
+        self.end = polynomial.variable(k)
+        self.apart_from_k = [known for known in scope.hypotheses if k not in self.table.support(known.polynomial)]
+        self._bases: dict[object, Known | None] = {}
+
+    def at(self, f: Polynomial, place: Polynomial) -> Polynomial:
+        return self.table.substituted(f, self.m, place)
+
+    def moved(self, f: Polynomial, amount: int) -> Polynomial:
+        return self.at(f, shifted(polynomial.variable(self.m), amount))
+
+    def in_m(self, f: Polynomial) -> Polynomial:
+        return self.table.substituted(f, self.k, polynomial.variable(self.m))
+
+    def _bounds_on_k(self) -> list[Known]:
+        """They matter in the step only if k is bounded above, or some hypothesis for all indices speaks of it."""
+        on_k = [known for known in self.scope.hypotheses if known not in self.apart_from_k]
+        plain = [known for known in on_k if not self.table.moving_with(self.k, known.polynomial)]
+        is_bounded = any(polynomial.slopes(known.polynomial).get(self.k, 0) <= 0 for known in plain)
+        stated = (
+            g for universal in self.background.universals if not universal.is_condition for g in universal.polynomials()
+        )
+        return plain if is_bounded or self.k in self.table.support(*stated) else []
+
+    def base_situation(self, invariant: Constraint) -> tuple[Situation, Constraint]:
+        goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
+        inner = Scope(self.scope.prover, self._known_apart_from(goal), self.scope)
+        return self.background.situation(inner, goal.polynomial), goal
+
+    def _known_apart_from(self, goal: Constraint) -> list[Known]:
+        return (
+            self.scope.hypotheses
+            if self.k in self.table.support(goal.polynomial)
+            else self.apart_from_k + self._bounds_on_k()
+        )
+
+    def base(self, invariant: Constraint) -> Known | None:
+        key = frozenset(invariant.polynomial.items()), invariant.relation
+        if key not in self._bases:
+            goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
+            self._bases[key] = self.background.show(self.scope, goal, self._known_apart_from(goal))
+        return self._bases[key]
+
+    def step_situation(self, invariants: Sequence[Constraint]) -> tuple[Situation, list[Constraint]]:
+        above, below = (Known(f, ">=") for f in between(self.m, self.start, self.end))
+        bounds = self._bounds_on_k()
+        hypotheses = [
+            *self.apart_from_k,
+            *bounds,
+            above,
+            *([below] if bounds else []),
+            *(Known(*c) for c in invariants),
+        ]
+        inner = Scope(self.scope.prover, hypotheses, self.scope)
+        inner.learn(below)
+        round_hypotheses(inner)
+        goals = [Constraint(self.moved(g, 1), relation) for g, relation in invariants]
+        return self.background.situation(inner, *(g for g, _ in goals)), goals
+
+    def climb(self, invariants: Sequence[Constraint]) -> list[Known] | tuple[Constraint, Situation | None]:
+        """The invariants at the end; or else one that is not proved, with its step unless its base case fails."""
+        order = self.scope.show(polynomial.add(self.end, self.start, -ONE))
+        bases = []
+        for invariant in invariants:
+            if order is None or (base := self.base(invariant)) is None:
+                return invariant, None
+            bases.append(base)
+        situation, goals = self.step_situation(invariants)
+        steps = []
+        for invariant, goal in reversed(list(zip(invariants, goals))):  # the claim comes first, and is the hardest
+            if (step := show_in(situation, goal)) is None:
+                return invariant, situation
+            steps.append(step)
+        written = situation.scope.written(steps)
+        law = ByInduction(
+            self.m, self.start, self.end, [(g, relation == ">") for g, relation in invariants], written.laws
+        )
+        used = moved_terms(self.scope, [g for g, _ in invariants], self.m, self.start, self.end) | written.variables
+        conclusions = [Constraint(self.at(g, self.end), relation) for g, relation in invariants]
+        return self.scope.apply(law, [*filter(None, [order]), *bases, written], *conclusions, variables=used)
