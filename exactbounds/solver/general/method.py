@@ -96,7 +96,9 @@ class GeneralBranching(Method):
     def _is_enough(self, bound: Rational | float) -> bool:
         aim = self.search.aim
         target = aim.level if aim.is_decision else self.search.target()
-        return bound == math.inf or (target is not None and (bound > target if aim.strict else bound >= target))
+        if isinstance(bound, float):
+            return bound == math.inf
+        return target is not None and (bound > target if aim.strict else bound >= target)
 
     def _divide(self, bound: Rational | float, node: TreeNode) -> None:
         if node.division is None or node.cell.depth >= MOST_DEPTH:

@@ -94,10 +94,10 @@ class CellRelaxation:
         """Hand the new columns and rows to the solver."""
         program = self.program
         monomials = list(self.columns)[program.column_count :]
-        costs = [float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
+        costs = [to_float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
         program.add_columns(costs, [_float_ends(self.spans[monomial]) for monomial in monomials])
         lines = self.lines[program.row_count :]
-        rows = [{self.columns[m]: float(value / size) for m, value in f.items() if m} for f, size, _ in lines]
+        rows = [{self.columns[m]: to_float(value / size) for m, value in f.items() if m} for f, size, _ in lines]
         program.add_rows(rows, [-to_float(f.get((), ZERO) / size) for f, size, _ in lines])
         return program.solve()
 
@@ -123,7 +123,7 @@ class CellRelaxation:
             if all(exponent % 2 == 0 for _, exponent in monomial):
                 half, _ = factors_of(monomial)
                 point = mpq(round(self.values[half] * _TANGENT_GRID), _TANGENT_GRID)
-                if float(point) * (2 * self.values[half] - float(point)) - value > _LEAST_VIOLATION:
+                if to_float(point) * (2 * self.values[half] - float(point)) - value > _LEAST_VIOLATION:
                     tangent = tangent_of_square(half, point)
                     self.lines.append(_ProgramRow(tangent.polynomial, ONE, tangent))
         for own in self.estimators:
@@ -153,8 +153,8 @@ class CellRelaxation:
         weights: dict[Monomial, float] = defaultdict(float)
         for multiplier, line in [(ONE, _ProgramRow(self.objective, ONE, Inequality({}))), *self.multipliers]:
             if isinstance(line.origin, Inequality):
-                for monomial, value in line.scaled.items():
-                    weights[monomial] += abs(to_float(multiplier * value / self.size))
+                for monomial, coefficient in line.scaled.items():
+                    weights[monomial] += abs(to_float(multiplier * coefficient / self.size))
         blame: dict[int, float] = defaultdict(float)
         for monomial, value in self.values.items():
             true = math.prod(self.values.get(((j, 1),), 0.0) ** exponent for j, exponent in monomial)
@@ -177,7 +177,7 @@ class CellRelaxation:
             total = polynomial.absolute_sum(scaled)
             for monomial, value in scaled.items():
                 for j, _ in monomial:
-                    shares[j] += float(abs(value) / total) / len(monomial) / len(arguments)
+                    shares[j] += to_float(abs(value) / total) / len(monomial) / len(arguments)
         return shares
 
     # The exact bound
@@ -218,4 +218,4 @@ def _size_of(f: Polynomial) -> Rational:
 
 
 def _float_ends(span: Interval) -> tuple[float, float]:
-    return -math.inf if span.low is None else float(span.low), math.inf if span.high is None else float(span.high)
+    return -math.inf if span.low is None else to_float(span.low), math.inf if span.high is None else to_float(span.high)

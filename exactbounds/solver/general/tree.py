@@ -33,7 +33,7 @@ class TreeNode:
     def proof(self, level: Rational | float, written_depth: int = -1) -> tuple[Proof, set[Inference]]:
         """Of a level that each path from here reaches, with the steps that it needs from ``written_depth`` or above."""
         depth = self.cell.depth
-        if self.finding and self.value >= level:
+        if self.finding and self.value >= level:  # type: ignore[operator]
             return _with_steps(self.finding.proof, self.finding.needs, written_depth)
         assert self.division is not None
         is_writing = depth % _LEVELS_PER_USING == 0
