@@ -123,7 +123,7 @@ class CellRelaxation:
             if all(exponent % 2 == 0 for _, exponent in monomial):
                 half, _ = factors_of(monomial)
                 point = mpq(round(self.values[half] * _TANGENT_GRID), _TANGENT_GRID)
-                if to_float(point) * (2 * self.values[half] - float(point)) - value > _LEAST_VIOLATION:
+                if to_float(point) * (2 * self.values[half] - to_float(point)) - value > _LEAST_VIOLATION:
                     tangent = tangent_of_square(half, point)
                     self.lines.append(_ProgramRow(tangent.polynomial, ONE, tangent))
         for own in self.estimators:
