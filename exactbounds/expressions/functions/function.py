@@ -162,6 +162,15 @@ class OverRange(Discrete):
             Unfolding(0, [Constraint(polynomial.negate(length), ">")], lambda: polynomial.constant(self.empty_value)),
         ]
 
+    def unfolding_at_front(self, call: Caller, arguments: Sequence[Polynomial], at: Substituter) -> Unfolding:
+        index, body, first, last = arguments
+
+        def without_first() -> Polynomial:
+            rest = call(self.name, index, body, polynomial.add(first, polynomial.constant(ONE)), last)
+            return self.joined(rest, at(body, next(iter(polynomial.degrees(index))), first))
+
+        return Unfolding(2, [Constraint(polynomial.add(last, first, -ONE))], without_first)
+
 
 class Abbreviation(Function):
     """It is lifted to other functions, and has no variable of its own."""

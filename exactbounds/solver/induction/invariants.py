@@ -10,7 +10,10 @@ from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO
-from .situations import Index, discrete_terms, shifted
+from ...model.equations import solved_for
+from ..calculus.samples import is_affine_in
+from ..signs import factors_of
+from .situations import Index, Situation, discrete_terms, shifted
 from .steps import Ladder
 
 _MOST_TERMS = 6  # that get auxiliary invariants
@@ -71,7 +74,21 @@ def auxiliaries(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint
             ranges += _both_ways(polynomial.add(v, bound, -ONE))
     changes = [c for v in terms for c in _both_ways(polynomial.add(ladder.moved(v, 1), v, -ONE))]
     falling = [Constraint(polynomial.add(ladder.at(f, ladder.start), f, -ONE)) for f in potentials(ladder)]
-    return distinct([*signs, *falling, *ranges, *changes], claims)
+    reversed_claims = [Constraint(polynomial.negate(g)) for g, _ in claims[:1]]  # the claim may be an equation
+    return distinct([*signs, *falling, *ranges, *changes, *reversed_claims, *_residuals(ladder, claims[0])], claims)
+
+
+def _residuals(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
+    """What the step still needs once the claim at m has removed a term from it. It may hold by induction itself."""
+    situation, (following,) = ladder.step_situation([claim])
+    scope = situation.scope
+    before, after = (ladder.background.rewriter.normal(scope, f).result for f, _ in (claim, following))
+    for index in discrete_terms(scope.terms, before):
+        if is_affine_in(scope.terms, before, index) and is_affine_in(scope.terms, after, index):
+            own, next_one = (polynomial.by_power(f, index)[1] for f in (before, after))
+            residual = polynomial.add(polynomial.multiply(own, after), polynomial.multiply(next_one, before), -ONE)
+            if (sign := scope.samples.of(own).sign()) and discrete_terms(scope.terms, residual):
+                yield Constraint(polynomial.scale(residual, ONE * sign))
 
 
 def _both_ways(f: Polynomial) -> list[Constraint]:
@@ -121,6 +138,7 @@ def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
     forms = distinct([Constraint(claim.polynomial), Constraint(cleared)])
     for f, _ in forms:
         yield from _telescoped(ladder, f)
+    yield from _through_hypotheses(situation, claim.polynomial)
     shapes = list(_shapes(ladder, claim))
     for shape in shapes:
         for f, _ in forms:
@@ -136,6 +154,16 @@ def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
             )
             if moved != claim.polynomial:
                 yield Constraint(moved)
+
+
+def _through_hypotheses(situation: Situation, f: Polynomial) -> Iterator[Constraint]:
+    """A term that a hypothesis bounds by a sum over the earlier ones gives way to that bound, as with Gronwall."""
+    terms = situation.scope.terms
+    for index in discrete_terms(terms, f):
+        for g, _, _ in situation.facts:
+            has_sum = any(situation.table.definitions[j].function.is_binder for j in discrete_terms(terms, g))
+            if has_sum and is_affine_in(terms, g, index) and not polynomial.degree(polynomial.by_power(g, index)[1]):
+                yield Constraint(terms.substituted(f, index, solved_for(index, g)))
 
 
 def _telescoped(ladder: Ladder, f: Polynomial) -> Iterator[Constraint]:
@@ -181,6 +209,8 @@ def _shapes(ladder: Ladder, claim: Constraint) -> Iterator[Polynomial]:
         _, function, arguments = table.definitions[j]
         if function.name == "sum" and ladder.m in table.support(arguments[3]):
             summands.append(table.substituted(arguments[1], next(iter(polynomial.degrees(arguments[0]))), arguments[3]))
+    for summand in summands:
+        yield from _telescoping_tails(ladder, summand)
     yield table.reciprocal(counted)
     for summand in summands:
         yield summand
@@ -192,6 +222,41 @@ def _shapes(ladder: Ladder, claim: Constraint) -> Iterator[Polynomial]:
     for summand in summands:
         yield polynomial.multiply(summand, shifted(counted, ONE))
         yield polynomial.multiply(summand, shifted(counted, 2 * ONE))
+
+
+def _telescoping_tails(ladder: Ladder, summand: Polynomial) -> Iterator[Polynomial]:
+    """What the tail of a sum is in closed form, or nearly so, by the terms within its summand."""
+    table = ladder.table
+    view = ladder.scope.terms
+    for index in sorted(table.support(summand) & table.definitions.keys()):
+        _, function, arguments = table.definitions[index]
+        v = polynomial.variable(index)
+        if ladder.m not in table.support(v):
+            continue
+        if function.name == "power" and view.is_opaque(index):
+            slope = polynomial.slopes(arguments[1]).get(ladder.m, ZERO)
+            growth = polynomial.power(arguments[0], abs(int(slope)))
+            is_rising = (slope > 0) == (index in polynomial.degrees(summand))  # or else it is in a denominator
+            yield _euler_transform(ladder, summand, growth if is_rising else table.reciprocal(growth))
+        elif function.name == "product":
+            yield from (v, ladder.moved(v, 1))
+        elif function.name == "/" and any(table.name_of(j) == "sum" for j in discrete_terms(view, arguments[1])):
+            for factor, _ in factors_of(arguments[1]).factors:
+                yield table.reciprocal(factor)
+
+
+def _euler_transform(ladder: Ladder, summand: Polynomial, ratio: Polynomial) -> Polynomial:
+    """The sum of the summands after m. It is exact if they are a polynomial times a power of the ratio."""
+    table = ladder.table
+    numerators = [table.definitions[j].arguments[0] for j in polynomial.degrees(summand) if table.name_of(j) == "/"]
+    degree = sum(polynomial.degrees(f).get(ladder.m, 0) for f in (summand, *numerators))
+    weight = table.reciprocal(shifted(polynomial.negate(ratio), 1))
+    difference = ladder.moved(summand, 1)
+    tail: Polynomial = {}
+    for order in range(degree + 1):
+        polynomial.accumulate(tail, polynomial.multiply(difference, polynomial.power(weight, order + 1)))
+        difference = polynomial.add(ladder.moved(difference, 1), polynomial.multiply(ratio, difference), -ONE)
+    return tail
 
 
 def distinct(candidates: Iterable[Constraint], known: Iterable[Constraint] = ()) -> list[Constraint]:

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
+from ...certificates.proof import Proof
 from ...certificates.subproblem import DualBound
 from ...core.constraints import Constraint, Universal
 from ...model.definitions import Definition
 from ..calculus.method import new_prover, scope_of
+from ..calculus.prover import Prover
+from ..calculus.scope import Known, Scope
 from ..search import Context, Method, Search, Steps
 from ..structure import Trait
-from .prover import LemmaProver
+from .prover import LemmaProver, Strategy
 
-_FIRST_SECONDS = 6.0  # of the first round; an attempt gets a share of them
-_GROWTH = 4
-_USUAL_SECONDS = 0.1  # of one attempt in the first round
+_FIRST_SECONDS = 6.0  # a strategy gets its share of them
+_GROWTH = 4  # of those seconds, each time that it comes back
+_DELAY = 2  # in ranks
+_USUAL_SECONDS = 0.1  # that a strategy takes the first time
 
 
 def lemma_provers(
@@ -35,6 +41,13 @@ def lemma_provers(
     return [LemmaProver(new_prover(context, view), universals, hints) for view in views]
 
 
+class _Turn(NamedTuple):
+    strategy: Strategy
+    prover: Prover
+    scope: Scope
+    seconds: float
+
+
 class Inductions(Method):
     name = "induction"
     needs = Trait.DECISION
@@ -48,23 +61,25 @@ class Inductions(Method):
         return _USUAL_SECONDS * self.seconds / _FIRST_SECONDS
 
     def steps(self) -> Steps:
+        """A strategy that runs out of time is put off, and comes back with more."""
         context = self.search.context
         goal = Constraint(self.problem.objective, ">" if self.search.aim.strict else ">=")
-        provers = lemma_provers(context, self.feasible.universals, context.hints)
-        while True:
-            scopes = [scope_of(own.prover, self.feasible) for own in provers]
-            attempts = [
-                (attempt, scope) for own, scope in zip(provers, scopes) for attempt in own.attempts(scope, goal)
-            ]
-            for own in provers:
-                own.prover.was_cut_short = False
-            for (_, share, tactic), scope in sorted(attempts, key=lambda pair: pair[0].rank):
-                prover = next(own.prover for own in provers if own.prover is scope.prover)
-                if known := prover.within(share * self.seconds, tactic):
-                    proof = scope.proof_of(known)[0]
-                    yield DualBound.of_sign(self.problem, lambda: proof, known.is_strict)  # noqa: B023, as the loop ends
-                    return
-                yield None
-            if not any(own.prover.was_cut_short for own in provers):
+        turns = []
+        for own in lemma_provers(context, self.feasible.universals, context.hints):
+            scope = scope_of(own.prover, self.feasible)
+            turns += [_Turn(strategy, own.prover, scope, _FIRST_SECONDS) for strategy in own.strategies(scope, goal)]
+        while turns:
+            turn = min(turns, key=lambda turn: turn.strategy.rank)
+            turns.remove(turn)
+            (rank, share, tactic), prover, scope, self.seconds = turn
+            yield None
+            prover.was_cut_short = False
+            if known := prover.within(share * self.seconds, tactic):
+                yield DualBound.of_sign(self.problem, partial(_proof, scope, known), known.is_strict)
                 return
-            self.seconds *= _GROWTH
+            if prover.was_cut_short:
+                turns.append(_Turn(Strategy(rank + _DELAY, share, tactic), prover, scope, self.seconds * _GROWTH))
+
+
+def _proof(scope: Scope, known: Known) -> Proof:
+    return scope.proof_of(known)[0]

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ...certificates.proof import Proof
 from ...core import polynomial
 from ...core.constraints import Constraint, Universal
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE
 from ..calculus.anchors import root_of
 from ..calculus.prover import Prover, Tactic
-from ..calculus.scope import Known, Scope
+from ..calculus.scope import Derivation, Known, Scope
 from . import invariants
 from .integers import by_integer_cases, from_equal_index, round_hypotheses
 from .situations import discrete_terms, shifted
@@ -51,12 +52,12 @@ class LemmaProver:
         self._is_nested = False
 
     def show(self, scope: Scope, goal: Constraint, seconds: float) -> Known | None:
-        for _, share, tactic in self.attempts(scope, goal):
+        for _, share, tactic in self.strategies(scope, goal):
             if known := self.prover.within(share * seconds, tactic):
                 return known
         return None
 
-    def attempts(self, scope: Scope, goal: Constraint) -> Iterator[Strategy]:
+    def strategies(self, scope: Scope, goal: Constraint) -> Iterator[Strategy]:
         self.prover.within(math.inf, partial(round_hypotheses, scope))
         has_hypotheses = any(not universal.is_condition for universal in self.universals)
         near, far = (Background(self.prover.rewriter, self.universals, reach) for reach in (0, 1))
@@ -82,7 +83,8 @@ class LemmaProver:
     def _starts(self, scope: Scope, goal: Constraint) -> Iterator[tuple[int, Polynomial]]:
         """Each integer that moves some term of the goal, with each least value that a hypothesis gives it."""
         table = self.table
-        terms = [polynomial.variable(j) for j in discrete_terms(self.prover.terms, goal.polynomial)]
+        moving = discrete_terms(self.prover.terms, goal.polynomial) or self.prover.terms.transcendental(goal.polynomial)
+        terms = [polynomial.variable(j) for j in moving]
         candidates = (table.support(*terms) & table.integers) - table.bound - table.definitions.keys()
         for k in sorted(candidates, key=lambda k: -sum(k in table.support(term) for term in terms)):
             rising = [
@@ -110,21 +112,32 @@ class LemmaProver:
             distance = polynomial.add(polynomial.variable(k), start, -ONE)
             later = scope.assuming(Constraint(distance)) if count else scope
             known = self._from_start(Ladder(background, later, k, start), goal, may_strengthen)
-            if known is None:
-                continue
-            if not count:
+            if known and count:
+                return self._with_first_cases(background, scope, goal, k, first, count, later.proof_of(known))
+            if known or (self.prover.was_cut_short and not may_strengthen):  # a later start makes no step easier
                 return known
-            written = later.proof_of(known)
-
-            def in_case(
-                inner: Scope, written: tuple = written, distance: Polynomial = distance, count: int = count
-            ) -> Known | None:
-                if inner.recall(distance):
-                    return inner.conclude(goal.polynomial, goal.relation == ">", written[0], [written[1]])
-                return self._first_cases(background, inner, goal, k, first, count)
-
-            return by_integer_cases(scope, distance, goal.polynomial, goal.relation == ">", in_case)
         return None
+
+    def _with_first_cases(
+        self,
+        background: Background,
+        scope: Scope,
+        goal: Constraint,
+        k: int,
+        first: Polynomial,
+        count: int,
+        later: tuple[Proof, Derivation],
+    ) -> Known | None:
+        """``later`` proves the goal where k is past the first ``count`` values."""
+        distance = polynomial.add(polynomial.variable(k), shifted(first, count), -ONE)
+        strict = goal.relation == ">"
+
+        def in_case(inner: Scope) -> Known | None:
+            if inner.recall(distance):
+                return inner.conclude(goal.polynomial, strict, later[0], [later[1]])
+            return self._first_cases(background, inner, goal, k, first, count)
+
+        return by_integer_cases(scope, distance, goal.polynomial, strict, in_case)
 
     def _first_cases(
         self, background: Background, scope: Scope, goal: Constraint, k: int, first: Polynomial, count: int
@@ -160,15 +173,13 @@ class LemmaProver:
                 chosen = _inductive_part(ladder, wanted, kept, optional)
                 if chosen is None:
                     break
-                outcome = ladder.climb(chosen)
-                if isinstance(outcome, list):
-                    if known := self._concluded(ladder, goal, outcome):
-                        return known
+                at_end, unproved = ladder.climb(chosen)
+                if at_end and (known := self._concluded(ladder, goal, at_end)):
+                    return known
+                if at_end or unproved in wanted:
                     break
-                if outcome[0] in wanted:
-                    break
-                optional = [invariant for invariant in optional if invariant != outcome[0]]
-                kept = [invariant for invariant in kept if invariant != outcome[0]]
+                optional = [invariant for invariant in optional if invariant != unproved]
+                kept = [invariant for invariant in kept if invariant != unproved]
         self._note_open_step(ladder, claim)
         return None
 
@@ -190,10 +201,9 @@ class LemmaProver:
         auxiliaries = [c for c in invariants.auxiliaries(ladder, claims) if _base_may_hold(ladder, c)]
         helpers = invariants.distinct([*hints, *with_successors(auxiliaries)], claims)
         helpers = [c for c in helpers if order == 1 or _base_may_hold(ladder, c)]
-        if not may_strengthen:
-            yield claims, helpers
-            return
         yield claims, helpers
+        if not may_strengthen:
+            return
         for stronger in invariants.distinct([*hints, *invariants.strengthenings(ladder, claim)], claims):
             if _base_may_hold(ladder, stronger):
                 yield with_successors([stronger]), helpers

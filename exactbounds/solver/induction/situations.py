@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ...core import polynomial
 from ...core.constraints import Constraint, Universal
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
+from ...expressions.functions.function import OverRange
 from ...model.terms import Terms
 from ..calculus.identities import equal_to
 from ..calculus.rewriting import Rewriter
@@ -54,6 +55,12 @@ def discrete_terms(view: Terms, *polynomials: Polynomial) -> list[int]:
     return sorted(index for index in found if view.is_opaque(index))
 
 
+def is_convolution(table: Terms, index: int) -> bool:
+    """Whether it is a sum whose summand holds its last index, as that of q^(k - i) a(i) up to k does."""
+    _, function, arguments = table.definitions[index]
+    return function.name == "sum" and bool(table.support(arguments[1]) & table.support(arguments[3]))
+
+
 class Situation:
     """A scope that is furnished for some goals. ``reach`` allows indices this far beyond those that they have."""
 
@@ -70,7 +77,7 @@ class Situation:
         self.conditions: list[Known] = []
         self.with_cases: list[tuple[HypothesisAt, list[Known]]] = []  # instances with an "or", and their premises
         self._tried: set[object] = set()
-        self._unfoldings = 0
+        self._unfolded: set[int] = set()
         self._unfold()
         self._spans = self._index_spans()
         while len(self._tried) < _MOST_INSTANCES and self._instantiate():
@@ -99,25 +106,38 @@ class Situation:
     # Unfolding
 
     def _unfold(self) -> None:
-        """Of terms that differ only in a last index, all come down to the lowest. A number comes down to the end."""
-        while self._unfoldings < _MOST_UNFOLDINGS and (steps := list(self._steps_down())):
-            for index in steps:
-                self._unfoldings += 1
-                self._tried_to_unfold(index)
+        """Terms that differ only in how far they reach all come down to the shortest, and numbers to the end."""
+        while len(self._unfolded) < _MOST_UNFOLDINGS and (steps := self._next_unfoldings()):
+            for index, is_at_front in steps.items():
+                self._unfolded.add(index)
+                self._unfold_once(index, is_at_front)
 
-    def _steps_down(self) -> Iterator[int]:
-        families: dict[object, list[tuple[Rational, int]]] = {}
+    def _next_unfoldings(self) -> dict[int, bool]:
+        """The terms, each with whether it is to lose its first part rather than its last."""
+        families: dict[object, list[int]] = {}
         for index in self.in_play:
-            _, function, arguments = self.table.definitions[index]
-            if function.name != "sequence":
-                last = Index.of(arguments[-1])
-                key = function.name, *(frozenset(f.items()) for f in arguments[:-1]), last.base
-                families.setdefault(key, []).append((last.offset, index))
+            if self.table.name_of(index) != "sequence":
+                families.setdefault(self._family(index), []).append(index)
+        steps = {}
         for members in families.values():
-            lowest = min(members)[0]
-            for offset, index in members:
-                if ("unfold", index) not in self._tried and (offset > lowest or self._is_closed(index)):
-                    yield index
+            firsts, lasts = zip(*map(self._offsets, members))
+            for index, first, last in zip(members, firsts, lasts):
+                if last > min(lasts) or self._is_closed(index):
+                    steps[index] = False
+                elif first < max(firsts):
+                    steps[index] = True
+        return {index: is_at_front for index, is_at_front in steps.items() if index not in self._unfolded}
+
+    def _family(self, index: int) -> object:
+        _, function, arguments = self.table.definitions[index]
+        moving = 2 if function.is_binder else 1
+        fixed = [] if is_convolution(self.table, index) else arguments[:-moving]
+        return function.name, *(frozenset(f.items()) for f in fixed), *(Index.of(f).base for f in arguments[-moving:])
+
+    def _offsets(self, index: int) -> tuple[Rational, Rational]:
+        _, function, arguments = self.table.definitions[index]
+        first = Index.of(arguments[2]).offset if function.is_binder else ZERO
+        return first, Index.of(arguments[-1]).offset
 
     def _is_closed(self, index: int) -> bool:
         """Whether it takes a fixed number of steps to unfold it to the end."""
@@ -125,23 +145,37 @@ class Situation:
         length = polynomial.add(arguments[3], arguments[2], -ONE) if function.is_binder else arguments[-1]
         return not polynomial.degree(length) or function.name == "binomial"
 
-    def _tried_to_unfold(self, index: int) -> None:
-        self._tried.add(("unfold", index))
+    def _unfold_once(self, index: int, is_at_front: bool) -> None:
         scope = self.scope
         _, function, arguments = self.table.definitions[index]
-        for unfolding in function.unfoldings(self.table.call, arguments, self.table.substituted):
+        if is_at_front and isinstance(function, OverRange):
+            unfoldings = [function.unfolding_at_front(self.table.call, arguments, self.table.substituted)]
+        else:
+            unfoldings = function.unfoldings(self.table.call, arguments, self.table.substituted)
+        for unfolding in unfoldings:
             premises = scope.show_all(unfolding.premises)
             if premises is None:
                 continue
             value = unfolding.value()
             (equation,) = scope.apply(Piece(index, unfolding.case), premises, equal_to(index, value))
-            if index not in scope.rules:
+            if index in scope.rules or self._leads_to(value, index):
+                self.facts.append(equation)
+            else:
                 scope.rules[index] = Rule(value, equation)
                 scope.solved[index] = value
             self._add_terms_of(value)
             if function.is_binder and unfolding.case:
-                self._conditions_at(arguments[3])
+                self._conditions_at(arguments[2 if is_at_front else 3])
             return
+
+    def _leads_to(self, f: Polynomial, index: int) -> bool:
+        """Whether the rules would bring this term back. A hypothesis may have been solved for a summand."""
+        seen: set[int] = set()
+        pending = self.scope.terms.support(f)
+        while pending - seen:
+            seen |= pending
+            pending = self.scope.terms.support(*(self.scope.solved[j] for j in pending if j in self.scope.solved))
+        return index in seen
 
     def _conditions_at(self, value: Polynomial) -> None:
         """That a summand is defined is a hypothesis for all indices, with no sequence in it to match."""

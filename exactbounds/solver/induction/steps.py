@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from ...certificates.proof import At, ByInduction, Cases, Using
-from ...core import polynomial
+from ...core import algebra, polynomial
 from ...core.constraints import Case, Constraint, Universal
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE
@@ -14,7 +15,7 @@ from ..calculus import substitution
 from ..calculus.rewriting import Rewriter
 from ..calculus.scope import Known, Scope
 from .integers import between, moved_terms, round_hypotheses, show_at_integers
-from .situations import HypothesisAt, Situation, shifted
+from .situations import HypothesisAt, Situation, is_convolution, shifted
 
 
 class Background(NamedTuple):
@@ -23,12 +24,42 @@ class Background(NamedTuple):
     rewriter: Rewriter
     universals: Sequence[Universal]
     reach: int
+    relates_sums: bool = True
 
     def situation(self, scope: Scope, *goals: Polynomial) -> Situation:
         stated = [known.polynomial for known in scope.hypotheses]
         situation = Situation(self.rewriter, scope, self.universals, [*goals, *stated], self.reach)
+        table = situation.table
+        sums = [j for j in situation.in_play if j not in scope.solved and is_convolution(table, j)]
+        for pair in combinations(sums if self.relates_sums else [], 2):
+            scope.think_of([*scope.hypotheses, *self._proportion(scope, *pair)])
         substitution.solve_equations(self.rewriter, scope)
         return situation
+
+    def _proportion(self, scope: Scope, one: int, other: int) -> list[Known]:
+        """Sums over one range are in the proportion of their summands, if that is fixed. It takes an induction."""
+        table = scope.terms.whole
+        index, body, first, last = table.definitions[one].arguments
+        other_index, other_body, *limits = table.definitions[other].arguments
+        if [index, first, last] != [other_index, *limits]:
+            return []
+        summands = [table.substituted(f, next(iter(polynomial.degrees(index))), last) for f in (body, other_body)]
+        apart = Situation(self.rewriter, scope.assuming(), [], summands, reach=0).scope
+        (above, below), (other_above, other_below) = (self.rewriter.fraction(apart, f) for f in summands)
+        weights = [polynomial.multiply(other_above, below), polynomial.multiply(above, other_below)]
+        if not all(weights):
+            return []
+        ring = algebra.Ring.of(*weights)
+        common = ring.polynomial(algebra.gcd(*map(ring.element, weights)))
+        ladder = Ladder(self._replace(relates_sums=False), scope, table.fresh_integer(), shifted(first, -1), last)
+        parts = [
+            polynomial.multiply(
+                polynomial.quotient(weight, common), table.call("sum", index, f, first, polynomial.variable(ladder.m))
+            )
+            for weight, f in zip(weights, (body, other_body))
+        ]
+        difference = polynomial.add(parts[0], parts[1], -ONE)
+        return ladder.climb([Constraint(difference), Constraint(polynomial.negate(difference))]).at_end
 
     def show(self, scope: Scope, goal: Constraint, hypotheses: Sequence[Known] | None = None) -> Known | None:
         """With no induction. The instances live in a scope of their own, so that they clutter no other goal."""
@@ -92,17 +123,25 @@ def _case_at(situation: Situation, instance: HypothesisAt, case: Case) -> Case:
     return Case(tuple(situation.constraints_at(instance, case.constraints)), tuple(nested))
 
 
+class Climb(NamedTuple):
+    at_end: list[Known]  # the invariants, if all of them are proved
+    unproved: Constraint | None = None
+
+
 class Ladder:
     """The induction on a fresh integer m, from a start up to an end. Invariants are constraints in m."""
 
-    def __init__(self, background: Background, scope: Scope, k: int, start: Polynomial) -> None:
+    def __init__(
+        self, background: Background, scope: Scope, k: int, start: Polynomial, end: Polynomial | None = None
+    ) -> None:
+        """The end is by default the variable k, whose place m takes."""
         self.background = background
         self.scope = scope
         self.table = scope.terms.whole
         self.k = k
         self.m = self.table.fresh_integer()
         self.start = start
-        self.end = polynomial.variable(k)
+        self.end = polynomial.variable(k) if end is None else end
         self.apart_from_k = [known for known in scope.hypotheses if k not in self.table.support(known.polynomial)]
         self._bases: dict[object, Known | None] = {}
 
@@ -147,11 +186,12 @@ class Ladder:
     def step_situation(self, invariants: Sequence[Constraint]) -> tuple[Situation, list[Constraint]]:
         above, below = (Known(f, ">=") for f in between(self.m, self.start, self.end))
         bounds = self._bounds_on_k()
+        is_end_stated = self.table.support(self.end) & self.table.support(*(g for g, _ in invariants))
         hypotheses = [
             *self.apart_from_k,
             *bounds,
             above,
-            *([below] if bounds else []),
+            *([below] if bounds or is_end_stated else []),
             *(Known(*c) for c in invariants),
         ]
         inner = Scope(self.scope.prover, hypotheses, self.scope)
@@ -160,19 +200,18 @@ class Ladder:
         goals = [Constraint(self.moved(g, 1), relation) for g, relation in invariants]
         return self.background.situation(inner, *(g for g, _ in goals)), goals
 
-    def climb(self, invariants: Sequence[Constraint]) -> list[Known] | tuple[Constraint, Situation | None]:
-        """The invariants at the end; or else one that is not proved, with its step unless its base case fails."""
+    def climb(self, invariants: Sequence[Constraint]) -> Climb:
         order = self.scope.show(polynomial.add(self.end, self.start, -ONE))
         bases = []
         for invariant in invariants:
             if order is None or (base := self.base(invariant)) is None:
-                return invariant, None
+                return Climb([], invariant)
             bases.append(base)
         situation, goals = self.step_situation(invariants)
         steps = []
         for invariant, goal in reversed(list(zip(invariants, goals))):  # the claim comes first, and is the hardest
             if (step := show_in(situation, goal)) is None:
-                return invariant, situation
+                return Climb([], invariant)
             steps.append(step)
         written = situation.scope.written(steps)
         law = ByInduction(
@@ -180,4 +219,4 @@ class Ladder:
         )
         used = moved_terms(self.scope, [g for g, _ in invariants], self.m, self.start, self.end) | written.variables
         conclusions = [Constraint(self.at(g, self.end), relation) for g, relation in invariants]
-        return self.scope.apply(law, [*filter(None, [order]), *bases, written], *conclusions, variables=used)
+        return Climb(self.scope.apply(law, [*filter(None, [order]), *bases, written], *conclusions, variables=used))
