@@ -229,7 +229,8 @@ class Prover:
                 continue
             for known in scope.hypotheses:
                 g = known.polynomial
-                if known.relation == "!=" or not is_affine_in(terms, g, x) or max(terms.free_variables(g)) > x:
+                last = max(terms.free_variables(g), key=lambda j: (terms.is_opaque(j), j), default=None)
+                if known.relation == "!=" or x != last or not is_affine_in(terms, g, x):
                     continue
                 if polynomial.degree(polynomial.by_power(g, x)[1]):
                     continue

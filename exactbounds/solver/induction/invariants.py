@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO
+from ...core.rationals import ONE, ZERO, simplest_near
 from ...model.equations import solved_for
 from ..calculus.samples import is_affine_in
 from ..signs import factors_of
@@ -18,6 +18,7 @@ from .steps import Ladder
 
 _MOST_TERMS = 6  # that get auxiliary invariants
 _MOST_CONSTANTS = 3  # of the lemma, that are tried as bounds on a term
+_RESOLUTION = 1e-3  # relative, to which the samples give a constant
 _SHIFTS = (ONE, mpq(1, 2), mpq(1, 3), mpq(1, 4), mpq(2))  # of the index, where it stands outside every sum
 
 
@@ -131,7 +132,6 @@ def potentials(ladder: Ladder) -> Iterator[Polynomial]:
 
 def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
     """The claim with a slack that the step can spend: it is at least D * shape, for the best constant D."""
-    table = ladder.table
     situation, _ = ladder.step_situation([claim])
     rewriter = ladder.background.rewriter
     cleared = rewriter.normal(situation.scope, claim.polynomial).result
@@ -139,12 +139,9 @@ def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
     for f, _ in forms:
         yield from _telescoped(ladder, f)
     yield from _through_hypotheses(situation, claim.polynomial)
-    shapes = list(_shapes(ladder, claim))
-    for shape in shapes:
+    for shape in _shapes(ladder, claim):
         for f, _ in forms:
-            at_start = ladder.at(shape, ladder.start)
-            if at_start:
-                constant = polynomial.multiply(ladder.at(f, ladder.start), table.reciprocal(at_start))
+            for constant in _constants_for(ladder, f, shape):
                 yield Constraint(polynomial.add(f, polynomial.multiply(constant, shape), -ONE))
     calculus = situation.scope.terms
     for shift in _SHIFTS:
@@ -154,6 +151,19 @@ def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
             )
             if moved != claim.polynomial:
                 yield Constraint(moved)
+
+
+def _constants_for(ladder: Ladder, f: Polynomial, shape: Polynomial) -> Iterator[Polynomial]:
+    """For f >= D * shape: the least number D that the step needs on the samples, and the most that the start allows."""
+    situation, (next_f, next_shape) = ladder.step_situation([], Constraint(f), Constraint(shape))
+    samples = situation.scope.samples
+    loss = samples.of(polynomial.add(f, next_f.polynomial, -ONE))
+    gain = samples.of(polynomial.add(shape, next_shape.polynomial, -ONE))
+    is_sharp = gain.value > _RESOLUTION**-2 * (gain.error + loss.error)
+    if is_sharp.any() and 0 < (needed := (loss.value[is_sharp] / gain.value[is_sharp]).max()) < 1 / _RESOLUTION:
+        yield polynomial.constant(simplest_near(mpq(needed), mpq(needed * _RESOLUTION)))
+    if at_start := ladder.at(shape, ladder.start):
+        yield polynomial.multiply(ladder.at(f, ladder.start), ladder.table.reciprocal(at_start))
 
 
 def _through_hypotheses(situation: Situation, f: Polynomial) -> Iterator[Constraint]:
@@ -181,7 +191,10 @@ def _telescoped(ladder: Ladder, f: Polynomial) -> Iterator[Constraint]:
             {monomial: value for monomial, value in f.items() if table.support({monomial: ONE}) & set(chosen)}
             for chosen in ([firsts] + [[j] for j in firsts])
         ]
-        for part in own_parts:
+        fixed_part = {
+            monomial: value for monomial, value in f.items() if ladder.m not in table.support({monomial: ONE})
+        }
+        for part in [fixed_part, *own_parts] if firsts else []:
             slack = part
             for j, term in latest.items():
                 slack = ladder.scope.terms.substituted(slack, j, term)
@@ -240,9 +253,9 @@ def _telescoping_tails(ladder: Ladder, summand: Polynomial) -> Iterator[Polynomi
             yield _euler_transform(ladder, summand, growth if is_rising else table.reciprocal(growth))
         elif function.name == "product":
             yield from (v, ladder.moved(v, 1))
-        elif function.name == "/" and any(table.name_of(j) == "sum" for j in discrete_terms(view, arguments[1])):
-            for factor, _ in factors_of(arguments[1]).factors:
-                yield table.reciprocal(factor)
+        elif function.name == "/":
+            factors = [factor for factor, _ in factors_of(arguments[1]).factors]
+            yield from (table.reciprocal(g) for g in factors if table.moving_with(ladder.m, g))
 
 
 def _euler_transform(ladder: Ladder, summand: Polynomial, ratio: Polynomial) -> Polynomial:

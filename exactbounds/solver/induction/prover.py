@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ...certificates.deductions import sum_of
 from ...certificates.proof import Proof
 from ...core import polynomial
 from ...core.constraints import Constraint, Universal
@@ -218,20 +219,23 @@ class LemmaProver:
         )
 
     def _concluded(self, ladder: Ladder, goal: Constraint, at_end: list[Known]) -> Known | None:
+        """Most stronger invariants are the goal less some slack. Its sign may need an induction of its own."""
         scope = ladder.scope
-        if known := scope.recall(goal.polynomial, goal.relation == ">"):
+        strict = goal.relation == ">"
+        if known := scope.recall(goal.polynomial, strict):
             return known
-        if known := ladder.background.show(scope, goal, [*scope.hypotheses, *at_end]):
+        stronger = at_end[0]
+        slack = Constraint(polynomial.add(goal.polynomial, stronger.polynomial, -ONE), goal.relation)
+        sign = ladder.background.show(scope, slack, [*scope.hypotheses, *at_end[1:]])
+        if sign is None and (known := ladder.background.show(scope, goal, [*scope.hypotheses, *at_end])):
             return known
-        slack = Constraint(polynomial.add(goal.polynomial, at_end[0].polynomial, -ONE), goal.relation)
-        if self._is_nested:
-            return None
-        self._is_nested = True
-        try:  # the slack may need an induction of its own for its sign
-            sign = self._from_start(Ladder(ladder.background, scope, ladder.k, ladder.start), slack, False)
-        finally:
-            self._is_nested = False
-        return sign and ladder.background.show(scope, goal, [*scope.hypotheses, *at_end, sign])
+        if sign is None and not self._is_nested:
+            self._is_nested = True
+            try:
+                sign = self._from_start(Ladder(ladder.background, scope, ladder.k, ladder.start), slack, False)
+            finally:
+                self._is_nested = False
+        return sign and scope.conclude(goal.polynomial, strict, sum_of([stronger.fact, sign.fact]), [stronger, sign])
 
     def _note_open_step(self, ladder: Ladder, claim: Constraint) -> None:
         if self.open_step is None:

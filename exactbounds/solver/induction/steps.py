@@ -136,6 +136,7 @@ class Ladder:
     ) -> None:
         """The end is by default the variable k, whose place m takes."""
         self.background = background
+        self.base_background = background._replace(reach=1)  # a bound on a first term often comes from the second
         self.scope = scope
         self.table = scope.terms.whole
         self.k = k
@@ -167,7 +168,7 @@ class Ladder:
     def base_situation(self, invariant: Constraint) -> tuple[Situation, Constraint]:
         goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
         inner = Scope(self.scope.prover, self._known_apart_from(goal), self.scope)
-        return self.background.situation(inner, goal.polynomial), goal
+        return self.base_background.situation(inner, goal.polynomial), goal
 
     def _known_apart_from(self, goal: Constraint) -> list[Known]:
         return (
@@ -180,10 +181,13 @@ class Ladder:
         key = frozenset(invariant.polynomial.items()), invariant.relation
         if key not in self._bases:
             goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
-            self._bases[key] = self.background.show(self.scope, goal, self._known_apart_from(goal))
+            self._bases[key] = self.base_background.show(self.scope, goal, self._known_apart_from(goal))
         return self._bases[key]
 
-    def step_situation(self, invariants: Sequence[Constraint]) -> tuple[Situation, list[Constraint]]:
+    def step_situation(
+        self, invariants: Sequence[Constraint], *others: Constraint
+    ) -> tuple[Situation, list[Constraint]]:
+        """With the invariants at m + 1, and then the others, which are not assumed at m."""
         above, below = (Known(f, ">=") for f in between(self.m, self.start, self.end))
         bounds = self._bounds_on_k()
         is_end_stated = self.table.support(self.end) & self.table.support(*(g for g, _ in invariants))
@@ -197,8 +201,8 @@ class Ladder:
         inner = Scope(self.scope.prover, hypotheses, self.scope)
         inner.learn(below)
         round_hypotheses(inner)
-        goals = [Constraint(self.moved(g, 1), relation) for g, relation in invariants]
-        return self.background.situation(inner, *(g for g, _ in goals)), goals
+        goals = [Constraint(self.moved(g, 1), relation) for g, relation in (*invariants, *others)]
+        return self.background.situation(inner, *(g for g, _ in (*goals, *others))), goals
 
     def climb(self, invariants: Sequence[Constraint]) -> Climb:
         order = self.scope.show(polynomial.add(self.end, self.start, -ONE))
