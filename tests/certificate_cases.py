@@ -14,6 +14,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from function_cases import FUNCTION_TRIALS
+from integer_cases import INTEGER_TRIALS
 
 SAMPLES = Path(__file__).parent / "samples" / "certificates"
 FALSE_SAMPLES = SAMPLES.with_name("false_certificates")
@@ -107,10 +108,25 @@ OPTIMA = {
     "v3-taylor": 0,
     "v3-taylor-one-side": 0,
     "v3-taylor-upper": 0,
+    "v3-at-two-indices": 0,
+    "v3-at-with-cases": 0,
+    "v3-discrete-values": 14 + 24 + 6 + 10,
+    "v3-induction": 0,
+    "v3-induction-strict": 0,
+    "v3-integer-point": 1,
+    "v3-recurrence": -1,
+    "v3-sum-defined": 0,
+    "v3-whole": 0,
 }
 # The upper ends of these are the means of f exactly. Those of format 2 were integrated with SymPy.
 EXACT_MEANS = [name for name in OPTIMA if re.search(r"beta|density|square\b", name)]
 STATEMENTS = {
+    "v3-induction": "a(k) >= k + 1\nfor all (k) in R^1 and real sequences (a)\nwith k an integer\nwith k >= 0\n"
+    "with a(0) >= 1\nwith (a(j + 1) >= a(j) + 1 for all integers j with j >= 0)",
+    "v3-sum-defined": "sum(1/i, i, 1, k) >= sum(1/i, i, 1, k - 1) + 1/k\nfor all (k) in R^1\nwith k an integer\n"
+    "with k >= 1\nwith (i != 0 for all integers i with (1 <= i and i <= k)), for it to be defined\n"
+    "with (i != 0 for all integers i with (1 <= i and i <= k - 1)), for it to be defined\n"
+    "with k != 0, for it to be defined",
     "v1-beta": "min f <= -427/286\nwhere f = x^2*y - x\nover (x, y) in the box [-1, 2] x [0, 1]",
     "v1-barycentric": "0 <= min f <= 0\nwhere f = -x*y^2 - x^2*y + x*y\n"
     "over (x, y) in the simplex where every coordinate is >= 0 and their sum is <= 1",
@@ -382,4 +398,4 @@ def try_interval_bounds(checker, count=150):
 TRIALS = {name: partial(try_sample, name) for name in OPTIMA}
 for trial in (try_long_numbers, try_words, try_interval_bounds, try_full_lanes, try_subdivisions, try_expressions):
     TRIALS[trial.__name__] = trial
-TRIALS |= {trial.__name__: trial for trial in FUNCTION_TRIALS}
+TRIALS |= {trial.__name__: trial for trial in FUNCTION_TRIALS + INTEGER_TRIALS}

@@ -217,6 +217,7 @@ def try_conditions(checker):
     math = checker.Arithmetic({}, 1)
     x = checker.variable(0)
     zero, one, three, four = (checker.affine(Fraction(n)) for n in (0, 1, 3, 4))
+    half = checker.affine(Fraction(1, 2))
     for kind, arguments, *expected in [
         ("/", [one, x], [-2, -1, 1, 2], [-2, -1, 1, 2]),
         ("sqrt", [x], [0, 1, 2], [1, 2]),
@@ -224,8 +225,11 @@ def try_conditions(checker):
         ("root", [x, three], [-2, -1, 0, 1, 2], [-2, -1, 1, 2]),
         ("log", [x], [1, 2], [1, 2]),
         ("asin", [x], [-1, 0, 1], [0]),
-        ("power", [x, one], [0, 1, 2]),
-        ("power", [x, zero], [1, 2]),
+        ("power", [x, half], [0, 1, 2]),
+        ("power", [x, checker.negative(half)], [1, 2]),
+        ("power", [x, x], [1, 2]),
+        ("power", [x, zero], [-2, -1, 0, 1, 2]),
+        ("power", [x, checker.negative(one)], [-2, -1, 1, 2]),
     ]:
         for smooth, points in zip((False, True), expected):
             formula = checker.Terms(math).condition(checker.Call(kind, arguments), smooth)

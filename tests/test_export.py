@@ -89,17 +89,18 @@ def coq_verdicts(compile_with_checker):
     return verdicts
 
 
-def types_in(path):
-    return set(re.findall(r'"type": ?"([^"]+)"', path.read_text()))
+def is_beyond_coq(path):
+    text = path.read_text()
+    return '"integers"' in text or not check.NEW_IN_FORMAT_3.isdisjoint(re.findall(r'"type": ?"([^"]+)"', text))
 
 
-WITH_FUNCTIONS = [path for path in sorted(SAMPLES.glob("*.json")) if types_in(path) & check.NEW_IN_FORMAT_3]
+WITH_FUNCTIONS = [path for path in sorted(SAMPLES.glob("*.json")) if is_beyond_coq(path)]
 EXPORTABLE = [path for path in sorted(SAMPLES.glob("*.json")) if path not in WITH_FUNCTIONS]
 
 
 @pytest.mark.parametrize("path", WITH_FUNCTIONS, ids=lambda path: path.stem)
 def test_functions_and_their_rules_are_refused(path):
-    with pytest.raises(eb.InputError, match=r"cannot export the (function|rule) '\w+'"):
+    with pytest.raises(eb.InputError, match=r"cannot export the (function|rule|field) '\w+'"):
         eb.to_coq(path)
 
 
@@ -189,7 +190,7 @@ def test_coq_rejects_the_false_samples(coq_verdicts):
         except (check.Rejected, ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
             pass  # too malformed to translate
         except eb.InputError:
-            assert types_in(path) & check.NEW_IN_FORMAT_3
+            assert is_beyond_coq(path)
     assert len(theorems) > 50
     verdicts = coq_verdicts([theorem for _, theorem in theorems])
     assert [name for (name, _), is_accepted in zip(theorems, verdicts, strict=True) if is_accepted] == []

@@ -40,6 +40,7 @@ MAX_EXPONENT = 2_000
 MAX_VARIABLES = 100_000
 MAX_INDEX = 10**9
 BASE_WORK, WORK_PER_BYTE, WORK_PER_STEP = 300_000_000, 100_000, 20_000_000  # a unit is one addition of small integers
+WORK_PER_INDEX = 200  # of a sum or a recurrence; paid first, so that a long one is refused at once
 BASE_MEMORY = 500_000_000
 MEMORY_PER_BYTE = 200_000
 MAX_MEMORY = 5_000_000_000
@@ -1052,6 +1053,9 @@ class Terms:
     def free_variables(self, *polynomials: Poly) -> set[int]:
         return self.support(*polynomials) - self.calls.keys()
 
+    def calls_within(self, *polynomials: Poly) -> list[Call]:
+        return [self.calls[j] for j in self.support(*polynomials) if j in self.calls]
+
     def moving_with(self, t: int, f: Poly) -> list[int]:
         """The terms within f that depend on t, inner ones first."""
         return sorted(j for j in self.support(f) if t in self.supports.get(j, ()))
@@ -1995,6 +1999,7 @@ class Enclosures:
         return self.intervals.between(value, value)
 
     def over_range(self, call: Call, places: range) -> Interval:
+        self.facts.math.pay(max(places.stop - places.start, 0), each=WORK_PER_INDEX)
         is_sum = call.kind == "sum"
         total = exactly(0 if is_sum else 1)
         for place in places:
@@ -2008,14 +2013,17 @@ class Enclosures:
             return REAL_LINE
         recurrence = self.facts.sequences[number]
         values = self.sequence_values[number]
-        while len(values) <= max(place - recurrence.start, 0):
+        position = max(place - recurrence.start, 0)
+        self.facts.math.pay(max(position - len(values), 0) + 1, each=WORK_PER_INDEX)
+        self.facts.math.hold(position * (TERM_BYTES + self.intervals.precision))
+        while len(values) <= position:
             if len(values) < len(recurrence.first):
                 values.append(self.of(recurrence.first[len(values)]))
             else:
                 values.append(
                     AtIndex(self, recurrence.variable, recurrence.start + len(values)).of(recurrence.following)
                 )
-        return values[max(place - recurrence.start, 0)]
+        return values[position]
 
     def sign(self, f: Poly) -> int:
         least = self.of(f).low
@@ -2026,7 +2034,6 @@ class AtIndex(Enclosures):
     """The same with a value for one index. The facts say nothing of what depends on that."""
 
     def __init__(self, outer: Enclosures, index: int, place: int) -> None:
-        outer.facts.math.pay(10)
         self.outer = outer
         self.root = outer.root
         self.facts = outer.facts
@@ -2403,6 +2410,8 @@ class Primal:
             require(terms.free_variables(*recurrence.first) <= parameters, "a first value is not given")
             require(not self.sequence_terms(*recurrence.first), "a first value depends on a sequence")
             require(terms.free_variables(recurrence.following) <= {j, *parameters}, "a term is not given")
+            ranges = [call for call in terms.calls_within(recurrence.following) if call.kind in BINDERS]
+            require(j not in map(terms.binder, ranges), "the index of the recurrence is captured")
             for other, place in self.sequence_terms(recurrence.following):
                 lag = self.math.minus(variable(j), place)
                 is_earlier = (lag.get((), ZERO), number) > (ZERO, other.get((), ZERO))
@@ -2421,9 +2430,7 @@ class Primal:
         facts.sequences = recurrences
 
     def sequence_terms(self, *polynomials: Poly) -> list[Sequence[Poly]]:
-        terms = self.problem.terms
-        calls = [terms.calls[j] for j in terms.support(*polynomials) if j in terms.calls]
-        return [call.arguments for call in calls if call.kind == "sequence"]
+        return [call.arguments for call in self.problem.terms.calls_within(*polynomials) if call.kind == "sequence"]
 
     def require_for_all(self, universal: Universal, proof: Record, facts: Facts) -> None:
         """The body follows from the range, for integers of which nothing else is known."""

@@ -210,6 +210,9 @@ class Theorem:
 
 def _require_exportable(certificate: Record) -> None:
     """The Coq checker knows neither the transcendental functions nor the rules about them."""
+    for field in ("integers", "sequences"):
+        if getattr(certificate.problem, field):
+            raise cannot_export("field", field)
     pending: list[object] = [certificate.proof, certificate.problem]
     while pending:
         item = pending.pop()
