@@ -8,6 +8,7 @@ from ...core import polynomial
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, whole_multiples
 from ..signs import factors_of
+from .algebraic import positive_exponential
 from .identities import by_logarithms, logarithm_and_excess
 from .scope import Known, Scope
 
@@ -97,6 +98,21 @@ def by_taking_logarithms(scope: Scope, goal: Polynomial, strict: bool) -> Known 
     multiples = {scope.terms.index("log", sides[0]): 1, scope.terms.index("log", sides[1]): -1}
     total, excess = logarithm_and_excess(scope, multiples)
     return by_logarithms(scope, multiples, scope.show(total, strict), excess)
+
+
+def exponentials_to_divide_by(scope: Scope, goal: Polynomial) -> list[int]:
+    """If each monomial has one, then dividing leaves exponentials of differences, which are often small."""
+    found = [[j for j, _ in monomial if scope.terms.name_of(j) == "exp"] for monomial in goal]
+    return sorted({own[0] for own in found}) if all(found) else []
+
+
+def by_dividing(scope: Scope, goal: Polynomial, strict: bool, exponential: int) -> Known | None:
+    inverse = scope.terms.index("exp", polynomial.negate(scope.terms.argument(exponential)))
+    positive = positive_exponential(scope, inverse)
+    known = scope.show(polynomial.multiply(goal, positive.polynomial), strict)
+    if known is None:
+        return None
+    return scope.conclude(goal, strict, product_of([known.fact], multiplier=[positive.fact]), [known, positive])
 
 
 def _lone_logarithms(scope: Scope, goal: Polynomial) -> tuple[dict[int, Rational], Polynomial]:

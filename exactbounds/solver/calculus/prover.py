@@ -127,6 +127,8 @@ class Prover:
         free = terms.free_variables(goal)
         if algebraic.may_hold_as_polynomial(scope, goal):
             yield from self._as_polynomial(scope, goal, strict)
+        for index in products.exponentials_to_divide_by(scope, goal)[:2]:
+            yield partial(products.by_dividing, scope, goal, strict, index)
         if any(self._is_nested_exponential(index) for index in variables) and products.two_sides(scope, goal):
             yield partial(products.by_taking_logarithms, scope, goal, strict)
         is_exponentiable = products.loses_its_logarithms(scope, goal)

@@ -177,6 +177,8 @@ class Scope:
         """Each constraint, in a form that the checker accepts as a premise."""
         found = []
         for g, relation in constraints:
+            if not polynomial.degree(g) and not Constraint(g, relation).holds_at([]):
+                return None
             if relation == "!=":
                 known = self.show_sign(g, strict=True) or self.show(polynomial.power(g, 2), strict=True)
             else:

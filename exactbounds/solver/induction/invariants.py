@@ -59,7 +59,7 @@ def conditions(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint]
             if ladder.m in ladder.table.support(*map(polynomial.variable, discrete_terms(view, g))):
                 signs = [g, polynomial.negate(g)] if relation == "!=" else [g]
                 found += [Constraint(f, ">" if relation == "!=" else relation) for f in signs]
-    return distinct(found, claims)
+    return [c for c in distinct(found, claims) if ladder.base_may_hold(c)]
 
 
 def auxiliaries(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint]:
@@ -81,7 +81,7 @@ def auxiliaries(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint
 
 def _residuals(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
     """What the step still needs once the claim at m has removed a term from it. It may hold by induction itself."""
-    situation, (following,) = ladder.step_situation([claim])
+    situation, (following, *_) = ladder.step_situation([claim, *conditions(ladder, [claim])])
     scope = situation.scope
     before, after = (ladder.background.rewriter.normal(scope, f).result for f, _ in (claim, following))
     for index in discrete_terms(scope.terms, before):
@@ -132,7 +132,7 @@ def potentials(ladder: Ladder) -> Iterator[Polynomial]:
 
 def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
     """The claim with a slack that the step can spend: it is at least D * shape, for the best constant D."""
-    situation, _ = ladder.step_situation([claim])
+    situation, _ = ladder.step_situation([claim, *conditions(ladder, [claim])])
     rewriter = ladder.background.rewriter
     cleared = rewriter.normal(situation.scope, claim.polynomial).result
     forms = distinct([Constraint(claim.polynomial), Constraint(cleared)])
@@ -155,7 +155,8 @@ def strengthenings(ladder: Ladder, claim: Constraint) -> Iterator[Constraint]:
 
 def _constants_for(ladder: Ladder, f: Polynomial, shape: Polynomial) -> Iterator[Polynomial]:
     """For f >= D * shape: the least number D that the step needs on the samples, and the most that the start allows."""
-    situation, (next_f, next_shape) = ladder.step_situation([], Constraint(f), Constraint(shape))
+    parts = [Constraint(f), Constraint(shape)]
+    situation, (*_, next_f, next_shape) = ladder.step_situation(conditions(ladder, parts), *parts)
     samples = situation.scope.samples
     loss = samples.of(polynomial.add(f, next_f.polynomial, -ONE))
     gain = samples.of(polynomial.add(shape, next_shape.polynomial, -ONE))

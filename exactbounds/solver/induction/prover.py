@@ -82,11 +82,11 @@ class LemmaProver:
             yield from inductions(4, near, _MANY_FIRST_CASES, may_strengthen=True)
 
     def _starts(self, scope: Scope, goal: Constraint) -> Iterator[tuple[int, Polynomial]]:
-        """Each integer that moves some term of the goal, with each least value that a hypothesis gives it."""
+        """The integers of the goal, if possible those that move some term, each with every least value that it has."""
         table = self.table
-        moving = discrete_terms(self.prover.terms, goal.polynomial) or self.prover.terms.transcendental(goal.polynomial)
-        terms = [polynomial.variable(j) for j in moving]
-        candidates = (table.support(*terms) & table.integers) - table.bound - table.definitions.keys()
+        terms = [polynomial.variable(j) for j in discrete_terms(self.prover.terms, goal.polynomial)]
+        integers = (table.support(goal.polynomial) & table.integers) - table.bound - table.definitions.keys()
+        candidates = integers & table.support(*terms) or integers
         for k in sorted(candidates, key=lambda k: -sum(k in table.support(term) for term in terms)):
             rising = [
                 known.polynomial for known in scope.hypotheses if polynomial.slopes(known.polynomial).get(k, 0) > 0
@@ -162,25 +162,16 @@ class LemmaProver:
         claim = Constraint(ladder.in_m(goal.polynomial), goal.relation)
         hints = invariants.distinct((Constraint(ladder.in_m(g), relation) for g, relation in self.hints), [claim])
         hints = [
-            hint for hint in hints if ladder.m in self.table.support(hint.polynomial) and _base_may_hold(ladder, hint)
+            hint for hint in hints if ladder.m in self.table.support(hint.polynomial) and ladder.base_may_hold(hint)
         ]
-        if not _base_may_hold(ladder, claim):
+        if not ladder.base_may_hold(claim):
             return None
         for wanted, optional in self._proposals(ladder, claim, hints, may_strengthen):
             if not self._would_suffice(ladder, goal, claim, wanted):
                 continue
-            kept = [c for c in invariants.conditions(ladder, wanted) if _base_may_hold(ladder, c)]
-            for _ in range(_MOST_CLIMBS):
-                chosen = _inductive_part(ladder, wanted, kept, optional)
-                if chosen is None:
-                    break
-                at_end, unproved = ladder.climb(chosen)
-                if at_end and (known := self._concluded(ladder, goal, at_end)):
-                    return known
-                if at_end or unproved in wanted:
-                    break
-                optional = [invariant for invariant in optional if invariant != unproved]
-                kept = [invariant for invariant in kept if invariant != unproved]
+            at_end = _with_auxiliaries(ladder, wanted, optional)
+            if at_end and (known := self._concluded(ladder, goal, at_end)):
+                return known
         self._note_open_step(ladder, claim)
         return None
 
@@ -199,14 +190,14 @@ class LemmaProver:
             yield [claim], []
             if hints or order > 1:
                 yield claims, hints
-        auxiliaries = [c for c in invariants.auxiliaries(ladder, claims) if _base_may_hold(ladder, c)]
+        auxiliaries = [c for c in invariants.auxiliaries(ladder, claims) if ladder.base_may_hold(c)]
         helpers = invariants.distinct([*hints, *with_successors(auxiliaries)], claims)
-        helpers = [c for c in helpers if order == 1 or _base_may_hold(ladder, c)]
+        helpers = [c for c in helpers if order == 1 or ladder.base_may_hold(c)]
         yield claims, helpers
         if not may_strengthen:
             return
         for stronger in invariants.distinct([*hints, *invariants.strengthenings(ladder, claim)], claims):
-            if _base_may_hold(ladder, stronger):
+            if ladder.base_may_hold(stronger):
                 yield with_successors([stronger]), helpers
 
     def _would_suffice(self, ladder: Ladder, goal: Constraint, claim: Constraint, wanted: list[Constraint]) -> bool:
@@ -244,17 +235,29 @@ class LemmaProver:
             self.open_step = OpenStep(ladder, claim, hypotheses if ladder.base(claim) else None)
 
 
-def _base_may_hold(ladder: Ladder, invariant: Constraint) -> bool:
-    situation, goal = ladder.base_situation(invariant)
-    values = situation.scope.samples.of(goal.polynomial)
-    is_defined = not situation.scope.samples.count or (values.value == values.value).any()
-    is_zero = invariant.relation == ">" and values.sign() == 0 and situation.scope.samples.count
-    return bool(is_defined and not is_zero and may_hold(situation, goal))
-
-
 def _failing(ladder: Ladder, chosen: Sequence[Constraint]) -> list[Constraint]:
     situation, goals = ladder.step_situation(chosen)
     return [invariant for invariant, goal in zip(chosen, goals) if not may_hold(situation, goal)]
+
+
+def _with_auxiliaries(ladder: Ladder, wanted: list[Constraint], optional: list[Constraint]) -> list[Known]:
+    """The invariants at the end, if the wanted ones are proved. They come first."""
+    kept = invariants.conditions(ladder, wanted)
+    signs = [c for c in optional if len(c.polynomial) == 1 and c.relation == ">="]
+    tried = None
+    for _ in range(_MOST_CLIMBS):
+        chosen = _inductive_part(ladder, wanted, kept, optional)
+        if chosen is None or chosen == tried:
+            break
+        tried = chosen
+        at_end, unproved = ladder.climb(chosen)
+        if at_end:
+            return at_end
+        if unproved in wanted:  # a sign may matter only where some term is 0, which no sample shows
+            kept = invariants.distinct([*kept, *signs])
+        else:
+            optional, kept, signs = ([c for c in own if c != unproved] for own in (optional, kept, signs))
+    return []
 
 
 def _inductive_part(

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+
 from ...certificates.proof import At, ByInduction, Cases, Using
 from ...core import algebra, polynomial
 from ...core.constraints import Case, Constraint, Universal
@@ -164,6 +166,15 @@ class Ladder:
             g for universal in self.background.universals if not universal.is_condition for g in universal.polynomials()
         )
         return plain if is_bounded or self.k in self.table.support(*stated) else []
+
+    def base_may_hold(self, invariant: Constraint) -> bool:
+        """By the samples."""
+        situation, goal = self.base_situation(invariant)
+        samples = situation.scope.samples
+        values = samples.of(goal.polynomial)
+        is_undefined = np.isnan(values.value).all()
+        is_zero = invariant.relation == ">" and values.sign() == 0
+        return not samples.count or (not is_undefined and not is_zero and may_hold(situation, goal))
 
     def base_situation(self, invariant: Constraint) -> tuple[Situation, Constraint]:
         goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
