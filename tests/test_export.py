@@ -89,9 +89,12 @@ def coq_verdicts(compile_with_checker):
     return verdicts
 
 
+def types_in(path):
+    return set(re.findall(r'"type": ?"([^"]+)"', path.read_text()))
+
+
 def is_beyond_coq(path):
-    text = path.read_text()
-    return '"integers"' in text or not check.NEW_IN_FORMAT_3.isdisjoint(re.findall(r'"type": ?"([^"]+)"', text))
+    return '"integers"' in path.read_text() or bool(types_in(path) & check.NEW_IN_FORMAT_3)
 
 
 WITH_FUNCTIONS = [path for path in sorted(SAMPLES.glob("*.json")) if is_beyond_coq(path)]
