@@ -154,7 +154,10 @@ def _onto_equations(samples: Samples, equations: Sequence[Polynomial], variables
             for _ in range(_NEWTON_STEPS):
                 step = 1e-7 * (np.abs(values[x]) + 1e-7)
                 here = samples.at(values).of(g).value
-                values[x] = values[x] - here * step / (samples.at(values | {x: values[x] + step}).of(g).value - here)
+                move = here * step / (samples.at(values | {x: values[x] + step}).of(g).value - here)
+                values[x] = values[x] - move
+                if not (np.abs(move) > _NEWTON_ERROR * np.abs(values[x])).any():
+                    break
     result = samples.at(values)
     for x in moved:
         result.known[x] = Sampled(values[x], _NEWTON_ERROR * np.abs(values[x]))

@@ -169,7 +169,7 @@ class LemmaProver:
         for wanted, optional in self._proposals(ladder, claim, hints, may_strengthen):
             if not self._would_suffice(ladder, goal, claim, wanted):
                 continue
-            at_end = _with_auxiliaries(ladder, wanted, optional)
+            at_end = _with_auxiliaries(ladder, wanted, invariants.conditions(ladder, [*wanted, claim]), optional)
             if at_end and (known := self._concluded(ladder, goal, at_end)):
                 return known
         self._note_open_step(ladder, claim)
@@ -240,9 +240,10 @@ def _failing(ladder: Ladder, chosen: Sequence[Constraint]) -> list[Constraint]:
     return [invariant for invariant, goal in zip(chosen, goals) if not may_hold(situation, goal)]
 
 
-def _with_auxiliaries(ladder: Ladder, wanted: list[Constraint], optional: list[Constraint]) -> list[Known]:
+def _with_auxiliaries(
+    ladder: Ladder, wanted: list[Constraint], kept: list[Constraint], optional: list[Constraint]
+) -> list[Known]:
     """The invariants at the end, if the wanted ones are proved. They come first."""
-    kept = invariants.conditions(ladder, wanted)
     signs = [c for c in optional if len(c.polynomial) == 1 and c.relation == ">="]
     tried = None
     for _ in range(_MOST_CLIMBS):

@@ -17,7 +17,7 @@ from ..calculus import substitution
 from ..calculus.rewriting import Rewriter
 from ..calculus.scope import Known, Scope
 from .integers import between, moved_terms, round_hypotheses, show_at_integers
-from .situations import HypothesisAt, Situation, is_convolution, shifted
+from .situations import HypothesisAt, Situation, discrete_terms, is_convolution, shifted
 
 
 class Background(NamedTuple):
@@ -146,6 +146,7 @@ class Ladder:
         self.start = start
         self.end = polynomial.variable(k) if end is None else end
         self.apart_from_k = [known for known in scope.hypotheses if k not in self.table.support(known.polynomial)]
+        self._base_situations: dict[object, Situation] = {}
         self._bases: dict[object, Known | None] = {}
 
     def at(self, f: Polynomial, place: Polynomial) -> Polynomial:
@@ -178,8 +179,12 @@ class Ladder:
 
     def base_situation(self, invariant: Constraint) -> tuple[Situation, Constraint]:
         goal = Constraint(self.at(invariant.polynomial, self.start), invariant.relation)
-        inner = Scope(self.scope.prover, self._known_apart_from(goal), self.scope)
-        return self.base_background.situation(inner, goal.polynomial), goal
+        hypotheses = self._known_apart_from(goal)
+        key = len(hypotheses), *discrete_terms(self.scope.terms, goal.polynomial)
+        if key not in self._base_situations:
+            inner = Scope(self.scope.prover, hypotheses, self.scope)
+            self._base_situations[key] = self.base_background.situation(inner, goal.polynomial)
+        return self._base_situations[key], goal
 
     def _known_apart_from(self, goal: Constraint) -> list[Known]:
         return (
