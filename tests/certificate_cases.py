@@ -109,18 +109,24 @@ OPTIMA = {
     "v3-taylor-one-side": 0,
     "v3-taylor-upper": 0,
     "v3-at-two-indices": 0,
+    "v3-at-under-and": 0,
+    "v3-at-with-a-condition": 0,
     "v3-at-with-cases": 0,
     "v3-discrete-values": 14 + 24 + 6 + 10,
     "v3-induction": 0,
     "v3-induction-strict": 0,
     "v3-integer-point": 1,
     "v3-recurrence": -1,
+    "v3-recurrence-with-a-parameter": 3,
     "v3-sum-defined": 0,
     "v3-whole": 0,
 }
 # The upper ends of these are the means of f exactly. Those of format 2 were integrated with SymPy.
 EXACT_MEANS = [name for name in OPTIMA if re.search(r"beta|density|square\b", name)]
 STATEMENTS = {
+    "v3-at-with-a-condition": "a(1) >= 1/1\nfor all (x) in R^1 and real sequences (a)\n"
+    "with (a(0) >= 0 and (a(j) >= 1/j for all integers j with j >= 1))\nwith 1 != 0, for it to be defined\n"
+    "with (j != 0 for all integers j with j >= 1), for it to be defined",
     "v3-induction": "a(k) >= k + 1\nfor all (k) in R^1 and real sequences (a)\nwith k an integer\nwith k >= 0\n"
     "with a(0) >= 1\nwith (a(j + 1) >= a(j) + 1 for all integers j with j >= 0)",
     "v3-sum-defined": "sum(1/i, i, 1, k) >= sum(1/i, i, 1, k - 1) + 1/k\nfor all (k) in R^1\nwith k an integer\n"

@@ -251,9 +251,9 @@ def try_conditions_of_powers(checker):
             assert holds_at(checker, problem.stated, a, b) == (value > 0 or (value == 0 and b > 0))
 
 
-def lifted(checker, objective, names):
+def lifted(checker, objective, names, **fields):
     domain = {"type": "box", "bounds": [[None, None]] * len(names)}
-    problem = {"variables": names, "domain": domain, "objective": objective}
+    problem = {"variables": names, "domain": domain, "objective": objective, **fields}
     claim = {"sense": "min", "lower": "0", "upper": None}
     data = {"format": "exactbounds certificate", "version": 3, "problem": problem, "claim": claim, "proof": {}}
     return checker.parsed(data)[1]

@@ -5,6 +5,8 @@ from itertools import product
 from math import factorial, inf, prod
 from types import SimpleNamespace as Record
 
+from function_cases import holds_at, lifted
+
 # Variables 0 and 1 are the integers n and k, variable 2 is real, and variables 3 and 4 are indices.
 N, K, X, INDEX, INNER = ({((j, 1),): Fraction(1)} for j in range(5))
 SMALL = range(-2, 4)
@@ -122,6 +124,15 @@ def try_whole_powers(checker):
             assert enclosure == (min(values), max(values))
 
 
+def try_conditions_of_whole_powers(checker):
+    """The only undefined ones are the negative powers of 0."""
+    x, k = ([["1", [[j, 1]]]] for j in range(2))
+    for base, slope, offset in [(x, 1, 0), ([], 0, 0), ([["-1", []]], 0, -1)]:
+        problem = lifted(checker, {"type": "power", "of": [base, k]}, ["x", "k"], integers=[1])
+        for a, b in product(SMALL, repeat=2):
+            assert holds_at(checker, problem.stated, a, b) == (slope * a + offset != 0 or b >= 0)
+
+
 def try_recurrences(checker):
     """a(i) = a(i-2) + x b(i-1) + i from a(1) = 2 and a(2) = x, and b(i) = a(i) - b(i-1) from b(-1) = 5."""
     x = Fraction(-3, 2)
@@ -159,3 +170,4 @@ def try_recurrences(checker):
 
 
 INTEGER_TRIALS = (try_discrete_values, try_unfoldings, try_unknown_places, try_whole_powers, try_recurrences)
+INTEGER_TRIALS += (try_conditions_of_whole_powers,)

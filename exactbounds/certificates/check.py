@@ -1215,7 +1215,6 @@ class Problem:
         self.math = math
         self.domain = Domain(entry.domain, math)
         self.names = items(entry.variables, len(self.domain.forms), "the variables")
-        require(len(set(self.names)) == len(self.names), "names must be distinct")
         self.forms = list(self.domain.forms)  # of the named variables, and then of the new ones
         self.count = len(self.domain.bounds)  # of the parameters and the new variables together
         self.functions: dict[Any, Poly] = {}  # the new variables
