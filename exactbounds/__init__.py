@@ -40,6 +40,7 @@ __all__ = [
     "Verdict",
     "best_power_bound",
     "beta_bound",
+    "for_all",
     "grid_bound",
     "handelman_bound",
     "handelman_bounds",
@@ -74,6 +75,7 @@ _NAMES_BY_MODULE = {
         "TooLargeError",
     ],
     "model": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
+    "model.question": ["for_all"],
     "model.task": ["Point"],
     "solver.api": ["maximize", "minimize", "prove"],
     "solver.checking": ["CertificateWarning"],
@@ -105,6 +107,7 @@ if TYPE_CHECKING:
     from .densities.results import BetaBound, HandelmanBound, SampleSummary
     from .formats import Problem, Satisfiability, read_problem
     from .model import Ball, Box, Domain, Reals, Simplex, Sphere
+    from .model.question import for_all
     from .model.task import Point
     from .solver.api import maximize, minimize, prove
     from .solver.checking import CertificateWarning

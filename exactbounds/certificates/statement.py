@@ -11,12 +11,18 @@ from ..core.printing import exact_text
 from ..core.rationals import ONE, Rational
 from ..expressions.fold import Operations, fold
 from ..expressions.formula import Formula, fold_formula
+from ..expressions.functions.function import Function
 from ..expressions.tree import Sum, Tree, negated
 from ..model.question import Question
 from . import write
 
 
 def question_entry(question: Question) -> write.Json:
+    lists = {"integers": sorted(question.integers), "sequences": list(question.sequences)}
+    return _relations_entry(question) | {key: items for key, items in lists.items() if items}
+
+
+def _relations_entry(question: Question) -> write.Json:
     index_of = question.index_of
     hypotheses = [formula_entry(formula, index_of) for formula in question.hypotheses]
     if question.conclusion:
@@ -39,6 +45,7 @@ def formula_entry(formula: Formula, index_of: Mapping[str, int]) -> dict[str, An
         lambda each: {"type": each.relation, "of": [expression_entry(side, index_of) for side in each.sides]},
         lambda parts: {"type": "and", "of": list(parts)},
         lambda parts: {"type": "or", "of": list(parts)},
+        lambda index, within, body: {"type": "forall", "index": index, "of": [within, body]},
     )
 
 
@@ -47,10 +54,11 @@ def expression_entry(tree: Tree, index_of: Mapping[str, int]) -> Any:
     operations: Operations[_Factored] = Operations(
         number=lambda value: _Factored(value, [], []),
         name=lambda name: _Factored(ONE, [(index_of[name], 1)], [], is_name=True),
+        label=lambda name: _Factored(ONE, [], [{"type": "index", "name": name, "of": []}]),
         sum=_sum,
         product=_product,
         power=_power,
-        call=lambda function, arguments: _operation(function.name, arguments),
+        call=_call,
         term=lambda numbers, exponents: _Factored(
             math.prod(numbers, start=ONE), [(index_of[name], exponent) for name, exponent in exponents.items()], []
         ),
@@ -78,8 +86,16 @@ class _Factored:
         return {"type": "*", "of": factors} if len(factors) > 1 else factors[0]
 
 
-def _operation(kind: str, parts: list[_Factored], **fields: int) -> _Factored:
+def _operation(kind: str, parts: list[_Factored], **fields: int | str) -> _Factored:
     return _Factored(ONE, [], [{"type": kind, "of": [part.entry() for part in parts], **fields}])
+
+
+def _call(function: Function, arguments: list[_Factored]) -> _Factored:
+    if function.is_binder:
+        return _operation(function.name, arguments[1:], index=arguments[0].entry()["name"])
+    if function.name == "sequence":
+        return _operation(function.name, arguments[1:], name=arguments[0].entry()["name"])
+    return _operation(function.name, arguments)
 
 
 def _sum(parts: list[_Factored]) -> _Factored:

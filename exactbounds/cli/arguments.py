@@ -55,11 +55,15 @@ def _parser() -> argparse.ArgumentParser:
         sub = command(name, enclose.optimize, f"enclose the {what} from both sides")
         sub.add_argument("expression", metavar="EXPR", help=_EXPRESSION)
         _hypothesis_argument(sub, ["--subject-to", "--given"], "a constraint")
+        _integers_argument(sub)
         _domain_arguments(sub)
         _enclosure_arguments(sub, tolerance=True)
     sub = command("prove", enclose.prove, "prove or refute an inequality, or any formula of them")
     sub.add_argument("expression", metavar="INEQUALITY", help='such as "x^2 + 1 >= 2x", or - for standard input')
     _hypothesis_argument(sub, ["--given", "--subject-to"], "a hypothesis")
+    _integers_argument(sub)
+    sub.add_argument("--sequences", action="append", metavar="a,b,...", help="real sequences, with terms like a(k+1)")
+    sub.add_argument("--invariant", action="append", metavar="RELATION", help="a hint for an induction; repeatable")
     _domain_arguments(sub)
     _enclosure_arguments(sub, tolerance=False)
     sub.add_argument("--explain", action="store_true", help="also print the proof: a short identity, or an outline")
@@ -136,7 +140,7 @@ def _box_argument(group: Any, what: str) -> None:
 
 
 def _domain_arguments(sub: argparse.ArgumentParser) -> None:
-    group = sub.add_argument_group("domain (by default the unit cube; with hypotheses or constraints, all reals)")
+    group = sub.add_argument_group("domain (by default the unit cube; with hypotheses or integers, all reals)")
     shapes = group.add_mutually_exclusive_group()
     _box_argument(shapes, "the interval of a variable, where an end may be inf or -inf")
     shapes.add_argument("--reals", action="store_true", help="all real values")
@@ -153,6 +157,10 @@ def _domain_arguments(sub: argparse.ArgumentParser) -> None:
 def _hypothesis_argument(sub: argparse.ArgumentParser, flags: Sequence[str], what: str) -> None:
     summary = f'{what}, such as "0 < x <= 1" or "x*y = 1"; repeatable'
     sub.add_argument(*flags, action="append", dest="hypotheses", metavar="RELATION", help=summary)
+
+
+def _integers_argument(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--integers", action="append", metavar="k,n,...", help="variables that take only whole values")
 
 
 def _enclosure_arguments(sub: argparse.ArgumentParser, tolerance: bool) -> None:

@@ -18,7 +18,8 @@ from ..core.printing import Direction, decimal_text, digits_to_separate, with_de
 from ..expressions.expression import read_expression
 from ..expressions.formula_readers import read_formula
 from ..formats import Problem
-from ..model.question import pose, pose_claim
+from ..model.feasible import set_of
+from ..model.question import pose, pose_claim, read_hypotheses
 from ..solver.api import decide, enclose, warn_of_default_domain
 from ..solver.results import Enclosure, Verdict
 from . import cluster, inputs, output, script
@@ -28,8 +29,8 @@ Lines = list[tuple[str, str]]
 
 def optimize(options: Namespace) -> int:
     deadline = _begin(options)
-    expression, hypotheses, domain = inputs.read_question(options, read_expression)
-    question = pose(expression, options.command[:3], domain, hypotheses)
+    expression, hypotheses, domain, declared = inputs.read_question(options, read_expression)
+    question = pose(expression, options.command[:3], domain, hypotheses, declared=declared)
     plot = inputs.plotting(options, domain, question)
     search = partial(enclose, question, options.tol, options.rtol, deadline, check=_wants_check(options))
     return _answer(options, plot, search)
@@ -50,9 +51,10 @@ def prove(options: Namespace) -> int:
     deadline = _begin(options)
     if options.certificate:
         inputs.refuse(options, ["no_check"], "cannot be used with --certificate, which is always checked")
-    claim, hypotheses, domain = inputs.read_question(options, read_formula)
-    question = pose_claim(claim, domain, hypotheses)
-    if not hypotheses and not inputs.has_domain(options):
+    claim, hypotheses, domain, declared = inputs.read_question(options, read_formula)
+    invariants = read_hypotheses(options.invariant, domain.variables, "the invariants", declared.sequences)
+    question = pose_claim(claim, domain, hypotheses, declared, invariants)
+    if set_of(domain).is_bounded and not inputs.has_domain(options):
         warn_of_default_domain(domain, "use --reals, --box or --given")
     plot = inputs.plotting(options, domain, question)
     return _answer(options, plot, partial(decide, question, deadline, check=not options.no_check))

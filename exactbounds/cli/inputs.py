@@ -5,21 +5,24 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.names import Spellings, spelling_key, split_names, tidy
 from ..expressions.expression import Expression
 from ..expressions.formula_readers import WrittenFormula
+from ..expressions.quantifiers import Declarations, settled
 from ..expressions.variables import variables_of
 from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text
 from ..model import Ball, Box, Domain, Simplex, Sphere
 from ..model.domain import read_variables
-from ..model.question import Question, read_hypotheses
+from ..model.question import Question, read_declarations, read_hypotheses
 
 Subject = TypeVar("Subject", bound=Expression | WrittenFormula)
+Reader: TypeAlias = Callable[[str, Sequence[str], Sequence[str]], Subject]  # given the variables and the sequences
 
+_DISCRETE_FLAGS = ("integers", "sequences")
 DOMAIN_FLAGS = ("reals", "simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
 
 
@@ -71,30 +74,35 @@ def has_domain(options: Namespace) -> bool:
     return any((options.box, options.simplex, options.ball, options.sphere, options.reals))
 
 
-def read_input(options: Namespace, read: Callable[[str, Sequence[str]], Expression]) -> tuple[Expression, Domain]:
+def read_input(options: Namespace, read: Reader[Expression]) -> tuple[Expression, Domain]:
     """The expression and the domain, for a command that takes no hypotheses."""
-    expression, _, domain = read_question(options, read)
+    expression, _, domain, _ = read_question(options, read)
     return expression, domain
 
 
 def read_question(
-    options: Namespace, read: Callable[[str, Sequence[str]], Subject]
-) -> tuple[Subject, list[WrittenFormula], Domain]:
-    """The expression, which ``read`` parses given the declared names, the hypotheses, and the domain of the flags."""
+    options: Namespace, read: Reader[Subject]
+) -> tuple[Subject, list[WrittenFormula], Domain, Declarations]:
+    """The expression, the hypotheses, the domain of the flags, and the integers and sequences."""
     sides = read_sides(options.box, "--box")
     listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
-    declared = [*sides, *(listed or ())]
-    expression = read(expression_text(options), declared)
-    hypotheses = read_hypotheses(getattr(options, "hypotheses", None), declared, "the hypotheses")
+    named = [*filter(None, sides), *(listed or ())]
+    declared = read_declarations(*(tidy(",".join(getattr(options, flag, None) or ())) for flag in _DISCRETE_FLAGS))
+    names = (*named, *declared.integers)
+    expression = read(expression_text(options), names, declared.sequences)
+    hypotheses = read_hypotheses(getattr(options, "hypotheses", None), names, "the hypotheses", declared.sequences)
+    is_discrete = any(declared)
+    expression, hypotheses, declared = settled(expression, hypotheses, named, declared)
     is_all_named = bool(sides) and "" not in sides
     if listed is not None or is_all_named:
         variables = listed if listed is not None else tuple(sides)
     else:
         arguments = expression.arguments if isinstance(expression, Expression) else ()
-        variables = variables_of([expression, *hypotheses], [*sides, *arguments])
+        variables = variables_of([expression, *hypotheses], [*sides, *arguments, *declared.integers])
     if not sides:
-        sides = {"": ("-inf", "inf") if hypotheses or options.reals else ("0", "1")}
-    return expression, hypotheses, _domain(options, variables, sides, listed)
+        is_free = hypotheses or options.reals or is_discrete or any(declared)
+        sides = {"": ("-inf", "inf") if is_free else ("0", "1")}
+    return expression, hypotheses, _domain(options, variables, sides, listed), declared
 
 
 def _domain(

@@ -11,11 +11,11 @@ from ..core.names import spelling_key
 from ..core.rationals import ONE
 from .expression import Expression
 from .fold import REBUILD, fold
-from .formula import Comparison, comparisons_in, with_comparisons
+from .formula import comparisons_in, with_sides
 from .formula_readers import WrittenFormula
 from .functions.function import Function
 from .powers import EULER, PI, power_of_e
-from .tree import Name, Number, Power, Tree, names_of
+from .tree import Label, Name, Number, Power, Tree, nodes_in
 from .variables import has_hypothesis_on_e, usages_of
 
 _Subject = TypeVar("_Subject", bound=Expression | WrittenFormula)
@@ -41,8 +41,12 @@ def with_constants(
 
 def _require_constant_pi(hypotheses: Sequence[WrittenFormula], declared: Collection[str]) -> None:
     comparisons = (each for hypothesis in hypotheses for each in comparisons_in(hypothesis.formula))
-    if "pi" in declared or any(PI in each.sides and not names_of(each.sides) for each in comparisons):
+    if "pi" in declared or any(PI in each.sides and not _varies(each.sides) for each in comparisons):
         raise InputError("'pi' could be the number 3.14... or a variable here; as a variable it must be in the domain")
+
+
+def _varies(trees: Sequence[Tree]) -> bool:
+    return any(isinstance(node, (Name, Label)) for tree in trees for node in nodes_in(tree))
 
 
 def _is_e_a_number(parts: Sequence[Expression | WrittenFormula], has_domain: bool) -> bool:
@@ -74,13 +78,10 @@ def _is_e_a_number(parts: Sequence[Expression | WrittenFormula], has_domain: boo
 
 
 def _with_euler(part: _Subject) -> _Subject:
-    def comparison(old: Comparison) -> Comparison:
-        return Comparison(fold(old.left, _EULER_FOR_E), old.relation, fold(old.right, _EULER_FOR_E))
-
     written: Expression | WrittenFormula = part
     if isinstance(written, Expression):
         return cast(_Subject, replace(written, tree=fold(written.tree, _EULER_FOR_E)))
-    return cast(_Subject, replace(written, formula=with_comparisons(written.formula, comparison)))
+    return cast(_Subject, replace(written, formula=with_sides(written.formula, lambda side: fold(side, _EULER_FOR_E))))
 
 
 def _call(function: Function, arguments: list[Tree]) -> Tree:

@@ -24,6 +24,7 @@ def enclosure_of(tree: Tree, range_of: Callable[[str], Interval]) -> Interval:
     operations: Operations[Interval] = Operations(
         number=Interval.of,
         name=range_of,
+        label=lambda name: balls.REAL_LINE,
         sum=lambda parts: _short(sum(parts, Interval.of(ZERO))),
         product=lambda parts: _short(math.prod(parts, start=Interval.of(ONE))),
         power=lambda base, exponent: _short(_short(base) ** exponent),
@@ -58,6 +59,8 @@ def _short(values: Interval) -> Interval:
 
 def _call(function: Function, arguments: list[Interval]) -> Interval:
     """By the functions that it is lifted to."""
+    if function.is_discrete:
+        return balls.REAL_LINE
     ranges: list[Interval] = []
 
     def named(values: Interval) -> Polynomial:

@@ -9,7 +9,7 @@ from typing import Generic, NoReturn, TypeVar
 from ..core.rationals import Rational
 from .functions import function_named
 from .functions.function import Function
-from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, unknown_node
+from .tree import Call, Label, Name, Number, Power, Product, Quotient, Sum, Tree, unknown_node
 
 Value = TypeVar("Value")
 
@@ -32,6 +32,7 @@ class Operations(Generic[Value]):
     whole: Callable[[Tree], Value] = _refuse
     #: A shortcut for a product of numbers and powers of names, as most in a long input are.
     term: Callable[[list[Rational], dict[str, int]], Value] | None = None
+    label: Callable[[str], Value] | None = None
 
 
 def fold(tree: Tree, operations: Operations[Value]) -> Value:
@@ -50,6 +51,8 @@ def fold(tree: Tree, operations: Operations[Value]) -> Value:
         if operations.sum is None:
             return operations.whole(tree)
         return operations.sum([fold(part, operations) for part in tree.parts])
+    if isinstance(tree, Label):
+        return operations.label(tree.name) if operations.label else operations.whole(tree)
     function, arguments = application(tree)
     if operations.call is None:
         return operations.whole(tree)
@@ -84,6 +87,7 @@ def _as_term(product: Product) -> tuple[list[Rational], dict[str, int]] | None:
 REBUILD: Operations[Tree] = Operations(
     number=Number,
     name=Name,
+    label=Label,
     sum=lambda parts: Sum(tuple(parts)),
     product=lambda parts: Product(tuple(parts)),
     power=Power,

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias, TypeVar
+from typing import NoReturn, TypeAlias, TypeVar
 
+from ..core.errors import InputError
 from .tree import Sum, Tree, negated, unknown_node
 
 _Value = TypeVar("_Value")
@@ -44,7 +45,16 @@ class Or:
     parts: tuple[Formula, ...]
 
 
-Formula: TypeAlias = Comparison | And | Or
+@dataclass(frozen=True)
+class ForAll:
+    """The body holds for all integer values of the index that meet the range. It stands within no "or"."""
+
+    index: str  # empty while the names in the range are not yet told apart; see ``quantifiers``
+    range: Formula
+    body: Formula
+
+
+Formula: TypeAlias = Comparison | And | Or | ForAll
 
 
 def all_of(parts: Sequence[Formula]) -> Formula:
@@ -52,7 +62,17 @@ def all_of(parts: Sequence[Formula]) -> Formula:
 
 
 def any_of(parts: Sequence[Formula]) -> Formula:
+    if len(parts) > 1 and any(map(has_quantifier, parts)):
+        _refuse_quantifier()
     return parts[0] if len(parts) == 1 else Or(tuple(parts))
+
+
+def has_quantifier(formula: Formula) -> bool:
+    return any(isinstance(part, ForAll) for part in parts_that_all_hold(formula))
+
+
+def _refuse_quantifier(*_: object) -> NoReturn:
+    raise InputError("a 'for' can only end a whole hypothesis or claim, and cannot stand within 'or' or 'not'")
 
 
 def fold_formula(
@@ -60,19 +80,28 @@ def fold_formula(
     comparison: Callable[[Comparison], _Value],
     conjunction: Callable[[Iterator[_Value]], _Value],
     disjunction: Callable[[Iterator[_Value]], _Value],
+    universal: Callable[[str, _Value, _Value], _Value] = _refuse_quantifier,
 ) -> _Value:
     """The value of a formula. A part is evaluated only when its value is taken, so ``all`` and ``any`` stop early."""
     if isinstance(formula, Comparison):
         return comparison(formula)
+    value_of = partial(
+        fold_formula, comparison=comparison, conjunction=conjunction, disjunction=disjunction, universal=universal
+    )
+    if isinstance(formula, ForAll):
+        return universal(formula.index, value_of(formula.range), value_of(formula.body))
     if not isinstance(formula, (And, Or)):
         raise unknown_node(formula)
-    value_of = partial(fold_formula, comparison=comparison, conjunction=conjunction, disjunction=disjunction)
     join = conjunction if isinstance(formula, And) else disjunction
     return join(map(value_of, formula.parts))
 
 
 def with_comparisons(formula: Formula, change: Callable[[Comparison], Formula]) -> Formula:
-    return fold_formula(formula, change, lambda parts: And(tuple(parts)), lambda parts: Or(tuple(parts)))
+    return fold_formula(formula, change, lambda parts: And(tuple(parts)), lambda parts: Or(tuple(parts)), ForAll)
+
+
+def with_sides(formula: Formula, change: Callable[[Tree], Tree]) -> Formula:
+    return with_comparisons(formula, lambda old: Comparison(change(old.left), old.relation, change(old.right)))
 
 
 def negation(formula: Formula) -> Formula:
@@ -93,6 +122,8 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
             yield node
         elif isinstance(node, (And, Or)):
             stack.extend(reversed(node.parts))
+        elif isinstance(node, ForAll):
+            stack += [node.range, node.body]
         else:
             raise unknown_node(node)
 

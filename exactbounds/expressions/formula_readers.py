@@ -11,16 +11,18 @@ from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import spelling_keys
 from ..core.symbolic import is_sympy
-from .formula import OPPOSITE, Comparison, Formula, all_of, any_of, negation, sides_of
+from .formula import OPPOSITE, And, Comparison, ForAll, Formula, all_of, any_of, negation, parts_that_all_hold, sides_of
 from .from_sympy import require_small, tree_from_sympy
+from .indices import quantified
 from .parser import CONNECTIVES, ExpressionParser
 from .separators import Gap, gaps, is_line_break, space_between
 from .tokens import CLOSERS, Token, place, tokenize
-from .tree import Tree, is_rational_constant, names_in
+from .tree import Tree, is_polynomial, is_rational_constant, names_in
 from .usage import Usage
 
+_WORDS = {*CONNECTIVES, "for"}
 _ADVICE = "put 'and' or ';' between two relations, and * between two factors"
-_CHAIN_ENDS = {"and", "or", ";", "end"}
+_CHAIN_ENDS = {"and", "or", "for", ";", "end"}
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,12 @@ class WrittenFormula:
         return list(dict.fromkeys([*self.used_names(), *self.symbols]))
 
 
-def read_formula(statement: Any, declared: Sequence[str] = ()) -> WrittenFormula:
+def read_formula(statement: Any, declared: Sequence[str] = (), sequences: Sequence[str] = ()) -> WrittenFormula:
     """Text or a SymPy relation, or And, Or and Not of relations. ``declared`` are names known to be variables."""
     if isinstance(statement, WrittenFormula):
         return statement
     if isinstance(statement, str):
-        parser = _FormulaParser(statement, tokenize(statement), spelling_keys(declared))
+        parser = _FormulaParser(statement, tokenize(statement, sequences=sequences), spelling_keys(declared))
         formula = parser.statements()
         parser.finish()
         return WrittenFormula(formula, is_text=True, usage=parser.usage)
@@ -75,22 +77,29 @@ def _from_sympy(statement: Any, symbols: dict[str, Any]) -> Formula:
     return all_of(parts) if kind == "And" else any_of(parts)
 
 
+def is_range(formula: Formula) -> bool:
+    """Whether it is made of comparisons of polynomials, joined by "and"."""
+    parts = parts_that_all_hold(formula)
+    return all(isinstance(part, Comparison) and all(map(is_polynomial, part.sides)) for part in parts)
+
+
 def _runs_one_way(relations: Sequence[Token]) -> bool:
     directions = {relation.kind[0] for relation in relations} - {"="}
     return "!" not in directions and len(directions) <= 1
 
 
 class _FormulaParser(ExpressionParser):
+    in_range = False  # of a "for", where a comma after a relation starts the next one
     lost_separator: str | None = None  # a warning, which is held back in case the text is refused
 
     def word(self, token: Token | None = None) -> str:
         """The kind of a token, by default the current one. A connective has its own, unless it is declared."""
         token = token or self.token
-        is_connective = token.text.lower() in CONNECTIVES and self.is_undeclared(token)
+        is_connective = token.text.lower() in _WORDS and self.is_undeclared(token)
         return token.text.lower() if is_connective else token.kind
 
     def at_factor(self) -> bool:
-        return self.word() not in CONNECTIVES and super().at_factor()
+        return self.word() not in _WORDS and super().at_factor()
 
     def implicit_factor(self) -> Tree:
         if self.token.kind == "name" and self.is_at_line_start():
@@ -102,13 +111,73 @@ class _FormulaParser(ExpressionParser):
 
     def statements(self) -> Formula:
         """Formulas that all hold, with a semicolon or a line break between them."""
-        parts = [self.disjunction()]
+        parts = [self.statement()]
         while self.token.kind == ";" or self.is_at_line_start():
             if self.token.kind == ";":
                 self.advance()
             if self.token.kind in ("end", ")"):
                 break
-            parts.append(self.disjunction())
+            parts.append(self.statement())
+        return all_of(parts)
+
+    def statement(self) -> Formula:
+        """A formula, with the "for" that may end it."""
+        body = self.disjunction()
+        if self.is_at_comma_before_for():
+            self.advance()
+        if self.word() != "for":
+            return body
+        first = self.advance()
+        self.usage.has_label = True
+        self.skip("all", "every", "each")
+        self.usage.says_integers |= self.skip("integer", "integers")
+        indices = self.listed_indices()
+        within = self.index_range(first) if not indices or self.skip("with") else And(())
+        if self.word() in ("for", "or"):
+            advice = "give each hypothesis on its own, and join the parts of a range with 'and'"
+            self.fail(self.token, f"{quoted(self.token.text)} cannot follow the range of a 'for'; {advice}")
+        limits.require_at_most(len(indices), limits.MAX_INDEX_NESTING, "the number of indices")
+        used = spelling_keys([name for side in sides_of([body]) for name in names_in(side)])
+        if len(used & spelling_keys(indices)) < len(indices):
+            self.fail(first, f"each index of {self.since(first)} must be listed once, and occur before the 'for'")
+        return quantified(body, indices, within) if indices else ForAll("", within, body)
+
+    def is_at_comma_before_for(self) -> bool:
+        return self.token.kind == "," and self.word(next(self.upcoming(), self.token)) == "for"
+
+    def skip(self, *words: str) -> bool:
+        is_there = self.token.text.lower() in words and self.is_undeclared(self.token)
+        if is_there:
+            self.advance()
+        return is_there
+
+    def listed_indices(self) -> list[str]:
+        """Those of "for i, j" and of "for all i, j with ...". There are none if a range follows at once."""
+        names = []
+        tokens = chain([self.token], self.upcoming())
+        for name, after in zip(tokens, tokens):
+            if name.kind != "name":
+                break
+            names.append(name.text)
+            starts_line = is_line_break(space_between(self.text, name, after)) and after.kind not in OPPOSITE
+            if after.kind in ("end", ";", ")") or after.text.lower() == "with" or starts_line:
+                for _ in range(2 * len(names) - 1):
+                    self.advance()
+                return names
+            if after.kind != ",":
+                break
+        return []
+
+    def index_range(self, first: Token) -> Formula:
+        self.in_range = True
+        parts = [self.nested(self.conjunction)]
+        while self.token.kind == ",":
+            self.advance()
+            parts.append(self.nested(self.conjunction))
+        self.in_range = False
+        if not is_range(all_of(parts)):
+            advice = "give each hypothesis on its own"
+            self.fail(first, f"the range {self.since(first)} may only compare polynomials; {advice}")
         return all_of(parts)
 
     def disjunction(self) -> Formula:
@@ -144,7 +213,7 @@ class _FormulaParser(ExpressionParser):
         while self.token.kind in OPPOSITE:
             relations.append(self.advance())
             self.separate(sides[-1], relations)
-            sides.append(self.side())
+            sides.append([self.whole_sum()] if self.in_range else self.side())
         if not relations:
             self.unexpected("one of >=, >, <=, <, = and !=")
         self.require_one_reading(first, sides, relations)
@@ -221,7 +290,7 @@ class _FormulaParser(ExpressionParser):
 
     def side(self) -> list[Tree]:
         items = [self.whole_sum()]
-        while self.token.kind == ",":
+        while self.token.kind == "," and not self.is_at_comma_before_for():
             self.refuse_decimal_comma()
             self.advance()
             items.append(self.whole_sum())

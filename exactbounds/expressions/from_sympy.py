@@ -10,7 +10,9 @@ from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.rationals import ONE, to_rational
 from ..core.symbolic import record_symbol, variable_name
 from .functions import BY_SYMPY_CLASS, in_words
+from .indices import over_range, sequence_term
 from .powers import EULER, PI, constant_value, logarithm, odd_root, rational_power, real_power
+from .tokens import FUNCTION_WORDS
 from .tree import Call, Name, Number, Power, Product, Quotient, Sum, Tree, is_polynomial, product_of, require_low
 
 _MOST_DEPTH = 3 * limits.MAX_NESTING  # each bracket may hold a sum of products of powers
@@ -81,6 +83,8 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
 def _call(expression: Any, symbols: dict[str, Any]) -> Tree:
     import sympy
 
+    if discrete := _discrete(expression, symbols):
+        return discrete
     kind = type(expression).__name__
     is_known = kind in BY_SYMPY_CLASS or kind in _QUOTIENTS or kind == "re"
     if not is_known or type(expression) is not getattr(sympy, kind):  # a user's own may have that name
@@ -94,6 +98,43 @@ def _call(expression: Any, symbols: dict[str, Any]) -> Tree:
         return arguments[0]
     function = BY_SYMPY_CLASS[kind]
     return arguments[0] if function.is_variadic and len(arguments) == 1 else function.applied_to(*arguments)
+
+
+def _discrete(expression: Any, symbols: dict[str, Any]) -> Tree | None:
+    """None unless it is a term of a sequence, a sum, a product, a factorial or a binomial."""
+    import sympy
+
+    if isinstance(expression, sympy.core.function.AppliedUndef) and len(expression.args) == 1:
+        if expression.func.__name__.lower() in FUNCTION_WORDS:
+            return None
+        return _term(expression, expression.func.__name__, expression.args[0], symbols)
+    if isinstance(expression, sympy.Indexed) and len(expression.indices) == 1:
+        return _term(expression, expression.base.name, expression.indices[0], symbols)
+    if type(expression) in (sympy.factorial, sympy.binomial):
+        return Call(type(expression).__name__, tuple([_tree(part, symbols) for part in expression.args]))
+    if type(expression) not in (sympy.Sum, sympy.Product):
+        return None
+    limits.require_at_most(len(expression.limits), limits.MAX_INDEX_NESTING, "the number of indices")
+    inner: dict[str, Any] = {}
+    tree = _tree(expression.function, inner)
+    for index, *ends in expression.limits:
+        if len(ends) != 2 or (name := variable_name(index)) is None:
+            raise _unsupported(expression)
+        record_symbol(inner, name, index)
+        del inner[name]
+        limits_of_index = [_tree(end, inner) for end in ends]
+        tree = over_range(type(expression).__name__.lower(), tree, name, limits_of_index, is_text=False)
+    for name, symbol in inner.items():
+        record_symbol(symbols, name, symbol)
+    return tree
+
+
+def _term(expression: Any, name: str, index: Any, symbols: dict[str, Any]) -> Tree:
+    """SymPy simplifies by what a sequence assumes, and turns a hypothesis that says the same into True."""
+    if any(getattr(expression, f"is_{kind}") for kind in ("nonnegative", "nonpositive", "nonzero", "rational")):
+        advice = "leave out its assumptions, and give them as hypotheses"
+        raise InputError(f"the sequence {quoted(name)} is more than real to SymPy; {advice}")
+    return sequence_term(name, _tree(index, symbols))
 
 
 def _built(expression: Any, build: Callable[..., Tree], *parts: object) -> Tree:
@@ -132,7 +173,8 @@ def _with_odd_root(product: Any, symbols: dict[str, Any]) -> Tree | None:
 def _unsupported(expression: Any) -> InputError:
     return InputError(
         f"{quoted(expression)} is not supported: an expression is made of variables and rational numbers, "
-        f"with +, -, *, /, powers, pi, E, {in_words(BY_SYMPY_CLASS)}"
+        f"with +, -, *, /, powers, pi, E, sequences with one index, Sum, Product, factorial, binomial, "
+        f"{in_words(BY_SYMPY_CLASS)}"
     )
 
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Callable, Collection, Container, Iterator
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from typing import NoReturn, TypeVar
 
 from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, TooLargeError, quoted, warn_ambiguous
 from ..core.names import is_like_a_function, is_word, plausible_factors, spelling_key
 from ..core.rationals import ONE, Rational, bit_size, from_decimal
-from .functions import BY_SIGN, BY_WORD, in_words
+from .functions import BY_SIGN, BY_WORD, function_named, in_words
 from .functions.function import Function
+from .indices import over_range, sequence_term
 from .powers import EULER, PI, constant_value, logarithm, odd_root, rational_power, real_power
 from .tokens import CLOSERS, FACTOR_STARTS, NOT_RATIONAL, RESERVED_WORDS, Token, place, tokenize
 from .tree import (
+    Call,
     Name,
     Number,
     Power,
@@ -46,23 +48,29 @@ _WORD_INDEX = re.compile(r"\[.*[^\W\d]")
 _HEADER = re.compile(r"[\s$]*\\?\w+\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*:?=(?![=<>])")
 _LOG_WITH_BASE = re.compile(r"log_([0-9]+|[^\W\d_])")
 _SUPPORTED = f"the functions that are supported are {in_words(BY_WORD)}"
+# These words are variables, unless a parenthesis with the function's arguments follows.
+_DISCRETE_WORDS = {"sum": "sum", "product": "product", "prod": "product", "factorial": "factorial"}
+_DISCRETE_WORDS |= {"binomial": "binomial", "binom": "binomial"}
+_LIST_IT = "a sequence must be listed"
 _MOST_FACTORS = 2 * limits.MAX_DEGREE  # a variable and a number for each degree
 
 _Result = TypeVar("_Result")
 
 
-def parse_definition(text: str, declared: Collection[str] = ()) -> tuple[tuple[str, ...], Tree, Usage]:
+def parse_definition(
+    text: str, declared: Collection[str] = (), sequences: Sequence[str] = ()
+) -> tuple[tuple[str, ...], Tree, Usage]:
     """The tree of an expression, after the arguments of the "f(x, y) =" that may stand before it.
 
     ``declared`` holds the spelling keys of names known to be variables.
     """
-    tokens = tokenize(text)
+    tokens = tokenize(text, sequences=sequences)
     arguments: tuple[str, ...] = ()
     if header := _HEADER.match(text):
         listed = list(tokenize(text, *header.span(1)))
         if [token.kind for token in listed] == ["name", ","] * (len(listed) // 2 - 1) + ["name", "end"]:
             arguments = tuple(token.text for token in listed[::2])
-            tokens = tokenize(text, header.end())
+            tokens = tokenize(text, header.end(), sequences=sequences)
     parser = ExpressionParser(text, tokens, {*declared, *map(spelling_key, arguments)})
     return arguments, parser.expression(), parser.usage
 
@@ -94,6 +102,7 @@ class ExpressionParser:
         self.tally = tally or limits.DigitTally()
         self.in_bars = False  # whether the innermost open bracket is a |
         self.bar_could_have_opened = False  # as the second one in |a|b
+        self.open_sums = 0  # and products
         self.has_warned = False
         self.has_call = False  # or a quotient
         self.usage = Usage()
@@ -149,10 +158,13 @@ class ExpressionParser:
                 continue
             if name.lower() in BY_WORD:
                 self.fail(token, f"{quoted(name + '(...)')} {_needs(BY_WORD[name.lower()])}")
+            if name.lower() in _DISCRETE_WORDS:
+                usage = "binomial(n, k)" if name.lower().startswith("b") else f"{name}(term, i, first, last)"
+                self.fail(token, f"{quoted(name + '(...)')} needs more arguments, as in {usage}")
             if factors := plausible_factors(name, self.seen):
                 advice = f"for a product of {len(factors)} variables write {'*'.join(factors)}*(...)"
             else:
-                advice = f"{_SUPPORTED}; if {name} is one variable, write {name}*(...)"
+                advice = f"{_SUPPORTED}; if {name} is one variable, write {name}*(...); {_LIST_IT}"
             self.fail(token, f"{quoted(name + '(...)')} looks like a function; {advice}")
 
     def require_shallow(self, more: int) -> None:
@@ -308,6 +320,8 @@ class ExpressionParser:
 
     def raised(self, base: Tree, first: Token) -> Tree:
         """The base, with the exponent that may follow it."""
+        if self.token.kind == "!":
+            base = self.factorial(base)
         name = self.last_name
         is_plain = isinstance(base, Name) and self.is_undeclared(name)
         is_e = is_plain and name.text == "e"
@@ -374,8 +388,17 @@ class ExpressionParser:
             return Name(self.advance().text)
         if token.kind == "euler" or self.is_pi(token):
             return self.constant(self.advance())
+        if token.kind == "sequence":
+            return self.term_of_sequence(self.advance())
+        if token.kind == "binder":
+            return self.with_limits_first()
+        if token.kind == "binom":
+            self.advance()
+            return self.discrete(Call("binomial", (self.group(), self.group())))
         if token.kind == "name":
             self.advance()
+            if self.is_discrete_call(token):
+                return self.discrete_call(token)
             return self.call(token) if self.is_call(token) else self.name(token)
         if token.kind == "function":
             return self.call(self.advance())
@@ -385,6 +408,82 @@ class ExpressionParser:
         if token.kind == "root":
             return self.root(self.advance())
         return self.bars() if token.kind == "|" else self.group()
+
+    # Sequences, sums, products, factorials and binomials
+
+    def discrete(self, tree: Tree) -> Tree:
+        self.has_call = True
+        self.usage.has_label = True
+        return tree
+
+    def factorial(self, argument: Tree) -> Tree:
+        self.advance()
+        if self.token.kind == "!":
+            self.fail(self.token, "the double factorial is not supported; for a factorial of a factorial write (k!)!")
+        return self.discrete(Call("factorial", (argument,)))
+
+    def term_of_sequence(self, token: Token) -> Tree:
+        name = token.text
+        if self.token.kind not in CLOSERS:
+            self.fail(token, f"{quoted(name)} is a sequence, so it needs an index, as in {name}(k) or {name}_{{k+1}}")
+        return self.discrete(sequence_term(name, self.group()))
+
+    def is_discrete_call(self, token: Token) -> bool:
+        if token.text.lower() not in _DISCRETE_WORDS or self.token.kind != "(" or not self.is_undeclared(token):
+            return False
+        return token.text.lower() == "factorial" or (",", 1) in self.inside_bracket()
+
+    def discrete_call(self, token: Token) -> Tree:
+        function = function_named(_DISCRETE_WORDS[token.text.lower()])
+        opener = self.advance()
+        arguments = [self.summand(self.sum) if function.is_binder else self.nested(self.sum)]
+        while self.token.kind == "," and len(arguments) < function.arity:
+            self.advance()
+            arguments.append(self.nested(self.sum))
+        self.close(opener)
+        if not function.is_binder:
+            if len(arguments) < function.arity:
+                self.fail(token, f"{self.since(token)} {_needs(function)}")
+            return self.discrete(function.applied_to(*arguments))
+        term, index, *ends = arguments
+        if len(arguments) < function.arity or not isinstance(index, Name):
+            self.fail(token, f"{self.since(token)} must have the form {function}(term, i, first, last)")
+        return self.discrete(over_range(function.name, term, index.name, ends))
+
+    def summand(self, rule: Callable[[], Tree], in_bars: bool = False) -> Tree:
+        self.open_sums += 1
+        if self.open_sums > limits.MAX_INDEX_NESTING:
+            message = f"the sums and products are nested past the limit of {limits.MAX_INDEX_NESTING} levels"
+            self.fail(self.token, message, TooLargeError)
+        tree = self.nested(rule, in_bars)
+        require_low(tree)
+        self.open_sums -= 1
+        return tree
+
+    def with_limits_first(self) -> Tree:
+        r"""\sum_{i=1}^{k}, whose term reaches to the next + or -. That of a product must be one factor."""
+        takes_one_factor = self.token.text == "product" or self.previous.kind in ("/", "^", "root", "function")
+        sign = self.advance()
+        opener = self.advance()
+        index = self.advance()
+        first = self.nested(self.sum)
+        self.close(opener)
+        if self.token.kind != "^":
+            self.unexpected("'^' and the last index")
+        self.advance()
+        last = self.last_index()
+        term = self.summand(self.signed if takes_one_factor else self.product, self.in_bars)
+        if self.at_factor() or self.token.kind in ("*", "/"):
+            self.fail(sign, f"it is not clear where the term of {self.since(sign)} ends; put brackets round it")
+        return self.discrete(over_range(sign.text, term, index.text, [first, last]))
+
+    def last_index(self) -> Tree:
+        if self.token.kind == "{":
+            return self.group()
+        if self.token.kind not in ("name", "number") or len(self.token.text) > 1:
+            self.unexpected("the last index, in braces unless it is one character")
+        token = self.advance()
+        return Name(token.text) if token.kind == "name" else Number(self.number(token))
 
     def is_pi(self, token: Token) -> bool:
         return self.is_undeclared(token) and spelling_key(token.text) == "pi"
@@ -598,10 +697,13 @@ class ExpressionParser:
                 message = f"the number of variables is past the limit of {limits.MAX_VARIABLES:,}"
                 self.fail(token, message, TooLargeError)
         if self.token.kind == "[" and self.token.start == end:
-            advice = f"an index is a whole number, as in {name}[1]; for a product write {name}*[...]"
+            advice = f"an index is a whole number, as in {name}[1]; for a product write {name}*[...]; {_LIST_IT}"
             self.fail(token, f"{quoted(name + '[...]')} is not a variable name; {advice}")
         if self.token.kind == "(" and _INDEX.match(self.text, end) and name.lower() not in RESERVED_WORDS:
-            self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; write {name}[1] or {name}*1")
+            self.fail(
+                token,
+                f"{quoted(name + '(...)')} could be a name with an index; write {name}[1] or {name}*1, or list it among the sequences",
+            )
         return Name(name)
 
     def require_variable(self, token: Token, key: str) -> None:

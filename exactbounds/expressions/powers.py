@@ -7,10 +7,11 @@ from ..core.errors import InputError
 from ..core.rationals import ONE, ZERO, Rational
 from .expand import expand
 from .functions import BY_SIGN
-from .tree import Call, Number, Power, Quotient, Sum, Tree, is_polynomial, is_rational_constant, negated, nodes_in
+from .tree import Call, Name, Number, Power, Quotient, Sum, Tree, is_polynomial, is_rational_constant, negated, nodes_in
 
 EULER = Call("exp", (Number(ONE),))
 PI = Call("pi", ())
+NEGATIVE_BASE = "has a negative base, which needs a whole exponent; cbrt is the real cube root"
 _MOST_REPEATED_NODES = 1_000
 
 
@@ -27,8 +28,9 @@ def power_of_e(exponent: Tree) -> Tree:
 
 def real_power(base: Tree, exponent: Tree) -> Tree:
     """For an exponent that no quotient and no square roots can stand for. Errors are as in ``rational_power``."""
-    if (value := constant_value(base)) is not None and value < 0:
-        raise InputError("has a negative base, which needs a constant whole exponent; cbrt is the real cube root")
+    may_be_whole = any(isinstance(node, Name) for node in nodes_in(exponent))
+    if (value := constant_value(base)) is not None and value < 0 and not may_be_whole:
+        raise InputError(NEGATIVE_BASE)
     if value == 0 and isinstance(exponent, Number) and exponent.value < 0:
         raise InputError("divides by zero")
     return power_of_e(exponent) if base == EULER else Call("power", (base, exponent))

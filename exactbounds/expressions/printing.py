@@ -12,7 +12,7 @@ from .formula import Comparison, Formula, fold_formula
 from .functions.function import Function
 from .tree import Tree
 
-_SUM, _PRODUCT, _ATOM = range(3)  # how tightly a text binds
+_QUANTIFIED, _SUM, _PRODUCT, _ATOM = range(4)  # how tightly a text binds
 
 
 class _Printed(NamedTuple):
@@ -29,7 +29,15 @@ def tree_text(tree: Tree) -> str:
 
 
 def formula_text(formula: Formula) -> str:
-    return fold_formula(formula, _comparison, partial(_joined, " and ", "true"), partial(_joined, " or ", "false")).text
+    conjunction = partial(_joined, " and ", "true")
+    return fold_formula(formula, _comparison, conjunction, partial(_joined, " or ", "false"), _universal).text
+
+
+def _universal(index: str, within: _Printed, body: _Printed) -> _Printed:
+    if not index:
+        return _Printed(f"{body.within(_SUM)} for {within.text}", _QUANTIFIED)
+    restriction = "" if within.text == "true" else f" with {within.text}"
+    return _Printed(f"{body.within(_SUM)} for all {index}{restriction}", _QUANTIFIED)
 
 
 def _comparison(comparison: Comparison) -> _Printed:
@@ -60,6 +68,7 @@ def _call(function: Function, arguments: list[_Printed]) -> _Printed:
 _PRINTING: Operations[_Printed] = Operations(
     number=lambda value: _unless_digits(brief(value), _PRODUCT),
     name=lambda name: _Printed(name, _ATOM),
+    label=lambda name: _Printed(name, _ATOM),
     sum=lambda parts: _Printed(" + ".join(part.text for part in parts).replace(" + -", " - ") or "0", _SUM),
     product=_product,
     power=lambda base, exponent: _Printed(f"{base.within(_ATOM)}^{exponent}", _PRODUCT),

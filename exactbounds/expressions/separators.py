@@ -28,17 +28,21 @@ class Gap(NamedTuple):
 def gaps(text: str, tokens: Sequence[Token]) -> Iterator[Gap]:
     opened: list[str] = []
     is_after_operand = False
+    is_after_binder = False  # the term of a sum follows its limits with no operator
     for position, token in enumerate(tokens):
         if is_after_operand and not opened and token.kind in _EXPRESSION_STARTS:
             before = tokens[position - 1]
-            yield Gap(position, before, token, space_between(text, before, token))
+            if not is_after_binder:
+                yield Gap(position, before, token, space_between(text, before, token))
+            is_after_binder = False
+        is_after_binder |= token.kind == "binder" and not opened
         closes_bars = token.kind == "|" and is_after_operand and opened[-1:] == ["|"]
         is_closer = closes_bars or token.kind in CLOSERS.values()
         if is_closer:
             del opened[-1:]
         elif token.kind in CLOSERS or token.kind == "|":
             opened.append(token.kind)
-        is_after_operand = is_closer or token.kind in ("number", "name", "raised")
+        is_after_operand = is_closer or token.kind in ("number", "name", "raised", "!")
 
 
 def is_line_break(space: str) -> bool:

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from ..core.rationals import ONE, ZERO
 from .fold import Operations, fold
-from .formula import Comparison, Formula, with_comparisons
+from .formula import Formula, with_sides
 from .functions.function import Function
-from .tree import Name, Number, Power, Product, Quotient, Sum, Tree, parts_of
+from .tree import Label, Name, Number, Power, Product, Quotient, Sum, Tree, parts_of
 
 
 def substituted(tree: Tree, values: Mapping[str, Tree]) -> Tree:
@@ -19,10 +19,7 @@ def substituted(tree: Tree, values: Mapping[str, Tree]) -> Tree:
 
 
 def rewritten(formula: Formula, values: Mapping[str, Tree]) -> Formula:
-    def rewrite(old: Comparison) -> Formula:
-        return Comparison(substituted(old.left, values), old.relation, substituted(old.right, values))
-
-    return with_comparisons(formula, rewrite)
+    return with_sides(formula, lambda side: substituted(side, values))
 
 
 def _joined(kind: type[Sum] | type[Product], parts: list[Tree]) -> Tree:
@@ -42,6 +39,7 @@ def _call(function: Function, arguments: list[Tree]) -> Tree:
 _SIMPLIFYING: Operations[Tree] = Operations(
     number=Number,
     name=Name,
+    label=Label,
     sum=lambda parts: _joined(Sum, parts),
     product=lambda parts: _joined(Product, parts),
     power=lambda base, exponent: Number(base.value**exponent) if isinstance(base, Number) else Power(base, exponent),

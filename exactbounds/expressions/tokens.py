@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..core import limits
 from ..core.errors import InputError, quoted
-from ..core.names import GREEK, tidy
+from ..core.names import GREEK, spelling_key, tidy
 from ..core.rationals import MINUS_SIGNS
 from .functions import BY_COMMAND, BY_SIGN, BY_WORD
 
@@ -27,6 +27,7 @@ _TOKEN = re.compile(
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
     |(?P<command>(?:{_NOTATION_COMMANDS})(?![a-zA-Z]))
     |(?P<function>(?:{_FUNCTION_COMMANDS})(?![a-zA-Z])|{_UPRIGHT}\{{(?:{"|".join(BY_WORD)})\}})
+    |(?P<binder>(?P<operator>\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\{{\s*(?P<index>\\?{_LETTER}\w*)\s*=)
     |(?P<euler>{_UPRIGHT}\{{e\}})
     |(?P<name>\\?{_LETTER}(?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
     |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}]|.)""",
@@ -34,6 +35,7 @@ _TOKEN = re.compile(
 )
 _INDICES = re.compile(r"(?:\[ *-?\w+(?: *, *-?\w+)* *\])+")
 _LATE_SUBSCRIPT = re.compile(rf"(\^\{{[^{{}}]*\}}|\^[0-9]|[{_RAISED_DIGITS}]+)(_\{{\w+\}}|_[^\W_](?![0-9])|[₀-₉]+)")
+_SUBSCRIPT = re.compile(r"_(?:(?P<number>[0-9]+)|(?P<name>\\[a-zA-Z]+|[^\W\d_])(?!\w)|(?=\{))|(?P<lowered>[₀-₉]+)")
 _BASE = re.compile(r"_(?:(?P<number>[0-9]+)|(?P<name>[^\W\d_]))?")  # \log_2x has the base 2
 _MATH_MODE_START = re.compile(r"\s*(?:\$\$?|\\[(\[])")
 _MATH_MODE_ENDS = ("$$", "$", r"\)", r"\]")
@@ -41,6 +43,9 @@ _NOT_BETWEEN_TERMS = ("e", "E", "(", "^", "*", "+", "+ ", "* ")
 _SIGNS = {
     **{sign: sign for sign in ("+", "-", "*", "/", "^", "(", ")", "{", "}", "[", "]", "<", ">", "<=", ">=", "=")},
     ";": ";",
+    "!": "!",
+    **dict.fromkeys([r"\binom", r"\tbinom", r"\dbinom"], "binom"),
+    **dict.fromkeys(["∀", r"\forall"], "for"),
     **dict.fromkeys(MINUS_SIGNS, "-"),
     **dict.fromkeys(["·", "×", "⋅", "∙", "∗", r"\cdot", r"\times"], "*"),
     **dict.fromkeys(["÷", "⁄", "∕"], "/"),
@@ -59,7 +64,7 @@ _SIGNS = {
 }
 
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
-FACTOR_STARTS = {"name", "variable", "frac", "root", "function", "euler", *CLOSERS}
+FACTOR_STARTS = {"name", "variable", "frac", "root", "function", "euler", "sequence", "binder", "binom", *CLOSERS}
 NOT_RATIONAL = {"pi", "nan", "inf", "infinity", "infty", "oo", "zoo"}
 # fmt: off
 _COMMON_FUNCTIONS = {  # whether they are supported or not
@@ -84,14 +89,15 @@ def place(text: str, offset: int) -> str:
     return f"line {len(breaks) + 1}, column {offset - (breaks[-1].end() if breaks else 0) + 1}"
 
 
-def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[Token]:
+def tokenize(text: str, start: int = 0, end: int | None = None, sequences: Sequence[str] = ()) -> Iterator[Token]:
     """The tokens of text[start:end], then an "end" token. With no ``end``, the text may stand in $...$."""
+    by_key = {spelling_key(name): name for name in sequences}
     if end is None:
         require_few_terms(text)
         start, end = _inside_math_mode(text, start)
     position = last = start
     while position < end:
-        tokens, position = next_tokens(text, position, end)
+        tokens, position = _sequence_tokens(text, position, end, by_key) or next_tokens(text, position, end)
         if tokens:
             last = position
             yield from tokens
@@ -104,9 +110,38 @@ def next_tokens(text: str, start: int, end: int) -> tuple[list[Token], int]:
     assert match
     if match.lastgroup == "name" and match[0] not in _SIGNS:
         return _name_tokens(text, match, end)
+    if match.lastgroup == "binder":
+        function = "sum" if match["operator"] in (r"\sum", "∑") else "product"
+        opener = Token("{", "{", text.index("{", start))
+        index = Token("index", tidy(match["index"].removeprefix("\\")), match.start("index"))
+        return [Token("binder", function, start), opener, index], match.end()
     if match.lastgroup == "function":
         return _function_tokens(text, match, end)
     return [] if match.lastgroup == "space" else [_plain_token(text, match)], match.end()
+
+
+def _sequence_tokens(text: str, start: int, end: int, by_key: Mapping[str, str]) -> tuple[list[Token], int] | None:
+    """The name of a sequence, with its subscript in braces, and where that ends. None if no such name starts here."""
+    match = _TOKEN.match(text, start, end) if by_key else None
+    if not match or match.lastgroup != "name" or match[0] in _SIGNS:
+        return None
+    cuts = [len(match[0]), *(cut.start() for cut in re.finditer("_|[₀-₉]+", match[0]))]
+    for cut in sorted(cuts, reverse=True):
+        if name := by_key.get(spelling_key(match[0][:cut].removeprefix("\\"))):
+            subscript, position = _subscript_tokens(text, start + cut, end)
+            return [Token("sequence", name, start), *subscript], position
+    return None
+
+
+def _subscript_tokens(text: str, start: int, end: int) -> tuple[list[Token], int]:
+    match = _SUBSCRIPT.match(text, start, end)
+    if not match and text.startswith("_", start):
+        advice = "put it in braces, and * before a factor that follows"
+        raise InputError(f"{place(text, start)}: it is not clear where the index of this sequence ends; {advice}")
+    if not match or not match.lastgroup:
+        return [], match.end() if match else start
+    index = Token("name" if match["name"] else "number", tidy(match[match.lastgroup].removeprefix("\\")), start)
+    return [Token("{", "{", start), index, Token("}", "}", match.end() - 1)], match.end()
 
 
 def require_few_terms(text: str) -> None:
@@ -177,12 +212,15 @@ def _name_tokens(text: str, match: re.Match[str], end: int) -> tuple[list[Token]
 
 
 def _stray_underscore(text: str, offset: int) -> InputError:
-    return InputError(f"{place(text, offset)}: an underscore must start a subscript such as x_1 or x_{{12}}")
+    hint = ", unless the name is listed among the sequences" * text.startswith("{", offset)
+    return InputError(f"{place(text, offset)}: an underscore must start a subscript such as x_1 or x_{{12}}{hint}")
 
 
 def _unexpected(text: str, match: re.Match[str]) -> InputError:
     piece = match[0]
     where = place(text, match.start())
+    if piece.startswith((r"\sum", r"\prod", "∑", "∏")):
+        return InputError(f"{where}: a sum or a product needs both its limits, as in \\sum_{{i=1}}^{{k}}")
     if piece[1:] in RESERVED_WORDS:
         return InputError(f"{where}: {quoted(piece[1:])} is a function that is not supported")
     name = "" if piece.isascii() or len(piece) > 1 else f" ({unicodedata.name(piece, 'no name').lower()})"

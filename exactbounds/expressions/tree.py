@@ -42,6 +42,13 @@ class Name(NamedTuple):
 
 
 @_node
+class Label(NamedTuple):
+    """A name that is no variable: a bound index, or the name of a sequence in one of its terms."""
+
+    name: str
+
+
+@_node
 class Sum(NamedTuple):
     parts: tuple[Tree, ...]
 
@@ -71,7 +78,7 @@ class Call(NamedTuple):
     arguments: tuple[Tree, ...]
 
 
-Tree: TypeAlias = Number | Name | Sum | Product | Power | Quotient | Call
+Tree: TypeAlias = Number | Name | Label | Sum | Product | Power | Quotient | Call
 
 NOUGHT = Number(ZERO)
 
@@ -106,7 +113,7 @@ def children(tree: Tree) -> tuple[Tree, ...]:
         return tree.numerator, tree.denominator
     if isinstance(tree, Call):
         return tree.arguments
-    if isinstance(tree, (Name, Number)):
+    if isinstance(tree, (Name, Number, Label)):
         return ()
     raise unknown_node(tree)
 
@@ -136,12 +143,12 @@ def calls_in(tree: Tree) -> Iterator[Tree]:
 
 
 def is_polynomial(tree: Tree) -> bool:
-    return not any(calls_in(tree))
+    return not any(isinstance(node, (Quotient, Call, Label)) for node in nodes_in(tree))
 
 
 def is_rational_constant(tree: Tree) -> bool:
     """Whether the tree is a polynomial with no variable."""
-    return not any(isinstance(node, (Name, Quotient, Call)) for node in nodes_in(tree))
+    return not any(isinstance(node, (Name, Label, Quotient, Call)) for node in nodes_in(tree))
 
 
 def require_low(tree: Tree) -> None:

@@ -50,6 +50,8 @@ class Usage:
     powers_of_e: list[PowerOfE] = field(default_factory=list)
     has_pi: bool = False
     has_function: bool = False  # such as log or sin
+    has_label: bool = False  # a sequence, a sum, a product or a "for"
+    says_integers: bool = False  # as "for all integers x >= 0" does
 
 
 def number_doubt(number: str, name: str) -> str:
@@ -92,6 +94,13 @@ def refuse_sequence_terms(usages: Sequence[Usage], index: str) -> None:
                     f"{quoted(use.text)} looks like a term of a sequence; define the sequence for prove_by_induction "
                     f"and write its name alone, or write {use.name}*(...) for a product"
                 )
+
+
+def sequence_like(usages: Sequence[Usage], integers: Collection[str], certain: Container[str]) -> Bracketed | None:
+    """Where k is an integer, a(k + 1) is far more likely a term of a sequence than a product."""
+    clear = _clear(usages)
+    uses = (use for usage in usages for use in usage.bracketed if use.name not in certain)
+    return next((use for use in uses if use.inside & {*integers} and (use.is_needless or use.name not in clear)), None)
 
 
 def _clear(usages: Sequence[Usage]) -> set[str]:

@@ -5,7 +5,7 @@ SymPy simplifies by these assumptions, and turns ``x > 0`` into True before it c
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from ..core.errors import quoted, warn_ambiguous
@@ -16,6 +16,7 @@ from .domain import Domain
 # The strongest first, since each implies some of the later ones.
 _RELATIONS = {"zero": "=", "positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 _NOT_SEMIALGEBRAIC = ("integer", "rational", "irrational", "imaginary")
+_MORE_THAN_WHOLE = ("prime", "composite", "even", "odd")
 
 
 def _first_assumption(symbol: Any, kinds: Sequence[str]) -> str | None:
@@ -39,11 +40,12 @@ def warn_of_signs_against(domain: Domain, symbols: Mapping[str, Any]) -> None:
             return
 
 
-def warn_of_other_assumptions(symbols: Mapping[str, Any]) -> None:
+def warn_of_other_assumptions(symbols: Mapping[str, Any], integers: Collection[str]) -> None:
     for name, symbol in symbols.items():
-        if kind := _first_assumption(symbol, _NOT_SEMIALGEBRAIC):
+        if kind := _first_assumption(symbol, _MORE_THAN_WHOLE if name in integers else _NOT_SEMIALGEBRAIC):
+            reading = "any integer" if name in integers else "a real variable"
             warn_ambiguous(
-                f"the symbol {quoted(name)} is {kind} to SymPy, but is read as a real variable, "
+                f"the symbol {quoted(name)} is {kind} to SymPy, but is read as {reading}, "
                 f"so a point or a counterexample need not be {kind}"
             )
             return

@@ -16,6 +16,7 @@ from ..expressions.formula import (
     SIGNS,
     And,
     Comparison,
+    ForAll,
     Formula,
     comparisons_in,
     fold_formula,
@@ -30,15 +31,17 @@ from .question import Question
 
 def warn_of_lost_branches(question: Question) -> None:
     """Warn where a condition of one part of an "or" also removes points from the others."""
-    stated = And((*question.hypotheses, *filter(None, [question.conclusion])))
-    if not question.lifted[0].conditions:
+    conditions = set(question.lifted[0].conditions)
+    if not conditions:
         return
+    formulas = And((*question.hypotheses, *filter(None, [question.conclusion])))
+    stated = And(tuple(part for part in parts_that_all_hold(formulas) if not isinstance(part, ForAll)))
     needed = _needed_in_every_branch(stated).union(conditions_of(filter(None, [question.written])), question.hypotheses)
     # The conditions are in force in the question itself, where each would seem to be implied.
     polynomial_facts = [part for part in parts_that_all_hold(And(question.hypotheses)) if has_no_function(part)]
     on_hypotheses = replace(question, written=None, expanded=None, hypotheses=tuple(polynomial_facts), conclusion=None)
     for comparison in comparisons_in(stated):
-        for condition in conditions_of(comparison.sides):
+        for condition in filter(conditions.__contains__, conditions_of(comparison.sides)):
             if condition not in needed and not is_plainly_implied(condition, on_hypotheses):
                 warn_ambiguous(
                     f"'{formula_text(comparison)}' is defined only where {formula_text(condition)}, and that removes "

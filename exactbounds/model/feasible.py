@@ -52,7 +52,14 @@ class FeasibleSet:
     @property
     def is_algebraic(self) -> bool:
         """Whether the constraints say all. If not, a point must also give each defined variable its value."""
-        return not self.universals and all(definition.function.is_algebraic for definition in self.definitions)
+        if self.universals or self.integers:
+            return False
+        return all(definition.function.is_algebraic for definition in self.definitions)
+
+    @property
+    def has_discrete_terms(self) -> bool:
+        """Whether it has sequences, sums, factorials or the like, or hypotheses for all indices."""
+        return bool(self.universals) or any(definition.function.is_discrete for definition in self.definitions)
 
     @property
     def is_box(self) -> bool:

@@ -5,22 +5,28 @@ The checker does the same on its own, and both number the new variables in the o
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..core import limits, polynomial
 from ..core.balls import REAL_LINE
 from ..core.composition import compose
-from ..core.constraints import Case, Constraint, Relation
+from ..core.constraints import Case, Constraint, Relation, Universal
+from ..core.errors import InputError, quoted
 from ..core.polynomial import Polynomial
-from ..core.rationals import ZERO
+from ..core.rationals import ONE, ZERO
 from ..expressions.enclosure import holds_throughout
 from ..expressions.expand import expand
 from ..expressions.fold import REBUILD, application, fold
-from ..expressions.formula import Comparison, Formula, fold_formula, sides_of
+from ..expressions.formula import And, Comparison, ForAll, Formula, fold_formula, sides_of
 from ..expressions.functions import function_named
 from ..expressions.functions.function import Function
-from ..expressions.tree import Name, Number, Power, Product, Sum, Tree, is_polynomial, names_of
+from ..expressions.indices import height, is_binder, label_of
+from ..expressions.powers import NEGATIVE_BASE
+from ..expressions.printing import formula_text, tree_text
+from ..expressions.tree import Call, Label, Name, Number, Power, Product, Sum, Tree, is_polynomial, names_of
 from .definitions import Definition
 from .domain import Domain
 from .feasible import FeasibleSet, set_of
@@ -28,10 +34,20 @@ from .feasible import FeasibleSet, set_of
 _WITH_ZERO: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "=": "=", "!=": "!="}
 
 
+class Length(NamedTuple):
+    """The number of terms of a sum or a product, unless that is negative."""
+
+    tree: Call
+    count: Polynomial
+    ranges: tuple[Constraint, ...]  # of the indices around it
+
+
 class Lifting:
     """Polynomials "in the names" have the domain's variables first, and those "on the set" its parameters."""
 
-    def __init__(self, domain: Domain, index_of: Mapping[str, int]) -> None:
+    def __init__(
+        self, domain: Domain, index_of: Mapping[str, int], integers: Iterable[int] = (), sequences: Sequence[str] = ()
+    ) -> None:
         self.base = set_of(domain)
         self.index_of = dict(index_of)
         self.forms = list(domain._forms)  # each variable in the names, as a polynomial on the set
@@ -39,10 +55,18 @@ class Lifting:
         self.definitions: list[Definition] = []
         self.conditions: list[Formula] = []  # for the functions to be defined
         self.conditions_in_force: list[Formula] = []  # those that the definitions do not imply
-        self.is_in_format_2 = True
-        self._defining_cases: list[Case] = []
+        self.integer_variables = frozenset(integers)
+        self.integers = set(self.integer_variables)  # with the indices, and the terms that are whole
+        self.sequences = sequences
+        self.universals: list[Universal] = []
+        self.indices: dict[int, Polynomial] = {}  # the variable for each height of nesting, in the names
+        self.lengths: list[Length] = []
+        self.is_in_format_2 = not self.integers
+        self._bound: dict[str, Polynomial] = {}  # the indices in scope
+        self._ranges: tuple[Constraint, ...] = ()  # and where they lie
+        self._defining_cases: dict[object, Case] = {}  # of the functions that occur outside the scope of all indices
         self._names = {index: name for name, index in index_of.items()}
-        self._variables: dict[object, Polynomial] = {}  # by function and arguments
+        self._variables: dict[object, tuple[Polynomial, Definition]] = {}  # by function and arguments
         self._values: dict[object, Tree] = {}  # likewise, for the functions as they were written
 
     def expanded(self, tree: Tree) -> Polynomial:
@@ -53,40 +77,148 @@ class Lifting:
         is_identity = all(self.forms[i] == polynomial.variable(i) for i in polynomial.degrees(f))
         return f if is_identity else compose(f, self.forms)
 
+    def is_whole(self, f: Polynomial) -> bool:
+        """Whether the form of a polynomial on the set shows it to be an integer."""
+        return polynomial.degrees(f).keys() <= self.integers and all(value.denominator == 1 for value in f.values())
+
     def _without_calls(self, tree: Tree) -> Tree:
-        return fold(tree, replace(REBUILD, call=None, whole=self._value_of))
+        return fold(tree, replace(REBUILD, label=None, call=None, whole=self._value_of))
 
     def _value_of(self, call: Tree) -> Tree:
+        if isinstance(call, Label):
+            return self._tree_of(self._bound[call.name])
+        if is_binder(call):
+            return self._tree_of(self._over_range(call))
+        if isinstance(call, Call) and call.function == "sequence":
+            number = polynomial.constant(ONE * self.sequences.index(label_of(call)))
+            index = self.expanded(call.arguments[1])
+            self._require_whole(call, call.arguments[1:], [index])
+            return self._tree_of(self._variable_for(call.function, number, index))
         function, written = application(call)
         arguments = [expand(self._without_calls(tree), self.index_of) for tree in written]
         key = _key(function.name, arguments)
         if key not in self._values:
+            self._require_whole(call, function.whole_arguments(written), function.whole_arguments(arguments))
+            for count in function.whole_arguments(arguments):
+                _require_few(count, f"an argument of {function}")
+            is_at_integer = any(polynomial.degree(f) and self.is_whole(self.on_set(f)) for f in arguments[-1:])
+            if function.name == "power" and not is_at_integer:
+                _refuse_negative_base(call, *arguments)
             self._values[key] = self._tree_of(function.lifted(self._variable_for, arguments))
-            conditions = _stated_conditions(function, written, arguments)
+            conditions = _stated_conditions(function, written, arguments, is_at_integer)
             self.conditions += [stated for stated, plain in conditions if not _plainly_holds(plain)]
             self.is_in_format_2 &= function.is_in_format_2
-            self.conditions_in_force += [] if function.is_in_format_2 else [stated for stated, _ in conditions]
+            is_implied = function.is_in_format_2 and not self._bound
+            self.conditions_in_force += [] if is_implied else [stated for stated, _ in conditions]
         return self._values[key]
+
+    def _require_whole(self, call: Tree, written: Sequence[Tree], arguments: Sequence[Polynomial]) -> None:
+        for tree, f in zip(written, arguments):
+            if self.is_whole(self.on_set(f)):
+                continue
+            forms = {name: self.forms[self.index_of[name]] for name in sorted(names_of([tree]))}
+            real = [name for name, form in forms.items() if not self.is_whole(form)]
+            advice = "write it with integers, +, - and *"
+            if real:
+                advice = f"list {real[0]} among the integers, or end a hypothesis with 'for {real[0]} >= 0' or the like"
+            raise InputError(f"in {quoted(tree_text(call))}, {quoted(tree_text(tree))} must be an integer; {advice}")
+
+    def _over_range(self, call: Call) -> Polynomial:
+        """A sum or a product."""
+        index, body, *ends = call.arguments
+        first, last = map(self.expanded, ends)
+        self._require_whole(call, ends, [first, last])
+        count = polynomial.add(polynomial.add(last, first, -ONE), polynomial.constant(ONE))
+        _require_few(count, f"the number of terms of a {call.function}")
+        self.lengths.append(Length(call, self.on_set(count), self._ranges))
+        within = And((Comparison(ends[0], "<=", index), Comparison(index, "<=", ends[1])))
+        with self._binding(label_of(call), height(call), within) as variable:
+            gaps = polynomial.add(variable, first, -ONE), polynomial.add(last, variable, -ONE)
+            self._ranges += tuple(Constraint(self.on_set(gap)) for gap in gaps)
+            term = self.expanded(body)
+        return self._variable_for(call.function, variable, term, first, last)
+
+    @contextmanager
+    def _binding(self, index: str, level: int, within: Formula) -> Iterator[Polynomial]:
+        """Brings an index into scope. What must hold there for functions to be defined, must hold within its range."""
+        limits.require_at_most(level, limits.MAX_INDEX_NESTING, "the nesting of sums, products and 'for'")
+        self.is_in_format_2 = False
+        if level not in self.indices:
+            self.integers.add(self.dimension)
+            self.indices[level] = self._new_variable()
+        values = self._values
+        ranges = self._ranges
+        conditions = self.conditions
+        in_force = self.conditions_in_force
+        self._values = dict(values)
+        self.conditions = []
+        self.conditions_in_force = []
+        self._bound[index] = self.indices[level]
+        yield self.indices[level]
+        del self._bound[index]
+        self._values = values
+        self._ranges = ranges
+        self.conditions = conditions + [ForAll(index, within, each) for each in self.conditions]
+        self.conditions_in_force = in_force + [ForAll(index, within, each) for each in self.conditions_in_force]
 
     def _variable_for(self, name: str, *arguments: Polynomial) -> Polynomial:
         key = _key(name, arguments)
         if key not in self._variables:
             limits.require_at_most(len(self.definitions) + 1, limits.MAX_FUNCTIONS, "the number of functions")
             definition = Definition(self.dimension, function_named(name), tuple(map(self.on_set, arguments)))
-            self._variables[key] = polynomial.variable(len(self.forms))
-            self._names[len(self.forms)] = f"\0{self.dimension}"  # no user's name holds this character
-            self.index_of[self._names[len(self.forms)]] = len(self.forms)
-            self.forms.append(polynomial.variable(self.dimension))
-            self.dimension += 1
+            self.integers.update([self.dimension] if definition.function.is_whole else [])
+            self.is_in_format_2 &= not definition.function.is_discrete
             self.definitions.append(definition)
-            self._defining_cases.append(_checked(definition.case()))
-        return self._variables[key]
+            self._variables[key] = self._new_variable(), definition
+        variable, definition = self._variables[key]
+        if not self._bound and key not in self._defining_cases:
+            self._defining_cases[key] = _checked(definition.case())
+        return variable
+
+    def _new_variable(self) -> Polynomial:
+        position = len(self.forms)
+        self._names[position] = f"\0{self.dimension}"  # no user's name holds this character
+        self.index_of[self._names[position]] = position
+        self.forms.append(polynomial.variable(self.dimension))
+        self.dimension += 1
+        return polynomial.variable(position)
 
     def _tree_of(self, f: Polynomial) -> Tree:
         terms: list[Tree] = []
         for monomial, value in f.items():
             terms.append(Product((Number(value), *(Power(Name(self._names[j]), e) for j, e in monomial))))
         return Sum(tuple(terms))
+
+    def assumed(self, formula: Formula, outer: Universal | None = None) -> Case:
+        """A hypothesis. Each "for all" in it, with those around it, is set apart as a universal."""
+        if isinstance(formula, And):
+            return _all_of([self.assumed(part, outer) for part in formula.parts])
+        if not isinstance(formula, ForAll):
+            return self.case_of(formula)
+        around = outer or Universal((), (), Case())
+        with self._binding(formula.index, height(formula), formula.range) as variable:
+            within = self.case_of(formula.range).constraints
+            if self.conditions_in_force:
+                raise InputError(f"the range {formula_text(formula.range)} may be undefined at some index")
+            self._ranges += within
+            own = Universal(
+                (*around.variables, *polynomial.degrees(self.on_set(variable))), around.range + within, Case()
+            )
+            body = self.assumed(formula.body, own)
+        if body != Case():
+            self.universals.append(own._replace(case=body))
+        return Case()
+
+    def assumed_conditions(self) -> list[Case]:
+        """Those that were found so far. To lift them finds the same ones again."""
+        stated = list(self.conditions)
+        in_force = list(self.conditions_in_force)
+        count = len(self.universals)
+        cases = list(map(self.assumed, in_force))
+        self.universals[count:] = [universal._replace(is_condition=True) for universal in self.universals[count:]]
+        self.conditions = stated
+        self.conditions_in_force = in_force
+        return cases
 
     def case_of(self, formula: Formula) -> Case:
         return fold_formula(formula, self._case_of_comparison, _all_of, lambda cases: Case((), (tuple(cases),)))
@@ -98,24 +230,36 @@ class Lifting:
 
     def feasible_set(self, cases: Sequence[Case]) -> FeasibleSet:
         """The domain with the hypotheses and the definitions. The objective must be expanded before."""
-        if not cases and not self.definitions:
+        if not cases and not self.definitions and not self.integers:
             return self.base
-        whole = _all_of([Case(self.base.constraints), *self._defining_cases, *cases])
+        whole = _all_of([Case(self.base.constraints), *self._defining_cases.values(), *cases])
         box = self.base.box + ((None, None),) * (self.dimension - self.base.dimension)
-        return FeasibleSet(box, *whole, definitions=tuple(self.definitions)).with_bounds_absorbed()
+        feasible = FeasibleSet(box, *whole, definitions=tuple(self.definitions), integers=self.integer_variables)
+        return replace(feasible, universals=tuple(self.universals)).with_bounds_absorbed()
 
 
 def _key(name: str, arguments: Iterable[Polynomial]) -> object:
     return name, *(frozenset(argument.items()) for argument in arguments)
 
 
+def _require_few(count: Polynomial, what: str) -> None:
+    if not polynomial.degree(count):
+        limits.require_at_most(int(count.get((), ZERO)), limits.MAX_COUNT, what)
+
+
+def _refuse_negative_base(power: Tree, base: Polynomial, exponent: Polynomial) -> None:
+    if polynomial.degree(exponent) and not polynomial.degree(base) and base.get((), ZERO) < 0:
+        raise InputError(f"{quoted(tree_text(power))} {NEGATIVE_BASE}")
+
+
 def _stated_conditions(
-    function: Function, written: Sequence[Tree], arguments: Sequence[Polynomial]
+    function: Function, written: Sequence[Tree], arguments: Sequence[Polynomial], is_at_integer: bool
 ) -> list[tuple[Formula, Formula]]:
     """Each condition as it was written, and with each constant argument as a number, which may decide its form."""
     known = [tree if polynomial.degree(f) else Number(f.get((), ZERO)) for tree, f in zip(written, arguments)]
-    plain = function.conditions(known)
-    stated = function.conditions(written)
+    conditions = function.conditions_at_integer if is_at_integer else function.conditions
+    plain = conditions(known)
+    stated = conditions(written)
     return list(zip(stated if list(map(type, stated)) == list(map(type, plain)) else plain, plain))
 
 

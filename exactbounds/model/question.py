@@ -7,27 +7,44 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from ..core import polynomial
 from ..core.constraints import Case, Constraint
-from ..core.errors import InputError, quoted
+from ..core.errors import InputError, quoted, warn_ambiguous
+from ..core.names import Spellings
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO
 from ..core.symbolic import is_sympy
 from ..expressions.constants import with_constants
 from ..expressions.expression import Expression
-from ..expressions.formula import Comparison, Formula, Or, negation, with_comparisons
-from ..expressions.formula_readers import WrittenFormula, read_formula
-from ..expressions.tree import Name, Number, Product, Sum, Tree
-from ..expressions.variables import Written, joint_symbols, resolve_names
+from ..expressions.formula import (
+    And,
+    Comparison,
+    ForAll,
+    Formula,
+    Or,
+    negation,
+    parts_that_all_hold,
+    sides_of,
+    with_comparisons,
+)
+from ..expressions.formula_readers import WrittenFormula, is_range, read_formula
+from ..expressions.indices import is_binder, label_of, quantified, sequence_terms
+from ..expressions.quantifiers import Declarations, hint_from, settled
+from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in
+from ..expressions.variables import indices_in, joint_symbols, resolve_names
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
-from .domain import Domain, read_list
+from .domain import Domain, read_list, read_variables
 from .feasible import FeasibleSet, set_of
 from .lifting import Lifting
+from .reversed_limits import require_limits_in_order
 from .simplex import Simplex
 from .task import declared_names, require_short_values
 from .terms import Terms
 
 _MOST_DENSE_VARIABLES = 50  # of a simplex that is stated by its vertices
+
+_NOTHING_DECLARED = Declarations()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,25 +63,54 @@ class Question:
     #: A claim that is no single inequality. Its failure joins the hypotheses, and the objective there is -1.
     conclusion: Formula | None = None
     assumes_failure: bool = True  # False to ask whether the hypotheses alone can be met
+    integers: frozenset[int] = frozenset()  # variables of a box that take only whole values
+    sequences: tuple[str, ...] = ()
+    invariants: tuple[Formula, ...] = ()  # comparisons that may help an induction; they are no part of the statement
 
     @cached_property
     def lifted(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
         """The objective is in the names, and the feasible set in the parameters."""
-        lifting = Lifting(self.domain, self.index_of)
+        return self._lift()
+
+    def _lift(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
+        lifting = Lifting(self.domain, self.index_of, self.integers, self.sequences)
         f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
         require_short_values(f, self.domain)
-        cases = [lifting.case_of(formula) for formula in self.hypotheses]
+        cases = [lifting.assumed(formula) for formula in self.hypotheses]
         failure = lifting.case_of(failure_of(self.conclusion)) if self.conclusion else None
-        cases += map(lifting.case_of, lifting.conditions_in_force)
+        cases += lifting.assumed_conditions()
         if failure:
             cases.append(failure if self.assumes_failure else Case())
         return lifting, f, lifting.feasible_set(cases)
 
     @cached_property
+    def _with_hints(self) -> tuple[Lifting, tuple[Constraint, ...]]:
+        """The lifting, carried on through the invariants. Each part of a claim may help to prove the others."""
+        has_parts = self.conclusion and self.integers and self.assumes_failure
+        parts = parts_that_all_hold(self.conclusion) if self.conclusion and has_parts else ()
+        formulas = [*self.invariants, *(part for part in parts if isinstance(part, Comparison))]
+        lifting = self._lift()[0] if formulas else self.lifted[0]
+        hints = []
+        for g, relation in (constraint for formula in formulas for constraint in lifting.case_of(formula).constraints):
+            if relation == "=":
+                hints += [Constraint(g), Constraint(polynomial.negate(g))]
+            elif relation != "!=":
+                hints.append(Constraint(g, relation))
+        return lifting, tuple(hints)
+
+    @property
+    def hints(self) -> tuple[Constraint, ...]:
+        """Inequalities in the variables of ``terms``, which are not known to hold."""
+        return self._with_hints[1]
+
+    @cached_property
     def terms(self) -> Terms:
         """Those of the question, to which a search adds its own."""
-        lifting = self.lifted[0]
-        return Terms(lifting.dimension, lifting.definitions)
+        lifting = self._with_hints[0]
+        terms = Terms(lifting.dimension, lifting.definitions, lifting.integers)
+        terms.dimension = self.lifted[0].dimension  # those of the invariants belong to the proof
+        terms.bound.update(j for index in lifting.indices.values() for j in polynomial.degrees(lifting.on_set(index)))
+        return terms
 
     def failures(self) -> tuple[Constraint, ...]:
         """The constraints that come from the failure of the conclusion."""
@@ -109,7 +155,9 @@ def sparse_form(question: Question) -> Question:
     return replace(question, domain=Box(sides), index_of=index_of, hypotheses=(wall, *question.hypotheses))
 
 
-def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[WrittenFormula]:
+def read_hypotheses(
+    given: Any, declared: Sequence[str], argument: str, sequences: Sequence[str] = ()
+) -> list[WrittenFormula]:
     """One relation, or any number of them."""
     if given is None:
         return []
@@ -121,21 +169,92 @@ def read_hypotheses(given: Any, declared: Sequence[str], argument: str) -> list[
     hypotheses = []
     for position, item in enumerate(read_list(given, argument), 1):
         try:
-            hypotheses.append(read_formula(item, declared))
+            hypotheses.append(read_formula(item, declared, sequences))
         except InputError as error:
-            raise InputError(f"hypothesis {position}, {quoted(item)}: {error}") from None
+            noun = "invariant" if "invariant" in argument else "hypothesis"
+            raise InputError(f"{noun} {position}, {quoted(item)}: {error}") from None
     return hypotheses
 
 
-def pose_claim(claim: WrittenFormula, domain: Domain | None, hypotheses: Sequence[WrittenFormula]) -> Question:
+def read_declarations(integers: Any, sequences: Any) -> Declarations:
+    """Each is None, or names as a domain takes them. A sequence may also be SymPy's Function or IndexedBase."""
+    whole = () if integers is None else read_variables(integers)[0]
+    if sequences is not None and not isinstance(sequences, str):
+        items = [sequences] if hasattr(sequences, "name") else read_list(sequences, "sequences")
+        sequences = [getattr(item, "name", item) for item in items]
+    names = () if sequences is None else read_variables(sequences)[0]
+    for name in names:
+        if not name.isidentifier():
+            raise InputError(f"{quoted(name)} is no name for a sequence; list it without an index")
+        if Spellings(whole).matches(name):
+            raise InputError(f"{quoted(name)} is listed both as an integer and as a sequence")
+    return Declarations(whole, names)
+
+
+def for_all(relation: Any, indices: Any, where: Any = None) -> WrittenFormula:
+    """A hypothesis for all integers in a range, from SymPy's objects. In text, write ``"a(j) >= 0 for j >= 0"``.
+
+    :param relation relation: What holds, as a SymPy relation.
+    :param variables indices: One symbol or several. The signs that they assume join the range.
+    :param relation | list[relation] where: The range. By default it is all integers.
+
+    >>> import exactbounds as eb, sympy
+    >>> a = sympy.Function("a")
+    >>> j, k = sympy.symbols("j k", integer=True)
+    >>> eb.prove(a(k) <= a(0), given=[k >= 0, eb.for_all(a(j + 1) <= a(j), j, j >= 0)]).status
+    'proved'
+    """
+    names, own = read_variables(indices)
+    body = read_formula(relation)
+    ranges = read_hypotheses(where, (), "where")
+    if any(part.is_text for part in [body, *ranges]):
+        raise InputError("for_all takes SymPy relations; in text, end the hypothesis with 'for j >= 0' or the like")
+    symbols = joint_symbols([body, *ranges, WrittenFormula(And(()), own)])
+    if not names or not set(names) <= set(body.used_names()):
+        raise InputError("for_all needs indices, and each of them must occur in the relation")
+    within = And((*(part.formula for part in ranges), *assumed_signs({name: symbols[name] for name in names})))
+    if not is_range(within):
+        raise InputError("the range of for_all may only compare polynomials")
+    warn_of_other_assumptions({name: symbols[name] for name in names}, names)
+    free = {name: symbol for name, symbol in symbols.items() if name not in names}
+    return WrittenFormula(quantified(body.formula, names, within, is_text=False), free)
+
+
+def pose_claim(
+    claim: WrittenFormula,
+    domain: Domain | None,
+    hypotheses: Sequence[WrittenFormula],
+    declared: Declarations = _NOTHING_DECLARED,
+    invariants: Sequence[WrittenFormula] = (),
+) -> Question:
     """An inequality asks for the sign of a difference, and any other formula for a point where it fails."""
+    is_discrete = any(declared) or any(symbol.is_integer for symbol in claim.symbols.values())
+    claim, hypotheses, declared = settled(claim, hypotheses, declared_names(domain), declared)
     claim, hypotheses = with_constants(claim, hypotheses, declared_names(domain) if domain else None)
     formula = claim.formula
-    question = _posed(claim, (), "min", domain, hypotheses)
+    question = _posed(claim, (), domain, hypotheses, declared, is_discrete)
     if isinstance(formula, Comparison) and formula.relation in (">=", ">", "<=", "<"):
         sense = "min" if ">" in formula.relation else "max"
-        return replace(question, sense=sense, written=formula.difference, relation=formula.relation)
-    return replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
+        question = replace(question, sense=sense, written=formula.difference, relation=formula.relation)
+    else:
+        question = replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
+    if invariants:
+        question = _with_invariants(question, claim, invariants)
+    _require_plain_meaning(question, claim, hypotheses)
+    return question
+
+
+def _with_invariants(question: Question, claim: WrittenFormula, invariants: Sequence[WrittenFormula]) -> Question:
+    variables = question.domain.variables
+    if not question.integers:
+        raise InputError("invariants serve an induction, which needs an integer variable; list it among the integers")
+    in_claim = question.integers.intersection(question.index_of[name] for name in claim.used_names())
+    counters = [variables[index] for index in sorted(in_claim or question.integers)]
+    declared = Declarations(tuple(variables[index] for index in question.integers), question.sequences)
+    hints = [hint_from(invariant, variables, declared, counters) for invariant in invariants]
+    hints = [with_constants(hint, [], variables)[0] for hint in hints]
+    index_of = {**indices_in(hints, variables), **question.index_of}
+    return replace(question, index_of=index_of, invariants=tuple(hint.formula for hint in hints))
 
 
 def pose(
@@ -144,29 +263,78 @@ def pose(
     domain: Domain | None,
     hypotheses: Sequence[WrittenFormula],
     relation: str | None = None,
+    declared: Declarations = _NOTHING_DECLARED,
 ) -> Question:
+    is_discrete = any(declared)
+    objective, hypotheses, declared = settled(objective, hypotheses, declared_names(domain), declared)
     objective, hypotheses = with_constants(objective, hypotheses, declared_names(domain) if domain else None)
-    question = _posed(objective, objective.arguments, sense, domain, hypotheses)
-    return replace(question, written=objective.tree, relation=relation)
+    question = _posed(objective, objective.arguments, domain, hypotheses, declared, is_discrete)
+    question = replace(question, sense=sense, written=objective.tree, relation=relation)
+    _require_plain_meaning(question, objective, hypotheses)
+    return question
 
 
 def _posed(
-    subject: Written, arguments: Sequence[str], sense: str, domain: Domain | None, hypotheses: Sequence[WrittenFormula]
+    subject: Expression | WrittenFormula,
+    arguments: Sequence[str],
+    domain: Domain | None,
+    hypotheses: Sequence[WrittenFormula],
+    declared: Declarations,
+    is_discrete: bool,
 ) -> Question:
-    """With no domain, the variables range over all reals if there are hypotheses, and otherwise over the unit cube.
+    """With no domain, the variables range over the unit cube, unless there are hypotheses, integers or sequences.
 
     The signs that SymPy symbols assume join the hypotheses, unless a bounded domain alone says where the variables are.
     """
-    parts: list[Written] = [subject, *hypotheses]
-    variables, index_of = resolve_names(parts, declared_names(domain) if domain else None, arguments)
-    domain = domain or (Reals(variables) if hypotheses else Box.unit(variables))
+    parts: list[Expression | WrittenFormula] = [subject, *hypotheses]
+    listed = declared_names(domain) if domain else None
+    variables, index_of = resolve_names(parts, listed, [*arguments, *declared.integers])
+    domain = domain or (Reals(variables) if hypotheses or is_discrete or any(declared) else Box.unit(variables))
     formulas = tuple(hypothesis.formula for hypothesis in hypotheses)
     symbols = {**domain._symbols, **joint_symbols(parts)}
     places = {name: index for index, name in enumerate(variables) if name in symbols}
     own_symbols = {name: symbols[name] for name in places}
-    warn_of_other_assumptions(own_symbols)
+    integers = _integers(domain, declared.integers, own_symbols)
+    warn_of_other_assumptions(own_symbols, [variables[index] for index in integers])
     if hypotheses or not set_of(domain).is_bounded:
         formulas += tuple(sign for sign in assumed_signs(own_symbols) if sign not in formulas)
     else:
         warn_of_signs_against(domain, own_symbols)
-    return Question(sense, domain, places | index_of, None, formulas, symbols=symbols)
+    question = Question("min", domain, places | index_of, None, formulas, symbols=symbols)
+    return replace(question, integers=integers, sequences=declared.sequences)
+
+
+def _integers(domain: Domain, listed: Sequence[str], symbols: Mapping[str, Any]) -> frozenset[int]:
+    if not isinstance(domain, Box):
+        if listed:
+            raise InputError("integer variables need a Box, Reals or no domain; give any other shape as hypotheses")
+        return frozenset()
+    spellings = Spellings(domain.variables)
+    places = []
+    for name in [*listed, *(name for name, symbol in symbols.items() if symbol.is_integer)]:
+        if (index := spellings.find(name)) is None:
+            raise InputError(f"the integer {quoted(name)} could be any of several variables")
+        places.append(index)
+    return frozenset(places)
+
+
+def _require_plain_meaning(
+    question: Question, subject: Expression | WrittenFormula, hypotheses: Sequence[WrittenFormula]
+) -> None:
+    """Look for what a user of sums and sequences is likely to have meant otherwise."""
+    own = [subject.tree] if isinstance(subject, Expression) else sides_of([subject.formula])
+    from_sympy = [*([] if subject.is_text else own), *sides_of(part.formula for part in hypotheses if not part.is_text)]
+    if sums := {node for tree in from_sympy for node in nodes_in(tree) if is_binder(node)}:
+        lifting, _, feasible = question.lifted
+        require_limits_in_order(sums, lifting, feasible)
+    if not question.sequences:
+        return
+    others = question.integers.difference(question.index_of[name] for name in names_of(own))
+    plain = [part for part in parts_that_all_hold(And(question.hypotheses)) if not isinstance(part, ForAll)]
+    for term in sequence_terms(sides_of(plain)):
+        for name in (name for name in sorted(names_of([term])) if question.index_of[name] in others):
+            warn_ambiguous(
+                f"the hypothesis on {label_of(term)} is read for one integer {name}, not for all; for all of them, "
+                f"end it with 'for {name} >= 0' or the like, or use for_all"
+            )
+            return

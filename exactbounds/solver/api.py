@@ -17,7 +17,8 @@ from ..expressions.expression import read_expression
 from ..expressions.formula_readers import read_formula
 from ..model.definedness import warn_of_lost_branches
 from ..model.domain import Domain
-from ..model.question import Question, pose, pose_claim, read_hypotheses
+from ..model.feasible import set_of
+from ..model.question import Question, pose, pose_claim, read_declarations, read_hypotheses
 from ..model.task import declared_names
 from .answer import enclosure_of, verdict_of
 from .checking import Result, checked, withdrawn
@@ -32,6 +33,7 @@ def minimize(
     domain: Domain | None = None,
     *,
     subject_to: Any = None,
+    integers: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
     time_limit: Any = 60,
@@ -44,6 +46,8 @@ def minimize(
     :param expression f: The objective. The minimum is over the points where it is defined.
     :param domain: By default all reals if there are constraints, and otherwise the unit cube.
     :param relation | list[relation] subject_to: Constraints, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
+    :param variables integers: The variables that take only whole values. The point is whole, but the other end may
+        be no better than for real variables. With these and no domain, the variables range over all reals.
     :param number tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
     :param number rtol: It also ends when ``upper - lower`` is at most this times the absolute value of f at the point.
     :param number time_limit: In seconds, or None. A search that ends early gives a wider result, and its ``status``
@@ -61,7 +65,7 @@ def minimize(
     Point(x=(2), value=4)
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "min", domain, subject_to), tol, rtol, deadline, executor, progress, check)
+    return enclose(_optimum(f, "min", domain, subject_to, integers), tol, rtol, deadline, executor, progress, check)
 
 
 def maximize(
@@ -69,6 +73,7 @@ def maximize(
     domain: Domain | None = None,
     *,
     subject_to: Any = None,
+    integers: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
     time_limit: Any = 60,
@@ -86,7 +91,7 @@ def maximize(
     <Enclosure: 1/4 <= max f <= 1/4, for x in [0, 1]>
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "max", domain, subject_to), tol, rtol, deadline, executor, progress, check)
+    return enclose(_optimum(f, "max", domain, subject_to, integers), tol, rtol, deadline, executor, progress, check)
 
 
 def prove(
@@ -94,6 +99,9 @@ def prove(
     domain: Domain | None = None,
     *,
     given: Any = None,
+    integers: Any = None,
+    sequences: Any = None,
+    invariants: Any = None,
     time_limit: Any = 60,
     executor: Executor | None = None,
     progress: Any = None,
@@ -103,9 +111,14 @@ def prove(
 
     :param relation inequality: The claim: an inequality, an equation, a chain, or any of them joined by "and", "or" and
         "not". It speaks of the points where all of it is defined.
-    :param domain: By default all reals if there are hypotheses. With neither, it is the unit cube, with a
-        :class:`DefaultDomainWarning`.
-    :param relation | list[relation] given: Hypotheses, such as ``"x > 0"`` or ``"a + b + c = 1"``.
+    :param domain: By default all reals if there are hypotheses, integers or sequences. Otherwise it is the unit cube,
+        with a :class:`DefaultDomainWarning`.
+    :param relation | list[relation] given: Hypotheses, such as ``"x > 0"``, ``"a + b + c = 1"`` or
+        ``"a(j + 1) <= a(j) for j >= 0"``.
+    :param variables integers: The variables that take only whole values. SymPy's integer symbols need no listing.
+    :param variables sequences: The names of real sequences, which are known only through the hypotheses.
+    :param relation | list[relation] invariants: Hints for an induction, such as ``"a(k) >= 0"``. One is used only once
+        it is proved.
     :param number time_limit: Seconds after which the verdict is ``"undecided"``, or None.
     :param executor: As in :func:`minimize`.
     :param bool | Callable progress: Likewise.
@@ -116,11 +129,13 @@ def prove(
     <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
     """
     deadline = Deadline.after(time_limit)
-    declared = declared_names(domain)
-    claim = read_formula(inequality, declared)
-    hypotheses = read_hypotheses(given, declared, "given")
-    question = pose_claim(claim, domain, hypotheses)
-    if domain is None and not hypotheses:
+    declared = read_declarations(integers, sequences)
+    names = (*declared_names(domain), *declared.integers)
+    claim = read_formula(inequality, names, declared.sequences)
+    hypotheses = read_hypotheses(given, names, "given", declared.sequences)
+    hints = read_hypotheses(invariants, names, "invariants", declared.sequences)
+    question = pose_claim(claim, domain, hypotheses, declared, hints)
+    if domain is None and set_of(question.domain).is_bounded:
         warn_of_default_domain(question.domain, "give a domain, such as Reals(...) or Box(...), or hypotheses")
     return decide(question, deadline, executor, progress, check)
 
@@ -130,9 +145,11 @@ def warn_of_default_domain(domain: Domain, advice: str) -> None:
         warn_at_caller(f"no domain is given, so the claim is decided only for {domain}; {advice}", DefaultDomainWarning)
 
 
-def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any) -> Question:
-    declared = declared_names(domain)
-    return pose(read_expression(f, declared), sense, domain, read_hypotheses(subject_to, declared, "subject_to"))
+def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any, integers: Any) -> Question:
+    declared = read_declarations(integers, None)
+    names = (*declared_names(domain), *declared.integers)
+    objective = read_expression(f, names)
+    return pose(objective, sense, domain, read_hypotheses(subject_to, names, "subject_to"), declared=declared)
 
 
 def enclose(

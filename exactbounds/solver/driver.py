@@ -52,7 +52,12 @@ class Run:
         problem = subproblem_of(self.question, deadline)
         early = deadline.early(_SECONDS_PER_TERM * len(problem.objective))
         context = Context(
-            SCHEDULE, early, executor=executor, failures=self.question.failures(), terms=self.question.terms
+            SCHEDULE,
+            early,
+            executor=executor,
+            failures=self.question.failures(),
+            terms=self.question.terms,
+            hints=self.question.hints,
         )
         self.search = search = Search(problem, aim, context)
         if self.question is not question:

@@ -7,6 +7,7 @@ from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .function_points import AllScales, ComputedTerms
 from .general.method import GeneralBranching
+from .induction.method import Inductions
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
 from .presolve.epigraph import Epigraph
@@ -21,6 +22,7 @@ from .presolve.summands import IndependentSummands, IndependentSummandsOfDecisio
 from .reformulations.blowup import BlowUp
 from .reformulations.cases import ByCases, ByStatedCases, FactorOfEquation
 from .reformulations.charts import Charts
+from .reformulations.over_the_reals import OverTheReals
 from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
 from .relaxations.barycentric import Barycentric
@@ -94,7 +96,9 @@ SCHEDULE = Schedule(
     with_functions=[
         AllScales,
         ExactPoints,
+        OverTheReals,
         Calculus,
+        Inductions,
         ByStatedCases,
         GeneralBranching,
         AtSimpleLevel,
@@ -102,4 +106,5 @@ SCHEDULE = Schedule(
         AtCoarseLevel,
         Emptiness,
     ],
+    with_discrete_terms=[Inductions, ByStatedCases],
 )

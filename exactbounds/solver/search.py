@@ -87,6 +87,7 @@ class Schedule(NamedTuple):
     # These take the place of all the above where there is exp, log or the like. They keep each variable as it is.
     presolvers_with_functions: Sequence[type[Method]] = ()
     with_functions: Sequence[type[Method]] = ()
+    with_discrete_terms: Sequence[type[Method]] = ()  # in place of those, where there are sequences or sums
 
     def for_functions(self) -> Schedule:
         return self._replace(presolvers=self.presolvers_with_functions, methods=self.with_functions, at_the_root=())
@@ -216,6 +217,8 @@ class Search:
     @property
     def _schedule(self) -> Schedule:
         schedule = self.context.schedule
+        if Trait.DISCRETE in self.traits:
+            return schedule.for_functions()._replace(methods=schedule.with_discrete_terms)
         return schedule.for_functions() if Trait.TRANSCENDENTAL in self.traits else schedule
 
     @cached_property

@@ -30,7 +30,9 @@ class Trait(Flag):
     CONSTRAINED = auto()  # by more than "!="
     DISJUNCTIVE = auto()
     FEW_VARIABLES = auto()
-    TRANSCENDENTAL = auto()  # some variable stands for a function that no constraint defines
+    TRANSCENDENTAL = auto()  # some variable stands for a function that no constraint defines, or is an integer
+    INTEGER = auto()  # some variable or index is an integer
+    DISCRETE = auto()  # there are sequences, sums, factorials or the like, or hypotheses for all indices
 
     CONSTANT = auto()  # these three speak of the objective
     AFFINE = auto()
@@ -56,6 +58,8 @@ def classify(problem: Subproblem, aim: Aim, is_auxiliary: bool) -> Trait:
         Trait.DISJUNCTIVE: bool(feasible.open_disjunctions),
         Trait.FEW_VARIABLES: feasible.dimension <= _FEW_VARIABLES,
         Trait.TRANSCENDENTAL: not feasible.is_algebraic,
+        Trait.INTEGER: bool(feasible.integers) or feasible.has_discrete_terms,
+        Trait.DISCRETE: feasible.has_discrete_terms,
         Trait.CONSTANT: problem.degree == 0,
         Trait.AFFINE: problem.degree <= 1,
         Trait.QUADRATIC: problem.degree == 2,

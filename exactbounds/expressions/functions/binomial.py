@@ -35,5 +35,9 @@ class Binomial(Discrete):
         outside = [Unfolding(0, [Constraint(n), Constraint(polynomial.negate(f), ">")], dict) for f in (k, rest)]
         return [Unfolding(1, [Constraint(k), Constraint(rest)], by_factorials), *outside]
 
+    def latex(self, arguments: Sequence[str]) -> str:
+        n, k = arguments
+        return rf"\binom{{{n}}}{{{k}}}"
+
 
 FUNCTION = Binomial()

@@ -31,5 +31,9 @@ class Factorial(Discrete):
             Unfolding(0, [Constraint(n), Constraint(polynomial.negate(n))], lambda: polynomial.constant(ONE)),
         ]
 
+    def latex(self, arguments: Sequence[str]) -> str:
+        (n,) = arguments
+        return f"{n}!" if n.isalpha() or n.isdigit() else rf"\left({n}\right)!"
+
 
 FUNCTION = Factorial()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ...core import balls, polynomial
 from ...core.constraints import Case, Constraint
@@ -13,6 +13,7 @@ from ...core.rationals import ONE, Rational
 from ..formula import Formula
 from ..tree import Call, Tree
 
+_Argument = TypeVar("_Argument")
 Caller: TypeAlias = Callable[..., Polynomial]  # gives the variable for a function's name and arguments
 Substituter: TypeAlias = Callable[[Polynomial, int, Polynomial], Polynomial]  # puts a value in place of a variable
 
@@ -59,6 +60,14 @@ class Function:
     def conditions(self, arguments: Sequence[Tree]) -> list[Formula]:
         """It is defined just where all of these hold. The checker states the same."""
         return []
+
+    def conditions_at_integer(self, arguments: Sequence[Tree]) -> list[Formula]:
+        """Likewise, if its last argument varies over integers."""
+        return self.conditions(arguments)
+
+    def whole_arguments(self, arguments: Sequence[_Argument]) -> Sequence[_Argument]:
+        """Those that must be integers."""
+        return ()
 
     def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
         """Its value, in the variables that ``call`` gives. The checker asks for the same, in the same order."""
@@ -138,6 +147,9 @@ class Transcendental(Function):
 class Discrete(Transcendental):
     is_discrete = True
 
+    def whole_arguments(self, arguments: Sequence[_Argument]) -> Sequence[_Argument]:
+        return arguments[2:] if self.is_binder else arguments
+
 
 class OverRange(Discrete):
     """Its arguments are an index, a term in it, and the first and the last value of the index."""
@@ -145,6 +157,22 @@ class OverRange(Discrete):
     arity = 4
     is_binder = True
     empty_value: Rational
+    latex_sign: str
+
+    def text(self, arguments: Sequence[str]) -> str:
+        index, body, first, last = arguments
+        return f"{self.name}({body}, {index}, {first}, {last})"
+
+    def latex(self, arguments: Sequence[str]) -> str:
+        index, body, first, last = arguments
+        return rf"\left({self.latex_sign}_{{{index}={first}}}^{{{last}}} \left({body}\right)\right)"
+
+    def sympy(self, arguments: Sequence[Any]) -> Any:
+        """Reversed limits mean something else to SymPy."""
+        import sympy
+
+        index, body, first, last = arguments
+        return getattr(sympy, self.name.title())(body, (index, first, sympy.Max(last, first - 1)))
 
     def joined(self, rest: Polynomial, last: Polynomial) -> Polynomial:
         raise NotImplementedError

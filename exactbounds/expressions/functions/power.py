@@ -41,6 +41,13 @@ class RealPower(Function):
             return [Comparison(base, "!=", zero)] if exponent.value < 0 else []
         return [Comparison(base, ">=" if exponent.value > 0 else ">", zero)]
 
+    def conditions_at_integer(self, arguments: Sequence[Tree]) -> list[Formula]:
+        base, exponent = arguments
+        zero = Number(ZERO)
+        if isinstance(base, Number) and base.value:
+            return []
+        return [Or((Comparison(base, "!=", zero), Comparison(exponent, ">=", zero)))]
+
     def lifted(self, call: Caller, arguments: Sequence[Polynomial]) -> Polynomial:
         base, exponent = arguments
         value = exponent.get((), ZERO)

@@ -10,6 +10,7 @@ from .function import OverRange
 
 class IteratedProduct(OverRange):
     name = "product"
+    latex_sign = r"\prod"
     empty_value = ONE
 
     def joined(self, rest: Polynomial, last: Polynomial) -> Polynomial:

@@ -10,6 +10,7 @@ from .function import OverRange
 
 class Summation(OverRange):
     name = "sum"
+    latex_sign = r"\sum"
     empty_value = ZERO
 
     def joined(self, rest: Polynomial, last: Polynomial) -> Polynomial:

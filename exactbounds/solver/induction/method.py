@@ -50,12 +50,17 @@ class _Turn(NamedTuple):
 
 class Inductions(Method):
     name = "induction"
-    needs = Trait.DECISION
+    needs = Trait.DECISION | Trait.INTEGER
     share = 4.0
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self.seconds = _FIRST_SECONDS
+
+    def applies(self) -> bool:
+        """A claim with several parts is first split into them."""
+        cases = (case for cases in self.feasible.as_case().disjunctions for case in cases)
+        return not any(each in self.search.context.failures for case in cases for each in case.all_constraints())
 
     def cost(self) -> float:
         return _USUAL_SECONDS * self.seconds / _FIRST_SECONDS

@@ -1,0 +1,318 @@
+"""Which names a "for" binds, and which are integers and sequences. That depends on the whole question.
+
+docs/formats.rst states the rules.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar, cast
+
+from ..core.errors import InputError, quoted
+from ..core.names import spelling_key
+from ..core.rationals import ONE
+from .expression import Expression
+from .fold import REBUILD, fold
+from .formula import (
+    And,
+    Comparison,
+    ForAll,
+    Formula,
+    all_of,
+    comparisons_in,
+    has_quantifier,
+    parts_that_all_hold,
+    sides_of,
+    with_sides,
+)
+from .formula_readers import WrittenFormula
+from .indices import Renaming, indices_of, label_of, quantified, sequence_term, sequence_terms, whole_arguments
+from .printing import formula_text
+from .tree import NOUGHT, Label, Name, Number, Tree, names_of, nodes_in
+from .usage import sequence_like
+from .variables import usages_of
+
+Part = TypeVar("Part", bound=Expression | WrittenFormula)
+
+_USUAL_INDEX = re.compile(r"[i-nKN][0-9]*")
+_ENTRY = re.compile(r"(.+)\[(-?[0-9]+)\]")
+_SUBSCRIPTED = re.compile(r"(.+)_([^_]+)")
+_EXPLICIT = "name the indices, as in 'for all i, j with 1 <= i <= j'"
+
+
+class Declarations(NamedTuple):
+    integers: tuple[str, ...] = ()
+    sequences: tuple[str, ...] = ()
+
+
+def settled(
+    subject: Part, hypotheses: Sequence[WrittenFormula], variables: Collection[str], declared: Declarations
+) -> tuple[Part, list[WrittenFormula], Declarations]:
+    """The same question, in which each index is bound under a name of its own, and the claim has no "for".
+
+    ``variables`` are those of the domain. The declarations that are returned are those in use.
+    """
+    parts: list[Expression | WrittenFormula] = [subject, *hypotheses]
+    if not any(declared) and not any(map(_is_discrete, parts)):
+        return subject, list(hypotheses), declared
+    sequences = _sequences_in(parts)
+    subject = _with_entries_as_terms(subject, sequences)
+    stated = [_with_entries_as_terms(hypothesis, sequences) for hypothesis in hypotheses]
+    free = _keys(name for part in [subject, *stated] for name in _plainly_free(_formula_of(part)))
+    binding = Binding(free, _keys([*variables, *declared.integers]), _keys(declared.integers))
+    integers = list(declared.integers)
+    if isinstance(subject, WrittenFormula):
+        claim, ranges, indices = _opened(binding.applied(subject))
+        subject = cast(Part, claim)
+        stated = [*ranges, *stated]
+        integers += indices
+        binding.free |= _keys(claim.used_names())
+    stated = list(map(binding.applied, stated))
+    parts = [subject, *stated]
+    names = {name for part in parts for name in part.names()}
+    indices = [index for part in parts for index in indices_of(_formula_of(part))]
+    in_use = Declarations(_integers_in_use(integers, {*names, *variables}, indices), sequences)
+    _require_one_meaning(parts, variables, in_use, indices)
+    renaming = Renaming({*names, *variables, *sequences}, indices)
+    return _renamed(subject, renaming), [_renamed(hypothesis, renaming) for hypothesis in stated], in_use
+
+
+def _keys(names: Iterable[str]) -> set[str]:
+    return set(map(spelling_key, names))
+
+
+def _formula_of(part: Expression | WrittenFormula) -> Formula:
+    return Comparison(part.tree, "=", NOUGHT) if isinstance(part, Expression) else part.formula
+
+
+def _with_formula(part: Part, formula: Formula) -> Part:
+    written: Expression | WrittenFormula = part
+    if isinstance(written, Expression):
+        return cast(Part, replace(written, tree=sides_of([formula])[0]))
+    return cast(Part, replace(written, formula=formula))
+
+
+def _renamed(part: Part, renaming: Renaming) -> Part:
+    return _with_formula(part, renaming.formula(_formula_of(part), {}))
+
+
+def _is_discrete(part: Expression | WrittenFormula) -> bool:
+    if part.usage:  # which saves a pass over a long text
+        return part.usage.has_label
+    formula = _formula_of(part)
+    nodes = (node for side in sides_of([formula]) for node in nodes_in(side))
+    return has_quantifier(formula) or any(isinstance(node, Label) for node in nodes)
+
+
+def _sequences_in(parts: Sequence[Expression | WrittenFormula]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(label_of, sequence_terms(sides_of(map(_formula_of, parts))))))
+
+
+def _with_entries_as_terms(part: Part, sequences: Collection[str]) -> Part:
+    """SymPy's a[0] is a variable of its own, unless a is a sequence."""
+
+    def leaf(name: str) -> Tree:
+        match = _ENTRY.fullmatch(name)
+        return sequence_term(match[1], Number(ONE * int(match[2]))) if match and match[1] in sequences else Name(name)
+
+    operations = replace(REBUILD, name=leaf)
+    symbols = {name: symbol for name, symbol in part.symbols.items() if isinstance(leaf(name), Name)}
+    changed = _with_formula(part, with_sides(_formula_of(part), lambda side: fold(side, operations)))
+    written: Expression | WrittenFormula = changed
+    return cast(Part, replace(written, symbols=symbols))
+
+
+def _names(formula: Formula) -> set[str]:
+    return names_of(sides_of([formula]))
+
+
+def _plainly_free(formula: Formula) -> set[str]:
+    """The names that no "for" of this formula could bind."""
+    if isinstance(formula, And):
+        return set().union(*map(_plainly_free, formula.parts))
+    if not isinstance(formula, ForAll):
+        return _names(formula)
+    names = _plainly_free(formula.body) | _names(formula.range)
+    doubtful = set() if formula.index else _keys(_names(formula.range)) & _keys(_names(formula.body))
+    return {name for name in names if spelling_key(name) not in doubtful}
+
+
+class Binding:
+    """Finds the indices of each "for" that gives only a range. All names are spelling keys."""
+
+    def __init__(self, free: set[str], declared: set[str], integers: set[str]) -> None:
+        self.free = free
+        self.declared = declared
+        self.integers = integers
+
+    def applied(self, written: WrittenFormula) -> WrittenFormula:
+        says_integers = bool(written.usage and written.usage.says_integers)
+        return replace(written, formula=self._bound(written.formula, says_integers))
+
+    def _bound(self, formula: Formula, says_integers: bool) -> Formula:
+        if isinstance(formula, And):
+            return And(tuple(self._bound(part, says_integers) for part in formula.parts))
+        if not isinstance(formula, ForAll):
+            return formula
+        if not formula.index:
+            indices = self._indices(formula)
+            _require_range_of(indices, formula)
+            for index in () if says_integers else indices:
+                self._require_integer(index, formula)
+            return self._bound(quantified(formula.body, indices, formula.range), says_integers)
+        return replace(formula, body=self._bound(formula.body, says_integers))
+
+    def _indices(self, formula: ForAll) -> list[str]:
+        in_range = [node.name for side in sides_of([formula.range]) for node in nodes_in(side) if type(node) is Name]
+        spelled = {spelling_key(name): name for name in in_range}
+        shared = [key for key in spelled if key in _keys(_names(formula.body))]
+        if not shared:
+            raise InputError(f"in {_quoted(formula)}, no name in the range occurs before the 'for'")
+        counted = _counted(formula)
+        between = [key for key in shared if _is_between(spelled[key], formula.range)]
+        unused = [key for key in shared if key not in self.free]
+        new = [key for key in unused if key not in self.declared]
+        if len(new) > 1:
+            chosen = new if counted.issuperset(new) or all(map(_USUAL_INDEX.fullmatch, new)) else []
+        elif len(candidates := new or unused) == 1:
+            is_plain = candidates[0] in counted or candidates == between or not counted.intersection(shared)
+            chosen = candidates if is_plain else []
+        elif not candidates:  # the index has the name of a variable
+            choices = (shared, [key for key in shared if key in counted], between)
+            chosen = next((choice for choice in choices if len(choice) == 1), [])
+        else:
+            chosen = []
+        if not chosen:
+            raise InputError(f"in {_quoted(formula)}, it is not clear which names the 'for' binds; {_EXPLICIT}")
+        return [spelled[key] for key in chosen]
+
+    def _require_integer(self, index: str, formula: ForAll) -> None:
+        """Whoever writes "for x >= 0" hardly means integers."""
+        key = spelling_key(index)
+        if key not in self.integers and key not in _counted(formula) and not _USUAL_INDEX.fullmatch(key):
+            raise InputError(
+                f"in {_quoted(formula)}, 'for' ranges over integers; write 'for all integers' if {index} is one, "
+                "and otherwise give each hypothesis on its own"
+            )
+
+
+def _quoted(formula: Formula) -> str:
+    return f"'{formula_text(formula)}'"
+
+
+def _counted(formula: ForAll) -> set[str]:
+    """The names that stand where only an integer can."""
+    return _keys(names_of(whole_arguments(sides_of([formula.body]))))
+
+
+def _is_between(name: str, within: Formula) -> bool:
+    comparisons = list(comparisons_in(within))
+    return len(comparisons) > 1 and all(Name(name) in each.sides for each in comparisons)
+
+
+def _require_range_of(indices: Sequence[str], formula: ForAll) -> None:
+    """In "... for j >= 0 and c > 0", the last part is more likely a hypothesis of its own."""
+    for part in parts_that_all_hold(formula.range):
+        if _keys(_names(part)).isdisjoint(_keys(indices)):
+            raise InputError(
+                f"in {_quoted(formula)}, {_quoted(part)} is no bound on {' or '.join(indices)}; "
+                f"give it as a hypothesis of its own, or {_EXPLICIT}"
+            )
+
+
+def _opened(claim: WrittenFormula) -> tuple[WrittenFormula, list[WrittenFormula], list[str]]:
+    """A claim for all integers in a range has them as variables, and the range as a hypothesis."""
+    formula = claim.formula
+    ranges = []
+    indices: list[str] = []
+    while isinstance(formula, ForAll):
+        if spelling_key(formula.index) in _keys(indices):
+            raise InputError(f"the claim binds {quoted(formula.index)} twice")
+        indices.append(formula.index)
+        within, formula = (at_index(part, formula.index, Name(formula.index)) for part in (formula.range, formula.body))
+        ranges += [replace(claim, formula=part, usage=None) for part in parts_that_all_hold(within)]
+    if has_quantifier(formula):
+        raise InputError("a 'for' in a claim must cover all of it; prove each part on its own")
+    return replace(claim, formula=formula), ranges, indices
+
+
+def at_index(formula: Formula, index: str, value: Tree) -> Formula:
+    """The range or the body of a "for all", at one value of its index."""
+    labels = indices_of(formula)
+    scope: dict[str, Tree] = {label: Label(label) for label in labels}
+    return Renaming((), labels).formula(formula, scope | {index: value})
+
+
+def _integers_in_use(integers: Sequence[str], names: Collection[str], indices: Collection[str]) -> tuple[str, ...]:
+    free = _keys(names)
+    for name in integers:
+        if spelling_key(name) not in free | _keys(indices):
+            raise InputError(f"{quoted(name)} is listed as an integer, but does not occur")
+    return tuple(dict.fromkeys(name for name in integers if spelling_key(name) in free))
+
+
+def _require_one_meaning(
+    parts: Sequence[Expression | WrittenFormula],
+    variables: Collection[str],
+    declared: Declarations,
+    indices: Collection[str],
+) -> None:
+    """Refuse a variable that is more likely an index, a sequence, or a term of one."""
+    names = dict.fromkeys([*(name for part in parts for name in part.used_names()), *variables])
+    typed = {name for part in parts if part.is_text for name in part.used_names()}
+    symbols = {name: symbol for part in parts for name, symbol in part.symbols.items()}
+    integers = _keys([*declared.integers, *(name for name in symbols if symbols[name].is_integer)])
+    whole = integers | _keys(indices)
+    sequences = _keys(declared.sequences)
+    certain = _keys([*variables, *symbols])
+    if use := sequence_like(usages_of(parts), whole, certain | whole):
+        raise InputError(
+            f"{quoted(use.text)} looks like a term of a sequence; list {use.name} among the sequences, "
+            f"or write {use.name}*(...) for a product"
+        )
+    for name in names:
+        key = spelling_key(name)
+        stem, subscript = match.groups() if (match := _SUBSCRIPTED.fullmatch(name)) else ("", "")
+        if key in sequences:
+            raise InputError(f"{quoted(name)} is a sequence, so it needs an index, and cannot be a variable too")
+        if key in whole - integers - certain:
+            raise InputError(
+                f"{quoted(name)} is an index in one place and a variable in another; end a hypothesis for all {name} "
+                f"with 'for {name} >= 0' or the like, bracket the term of a sum, or list {name} among the integers"
+            )
+        is_term = spelling_key(stem) in sequences and (name in typed or name in variables)
+        if is_term or (spelling_key(subscript) in whole and key not in certain):
+            raise InputError(
+                f"{quoted(name)} looks like a term of a sequence; list {stem} among the sequences and not in the "
+                "domain, write the * of a product, or rename the variable"
+            )
+
+
+def hint_from(
+    invariant: WrittenFormula, variables: Collection[str], declared: Declarations, counters: Sequence[str]
+) -> WrittenFormula:
+    """An invariant for all indices is taken at each of the claim's integers, which are the ``counters``."""
+    if unknown := [name for name in _sequences_in([invariant]) if name not in declared.sequences]:
+        raise InputError(f"an invariant has the sequence {quoted(unknown[0])}, which the question does not have")
+    invariant = _with_entries_as_terms(invariant, declared.sequences)
+    known = _keys(variables)
+    invariant = Binding(known, known, _keys(declared.integers)).applied(invariant)
+    parts = [hint for part in parts_that_all_hold(invariant.formula) for hint in _at_counters(part, counters)]
+    hint = replace(invariant, formula=all_of(parts))
+    _require_one_meaning([hint], variables, declared, indices_of(hint.formula))
+    if unknown := [name for name in hint.used_names() if spelling_key(name) not in known | {"e"}]:
+        raise InputError(f"an invariant has the variable {quoted(unknown[0])}, which the question does not have")
+    return _renamed(hint, Renaming([*variables, *declared.sequences], indices_of(hint.formula)))
+
+
+def _at_counters(formula: Formula, counters: Sequence[str]) -> Iterator[Formula]:
+    if isinstance(formula, ForAll) and not has_quantifier(formula.body):
+        for counter in counters:
+            for part in parts_that_all_hold(at_index(formula.body, formula.index, Name(counter))):
+                yield from _at_counters(part, counters)
+    elif isinstance(formula, Comparison) and formula.relation != "!=":
+        yield formula
+    else:
+        raise InputError(f"an invariant is an inequality or an equation in one index, which {_quoted(formula)} is not")

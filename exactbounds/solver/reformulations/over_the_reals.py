@@ -1,0 +1,39 @@
+"""Integer variables, relaxed to real ones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..search import Method, Search, Steps
+from ..structure import Trait
+
+
+class OverTheReals(Method):
+    """A bound for all reals holds for the integers among them. A real point shows where to look for a whole one."""
+
+    name = "over the reals"
+    needs = Trait.INTEGER
+    share = 4.0
+    relaxed: Search | None = None
+
+    def applies(self) -> bool:
+        return replace(self.feasible, integers=frozenset()).is_algebraic
+
+    def cost(self) -> float:
+        return self.relaxed.next_cost if self.relaxed else super().cost()
+
+    def steps(self) -> Steps:
+        problem = replace(self.problem, feasible=replace(self.feasible, integers=frozenset()))
+        relaxed = self.search.nested(problem, self.search.aim)
+        relaxed.context = replace(relaxed.context, depth=0)  # it is a question in its own right
+        self.relaxed = relaxed
+        offered = None
+        try:
+            while relaxed.advance():
+                if (best := relaxed.points.best) and best is not offered:
+                    offered = best
+                    self.search.points.offer(best.point)
+                yield relaxed.dual
+        finally:
+            relaxed.close()
+        yield relaxed.dual
