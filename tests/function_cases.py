@@ -174,6 +174,17 @@ def try_derivatives(checker):
         assert is_tight(value_at(checker, terms, Fraction(1, 3), terms.derivative(f, 0)), expected, 40), (inner, outer)
 
 
+def try_derivative_of_a_power(checker):
+    terms = checker.Terms(checker.Arithmetic({}, 1))
+    base = checker.affine(Fraction(1), [(0, Fraction(2))])
+    terms.add(1, "power", [base, {((0, 2),): Fraction(5)}])
+    terms.add(2, "log", [base])
+    terms.add(3, "/", [checker.affine(Fraction(1)), base])
+    slope = sympy.diff((1 + 2 * X) ** (5 * X**2), X).subs(X, sympy.Rational(1, 3))
+    expected = Fraction(str(slope.evalf(DIGITS)))
+    assert is_tight(value_at(checker, terms, Fraction(1, 3), terms.derivative(checker.variable(1), 0)), expected, 40)
+
+
 def try_lifting(checker):
     """A function is lifted to its value, and its conditions hold just where it is defined."""
     kinds = [*ANALYTIC, "sqrt", "cbrt", "tan", "acos", "log2", "log10", "sinh", "cosh", "tanh"]
@@ -225,10 +236,10 @@ def try_conditions(checker):
         ("root", [x, three], [-2, -1, 0, 1, 2], [-2, -1, 1, 2]),
         ("log", [x], [1, 2], [1, 2]),
         ("asin", [x], [-1, 0, 1], [0]),
-        ("power", [x, half], [0, 1, 2]),
+        ("power", [x, half], [0, 1, 2], [1, 2]),
         ("power", [x, checker.negative(half)], [1, 2]),
         ("power", [x, x], [1, 2]),
-        ("power", [x, zero], [-2, -1, 0, 1, 2]),
+        ("power", [x, zero], [-2, -1, 0, 1, 2], [1, 2]),
         ("power", [x, checker.negative(one)], [-2, -1, 1, 2]),
     ]:
         for smooth, points in zip((False, True), expected):
@@ -260,4 +271,4 @@ def lifted(checker, objective, names, **fields):
 
 
 FUNCTION_TRIALS = (try_values, try_ranges, try_corners, try_taylor_coefficients, try_derivatives)
-FUNCTION_TRIALS += (try_conditions, try_conditions_of_powers, try_lifting)
+FUNCTION_TRIALS += (try_conditions, try_conditions_of_powers, try_lifting, try_derivative_of_a_power)

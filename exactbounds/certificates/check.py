@@ -1119,18 +1119,22 @@ class Terms:
             return math.times(du, over(math.add_to(math.power(u, 2), affine(ONE))))
         if kind == "asin":
             return math.times(du, over(self.find("sqrt", math.minus(affine(ONE), math.power(u, 2)))))
+        if kind == "power":
+            return math.products([[v, other_slopes[0], self.find("log", u)], [v, others[0], du, over(u)]])
         unknown("derivative")
 
     def condition(self, call: Call, smooth: bool = False) -> Junction:
         """Where the function is defined and continuous, or else where it is smooth."""
         kind, arguments = call
-        is_rough = kind in ("abs", "min", "max", "power", "factorial", "binomial", "sequence", *BINDERS)
+        is_rough = kind in ("abs", "min", "max", "factorial", "binomial", "sequence", *BINDERS)
         require(not (smooth and is_rough), f"there is no derivative of '{kind}'")
         if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max", "sequence", *BINDERS):
             return TRUE
         u = arguments[0]
         if kind in ("factorial", "binomial"):
             return Junction(True, [Atom(u)])
+        if kind == "power" and smooth:
+            return Junction(True, [Atom(u, True)])
         if kind == "power" and self.is_whole(arguments[1]):
             return Junction(False, [nonzero(u, self.math), Atom(arguments[1])])
         if kind == "/":
