@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..certificates.proof import AtPoint, AtRoot, Evaluation, OnRay
 from ..core.constraints import Constraint
 from ..core.rationals import ZERO, Rational
 from ..model.region import FiniteEnds
 from .algebraic import AlgebraicPoint
+
+
+class Breach(NamedTuple):
+    """Where a trial fails a hypothesis for all indices."""
+
+    position: int  # of the hypothesis
+    indices: tuple[int, ...]
+    is_undefined: bool
+
+
+class FirstTerms(NamedTuple):
+    """Of a sequence, as far as they matter."""
+
+    start: int
+    values: Sequence[tuple[Rational, bool]]  # each with whether it is exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +41,7 @@ class Witness:
     box: tuple[FiniteEnds, ...] | None = None  # holds an irrational point
     algebraic: AlgebraicPoint | None = None  # its exact coordinates, where those are known
     shown: tuple[Constraint, ...] = ()  # what the laws of an evaluation conclude
+    sequences: tuple[FirstTerms, ...] = ()
 
     @property
     def is_rational(self) -> bool:

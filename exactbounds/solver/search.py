@@ -29,6 +29,7 @@ from ..core.workers import serial_blas
 from ..model.feasible import FeasibleSet
 from ..model.terms import Terms
 from ..points import incumbent_for
+from ..points.witness import Breach
 from .relaxations.interval import first_bound
 from .settings import Settings
 from .statistics import Ledger
@@ -108,6 +109,9 @@ class Context:
     memory_share: float = 1.0  # of ``settings.memory_bytes``
     failures: Sequence[Constraint] = ()  # the constraints that say that a claim fails, if it is a formula
     hints: Sequence[Constraint] = ()  # the invariants that the user suggests
+    asked: FeasibleSet | None = None  # the set of the question itself, whose variables are those of ``terms``
+    sequence_count: int = 0
+    obstacles: list[Breach] = field(default_factory=list)  # where the sequences that were tried fail the hypotheses
     terms: Terms = field(default_factory=lambda: Terms(0, ()))  # of the question, and of the proofs about it
 
 
