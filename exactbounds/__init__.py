@@ -32,6 +32,7 @@ __all__ = [
     "Reals",
     "SampleSummary",
     "Satisfiability",
+    "SequenceTerms",
     "Simplex",
     "SosBound",
     "Sphere",
@@ -81,6 +82,7 @@ _NAMES_BY_MODULE = {
     "solver.checking": ["CertificateWarning"],
     "certificates.explain.explanation": ["Explanation"],
     "solver.results": ["Enclosure", "IrrationalPoint", "Verdict"],
+    "solver.sequence_terms": ["SequenceTerms"],
     "solver.statistics": ["Statistics"],
     "formats": ["Problem", "Satisfiability", "read_problem"],
 }
@@ -112,6 +114,7 @@ if TYPE_CHECKING:
     from .solver.api import maximize, minimize, prove
     from .solver.checking import CertificateWarning
     from .solver.results import Enclosure, IrrationalPoint, Verdict
+    from .solver.sequence_terms import SequenceTerms
     from .solver.statistics import Statistics
 else:
 

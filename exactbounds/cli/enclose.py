@@ -142,6 +142,11 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
     elif verdict.relation and not verdict.vacuous:
         lines += [("enclosure", f"of the {found.sense}imum of left - right"), *_end_lines(found)]
     record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous", "checked")}
+    lines += [("" if position else "terms", str(terms)) for position, terms in enumerate(verdict.sequences.values())]
+    if verdict.sequences:
+        record["sequences"] = {name: asdict(terms) for name, terms in verdict.sequences.items()}
+    if verdict.note:
+        record["note"] = verdict.note
     if options.explain:
         explanation = verdict.explain()
         record["explanation"] = {"text": explanation.text, "latex": explanation.latex}

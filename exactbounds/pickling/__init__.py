@@ -33,6 +33,7 @@ _CLASSES_BY_MODULE = {
     "model.task": "Point Task",
     "certificates.explain.explanation": "Explanation",
     "solver.results": "Enclosure Evidence IrrationalPoint Verdict",
+    "solver.sequence_terms": "SequenceTerms",
     "solver.statistics": "Statistics",
     "model.simplification": "Eliminated",
     "formats.problem": "Problem",

@@ -14,9 +14,9 @@ from .algebraic import AlgebraicPoint
 
 
 class Breach(NamedTuple):
-    """Where a trial fails a hypothesis for all indices."""
+    """Where a trial sequence fails a hypothesis."""
 
-    position: int  # of the hypothesis
+    position: int | None  # among the hypotheses for all indices; None for one on a single term
     indices: tuple[int, ...]
     is_undefined: bool
 

@@ -26,6 +26,7 @@ from ..points.witness import Witness
 from .driver import CONVERGED, INFEASIBLE, UNBOUNDED, Run
 from .results import Enclosure, Evidence, IrrationalPoint, Verdict
 from .search import Search
+from .sequence_terms import SequenceTerms
 
 _SHORT_DENOMINATOR = 10_000  # a dual bound with a longer one is rounded to a decimal, which is easier to cite
 _ROUNDING_PART = mpq(1, 16)  # of the gap, that this may give away
@@ -64,6 +65,31 @@ def enclosure_of(run: Run) -> Enclosure:
     )
 
 
+def _sequences(question: Question, witness: Witness | None) -> tuple[SequenceTerms, ...]:
+    return tuple(
+        SequenceTerms(name, start, tuple(to_fraction(x) for x, _ in values), tuple(exact for _, exact in values))
+        for name, (start, values) in zip(question.sequences, witness.sequences if witness else ())
+    )
+
+
+def note_on_hypotheses(run: Run, is_proved: bool) -> str | None:
+    """Where they are for all indices, and no sequence is known to meet them."""
+    search = run.search
+    if not search.problem.feasible.universals or run.example or search.points.best:
+        return None
+    seen = ""
+    for position, indices, is_undefined in search.context.obstacles:
+        place = f"index {indices[0]}" if len(indices) == 1 else f"indices {indices}"
+        is_undefined |= position is not None and search.problem.feasible.universals[position].is_condition
+        seen = f"{'a quotient or a function is undefined' if is_undefined else 'they clash'} at {place}"
+    if search.is_infeasible():
+        return seen or None
+    if not is_proved and not seen:
+        return None
+    subject = "no sequence" if run.question.sequences else "no point"
+    return f"{subject} is known to meet the hypotheses" + (seen and f"; for those that were tried, {seen}")
+
+
 def verdict_of(run: Run) -> Verdict:
     search = run.search
     enclosure = enclosure_of(run)
@@ -71,9 +97,12 @@ def verdict_of(run: Run) -> Verdict:
     status = "refuted" if search.is_refuted() else "proved" if search.is_proved() else "undecided"
     has_counterexample = status == "refuted" and enclosure.irrational_point is None
     counterexample = enclosure.point() if has_counterexample else None
+    sequences = _sequences(run.question, _chosen_witness(run.question, search)) if status == "refuted" else ()
+    note = None if run.question.failures() else note_on_hypotheses(run, status == "proved")
     if run.question.conclusion:
-        return Verdict(status, counterexample, _of_conclusion(run, status, enclosure), None)
-    return Verdict(status, counterexample, enclosure, run.question.relation)
+        enclosure = _of_conclusion(run, status, enclosure)
+        return Verdict(status, counterexample, enclosure, None, _sequences=sequences, note=note)
+    return Verdict(status, counterexample, enclosure, run.question.relation, _sequences=sequences, note=note)
 
 
 def _of_conclusion(run: Run, status: str, failures: Enclosure) -> Enclosure:

@@ -20,7 +20,7 @@ from ..model.domain import Domain
 from ..model.feasible import set_of
 from ..model.question import Question, pose, pose_claim, read_declarations, read_hypotheses
 from ..model.task import declared_names
-from .answer import enclosure_of, verdict_of
+from .answer import enclosure_of, note_on_hypotheses, verdict_of
 from .checking import Result, checked, withdrawn
 from .driver import EXECUTOR_FAILED, INTERRUPTED, Run
 from .results import Enclosure, Verdict
@@ -178,6 +178,9 @@ def decide(
         on_hypotheses = Run(replace(question, assumes_failure=False), aim, soon, None, False)
         if on_hypotheses.search.is_proved() or on_hypotheses.is_interrupted:
             run = on_hypotheses
+        elif on_hypotheses.search.problem.feasible.universals and not on_hypotheses.search.is_refuted():
+            note = note_on_hypotheses(on_hypotheses, is_proved=True)
+            return _delivered(run, replace(verdict_of(run), note=note), check)
     return _delivered(run, verdict_of(run), check)
 
 

@@ -64,7 +64,7 @@ def withdrawn(result: Result, status: str) -> Result:
         checked=False,
     )
     if isinstance(result, Verdict):
-        result = replace(result, status="undecided", counterexample=None)
+        result = replace(result, status="undecided", counterexample=None, _sequences=())
     return _with_enclosure(result, nothing)
 
 

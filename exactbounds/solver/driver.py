@@ -21,6 +21,8 @@ from .posing import subproblem_of
 from .relaxations.levels import emptiness_of
 from .schedule import SCHEDULE
 from .search import Context, Search
+from .sequences.follow_up import searched, with_smaller_integers
+from .structure import Trait
 
 log = logging.getLogger("exactbounds")
 
@@ -37,6 +39,7 @@ _BRIEF_SECONDS = 0.02  # most searches end within this, which is about what it t
 _REPORT_SECONDS = 0.2  # between two reports of progress
 _SECONDS_PER_TERM = 2e-5  # kept back for putting the result together
 _AFTERWARDS_SECONDS = 1.0  # for finding out more about a claim that is already proved
+_CLASH_SECONDS = 0.1
 
 
 class Run:
@@ -58,11 +61,14 @@ class Run:
             failures=self.question.failures(),
             terms=self.question.terms,
             hints=self.question.hints,
+            asked=problem.feasible,
+            sequence_count=len(self.question.sequences),
         )
         self.search = search = Search(problem, aim, context)
         if self.question is not question:
             self._start_at_a_vertex()
         self.first_gap: Rational | None = None
+        self.example: Witness | None = None  # sequences that meet the hypotheses of a proved lemma
         self.failure = ""  # of the executor
         stopped_by = STALLED
         with (
@@ -122,17 +128,38 @@ class Run:
             self._look_for_a_point()
         elif search.is_proved() and is_strict and self.question.is_plain:
             self._look_for_a_margin()
-        elif search.is_refuted() and not self.question.is_plain:
+        elif search.is_refuted() and not self.question.is_plain and Trait.DISCRETE not in search.traits:
             search.points.simplify(lambda value: value < 0 or (is_strict and value == 0))
+            if search.problem.feasible.integers and (found := search.points.best):
+                smaller = with_smaller_integers(search, found)
+                search.points.rational = None
+                search.points.irrational = None
+                search.points.keep(smaller)
+        elif search.is_infeasible() and search.problem.feasible.universals and not self.question.failures():
+            self._look_for_the_clash()
 
     def _look_for_a_point(self) -> None:
         """A claim that holds only because nothing meets its hypotheses should say so."""
+        if Trait.DISCRETE in self.search.traits:
+            self._look_for_a_sequence()
+            return
         inner = self.search.nested(emptiness_of(self.search.problem), Aim.decision())
         inner.run(_AFTERWARDS_SECONDS)
         if inner.is_infeasible():
             self.search.dual = inner.dual
         elif inner.points.best:
             self.search.points.adopt(inner.points.best)
+
+    def _look_for_a_sequence(self) -> None:
+        inner = searched(self.search, emptiness_of(self.search.problem), Aim.decision(), _AFTERWARDS_SECONDS)
+        self.example = inner.points.best
+        if inner.is_infeasible():
+            self.search.dual = inner.dual
+
+    def _look_for_the_clash(self) -> None:
+        """Another method has shown that no sequence meets the hypotheses. Trials can tell at which index."""
+        if not self.search.context.obstacles:
+            searched(self.search, emptiness_of(self.search.problem), Aim.decision(), _CLASH_SECONDS)
 
     def _look_for_a_margin(self) -> None:
         """On a compact set, a strict inequality holds by a margin, which is worth stating."""

@@ -11,14 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 from ..certificates.former_fields import with_former_fields
 from ..core.deadline import Deadline
-from ..core.display import abridged, latex_decimal, latex_literal, latex_number, tuple_latex, tuple_text
+from ..core.display import abridged, latex_decimal, latex_literal, latex_name, latex_number, tuple_latex, tuple_text
 from ..core.errors import ExactBoundsError, InputError
-from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
+from ..core.printing import Direction, brief, decimal_text, digits_to_separate, exact_text, is_simple
 from ..model.ball import SphereRegion, no_rational_point
 from ..model.domain import Domain
 from ..model.feasible import set_of
 from ..model.task import Point
 from ..pickling import plainly_pickled
+from .sequence_terms import SequenceTerms
 from .statistics import Statistics
 
 if TYPE_CHECKING:
@@ -200,6 +201,14 @@ class Verdict:
     #: where it fails.
     enclosure: Enclosure
     relation: str | None  #: The relation as it was given, or None if the claim is no single inequality.
+    #: In words: that no sequence is known to meet the hypotheses, or the index at which they fail. Otherwise None.
+    note: str | None = field(default=None, compare=False, kw_only=True)
+    _sequences: tuple[SequenceTerms, ...] = field(default=(), kw_only=True)
+
+    @property
+    def sequences(self) -> dict[str, SequenceTerms]:
+        """The sequences of the counterexample, by name. It is empty unless a lemma on sequences is refuted."""
+        return {terms.name: terms for terms in self._sequences}
 
     @property
     def checked(self) -> bool:
@@ -268,10 +277,18 @@ class Verdict:
         return self.status == "proved"
 
     def _outcome(self) -> str:
-        return "proved vacuously, as no point meets the hypotheses" if self.vacuous else self.status
+        outcome = "proved vacuously, as no point meets the hypotheses" if self.vacuous else self.status
+        return f"{outcome} ({self.note})" if self.note else outcome
+
+    def _named_values(self) -> list[tuple[str, Fraction]]:
+        """Beside the terms of sequences, a bare tuple would be hard to read."""
+        return list(zip(self.domain.variables, self.counterexample.x)) if self.counterexample else []
 
     def __repr__(self) -> str:
         place = tuple_text(self.counterexample.x) if self.counterexample else self.irrational_point
+        if self._sequences:
+            named = abridged(f"{name} = {brief(x)}" for name, x in self._named_values()) or self.irrational_point
+            place = "; ".join(map(str, filter(None, [named, *self._sequences])))
         details = f" at {place}" if place else ""
         if self.status == "undecided":
             details = f", {self.enclosure._summary()}" if self.relation else f" ({self.enclosure.status})"
@@ -279,7 +296,10 @@ class Verdict:
 
     def _repr_latex_(self) -> str:
         shown = rf"\text{{{self._outcome()}}}"
-        if self.counterexample:
+        if self._sequences and not self.irrational_point:
+            named = r",\ ".join(f"{latex_name(name)} = {latex_number(x)}" for name, x in self._named_values())
+            shown += r"\text{ at } " + r";\ ".join(filter(None, [named, *(own._latex() for own in self._sequences)]))
+        elif self.counterexample:
             shown += rf"\text{{ at }} {tuple_latex(self.counterexample.x)}"
         elif self.irrational_point:
             shown += rf"\text{{ at }} {latex_literal(str(self.irrational_point))}"

@@ -38,6 +38,7 @@ from .relaxations.squares import MomentRelaxation, SumOfSquares
 from .relaxations.univariate import RootIsolation
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
+from .sequences.method import ExtremeSequences
 
 SCHEDULE = Schedule(
     presolvers=[
@@ -106,5 +107,6 @@ SCHEDULE = Schedule(
         AtCoarseLevel,
         Emptiness,
     ],
+    at_the_root_with_functions=[ExtremeSequences],
     with_discrete_terms=[Inductions, ByStatedCases],
 )

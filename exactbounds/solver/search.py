@@ -89,9 +89,14 @@ class Schedule(NamedTuple):
     presolvers_with_functions: Sequence[type[Method]] = ()
     with_functions: Sequence[type[Method]] = ()
     with_discrete_terms: Sequence[type[Method]] = ()  # in place of those, where there are sequences or sums
+    at_the_root_with_functions: Sequence[type[Method]] = ()
 
     def for_functions(self) -> Schedule:
-        return self._replace(presolvers=self.presolvers_with_functions, methods=self.with_functions, at_the_root=())
+        return self._replace(
+            presolvers=self.presolvers_with_functions,
+            methods=self.with_functions,
+            at_the_root=self.at_the_root_with_functions,
+        )
 
 
 @dataclass(frozen=True)

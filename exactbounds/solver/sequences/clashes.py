@@ -38,7 +38,7 @@ def clash_at(context: Context, lemma: Lemma, breach: Breach | None, seconds: flo
 
 
 def _falsehood(background: Background, scope: Scope, breach: Breach | None) -> Known | None:
-    if breach is None:
+    if breach is None or breach.position is None:
         return show_in(background.situation(scope), Constraint(_FALSE))
     universal = background.universals[breach.position]
     instance = HypothesisAt(breach.position, tuple(polynomial.constant(ONE * n) for n in breach.indices))

@@ -40,7 +40,9 @@ class Extension:
         self.seconds = seconds
         self.values = [(j, f) for j, f in trial.formulas.items() if isinstance(j, int)]
         if trial.scanned is not None:
-            self.values.append((trial.scanned, polynomial.constant(ONE * place.whole(polynomial.variable(trial.scanned)))))
+            self.values.append(
+                (trial.scanned, polynomial.constant(ONE * place.whole(polynomial.variable(trial.scanned))))
+            )
         self.equations = [polynomial.add(polynomial.variable(j), f, -ONE) for j, f in self.values]
         self.continuations = []
         recurrences = []
@@ -50,7 +52,10 @@ class Extension:
             self.continuations.append(Continuation(start, first, lemma.index, following))
             for n, f in enumerate(first, start):
                 self.equations.append(polynomial.add(lemma.term(number, polynomial.constant(ONE * n)), f, -ONE))
-            for within, f in ((shifted(index, -begin), following), (shifted(polynomial.negate(index), start), first[0])):
+            for within, f in (
+                (shifted(index, -begin), following),
+                (shifted(polynomial.negate(index), start), first[0]),
+            ):
                 equation = Constraint(polynomial.add(lemma.term(number, index), f, -ONE), "=")
                 recurrences.append(Universal((lemma.index,), (Constraint(within),), Case((equation,))))
         self.used = self.table.support(*self.equations, *(g for own in recurrences for g in own.polynomials()))
@@ -87,7 +92,7 @@ class Extension:
         scope = Scope(self.prover, [*(Known(g, "=") for g in self.equations), *(Known(*c) for c in within)])
         scope.think_of(self._relevant(scope, [g for g, _ in body.all_constraints()]))
         round_hypotheses(scope)
-        self.lemma_prover.hints = list(self._signs(fresh[0], within))
+        self.lemma_prover.hints = [*self._signs(fresh[0], within), *self._stated_ranges(fresh[0])]
         shown = self._case(scope, body, fresh, within)
         if shown is None:
             return None
@@ -123,6 +128,13 @@ class Extension:
             signs = (Constraint(f, relation) for relation in (">", ">=") for f in (term, polynomial.negate(term)))
             yield from islice((own for own in signs if all(self._samples([j], within, Case((own,))))), 1)
 
+    def _stated_ranges(self, j: int) -> Iterator[Constraint]:
+        """The hypotheses on single terms may hold only by an induction on all of them together."""
+        for (own, *others), _, case, _ in self.lemma.universals:
+            for g, relation in case.constraints:
+                if relation in (">=", ">") and not others and len(self.lemma.offsets(own, g)) == 1:
+                    yield Constraint(self.table.substituted(g, own, polynomial.variable(j)), relation)
+
     def _case(self, scope: Scope, case: Case, indices: list[int], within: Sequence[Constraint]) -> list[Known] | None:
         shown = []
         for constraint in case.constraints:
@@ -144,7 +156,9 @@ class Extension:
             shown += own
         return shown
 
-    def _inequalities(self, constraint: Constraint, indices: list[int], within: Sequence[Constraint]) -> list[Constraint]:
+    def _inequalities(
+        self, constraint: Constraint, indices: list[int], within: Sequence[Constraint]
+    ) -> list[Constraint]:
         g, relation = constraint
         if relation == "=":
             return [Constraint(g), Constraint(polynomial.negate(g))]
@@ -153,7 +167,9 @@ class Extension:
         signs = [Constraint(f, ">") for f in (g, polynomial.negate(g), polynomial.power(g, 2))]
         return [next((own for own in signs if False not in self._samples(indices, within, Case((own,)))), signs[-1])]
 
-    def _inequality(self, scope: Scope, goal: Constraint, indices: list[int], within: Sequence[Constraint]) -> Known | None:
+    def _inequality(
+        self, scope: Scope, goal: Constraint, indices: list[int], within: Sequence[Constraint]
+    ) -> Known | None:
         """The indices that meet some first term are checked one by one, and the recurrences serve for the rest."""
         if known := scope.recall(goal.polynomial, goal.relation == ">"):
             return known
@@ -186,7 +202,9 @@ class Extension:
         if high - low > 1:
             middle = (low + high) // 2
             part = partial(self._one_by_one, goal=goal, j=j)
-            return _cut(scope, goal, j, middle, partial(part, low=low, high=middle), partial(part, low=middle, high=high))
+            return _cut(
+                scope, goal, j, middle, partial(part, low=low, high=middle), partial(part, low=middle, high=high)
+            )
         value = polynomial.constant(ONE * low)
         at_value = Constraint(self._at(goal.polynomial, [(j, value)]), goal.relation)
         if self._is_enclosed(at_value):

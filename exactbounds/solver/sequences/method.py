@@ -7,13 +7,13 @@ from functools import partial
 from random import Random
 from time import thread_time
 
-from flint import arb, fmpq
+from flint import fmpq
 from gmpy2 import mpq
 
 from ...certificates.subproblem import DualBound
 from ...core import balls, polynomial
 from ...core.printing import decimal_exponent
-from ...core.rationals import ZERO, Rational
+from ...core.rationals import HALF, ZERO, Rational
 from ...points.witness import Breach, FirstTerms, Witness
 from ..search import Method, Search, Steps
 from ..structure import Trait
@@ -26,6 +26,7 @@ from .trials import Trial
 from .values import NoValue, Number, Program, Values, to_rational
 
 _STEP_SECONDS = 0.03
+_FIRST_STEP_SECONDS = 0.12  # enough for most false lemmas, on which an induction would spend seconds
 _BITS = (128, 512, 2048)  # the next is taken when rounding hides the sign of the objective
 _SHORT_REACH = 12  # of most trials; small counterexamples come first
 _LONG_REACHES = (100, 1_000, 10_000, 100_000)  # each gets an equal share of the time
@@ -39,14 +40,15 @@ _MOST_SECONDS = 30.0  # of trials, after which new ones are unlikely to tell mor
 _VARIED_SHARE = 0.4  # of the trials, that vary an earlier one
 _RIVALS = 4
 _VALUE_DIGITS = 12
+_TERM_DIGITS = 16
 
 
 class ExtremeSequences(Method):
     """Follow sequences that make the hypotheses tight, for many values of the parameters."""
 
     name = "extreme sequences"
-    needs = Trait.DECISION
-    share = 2.0
+    needs = Trait.DECISION | Trait.INTEGER
+    share = 4.0
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -61,10 +63,7 @@ class ExtremeSequences(Method):
         self.seen: set[object] = set()
 
     def applies(self) -> bool:
-        context = self.search.context
-        is_discrete = bool(self.feasible.integers or self.feasible.universals or context.sequence_count)
-        is_discrete |= any(definition.function.is_discrete for definition in self.feasible.definitions)
-        return is_discrete and self.feasible is context.asked
+        return self.feasible is self.search.context.asked
 
     def cost(self) -> float:
         return _STEP_SECONDS
@@ -74,7 +73,8 @@ class ExtremeSequences(Method):
         self.lemma = Lemma(self.problem, Program(context.terms, self.deadline), context.sequence_count)
         refuted_breaches = set()
         while self.seconds.total() < _MOST_SECONDS:
-            end = thread_time() + _STEP_SECONDS
+            is_first = not self.count and self.problem.degree
+            end = thread_time() + (_FIRST_STEP_SECONDS if is_first else _STEP_SECONDS)
             while thread_time() < end and not self.search.is_done():
                 self._try()
             if self.lemma.universals and not self.has_fit and self.count >= _FIRST_SHORT_TRIALS:
@@ -152,7 +152,7 @@ class ExtremeSequences(Method):
         return self._follow(trial, Scan(trial, self.search.aim.strict), bits)
 
     def _is_breached(self, trial: Trial, place: Values, length: int) -> bool:
-        breach = trial.breach(place, length)
+        breach = trial.breach(place, length) or trial.breach_by_one_term()
         is_extreme = all(rule in own for rule, own in zip(trial.rules, self.lemma.rules) if own)
         if breach and is_extreme and (self.breach is None or max(breach.indices) > max(self.breach.indices)):
             self.breach = breach
@@ -202,6 +202,15 @@ def _rounded_up(x: Number) -> Rational:
     return (high // step + 2) * step
 
 
+def _decimal(x: Number) -> Rational:
+    """A ball is rounded to the nearest."""
+    value = to_rational(x)
+    if isinstance(x, fmpq) or not value:
+        return value
+    step = mpq(10) ** (decimal_exponent(abs(value)) - _TERM_DIGITS)
+    return (value / step + HALF) // 1 * step
+
+
 def _terms(trial: Trial, place: Values) -> tuple[FirstTerms, ...]:
     """Each sequence from its start to the last term that the claim, or a hypothesis on single terms, speaks of."""
     lemma = trial.lemma
@@ -216,5 +225,5 @@ def _terms(trial: Trial, place: Values) -> tuple[FirstTerms, ...]:
     found = []
     for number, (start, begin, _, _) in enumerate(world.tails):
         values = [world.term(number, n) for n in range(start, begin + len(world.later_terms.get(number, ())))]
-        found.append(FirstTerms(start, [(to_rational(x), not isinstance(x, arb)) for x in values]))
+        found.append(FirstTerms(start, [(_decimal(x), isinstance(x, fmpq)) for x in values]))
     return tuple(found)

@@ -65,7 +65,9 @@ class Trial:
 
     def _scanned(self) -> int | None:
         lemma = self.lemma
-        stated = lemma.table.support(*(g for own in lemma.universals if not own.is_condition for g in own.polynomials()))
+        stated = lemma.table.support(
+            *(g for own in lemma.universals if not own.is_condition for g in own.polynomials())
+        )
         free = [j for j in lemma.parameters if j in lemma.table.integers and j not in stated]
         return self.random.choice(free) if free else None
 
@@ -253,6 +255,13 @@ class Trial:
                     break
                 passed = indices
         return min(found, key=lambda own: (max(own.indices), own.is_undefined), default=None)
+
+    def breach_by_one_term(self) -> Breach | None:
+        """Of a hypothesis on a term that a recurrence gives."""
+        for unknown, limits in self.lemma.limits.items():
+            if isinstance(unknown, tuple) and not all(_may_hold(self.world, own.constraint) for own in limits):
+                return Breach(None, unknown[1:], False)
+        return None
 
     def _poles(self, place: Values, position: int) -> Iterator[int]:
         for root in self.lemma.poles[position]:
