@@ -44,7 +44,7 @@ def test_readings(written, meant):
     "written",
     [
         "sin x y", "log x^2", "sin x/2", "ln 2 x", r"\sin{x}^2", "log^-1 x", "Log[2, x]", "log(x, 1)", "e^x + e",
-        "(-8)^(1/3)", "(-1)^x", "e^2x", "log(1,5)", "pi(x)", "x^2 + e^2", "sin " * 500 + "x", "x^" * 500 + "x",
+        "(-8)^(1/3)", "(-1)^pi", "e^2x", "log(1,5)", "pi(x)", "x^2 + e^2", "sin " * 500 + "x", "x^" * 500 + "x",
         "\\sqrt[5]{" * 40 + "x" + "}" * 40, sympy.cbrt(-8), sympy.sign(x), sympy.Function("sin")(x),
     ],
     ids=lambda written: str(written)[:20],

@@ -46,7 +46,7 @@ class Or:
 
 
 @dataclass(frozen=True)
-class ForAll:
+class ForAllIntegers:
     """The body holds for all integer values of the index that meet the range. It stands within no "or"."""
 
     index: str  # empty while the names in the range are not yet told apart; see ``quantifiers``
@@ -54,7 +54,7 @@ class ForAll:
     body: Formula
 
 
-Formula: TypeAlias = Comparison | And | Or | ForAll
+Formula: TypeAlias = Comparison | And | Or | ForAllIntegers
 
 
 def all_of(parts: Sequence[Formula]) -> Formula:
@@ -68,7 +68,7 @@ def any_of(parts: Sequence[Formula]) -> Formula:
 
 
 def has_quantifier(formula: Formula) -> bool:
-    return any(isinstance(part, ForAll) for part in parts_that_all_hold(formula))
+    return any(isinstance(part, ForAllIntegers) for part in parts_that_all_hold(formula))
 
 
 def _refuse_quantifier(*_: object) -> NoReturn:
@@ -88,7 +88,7 @@ def fold_formula(
     value_of = partial(
         fold_formula, comparison=comparison, conjunction=conjunction, disjunction=disjunction, universal=universal
     )
-    if isinstance(formula, ForAll):
+    if isinstance(formula, ForAllIntegers):
         return universal(formula.index, value_of(formula.range), value_of(formula.body))
     if not isinstance(formula, (And, Or)):
         raise unknown_node(formula)
@@ -97,7 +97,9 @@ def fold_formula(
 
 
 def with_comparisons(formula: Formula, change: Callable[[Comparison], Formula]) -> Formula:
-    return fold_formula(formula, change, lambda parts: And(tuple(parts)), lambda parts: Or(tuple(parts)), ForAll)
+    return fold_formula(
+        formula, change, lambda parts: And(tuple(parts)), lambda parts: Or(tuple(parts)), ForAllIntegers
+    )
 
 
 def with_sides(formula: Formula, change: Callable[[Tree], Tree]) -> Formula:
@@ -122,7 +124,7 @@ def comparisons_in(formula: Formula) -> Iterator[Comparison]:
             yield node
         elif isinstance(node, (And, Or)):
             stack.extend(reversed(node.parts))
-        elif isinstance(node, ForAll):
+        elif isinstance(node, ForAllIntegers):
             stack += [node.range, node.body]
         else:
             raise unknown_node(node)

@@ -11,7 +11,18 @@ from ..core import limits
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import spelling_keys
 from ..core.symbolic import is_sympy
-from .formula import OPPOSITE, And, Comparison, ForAll, Formula, all_of, any_of, negation, parts_that_all_hold, sides_of
+from .formula import (
+    OPPOSITE,
+    And,
+    Comparison,
+    ForAllIntegers,
+    Formula,
+    all_of,
+    any_of,
+    negation,
+    parts_that_all_hold,
+    sides_of,
+)
 from .from_sympy import require_small, tree_from_sympy
 from .indices import quantified
 from .parser import CONNECTIVES, ExpressionParser
@@ -140,7 +151,7 @@ class _FormulaParser(ExpressionParser):
         used = spelling_keys([name for side in sides_of([body]) for name in names_in(side)])
         if len(used & spelling_keys(indices)) < len(indices):
             self.fail(first, f"each index of {self.since(first)} must be listed once, and occur before the 'for'")
-        return quantified(body, indices, within) if indices else ForAll("", within, body)
+        return quantified(body, indices, within) if indices else ForAllIntegers("", within, body)
 
     def is_at_comma_before_for(self) -> bool:
         return self.token.kind == "," and self.word(next(self.upcoming(), self.token)) == "for"

@@ -9,7 +9,7 @@ from typing import TypeGuard
 
 from ..core.names import spelling_key
 from .fold import REBUILD, fold
-from .formula import And, Comparison, ForAll, Formula, Or, all_of, parts_that_all_hold, sides_of, with_sides
+from .formula import And, Comparison, ForAllIntegers, Formula, Or, all_of, parts_that_all_hold, sides_of, with_sides
 from .functions import function_named
 from .tree import Call, Label, Name, Tree, children, names_in, names_of, nodes_in
 
@@ -63,7 +63,7 @@ def quantified(body: Formula, indices: Sequence[str], within: Formula, is_text: 
         key = spelling_key(index)
         own = [part for part in rest if not position or key in map(spelling_key, names_of(sides_of([part])))]
         rest = [part for part in rest if part not in own]
-        body = _bound_formula(ForAll(index, all_of(own), body), index, is_text)
+        body = _bound_formula(ForAllIntegers(index, all_of(own), body), index, is_text)
     return body
 
 
@@ -73,7 +73,7 @@ def _bound_formula(formula: Formula, index: str, is_text: bool) -> Formula:
 
 def height(node: Tree | Formula) -> int:
     """How deeply its sums, products and "for all" nest."""
-    if isinstance(node, ForAll):
+    if isinstance(node, ForAllIntegers):
         return 1 + max(height(node.range), height(node.body))
     if isinstance(node, (And, Or)):
         return max(map(height, node.parts), default=0)
@@ -131,4 +131,6 @@ class Renaming:
             return with_sides(formula, lambda side: self.tree(side, scope, around))
         name = self._name_for(formula.index, scope, around)
         inner = {**scope, formula.index: Label(name)}
-        return ForAll(name, *(self.formula(part, inner, [*around, name]) for part in (formula.range, formula.body)))
+        return ForAllIntegers(
+            name, *(self.formula(part, inner, [*around, name]) for part in (formula.range, formula.body))
+        )

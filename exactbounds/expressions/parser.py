@@ -700,10 +700,8 @@ class ExpressionParser:
             advice = f"an index is a whole number, as in {name}[1]; for a product write {name}*[...]; {_LIST_IT}"
             self.fail(token, f"{quoted(name + '[...]')} is not a variable name; {advice}")
         if self.token.kind == "(" and _INDEX.match(self.text, end) and name.lower() not in RESERVED_WORDS:
-            self.fail(
-                token,
-                f"{quoted(name + '(...)')} could be a name with an index; write {name}[1] or {name}*1, or list it among the sequences",
-            )
+            advice = f"write {name}[1] or {name}*1; {_LIST_IT}"
+            self.fail(token, f"{quoted(name + '(...)')} could be a name with an index; {advice}")
         return Name(name)
 
     def require_variable(self, token: Token, key: str) -> None:

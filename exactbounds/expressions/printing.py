@@ -37,7 +37,7 @@ def _universal(index: str, within: _Printed, body: _Printed) -> _Printed:
     if not index:
         return _Printed(f"{body.within(_SUM)} for {within.text}", _QUANTIFIED)
     restriction = "" if within.text == "true" else f" with {within.text}"
-    return _Printed(f"{body.within(_SUM)} for all {index}{restriction}", _QUANTIFIED)
+    return _Printed(f"{body.within(_SUM)} for all integers {index}{restriction}", _QUANTIFIED)
 
 
 def _comparison(comparison: Comparison) -> _Printed:

@@ -18,7 +18,7 @@ from .fold import REBUILD, fold
 from .formula import (
     And,
     Comparison,
-    ForAll,
+    ForAllIntegers,
     Formula,
     all_of,
     comparisons_in,
@@ -132,7 +132,7 @@ def _plainly_free(formula: Formula) -> set[str]:
     """The names that no "for" of this formula could bind."""
     if isinstance(formula, And):
         return set().union(*map(_plainly_free, formula.parts))
-    if not isinstance(formula, ForAll):
+    if not isinstance(formula, ForAllIntegers):
         return _names(formula)
     names = _plainly_free(formula.body) | _names(formula.range)
     doubtful = set() if formula.index else _keys(_names(formula.range)) & _keys(_names(formula.body))
@@ -148,23 +148,24 @@ class Binding:
         self.integers = integers
 
     def applied(self, written: WrittenFormula) -> WrittenFormula:
-        says_integers = bool(written.usage and written.usage.says_integers)
-        return replace(written, formula=self._bound(written.formula, says_integers))
+        usage = written.usage
+        formula = self._bound(written.formula, says_integers=usage is None or usage.says_integers)
+        return replace(written, formula=formula, usage=usage and replace(usage, says_integers=True))
 
     def _bound(self, formula: Formula, says_integers: bool) -> Formula:
         if isinstance(formula, And):
             return And(tuple(self._bound(part, says_integers) for part in formula.parts))
-        if not isinstance(formula, ForAll):
+        if not isinstance(formula, ForAllIntegers):
             return formula
         if not formula.index:
             indices = self._indices(formula)
             _require_range_of(indices, formula)
-            for index in () if says_integers else indices:
-                self._require_integer(index, formula)
             return self._bound(quantified(formula.body, indices, formula.range), says_integers)
+        if not says_integers:
+            self._require_integer(formula)
         return replace(formula, body=self._bound(formula.body, says_integers))
 
-    def _indices(self, formula: ForAll) -> list[str]:
+    def _indices(self, formula: ForAllIntegers) -> list[str]:
         in_range = [node.name for side in sides_of([formula.range]) for node in nodes_in(side) if type(node) is Name]
         spelled = {spelling_key(name): name for name in in_range}
         shared = [key for key in spelled if key in _keys(_names(formula.body))]
@@ -188,13 +189,15 @@ class Binding:
             raise InputError(f"in {_quoted(formula)}, it is not clear which names the 'for' binds; {_EXPLICIT}")
         return [spelled[key] for key in chosen]
 
-    def _require_integer(self, index: str, formula: ForAll) -> None:
+    def _require_integer(self, formula: ForAllIntegers) -> None:
         """Whoever writes "for x >= 0" hardly means integers."""
+        index = formula.index
         key = spelling_key(index)
-        if key not in self.integers and key not in _counted(formula) and not _USUAL_INDEX.fullmatch(key):
+        is_counted = any(Label(index) in nodes_in(tree) for tree in whole_arguments(sides_of([formula.body])))
+        if key not in self.integers and not is_counted and not _USUAL_INDEX.fullmatch(key):
             raise InputError(
-                f"in {_quoted(formula)}, 'for' ranges over integers; write 'for all integers' if {index} is one, "
-                "and otherwise give each hypothesis on its own"
+                f"'for' ranges over integers; write 'for all integers {index}' if {index} is one, "
+                "and otherwise give its range as a hypothesis or a domain"
             )
 
 
@@ -202,7 +205,7 @@ def _quoted(formula: Formula) -> str:
     return f"'{formula_text(formula)}'"
 
 
-def _counted(formula: ForAll) -> set[str]:
+def _counted(formula: ForAllIntegers) -> set[str]:
     """The names that stand where only an integer can."""
     return _keys(names_of(whole_arguments(sides_of([formula.body]))))
 
@@ -212,7 +215,7 @@ def _is_between(name: str, within: Formula) -> bool:
     return len(comparisons) > 1 and all(Name(name) in each.sides for each in comparisons)
 
 
-def _require_range_of(indices: Sequence[str], formula: ForAll) -> None:
+def _require_range_of(indices: Sequence[str], formula: ForAllIntegers) -> None:
     """In "... for j >= 0 and c > 0", the last part is more likely a hypothesis of its own."""
     for part in parts_that_all_hold(formula.range):
         if _keys(_names(part)).isdisjoint(_keys(indices)):
@@ -227,7 +230,7 @@ def _opened(claim: WrittenFormula) -> tuple[WrittenFormula, list[WrittenFormula]
     formula = claim.formula
     ranges = []
     indices: list[str] = []
-    while isinstance(formula, ForAll):
+    while isinstance(formula, ForAllIntegers):
         if spelling_key(formula.index) in _keys(indices):
             raise InputError(f"the claim binds {quoted(formula.index)} twice")
         indices.append(formula.index)
@@ -308,7 +311,7 @@ def hint_from(
 
 
 def _at_counters(formula: Formula, counters: Sequence[str]) -> Iterator[Formula]:
-    if isinstance(formula, ForAll) and not has_quantifier(formula.body):
+    if isinstance(formula, ForAllIntegers) and not has_quantifier(formula.body):
         for counter in counters:
             for part in parts_that_all_hold(at_index(formula.body, formula.index, Name(counter))):
                 yield from _at_counters(part, counters)

@@ -16,7 +16,7 @@ from ..expressions.formula import (
     SIGNS,
     And,
     Comparison,
-    ForAll,
+    ForAllIntegers,
     Formula,
     comparisons_in,
     fold_formula,
@@ -35,7 +35,7 @@ def warn_of_lost_branches(question: Question) -> None:
     if not conditions:
         return
     formulas = And((*question.hypotheses, *filter(None, [question.conclusion])))
-    stated = And(tuple(part for part in parts_that_all_hold(formulas) if not isinstance(part, ForAll)))
+    stated = And(tuple(part for part in parts_that_all_hold(formulas) if not isinstance(part, ForAllIntegers)))
     needed = _needed_in_every_branch(stated).union(conditions_of(filter(None, [question.written])), question.hypotheses)
     # The conditions are in force in the question itself, where each would seem to be implied.
     polynomial_facts = [part for part in parts_that_all_hold(And(question.hypotheses)) if has_no_function(part)]

@@ -20,7 +20,7 @@ from ..core.rationals import ONE, ZERO
 from ..expressions.enclosure import holds_throughout
 from ..expressions.expand import expand
 from ..expressions.fold import REBUILD, application, fold
-from ..expressions.formula import And, Comparison, ForAll, Formula, fold_formula, sides_of
+from ..expressions.formula import And, Comparison, ForAllIntegers, Formula, fold_formula, sides_of
 from ..expressions.functions import function_named
 from ..expressions.functions.function import Function
 from ..expressions.indices import height, is_binder, label_of
@@ -158,8 +158,8 @@ class Lifting:
         del self._bound[index]
         self._values = values
         self._ranges = ranges
-        self.conditions = conditions + [ForAll(index, within, each) for each in self.conditions]
-        self.conditions_in_force = in_force + [ForAll(index, within, each) for each in self.conditions_in_force]
+        self.conditions = conditions + [ForAllIntegers(index, within, each) for each in self.conditions]
+        self.conditions_in_force = in_force + [ForAllIntegers(index, within, each) for each in self.conditions_in_force]
 
     def _variable_for(self, name: str, *arguments: Polynomial) -> Polynomial:
         key = _key(name, arguments)
@@ -193,7 +193,7 @@ class Lifting:
         """A hypothesis. Each "for all" in it, with those around it, is set apart as a universal."""
         if isinstance(formula, And):
             return _all_of([self.assumed(part, outer) for part in formula.parts])
-        if not isinstance(formula, ForAll):
+        if not isinstance(formula, ForAllIntegers):
             return self.case_of(formula)
         around = outer or Universal((), (), Case())
         with self._binding(formula.index, height(formula), formula.range) as variable:

@@ -19,7 +19,7 @@ from ..expressions.expression import Expression
 from ..expressions.formula import (
     And,
     Comparison,
-    ForAll,
+    ForAllIntegers,
     Formula,
     Or,
     negation,
@@ -31,6 +31,7 @@ from ..expressions.formula_readers import WrittenFormula, is_range, read_formula
 from ..expressions.indices import is_binder, label_of, quantified, sequence_terms
 from ..expressions.quantifiers import Declarations, hint_from, settled
 from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in
+from ..expressions.usage import Usage
 from ..expressions.variables import indices_in, joint_symbols, resolve_names
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
@@ -217,7 +218,8 @@ def for_all(relation: Any, indices: Any, where: Any = None) -> WrittenFormula:
         raise InputError("the range of for_all may only compare polynomials")
     warn_of_other_assumptions({name: symbols[name] for name in names}, names)
     free = {name: symbol for name, symbol in symbols.items() if name not in names}
-    return WrittenFormula(quantified(body.formula, names, within, is_text=False), free)
+    usage = Usage(has_label=True, says_integers=all(symbols[name].is_integer for name in names))
+    return WrittenFormula(quantified(body.formula, names, within, is_text=False), free, usage=usage)
 
 
 def pose_claim(
@@ -330,7 +332,7 @@ def _require_plain_meaning(
     if not question.sequences:
         return
     others = question.integers.difference(question.index_of[name] for name in names_of(own))
-    plain = [part for part in parts_that_all_hold(And(question.hypotheses)) if not isinstance(part, ForAll)]
+    plain = [part for part in parts_that_all_hold(And(question.hypotheses)) if not isinstance(part, ForAllIntegers)]
     for term in sequence_terms(sides_of(plain)):
         for name in (name for name in sorted(names_of([term])) if question.index_of[name] in others):
             warn_ambiguous(
