@@ -153,6 +153,7 @@ def test_the_certificate_states_the_lemma():
     assert verdict.status == "proved" and verdict.checked
     for line in ("a(k) <= a(0)", "k an integer", "k >= 1", "a(j + 1) <= a(j) for all integers j with j >= 0"):
         assert line in statement(verdict)
+    assert "k an integer" in repr(verdict) and "k an integer" in str(verdict.explain())
     assert pickle.loads(pickle.dumps(verdict)).certificate() == verdict.certificate()
 
 

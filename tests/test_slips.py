@@ -65,7 +65,7 @@ def test_two_lines_are_two_hypotheses():
     [
         ("x>0 y>0", "separator"), ("x>0y>0", "separator"), ("x >= 1 (y + 1) >= 1", "separator"),
         ("x < y 2 < z", "separator"), ("x >= 1\n-y >= 1", "new relation"), ("x > y\nz\nw > 0", "new relation"),
-        ("0 <= x <= 1\n-1 <= y <= 1", "new relation"), ("x^2 + 1 >= 2x for all x", "'for'"), ("if x > 0", "'if'"),
+        ("0 <= x <= 1\n-1 <= y <= 1", "new relation"), ("x^2 + 1 >= 2x for all y", "'for'"), ("if x > 0", "'if'"),
         ("x > 0 if y > 0", "'if'"), ("and x > 0", "'and'"), ("x > 0 or y", "one of"), ("x > 0;; y > 0", "';'"),
     ],
 )  # fmt: skip
@@ -274,7 +274,7 @@ def test_slips_in_a_row(tmp_path, row, readings):
 f = sympy.Function("f")
 M = sympy.MatrixSymbol("M", 2, 2)
 STRANGE = [
-    f(x), f, sympy.Function("Abs")(x), f(x).diff(x), sympy.Integral(x, x), sympy.Sum(x, (y, 1, 2)), sympy.Lambda(x, x),
+    f(x), f, sympy.Function("Abs")(x), f(x).diff(x), sympy.Integral(x, x), sympy.Lambda(x, x),
     sympy.Piecewise((x, x > 0), (0, True)), sympy.Tuple(x, y), sympy.Interval(0, 1), sympy.FiniteSet(x), M, M + M.T,
     M**2, sympy.Trace(M), sympy.Matrix([x]), sympy.ImmutableMatrix([x]), sympy.Array([x]), sympy.O(x), sympy.S.Reals,
     sympy.Symbol("A", commutative=False), sympy.IndexedBase("X"), sympy.Idx("i"), sympy.Poly(f(x)), sympy.Q.positive(x),

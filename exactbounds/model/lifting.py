@@ -38,7 +38,7 @@ class Length(NamedTuple):
     """The number of terms of a sum or a product, unless that is negative."""
 
     tree: Call
-    count: Polynomial
+    terms: Polynomial
     ranges: tuple[Constraint, ...]  # of the indices around it
 
 

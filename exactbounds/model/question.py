@@ -29,6 +29,7 @@ from ..expressions.formula import (
 )
 from ..expressions.formula_readers import WrittenFormula, is_range, read_formula
 from ..expressions.indices import is_binder, label_of, quantified, sequence_terms
+from ..expressions.printing import formula_text
 from ..expressions.quantifiers import Declarations, hint_from, settled
 from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in
 from ..expressions.usage import Usage
@@ -112,6 +113,11 @@ class Question:
         terms.dimension = self.lifted[0].dimension  # those of the invariants belong to the proof
         terms.bound.update(j for index in lifting.indices.values() for j in polynomial.degrees(lifting.on_set(index)))
         return terms
+
+    def stated_hypotheses(self) -> tuple[str, ...]:
+        """As a result shows them."""
+        integers = [f"{self.domain.variables[index]} an integer" for index in sorted(self.integers)]
+        return (*integers, *map(formula_text, self.hypotheses))
 
     def failures(self) -> tuple[Constraint, ...]:
         """The constraints that come from the failure of the conclusion."""

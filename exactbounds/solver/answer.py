@@ -56,7 +56,7 @@ def enclosure_of(run: Run) -> Enclosure:
         run.asked.domain,
         run.status,
         search.context.ledger.statistics(),
-        tuple(map(formula_text, run.asked.hypotheses)),
+        run.asked.stated_hypotheses(),
         tuple(dict.fromkeys(map(formula_text, question.lifted[0].conditions))),
         irrational,
         point,

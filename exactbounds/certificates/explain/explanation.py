@@ -114,6 +114,8 @@ def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: I
     lines = [TextLine([headings[verdict.status]]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
+    if statement.problem.terms.integers:
+        return Explanation([*lines, TextLine(["A proof about integers has no outline. The certificate holds it."])])
     has_functions = not statement.problem.is_algebraic
     if verdict.status == "proved" and verdict.relation and not verdict.vacuous and not has_functions:
         strict = "=" not in verdict.relation
