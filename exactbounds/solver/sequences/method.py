@@ -6,6 +6,7 @@ from collections import Counter
 from functools import partial
 from random import Random
 from time import thread_time
+from typing import NamedTuple
 
 from flint import fmpq
 from gmpy2 import mpq
@@ -25,6 +26,9 @@ from .simpler import simplified
 from .trials import Trial
 from .values import NoValue, Number, Program, Values, to_rational
 
+_SHARE = 4.0
+_EARLY_SHARE = 2.0  # while an induction is still likely to end the search
+_LATE_SECONDS = 0.6
 _STEP_SECONDS = 0.03
 _FIRST_STEP_SECONDS = 0.12  # enough for most false lemmas, on which an induction would spend seconds
 _BITS = (128, 512, 2048)  # the next is taken when rounding hides the sign of the objective
@@ -34,8 +38,10 @@ _FIRST_SHORT_TRIALS = 24
 _CLOSED_LENGTH = 10**40  # of a scan that follows no sum or sequence, and so can jump
 _DENSE = 32  # indices of a short scan that are all looked at
 _PLAIN_TRIALS = 100  # after so many, half of the numbers are drawn from all scales
-_FIRST_PROOF_SECONDS = 0.5  # for each hypothesis; this grows with the time that the trials have had
-_PROOF_SHARE = 2.0  # the seconds of proofs that fail, for each second of trials
+_FIRST_PROOF_SECONDS = 0.25  # for each hypothesis
+_PROOF_GROWTH = 5
+_FIRST_ALLOWANCE = 0.6  # seconds, for proofs that fail
+_PROOF_SHARE = 4.0  # the seconds of proofs that fail, for each second of trials
 _MOST_SECONDS = 30.0  # of trials, after which new ones are unlikely to tell more
 _VARIED_SHARE = 0.4  # of the trials, that vary an earlier one
 _RIVALS = 4
@@ -43,12 +49,19 @@ _VALUE_DIGITS = 12
 _TERM_DIGITS = 16
 
 
+class _Candidate(NamedTuple):
+    seconds: float  # for the proof of each hypothesis
+    trial: Trial
+    place: Values
+    bits: int
+
+
 class ExtremeSequences(Method):
     """Follow sequences that make the hypotheses tight, for many values of the parameters."""
 
     name = "extreme sequences"
     needs = Trait.DECISION | Trait.INTEGER
-    share = 4.0
+    share = _SHARE
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -60,6 +73,7 @@ class ExtremeSequences(Method):
         self.closest: dict[object, tuple[float, Trial]] = {}  # of each kind, the trial that came nearest to a failure
         self.has_fit = False  # whether some trial seemed to meet the hypotheses
         self.breach: Breach | None = None  # the latest at which a trial first failed them
+        self.postponed: list[_Candidate] = []
         self.seen: set[object] = set()
 
     def applies(self) -> bool:
@@ -77,6 +91,8 @@ class ExtremeSequences(Method):
             end = thread_time() + (_FIRST_STEP_SECONDS if is_first else _STEP_SECONDS)
             while thread_time() < end and not self.search.is_done():
                 self._try()
+            self._take_up_a_candidate()
+            self.share = _SHARE if self.failures or self.seconds.total() > _LATE_SECONDS else _EARLY_SHARE
             if self.lemma.universals and not self.has_fit and self.count >= _FIRST_SHORT_TRIALS:
                 context.obstacles[:] = [self.breach] if self.breach else []
                 if self.breach not in refuted_breaches and self.wasted <= self._allowance():
@@ -87,7 +103,7 @@ class ExtremeSequences(Method):
             yield None
 
     def _allowance(self) -> float:
-        return _FIRST_PROOF_SECONDS + _PROOF_SHARE * self.seconds.total()
+        return _FIRST_ALLOWANCE + _PROOF_SHARE * self.seconds.total()
 
     def _clash(self) -> DualBound | None:
         began = thread_time()
@@ -160,28 +176,45 @@ class ExtremeSequences(Method):
 
     def _confirm(self, trial: Trial, place: Values, bits: int) -> None:
         """Recurrences whose proof has failed are put to the prover ever more rarely."""
-        context = self.search.context
-        key = repr(trial.rules)
-        if self.wasted > self._allowance() or self.random.random() * 4 ** self.failures[key] > 1:
+        if self.wasted > self._allowance() or self.random.random() * 4 ** self.failures[repr(trial.rules)] > 1:
             self.seen.clear()
             return
+        if polynomial.degree(self.problem.objective) or self.search.context.failures:
+            with balls.precision(bits):
+                trial, place = simplified(trial, place, partial(self._failure_in, bits))
+        self._extend(_Candidate(_FIRST_PROOF_SECONDS, trial, place, bits))
+
+    def _extend(self, candidate: _Candidate) -> None:
+        """Most proofs are quick, so another candidate is the better bet. This one comes back with more time."""
+        seconds, trial, place, bits = candidate
         began = thread_time()
         with balls.precision(bits):
-            if polynomial.degree(self.problem.objective) or context.failures:
-                trial, place = simplified(trial, place, partial(self._failure_in, bits))
-            evaluation = Extension(context, trial, place, bits, self._allowance()).evaluation()
-            if evaluation:
-                point = [to_rational(place.of_variable(j)) if j in self.lemma.parameters else ZERO for j in self._all()]
-                box = _box(place, self.lemma.parameters, point)
+            extension = Extension(self.search.context, trial, place, bits, seconds)
+            if evaluation := extension.evaluation():
+                parameters = self.lemma.parameters
+                variables = range(self.feasible.dimension)
+                point = [to_rational(place.of_variable(j)) if j in parameters else ZERO for j in variables]
+                box = _box(place, parameters, point)
                 value = _rounded_up(place.of(self.problem.objective))
                 self.search.points.keep(Witness(tuple(point), value, evaluation, box, sequences=_terms(trial, place)))
                 return
-            self.has_fit &= not self._is_breached(trial, place, trial.world.reach)
-        self.failures[key] += 1
+            if self._is_breached(trial, place, trial.world.reach):
+                self.has_fit = False
+            elif extension.prover.was_cut_short:
+                self.postponed.append(candidate._replace(seconds=_PROOF_GROWTH * seconds))
+        self.failures[repr(trial.rules)] += 1
         self.wasted += thread_time() - began
 
-    def _all(self) -> range:
-        return range(self.feasible.dimension)
+    def _take_up_a_candidate(self) -> None:
+        """Those whose recurrences are forced, and then those with the least time so far, go first."""
+        if self.postponed and self.wasted <= self._allowance() and not self.search.is_done():
+            candidate = min(self.postponed, key=lambda own: own.seconds / _PROOF_GROWTH ** _forced_rules(own.trial))
+            self.postponed.remove(candidate)
+            self._extend(candidate)
+
+
+def _forced_rules(trial: Trial) -> int:
+    return sum(rule.is_forced for rule in trial.rules)
 
 
 def _box(place: Values, parameters: list[int], point: list[Rational]) -> tuple[tuple[Rational, Rational], ...] | None:

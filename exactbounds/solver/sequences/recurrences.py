@@ -21,6 +21,7 @@ from .values import Program
 
 _SLACK = mpq(1, 2**12)  # that a recurrence leaves in a strict inequality
 _MOST_COMBINED = 4  # bounds on one sequence, of which each pair gives more recurrences
+_MOST_LEAD = 100_000  # terms that are computed to get to the first index of the claim
 _MOST_QUOTIENTS = 8  # that are cleared from one hypothesis
 
 
@@ -91,6 +92,8 @@ class Lemma:
         constraints = [*map(Constraint, feasible.side_polynomials()), *stated.constraints]
         outside_sums = [c for c in constraints if not program.loose(c.polynomial) & table.bound]
         self.required = Case(tuple(outside_sums), stated.disjunctions)
+        lows = [least_value(outside_sums, j) or 0 for j in self.parameters if j in table.integers]
+        self.lead = min(max([0, *lows]), _MOST_LEAD)
         self.sequence_terms = [j for j in range(feasible.dimension) if table.name_of(j) == "sequence"]
         self.limits: dict[int | tuple[int, int], list[Limit]] = {j: self._limits_on(j) for j in self.parameters}
         for j in self.sequence_terms:

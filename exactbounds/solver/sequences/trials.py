@@ -38,7 +38,7 @@ class Trial:
         self.random = random
         self.wildness = wildness
         self.model = model
-        self.world = World(lemma.program, reach)
+        self.world = World(lemma.program, reach, lemma.lead)
         self.formulas: dict[Unknown, Polynomial] = {}  # the value of each unknown, in the order of drawing
         self.ends: dict[Unknown, Polynomial] = {}  # the formula of the end at which an unknown lies
         self.rules: list[Rule] = model.rules if model else [self._rule(n) for n in range(len(lemma.rules))]
@@ -58,7 +58,7 @@ class Trial:
         rules = self.lemma.rules[number]
         forced = [rule for rule in rules if rule.is_forced]
         moving = [rule for rule in rules if polynomial.degree(rule.following or {}) and rule.begin is not None]
-        for kind, chance in ((forced, 0.9), (moving[:1], 0.3), (rules, 0.5)):
+        for kind, chance in ((forced, 0.9), (moving, 0.4), (rules, 0.5)):
             if kind and self.random.random() < chance:
                 return self.random.choice(kind)
         return self.random.choice(self.lemma.free_rules(number))
@@ -74,7 +74,7 @@ class Trial:
     def _extra_terms(self) -> int:
         if all(rule.is_forced for rule in self.rules) or self.random.random() > 0.3 + self.wildness / 2:
             return 0
-        return round(min(self.world.reach / 4, _MOST_EXTRA_TERMS) ** self.random.random())
+        return round(min(self.world.reach / 2, _MOST_EXTRA_TERMS) ** self.random.random())
 
     def draw(self) -> bool:
         """Whether each unknown has got a value."""

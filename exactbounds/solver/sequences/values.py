@@ -193,9 +193,10 @@ class World(Values):
 
     _WORK_PER_TERM = 24  # of the reach. Sums that cannot share their partial results stop at this
 
-    def __init__(self, program: Program, reach: int) -> None:
+    def __init__(self, program: Program, reach: int, lead: int) -> None:
         super().__init__(program)
         self.reach = reach
+        self.lead = lead  # the terms before those of which the claim speaks, which do not count
         self.work = 0
         self.parameters: dict[int, Number] = {}
         self.first_terms: dict[tuple[int, int], Number] = {}  # by the number of the sequence and the index
@@ -221,7 +222,8 @@ class World(Values):
         if new_terms > 0:
             self.program.deadline.check()
             self.work += new_terms
-        if length > self.reach or (new_terms > 0 and self.work > self._WORK_PER_TERM * self.reach):
+        most = self.reach + self.lead
+        if length > most or (new_terms > 0 and self.work > self._WORK_PER_TERM * most):
             raise OutOfReach
 
     def term(self, number: int, place: int) -> Number:
