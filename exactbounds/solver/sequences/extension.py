@@ -64,7 +64,7 @@ class Extension:
         self.background = Background(self.prover.rewriter, recurrences, 0)
 
     def evaluation(self) -> Evaluation | None:
-        proofs = []
+        proofs: list[ForAll] = []
         for universal in self.lemma.universals:
             proof = self.prover.within(self.seconds, partial(self._for_all, universal))  # type: ignore[arg-type]
             if not isinstance(proof, ForAll):

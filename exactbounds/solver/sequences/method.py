@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from random import Random
 from time import thread_time
@@ -26,9 +27,8 @@ from .simpler import simplified
 from .trials import Trial
 from .values import NoValue, Number, Program, Values, to_rational
 
-_SHARE = 4.0
-_EARLY_SHARE = 2.0  # while an induction is still likely to end the search
-_LATE_SECONDS = 0.6
+_SHARE = 1.5
+_SHARE_WITH_CANDIDATE = 8.0  # once the claim is all but known to be false
 _STEP_SECONDS = 0.03
 _FIRST_STEP_SECONDS = 0.12  # enough for most false lemmas, on which an induction would spend seconds
 _BITS = (128, 512, 2048)  # the next is taken when rounding hides the sign of the objective
@@ -67,7 +67,7 @@ class ExtremeSequences(Method):
         super().__init__(search)
         self.random = Random(0)
         self.count = 0  # of the trials
-        self.seconds: Counter[int] = Counter()  # of the trials, by their reach
+        self.seconds = dict.fromkeys((_SHORT_REACH, *_LONG_REACHES), 0.0)  # of the trials, by their reach
         self.wasted = 0.0  # seconds of proofs that failed
         self.failures: Counter[object] = Counter()  # of proofs, by the recurrences
         self.closest: dict[object, tuple[float, Trial]] = {}  # of each kind, the trial that came nearest to a failure
@@ -86,13 +86,13 @@ class ExtremeSequences(Method):
         context = self.search.context
         self.lemma = Lemma(self.problem, Program(context.terms, self.deadline), context.sequence_count)
         refuted_breaches = set()
-        while self.seconds.total() < _MOST_SECONDS:
+        while sum(self.seconds.values()) < _MOST_SECONDS:
             is_first = not self.count and self.problem.degree
             end = thread_time() + (_FIRST_STEP_SECONDS if is_first else _STEP_SECONDS)
             while thread_time() < end and not self.search.is_done():
                 self._try()
             self._take_up_a_candidate()
-            self.share = _SHARE if self.failures or self.seconds.total() > _LATE_SECONDS else _EARLY_SHARE
+            self.share = _SHARE_WITH_CANDIDATE if self.failures and self.problem.degree else _SHARE
             if self.lemma.universals and not self.has_fit and self.count >= _FIRST_SHORT_TRIALS:
                 context.obstacles[:] = [self.breach] if self.breach else []
                 if self.breach not in refuted_breaches and self.wasted <= self._allowance():
@@ -103,7 +103,7 @@ class ExtremeSequences(Method):
             yield None
 
     def _allowance(self) -> float:
-        return _FIRST_ALLOWANCE + _PROOF_SHARE * self.seconds.total()
+        return _FIRST_ALLOWANCE + _PROOF_SHARE * sum(self.seconds.values())
 
     def _clash(self) -> DualBound | None:
         began = thread_time()
@@ -255,8 +255,13 @@ def _terms(trial: Trial, place: Values) -> tuple[FirstTerms, ...]:
             (world if scanned is None else world.at(scanned, place.whole(polynomial.variable(scanned)))).of(f)
     except NoValue:  # a case of an "or" that does not hold
         pass
+    end = max((tail.begin + len(world.later_terms.get(n, ())) for n, tail in enumerate(world.tails)), default=0)
     found = []
-    for number, (start, begin, _, _) in enumerate(world.tails):
-        values = [world.term(number, n) for n in range(start, begin + len(world.later_terms.get(number, ())))]
-        found.append(FirstTerms(start, [(_decimal(x), isinstance(x, fmpq)) for x in values]))
+    for number, tail in enumerate(world.tails):
+        values = []
+        with suppress(NoValue):
+            for n in range(tail.start, max(end, tail.begin)):
+                x = world.term(number, n)
+                values.append((_decimal(x), isinstance(x, fmpq)))
+        found.append(FirstTerms(tail.start, values))
     return tuple(found)

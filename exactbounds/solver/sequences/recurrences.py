@@ -176,7 +176,7 @@ class Lemma:
                 own, place = self.number_and_place(term)
                 lows = {j: least_value(known, j) for j in polynomial.degrees(place)}
                 if own == number and None not in lows.values():
-                    places.append(int(polynomial.evaluate(place, {j: mpq(low) for j, low in lows.items()})))
+                    places.append(int(polynomial.evaluate(place, {j: mpq(low or 0) for j, low in lows.items()})))
         return min(places, default=0)
 
     def _rules(self, number: int) -> Iterator[Rule]:

@@ -87,7 +87,7 @@ class Scan:
         valleys = [
             (before, after)
             for (before, left), (_, middle), (after, right) in zip(seen, seen[1:], seen[2:])
-            if abs(after - before) > 2 and None not in (left, middle, right) and left > middle and right >= middle
+            if abs(after - before) > 2 and _is_valley(left, middle, right)
         ]
         for before, after in valleys[:_MOST_VALLEYS]:
             if self.fails_at(lowest := self._lowest(*sorted((before, after)))):
@@ -142,3 +142,7 @@ class Scan:
             else:
                 high = middle
         return low
+
+
+def _is_valley(left: arb | None, middle: arb | None, right: arb | None) -> bool:
+    return left is not None and middle is not None and right is not None and left > middle and right >= middle
