@@ -5,25 +5,22 @@ without the time to load a prover. Those of exactbounds include the check of its
 counterexamples, so it gets only the true claims. The exit status is 1 if exactbounds is wrong or misses a target.
 """
 
-import argparse
-import json
 import math
 import resource
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from claims import Outcome, by_exactbounds, outcome_of, summary
+from claims import Outcome
+from known_claims import Targets, compare
 
 from exactbounds.expressions.fold import Operations, fold
 from exactbounds.expressions.formula import comparisons_in
 from exactbounds.expressions.formula_readers import read_formula
 
 SECONDS = 10
-LEAST_SHARE = 44 / 47  # of the claims, decided in time
-MOST_MEDIAN_SECONDS = 1
+TARGETS = Targets(SECONDS, least_share=44 / 47, most_median_seconds=1, refutes_all=True)
 WARM_UP = {"claim": "exp(2*x) >= 1 + x", "given": ["x >= 0"]}
 
 PREAMBLE = "From Coq Require Import Reals.\nFrom Interval Require Import Tactic.\nOpen Scope R_scope.\n"
@@ -101,45 +98,5 @@ def interval_outcomes(cases):
         yield Outcome("proved" if is_proved else "undecided", max(seconds - loading, 0))
 
 
-def our_outcomes(cases):
-    by_exactbounds(WARM_UP)
-    for case in cases:
-        yield outcome_of(by_exactbounds, case, SECONDS)
-
-
-PROVERS = {"exactbounds": our_outcomes, "Interval": interval_outcomes}
-
-
-def targets(cases, outcomes):
-    pairs = [(case["status"], outcome.status) for case, outcome in zip(cases, outcomes)]
-    decided = sum(true == found for true, found in pairs)
-    median = statistics.median(outcome.seconds for outcome in outcomes)
-    return {
-        "no wrong verdict and no failure": all(found in (true, "undecided") for true, found in pairs),
-        f"{LEAST_SHARE:.1%} decided ({decided} of {len(cases)})": decided / len(cases) >= LEAST_SHARE,
-        "every false claim refuted": all(found == true for true, found in pairs if true == "refuted"),
-        f"a median under {MOST_MEDIAN_SECONDS} s ({median:.2g} s)": median < MOST_MEDIAN_SECONDS,
-    }
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("file", type=Path)
-    parser.add_argument("--only", nargs="+", choices=PROVERS, default=list(PROVERS))
-    options = parser.parse_args()
-    cases = json.loads(options.file.read_text())
-    results = {name: [] for name in options.only}
-    for name, outcomes in results.items():
-        for number, (case, outcome) in enumerate(zip(cases, PROVERS[name](cases))):
-            outcomes.append(outcome)
-            print(f"{name}, {case.get('name', number)}: {outcome.status}, {outcome.seconds:.2f} s", file=sys.stderr)
-    print("   :header: prover, proved, refuted, undecided, median seconds, most seconds\n")
-    print("\n".join(summary(name, outcomes) for name, outcomes in results.items()))
-    met = targets(cases, results["exactbounds"]) if "exactbounds" in results else {}
-    for target, is_met in met.items():
-        print(f"{'met' if is_met else 'MISSED'}: {target}")
-    return int(not all(met.values()))
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(compare(__doc__, TARGETS, WARM_UP, {"Interval": interval_outcomes}))

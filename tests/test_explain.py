@@ -9,6 +9,9 @@ import sympy
 
 import exactbounds as eb
 from exactbounds.cli import main
+from exactbounds.solver import driver
+from exactbounds.solver.calculus.method import Calculus
+from exactbounds.solver.general.method import GeneralBranching
 
 POSITIVE = ["a > 0", "b > 0", "c > 0"]
 SHORT = [
@@ -90,6 +93,12 @@ def test_the_command_explains(capsys):
     assert r"\left(x - y\right)^{2}" in json.loads(capsys.readouterr().out)["explanation"]["latex"]
 
 
+@pytest.fixture
+def proved_by(monkeypatch):
+    """The method that wins decides what kind of proof there is to explain."""
+    return lambda method: monkeypatch.setattr(driver, "SCHEDULE", driver.SCHEDULE._replace(with_functions=[method]))
+
+
 def read(text):
     return sympy.sympify(text.replace("^", "**"))
 
@@ -104,7 +113,8 @@ def read(text):
         ("log(x) <= 2*(sqrt(x) - 1)", "x > 0"),
     ],
 )
-def test_the_stated_values_derivatives_and_signs_are_true(claim, given):
+def test_the_stated_values_derivatives_and_signs_are_true(claim, given, proved_by):
+    proved_by(Calculus)
     text = eb.prove(claim, given=given).explain().text
     x = sympy.Symbol("x")
     functions = {name: read(body) for name, body in re.findall(r"Let (\w+)\(x\) = (.*?)(?:, which|\.$)", text, re.M)}
@@ -121,19 +131,22 @@ def test_the_stated_values_derivatives_and_signs_are_true(claim, given):
         assert (functions[name].subs(x, 2) > 0) == (relation == ">")
 
 
-def test_the_derivative_is_one_quotient():
+def test_the_derivative_is_one_quotient(proved_by):
+    proved_by(Calculus)
     text = eb.prove("log(1 + x) <= x", given="x > -1").explain().text
     assert "f(0) = 0, and f'(x) = x/(x + 1)." in text
 
 
-def test_a_function_does_not_take_the_name_of_a_variable():
+def test_a_function_does_not_take_the_name_of_a_variable(proved_by):
+    proved_by(Calculus)
     explanation = eb.prove("log(1 + f) <= f", given="f > -1").explain()
     assert "Let g(f) = " in explanation.text
     assert r"\log" in explanation.latex
     assert pickle.loads(pickle.dumps(explanation)) == explanation
 
 
-def test_a_stated_taylor_bound_is_true():
+def test_a_stated_taylor_bound_is_true(proved_by):
+    proved_by(Calculus)
     text = eb.prove("exp(-x) <= 1 - x/2", given="0 <= x <= 1.59").explain().text
     bound = read(re.search(r"By Taylor's theorem, exp\(-x\) <= (.*?), as", text)[1])
     points = [sympy.Rational(k, 10) for k in range(16)]
@@ -145,3 +158,34 @@ def test_a_refutation_encloses_the_value():
     x = read(re.search(r"It fails at:\n  x = (.*)", text)[1])
     low, high = map(sympy.Rational, re.search(r"between (\S+) and (\S+)\.$", text).groups())
     assert low <= sympy.log(1 - x) + x + x**2 <= high < 0
+
+
+def test_a_chord_is_on_the_side_that_the_curvature_gives(proved_by):
+    proved_by(GeneralBranching)
+    text = eb.prove("exp(x) + exp(y) <= 2 + 1.8*(x + y)", given=["0 <= x <= 1", "0 <= y <= 1"]).explain().text
+    chords = re.findall(
+        r"By (convexity|concavity), (\S+) is at (most|least) its chord, as (\S+) <= \w <= (\S+)\.", text
+    )
+    assert chords
+    for reason, function, side, low, high in chords:
+        (x,) = read(function).free_symbols
+        ends = [read(function).subs(x, read(end)) for end in (low, high)]
+        is_below = read(function).subs(x, (read(low) + read(high)) / 2) < sum(ends) / 2
+        assert (reason, side) == (("convexity", "most") if is_below else ("concavity", "least"))
+
+
+def test_the_stated_error_of_a_root_holds_it():
+    text = eb.prove("x >= 1", given=["exp(x) = 2 + x/3", "x > 0"]).explain().text
+    center, error = map(sympy.Rational, re.search(r"x = (\S+), up to an error of (\S+)", text).groups())
+    below, above = (sympy.exp(x) - 2 - x / 3 for x in (center - error, center + error))
+    assert below < 0 < above
+    assert error < 1e-6
+
+
+def test_a_formula_is_proved_by_contradiction_or_fails_at_a_point():
+    text = eb.prove("exp(x) > 0 and sin(x) <= x", given="x >= 0").explain().text
+    assert "Suppose that it fails." in text and "So this case cannot occur." in text
+    assert text.endswith("no point is left.")
+    text = eb.prove("exp(x) <= 2 or x >= 1", given="x >= 0").explain().text
+    x = read(re.search(r"It fails at:\n  x = (.*)$", text)[1])
+    assert sympy.log(2) < x < 1

@@ -147,6 +147,9 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
         record["sequences"] = {name: asdict(terms) for name, terms in verdict.sequences.items()}
     if verdict.note:
         record["note"] = verdict.note
+    record["open_step"] = verdict.open_step and verdict.open_step.text
+    if verdict.open_step:
+        lines.append(("open", verdict.open_step.text))
     if options.explain:
         explanation = verdict.explain()
         record["explanation"] = {"text": explanation.text, "latex": explanation.latex}

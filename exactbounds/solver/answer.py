@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -27,6 +28,9 @@ from .driver import CONVERGED, INFEASIBLE, UNBOUNDED, Run
 from .results import Enclosure, Evidence, IrrationalPoint, Verdict
 from .search import Search
 from .sequence_terms import SequenceTerms
+
+if TYPE_CHECKING:
+    from ..certificates.explain.explanation import Explanation
 
 _SHORT_DENOMINATOR = 10_000  # a dual bound with a longer one is rounded to a decimal, which is easier to cite
 _ROUNDING_PART = mpq(1, 16)  # of the gap, that this may give away
@@ -99,10 +103,17 @@ def verdict_of(run: Run) -> Verdict:
     counterexample = enclosure.point() if has_counterexample else None
     sequences = _sequences(run.question, _chosen_witness(run.question, search)) if status == "refuted" else ()
     note = None if run.question.failures() else note_on_hypotheses(run, status == "proved")
+    open_step = _open_step(run) if status == "undecided" else None
     if run.question.conclusion:
         enclosure = _of_conclusion(run, status, enclosure)
-        return Verdict(status, counterexample, enclosure, None, _sequences=sequences, note=note)
-    return Verdict(status, counterexample, enclosure, run.question.relation, _sequences=sequences, note=note)
+    relation = None if run.question.conclusion else run.question.relation
+    return Verdict(status, counterexample, enclosure, relation, open_step=open_step, note=note, _sequences=sequences)
+
+
+def _open_step(run: Run) -> Explanation | None:
+    latest = run.search.context.ledger.open_step
+    step = latest() if latest else None
+    return step.described(run.question.domain.variables, run.question.sequences) if step else None
 
 
 def _of_conclusion(run: Run, status: str, failures: Enclosure) -> Enclosure:

@@ -201,6 +201,8 @@ class Verdict:
     #: where it fails.
     enclosure: Enclosure
     relation: str | None  #: The relation as it was given, or None if the claim is no single inequality.
+    #: If a lemma is undecided, the case or the step of its induction that is not proved. Otherwise None.
+    open_step: Explanation | None = field(default=None, compare=False, kw_only=True)
     #: In words: that no sequence is known to meet the hypotheses, or the index at which they fail. Otherwise None.
     note: str | None = field(default=None, compare=False, kw_only=True)
     _sequences: tuple[SequenceTerms, ...] = field(default=(), kw_only=True)
@@ -267,6 +269,7 @@ class Verdict:
             found._symbols,
             self.counterexample,
             str(self.irrational_point),
+            self.open_step,
         )
         certificate = self.certificate() if has_proof else None
         return explain(certificate, summary, lambda claim, strict: short_identity(claim, strict, deadline))
@@ -292,7 +295,8 @@ class Verdict:
         details = f" at {place}" if place else ""
         if self.status == "undecided":
             details = f", {self.enclosure._summary()}" if self.relation else f" ({self.enclosure.status})"
-        return f"<Verdict: {self._outcome()}{details}, {self.enclosure._setting()}>"
+        open_step = f"; open: {self.open_step}" if self.open_step else ""
+        return f"<Verdict: {self._outcome()}{details}, {self.enclosure._setting()}{open_step}>"
 
     def _repr_latex_(self) -> str:
         shown = rf"\text{{{self._outcome()}}}"
@@ -305,4 +309,5 @@ class Verdict:
             shown += rf"\text{{ at }} {latex_literal(str(self.irrational_point))}"
         elif self.status == "undecided" and self.relation:
             shown += rf"\text{{: }} {self.enclosure._latex()} \text{{ for }} f = \text{{left}} - \text{{right}}"
-        return f"${shown} {self.enclosure._setting_latex()}$"
+        open_step = rf" \quad \text{{Open: }} {self.open_step.latex}" if self.open_step else ""
+        return f"${shown} {self.enclosure._setting_latex()}{open_step}$"

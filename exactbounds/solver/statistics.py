@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..pickling import plainly_pickled
+
+if TYPE_CHECKING:
+    from .induction.open_step import OpenStep
 
 
 @plainly_pickled
@@ -55,6 +58,7 @@ class Ledger:
         self.calls: Counter[str] = Counter()
         self.gains: Counter[str] = Counter()
         self.ran_out_of_memory = False
+        self.open_step: Callable[[], OpenStep | None] | None = None  # of the first search for an induction
         self._running: str | None = None
         self._since = 0.0
 

@@ -14,7 +14,7 @@ from ...pickling import plainly_pickled
 from .identity import ShortIdentity, flattened
 from .notation import EQUALS, Math, Names, Part, PowerProduct, TextLine
 from .outline import Outline
-from .statement import CertifiedClaim
+from .statement import CertifiedClaim, nodes_within
 
 #: Looks for a short identity that shows the difference of the sides to be nonnegative, or if told so, positive.
 IdentityFinder = Callable[[CertifiedClaim, bool], ShortIdentity | None]
@@ -103,10 +103,13 @@ class VerdictSummary(NamedTuple):
     symbols: Mapping[str, Any]  # the user's own SymPy symbols
     counterexample: Point | None
     irrational_point: str
+    open_step: Explanation | None
 
 
 def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: IdentityFinder) -> Explanation:
     undecided = f"Undecided ({verdict.stop_reason})."
+    if step := verdict.open_step:
+        return Explanation([TextLine([f"{undecided} What is open:"]), TextLine([Math(step.text, step.latex)], 1)])
     if certificate is None:
         return Explanation([TextLine([f"{undecided} Nothing was proved."])])
     statement = CertifiedClaim(certificate)
@@ -114,9 +117,8 @@ def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: I
     lines = [TextLine([headings[verdict.status]]), *statement.lines()]
     if verdict.status == "refuted":
         return Explanation([*lines, *_refutation(verdict, statement)])
-    if statement.problem.terms.integers:
-        return Explanation([*lines, TextLine(["A proof about integers has no outline. The certificate holds it."])])
-    has_functions = not statement.problem.is_algebraic
+    has_laws = any(node.type == "using" for node in nodes_within(statement.record.proof.dual))
+    has_functions = has_laws or not statement.problem.is_algebraic
     if verdict.status == "proved" and verdict.relation and not verdict.vacuous and not has_functions:
         strict = "=" not in verdict.relation
         if identity := _shortest(statement, strict, find):
@@ -127,9 +129,12 @@ def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: I
     if not statement.has_bound and verdict.status != "proved":
         return Explanation(lines)
     if has_functions:
-        from .calculus import Argument  # it needs SymPy
+        from .calculus import Argument  # these need SymPy
+        from .induction import LemmaArgument
 
-        lines += [TextLine(["Proof:"]), *statement.legend(set()), *Argument(statement).lines()]
+        is_lemma = statement.problem.terms.integers or statement.problem.sequences
+        argument = LemmaArgument(statement) if is_lemma else Argument(statement)
+        lines += [TextLine(["Proof:"]), *statement.legend(set()), *argument.lines()]
     else:
         lines += [TextLine(["Outline of the certificate's proof:"]), *statement.legend(), *Outline(statement).lines()]
     return Explanation(lines)

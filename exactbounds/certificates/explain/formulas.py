@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 from gmpy2 import mpq
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ...core import algebra
@@ -16,12 +17,44 @@ from ...core.symbolic import sympy_number, sympy_polynomial
 from ...expressions.functions import function_named
 from .. import check
 from .notation import Math, Names, exact
-from .statement import CertifiedClaim
 
 _MOST_OPERATIONS = 150  # of a formula that is simplified, which is then quick
 _LONGEST = 160  # characters of a formula that is written out
 _PLAIN_DENOMINATOR = 10**6  # a longer number has been rounded, and tells a reader nothing
+_MOST_WRITTEN_OUT = 3  # terms of a sum, or factors of a product
 _NAMES_OF_NEW_VARIABLES = "stuw"
+_NAMES_OF_BOUND_INDICES = "ilr"
+_NAMES_OF_INTEGERS = "mnjp"
+
+
+class TermAt(sympy.Function):
+    """Of a name and an index."""
+
+
+class BigOperator(sympy.Function):
+    """Of a term, its index, and the first and the last value of that. SymPy's own sums have other conventions."""
+
+    word: str
+    command: str
+    joined: Any
+
+    @classmethod
+    def eval(cls, term: Any, index: Any, first: Any, last: Any) -> Any:
+        if (last - first).is_Integer and last - first < _MOST_WRITTEN_OUT:
+            return cls.joined(*(term.xreplace({index: first + step}) for step in range(last - first + 1)))
+        return None
+
+
+class BigSum(BigOperator):
+    word = "sum"
+    command = r"\sum"
+    joined = sympy.Add
+
+
+class BigProduct(BigOperator):
+    word = "product"
+    command = r"\prod"
+    joined = sympy.Mul
 
 
 class _TextPrinter(StrPrinter):
@@ -43,15 +76,48 @@ class _TextPrinter(StrPrinter):
     def _print_Abs(self, call: Any) -> str:
         return f"abs({self._print(call.args[0])})"
 
+    def _print_LatticeOp(self, call: Any) -> str:
+        name, bracket, rest = str(super()._print_LatticeOp(call)).partition("(")
+        return name.lower() + bracket + rest
+
+    def _print_Function(self, call: Any) -> str:
+        if isinstance(call, TermAt):
+            return "{}({})".format(*map(self._print, call.args))
+        if isinstance(call, BigOperator):
+            return f"{call.word}({self.stringify(call.args, ', ')})"
+        return str(super()._print_Function(call))
+
+
+class _LatexPrinter(LatexPrinter):
+    def _print_Function(self, call: Any, exp: str | None = None) -> str:
+        if isinstance(call, TermAt):
+            return "{}_{{{}}}".format(*map(self._print, call.args)) + (f"^{{{exp}}}" if exp else "")
+        if isinstance(call, BigOperator):
+            _, index, first, last = map(self._print, call.args)
+            term = self._print(call.args[0])
+            term = rf"\left({term}\right)" if call.args[0].is_Add else term
+            shown = rf"{call.command}_{{{index}={first}}}^{{{last}}} {term}"
+            return rf"\left({shown}\right)^{{{exp}}}" if exp else shown
+        return str(super()._print_Function(call, exp))
+
+    def _needs_mul_brackets(self, factor: Any, first: bool = False, last: bool = False) -> bool:
+        return (isinstance(factor, BigOperator) and not last) or bool(super()._needs_mul_brackets(factor, first, last))
+
 
 class Formulas:
     """Gives each free variable a symbol, and each term its function."""
 
-    def __init__(self, statement: CertifiedClaim) -> None:
-        self.terms = statement.problem.terms
-        self.taken = {*statement.problem.names, *statement.names.names}
+    def __init__(
+        self, calls: Mapping[int, Any], variables: Sequence[str], sequences: Sequence[str], taken: Iterable[str] = ()
+    ) -> None:
+        """``calls`` has the name of each term's function, and its arguments."""
+        self.calls = calls
+        self.taken = {*variables, *sequences, *taken}
         self.names: dict[Any, Math] = {}
-        self.symbols = {j: self._symbol(statement.names.names[j]) for j in range(statement.parameters)}
+        self.symbols = dict(enumerate(map(self._symbol, variables)))
+        self.sequences = list(map(self._symbol, sequences))
+        self._bound: list[Any] = []  # the index of a sum, for each depth of nesting
+        self._depth = 0
 
     def _symbol(self, name: str) -> Any:
         """SymPy never sees the user's name."""
@@ -65,21 +131,34 @@ class Formulas:
         self.taken.add(name)
         return name
 
+    def new_integer(self) -> Any:
+        return self._symbol(self.unused_name(_NAMES_OF_INTEGERS))
+
     def of_variable(self, j: int) -> Any:
-        if j in self.terms.calls:
-            kind, arguments = self.terms.calls[j]
+        if j in self.calls:
+            kind, arguments = self.calls[j]
+            if kind == "sequence":
+                return TermAt(self.sequences[int(arguments[0].get((), 0))], self.of(arguments[1]))
+            if kind in check.BINDERS:
+                return self._over_range(BigSum if kind == "sum" else BigProduct, *arguments)
             return _call(kind, [simplified(self.of(argument)) for argument in arguments])
         if j not in self.symbols:
             self.symbols[j] = self._symbol(self.unused_name(_NAMES_OF_NEW_VARIABLES))
         return self.symbols[j]
 
+    def _over_range(self, kind: type[BigOperator], index: Any, body: Any, first: Any, last: Any) -> Any:
+        if self._depth == len(self._bound):
+            self._bound.append(self._symbol(self.unused_name(_NAMES_OF_BOUND_INDICES)))
+        (j,) = check.variables_of(index)
+        symbol = self.symbols[j] = self._bound[self._depth]
+        self._depth += 1
+        term = self.of(body)
+        self._depth -= 1
+        return kind(term, symbol, self.of(first), self.of(last))
+
     def of(self, f: Mapping[Any, Any]) -> Any:
         values: Any = {j: self.of_variable(j) for j in check.variables_of(f)}
         return sympy_polynomial(exact(f), [values.get(j, sympy.S.Zero) for j in range(max(values, default=-1) + 1)])
-
-    def is_algebraic(self, f: Mapping[Any, Any]) -> bool:
-        calls = self.terms.calls
-        return all(calls[j].kind in check.ALGEBRAIC for j in self.terms.support(f) & calls.keys())
 
     def is_plain(self, formula: Any) -> bool:
         is_rounded = any(number.q > _PLAIN_DENOMINATOR for number in formula.atoms(sympy.Rational))
@@ -93,7 +172,7 @@ class Formulas:
             words = f"[a formula of {len(text):,} characters]"
             return Math(words, rf"\text{{{words}}}")
         names = {symbol: f"{{{name.latex}}}" for symbol, name in self.names.items()}
-        return Math(text, sympy.latex(formula, symbol_names=names, inv_trig_style="full"))
+        return Math(text, _LatexPrinter({"symbol_names": names, "inv_trig_style": "full"}).doprint(formula))
 
 
 def _call(kind: str, arguments: list[Any]) -> Any:

@@ -49,6 +49,12 @@ class Math(NamedTuple):
 AT_LEAST_ZERO = Math(" >= 0", r" \ge 0")
 BELOW_ZERO = Math(" < 0", " {<} 0")
 EQUALS = Math(" = ", " = ")
+RELATIONS = {
+    ">=": Math(" >= ", r" \ge "),
+    "<=": Math(" <= ", r" \le "),
+    ">": Math(" > ", " {>} "),
+    "<": Math(" < ", " {<} "),
+}
 Part: TypeAlias = str | Math  # plain strings are our own words
 
 
@@ -62,6 +68,20 @@ class TextLine(NamedTuple):
     def latex(self) -> str:
         shown = (rf"\text{{{part}}}" if isinstance(part, str) else part.latex for part in self.parts if part)
         return r"\quad " * self.depth + " ".join(shown)
+
+
+def relation(is_above: bool, strict: bool = False) -> Math:
+    return RELATIONS[(">" if is_above else "<") + ("" if strict else "=")]
+
+
+def indented(lines: Sequence[TextLine]) -> list[TextLine]:
+    return [line._replace(depth=line.depth + 1) for line in lines]
+
+
+def under(heading: Sequence[Part], lines: Sequence[TextLine]) -> list[TextLine]:
+    if len(lines) > 1:
+        return [TextLine([*heading, ":"]), *indented(lines)]
+    return [TextLine([*heading, ": ", *(lines[0].parts if lines else ["By algebra."])])]
 
 
 class PowerProduct(NamedTuple):
@@ -146,3 +166,12 @@ def fresh_names(stem: str, count: int, taken: Sequence[str]) -> list[str]:
     while any(name.startswith(stem) and name[len(stem) :].isdigit() for name in taken):
         stem += stem[0]
     return [f"{stem}{number}" for number in range(1, count + 1)]
+
+
+def listed(items: Sequence[Sequence[Part]]) -> list[Part]:
+    """As in "a, b and c"."""
+    parts: list[Part] = []
+    for place, item in enumerate(items):
+        parts += [", " if place < len(items) - 1 else " and "] * bool(place)
+        parts += item
+    return parts

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .identity import is_restatement
 from .notation import AT_LEAST_ZERO, BELOW_ZERO, EQUALS, Math, Names, Part, TextLine, counted, exact, fresh_names
-from .statement import CertifiedClaim
+from .statement import CertifiedClaim, nodes_within
 
 _MOST_LINES = 36  # an outline fits a page
 _MOST_BRANCHES = 6  # that are shown of one step
@@ -153,15 +153,9 @@ class Outline:
 
     def _census(self) -> str:
         counts: Counter[str] = Counter()
-        pending = [self.statement.record.proof.dual, *(lemma.proof for lemma in self.lemmas)]
-        while pending:
-            item = pending.pop()
-            if isinstance(item, list):
-                pending += item
-            elif hasattr(item, "type"):
-                counts[item.type] += 1
-                counts["cell"] += _cells(item) if item.type == "subdivision" else 0
-                pending += [value for name, value in vars(item).items() if name not in ("steps", "terms")]
+        for node in nodes_within([self.statement.record.proof.dual, *(lemma.proof for lemma in self.lemmas)]):
+            counts[node.type] += 1
+            counts["cell"] += _cells(node) if node.type == "subdivision" else 0
         counts["lemma"] = len(self.lemmas)
         counts["case distinction"] = counts["split"] + counts["cases"] + counts["ends"]
         nouns = [noun for noun in ("lemma", "identity", "case distinction", "subdivision", "cell") if counts[noun]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core import polynomial
 from ...core.polynomial import Polynomial
@@ -14,6 +14,9 @@ from ...expressions.functions import function_named
 from ...expressions.functions.function import Function
 from .. import check
 from .notation import EQUALS, Math, Names, TextLine, exact, fresh_names, rational
+
+if TYPE_CHECKING:
+    from .formulas import Formulas
 
 _LONGEST_LINE = 200  # characters. Of a longer line, the middle is left out
 
@@ -28,13 +31,20 @@ class CertifiedClaim:
         self.parameters = len(domain.bounds)
         self.is_direct = domain.is_plain_box or domain.forms == [*map(check.variable, range(self.parameters))]
         own = problem.names if self.is_direct else fresh_names("t", self.parameters, problem.names)
-        self.names = Names([*own, *fresh_names("v", len(problem.functions), problem.names)])
+        self.names = Names([*own, *fresh_names("v", problem.count - self.parameters, problem.names)])
         self.is_minimum = self.record.claim.sense == "min"
         #: The function that each new variable stands for, with its arguments.
         self.functions: dict[int, tuple[Function, list[Polynomial]]] = {
-            self.parameters + place: (function_named(kind), [exact(problem.on_region(dict(part))) for part in parts])
-            for place, (kind, *parts) in enumerate(problem.functions)
+            j: (function_named(kind), list(map(exact, parts)))
+            for j, (kind, parts) in problem.terms.calls.items()
+            if j < problem.count
         }
+
+    def formulas(self) -> Formulas:
+        from .formulas import Formulas  # it needs SymPy
+
+        problem = self.problem
+        return Formulas(problem.terms.calls, self.names.names[: self.parameters], problem.sequences, problem.names)
 
     @cached_property
     def difference(self) -> Polynomial:
@@ -87,6 +97,18 @@ class CertifiedClaim:
         for function, arguments in self.functions.values():
             values.append(function.sympy([sympy_polynomial(argument, values) for argument in arguments]))
         return values
+
+
+def nodes_within(item: Any) -> Iterator[Any]:
+    """The rules and laws of a proof, or of a list of them."""
+    pending = [item]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, list):
+            pending += item
+        elif hasattr(item, "type"):
+            yield item
+            pending += [value for name, value in vars(item).items() if name not in ("steps", "terms")]
 
 
 def _shortened(line: str) -> str:

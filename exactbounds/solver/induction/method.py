@@ -70,7 +70,10 @@ class Inductions(Method):
         context = self.search.context
         goal = Constraint(self.problem.objective, ">" if self.search.aim.strict else ">=")
         turns = []
-        for own in lemma_provers(context, self.feasible.universals, context.hints):
+        provers = lemma_provers(context, self.feasible.universals, context.hints)
+        if context.ledger.open_step is None:
+            context.ledger.open_step = lambda: provers[0].open_step
+        for own in provers:
             scope = scope_of(own.prover, self.feasible)
             turns += [_Turn(strategy, own.prover, scope, _FIRST_SECONDS) for strategy in own.strategies(scope, goal)]
         while turns:

@@ -18,6 +18,7 @@ from ..calculus.prover import Prover, Tactic
 from ..calculus.scope import Derivation, Known, Scope
 from . import invariants
 from .integers import by_integer_cases, from_equal_index, round_hypotheses
+from .open_step import OpenStep, step_of
 from .situations import discrete_terms, shifted
 from .steps import Background, Ladder, may_hold
 
@@ -26,14 +27,6 @@ _MANY_FIRST_CASES = (16, 32, 64, 128)  # only where they are numbers, which the 
 _DIRECT_SHARE = 0.15
 _INDUCTION_SHARE = 0.4
 _MOST_CLIMBS = 3  # with fewer auxiliaries each time, after one that the samples let pass is not proved
-
-
-class OpenStep(NamedTuple):
-    """What the first attempt at an induction left unproved."""
-
-    ladder: Ladder
-    invariant: Constraint
-    hypotheses: Sequence[Constraint] | None  # of the step; None if the base case is open
 
 
 class Strategy(NamedTuple):
@@ -63,6 +56,10 @@ class LemmaProver:
         has_hypotheses = any(not universal.is_condition for universal in self.universals)
         near, far = (Background(self.prover.rewriter, self.universals, reach) for reach in (0, 1))
         starts = list(self._starts(scope, goal))
+        if starts:  # time may run out before an induction has its turn
+            ladder = Ladder(near, scope, *starts[0])
+            claim = Constraint(ladder.in_m(goal.polynomial), goal.relation)
+            self.open_step = OpenStep(ladder, claim, [claim], is_untried=True)
 
         def inductions(
             rank: int, background: Background, counts: Sequence[int], may_strengthen: bool
@@ -155,7 +152,9 @@ class LemmaProver:
 
             return by_integer_cases(scope, distance, goal.polynomial, goal.relation == ">", in_case)
         ladder = Ladder(background, scope, k, first)
-        at_first = ladder.base(Constraint(ladder.in_m(goal.polynomial), goal.relation))
+        claim = Constraint(ladder.in_m(goal.polynomial), goal.relation)
+        self.open_step = OpenStep(ladder, claim)
+        at_first = ladder.base(claim)
         return at_first and from_equal_index(scope, goal.polynomial, k, first, at_first)
 
     def _from_start(self, ladder: Ladder, goal: Constraint, may_strengthen: bool) -> Known | None:
@@ -164,6 +163,7 @@ class LemmaProver:
         hints = [
             hint for hint in hints if ladder.m in self.table.support(hint.polynomial) and ladder.base_may_hold(hint)
         ]
+        self._note_open_step(ladder, claim)
         if not ladder.base_may_hold(claim):
             return None
         for wanted, optional in self._proposals(ladder, claim, hints, may_strengthen):
@@ -172,7 +172,6 @@ class LemmaProver:
             at_end = _with_auxiliaries(ladder, wanted, invariants.conditions(ladder, [*wanted, claim]), optional)
             if at_end and (known := self._concluded(ladder, goal, at_end)):
                 return known
-        self._note_open_step(ladder, claim)
         return None
 
     def _proposals(
@@ -229,10 +228,15 @@ class LemmaProver:
         return sign and scope.conclude(goal.polynomial, strict, sum_of([stronger.fact, sign.fact]), [stronger, sign])
 
     def _note_open_step(self, ladder: Ladder, claim: Constraint) -> None:
-        if self.open_step is None:
-            situation, _ = ladder.step_situation([claim])
-            hypotheses = [known.constraint for known in situation.scope.hypotheses]
-            self.open_step = OpenStep(ladder, claim, hypotheses if ladder.base(claim) else None)
+        """Before the attempt, which the time limit may end. A step that is false gives way to one that may hold."""
+        noted = None if self.open_step is None or self.open_step.is_untried else self.open_step
+        if self._is_nested or (noted and not noted.is_false):
+            return
+        step = step_of(ladder, claim)
+        if noted is None or not step.is_false:
+            self.open_step = step
+        if noted is None and not (ladder.base_may_hold(claim) and ladder.base(claim)):
+            self.open_step = OpenStep(ladder, claim)
 
 
 def _failing(ladder: Ladder, chosen: Sequence[Constraint]) -> list[Constraint]:
