@@ -1,53 +1,110 @@
-"""Reading a user's lemma, and posing the questions that prove it."""
+"""Reading a user's lemma, and putting claims about it to ``prove``."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..core.deadline import Deadline
 from ..core.errors import InputError, quoted
-from ..core.names import spelling_key
+from ..core.names import natural_order, spelling_key
+from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE
 from ..expressions.expression import Expression
-from ..expressions.formula import Comparison, Formula, parts_that_all_hold, sides_of
+from ..expressions.formula import Comparison, Formula, sides_of
 from ..expressions.formula_readers import WrittenFormula, read_formula
+from ..expressions.indices import height
 from ..expressions.powers import constant_value
 from ..expressions.printing import formula_text
-from ..expressions.tree import NOUGHT, Name, Number, Tree, names_of
-from ..expressions.variables import Written, resolve_names
+from ..expressions.tree import NOUGHT, Name, Number, Product, Sum, Tree, names_of
+from ..expressions.usage import refuse_sequence_terms
+from ..expressions.variables import Written, resolve_names, usages_of
 from ..model.box import Reals
-from ..model.question import Question, pose
+from ..solver.api import prove
+from ..solver.results import Enclosure, Verdict
 
-FALSE = Comparison(NOUGHT, ">", NOUGHT)  # it is refuted by any point that meets the hypotheses
+Place = dict[str, Fraction | tuple[Fraction, Fraction]]  # an irrational coordinate is given by a short interval
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a lemma assumes. All other variables are real, whatever their SymPy symbols assume."""
+
+    given: Sequence[Formula] = ()
+    integers: Sequence[str] = ()
+    variables: Sequence[str] = ()  # that a counterexample shows even if they do not occur
+    is_text: bool = True  # if not, a sum may be SymPy's, whose limits must be in order
+
+    def assuming(self, *more: Formula) -> Setting:
+        return replace(self, given=[*self.given, *more])
+
+    def domain(self, trees: Iterable[Tree]) -> Reals | None:
+        names = names_of([*trees, *sides_of(self.given)]).union(self.integers, self.variables)
+        return Reals(natural_order(names)) if names else None
+
+    def decide(self, claim: Formula, deadline: Deadline, hints: Sequence[WrittenFormula] = ()) -> Verdict:
+        return prove(
+            WrittenFormula(claim, is_text=self.is_text),
+            self.domain(sides_of([claim])),
+            given=[WrittenFormula(formula, is_text=self.is_text) for formula in self.given],
+            integers=self.integers or None,
+            invariants=hints,
+            time_limit=deadline.remaining(),
+            progress=False,
+        )
+
+
+def within(deadline: Deadline, seconds: float) -> Deadline:
+    return Deadline(min(deadline.end, Deadline.after(seconds).end))
+
+
+def zero_where_defined(trees: Iterable[Tree]) -> Tree:
+    """It brings the conditions of these trees into a claim, and nothing else."""
+    return Sum(tuple(Product((NOUGHT, tree)) for tree in trees))
+
+
+def place_of(enclosure: Enclosure) -> Place:
+    """The point that gives the primal bound, which for a refuted claim is its counterexample."""
+    if point := enclosure.irrational_point:
+        return {name: low if low == high else (low, high) for name, (low, high) in zip(point.variables, point.box)}
+    return dict(zip(enclosure.domain.variables, enclosure.point().x))
+
+
+def place_text(place: Place) -> str:
+    return ", ".join(
+        f"{name} ~ {decimal_text(value[0])}" if isinstance(value, tuple) else f"{name} = {brief(value)}"
+        for name, value in place.items()
+    )
+
+
+def obstacle(verdict: Verdict) -> str:
+    """Why a verdict is no proof, as the end of a sentence."""
+    if verdict.status == "undecided":
+        return f"was not decided ({verdict.enclosure.status})"
+    place = place_of(verdict.enclosure)
+    return f"fails at {place_text(place)}" if place else "fails"
 
 
 class Integers(NamedTuple):
-    """The values of an index from ``first`` to ``last``, or without end."""
+    """The values of an index from ``first`` on."""
 
-    name: str  # of the index
+    name: str
     first: int
-    last: int | None = None
 
-    def hypotheses(self) -> list[Formula]:
-        ends = [("=", self.first)] if self.first == self.last else [(">=", self.first), ("<=", self.last)]
-        return [Comparison(Name(self.name), sign, Number(ONE * end)) for sign, end in ends if end is not None]
-
-    def split(self, value: Any) -> list[Integers]:
-        """The same integers in smaller ranges. The two next to the value come first, each on its own."""
-        below = max(self.first, math.floor(value))
-        ends = [(below, below), (below + 1, below + 1), (self.first, below - 1), (below + 2, self.last)]
-        inside = [(a, b) for a, b in ends if self.last is None or (b is not None and b <= self.last)]
-        return [Integers(self.name, a, b) for a, b in inside if b is None or a <= b]
+    @property
+    def hypothesis(self) -> Formula:
+        return Comparison(Name(self.name), ">=", Number(ONE * self.first))
 
     def __str__(self) -> str:
-        return " and ".join(map(formula_text, self.hypotheses()))
+        return formula_text(self.hypothesis)
 
 
-def read_integers(text: Any, argument: str) -> Integers:
+def read_integers(text: Any) -> Integers:
     """From a relation such as ``k >= 1``."""
-    advice = f"{argument} must name the index and its first value, as 'k >= 1' does, and is {quoted(text)}"
+    advice = f"for_all must name the index and its first value, as 'k >= 1' does, and is {quoted(text)}"
     try:
         formula = read_formula(text).formula
     except InputError:
@@ -59,11 +116,14 @@ def read_integers(text: Any, argument: str) -> Integers:
     return Integers(formula.left.name, int(bound) + (formula.relation == ">"))
 
 
-def one_spelling(parts: Sequence[Written], declared: Sequence[str]) -> dict[str, Tree]:
-    """A substitution that gives each variable one name. The index and the sequences keep the ``declared`` ones."""
+def one_spelling(parts: Sequence[Written], indices: Sequence[str], others: Sequence[str] = ()) -> dict[str, Tree]:
+    """A substitution that gives each variable one name. The ``indices`` and the ``others`` keep theirs."""
+    declared = [*indices, *others]
     preferred = {spelling_key(name): name for name in declared}
     if len(preferred) < len(declared):
         raise InputError(f"the index and the sequences need different names, and have {', '.join(declared)}")
+    for index in indices:
+        refuse_sequence_terms(usages_of(parts), index)
     variables, index_of = resolve_names(parts, None, declared)
     keys = list(map(spelling_key, variables))
     for key, name in preferred.items():
@@ -74,40 +134,25 @@ def one_spelling(parts: Sequence[Written], declared: Sequence[str]) -> dict[str,
 
 def refuse_subscripts(names: Iterable[str], index: str) -> None:
     """a_k would be read as one real number, the same for every k."""
-    for name in names:
+    for name in sorted(names):
         if re.search(rf"[_\[]{re.escape(index)}(?![^\W\d])", name):
             raise InputError(
                 f"{quoted(name)} looks like a term of a sequence, but would be one number for all {index}; "
-                "define the sequence for prove_by_induction, and write its name alone"
+                "use prove or best_constant, and list its name among the sequences"
             )
 
 
-def conjuncts(formula: Formula) -> Iterator[Comparison]:
-    """The inequalities and equations that make up a claim."""
-    for part in parts_that_all_hold(formula):
-        if not isinstance(part, Comparison) or part.relation == "!=":
-            raise InputError(f"a claim is made of inequalities and equations joined by 'and', not {formula_text(part)}")
-        yield part
+def has_sympy_sum(parts: Iterable[Expression | WrittenFormula]) -> bool:
+    """With reversed limits, such a sum or product is not the empty one."""
+    from_sympy = (part for part in parts if not part.is_text)
+    return any(height(part.tree if isinstance(part, Expression) else part.formula) for part in from_sympy)
 
 
-def inequalities(formula: Formula) -> list[Comparison]:
-    """An equation is two of them."""
-    return [
-        Comparison(part.left, relation, part.right)
-        for part in conjuncts(formula)
-        for relation in (("<=", ">=") if part.relation == "=" else (part.relation,))
-    ]
-
-
-def question_of(objective: Tree, sense: str, given: Sequence[Formula], relation: str | None = None) -> Question:
-    """Over all reals, even with no hypothesis."""
-    names = sorted(names_of([objective, *sides_of(given)]))
-    hypotheses = [WrittenFormula(formula) for formula in given]
-    return pose(Expression(objective), sense, Reals(names) if names else None, hypotheses, relation)
-
-
-def claim_question(claim: Comparison, given: Sequence[Formula]) -> Question:
-    return question_of(claim.difference, "min" if ">" in claim.relation else "max", given, claim.relation)
+def require_index(index: str, formulas: Sequence[Formula]) -> None:
+    names = names_of(sides_of(formulas))
+    refuse_subscripts(names, index)
+    if index not in names:
+        raise InputError(f"the index {quoted(index)} does not occur; the variables are {', '.join(sorted(names))}")
 
 
 def given_text(given: Sequence[Formula]) -> str:

@@ -1,50 +1,40 @@
-"""The best constant in a rate."""
+"""The best constant in a rate: reading the question, and the result. ``candidates`` has the search."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from ..core.deadline import Deadline
-from ..core.errors import InputError
+from ..core.errors import InputError, quoted
 from ..core.printing import Direction, decimal_text, digits_to_separate, exact_text, is_simple
-from ..core.rationals import to_fraction, to_rational
-from ..expressions.conditions import conditions_of
+from ..core.rationals import ONE, to_fraction, to_rational
+from ..expressions.constants import with_constants
 from ..expressions.expression import read_expression
-from ..expressions.formula import Comparison, Formula, sides_of
-from ..expressions.printing import tree_text
+from ..expressions.formula import Comparison, sides_of
+from ..expressions.formula_readers import WrittenFormula, read_formula
+from ..expressions.printing import formula_text, tree_text
+from ..expressions.quantifiers import Declarations, settled
 from ..expressions.substitution import rewritten, substituted
-from ..expressions.tree import NOUGHT, Quotient, Tree, names_of
-from ..expressions.usage import refuse_sequence_terms
-from ..expressions.variables import usages_of
-from ..model.question import read_hypotheses
+from ..expressions.tree import NOUGHT, Name, Number, Product, Quotient, Sum, Tree, names_of, negated, product_of
+from ..model.question import read_declarations, read_hypotheses
 from ..pickling import plainly_pickled
-from ..solver.api import enclose
 from ..solver.results import Enclosure, Verdict
 from . import claims
-from .claims import Integers
-from .integers import (
-    MOST_RANGES,
-    Outcome,
-    Place,
-    decide_all,
-    index_at,
-    obstacle,
-    place_of,
-    place_text,
-    require_index,
-)
+from .candidates import Family, Search
+from .claims import Setting
 from .printing import paragraphs_latex, paragraphs_text
 
 _SIGN_SHARE = 0.3  # of the time, for each question about the sign of the rate
+_UNNAMED = "(constant)"  # no variable of a user has this name
 
 
 @plainly_pickled
 @dataclass(frozen=True, repr=False)
 class BestConstant:
-    """``lower <= C <= upper`` for the least C with ``error <= C * rate``. An end is None until one is proved.
+    """``lower <= C <= upper`` for the best constant C. An end is None until one is proved.
 
     >>> from exactbounds import lemmas
     >>> found = lemmas.best_constant("x - x^2", 1, given="0 <= x <= 1", tol=0)
@@ -52,13 +42,13 @@ class BestConstant:
     (Fraction(1, 4), Fraction(1, 4))
     """
 
-    lower: Fraction | None  #: No smaller constant works.
-    upper: Fraction | None  #: This constant works.
+    lower: Fraction | None  #: For a least constant, no smaller one works. For a greatest, this one works.
+    upper: Fraction | None  #: For a least constant, this one works. For a greatest, no larger one works.
     #: ``"converged"``, ``"unbounded"`` (no constant works), ``"infeasible"`` (every one does, as no point has a
     #: positive rate), or why the search ended early, as for an :class:`~exactbounds.Enclosure`.
     status: str
     statement: str  #: The inequality as it was read, with its hypotheses.
-    #: Where error/rate is at least ``lower``. An irrational value is a pair of close bounds.
+    #: The variables at the counterexample that gives one end. An irrational value is a pair of close bounds.
     point: dict[str, Any] | None
     #: The calls of ``prove`` and ``maximize`` that the ends rest on, each with its name.
     steps: tuple[tuple[str, Verdict | Enclosure], ...]
@@ -92,141 +82,141 @@ def _has_certificate(step: Verdict | Enclosure) -> bool:
     return step.lower is not None or step.upper is not None or step.status in ("infeasible", "unbounded")
 
 
-def _sign_of_rate(
-    error: Tree, rate: Tree, given: Sequence[Formula], integers: Integers | None, deadline: Deadline
-) -> Outcome:
-    """That a bound on error/rate bounds the error. Refuted where the rate is 0 and the error is positive."""
-    defined = [*given, *conditions_of([error])]
-    sign = decide_all("rate >= 0", [Comparison(rate, ">=", NOUGHT)], defined, integers, deadline.share(_SIGN_SHARE))
-    if sign.status == "refuted":
-        raise InputError(
-            f"the rate must not be negative, but {tree_text(rate)} >= 0 {obstacle(sign)}; add a hypothesis"
-        )
-    if sign.status == "undecided":
-        return sign
-    name = "error <= 0 where rate = 0"
-    vanishing = [*given, Comparison(rate, "=", NOUGHT)]
-    zeros = decide_all(name, [Comparison(error, "<=", NOUGHT)], vanishing, integers, deadline.share(_SIGN_SHARE))
-    return Outcome("proved", sign.steps + zeros.steps) if zeros.status == "proved" else zeros
+def _coefficient(tree: Tree, constant: str) -> Tree:
+    """Of the constant, in which the tree must be affine."""
+
+    def has_constant(part: Tree) -> bool:
+        return constant in names_of([part])
+
+    if tree == Name(constant):
+        return Number(ONE)
+    if isinstance(tree, Sum):
+        parts = [_coefficient(part, constant) for part in tree.parts if has_constant(part)]
+        return parts[0] if len(parts) == 1 else Sum(tuple(parts))
+    if isinstance(tree, Product) and sum(map(has_constant, tree.parts)) == 1:
+        factors = [_coefficient(part, constant) if has_constant(part) else part for part in tree.parts]
+        return product_of([factor for factor in factors if factor != Number(ONE)])
+    if isinstance(tree, Quotient) and not has_constant(tree.denominator):
+        return Quotient(_coefficient(tree.numerator, constant), tree.denominator)
+    raise InputError(f"the claim must be affine in {constant}, which {quoted(tree_text(tree))} is not")
 
 
-class _Supremum:
-    """Of a quotient. With an integer index, the range with the highest bound is split at its best point."""
+def _read(
+    sides: Sequence[Any], constant: str, for_all: Any, given: Any, declared: Declarations, invariants: Any
+) -> tuple[Family, str]:
+    """The inequalities and their statement. ``sides`` has a claim, or an error and a rate."""
+    ranges = [] if for_all is None else [claims.read_integers(for_all)]
+    listed = tuple(dict.fromkeys([*(each.name for each in ranges), *declared.integers]))
+    names = (*listed, constant)
+    if len(sides) == 1:
+        written = [read_formula(sides[0], names, declared.sequences)]
+    else:  # each side is read as a formula of its own, which keeps what its text shows about the names
+        read = [read_expression(side, names, declared.sequences) for side in sides]
+        written = [
+            WrittenFormula(Comparison(side.tree, "<=", Name(constant)), side.symbols, side.is_text, side.usage)
+            for side in read
+        ]
+    written += read_hypotheses(given, names, "given", declared.sequences)
+    claim, others, declared = settled(written[0], written[1:], listed, Declarations(listed, declared.sequences))
+    claim, stated = with_constants(claim, others, None)
+    spelling = claims.one_spelling([claim, *stated], declared.integers, [constant])
+    formula, *hypotheses = (rewritten(part.formula, spelling) for part in (claim, *stated))
+    if len(sides) == 2:
+        error, _, rate, _ = sides_of([formula, hypotheses.pop(0)])
+        formula = Comparison(error, "<=", Product((Name(constant), rate)))
+    for index in listed:
+        claims.require_index(index, [formula, *hypotheses])
+    if not isinstance(formula, Comparison) or formula.relation not in ("<=", ">="):
+        raise InputError(f"the claim must be one inequality with <= or >=, and is {quoted(formula_text(formula))}")
+    if constant not in names_of(formula.sides) or constant in names_of(sides_of(hypotheses)):
+        raise InputError(f"the constant {quoted(constant)} must occur in the claim, and in no hypothesis")
 
-    def __init__(
-        self, ratio: Tree, given: Sequence[Formula], tol: Fraction, rtol: Fraction, deadline: Deadline
-    ) -> None:
-        self.ratio = ratio
-        self.given = given
-        self.tol = tol
-        self.rtol = rtol
-        self.deadline = deadline
-        self.ranges: dict[Integers | None, Enclosure] = {}  # together they hold every integer
-        self.lower: Fraction | None = None
-        self.point: Place | None = None
-        self.witness: list[tuple[str, Enclosure]] = []  # the enclosure that gave the lower end
-
-    def add(self, part: Integers | None) -> None:
-        question = claims.question_of(self.ratio, "max", [*(part.hypotheses() if part else ()), *self.given])
-        found = self.ranges[part] = enclose(question, self.tol / 2, self.rtol / 2, self.deadline, None, False)
-        if found.lower is None or (self.lower is not None and found.lower <= self.lower):
-            return
-        place = place_of(found)
-        if part is None or index_at(place, part)[1]:
-            self.lower = found.lower
-            self.point = place
-            self.witness = [(_step_name(part), found)]
-
-    def highest(self) -> tuple[Integers | None, Enclosure] | None:
-        feasible = [(part, found) for part, found in self.ranges.items() if found.status != "infeasible"]
-        return max(feasible, key=lambda pair: (pair[1].upper is None, pair[1].upper or 0), default=None)
-
-    def is_close_to(self, upper: Fraction | None) -> bool:
-        if self.lower is None or upper is None:
-            return False
-        return upper - self.lower <= max(self.tol, self.rtol * abs(self.lower))
-
-    def search(self, integers: Integers | None) -> str:
-        """The status."""
-        self.add(integers)
-        while highest := self.highest():
-            part, found = highest
-            if self.is_close_to(found.upper):
-                return "converged"
-            if part is None or part.first == part.last:
-                return found.status
-            if self.deadline.passed():
-                return "time limit"
-            if len(self.ranges) > MOST_RANGES:
-                return "stalled"
-            # A real index may be unbounded at a pole between two integers, which gives no point to split at.
-            value = part.first if found.lower is None else index_at(place_of(found), part)[0]
-            del self.ranges[part]
-            for smaller in part.split(value):
-                self.add(smaller)
-        return "infeasible"
-
-    def steps(self) -> list[tuple[str, Enclosure]]:
-        return list({**dict(self.witness), **{_step_name(part): found for part, found in self.ranges.items()}}.items())
+    hints = read_hypotheses(invariants, names, "invariants", declared.sequences)
+    hints = [replace(hint, symbols={}) for hint in hints]
+    variables = sorted(names_of(formula.sides) - {constant})
+    is_text = not claims.has_sympy_sum(written)
+    setting = Setting([*(each.hypothesis for each in ranges), *hypotheses], declared.integers, variables, is_text)
+    over = [str(each) for each in ranges] + [name for name in declared.integers if name not in dict(ranges)]
+    scope = (f" for all integers {', '.join(over)}" if over else "") + claims.given_text(hypotheses)
+    small, large = formula.sides if formula.relation == "<=" else formula.sides[::-1]
+    slack = Sum((large, negated(small)))
+    factor = substituted(_coefficient(slack, constant), {})
+    if len(sides) == 2:
+        excess = small
+        text = f"{tree_text(excess)} <= C * ({tree_text(factor)})"
+    else:
+        excess = substituted(negated(slack), {constant: NOUGHT})
+        text = formula_text(formula)
+    return Family(formula, constant, excess, factor, setting, hints), f"{text}{scope}."
 
 
-def _step_name(part: Integers | None) -> str:
-    return "supremum" if part is None else f"supremum, for {part}"
+def _decide_sign(family: Family, deadline: Deadline) -> Verdict:
+    rate = Comparison(family.rate, ">=", NOUGHT)
+    return family.decide_where_defined(rate, deadline.share(_SIGN_SHARE))
 
 
 def best_constant(
     error: Any,
-    rate: Any,
+    rate: Any = None,
     *,
+    constant: str = "C",
     for_all: Any = None,
     given: Any = None,
+    integers: Any = None,
+    sequences: Any = None,
+    invariants: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
     time_limit: Any = 60,
 ) -> BestConstant:
-    """Enclose the least C with ``error <= C * rate`` at all points that meet the hypotheses and leave both defined.
+    """Enclose the best C in an inequality, at all points that meet the hypotheses and leave both sides defined.
 
-    It is the supremum of error/rate, which need not be attained. For a bound on both sides, pass ``abs(error)``.
+    It is the least C if a larger one weakens the claim, and otherwise the greatest. Equality need not be attained.
 
-    :param expression error: The quantity to bound.
+    :param relation | expression error: The inequality, with ``<=`` or ``>=``, and affine in the constant. With a
+        ``rate``, it is the left side of ``error <= C * rate``.
     :param expression rate: A point where it is negative raises :class:`~exactbounds.InputError`.
-    :param str for_all: An index that takes integer values only, such as ``"k >= 1"``. All other variables are real.
-    :param relation | list[relation] given: Hypotheses. The other arguments are as in :func:`~exactbounds.minimize`.
+    :param str constant: The name of the constant in the inequality.
+    :param str for_all: Short for an integer and its range, such as ``"k >= 1"``.
+    :param relation | list[relation] given: Hypotheses, as in :func:`~exactbounds.prove`.
+    :param variables integers: Likewise. All other variables are real, whatever their SymPy symbols assume.
+    :param variables sequences: Likewise.
+    :param relation | list[relation] invariants: Likewise. They may hold the constant.
+    :param number tol: This and the other arguments are as in :func:`~exactbounds.minimize`.
 
     >>> from exactbounds import lemmas
-    >>> found = lemmas.best_constant("k/(k^2 + 2)", 1, for_all="k >= 1", tol="1e-3")  # for a real k it is 0.354
-    >>> found.lower, found.status
-    (Fraction(1, 3), 'converged')
+    >>> found = lemmas.best_constant("k/(k^2 + 2) <= C", given="k >= 1", integers="k")  # for a real k it is 0.354
+    >>> found.lower, found.upper
+    (Fraction(1, 3), Fraction(1, 3))
     """
     deadline = Deadline.after(time_limit)
-    tolerances = [to_fraction(to_rational(value, name)) for name, value in (("tol", tol), ("rtol", rtol))]
+    tolerances = [to_rational(value, name) for name, value in (("tol", tol), ("rtol", rtol))]
     if min(tolerances) < 0:
         raise InputError("tol and rtol must not be negative")
-    integers = None if for_all is None else claims.read_integers(for_all, "for_all")
-    declared = [integers.name] if integers else []
-    sides = [read_expression(side, declared) for side in (error, rate)]
-    written = read_hypotheses(given, declared, "given")
-    if integers:
-        refuse_sequence_terms(usages_of([*sides, *written]), integers.name)
-    spelling = claims.one_spelling([*sides, *written], declared)
-    top, bottom = (substituted(side.tree, spelling) for side in sides)
-    hypotheses = [rewritten(hypothesis.formula, spelling) for hypothesis in written]
-    if integers:
-        require_index(integers.name, names_of([top, bottom, *sides_of(hypotheses)]))
-    scope = (f" for all integers {integers}" if integers else "") + claims.given_text(hypotheses)
-    statement = f"{tree_text(top)} <= C * ({tree_text(bottom)}){scope}."
+    if not isinstance(constant, str) or not constant.isidentifier():
+        raise InputError(f"constant must be a name, and is {quoted(constant)}")
+    sides, name = ([error], constant) if rate is None else ([error, rate], _UNNAMED)
+    family, statement = _read(sides, name, for_all, given, read_declarations(integers, sequences), invariants)
 
-    sign = _sign_of_rate(top, bottom, hypotheses, integers, deadline)
+    sign = _decide_sign(family, deadline)
+    if sign.status != "proved" and rate is None:
+        mirrored = _decide_sign(family.mirrored(), deadline)
+        if mirrored.status != "refuted":
+            family = family.mirrored()
+            sign = mirrored
+    rate_text = f"{tree_text(family.rate)} >= 0 {claims.obstacle(sign)}" if sign.status != "proved" else ""
     if sign.status == "refuted":
-        where = f" at {place_text(sign.place)}" if sign.place else ""
-        statement += f" The rate is 0 and the error is positive{where}."
-        return BestConstant(None, None, "unbounded", statement, sign.place, tuple(sign.steps))
+        demand = f"the factor of {constant} must keep one sign" if rate is None else "the rate must not be negative"
+        raise InputError(f"{demand}, but {rate_text}; add a hypothesis")
     if sign.status == "undecided":
-        statement += f" The step '{sign.steps[0][0]}' {obstacle(sign)}."
-        return BestConstant(None, None, "time limit" if deadline.passed() else "stalled", statement, None, ())
-    ratio = substituted(Quotient(top, bottom), {})
-    supremum = _Supremum(ratio, hypotheses, tolerances[0], tolerances[1], deadline)
-    status = supremum.search(integers)
-    highest = supremum.highest()
-    upper = highest[1].upper if highest else None
-    return BestConstant(supremum.lower, upper, status, statement, supremum.point, (*sign.steps, *supremum.steps()))
+        return BestConstant(None, None, sign.enclosure.status, f"{statement} The step {rate_text}.", None, ())
+
+    search = Search(family, tolerances[0], tolerances[1], deadline)
+    status = search.run()
+    if status == "unbounded" and search.point is not None:
+        where = f" at {claims.place_text(search.point)}" if search.point else ""
+        statement += f" The rate is 0 and the error is positive{where}."
+    ends = [None if end is None else to_fraction(family.sign * end) for end in (search.lower, search.upper)]
+    lower, upper = ends[:: family.sign]
+    steps = [] if status == "unbounded" and search.point is not None else [("rate >= 0", sign)]
+    return BestConstant(lower, upper, status, statement, search.point, (*steps, *search.steps()))

@@ -1,37 +1,31 @@
-"""Proof by induction. docs/own_lemmas.rst gives the argument that its steps add up to a proof."""
+"""Induction over sequences that are given by name. ``prove`` decides the lemma, and its certificate states it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any
 
-from gmpy2 import sign
-
 from ..core.deadline import Deadline
-from ..core.errors import InputError, TooLargeError, quoted
-from ..core.rationals import ONE
-from ..expressions.conditions import conditions_of
-from ..expressions.formula import SIGNS, Comparison, Formula, negation, sides_of
-from ..expressions.formula_readers import read_formula
+from ..core.errors import InputError, quoted
+from ..expressions.expression import Expression
+from ..expressions.formula import Comparison, ForAllIntegers, Formula, parts_that_all_hold, sides_of
+from ..expressions.formula_readers import WrittenFormula, read_formula
+from ..expressions.indices import sequence_terms
 from ..expressions.printing import formula_text
+from ..expressions.quantifiers import Declarations, at_index
 from ..expressions.substitution import rewritten, substituted
-from ..expressions.tree import NOUGHT, Name, Number, Product, Sum, Tree, names_of, negated
-from ..expressions.usage import refuse_sequence_terms
-from ..expressions.variables import Written, usages_of
-from ..model.question import read_hypotheses
+from ..expressions.tree import Name, Tree, names_of
+from ..model.question import pose, read_hypotheses
 from ..solver.results import Verdict
 from . import claims
-from .claims import Integers
-from .integers import IntegerVerdict, Outcome, decide_all, obstacle, proved, refuted
+from .claims import Integers, Setting
+from .integers import IntegerVerdict, proved, refuted
 from .sequences import SequenceRule, Sequences, read_sequence, refuse_calls
 
-_PROOF_SHARE = 0.8  # of the time; the rest is kept for a counterexample
-_SLACK_SHARE = 0.7  # of the time for a step; that form is mostly the easier one
-_SEARCH_SHARE = 0.5  # of the time that is left, for a counterexample at one index
-_MOST_SEARCHES = 12  # indices at which prove looks for a counterexample; a comparison of two numbers needs no search
+_STEP_SECONDS = 1  # for a point where the step fails, which is quickly found or else rarely
+_REFUTATION_SECONDS = 10  # once it is clear that there will be no proof
+_SHARE = 0.8  # of the time that is left; the rest is kept for a counterexample
 _USUAL_INDICES = set("ijklmn")
 
 
@@ -44,106 +38,76 @@ class _Induction:
     integers: Integers
 
     @property
-    def facts(self) -> list[Comparison]:
+    def facts(self) -> list[Formula]:
         """The induction hypothesis."""
-        return [fact for formula in (self.claim, *self.invariants) for fact in claims.conjuncts(formula)]
+        return [fact for formula in (self.claim, *self.invariants) for fact in parts_that_all_hold(formula)]
 
     def statement(self) -> str:
         scope = f"for all integers {self.integers}{claims.given_text(self.given)}"
         return f"{formula_text(self.claim)} {scope}. Here {self.sequences}."
 
-    def obligations(self, deadline: Deadline) -> Iterator[tuple[str, Outcome]]:
-        """What must be proved, in words, each with its outcome."""
-        _, first = next(self.sequences.terms_from(self.integers.first))
-        for stage, terms, known, integers in (
-            ("base case", first, [], None),
-            ("step", self.sequences.following(), self.facts, self.integers),
-        ):
-            goals = [rewritten(fact, terms) for fact in self.facts]
-            # prove says nothing of points where a side is undefined, and the induction would go on past them.
-            for condition in conditions_of([*terms.values(), *sides_of(goals)]):
-                name = f"{stage}: {formula_text(condition)}"
-                wanted = f"The {stage} must be defined, but {formula_text(condition)}"
-                yield wanted, self._decide_condition(name, condition, known, integers, deadline)
-            for fact, goal in zip(self.facts, goals):
-                name = f"{stage}: {formula_text(fact)}"
-                if integers is None:
-                    outcome = decide_all(name, claims.inequalities(goal), self.given, None, deadline)
-                else:
-                    outcome = self._decide_step(name, fact, goal, deadline)
-                yield f"The {stage} for {formula_text(fact)}", outcome
+    def setting(self, first: int) -> Setting:
+        """For the integers from this one on, with nothing about the sequences."""
+        index = self.integers.name
+        rules = [tree for rule in self.sequences.definitions.values() for tree in (rule.rule, rule.first)]
+        variables = names_of([*sides_of(self.facts), *rules]) - self.sequences.definitions.keys()
+        return Setting([Integers(index, first).hypothesis, *self.given], [index], sorted(variables))
 
-    def _decide_step(self, name: str, fact: Comparison, goal: Formula, deadline: Deadline) -> Outcome:
-        """With a slack variable if there is one. A failure is reported in the user's own variables."""
-        hypotheses = [*self.given, *self.facts]
-        if changed := _with_slack(fact, goal, hypotheses, list(self.sequences.definitions)):
-            goals = claims.inequalities(changed[0])
-            outcome = decide_all(name, goals, changed[1], self.integers, deadline.share(_SLACK_SHARE))
-            if outcome.status == "proved":
-                return outcome
-        return decide_all(name, claims.inequalities(goal), hypotheses, self.integers, deadline)
+    @property
+    def hints(self) -> list[WrittenFormula]:
+        facts = [fact for fact in self.facts if isinstance(fact, Comparison) and fact.relation != "!="]
+        return [WrittenFormula(rewritten(fact, self.sequences.terms()), is_text=True) for fact in facts]
 
-    def _decide_condition(
-        self, name: str, condition: Formula, known: Sequence[Formula], integers: Integers | None, deadline: Deadline
-    ) -> Outcome:
-        """Most conditions are free of the sequences, and are then proved without the induction hypothesis."""
-        needs_facts = names_of(sides_of([condition])) & self.sequences.definitions.keys()
-        hypotheses = [*self.given, *(known if needs_facts else ())]
-        if isinstance(condition, Comparison) and condition.relation != "!=":
-            return decide_all(name, [condition], hypotheses, integers, deadline)
-        return decide_all(name, [claims.FALSE], [*hypotheses, negation(condition)], integers, deadline)
+    def decide(self, formula: Formula, deadline: Deadline) -> Verdict:
+        setting = self.setting(self.integers.first).assuming(*self.sequences.equations())
+        return setting.decide(rewritten(formula, self.sequences.terms()), deadline, self.hints)
 
-    def refutation(self, deadline: Deadline) -> IntegerVerdict | None:
-        """Only the claim itself, with the sequences written out, can be refuted."""
-        searches = 0
-        with suppress(TooLargeError):
-            for at, terms in self.sequences.terms_from(self.integers.first):
-                claim = rewritten(self.claim, terms)
-                goals = [goal for goal in claims.inequalities(claim) if not _is_plainly_true(goal)]
-                searches += not all(isinstance(side, Number) for side in sides_of(goals))
-                if searches > _MOST_SEARCHES or deadline.passed():
-                    break
-                defined = [*self.given, *conditions_of(sides_of([claim]))]
-                name = f"claim, for {self.integers.name} = {at}"
-                outcome = decide_all(name, goals, defined, None, deadline.share(_SEARCH_SHARE))
-                if outcome.place is not None:
-                    place = {self.integers.name: Fraction(at), **outcome.place}
-                    return refuted(self.statement(), outcome.steps, place, self.integers.name)
-        return None
+    def gaps(self, deadline: Deadline) -> Iterator[str]:
+        """In what ``prove`` does not ask: the step needs no stronger claim, all is defined, the invariants hold."""
+        setting = self.setting(self.integers.first).assuming(*self.facts)
+        for fact in self.facts:
+            following = rewritten(fact, self.sequences.following())
+            step = setting.decide(following, claims.within(deadline, _STEP_SECONDS))
+            if step.status == "refuted":
+                yield f"The step for {formula_text(fact)} {claims.obstacle(step)}."
+        parts = [(start, [first, rule]) for _, start, rule, first in self.sequences.recurrences.values()]
+        for start, trees in [*parts, (self.integers.first, sides_of(self.facts))]:
+            for condition in self._conditions(trees):
+                if (verdict := self._decide_condition(condition, start, deadline)).status != "proved":
+                    yield f"Everything must be defined, but {formula_text(condition)} {claims.obstacle(verdict)}."
+        for invariant in self.invariants:
+            if (verdict := self.decide(invariant, deadline)).status != "proved":
+                yield f"The invariant {formula_text(invariant)} {claims.obstacle(verdict)}."
 
+    def _conditions(self, trees: Sequence[Tree]) -> Sequence[Formula]:
+        whole = substituted(claims.zero_where_defined(trees), self.sequences.terms())
+        domain = self.setting(0).domain([whole])
+        question = pose(
+            Expression(whole, is_text=True), "min", domain, [], declared=Declarations((self.integers.name,))
+        )
+        return question.lifted[0].conditions
 
-def _is_plainly_true(goal: Comparison) -> bool:
-    difference = substituted(goal.difference, {}) if all(isinstance(side, Number) for side in goal.sides) else None
-    return isinstance(difference, Number) and sign(difference.value) in SIGNS[goal.relation]
-
-
-def _with_slack(
-    fact: Comparison, goal: Formula, hypotheses: list[Formula], sequences: Sequence[str]
-) -> tuple[Formula, list[Formula]] | None:
-    """Where the fact is S + rest <= 0, put S = slack - rest, so that it becomes slack <= 0.
-
-    This is a change of variables, since the rest is defined and free of S. It turns a hypothesis into a side of a box,
-    with which prove does far better.
-    """
-    difference = substituted(fact.difference, {})
-    parts = difference.parts if isinstance(difference, Sum) else ()
-    for name in sequences:
-        holding = [part for part in parts if name in names_of([part])]
-        if holding not in ([Name(name)], [negated(Name(name))]):
-            continue
-        slack = f"{name}_slack"
-        taken = names_of(sides_of([goal, *hypotheses]))
-        while slack in taken:
-            slack += "_"
-        solved: Tree = Sum((Name(slack), *(negated(part) for part in parts if part not in holding)))
-        change = {name: solved if holding == [Name(name)] else Product((Number(-ONE), solved))}
-        others = [rewritten(hypothesis, change) for hypothesis in hypotheses if hypothesis != fact]
-        return rewritten(goal, change), [*others, Comparison(Name(slack), fact.relation, NOUGHT)]
-    return None
+    def _decide_condition(self, condition: Formula, start: int, deadline: Deadline) -> Verdict:
+        """A hypothesis assumes that it is defined, so a condition at k may use the recurrences only up to k."""
+        setting = self.setting(start)
+        while isinstance(condition, ForAllIntegers):
+            index = condition.index
+            setting = setting.assuming(at_index(condition.range, index, Name(index)))
+            setting = replace(setting, integers=[*setting.integers, index])
+            condition = at_index(condition.body, index, Name(index))
+        if not any(sequence_terms(sides_of([condition]))):
+            return setting.decide(condition, deadline)
+        setting = setting.assuming(*self.sequences.equations(only_up_to_index=True))
+        if isinstance(condition, Comparison) and condition.relation == "!=":  # an induction needs an inequality
+            for relation in "><":
+                verdict = setting.decide(replace(condition, relation=relation), deadline.share(1 / 2), self.hints)
+                if verdict.status == "proved":
+                    return verdict
+        return setting.decide(condition, deadline, self.hints)
 
 
 def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any) -> _Induction:
-    integers = claims.read_integers(for_all, "for_all")
+    integers = claims.read_integers(for_all)
     if not isinstance(sequences, Mapping) or not sequences:
         raise InputError(f"sequences must map names to their definitions, and is {quoted(sequences)}")
     names = [str(name) for name in sequences]
@@ -152,9 +116,14 @@ def _read(claim: Any, for_all: Any, sequences: Any, given: Any, invariants: Any)
     facts = [read_formula(claim, declared), *read_hypotheses(invariants, declared, "invariants")]
     hypotheses = read_hypotheses(given, declared, "given")
     read = [read_sequence(name, sequence, declared) for name, sequence in zip(names, sequences.values())]
-    parts: list[Written] = [*facts, *hypotheses, *(part for _, _, rule, first in read for part in (rule, first))]
-    refuse_sequence_terms(usages_of(parts), integers.name)
-    spelling = claims.one_spelling(parts, declared)
+    parts: list[Expression | WrittenFormula] = [
+        *facts,
+        *hypotheses,
+        *(part for _, _, rule, first in read for part in (rule, first)),
+    ]
+    if claims.has_sympy_sum(parts):
+        raise InputError("write a sum or a product as a SumOf or a ProductOf, or give SymPy's own to prove")
+    spelling = claims.one_spelling(parts, [integers.name], names)
 
     definitions = {
         name: SequenceRule(kind, start, substituted(rule.tree, spelling), substituted(first.tree, spelling))
@@ -185,7 +154,7 @@ def _check_names(induction: _Induction) -> None:
             if other.startswith((f"{name}_", f"{name}[")):
                 raise InputError(f"{quoted(other)} looks like a term of {name}, but would be a parameter; rename it")
     stated = names_of(sides_of([*induction.facts, *induction.given]))
-    claims.refuse_subscripts(sorted((used | stated) - definitions.keys()), index)
+    claims.refuse_subscripts((used | stated) - definitions.keys(), index)
     for name, definition in definitions.items():
         if strays := sorted((names_of([definition.rule]) & _USUAL_INDICES) - {index, *stated, *definitions}):
             raise InputError(
@@ -199,7 +168,8 @@ def prove_by_induction(
 ) -> IntegerVerdict:
     """Prove a claim about sequences for all integers from some value on, with everything in it defined.
 
-    If the induction step fails, the claim is undecided. It is refuted only if it fails on the actual terms.
+    The claim and the invariants must carry the induction step by themselves, or else the claim is undecided.
+    :func:`~exactbounds.prove` takes more general sequences, and also looks for a stronger claim.
 
     :param relation claim: As in :func:`prove_for_integers`. The name of a sequence stands for its term at the index.
     :param str for_all: The index and its first value, such as ``"k >= 1"``.
@@ -214,14 +184,16 @@ def prove_by_induction(
     """
     deadline = Deadline.after(time_limit)
     induction = _read(claim, for_all, sequences, given, invariants)
-    steps: list[tuple[str, Verdict]] = []
-    for wanted, outcome in induction.obligations(deadline.share(_PROOF_SHARE)):
-        steps += outcome.steps
-        if outcome.status != "proved":
-            evidence = f"{wanted} {obstacle(outcome)}. No counterexample to the claim was found."
-            undecided = IntegerVerdict("undecided", induction.statement(), evidence, tuple(steps))
-            refutation = induction.refutation(deadline)
-            return undecided if refutation is None else refutation
-    invariants_text = ", ".join(map(formula_text, induction.invariants))
-    together = f", together with {invariants_text}" if invariants_text else ""
-    return proved(induction.statement(), f"It holds by induction{together}.", steps, induction.given, None)
+    integers = induction.integers
+    statement = induction.statement()
+    gap = next(induction.gaps(deadline.share(_SHARE)), None)
+    limit = claims.within(deadline, _REFUTATION_SECONDS) if gap else deadline
+    verdict = induction.decide(induction.claim, limit)
+    if verdict.status == "refuted":
+        return refuted(verdict, integers, statement)
+    if gap or verdict.status == "undecided":
+        gap = gap or f"The claim {claims.obstacle(verdict)}."
+        return IntegerVerdict("undecided", statement, f"{gap} No counterexample to the claim was found.", ())
+    listed = ", ".join(map(formula_text, induction.invariants))
+    evidence = f"It holds by induction, together with {listed}." if listed else "It holds by induction."
+    return proved(verdict, integers, statement, evidence, induction.setting(integers.first))

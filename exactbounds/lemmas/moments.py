@@ -13,16 +13,21 @@ from typing import Any
 from gmpy2 import mpq
 
 from ..core import limits
+from ..core.deadline import Deadline
 from ..core.printing import brief, decimal_text
 from ..core.rationals import ONE, ZERO, to_count, to_fraction, to_rational
 from ..densities.engines.axes import beta_moments
 from ..expressions.expression import Expression
-from ..expressions.tree import Name
-from .certified import LemmaInequality, by_proof, with_certificate
+from ..expressions.formula import Comparison
+from ..expressions.formula_readers import read_formula
+from ..expressions.functions import function_named
+from ..expressions.indices import over_range
+from ..expressions.printing import formula_text
+from ..expressions.tree import NOUGHT
+from .certified import SECONDS, LemmaInequality, by_proof, with_certificate
+from .claims import Setting, obstacle, place_of
 from .constants import BestConstant, best_constant
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted
-from .induction import prove_by_induction
-from .sequences import ProductOf, Recurrence
 from .terms import Traced, terms
 
 ANY_Q = ("r >= 1", "0 < p < q")
@@ -167,23 +172,29 @@ def _closed_form() -> Trial:
 
 
 def _by_induction() -> Finding:
-    """E X^(k+1) is E X^k times the mean of beta(a + k, b)."""
-    k, s, t = terms("k s t")
-    a, b = s * t, s - s * t
-    following = Traced(Name("M")) * moment(1, a + k, b)
-    sequences = {
-        "M": Recurrence(Expression(following.tree), first=1, start=0),
-        "P": ProductOf(Expression(moment(1, a, b).tree), start=1),
-    }
-    verdict = prove_by_induction(
-        "M - P <= k*(k - 1)/(2*s)", "k >= 1", sequences, given=["s > 0", "0 < t < 1"], invariants="0 <= P <= 1"
+    """E X^k is the product of the means of beta(a + j, b) for j < k."""
+    j, k, s, t = terms("j k s t")
+    a = s * t
+    b = s - s * t
+    moments = over_range("product", moment(1, a + j, b).tree, "j", [NOUGHT, (k - 1).tree])
+    power = function_named("power").applied_to(moment(1, a, b).tree, k.tree)
+    claim = Comparison((Traced(moments) - Traced(power)).tree, "<=", (k * (k - 1) / (2 * s)).tree)
+    given = [read_formula(text).formula for text in ("k >= 1", "s > 0", "0 < t < 1")]
+    verdict = Setting(given, ["k"]).decide(claim, Deadline.after(SECONDS))
+    name = "Lemma 4.1, by induction"
+    statement = (
+        f"{formula_text(claim)} for all integers k >= 1, s > 0 and 0 < t < 1. "
+        "With s = rq >= r and t = p/q, this gives Lemma 4.1 for q >= 1 and every k."
     )
-    statement = f"{verdict.statement} With s = rq >= r and t = p/q, this gives Lemma 4.1 for q >= 1 and every k."
-    case = tuple((verdict.counterexample or {}).items())
-    steps = verdict.steps if verdict.status != "undecided" else ()
-    products = (({"k": j}, moment(j + 1, 2, 3), moment(j, 2, 3) * moment(1, 2 + j, 3)) for j in range(20))
-    proof = Finding("Lemma 4.1, by induction", verdict.status, verdict.evidence, statement, case, steps)
-    return confirmed(proof, Trial(products, "the recurrence, for k up to 20", operator.eq), _closed_form())
+    if verdict.status == "undecided":
+        return Finding(name, "undecided", f"It {obstacle(verdict)}.", statement)
+    steps = (("claim", verdict),)
+    if verdict.status == "refuted":
+        case = tuple(place_of(verdict.enclosure).items())
+        return Finding(name, "refuted", f"It {obstacle(verdict)}.", statement, case, steps)
+    proof = Finding(name, "proved", "One certificate covers every k.", statement, _steps=steps)
+    products = (({"k": i}, moment(i + 1, 2, 3), moment(i, 2, 3) * moment(1, 2 + i, 3)) for i in range(20))
+    return confirmed(proof, Trial(products, "the product, for k up to 20", operator.eq), _closed_form())
 
 
 def best_moment_constant(k: Any, tol: Any = "1e-4") -> BestConstant:

@@ -1,24 +1,20 @@
-"""Sequences that are defined by a recurrence, a sum or a product, and their terms as trees."""
+"""Sequences that are defined by a recurrence, a sum or a product, in the language of ``prove``."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import count, islice
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, TooLargeError, quoted
-from ..core.rationals import ONE, bit_size, to_rational
+from ..core.errors import InputError, quoted
+from ..core.rationals import ONE, to_rational
 from ..expressions.expression import Expression, read_expression
+from ..expressions.formula import Comparison, Formula, all_of
+from ..expressions.indices import indices_of, over_range, quantified, sequence_term
 from ..expressions.printing import tree_text
 from ..expressions.substitution import substituted
-from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in, require_low
-
-MOST_TERMS = 1000  # of a sequence that are written out one by one
-# Of one such term. A recurrence can double either at each step.
-_MOST_NODES = 2000
-_MOST_BITS = 50_000
+from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of
 
 
 @dataclass(frozen=True)
@@ -118,6 +114,7 @@ class Sequences:
     def __init__(self, definitions: Mapping[str, SequenceRule], index: str) -> None:
         self.definitions = definitions
         self.index = index
+        self.recurrences = {name: rule for name, rule in definitions.items() if rule.kind == "recurrence"}
         for position, (name, (kind, start, rule, first)) in enumerate(definitions.items()):
             if names_of([first]) & {index, *definitions}:
                 raise InputError(f"the first term of {name} may hold parameters only, and is {tree_text(first)}")
@@ -133,33 +130,41 @@ class Sequences:
             raise InputError(f"{user} starts at {self.index} = {at}, but {name} only at {earliest}")
 
     def following(self) -> dict[str, Tree]:
-        """The index and each term at k + 1, in terms of those at k."""
-        current = {name: Name(name) for name in (self.index, *self.definitions)}
-        return self._advanced(current, Sum((Name(self.index), Number(ONE))), None)
-
-    def terms_from(self, start: int) -> Iterator[tuple[int, dict[str, Tree]]]:
-        """The terms at each index in turn, in the parameters alone. Raises TooLargeError once they are too large."""
-        earliest = min(start, *(definition.start for definition in self.definitions.values()))
-        terms = {name: definition.first for name, definition in self.definitions.items()}
-        for at in count(earliest):
-            terms = self._advanced(terms, Number(ONE * at), at)
-            if at - earliest > MOST_TERMS or not all(map(_is_small, terms.values())):
-                raise TooLargeError(f"the sequences are too large to write out up to {self.index} = {at}")
-            if at >= start:
-                yield at, terms
-
-    def _advanced(self, before: Mapping[str, Tree], index: Tree, at: int | None) -> dict[str, Tree]:
-        """The terms at the next index. ``at`` is its value, or None for any index past all the starts."""
-        terms = {self.index: index}
-        for name, (kind, start, rule, first) in self.definitions.items():
-            if at is not None and at < start + (kind == "recurrence"):
-                terms[name] = first
-            elif kind == "recurrence":
-                terms[name] = substituted(rule, before)
-            else:
-                joined = Sum if kind == "sum" else Product
-                terms[name] = substituted(joined((before[name], substituted(rule, terms))), {})
+        """The index and each term at k + 1, in which a name stands for the term at k."""
+        terms: dict[str, Tree] = {self.index: Sum((Name(self.index), Number(ONE)))}
+        for name, (kind, _, rule, _) in self.definitions.items():
+            joined = Sum if kind == "sum" else Product
+            terms[name] = rule if kind == "recurrence" else joined((Name(name), substituted(rule, terms)))
         return terms
+
+    def terms(self) -> dict[str, Tree]:
+        """Each term at k, as ``prove`` takes it."""
+        k = Name(self.index)
+        terms = {name: sequence_term(name, k) for name in self.recurrences}
+        for name, (kind, start, rule, _) in self.definitions.items():
+            if kind != "recurrence":
+                limits: list[Tree] = [Number(ONE * start), k]
+                terms[name] = over_range(kind, substituted(rule, terms), self.index, limits, is_text=False)
+        return terms
+
+    def equations(self, only_up_to_index: bool = False) -> list[Formula]:
+        """The hypotheses that define the recurrences: at all integers from their start on, or only up to k."""
+        equations: list[Formula] = []
+        for name, (_, start, rule, first) in self.recurrences.items():
+            following = substituted(rule, self.terms())
+            taken = names_of([following]) | indices_of(Comparison(following, "=", first)) | {self.index}
+            j = "j"
+            while j in taken:
+                j += "j"
+            step = Comparison(
+                sequence_term(name, Sum((Name(j), Number(ONE)))), "=", substituted(following, {self.index: Name(j)})
+            )
+            within = [Comparison(Name(j), ">=", Number(ONE * start))]
+            if only_up_to_index:
+                within.append(Comparison(Name(j), "<", Name(self.index)))
+            equations.append(Comparison(sequence_term(name, Number(ONE * start)), "=", first))
+            equations.append(quantified(step, [j], all_of(within), is_text=False))
+        return equations
 
     def __str__(self) -> str:
         texts = []
@@ -171,11 +176,3 @@ class Sequences:
             else:
                 texts.append(f"{name} is the {kind} of {tree_text(rule)} from {start} to {self.index}")
         return "; ".join(texts)
-
-
-def _is_small(term: Tree) -> bool:
-    nodes = list(islice(nodes_in(term), _MOST_NODES + 1))
-    if len(nodes) > _MOST_NODES:
-        return False
-    require_low(term)
-    return all(bit_size(node.value) <= _MOST_BITS for node in nodes if isinstance(node, Number))
