@@ -102,6 +102,9 @@ CASES = {
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
     "ExactPoints": Case("x*log(x) > -exp(-1)", "x > 0"),
     "GeneralBranching": Case("sin(x + y) + (x - y)^2 + cos(3x)", ["-2 <= x <= 2", "-2 <= y <= 2"], tol="1e-3"),
+    "Calculus": Case("log(1 + x) <= x", "x > -1"),
+    "ByStatedCases": Case("exp(x) >= 1 + x + x^2/2 or exp(x) <= 1 + x + x^2/2", "x >= 1 or x <= -1"),
+    "ScaledOutParameter": Case("(a - c*a^2)*(1 + c*b*(k + 1)) <= b", ["a*(1 + c*b*k) <= b", "a, b, k >= 0", "c > 0"]),
     "AllScales": Case("cosh(x) <= exp(0.49999*x^2)", domain=eb.Reals("x")),
     "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
 }
