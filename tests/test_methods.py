@@ -28,6 +28,7 @@ class Case(NamedTuple):
     given: object = None
     domain: object = None
     tol: object = None
+    integers: object = None
     off: str = ""  # methods that cover for this one on small problems, and are left out of both runs
 
 
@@ -102,8 +103,9 @@ CASES = {
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
     "ExactPoints": Case("x*log(x) > -exp(-1)", "x > 0"),
     "GeneralBranching": Case("sin(x + y) + (x - y)^2 + cos(3x)", ["-2 <= x <= 2", "-2 <= y <= 2"], tol="1e-3"),
-    "Calculus": Case("log(1 + x) <= x", "x > -1"),
-    "ByStatedCases": Case("exp(x) >= 1 + x + x^2/2 or exp(x) <= 1 + x + x^2/2", "x >= 1 or x <= -1"),
+    "Calculus": Case("log(1 + x) <= x", "x > -1", off="AtSimpleLevel AtTarget AtCoarseLevel"),
+    "ByStatedCases": Case("exp(x) >= 1 + 2x", "x <= 0 or x >= 2", off="GeneralBranching AtSimpleLevel AtTarget"),
+    "Inductions": Case("sum(1/2^i, i, 1, k) <= 1", "k >= 1", integers="k"),
     "ScaledOutParameter": Case("(a - c*a^2)*(1 + c*b*(k + 1)) <= b", ["a*(1 + c*b*k) <= b", "a, b, k >= 0", "c > 0"]),
     "AllScales": Case("cosh(x) <= exp(0.49999*x^2)", domain=eb.Reals("x")),
     "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
@@ -122,7 +124,7 @@ def search_of(case, schedule):
 
     with mock.patch.object(driver, "Search", pose), pytest.raises(SearchPosed) as posed:
         if case.tol is None:
-            eb.prove(case.text, case.domain, given=case.given)
+            eb.prove(case.text, case.domain, given=case.given, integers=case.integers)
         else:
             eb.minimize(case.text, case.domain, subject_to=case.given, tol=case.tol)
     return posed.value.args[0]
