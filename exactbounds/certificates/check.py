@@ -46,6 +46,7 @@ MEMORY_PER_BYTE = 200_000
 MAX_MEMORY = 5_000_000_000
 TERM_BYTES = 300
 SET_ENTRY_BYTES = 60
+MAX_VECTORS = 100
 MAX_ROOT = 16  # x^(p/q) is a power of a root if q is at most this
 MAX_ROOT_POWER = 100  # and p at most this
 MIN_PRECISION = 32
@@ -124,7 +125,9 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
         "pi": {"of": ()},
         "factorial": {"of": ("expression",)},
         "binomial": {"of": ("expression", "expression")},
-        "index": {"name": "text", "of": ()},
+        **{name: {"name": "text", "of": ()} for name in ("index", "vector")},
+        "dot": {"of": ("expression", "expression")},
+        "norm": {"of": ("expression",)},
         "sequence": {"name": "text", "of": ("expression",)},
         **{name: {"index": "text", "of": ("expression",) * 3} for name in BINDERS},
     },
@@ -171,6 +174,7 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
         "taylor": BOUND | {"low?": "number", "high?": "number", "center": "number", "coefficients": ["number"]},
         "chord": BOUND | {"low": "number", "high": "number", "offset": "number", "slope": "number"},
         "whole": {"polynomial": "polynomial"},
+        "norm": {"coefficients": ["polynomial"]},
         "at": {"hypothesis": "index", "values": ["polynomial"], "with_cases": "flag"},
         "induction": TERM | {"start": "polynomial", "end": "polynomial", "invariants": [ATOM], "step": ["law"]},
         "derivative": {
@@ -197,6 +201,7 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
             "precision": "index",
             "root?": {"unknowns": [("index", "number")], "equations": ["polynomial"], "matrix": [["number"]]},
             "laws?": ["law"],
+            "coordinates?": [["number"]],
             "sequences?": [RECURRENCE],
             "hypotheses?": [{"variables": ["index"], "laws": ["law"]}],
         },
@@ -230,11 +235,11 @@ FORMATS: dict[int, dict[str, Any]] = {
 FORMATS[3] = FORMATS[2] | {
     "problem": PROBLEM
     | {"objective?": "expression", "conclusion?": "formula", "hypotheses?": ["formula"]}
-    | {"integers?": ["index"], "sequences?": ["text"]},
+    | {"integers?": ["index"], "sequences?": ["text"], "vectors?": ["text"]},
     "proof": FORMATS[2]["proof"] | {"terms?": ["term"]},
 }
 NEW_IN_FORMAT_3 = {"power", "pi", *ANALYTIC, *DERIVED, "using", "let", "enclosure", "evaluation"}
-NEW_IN_FORMAT_3 |= {"factorial", "binomial", "index", "sequence", *BINDERS, "forall"}
+NEW_IN_FORMAT_3 |= {"factorial", "binomial", "index", "sequence", *BINDERS, "forall", "vector", "dot", "norm"}
 
 
 def read(value: Any, form: Any, math: Arithmetic) -> Any:
@@ -908,8 +913,18 @@ def height(node: Any) -> int:
     return max(map(height, node.of), default=0) + (node.type in (*BINDERS, "forall"))
 
 
+def is_vector(expression: Any) -> bool:
+    if isinstance(expression, dict):
+        return False
+    return expression.type == "vector" or (
+        expression.type in ("+", "-", "*", "/") and any(map(is_vector, expression.of))
+    )
+
+
 def negation(formula: Record) -> Record:
     """The formula that holds exactly where this one fails, among the points where both are defined."""
+    if formula.type == "=" and any(map(is_vector, formula.of)):
+        return Record(type="!=", of=formula.of)
     if formula.type == "=":
         return Record(type="or", of=[Record(type="<", of=formula.of), Record(type=">", of=formula.of)])
     opposite = OPPOSITES.get(formula.type) or unknown("relation")
@@ -1126,9 +1141,9 @@ class Terms:
     def condition(self, call: Call, smooth: bool = False) -> Junction:
         """Where the function is defined and continuous, or else where it is smooth."""
         kind, arguments = call
-        is_rough = kind in ("abs", "min", "max", "factorial", "binomial", "sequence", *BINDERS)
+        is_rough = kind in ("abs", "min", "max", "factorial", "binomial", "sequence", "dot", *BINDERS)
         require(not (smooth and is_rough), f"there is no derivative of '{kind}'")
-        if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max", "sequence", *BINDERS):
+        if kind in ("pi", "exp", "sin", "cos", "atan", "abs", "min", "max", "sequence", "dot", *BINDERS):
             return TRUE
         u = arguments[0]
         if kind in ("factorial", "binomial"):
@@ -1212,6 +1227,13 @@ def written_conditions(expression: Record, parts: list[Poly], is_whole: Callable
     return [Record(type="or", of=[compared(u, ">"), at_zero])]
 
 
+def inner_product(math: Arithmetic, gram: Mapping[tuple[int, int], Poly], left: list[Poly], right: list[Poly]) -> Poly:
+    """Of two combinations. The Gram matrix is given on and above its diagonal."""
+    return math.products(
+        [a, b, gram[min(i, j), max(i, j)]] for i, a in enumerate(left) if a for j, b in enumerate(right) if b
+    )
+
+
 class Problem:
     """The objective and the hypotheses as polynomials in the parameters and in one more variable for each function."""
 
@@ -1229,13 +1251,21 @@ class Problem:
         require(max(self.integers, default=-1) < len(self.names), "an integer variable has no name")
         self.terms.integers.update(self.integers)
         self.sequences: list[str] = entry.sequences or []
-        self.taken_names = {*self.names, *self.sequences}
-        require(len(self.taken_names) == len(self.names) + len(self.sequences), "names must be distinct")
+        self.vectors: list[str] = entry.vectors or []
+        listed = [*self.names, *self.sequences, *self.vectors]
+        self.taken_names = set(listed)
+        require(len(self.taken_names) == len(listed), "names must be distinct")
         self.bound: dict[str, Poly] = {}  # the indices in scope, by name
         self.indices: dict[int, Poly] = {}  # the variable for each height
         self.defined: set[Any] = set()  # the functions whose definitions are in force
         self.definitions: list[Atom | Junction] = []
         self.conditions: list[Record] = []  # for the functions to be defined
+        require(len(self.vectors) <= MAX_VECTORS, "there are too many vectors")
+        self.gram = {
+            (i, j): self.call("dot", affine(ONE * i), affine(ONE * j))
+            for j in range(len(self.vectors))
+            for i in range(j + 1)
+        }
         require((entry.objective is None) != (entry.conclusion is None), "it needs an objective or else a conclusion")
         self.objective = self.expanded(entry.objective or {})  # in the named variables and the new ones
         self.universals: list[Universal] = []
@@ -1265,6 +1295,13 @@ class Problem:
             return self.bound[expression.name]
         if kind in BINDERS:
             return self.over_range(expression)
+        require(kind != "vector", "a vector stands where a scalar belongs")
+        if kind == "dot":
+            return inner_product(math, self.gram, *map(self.combination, expression.of))
+        if kind == "norm":
+            return self.call("sqrt", self.squared_norm(expression.of[0]))
+        if kind == "^" and expression.exponent % 2 == 0 and getattr(expression.of[0], "type", None) == "norm":
+            return math.power(self.squared_norm(expression.of[0].of[0]), expression.exponent // 2)
         parts = [self.expanded(part) for part in expression.of]
         require(parts or kind == "pi", f"'{kind}' needs an argument")
         if kind == "sequence":
@@ -1283,6 +1320,43 @@ class Problem:
             self.values[key] = self.function_value(kind, parts)
             self.conditions += written_conditions(expression, parts, lambda f: self.terms.is_whole(self.on_region(f)))
         return self.values[key]
+
+    def combination(self, expression: Any) -> list[Poly]:
+        """The coefficient of each named vector. The number 0 stands for the zero vector too."""
+        math = self.math
+        math.pay(len(self.vectors) + 1)
+        if not is_vector(expression):
+            require(expression == {}, "a scalar stands where a vector belongs")
+            return [{} for _ in self.vectors]
+        kind = expression.type
+        if kind == "vector":
+            require(expression.name in self.vectors, "a vector is not listed")
+            return [affine(ONE * (name == expression.name)) for name in self.vectors]
+        if kind == "+":
+            return [math.products([c] for c in own) for own in zip(*map(self.combination, expression.of))]
+        if kind == "-":
+            return list(map(math.minus, *map(self.combination, expression.of)))
+        if kind == "/":
+            factors = [expression.of[0], Record(type="/", of=(affine(ONE), expression.of[1]))]
+            return self.combination(Record(type="*", of=factors))
+        vector, *others = filter(is_vector, expression.of)
+        require(not others, "two vectors are multiplied")
+        scalars = [self.expanded(part) for part in expression.of if part is not vector]
+        return [math.times(c, *scalars) for c in self.combination(vector)]
+
+    def squared_norm(self, expression: Any) -> Poly:
+        coefficients = self.combination(expression)
+        return inner_product(self.math, self.gram, coefficients, coefficients)
+
+    def vector_relation(self, formula: Record) -> Atom | Junction:
+        """A combination is 0 just if it is orthogonal to each named vector."""
+        require(formula.type in ("=", "!="), "vectors have no order")
+        difference = self.combination(Record(type="-", of=formula.of))
+        if formula.type == "!=":
+            return Atom(self.on_region(inner_product(self.math, self.gram, difference, difference)), True)
+        units = [self.combination(Record(type="vector", name=name, of=())) for name in self.vectors]
+        products = [inner_product(self.math, self.gram, difference, unit) for unit in units]
+        return Junction(True, [equation(self.on_region(f)) for f in products])
 
     def function_value(self, kind: str, parts: list[Poly]) -> Poly:
         """Some functions are written in terms of others."""
@@ -1396,6 +1470,8 @@ class Problem:
         if formula.type in ("and", "or"):
             return Junction(formula.type == "and", [self.lifted(part) for part in formula.of])
         require(formula.type in RELATIONS, "the relation is unknown, or is not allowed here")
+        if any(map(is_vector, formula.of)):
+            return self.vector_relation(formula)
         difference = self.on_region(self.math.minus(*map(self.expanded, formula.of)))
         if formula.type == "=":
             return equation(difference)
@@ -1983,7 +2059,7 @@ class Enclosures:
 
     def of_call(self, call: Call) -> Interval:
         kind, arguments = call
-        if not holds(self.terms.condition(call), self.sign):
+        if kind == "dot" or not holds(self.terms.condition(call), self.sign):
             return REAL_LINE
         if kind not in ("sequence", "factorial", "binomial", *BINDERS):
             return self.intervals.value(kind, *map(self.of, arguments))
@@ -2168,6 +2244,14 @@ class Laws:
         own = self.terms.substituted(body, self.terms.binder(call), last if case == 1 else first)
         rest = self.terms.find(call.kind, index, body, *limits)
         return [Atom(length)], math.products([[rest], [own]] if call.kind == "sum" else [[rest, own]])
+
+    def norm(self, law: Record) -> list[Atom | Junction]:
+        """The squared norm of a combination of the first vectors is not negative."""
+        count = len(law.coefficients)
+        gram = {
+            (i, j): self.terms.find("dot", affine(ONE * i), affine(ONE * j)) for j in range(count) for i in range(j + 1)
+        }
+        return [Atom(inner_product(self.math, gram, law.coefficients, law.coefficients))]
 
     def whole(self, law: Record) -> list[Atom | Junction]:
         """An integer above -1 is at least 0."""
@@ -2401,6 +2485,15 @@ class Primal:
         room = self.math.minus(affine(self.claimed), self.problem.on_region(self.f))
         require(sign(room), "the value of f at the point does not reach the claim")
 
+    def place_vectors(self, coordinates: list[list[Fraction]], facts: Facts) -> None:
+        """In the Euclidean space of their length."""
+        require(len(set(map(len, coordinates))) < 2, "the vectors differ in length")
+        for (i, j), entry in self.problem.gram.items():
+            pairs = zip(coordinates[i], coordinates[j])
+            value = self.math.total(self.math.product([(a, 1), (b, 1)]) for a, b in pairs)
+            (index,) = variables_of(self.problem.on_region(entry))
+            facts.assume(box_formula([(index, value, value)]))
+
     def define_sequences(self, recurrences: list[Record], facts: Facts) -> None:
         """Each term is given by earlier ones, so sequences with these values at every integer exist."""
         terms = self.problem.terms
@@ -2450,6 +2543,7 @@ class Primal:
         """What is known where each parameter has its value, or is within its radius of that."""
         facts = Facts(self.math, TRUE)
         terms = facts.terms = self.problem.terms
+        self.place_vectors(items(node.coordinates or [], len(self.problem.vectors), "the coordinates"), facts)
         enclosures = Enclosures(facts, node.precision)
         assigned: set[int] = set()
         for j, value in node.values:
@@ -2800,6 +2894,7 @@ def parsed(data: Any, effort: int = 1) -> tuple[Record, Problem]:
         certificate.problem.conclusion = None
         certificate.problem.integers = None
         certificate.problem.sequences = None
+        certificate.problem.vectors = None
         certificate.proof.terms = None
     if version == 1:
         certificate.problem.hypotheses = certificate.claim.status = certificate.claim.relation = None
@@ -2993,7 +3088,7 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
     elif expression.type == "power":
         text = "^".join(parts(NAME))
         own = POWER
-    elif expression.type == "index":
+    elif expression.type in ("index", "vector"):
         text = name_words(expression.name)
         own = NAME
     elif expression.type == "sequence":
@@ -3006,7 +3101,7 @@ def expression_words(expression: Any, names: list[str], tightness: int = SUM) ->
     elif expression.type == "pi":
         text = "pi"
         own = NAME
-    elif expression.type in (*ALGEBRAIC, *ANALYTIC, *DERIVED, "factorial", "binomial"):
+    elif expression.type in (*ALGEBRAIC, *ANALYTIC, *DERIVED, "factorial", "binomial", "dot", "norm"):
         text = f"{expression.type}({', '.join(parts(SUM))})"
         own = NAME
     else:
@@ -3031,9 +3126,12 @@ def in_words(certificate: Record, problem: Problem) -> str:
     objective = certificate.problem.objective
     is_verdict = claim.status in ("proved", "refuted", "vacuous")
     names = [name_words(name) if name != "f" or is_verdict else "'f'" for name in problem.names]
-    points = f"({', '.join(names)}) in {problem.domain.words}"
+    unknowns = [f"({', '.join(names)}) in {problem.domain.words}"] if names or not problem.vectors else []
     if problem.sequences:
-        points += f" and real sequences ({', '.join(map(name_words, problem.sequences))})"
+        unknowns.append(f"real sequences ({', '.join(map(name_words, problem.sequences))})")
+    if problem.vectors:
+        unknowns.append(f"vectors ({', '.join(map(name_words, problem.vectors))}) in a real inner-product space")
+    points = " and ".join(unknowns)
     optimum = claim.sense if problem.is_plain else {"min": "inf", "max": "sup"}[claim.sense]
     if is_verdict:
         conclusion = certificate.problem.conclusion or Record(type=claim.relation, of=objective.of)

@@ -305,8 +305,28 @@ class ByInduction:
     step: Sequence[Law]
 
 
+@dataclass(frozen=True)
+class Norm:
+    """The squared norm of the combination of the vectors with these coefficients is not negative."""
+
+    type: ClassVar[str] = "norm"
+    coefficients: Sequence[Polynomial]
+
+
 Law: TypeAlias = (
-    Fact | Defined | Piece | Congruence | Logarithms | Angles | Taylor | Chord | Derivative | Whole | At | ByInduction
+    Fact
+    | Defined
+    | Piece
+    | Congruence
+    | Logarithms
+    | Angles
+    | Taylor
+    | Chord
+    | Derivative
+    | Whole
+    | At
+    | ByInduction
+    | Norm
 )
 Proof: TypeAlias = (
     Identity | Split | Cases | Contradiction | Subdivision | Ends | Rounding | Using | Let | Enclosed | None
@@ -371,6 +391,7 @@ class Evaluation:
     laws: Sequence[Law] | None = None  # for what enclosures cannot show, such as an equation
     sequences: Sequence[Continuation] | None = None
     hypotheses: Sequence[ForAll] | None = None  # the proof of each that speaks of all indices
+    coordinates: Sequence[Sequence[Rational]] | None = None  # of each vector
     terms: Sequence[int] = ()
 
 

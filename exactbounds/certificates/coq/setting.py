@@ -72,6 +72,7 @@ class Setting:
                 conclusion=None,
                 integers=None,
                 sequences=None,
+                vectors=None,
                 hypotheses=[],
             ),
             problem.math,

@@ -210,7 +210,7 @@ class Theorem:
 
 def _require_exportable(certificate: Record) -> None:
     """The Coq checker knows neither the transcendental functions nor the rules about them."""
-    for field in ("integers", "sequences"):
+    for field in ("integers", "sequences", "vectors"):
         if getattr(certificate.problem, field):
             raise cannot_export("field", field)
     pending: list[object] = [certificate.proof, certificate.problem]
