@@ -54,9 +54,7 @@ def test_a_claim_speaks_of_the_points_where_all_of_it_is_defined():
     [
         ("k <= 0", "1/3 < k < 2/3"),
         ("k^2 >= 0", "x^2 < 0"),
-        pytest.param(
-            "sqrt(-1 - k) >= 0", None, marks=pytest.mark.xfail(strict=True, reason="the checker rejects the proof")
-        ),
+        ("sqrt(-1 - k) >= 0", None),
     ],
 )
 def test_a_vacuous_proof_says_so(claim, hypothesis):

@@ -1496,6 +1496,7 @@ class Facts:
         self.bounds: dict[int, tuple[Any, Any]] = dict(earlier.bounds) if earlier else {}
         self.disjunctions: list[Junction] = list(earlier.disjunctions) if earlier else []
         self.most_terms: int = earlier.most_terms if earlier else 0  # of a polynomial in signs
+        self.has_crossed_bounds: bool = earlier.has_crossed_bounds if earlier else False  # then there is no point
         self.universals: Sequence[Universal] = earlier.universals if earlier else ()
         self.sequences: Sequence[Record] = earlier.sequences if earlier else ()  # their recurrences, where known
         self.terms: Terms | None = earlier.terms if earlier else None  # None where variables stand for nothing
@@ -1514,6 +1515,7 @@ class Facts:
                 low, high = self.bounds.get(j, (-inf, inf))
                 end = -f.get((), ZERO) / slope
                 self.bounds[j] = (max(low, end), high) if slope > 0 else (low, min(high, end))
+                self.has_crossed_bounds |= self.bounds[j][0] > self.bounds[j][1]
         elif formula.needs_all:
             for part in formula.parts:
                 self.assume(part)
@@ -1528,6 +1530,8 @@ class Facts:
 
     def sign(self, f: Poly) -> int:
         """What is evident: f is a known fact, or its interval bound is enough."""
+        if self.has_crossed_bounds and self.math.version >= 3:
+            return POSITIVE
         known = self.signs.get(self.key(f), UNKNOWN) if len(f) <= self.most_terms else UNKNOWN
         return max(known, self.sign_by_intervals(f))
 

@@ -18,7 +18,7 @@ from ..expressions.tree import NOUGHT, Number, Quotient, Sum, Tree, negated
 from ..model.question import Question, pose
 from ..solver.api import enclose
 from ..solver.results import Enclosure, Verdict
-from .claims import Place, Setting, place_of, within, zero_where_defined
+from .claims import ClaimSetting, Place, place_of, within, zero_where_defined
 
 Step = tuple[str, Verdict | Enclosure]
 
@@ -37,7 +37,7 @@ class Family:
     constant: str
     error: Tree
     rate: Tree
-    setting: Setting
+    setting: ClaimSetting
     hints: Sequence[WrittenFormula]
     sign: int = 1
 
@@ -66,7 +66,7 @@ class Family:
         return question if question.lifted[2].is_algebraic else None
 
 
-class Search:
+class ConstantSearch:
     """For a family whose rate is not negative, so that every constant above one that works does too."""
 
     def __init__(self, family: Family, tol: Rational, rtol: Rational, deadline: Deadline) -> None:

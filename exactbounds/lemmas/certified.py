@@ -10,7 +10,7 @@ from ..core.deadline import Deadline
 from ..expressions.formula import Comparison
 from ..expressions.formula_readers import read_formula
 from ..solver.results import Verdict
-from .claims import Setting, place_of
+from .claims import ClaimSetting, place_of
 from .findings import Finding, refuted
 from .terms import terms, tree_of
 
@@ -31,7 +31,7 @@ class LemmaInequality(NamedTuple):
         left, right = map(tree_of, self.sides(**instance, **unknowns))
         given = [read_formula(text).formula for text in self.given]
         given += [Comparison(unknown.tree, "=", tree_of(at[key])) for key, unknown in unknowns.items() if at]
-        setting = Setting(given, variables=list(unknowns))
+        setting = ClaimSetting(given, variables=list(unknowns))
         return setting.decide(Comparison(left, relation, right), Deadline.after(SECONDS))
 
 

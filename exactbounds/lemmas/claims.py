@@ -30,7 +30,7 @@ Place = dict[str, Fraction | tuple[Fraction, Fraction]]  # an irrational coordin
 
 
 @dataclass(frozen=True)
-class Setting:
+class ClaimSetting:
     """What a lemma assumes. All other variables are real, whatever their SymPy symbols assume."""
 
     given: Sequence[Formula] = ()
@@ -38,7 +38,7 @@ class Setting:
     variables: Sequence[str] = ()  # that a counterexample shows even if they do not occur
     is_text: bool = True  # if not, a sum may be SymPy's, whose limits must be in order
 
-    def assuming(self, *more: Formula) -> Setting:
+    def assuming(self, *more: Formula) -> ClaimSetting:
         return replace(self, given=[*self.given, *more])
 
     def domain(self, trees: Iterable[Tree]) -> Reals | None:

@@ -23,8 +23,8 @@ from ..model.question import read_declarations, read_hypotheses
 from ..pickling import plainly_pickled
 from ..solver.results import Enclosure, Verdict
 from . import claims
-from .candidates import Family, Search
-from .claims import Setting
+from .candidates import ConstantSearch, Family
+from .claims import ClaimSetting
 from .printing import paragraphs_latex, paragraphs_text
 
 _SIGN_SHARE = 0.3  # of the time, for each question about the sign of the rate
@@ -135,7 +135,7 @@ def _read(
     hints = [replace(hint, symbols={}) for hint in hints]
     variables = sorted(names_of(formula.sides) - {constant})
     is_text = not claims.has_sympy_sum(written)
-    setting = Setting([*(each.hypothesis for each in ranges), *hypotheses], declared.integers, variables, is_text)
+    setting = ClaimSetting([*(each.hypothesis for each in ranges), *hypotheses], declared.integers, variables, is_text)
     over = [str(each) for each in ranges] + [name for name in declared.integers if name not in dict(ranges)]
     scope = (f" for all integers {', '.join(over)}" if over else "") + claims.given_text(hypotheses)
     small, large = formula.sides if formula.relation == "<=" else formula.sides[::-1]
@@ -211,7 +211,7 @@ def best_constant(
     if sign.status == "undecided":
         return BestConstant(None, None, sign.enclosure.status, f"{statement} The step {rate_text}.", None, ())
 
-    search = Search(family, tolerances[0], tolerances[1], deadline)
+    search = ConstantSearch(family, tolerances[0], tolerances[1], deadline)
     status = search.run()
     if status == "unbounded" and search.point is not None:
         where = f" at {claims.place_text(search.point)}" if search.point else ""

@@ -19,7 +19,7 @@ from ..expressions.tree import Name, Tree, names_of
 from ..model.question import pose, read_hypotheses
 from ..solver.results import Verdict
 from . import claims
-from .claims import Integers, Setting
+from .claims import ClaimSetting, Integers
 from .integers import IntegerVerdict, proved, refuted
 from .sequences import SequenceRule, Sequences, read_sequence, refuse_calls
 
@@ -46,12 +46,12 @@ class _Induction:
         scope = f"for all integers {self.integers}{claims.given_text(self.given)}"
         return f"{formula_text(self.claim)} {scope}. Here {self.sequences}."
 
-    def setting(self, first: int) -> Setting:
+    def setting(self, first: int) -> ClaimSetting:
         """For the integers from this one on, with nothing about the sequences."""
         index = self.integers.name
         rules = [tree for rule in self.sequences.definitions.values() for tree in (rule.rule, rule.first)]
         variables = names_of([*sides_of(self.facts), *rules]) - self.sequences.definitions.keys()
-        return Setting([Integers(index, first).hypothesis, *self.given], [index], sorted(variables))
+        return ClaimSetting([Integers(index, first).hypothesis, *self.given], [index], sorted(variables))
 
     @property
     def hints(self) -> list[WrittenFormula]:

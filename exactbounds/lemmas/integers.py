@@ -19,7 +19,7 @@ from ..model.question import read_hypotheses
 from ..pickling import plainly_pickled
 from ..solver.results import Verdict
 from . import claims
-from .claims import Integers, Setting
+from .claims import ClaimSetting, Integers
 from .printing import paragraphs_latex, paragraphs_text
 
 _WITNESS_SECONDS = 2  # for a point that meets the hypotheses, which is quickly found or else rarely
@@ -66,7 +66,12 @@ class IntegerVerdict:
 
 
 def proved(
-    verdict: Verdict, integers: Integers, statement: str, evidence: str, setting: Setting, defined: Sequence[Tree] = ()
+    verdict: Verdict,
+    integers: Integers,
+    statement: str,
+    evidence: str,
+    setting: ClaimSetting,
+    defined: Sequence[Tree] = (),
 ) -> IntegerVerdict:
     """A proof need not notice that its hypotheses cannot be met, so a point is sought that has these trees defined."""
     no_point = Comparison(claims.zero_where_defined([NOUGHT, *defined]), ">", NOUGHT)
@@ -110,7 +115,7 @@ def prove_for_integers(claim: Any, for_all: Any, *, given: Any = None, time_limi
     claims.require_index(integers.name, [formula, *hypotheses])
 
     is_text = not claims.has_sympy_sum([written, *stated])
-    setting = Setting([integers.hypothesis, *hypotheses], declared.integers, is_text=is_text)
+    setting = ClaimSetting([integers.hypothesis, *hypotheses], declared.integers, is_text=is_text)
     verdict = setting.decide(formula, deadline)
     statement = f"{formula_text(formula)} for all integers {integers}{claims.given_text(hypotheses)}"
     statement += f", wherever {' and '.join(verdict.conditions)}." if verdict.conditions else "."

@@ -25,7 +25,7 @@ from ..expressions.indices import over_range
 from ..expressions.printing import formula_text
 from ..expressions.tree import NOUGHT
 from .certified import SECONDS, LemmaInequality, by_proof, with_certificate
-from .claims import Setting, obstacle, place_of
+from .claims import ClaimSetting, obstacle, place_of
 from .constants import BestConstant, best_constant
 from .findings import Case, Finding, Trial, by_cases, by_coq, by_identity, confirmed, refuted
 from .terms import Traced, terms
@@ -180,7 +180,7 @@ def _by_induction() -> Finding:
     power = function_named("power").applied_to(moment(1, a, b).tree, k.tree)
     claim = Comparison((Traced(moments) - Traced(power)).tree, "<=", (k * (k - 1) / (2 * s)).tree)
     given = [read_formula(text).formula for text in ("k >= 1", "s > 0", "0 < t < 1")]
-    verdict = Setting(given, ["k"]).decide(claim, Deadline.after(SECONDS))
+    verdict = ClaimSetting(given, ["k"]).decide(claim, Deadline.after(SECONDS))
     name = "Lemma 4.1, by induction"
     statement = (
         f"{formula_text(claim)} for all integers k >= 1, s > 0 and 0 < t < 1. "

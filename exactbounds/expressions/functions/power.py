@@ -78,6 +78,14 @@ class RealPower(Function):
         cases = [Unfolding(3, [Constraint(lower)], one_less), Unfolding(1, is_zero, lambda: polynomial.constant(ONE))]
         return cases + [Unfolding(3, [Constraint(base, "!=")], one_less)] * bool(polynomial.degree(exponent))
 
+    def slope(
+        self, call: Caller, value: Polynomial, arguments: Sequence[Polynomial], slopes: Sequence[Polynomial]
+    ) -> Polynomial:
+        base, exponent = arguments
+        by_exponent = polynomial.multiply(slopes[1], call("log", base))
+        by_base = polynomial.product([exponent, slopes[0], call("/", polynomial.constant(ONE), base)])
+        return polynomial.multiply(value, polynomial.add(by_exponent, by_base))
+
     def enclosure(self, arguments: Sequence[Interval], bits: int) -> Interval:
         base, exponent = arguments
         if base == (0, 0) and exponent.low is not None and exponent.low > 0:

@@ -128,6 +128,15 @@ class Scope:
         if matters and polynomial.degree(g):
             self.think_of([*self.hypotheses, condition])
 
+    def leads_to(self, f: Polynomial, index: int) -> bool:
+        """Whether the rules for the solved variables would bring this variable into f."""
+        seen: set[int] = set()
+        pending = self.terms.support(f)
+        while pending - seen:
+            seen |= pending
+            pending = self.terms.support(*(self.solved[j] for j in pending if j in self.solved))
+        return index in seen
+
     @cached_property
     def samples(self) -> Samples:
         return drawn(self.terms, [known.constraint for known in self.hypotheses], self.solved)

@@ -35,6 +35,7 @@ def _solvable(scope: Scope) -> tuple[int, Known, Known | None] | None:
         for position, known in enumerate(_equations(scope))
         for x in terms.free_variables(known.polynomial) - scope.solved.keys()
         if is_affine_in(terms, known.polynomial, x)
+        and not any(scope.leads_to(part, x) for part in polynomial.by_power(known.polynomial, x).values())
     ]
     for is_varying, negated, _, known in sorted(choices, key=lambda choice: choice[:3]):
         slope = polynomial.by_power(known.polynomial, -negated)[1]

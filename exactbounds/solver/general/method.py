@@ -14,6 +14,7 @@ from ...core import polynomial
 from ...core.highs import WarmProgram
 from ...core.rationals import ONE, Rational
 from ..search import Method, Search, Steps
+from ..structure import Trait
 from .cell import Inequality, SearchCell, gap_to
 from .division import choose_division
 from .propagation import propagate
@@ -22,6 +23,7 @@ from .taylor_models import fit_models
 from .tree import MOST_DEPTH, TreeNode
 
 _SECONDS_PER_CELL = 1e-3
+_HEAD_START = 0.1  # seconds, for the steps of calculus, whose proofs are easier to read
 _SECONDS_PER_DEFINITION = 6e-4
 _PASSES_PER_CELL = 5  # over the terms of the subproblem
 _LEAST_BITS = 48  # of a function's values
@@ -57,7 +59,8 @@ class GeneralBranching(Method):
 
     def cost(self) -> float:
         definitions = _SECONDS_PER_DEFINITION * len(self.feasible.definitions)
-        return _SECONDS_PER_CELL + definitions + _PASSES_PER_CELL * super().cost()
+        is_held_back = not self.cells and Trait.DECISION | Trait.TRANSCENDENTAL in self.search.traits
+        return _HEAD_START * is_held_back + _SECONDS_PER_CELL + definitions + _PASSES_PER_CELL * super().cost()
 
     def steps(self) -> Steps:
         context = self.search.context

@@ -158,7 +158,7 @@ class Situation:
                 continue
             value = unfolding.value()
             (equation,) = scope.apply(Piece(index, unfolding.case), premises, equal_to(index, value))
-            if index in scope.rules or self._leads_to(value, index):
+            if index in scope.rules or scope.leads_to(value, index):
                 self.facts.append(equation)
             else:
                 scope.rules[index] = Rule(value, equation)
@@ -167,15 +167,6 @@ class Situation:
             if function.is_binder and unfolding.case:
                 self._conditions_at(arguments[2 if is_at_front else 3])
             return
-
-    def _leads_to(self, f: Polynomial, index: int) -> bool:
-        """Whether the rules would bring this term back. A hypothesis may have been solved for a summand."""
-        seen: set[int] = set()
-        pending = self.scope.terms.support(f)
-        while pending - seen:
-            seen |= pending
-            pending = self.scope.terms.support(*(self.scope.solved[j] for j in pending if j in self.scope.solved))
-        return index in seen
 
     def _conditions_at(self, value: Polynomial) -> None:
         """That a summand is defined is a hypothesis for all indices, with no sequence in it to match."""

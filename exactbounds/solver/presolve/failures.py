@@ -11,7 +11,9 @@ from ...certificates.subproblem import Aim, DualBound, Subproblem
 from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.rationals import ZERO
+from ...model.feasible import FeasibleSet
 from ..search import Method, Search, Steps
+from ..structure import Trait
 
 
 class FailureAsGoal(Method):
@@ -21,8 +23,20 @@ class FailureAsGoal(Method):
     decision: Search | None = None
 
     def _failures(self) -> list[Constraint]:
-        failures = self.search.context.failures
-        return [c for c in self.feasible.constraints if c.relation in (">=", ">") and c in failures]
+        """An equation counts as either inequality where no method could use it as it is."""
+        stated = {_key(c) for c in (*self.feasible.constraints, *self._sides())}
+        failures = [c for c in self.search.context.failures if _key(c) in stated]
+        equations = [
+            c for c in self.search.context.failures if c.relation == "=" and Trait.DISCRETE in self.search.traits
+        ]
+        halves = [[Constraint(g), Constraint(polynomial.negate(g))] for g, _ in equations]
+        in_force = [own for c, own in zip(equations, halves) if _key(c) in stated or set(map(_key, own)) <= stated]
+        return [c for c in failures if c.relation in (">=", ">")] + [half for own in in_force for half in own]
+
+    def _sides(self) -> list[Constraint]:
+        """A bound on a term is in the box. The methods for polynomials can use it there."""
+        feasible = self.feasible
+        return [] if feasible.is_algebraic else [*map(Constraint, feasible.side_polynomials())]
 
     def applies(self) -> bool:
         return bool(self.search.context.failures and not self.problem.degree and self._failures())
@@ -31,8 +45,19 @@ class FailureAsGoal(Method):
         return self.decision.next_cost if self.decision else super().cost()
 
     def steps(self) -> Steps:
-        failure = max(self._failures(), key=lambda c: (len(c.polynomial), polynomial.degree(c.polynomial)))
-        others = replace(self.feasible, constraints=tuple(c for c in self.feasible.constraints if c is not failure))
+        failures = self._failures()
+        failure = max(failures, key=lambda c: (len(c.polynomial), polynomial.degree(c.polynomial)))
+        opposite = Constraint(polynomial.negate(failure.polynomial))
+        if opposite in failures and Trait.DISCRETE in self.search.traits:
+            others = _without(
+                self.feasible, [failure, opposite, Constraint(failure[0], "="), Constraint(opposite[0], "=")]
+            )
+            yield from self._decide(failure, others)
+            yield from self._decide(opposite, others)
+        else:
+            yield from self._decide(failure, _without(self.feasible, [failure]))
+
+    def _decide(self, failure: Constraint, others: FeasibleSet) -> Steps:
         goal = polynomial.negate(failure.polynomial)
         aim = Aim.decision(strict=failure.relation == ">=")
         decision = self.search.nested(Subproblem(goal, others), aim, is_alternative=False)
@@ -50,6 +75,23 @@ class FailureAsGoal(Method):
             yield None
         elif (bound := decision.dual) and decision.is_proved():
             yield DualBound.infeasible(partial(_absurdity, decision.problem, bound, failure))
+
+
+def _key(constraint: Constraint) -> object:
+    return polynomial.direction(constraint.polynomial), constraint.relation
+
+
+def _without(feasible: FeasibleSet, dropped: list[Constraint]) -> FeasibleSet:
+    """Also where they are sides of the box."""
+    keys = set(map(_key, dropped))
+    for index, (low, high) in enumerate(feasible.box):
+        sides = [g for g in feasible.side_polynomials([index]) if _key(Constraint(g)) in keys]
+        is_rising = {polynomial.slopes(g)[index] > 0 for g in sides}
+        if sides:
+            feasible = feasible.with_side(
+                index, (None if True in is_rising else low, None if False in is_rising else high)
+            )
+    return replace(feasible, constraints=tuple(c for c in feasible.constraints if _key(c) not in keys))
 
 
 def _absurdity(problem: Subproblem, bound: DualBound, failure: Constraint) -> Proved:

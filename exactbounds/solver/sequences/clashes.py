@@ -18,12 +18,12 @@ from ..induction.method import lemma_provers
 from ..induction.situations import HypothesisAt
 from ..induction.steps import Background, show_in
 from ..search import Context
-from .recurrences import Lemma
+from .recurrences import PosedLemma
 
 _FALSE = polynomial.constant(-ONE)
 
 
-def clash_at(context: Context, lemma: Lemma, breach: Breach | None, seconds: float) -> DualBound | None:
+def clash_at(context: Context, lemma: PosedLemma, breach: Breach | None, seconds: float) -> DualBound | None:
     """With no breach, the instances are those that the hypotheses on single terms call for."""
     prover = lemma_provers(context, lemma.universals)[0].prover
     scope = scope_of(prover, lemma.feasible)

@@ -19,7 +19,7 @@ from ..induction.situations import shifted
 from ..induction.steps import Background
 from ..search import Context
 from .recurrences import least_value
-from .trials import Trial
+from .trials import TrialSequences
 from .values import NoValue, Values
 
 Attempt: TypeAlias = Callable[[Scope], Known | None]
@@ -30,7 +30,7 @@ _SAMPLED_INDICES = (0, 1, 2, 3, 10)  # past the first ones. They tell which sign
 
 
 class Extension:
-    def __init__(self, context: Context, trial: Trial, place: Values, bits: int, seconds: float) -> None:
+    def __init__(self, context: Context, trial: TrialSequences, place: Values, bits: int, seconds: float) -> None:
         """``place`` has the value of the scanned integer too."""
         self.trial = trial
         self.lemma = lemma = trial.lemma
@@ -71,7 +71,7 @@ class Extension:
                 return None
             proofs.append(proof)
         sequences = self.continuations or None
-        return Evaluation(self.values, self.precision, None, None, sequences, proofs or None, sorted(self.used))
+        return Evaluation(self.values, self.precision, None, None, sequences, proofs or None, terms=sorted(self.used))
 
     def _at(self, f: Polynomial, values: Iterable[tuple[int, Polynomial]]) -> Polynomial:
         for j, value in values:

@@ -21,10 +21,10 @@ from ..search import Method, Search, Steps
 from ..structure import Trait
 from .clashes import clash_at
 from .extension import Extension
-from .recurrences import Lemma
-from .scans import Scan
+from .recurrences import PosedLemma
+from .scans import IndexScan
 from .simpler import simplified
-from .trials import Trial
+from .trials import TrialSequences
 from .values import NoValue, Number, Program, Values, to_rational
 
 _SHARE = 1.5
@@ -51,7 +51,7 @@ _TERM_DIGITS = 16
 
 class _Candidate(NamedTuple):
     seconds: float  # for the proof of each hypothesis
-    trial: Trial
+    trial: TrialSequences
     place: Values
     bits: int
 
@@ -70,7 +70,9 @@ class ExtremeSequences(Method):
         self.seconds = dict.fromkeys((_SHORT_REACH, *_LONG_REACHES), 0.0)  # of the trials, by their reach
         self.wasted = 0.0  # seconds of proofs that failed
         self.failures: Counter[object] = Counter()  # of proofs, by the recurrences
-        self.closest: dict[object, tuple[float, Trial]] = {}  # of each kind, the trial that came nearest to a failure
+        self.closest: dict[
+            object, tuple[float, TrialSequences]
+        ] = {}  # of each kind, the trial that came nearest to a failure
         self.has_fit = False  # whether some trial seemed to meet the hypotheses
         self.breach: Breach | None = None  # the latest at which a trial first failed them
         self.postponed: list[_Candidate] = []
@@ -84,7 +86,7 @@ class ExtremeSequences(Method):
 
     def steps(self) -> Steps:
         context = self.search.context
-        self.lemma = Lemma(self.problem, Program(context.terms, self.deadline), context.sequence_count)
+        self.lemma = PosedLemma(self.problem, Program(context.terms, self.deadline), context.sequence_count)
         refuted_breaches = set()
         while sum(self.seconds.values()) < _MOST_SECONDS:
             is_first = not self.count and self.problem.degree
@@ -118,7 +120,7 @@ class ExtremeSequences(Method):
         allowed = [reach for reach in _LONG_REACHES if reach <= 1_000 + 50_000 * self.seconds[_SHORT_REACH]]
         return min((_SHORT_REACH, *allowed), key=lambda own: self.seconds[own] / (2 if own == _SHORT_REACH else 1))
 
-    def _model(self) -> Trial | None:
+    def _model(self) -> TrialSequences | None:
         """The best of a few, so that no one kind of trial takes all the time."""
         if not self.closest or self.random.random() > _VARIED_SHARE:
             return None
@@ -134,8 +136,8 @@ class ExtremeSequences(Method):
         for bits in _BITS:
             began = thread_time()
             with balls.precision(bits):
-                trial = Trial(self.lemma, Random(seed), reach, wildness, model)
-                scan = Scan(trial, self.search.aim.strict) if trial.draw() else None
+                trial = TrialSequences(self.lemma, Random(seed), reach, wildness, model)
+                scan = IndexScan(trial, self.search.aim.strict) if trial.draw() else None
                 place = scan and self._follow(trial, scan, bits)
             self.seconds[reach] += thread_time() - began
             if place:
@@ -143,7 +145,7 @@ class ExtremeSequences(Method):
             if place or not scan or not scan.is_blurred or (reach == _SHORT_REACH and self.random.random() < 0.8):
                 return
 
-    def _follow(self, trial: Trial, scan: Scan, bits: int) -> Values | None:
+    def _follow(self, trial: TrialSequences, scan: IndexScan, bits: int) -> Values | None:
         """Where the claim fails, if the hypotheses seem to hold."""
         reach = trial.world.reach
         key = reach, bits, trial.scanned, repr(trial.world.tails), repr(sorted(trial.formulas.items(), key=str))
@@ -164,17 +166,17 @@ class ExtremeSequences(Method):
             return None
         return place
 
-    def _failure_in(self, bits: int, trial: Trial) -> Values | None:
-        return self._follow(trial, Scan(trial, self.search.aim.strict), bits)
+    def _failure_in(self, bits: int, trial: TrialSequences) -> Values | None:
+        return self._follow(trial, IndexScan(trial, self.search.aim.strict), bits)
 
-    def _is_breached(self, trial: Trial, place: Values, length: int) -> bool:
+    def _is_breached(self, trial: TrialSequences, place: Values, length: int) -> bool:
         breach = trial.breach(place, length) or trial.breach_by_one_term()
         is_extreme = all(rule in own for rule, own in zip(trial.rules, self.lemma.rules) if own)
         if breach and is_extreme and (self.breach is None or max(breach.indices) > max(self.breach.indices)):
             self.breach = breach
         return breach is not None
 
-    def _confirm(self, trial: Trial, place: Values, bits: int) -> None:
+    def _confirm(self, trial: TrialSequences, place: Values, bits: int) -> None:
         """Recurrences whose proof has failed are put to the prover ever more rarely."""
         if self.wasted > self._allowance() or self.random.random() * 4 ** self.failures[repr(trial.rules)] > 1:
             self.seen.clear()
@@ -213,7 +215,7 @@ class ExtremeSequences(Method):
             self._extend(candidate)
 
 
-def _forced_rules(trial: Trial) -> int:
+def _forced_rules(trial: TrialSequences) -> int:
     return sum(rule.is_forced for rule in trial.rules)
 
 
@@ -244,7 +246,7 @@ def _decimal(x: Number) -> Rational:
     return (value / step + HALF) // 1 * step
 
 
-def _terms(trial: Trial, place: Values) -> tuple[FirstTerms, ...]:
+def _terms(trial: TrialSequences, place: Values) -> tuple[FirstTerms, ...]:
     """Each sequence from its start to the last term that the claim, or a hypothesis on single terms, speaks of."""
     lemma = trial.lemma
     world = trial.world

@@ -33,7 +33,7 @@ class Limit(NamedTuple):
     range: tuple[Constraint, ...] = ()  # of the indices at which it applies
 
 
-class Rule(NamedTuple):
+class TermRule(NamedTuple):
     """A term by earlier ones, from an index on. With no formula, the sequence stays at its last given term."""
 
     following: Polynomial | None
@@ -76,7 +76,7 @@ def least_value(constraints: Sequence[Constraint], j: int) -> int | None:
     return max(ends, default=None)
 
 
-class Lemma:
+class PosedLemma:
     """A subproblem with integers or sequences, sorted by what each of its hypotheses limits."""
 
     def __init__(self, problem: Subproblem, program: Program, sequence_count: int) -> None:
@@ -179,32 +179,35 @@ class Lemma:
                     places.append(int(polynomial.evaluate(place, {j: mpq(low or 0) for j, low in lows.items()})))
         return min(places, default=0)
 
-    def _rules(self, number: int) -> Iterator[Rule]:
+    def _rules(self, number: int) -> Iterator[TermRule]:
         tight = []
         for (_, relation), roots, within in self.steps[number]:
             for root in roots:
                 lags = [(lag, self.number_and_place(j)[0]) for j, lag in self.offsets(self.index, root).items()]
                 if all(lag is not None and lag <= 0 and (lag, own) != (0, number) for lag, own in lags):
-                    rule = Rule(root, least_value(within, self.index), relation == "=")
+                    rule = TermRule(root, least_value(within, self.index), relation == "=")
                     tight += [rule] * (rule not in tight)
                     yield from _within(rule) if relation == ">" else [rule]
         for first, second in combinations(tight[:_MOST_COMBINED], 2):
             if first.following is not None and second.following is not None and first.following != second.following:
                 begin = max((own.begin for own in (first, second) if own.begin is not None), default=None)
-                yield Rule(polynomial.scale(polynomial.add(first.following, second.following), HALF), begin)
+                yield TermRule(polynomial.scale(polynomial.add(first.following, second.following), HALF), begin)
                 if polynomial.degree(first.following) or polynomial.degree(second.following):
                     for name in ("min", "max"):
-                        yield Rule(self.table.call(name, first.following, second.following), begin)
+                        yield TermRule(self.table.call(name, first.following, second.following), begin)
 
-    def free_rules(self, number: int) -> list[Rule]:
+    def free_rules(self, number: int) -> list[TermRule]:
         """For a sequence that its hypotheses leave some room."""
         previous = self.term(number, shifted(polynomial.variable(self.index), -1))
         count = shifted(polynomial.variable(self.index), 1 - self.starts[number])
         scaled = [polynomial.scale(previous, factor) for factor in (HALF, 2 * ONE, -ONE)]
-        return [*[Rule(None)] * 4, *map(Rule, [{}, *scaled, self.table.reciprocal(count), shifted(previous, 1)])]
+        return [
+            *[TermRule(None)] * 4,
+            *map(TermRule, [{}, *scaled, self.table.reciprocal(count), shifted(previous, 1)]),
+        ]
 
 
-def _within(rule: Rule) -> Iterator[Rule]:
+def _within(rule: TermRule) -> Iterator[TermRule]:
     """Just to either side of a strict bound."""
     bound = rule.following or {}
     for slack in (_SLACK, -_SLACK):

@@ -10,14 +10,14 @@ from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE
-from .trials import Trial, spread
+from .trials import TrialSequences, spread
 from .values import Blurred, NoValue, OutOfReach, Values, verdict_on
 
 _MOST_VALLEYS = 3  # of the objective between the places of a scan, that are searched for their lowest point
 
 
-class Scan:
-    def __init__(self, trial: Trial, strict: bool) -> None:
+class IndexScan:
+    def __init__(self, trial: TrialSequences, strict: bool) -> None:
         self.trial = trial
         self.lemma = lemma = trial.lemma
         self.relation = ">" if strict else ">="

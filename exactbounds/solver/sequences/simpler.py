@@ -8,14 +8,16 @@ from time import thread_time
 from ...core import polynomial
 from ...core.algebra import to_flint
 from ...core.rationals import ONE, ZERO, Rational, simplest_near
-from .trials import Trial
+from .trials import TrialSequences
 from .values import Values, to_rational
 
 _SECONDS = 0.1
 _SMALL_INTEGERS = 24  # are tried one by one; larger ones by halving the distance
 
 
-def simplified(trial: Trial, place: Values, failure_in: Callable[[Trial], Values | None]) -> tuple[Trial, Values]:
+def simplified(
+    trial: TrialSequences, place: Values, failure_in: Callable[[TrialSequences], Values | None]
+) -> tuple[TrialSequences, Values]:
     """One value after another is made plainer, as long as the claim still fails and the integers do not grow."""
     end = thread_time() + _SECONDS
     has_changed = True
@@ -34,7 +36,7 @@ def simplified(trial: Trial, place: Values, failure_in: Callable[[Trial], Values
     return trial, place
 
 
-def _plainer(trial: Trial, unknown: int | tuple[int, int]) -> Iterator[Rational]:
+def _plainer(trial: TrialSequences, unknown: int | tuple[int, int]) -> Iterator[Rational]:
     formula = trial.formulas.get(unknown, {})
     x = ZERO if polynomial.degree(formula) else formula.get((), ZERO)
     sign = ONE if x > 0 else -ONE
@@ -51,7 +53,7 @@ def _height(x: Rational) -> int:
     return int(abs(x.numerator) + x.denominator)
 
 
-def _size(trial: Trial, place: Values) -> tuple[Rational, int]:
+def _size(trial: TrialSequences, place: Values) -> tuple[Rational, int]:
     integers = [j for j in trial.lemma.parameters if j in trial.lemma.table.integers]
     heights = (_height(f.get((), ZERO)).bit_length() for f in trial.formulas.values())
     return sum((abs(to_rational(place.of_variable(j))) for j in integers), ZERO), sum(heights)

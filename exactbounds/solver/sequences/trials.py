@@ -13,9 +13,9 @@ from ...core import polynomial
 from ...core.algebra import to_flint
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, simplest_near
+from ...core.rationals import ONE, ZERO, bit_size, simplest_near
 from ...points.witness import Breach
-from .recurrences import Lemma, Limit, Rule, least_value
+from .recurrences import Limit, PosedLemma, TermRule, least_value
 from .values import NoValue, Number, OutOfReach, Tail, Unassigned, Undefined, Values, World, to_rational
 
 Unknown: TypeAlias = int | tuple[int, int]  # a parameter, or the number of a sequence and an index
@@ -23,16 +23,19 @@ Unknown: TypeAlias = int | tuple[int, int]  # a parameter, or the number of a se
 _PLAIN = [fmpq(*pair) for pair in ((1, 1), (1, 1), (0, 1), (1, 2), (2, 1), (-1, 1), (3, 1), (1, 4), (3, 4), (-2, 1))]
 _PROPOSALS = 12  # for one unknown
 _BISECTIONS = 14  # towards an end for which there is no formula
+_MOST_FORMULA_BITS = 4_000  # of an exact first term; a quadratic recurrence doubles them at each step
 _MOST_EXTRA_TERMS = 48  # each first term takes a case of its own in the proof of a hypothesis
 _NEAR_INDICES = 6  # past the first terms, at which every trial is checked
 _DENSE_INDICES = 64
 _GRID_SIDE = 6  # for a hypothesis with several indices
 
 
-class Trial:
+class TrialSequences:
     """One choice of all but the integer that is to be scanned. ``wildness`` rises from 0, for the plainest, to 1."""
 
-    def __init__(self, lemma: Lemma, random: Random, reach: int, wildness: float, model: Trial | None = None) -> None:
+    def __init__(
+        self, lemma: PosedLemma, random: Random, reach: int, wildness: float, model: TrialSequences | None = None
+    ) -> None:
         """A trial with a model differs from that in one value, and in what follows from it."""
         self.lemma = lemma
         self.random = random
@@ -41,20 +44,20 @@ class Trial:
         self.world = World(lemma.program, reach, lemma.lead)
         self.formulas: dict[Unknown, Polynomial] = {}  # the value of each unknown, in the order of drawing
         self.ends: dict[Unknown, Polynomial] = {}  # the formula of the end at which an unknown lies
-        self.rules: list[Rule] = model.rules if model else [self._rule(n) for n in range(len(lemma.rules))]
+        self.rules: list[TermRule] = model.rules if model else [self._rule(n) for n in range(len(lemma.rules))]
         self.scanned: int | None = model.scanned if model else self._scanned()
         self.extra: int = model.extra if model else self._extra_terms()
         self.wanted: Number | None = None  # the new value of the unknown that is varied; by default one nearby
         self.push = random.choice((-1, 1))  # the side to which implicit hypotheses are made tight
         self.varied = random.choice(list(model.formulas)) if model and model.formulas else None
 
-    def variation(self, unknown: Unknown, value: Number) -> Trial:
-        trial = Trial(self.lemma, Random(0), self.world.reach, 0.0, self)
+    def variation(self, unknown: Unknown, value: Number) -> TrialSequences:
+        trial = TrialSequences(self.lemma, Random(0), self.world.reach, 0.0, self)
         trial.varied = unknown
         trial.wanted = value
         return trial
 
-    def _rule(self, number: int) -> Rule:
+    def _rule(self, number: int) -> TermRule:
         rules = self.lemma.rules[number]
         forced = [rule for rule in rules if rule.is_forced]
         moving = [rule for rule in rules if polynomial.degree(rule.following or {}) and rule.begin is not None]
@@ -205,6 +208,8 @@ class Trial:
             if formula is None or polynomial.degree(place):
                 return None
             root = lemma.table.substituted(root, min(terms), formula)
+            if sum(map(bit_size, root.values())) > _MOST_FORMULA_BITS:
+                return None
         return root
 
     def _number(self, unknown: Unknown) -> Number:
