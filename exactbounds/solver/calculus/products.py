@@ -19,6 +19,14 @@ def is_product(goal: Polynomial) -> bool:
     return sum(times for _, times in factors_of(goal).factors) > 1
 
 
+def _likely_sign(scope: Scope, f: Polynomial) -> int | None:
+    if scope.recall(f):
+        return 1
+    if scope.recall(polynomial.negate(f)):
+        return -1
+    return scope.samples.of(f).sign()
+
+
 def by_factors(scope: Scope, goal: Polynomial, strict: bool) -> Known | None:
     """Each factor of one sign is shown apart, and the rest together. If all change sign, the simplest is split."""
     constant, factors = factors_of(goal)
@@ -26,13 +34,7 @@ def by_factors(scope: Scope, goal: Polynomial, strict: bool) -> Known | None:
     squared: list[tuple[Polynomial, int]] = []
     mixed: list[Polynomial] = []
     for factor, times in factors:
-        sign = (
-            1
-            if scope.recall(factor)
-            else -1
-            if scope.recall(polynomial.negate(factor))
-            else scope.samples.of(factor).sign()
-        )
+        sign = _likely_sign(scope, factor)
         if times % 2 == 0 and not (strict and sign):
             squared.append((factor, times // 2))
         elif sign:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from time import thread_time
 from typing import TypeAlias
 
@@ -15,7 +16,8 @@ from ...core.errors import TooLargeError
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE
 from ...model.terms import Terms
-from . import algebraic, identities, monotone, products, splitting, substitution, taylor
+from ..signs import factors_of
+from . import algebraic, elimination, identities, monotone, products, splitting, substitution, taylor
 from .ranges import by_enclosure, range_of
 from .rewriting import Rewriter
 from .samples import is_affine_in
@@ -28,6 +30,7 @@ _POLYNOMIAL_SHARE = 0.5
 _LEAST_POLYNOMIAL_SECONDS = 0.03
 _MOST_SCOPES = 36  # within one another; the checker follows them by recursion
 _MOST_GOALS = 45  # that wait for one another; each takes several frames of Python's stack
+_MOST_COMBINATIONS = 2  # of a goal with one hypothesis, that are tried
 _LOW_ORDER = 4
 _MIDDLE_ORDER = 11
 _HIGH_ORDER = 40
@@ -115,6 +118,8 @@ class Prover:
         if pieces := self._open_piece(scope, goal):
             yield partial(scope.by_cases, pieces, goal, strict)
             return
+        if scope.samples.count and any(map(terms.is_opaque, variables)) and not terms.transcendental(goal):
+            yield from self._by_parts(scope, goal, strict)
         if scope.samples.count:
             yield from self._by_bounds_on_variables(scope, goal, strict, terms.is_opaque)
         if not scope.samples.count or not terms.transcendental(goal):
@@ -146,6 +151,14 @@ class Prover:
         for x in sorted(free - scope.inverted, reverse=True):
             if None in range_of(scope, polynomial.variable(x)).interval and terms.moving_with(x, goal):
                 yield partial(substitution.by_inversion, rewriter, scope, goal, strict, x)
+
+    def _by_parts(self, scope: Scope, goal: Polynomial, strict: bool) -> Iterator[Tactic]:
+        """The step of a lemma has many variables, and often falls into claims that each have fewer."""
+        if not products.is_product(goal):
+            for combination in islice(elimination.combinations_for(scope, goal), _MOST_COMBINATIONS):
+                yield partial(combination.prove, scope, strict)
+        elif all(scope.samples.of(factor).sign() for factor, _ in factors_of(goal).factors):
+            yield partial(products.by_factors, scope, goal, strict)
 
     def _is_nested_exponential(self, index: int) -> bool:
         return self.terms.name_of(index) == "exp" and self.terms.depth(index) > 1

@@ -104,7 +104,7 @@ class Rewriter:
         """Outer terms go first, since their rules bring in inner ones."""
         for index in sorted(polynomial.degrees(f), key=lambda index: (-scope.terms.depth(index), -index)):
             if rule := self.rule_for(scope, index):
-                return _without(f, index, rule)
+                return without_variable(f, index, rule)
         result = dict(f)
         multiples = []
         for monomial, value in f.items():
@@ -161,7 +161,7 @@ class Rewriter:
         return polynomial.add(whole, polynomial.multiply(rest, scope.terms.reciprocal(below)))
 
 
-def _without(f: Polynomial, index: int, rule: Rule) -> Stage:
+def without_variable(f: Polynomial, index: int, rule: Rule) -> Stage:
     """By Horner's rule, which also gives the quotient by the equation."""
     layers = polynomial.by_power(f, index)
     top = max(layers)
