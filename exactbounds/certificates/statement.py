@@ -18,7 +18,11 @@ from . import write
 
 
 def question_entry(question: Question) -> write.Json:
-    lists = {"integers": sorted(question.integers), "sequences": list(question.sequences)}
+    lists = {
+        "integers": sorted(question.integers),
+        "sequences": list(question.sequences),
+        "vectors": list(question.vectors),
+    }
     return _relations_entry(question) | {key: items for key, items in lists.items() if items}
 
 
@@ -93,7 +97,7 @@ def _operation(kind: str, parts: list[_Factored], **fields: int | str) -> _Facto
 def _call(function: Function, arguments: list[_Factored]) -> _Factored:
     if function.is_binder:
         return _operation(function.name, arguments[1:], index=arguments[0].entry()["name"])
-    if function.name == "sequence":
+    if function.name in ("sequence", "vector"):
         return _operation(function.name, arguments[1:], name=arguments[0].entry()["name"])
     return _operation(function.name, arguments)
 

@@ -55,13 +55,13 @@ def _parser() -> argparse.ArgumentParser:
         sub = command(name, enclose.optimize, f"enclose the {what} from both sides")
         sub.add_argument("expression", metavar="EXPR", help=_EXPRESSION)
         _hypothesis_argument(sub, ["--subject-to", "--given"], "a constraint")
-        _integers_argument(sub)
+        _declaring_arguments(sub)
         _domain_arguments(sub)
         _enclosure_arguments(sub, tolerance=True)
     sub = command("prove", enclose.prove, "prove or refute an inequality, or any formula of them")
     sub.add_argument("expression", metavar="INEQUALITY", help='such as "x^2 + 1 >= 2x", or - for standard input')
     _hypothesis_argument(sub, ["--given", "--subject-to"], "a hypothesis")
-    _integers_argument(sub)
+    _declaring_arguments(sub)
     sub.add_argument("--sequences", action="append", metavar="a,b,...", help="real sequences, with terms like a(k+1)")
     sub.add_argument("--invariant", action="append", metavar="RELATION", help="a hint for an induction; repeatable")
     _domain_arguments(sub)
@@ -159,8 +159,9 @@ def _hypothesis_argument(sub: argparse.ArgumentParser, flags: Sequence[str], wha
     sub.add_argument(*flags, action="append", dest="hypotheses", metavar="RELATION", help=summary)
 
 
-def _integers_argument(sub: argparse.ArgumentParser) -> None:
+def _declaring_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--integers", action="append", metavar="k,n,...", help="variables that take only whole values")
+    sub.add_argument("--vectors", action="append", metavar="x,g,...", help="vectors, for dot(x, g) and norm(x)")
 
 
 def _enclosure_arguments(sub: argparse.ArgumentParser, tolerance: bool) -> None:

@@ -52,7 +52,9 @@ def prove(options: Namespace) -> int:
     if options.certificate:
         inputs.refuse(options, ["no_check"], "cannot be used with --certificate, which is always checked")
     claim, hypotheses, domain, declared = inputs.read_question(options, read_formula)
-    invariants = read_hypotheses(options.invariant, domain.variables, "the invariants", declared.sequences)
+    invariants = read_hypotheses(
+        options.invariant, domain.variables, "the invariants", declared.sequences, declared.vectors
+    )
     question = pose_claim(claim, domain, hypotheses, declared, invariants)
     if set_of(domain).is_bounded and not inputs.has_domain(options):
         warn_of_default_domain(domain, "use --reals, --box or --given")

@@ -20,9 +20,10 @@ from ..model.domain import read_variables
 from ..model.question import Question, read_declarations, read_hypotheses
 
 Subject = TypeVar("Subject", bound=Expression | WrittenFormula)
-Reader: TypeAlias = Callable[[str, Sequence[str], Sequence[str]], Subject]  # given the variables and the sequences
+# It is given the text, the variables, the sequences and the vectors.
+Reader: TypeAlias = Callable[[str, Sequence[str], Sequence[str], Sequence[str]], Subject]
 
-_DISCRETE_FLAGS = ("integers", "sequences")
+_DECLARING_FLAGS = ("integers", "sequences", "vectors")
 DOMAIN_FLAGS = ("reals", "simplex", "ball", "sphere", "variables", "vertex", "center", "radius", "radius_squared")
 
 
@@ -83,14 +84,16 @@ def read_input(options: Namespace, read: Reader[Expression]) -> tuple[Expression
 def read_question(
     options: Namespace, read: Reader[Subject]
 ) -> tuple[Subject, list[WrittenFormula], Domain, Declarations]:
-    """The expression, the hypotheses, the domain of the flags, and the integers and sequences."""
+    """The expression, the hypotheses, the domain of the flags, and the integers, sequences and vectors."""
     sides = read_sides(options.box, "--box")
     listed = read_variables(tidy(options.variables))[0] if options.variables is not None else None
     named = [*filter(None, sides), *(listed or ())]
-    declared = read_declarations(*(tidy(",".join(getattr(options, flag, None) or ())) for flag in _DISCRETE_FLAGS))
+    declared = read_declarations(*(tidy(",".join(getattr(options, flag, None) or ())) for flag in _DECLARING_FLAGS))
     names = (*named, *declared.integers)
-    expression = read(expression_text(options), names, declared.sequences)
-    hypotheses = read_hypotheses(getattr(options, "hypotheses", None), names, "the hypotheses", declared.sequences)
+    expression = read(expression_text(options), names, declared.sequences, declared.vectors)
+    hypotheses = read_hypotheses(
+        getattr(options, "hypotheses", None), names, "the hypotheses", declared.sequences, declared.vectors
+    )
     is_discrete = any(declared)
     expression, hypotheses, declared = settled(expression, hypotheses, named, declared)
     is_all_named = bool(sides) and "" not in sides

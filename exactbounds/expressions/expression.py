@@ -44,12 +44,14 @@ class Expression:
         return indices_in([self], variables)
 
 
-def read_expression(f: Any, declared: Sequence[str] = (), sequences: Sequence[str] = ()) -> Expression:
+def read_expression(
+    f: Any, declared: Sequence[str] = (), sequences: Sequence[str] = (), vectors: Sequence[str] = ()
+) -> Expression:
     """Text, a SymPy expression or Poly, a NumPy polynomial or a number, as an Expression."""
     if isinstance(f, Expression):  # already read, to keep the form in which it was written
         return f
     if isinstance(f, str):
-        arguments, tree, usage = parse_definition(f, spelling_keys(declared), sequences)
+        arguments, tree, usage = parse_definition(f, spelling_keys(declared), sequences, vectors)
         return Expression(tree, is_text=True, arguments=arguments, usage=usage)
     if is_sympy(f):
         symbols: dict[str, Any] = {}

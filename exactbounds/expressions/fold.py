@@ -26,7 +26,7 @@ class Operations(Generic[Value]):
     name: Callable[[str], Value]
     sum: Callable[[list[Value]], Value] | None
     product: Callable[[list[Value]], Value]
-    power: Callable[[Value, int], Value]
+    power: Callable[[Value, int], Value] | None
     call: Callable[[Function, list[Value]], Value] | None  # a quotient is a call too
     #: Gets each node whose operation is None, and the fold does not enter that node.
     whole: Callable[[Tree], Value] = _refuse
@@ -46,6 +46,8 @@ def fold(tree: Tree, operations: Operations[Value]) -> Value:
     if isinstance(tree, Number):
         return operations.number(tree.value)
     if isinstance(tree, Power):
+        if operations.power is None:
+            return operations.whole(tree)
         return operations.power(fold(tree.base, operations), tree.exponent)
     if isinstance(tree, Sum):
         if operations.sum is None:

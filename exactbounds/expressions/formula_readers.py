@@ -27,9 +27,10 @@ from .from_sympy import require_small, tree_from_sympy
 from .indices import quantified
 from .parser import CONNECTIVES, ExpressionParser
 from .separators import Gap, gaps, is_line_break, space_between
-from .tokens import CLOSERS, Token, place, tokenize
+from .tokens import CLOSERS, Token, place
 from .tree import Tree, is_polynomial, is_rational_constant, names_in
 from .usage import Usage
+from .vector_brackets import tokens_with_vectors
 
 _WORDS = {*CONNECTIVES, "for"}
 _ADVICE = "put 'and' or ';' between two relations, and * between two factors"
@@ -52,12 +53,15 @@ class WrittenFormula:
         return list(dict.fromkeys([*self.used_names(), *self.symbols]))
 
 
-def read_formula(statement: Any, declared: Sequence[str] = (), sequences: Sequence[str] = ()) -> WrittenFormula:
+def read_formula(
+    statement: Any, declared: Sequence[str] = (), sequences: Sequence[str] = (), vectors: Sequence[str] = ()
+) -> WrittenFormula:
     """Text or a SymPy relation, or And, Or and Not of relations. ``declared`` are names known to be variables."""
     if isinstance(statement, WrittenFormula):
         return statement
     if isinstance(statement, str):
-        parser = _FormulaParser(statement, tokenize(statement, sequences=sequences), spelling_keys(declared))
+        keys = spelling_keys([*declared, *vectors] if vectors else declared)
+        parser = _FormulaParser(statement, tokens_with_vectors(statement, 0, sequences, vectors), keys)
         formula = parser.statements()
         parser.finish()
         return WrittenFormula(formula, is_text=True, usage=parser.usage)

@@ -9,7 +9,7 @@ from ..core import limits
 from ..core.errors import ExactBoundsError, InputError, quoted
 from ..core.rationals import ONE, to_rational
 from ..core.symbolic import record_symbol, variable_name
-from .functions import BY_SYMPY_CLASS, in_words
+from .functions import BY_SYMPY_CLASS, function_named, in_words
 from .indices import over_range, sequence_term
 from .powers import EULER, PI, constant_value, logarithm, odd_root, rational_power, real_power
 from .tokens import FUNCTION_WORDS
@@ -83,9 +83,13 @@ def _tree(expression: Any, symbols: dict[str, Any]) -> Tree:
 def _call(expression: Any, symbols: dict[str, Any]) -> Tree:
     import sympy
 
+    kind = type(expression).__name__
+    if kind in ("dot", "norm") and isinstance(expression, sympy.core.function.AppliedUndef):
+        if len(expression.args) != function_named(kind).arity:
+            raise InputError(f"{quoted(expression)} is not supported: dot takes two vectors, and norm takes one")
+        return Call(kind, tuple([_tree(part, symbols) for part in expression.args]))
     if discrete := _discrete(expression, symbols):
         return discrete
-    kind = type(expression).__name__
     is_known = kind in BY_SYMPY_CLASS or kind in _QUOTIENTS or kind == "re"
     if not is_known or type(expression) is not getattr(sympy, kind):  # a user's own may have that name
         raise _unsupported(expression)

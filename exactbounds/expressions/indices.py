@@ -21,7 +21,7 @@ def is_binder(tree: Tree) -> TypeGuard[Call]:
 
 
 def label_of(call: Call) -> str:
-    """The index of a sum or a product, or the name of a sequence."""
+    """The index of a sum or a product, or the name of a sequence or a vector."""
     label = call.arguments[0]
     assert isinstance(label, Label)
     return label.name
@@ -86,7 +86,8 @@ def indices_of(formula: Formula) -> set[str]:
     """The names of all the indices that it binds and uses."""
     sides = sides_of([formula])
     labels = {node.name for side in sides for node in nodes_in(side) if isinstance(node, Label)}
-    return labels - set(map(label_of, sequence_terms(sides)))
+    calls = (node for side in sides for node in nodes_in(side) if isinstance(node, Call))
+    return labels - {label_of(call) for call in calls if call.function in ("sequence", "vector")}
 
 
 class Renaming:
@@ -116,6 +117,8 @@ class Renaming:
                 return Call(node.function, (Label(name), term, *map(within, node.arguments[2:])))
             if isinstance(node, Call) and node.function == "sequence":
                 return sequence_term(label_of(node), within(node.arguments[1]))
+            if isinstance(node, Call) and node.function == "vector":
+                return node
             parts = tuple(map(within, children(node)))
             return Call(node.function, parts) if isinstance(node, Call) else function_named("/").applied_to(*parts)
 

@@ -31,6 +31,7 @@ from .tree import (
     require_low,
 )
 from .usage import Bracketed, PowerOfE, Usage, number_doubt
+from .vector_brackets import tokens_with_vectors
 
 CONNECTIVES = {"and", "or", "not"}
 # The words of logic. Beside another factor they are refused, where any other word draws a warning.
@@ -52,26 +53,29 @@ _SUPPORTED = f"the functions that are supported are {in_words(BY_WORD)}"
 _DISCRETE_WORDS = {"sum": "sum", "product": "product", "prod": "product", "factorial": "factorial"}
 _DISCRETE_WORDS |= {"binomial": "binomial", "binom": "binomial"}
 _LIST_IT = "a sequence must be listed"
+_OF_VECTORS = ("dot", "norm")  # these words are functions only where there are vectors
+_NO_VECTORS = "is for vectors, and none is listed among the vectors"
 _MOST_FACTORS = 2 * limits.MAX_DEGREE  # a variable and a number for each degree
 
 _Result = TypeVar("_Result")
 
 
 def parse_definition(
-    text: str, declared: Collection[str] = (), sequences: Sequence[str] = ()
+    text: str, declared: Collection[str] = (), sequences: Sequence[str] = (), vectors: Sequence[str] = ()
 ) -> tuple[tuple[str, ...], Tree, Usage]:
     """The tree of an expression, after the arguments of the "f(x, y) =" that may stand before it.
 
     ``declared`` holds the spelling keys of names known to be variables.
     """
-    tokens = tokenize(text, sequences=sequences)
+    start = 0
     arguments: tuple[str, ...] = ()
     if header := _HEADER.match(text):
         listed = list(tokenize(text, *header.span(1)))
         if [token.kind for token in listed] == ["name", ","] * (len(listed) // 2 - 1) + ["name", "end"]:
             arguments = tuple(token.text for token in listed[::2])
-            tokens = tokenize(text, header.end(), sequences=sequences)
-    parser = ExpressionParser(text, tokens, {*declared, *map(spelling_key, arguments)})
+            start = header.end()
+    tokens = tokens_with_vectors(text, start, sequences, vectors)
+    parser = ExpressionParser(text, tokens, {*declared, *map(spelling_key, [*arguments, *vectors])})
     return arguments, parser.expression(), parser.usage
 
 
@@ -81,6 +85,8 @@ def _needs(function: Function) -> str:
 
 
 def _function_of(token: Token) -> Function | None:
+    if token.kind == "function" and token.text in _OF_VECTORS:
+        return function_named(token.text)
     return BY_WORD.get("log" if _LOG_WITH_BASE.fullmatch(token.text) else token.text.lower())
 
 
@@ -139,6 +145,10 @@ class ExpressionParser:
 
     def unexpected(self, wanted: str) -> NoReturn:
         self.refuse_decimal_comma()
+        if self.token.kind in ("‖", "⟨", "⟩"):
+            self.fail(self.token, f"{quoted(self.token.text)} {_NO_VECTORS}")
+        if self.token.kind == "," and "dot" in self.called:
+            self.fail(self.called["dot"], f"'dot(...)' {_NO_VECTORS}")
         found = "the end" if self.token.kind == "end" else quoted(self.token.text)
         self.fail(self.token, f"expected {wanted}, but found {found}")
 
@@ -158,6 +168,8 @@ class ExpressionParser:
                 continue
             if name.lower() in BY_WORD:
                 self.fail(token, f"{quoted(name + '(...)')} {_needs(BY_WORD[name.lower()])}")
+            if name.lower() in _OF_VECTORS:
+                self.fail(token, f"{quoted(name + '(...)')} {_NO_VECTORS}")
             if name.lower() in _DISCRETE_WORDS:
                 usage = "binomial(n, k)" if name.lower().startswith("b") else f"{name}(term, i, first, last)"
                 self.fail(token, f"{quoted(name + '(...)')} needs more arguments, as in {usage}")

@@ -1,4 +1,4 @@
-"""Which names a "for" binds, and which are integers and sequences. That depends on the whole question.
+"""Which names a "for" binds, and which are integers, sequences and vectors. That depends on the whole question.
 
 docs/formats.rst states the rules.
 """
@@ -33,18 +33,21 @@ from .printing import formula_text
 from .tree import NOUGHT, Label, Name, Number, Tree, names_of, nodes_in
 from .usage import sequence_like
 from .variables import usages_of
+from .vectors import VectorReader, is_call_of, vectors_in
 
 Part = TypeVar("Part", bound=Expression | WrittenFormula)
 
 _USUAL_INDEX = re.compile(r"[i-nKN][0-9]*")
 _ENTRY = re.compile(r"(.+)\[(-?[0-9]+)\]")
 _SUBSCRIPTED = re.compile(r"(.+)_([^_]+)")
+_SCALAR_ASSUMPTIONS = ("nonnegative", "nonpositive", "nonzero", "rational")
 _EXPLICIT = "name the indices, as in 'for all i, j with 1 <= i <= j'"
 
 
 class Declarations(NamedTuple):
     integers: tuple[str, ...] = ()
     sequences: tuple[str, ...] = ()
+    vectors: tuple[str, ...] = ()
 
 
 def settled(
@@ -58,8 +61,9 @@ def settled(
     if not any(declared) and not any(map(_is_discrete, parts)):
         return subject, list(hypotheses), declared
     sequences = _sequences_in(parts)
-    subject = _with_entries_as_terms(subject, sequences)
-    stated = [_with_entries_as_terms(hypothesis, sequences) for hypothesis in hypotheses]
+    _require_only_vectors(declared.vectors, variables, sequences)
+    subject = _with_vectors(_with_entries_as_terms(subject, sequences), declared.vectors)
+    stated = [_with_vectors(_with_entries_as_terms(each, sequences), declared.vectors) for each in hypotheses]
     free = _keys(name for part in [subject, *stated] for name in _plainly_free(_formula_of(part)))
     binding = Binding(free, _keys([*variables, *declared.integers]), _keys(declared.integers))
     integers = list(declared.integers)
@@ -73,9 +77,10 @@ def settled(
     parts = [subject, *stated]
     names = {name for part in parts for name in part.names()}
     indices = [index for part in parts for index in indices_of(_formula_of(part))]
-    in_use = Declarations(_integers_in_use(integers, {*names, *variables}, indices), sequences)
+    vectors = _vectors_in_use(declared.vectors, parts)
+    in_use = Declarations(_integers_in_use(integers, {*names, *variables}, indices), sequences, vectors)
     _require_one_meaning(parts, variables, in_use, indices)
-    renaming = Renaming({*names, *variables, *sequences}, indices)
+    renaming = Renaming({*names, *variables, *sequences, *declared.vectors}, indices)
     return _renamed(subject, renaming), [_renamed(hypothesis, renaming) for hypothesis in stated], in_use
 
 
@@ -103,7 +108,7 @@ def _is_discrete(part: Expression | WrittenFormula) -> bool:
         return part.usage.has_label
     formula = _formula_of(part)
     nodes = (node for side in sides_of([formula]) for node in nodes_in(side))
-    return has_quantifier(formula) or any(isinstance(node, Label) for node in nodes)
+    return has_quantifier(formula) or any(isinstance(node, Label) or is_call_of(node, "dot", "norm") for node in nodes)
 
 
 def _sequences_in(parts: Sequence[Expression | WrittenFormula]) -> tuple[str, ...]:
@@ -122,6 +127,32 @@ def _with_entries_as_terms(part: Part, sequences: Collection[str]) -> Part:
     changed = _with_formula(part, with_sides(_formula_of(part), lambda side: fold(side, operations)))
     written: Expression | WrittenFormula = changed
     return cast(Part, replace(written, symbols=symbols))
+
+
+def _require_only_vectors(vectors: Sequence[str], variables: Collection[str], sequences: Collection[str]) -> None:
+    for others, role in ((variables, "a scalar variable"), (sequences, "a sequence")):
+        for name in (name for name in vectors if spelling_key(name) in _keys(others)):
+            raise InputError(f"{quoted(name)} is listed as a vector, and cannot be {role} too")
+
+
+def _with_vectors(part: Part, vectors: Sequence[str]) -> Part:
+    written: Expression | WrittenFormula = part
+    reader = VectorReader(vectors, written.is_text)
+    for name in (name for name in vectors if name in written.symbols):
+        if any(getattr(written.symbols[name], f"is_{kind}") for kind in _SCALAR_ASSUMPTIONS):
+            raise InputError(f"the vector {quoted(name)} has a sign or is rational to SymPy; leave out its assumptions")
+    symbols = {name: symbol for name, symbol in written.symbols.items() if name not in vectors}
+    if isinstance(written, Expression):
+        arguments = tuple(name for name in written.arguments if spelling_key(name) not in _keys(vectors))
+        return cast(Part, replace(written, tree=reader.objective(written.tree), symbols=symbols, arguments=arguments))
+    return cast(Part, replace(written, formula=reader.formula(written.formula), symbols=symbols))
+
+
+def _vectors_in_use(vectors: Sequence[str], parts: Sequence[Expression | WrittenFormula]) -> tuple[str, ...]:
+    used = vectors_in(sides_of(map(_formula_of, parts)))
+    if vectors and not used:
+        raise InputError(f"{quoted(vectors[0])} is listed as a vector, but no vector occurs")
+    return tuple(name for name in vectors if name in used)
 
 
 def _names(formula: Formula) -> set[str]:
@@ -299,7 +330,7 @@ def hint_from(
     """An invariant for all indices is taken at each of the claim's integers, which are the ``counters``."""
     if unknown := [name for name in _sequences_in([invariant]) if name not in declared.sequences]:
         raise InputError(f"an invariant has the sequence {quoted(unknown[0])}, which the question does not have")
-    invariant = _with_entries_as_terms(invariant, declared.sequences)
+    invariant = _with_vectors(_with_entries_as_terms(invariant, declared.sequences), declared.vectors)
     known = _keys(variables)
     invariant = Binding(known, known, _keys(declared.integers)).applied(invariant)
     parts = [hint for part in parts_that_all_hold(invariant.formula) for hint in _at_counters(part, counters)]
@@ -307,7 +338,7 @@ def hint_from(
     _require_one_meaning([hint], variables, declared, indices_of(hint.formula))
     if unknown := [name for name in hint.used_names() if spelling_key(name) not in known | {"e"}]:
         raise InputError(f"an invariant has the variable {quoted(unknown[0])}, which the question does not have")
-    return _renamed(hint, Renaming([*variables, *declared.sequences], indices_of(hint.formula)))
+    return _renamed(hint, Renaming([*variables, *declared.sequences, *declared.vectors], indices_of(hint.formula)))
 
 
 def _at_counters(formula: Formula, counters: Sequence[str]) -> Iterator[Formula]:

@@ -30,7 +30,7 @@ _TOKEN = re.compile(
     |(?P<binder>(?P<operator>\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\{{\s*(?P<index>\\?{_LETTER}\w*)\s*=)
     |(?P<euler>{_UPRIGHT}\{{e\}})
     |(?P<name>\\?{_LETTER}(?:[^\W₀-₉{_NOT_IN_NAMES}]|[\#@])*(?:(?<=_)\{{\w+\}}|[₀-₉]+)?)
-    |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}]|.)""",
+    |(?P<sign>\*\*|<=|>=|=<|=>|==|!=|&&|\.[*/^]|\\[{{}}|]|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _INDICES = re.compile(r"(?:\[ *-?\w+(?: *, *-?\w+)* *\])+")
@@ -56,6 +56,9 @@ _SIGNS = {
     **dict.fromkeys(BY_SIGN["√"].signs, "root"),
     "∛": "root",
     **dict.fromkeys(BY_SIGN["|"].signs, "|"),
+    **dict.fromkeys(["‖", "∥", r"\|", r"\Vert", r"\lVert", r"\rVert"], "‖"),
+    **dict.fromkeys(["⟨", "\u2329", "\u3008", r"\langle"], "⟨"),
+    **dict.fromkeys(["⟩", "\u232a", "\u3009", r"\rangle"], "⟩"),
     **dict.fromkeys(["&", "&&", "∧", r"\land", r"\wedge"], "and"),
     **dict.fromkeys(["∨", r"\lor", r"\vee"], "or"),
     **dict.fromkeys(["¬", r"\neg", r"\lnot"], "not"),

@@ -43,7 +43,7 @@ class Name(NamedTuple):
 
 @_node
 class Label(NamedTuple):
-    """A name that is no variable: a bound index, or the name of a sequence in one of its terms."""
+    """A name that is no variable: a bound index, or the name of a vector, or of a sequence in one of its terms."""
 
     name: str
 

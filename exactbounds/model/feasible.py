@@ -59,7 +59,12 @@ class FeasibleSet:
     @property
     def has_discrete_terms(self) -> bool:
         """Whether it has sequences, sums, factorials or the like, or hypotheses for all indices."""
-        return bool(self.universals) or any(definition.function.is_discrete for definition in self.definitions)
+        functions = (definition.function for definition in self.definitions)
+        return bool(self.universals) or any(function.is_discrete and function.name != "dot" for function in functions)
+
+    @property
+    def has_vectors(self) -> bool:
+        return any(definition.function.name == "dot" for definition in self.definitions)
 
     @property
     def is_box(self) -> bool:

@@ -27,9 +27,11 @@ from ..expressions.indices import height, is_binder, label_of
 from ..expressions.powers import NEGATIVE_BASE
 from ..expressions.printing import formula_text, tree_text
 from ..expressions.tree import Call, Label, Name, Number, Power, Product, Sum, Tree, is_polynomial, names_of
+from ..expressions.vectors import compares_vectors
 from .definitions import Definition
 from .domain import Domain
 from .feasible import FeasibleSet, set_of
+from .gram import GramForms, normed_vector
 
 _WITH_ZERO: dict[str, Relation] = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "=": "=", "!=": "!="}
 
@@ -46,7 +48,12 @@ class Lifting:
     """Polynomials "in the names" have the domain's variables first, and those "on the set" its parameters."""
 
     def __init__(
-        self, domain: Domain, index_of: Mapping[str, int], integers: Iterable[int] = (), sequences: Sequence[str] = ()
+        self,
+        domain: Domain,
+        index_of: Mapping[str, int],
+        integers: Iterable[int] = (),
+        sequences: Sequence[str] = (),
+        vectors: Sequence[str] = (),
     ) -> None:
         self.base = set_of(domain)
         self.index_of = dict(index_of)
@@ -68,6 +75,7 @@ class Lifting:
         self._names = {index: name for name, index in index_of.items()}
         self._variables: dict[object, tuple[Polynomial, Definition]] = {}  # by function and arguments
         self._values: dict[object, Tree] = {}  # likewise, for the functions as they were written
+        self.gram = GramForms(vectors, self._variable_for, self.expanded)
 
     def expanded(self, tree: Tree) -> Polynomial:
         """A polynomial in the names."""
@@ -82,11 +90,19 @@ class Lifting:
         return polynomial.degrees(f).keys() <= self.integers and all(value.denominator == 1 for value in f.values())
 
     def _without_calls(self, tree: Tree) -> Tree:
-        return fold(tree, replace(REBUILD, label=None, call=None, whole=self._value_of))
+        return fold(tree, replace(REBUILD, label=None, power=None, call=None, whole=self._value_of))
 
     def _value_of(self, call: Tree) -> Tree:
         if isinstance(call, Label):
             return self._tree_of(self._bound[call.name])
+        if isinstance(call, Power):
+            if call.exponent % 2 == 0 and (vector := normed_vector(call.base)) is not None:
+                return Power(self._tree_of(self.gram.squared_norm(vector)), call.exponent // 2)
+            return Power(self._without_calls(call.base), call.exponent)
+        if isinstance(call, Call) and call.function == "norm":
+            return self._tree_of(self._variable_for("sqrt", self.gram.squared_norm(call.arguments[0])))
+        if isinstance(call, Call) and call.function == "dot":
+            return self._tree_of(self.gram.inner_product(*map(self.gram.combination, call.arguments)))
         if is_binder(call):
             return self._tree_of(self._over_range(call))
         if isinstance(call, Call) and call.function == "sequence":
@@ -224,9 +240,21 @@ class Lifting:
         return fold_formula(formula, self._case_of_comparison, _all_of, lambda cases: Case((), (tuple(cases),)))
 
     def _case_of_comparison(self, comparison: Comparison) -> Case:
+        if compares_vectors(comparison):
+            return self._case_of_vectors(comparison)
         difference = self.on_set(self.expanded(comparison.difference))
         signed = polynomial.negate(difference) if "<" in comparison.relation else difference
         return _checked(Case((Constraint(signed, _WITH_ZERO[comparison.relation]),)))
+
+    def _case_of_vectors(self, comparison: Comparison) -> Case:
+        """A combination is 0 just if it is orthogonal to each named vector."""
+        gram = self.gram
+        left, right = map(gram.combination, comparison.sides)
+        difference = [polynomial.add(a, b, -ONE) for a, b in zip(left, right)]
+        if comparison.relation == "!=":
+            return Case((Constraint(self.on_set(gram.inner_product(difference, difference)), ">"),))
+        products = [gram.inner_product(difference, gram.unit(name)) for name in gram.vectors]
+        return Case(tuple(Constraint(self.on_set(f), "=") for f in products))
 
     def feasible_set(self, cases: Sequence[Case]) -> FeasibleSet:
         """The domain with the hypotheses and the definitions. The objective must be expanded before."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ..core import polynomial
+from ..core import limits, polynomial
 from ..core.constraints import Case, Constraint
 from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import Spellings
@@ -34,6 +34,7 @@ from ..expressions.quantifiers import Declarations, hint_from, settled
 from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in
 from ..expressions.usage import Usage
 from ..expressions.variables import indices_in, joint_symbols, resolve_names
+from ..expressions.vectors import compares_vectors
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
 from .domain import Domain, read_list, read_variables
@@ -67,6 +68,7 @@ class Question:
     assumes_failure: bool = True  # False to ask whether the hypotheses alone can be met
     integers: frozenset[int] = frozenset()  # variables of a box that take only whole values
     sequences: tuple[str, ...] = ()
+    vectors: tuple[str, ...] = ()
     invariants: tuple[Formula, ...] = ()  # comparisons that may help an induction; they are no part of the statement
 
     @cached_property
@@ -75,7 +77,7 @@ class Question:
         return self._lift()
 
     def _lift(self) -> tuple[Lifting, Polynomial, FeasibleSet]:
-        lifting = Lifting(self.domain, self.index_of, self.integers, self.sequences)
+        lifting = Lifting(self.domain, self.index_of, self.integers, self.sequences, self.vectors)
         f = self.expanded if self.expanded is not None else lifting.expanded(self.written or Sum(()))
         require_short_values(f, self.domain)
         cases = [lifting.assumed(formula) for formula in self.hypotheses]
@@ -133,10 +135,10 @@ class Question:
 
 
 def failure_of(formula: Formula) -> Formula:
-    """The negation as the checker forms it: an equation fails on one side or on the other."""
+    """The negation as the checker forms it: an equation of scalars fails on one side or on the other."""
 
     def split(comparison: Comparison) -> Formula:
-        if comparison.relation != "!=":
+        if comparison.relation != "!=" or compares_vectors(comparison):
             return comparison
         return Or((replace(comparison, relation="<"), replace(comparison, relation=">")))
 
@@ -163,7 +165,7 @@ def sparse_form(question: Question) -> Question:
 
 
 def read_hypotheses(
-    given: Any, declared: Sequence[str], argument: str, sequences: Sequence[str] = ()
+    given: Any, declared: Sequence[str], argument: str, sequences: Sequence[str] = (), vectors: Sequence[str] = ()
 ) -> list[WrittenFormula]:
     """One relation, or any number of them."""
     if given is None:
@@ -176,14 +178,14 @@ def read_hypotheses(
     hypotheses = []
     for position, item in enumerate(read_list(given, argument), 1):
         try:
-            hypotheses.append(read_formula(item, declared, sequences))
+            hypotheses.append(read_formula(item, declared, sequences, vectors))
         except InputError as error:
             noun = "invariant" if "invariant" in argument else "hypothesis"
             raise InputError(f"{noun} {position}, {quoted(item)}: {error}") from None
     return hypotheses
 
 
-def read_declarations(integers: Any, sequences: Any) -> Declarations:
+def read_declarations(integers: Any, sequences: Any, vectors: Any = None) -> Declarations:
     """Each is None, or names as a domain takes them. A sequence may also be SymPy's Function or IndexedBase."""
     whole = () if integers is None else read_variables(integers)[0]
     if sequences is not None and not isinstance(sequences, str):
@@ -195,7 +197,19 @@ def read_declarations(integers: Any, sequences: Any) -> Declarations:
             raise InputError(f"{quoted(name)} is no name for a sequence; list it without an index")
         if Spellings(whole).matches(name):
             raise InputError(f"{quoted(name)} is listed both as an integer and as a sequence")
-    return Declarations(whole, names)
+    return Declarations(whole, names, _read_vectors(vectors, whole, names))
+
+
+def _read_vectors(vectors: Any, integers: Sequence[str], sequences: Sequence[str]) -> tuple[str, ...]:
+    names = () if vectors is None else read_variables(vectors)[0]
+    limits.require_at_most(len(names), limits.MAX_VECTORS, "the number of vectors")
+    for name in names:
+        if name.lower() in ("dot", "norm"):
+            raise InputError(f"{quoted(name)} is a function of vectors, and no name for one")
+        for others, role in ((integers, "an integer"), (sequences, "a sequence")):
+            if Spellings(others).matches(name):
+                raise InputError(f"{quoted(name)} is listed both as {role} and as a vector")
+    return names
 
 
 def for_all(relation: Any, indices: Any, where: Any = None) -> WrittenFormula:
@@ -258,7 +272,9 @@ def _with_invariants(question: Question, claim: WrittenFormula, invariants: Sequ
         raise InputError("invariants serve an induction, which needs an integer variable; list it among the integers")
     in_claim = question.integers.intersection(question.index_of[name] for name in claim.used_names())
     counters = [variables[index] for index in sorted(in_claim or question.integers)]
-    declared = Declarations(tuple(variables[index] for index in question.integers), question.sequences)
+    declared = Declarations(
+        tuple(variables[index] for index in question.integers), question.sequences, question.vectors
+    )
     hints = [hint_from(invariant, variables, declared, counters) for invariant in invariants]
     hints = [with_constants(hint, [], variables)[0] for hint in hints]
     index_of = {**indices_in(hints, variables), **question.index_of}
@@ -290,7 +306,7 @@ def _posed(
     declared: Declarations,
     is_discrete: bool,
 ) -> Question:
-    """With no domain, the variables range over the unit cube, unless there are hypotheses, integers or sequences.
+    """With no domain, the variables range over the unit cube, unless there are hypotheses or declarations.
 
     The signs that SymPy symbols assume join the hypotheses, unless a bounded domain alone says where the variables are.
     """
@@ -309,7 +325,7 @@ def _posed(
     else:
         warn_of_signs_against(domain, own_symbols)
     question = Question("min", domain, places | index_of, None, formulas, symbols=symbols)
-    return replace(question, integers=integers, sequences=declared.sequences)
+    return replace(question, integers=integers, sequences=declared.sequences, vectors=declared.vectors)
 
 
 def _integers(domain: Domain, listed: Sequence[str], symbols: Mapping[str, Any]) -> frozenset[int]:

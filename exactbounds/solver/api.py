@@ -34,6 +34,7 @@ def minimize(
     *,
     subject_to: Any = None,
     integers: Any = None,
+    vectors: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
     time_limit: Any = 60,
@@ -48,6 +49,7 @@ def minimize(
     :param relation | list[relation] subject_to: Constraints, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
     :param variables integers: The variables that take only whole values. The point is whole, but the other end may
         be no better than for real variables. With these and no domain, the variables range over all reals.
+    :param variables vectors: The names of vectors, as in :func:`prove`. The minimum is over all dimensions.
     :param number tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
     :param number rtol: It also ends when ``upper - lower`` is at most this times the absolute value of f at the point.
     :param number time_limit: In seconds, or None. A search that ends early gives a wider result, and its ``status``
@@ -65,7 +67,8 @@ def minimize(
     Point(x=(2), value=4)
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "min", domain, subject_to, integers), tol, rtol, deadline, executor, progress, check)
+    question = _optimum(f, "min", domain, subject_to, integers, vectors)
+    return enclose(question, tol, rtol, deadline, executor, progress, check)
 
 
 def maximize(
@@ -74,6 +77,7 @@ def maximize(
     *,
     subject_to: Any = None,
     integers: Any = None,
+    vectors: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
     time_limit: Any = 60,
@@ -91,7 +95,8 @@ def maximize(
     <Enclosure: 1/4 <= max f <= 1/4, for x in [0, 1]>
     """
     deadline = Deadline.after(time_limit)
-    return enclose(_optimum(f, "max", domain, subject_to, integers), tol, rtol, deadline, executor, progress, check)
+    question = _optimum(f, "max", domain, subject_to, integers, vectors)
+    return enclose(question, tol, rtol, deadline, executor, progress, check)
 
 
 def prove(
@@ -101,6 +106,7 @@ def prove(
     given: Any = None,
     integers: Any = None,
     sequences: Any = None,
+    vectors: Any = None,
     invariants: Any = None,
     time_limit: Any = 60,
     executor: Executor | None = None,
@@ -111,12 +117,13 @@ def prove(
 
     :param relation inequality: The claim: an inequality, an equation, a chain, or any of them joined by "and", "or" and
         "not". It speaks of the points where all of it is defined.
-    :param domain: By default all reals if there are hypotheses, integers or sequences. Otherwise it is the unit cube,
-        with a :class:`DefaultDomainWarning`.
+    :param domain: By default all reals if there are hypotheses, integers, sequences or vectors. Otherwise it is the
+        unit cube, with a :class:`DefaultDomainWarning`.
     :param relation | list[relation] given: Hypotheses, such as ``"x > 0"``, ``"a + b + c = 1"`` or
         ``"a(j + 1) <= a(j) for j >= 0"``.
     :param variables integers: The variables that take only whole values. SymPy's integer symbols need no listing.
     :param variables sequences: The names of real sequences, which are known only through the hypotheses.
+    :param variables vectors: The names of vectors in any real inner-product space, for ``dot(x, y)`` and ``norm(x)``.
     :param relation | list[relation] invariants: Hints for an induction, such as ``"a(k) >= 0"``. One is used only once
         it is proved.
     :param number time_limit: Seconds after which the verdict is ``"undecided"``, or None.
@@ -129,11 +136,11 @@ def prove(
     <Verdict: refuted at (1/3), for x in R with 0 <= x and x <= 1>
     """
     deadline = Deadline.after(time_limit)
-    declared = read_declarations(integers, sequences)
+    declared = read_declarations(integers, sequences, vectors)
     names = (*declared_names(domain), *declared.integers)
-    claim = read_formula(inequality, names, declared.sequences)
-    hypotheses = read_hypotheses(given, names, "given", declared.sequences)
-    hints = read_hypotheses(invariants, names, "invariants", declared.sequences)
+    claim = read_formula(inequality, names, declared.sequences, declared.vectors)
+    hypotheses = read_hypotheses(given, names, "given", declared.sequences, declared.vectors)
+    hints = read_hypotheses(invariants, names, "invariants", declared.sequences, declared.vectors)
     question = pose_claim(claim, domain, hypotheses, declared, hints)
     if domain is None and set_of(question.domain).is_bounded:
         warn_of_default_domain(question.domain, "give a domain, such as Reals(...) or Box(...), or hypotheses")
@@ -145,11 +152,12 @@ def warn_of_default_domain(domain: Domain, advice: str) -> None:
         warn_at_caller(f"no domain is given, so the claim is decided only for {domain}; {advice}", DefaultDomainWarning)
 
 
-def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any, integers: Any) -> Question:
-    declared = read_declarations(integers, None)
+def _optimum(f: Any, sense: str, domain: Domain | None, subject_to: Any, integers: Any, vectors: Any) -> Question:
+    declared = read_declarations(integers, None, vectors)
     names = (*declared_names(domain), *declared.integers)
-    objective = read_expression(f, names)
-    return pose(objective, sense, domain, read_hypotheses(subject_to, names, "subject_to"), declared=declared)
+    objective = read_expression(f, names, vectors=declared.vectors)
+    constraints = read_hypotheses(subject_to, names, "subject_to", vectors=declared.vectors)
+    return pose(objective, sense, domain, constraints, declared=declared)
 
 
 def enclose(

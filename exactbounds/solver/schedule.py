@@ -109,4 +109,9 @@ SCHEDULE = Schedule(
     ],
     at_the_root_with_functions=[ExtremeSequences],
     with_discrete_terms=[Inductions, ByStatedCases],
+    with_vectors=[
+        Inductions,
+        ByStatedCases,
+    ],
+    at_the_root_with_vectors=[],
 )

@@ -90,6 +90,9 @@ class Schedule(NamedTuple):
     with_functions: Sequence[type[Method]] = ()
     with_discrete_terms: Sequence[type[Method]] = ()  # in place of those, where there are sequences or sums
     at_the_root_with_functions: Sequence[type[Method]] = ()
+    # These take their place where there are vectors. Other methods would take any numbers for a Gram matrix.
+    with_vectors: Sequence[type[Method]] = ()
+    at_the_root_with_vectors: Sequence[type[Method]] = ()
 
     def for_functions(self) -> Schedule:
         return self._replace(
@@ -226,6 +229,9 @@ class Search:
     @property
     def _schedule(self) -> Schedule:
         schedule = self.context.schedule
+        if Trait.VECTORS in self.traits:
+            at_the_root = schedule.at_the_root_with_vectors
+            return schedule.for_functions()._replace(methods=schedule.with_vectors, at_the_root=at_the_root)
         if Trait.DISCRETE in self.traits:
             return schedule.for_functions()._replace(methods=schedule.with_discrete_terms)
         return schedule.for_functions() if Trait.TRANSCENDENTAL in self.traits else schedule

@@ -33,6 +33,7 @@ class Trait(Flag):
     TRANSCENDENTAL = auto()  # some variable stands for a function that no constraint defines, or is an integer
     INTEGER = auto()  # some variable or index is an integer
     DISCRETE = auto()  # there are sequences, sums, factorials or the like, or hypotheses for all indices
+    VECTORS = auto()  # some variables are the entries of a Gram matrix
 
     CONSTANT = auto()  # these three speak of the objective
     AFFINE = auto()
@@ -60,6 +61,7 @@ def classify(problem: Subproblem, aim: Aim, is_auxiliary: bool) -> Trait:
         Trait.TRANSCENDENTAL: not feasible.is_algebraic,
         Trait.INTEGER: bool(feasible.integers) or feasible.has_discrete_terms,
         Trait.DISCRETE: feasible.has_discrete_terms,
+        Trait.VECTORS: feasible.has_vectors,
         Trait.CONSTANT: problem.degree == 0,
         Trait.AFFINE: problem.degree <= 1,
         Trait.QUADRATIC: problem.degree == 2,

@@ -151,6 +151,18 @@ class Discrete(Transcendental):
         return arguments[2:] if self.is_binder else arguments
 
 
+class OfVectors(Discrete):
+    """Like the term of a sequence, it is known only through the hypotheses and one law."""
+
+    def whole_arguments(self, arguments: Sequence[_Argument]) -> Sequence[_Argument]:
+        return ()
+
+    def sympy(self, arguments: Sequence[Any]) -> Any:
+        import sympy
+
+        return sympy.Function(self.name, real=True)(*arguments)
+
+
 class OverRange(Discrete):
     """Its arguments are an index, a term in it, and the first and the last value of the index."""
 
