@@ -1,0 +1,1 @@
+"""Claims about vectors, which are claims about their Gram matrix."""

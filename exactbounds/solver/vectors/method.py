@@ -1,0 +1,76 @@
+"""The prover for vectors as a method of the search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ...certificates.subproblem import DualBound
+from ...core.constraints import Constraint
+from ..calculus.method import new_prover, scope_of
+from ..calculus.prover import Prover
+from ..calculus.scope import Known, Scope
+from ..search import Method, Search, Steps
+from ..structure import Trait
+from .gram import GramMatrix
+
+_FIRST_SECONDS = 4.0  # of the first round, which is enough for most claims
+_GROWTH = 4  # from round to round
+_USUAL_SHARE = 0.02  # of its seconds, that a round takes
+
+
+class GramMultipliers(Method):
+    name = "multipliers for vectors"
+    needs = Trait.DECISION
+    share = 4.0
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.seconds = _FIRST_SECONDS
+
+    def applies(self) -> bool:
+        """A claim with several parts is first split into them."""
+        cases = (case for cases in self.feasible.disjunctions for case in cases)
+        has_parts = any(each in self.search.context.failures for case in cases for each in case.all_constraints())
+        has_vectors = any(definition.function.name == "dot" for definition in self.feasible.definitions)
+        return has_vectors and not (has_parts and self.feasible.open_disjunctions)
+
+    def cost(self) -> float:
+        return _USUAL_SHARE * self.seconds
+
+    def steps(self) -> Steps:
+        context = self.search.context
+        view = context.terms.view(lambda definition: definition.function.is_discrete or definition.function.name == "sqrt")
+        in_view = tuple(each for each in self.feasible.definitions if each.variable in view.definitions)
+        prover = new_prover(context, view)
+        while True:
+            prover.was_cut_short = False
+            scope = scope_of(prover, replace(self.feasible, definitions=in_view))
+            if known := prover.within(self.seconds, partial(self._show, prover, scope)):
+                proof = scope.proof_of(known)[0]
+                yield DualBound.of_sign(self.problem, lambda: proof, known.is_strict)  # noqa: B023, as the loop ends
+                return
+            if not prover.was_cut_short:
+                return
+            self.seconds *= _GROWTH
+            yield None
+
+    def _show(self, prover: Prover, scope: Scope) -> Known | None:
+        from .prover import VectorProver  # it needs SciPy
+
+        whole = prover.terms.whole
+        gram = GramMatrix(whole)
+        for vector in gram.units:
+            gram.squared_norm(scope, vector)
+        roots = {}
+        hypotheses = list(scope.hypotheses)
+        for definition in self.feasible.definitions:
+            if definition.function.name == "sqrt":
+                equation, sign = (Known(*constraint) for constraint in definition.case().constraints)
+                hypotheses.append(sign)
+                if not whole.support(sign.polynomial).isdisjoint(gram.places):
+                    roots[definition.variable] = equation
+                    implied = (equation.constraint, Constraint(definition.arguments[0]))
+                    hypotheses = [known for known in hypotheses if known.constraint not in implied]
+        scope.think_of(hypotheses)
+        return VectorProver(prover, gram, roots).show(scope, self.problem.objective, self.search.aim.strict, [])

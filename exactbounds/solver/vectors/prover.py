@@ -1,0 +1,263 @@
+"""The search for a proof about vectors.
+
+A scope thinks only of the hypotheses on scalars, and the calculus prover shows the signs of scalars there. The
+hypotheses with Gram entries are passed along beside it. A root is a scalar like any other, with its defining equation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations, islice
+
+import numpy as np
+
+from ...certificates.deductions import absurd, product_of
+from ...certificates.proof import Piece
+from ...core import polynomial
+from ...core.polynomial import Monomial, Polynomial
+from ...core.rationals import ONE
+from ..calculus import identities
+from ..calculus.prover import Prover
+from ..calculus.rewriting import Rewriter
+from ..calculus.scope import Known, Rule, Scope, scaled
+from ..calculus.substitution import solve_equations
+from ..signs import factors_of
+from .gram import Combination, GramMatrix
+from .identity import NormIdentity
+from .linear import LinearClaim, SampledSigns, WeightedNorm, values_among
+from .multipliers import MultiplierSearch
+from .ratios import Ratio
+from .roots import Sides, by_squaring, squared_hypothesis
+from .scaled import scaled_multipliers
+
+_MOST_DEPTH = 12  # of cases within cases
+_FEW_HYPOTHESES = 3  # up to here the exact search is quick, and gives shorter proofs than rounding does
+_PATIENCE = 25  # steps of the search for a better identity, once one holds for some of the parameters
+_MOST_FAILURES = 3  # of identities that hold at all samples
+_MOST_VECTORS_IN_PAIRS = 6  # for Cauchy-Schwarz. The polynomial prover could do nothing with more
+_LINEAR_SHARE = 0.6  # of the time that is left, for each way to make the claim linear
+
+
+class VectorProver:
+    def __init__(self, prover: Prover, gram: GramMatrix, roots: dict[int, Known]) -> None:
+        """``roots`` has the equation root^2 - radicand = 0 of each norm."""
+        self.prover = prover
+        self.terms = prover.terms
+        self.gram = gram
+        self.roots = roots
+        self.rewriter = Rewriter(identities.find_rule, self._find_power)
+
+    def has_vectors(self, f: Polynomial) -> bool:
+        return not self.terms.support(f).isdisjoint(self.gram.places)
+
+    def show(self, scope: Scope, goal: Polynomial, strict: bool, given: Sequence[Known]) -> Known | None:
+        self.prover.seconds_left()
+        if scope.depth > _MOST_DEPTH:
+            return None
+        given = [*given, *(known for known in scope.hypotheses if self.has_vectors(known.polynomial))]
+        scope.think_of(known for known in scope.hypotheses if not self.has_vectors(known.polynomial))
+        if border := self._open_piece(scope, [goal, *(known.polynomial for known in (*given, *scope.hypotheses))]):
+            return scope.by_cases(border, goal, strict, partial(self.show, goal=goal, strict=strict, given=given))
+        scope.think_of([self.prover.rewriter.restated(scope, known) for known in scope.hypotheses])
+        solve_equations(self.prover.rewriter, scope)
+        scope.is_solved = True
+        if not scope.samples.count and (false := scope.show(polynomial.constant(-ONE))):
+            return scope.conclude(goal, True, absurd([false.fact, Known(polynomial.constant(ONE), ">").fact]), [false])
+        hypotheses = self._squared_hypotheses(scope)
+        for known in (*given, *self.roots.values()):
+            if known.relation != "!=" and (restated := self.rewriter.restated(scope, known)).polynomial:
+                hypotheses.append(restated)
+        return self._rewritten(scope, goal, strict, hypotheses, may_square=True)
+
+    # Normal forms
+
+    def _find_power(self, rewriter: Rewriter, scope: Scope, monomial: Monomial) -> tuple[Monomial, Known] | None:
+        """The square of a norm, or a power of a parameter that an equation gives in terms of the others."""
+        for index, exponent in monomial:
+            if index in self.roots and exponent > 1:
+                return ((index, 2),), self.roots[index]
+        for known in scope.hypotheses:
+            f = known.polynomial
+            if known.relation == "=" and self.roots.keys().isdisjoint(polynomial.degrees(f)):
+                pure = [m for m in f if len(m) == 1 and sum(m[0][0] in dict(other) for other in f) == 1]
+                if pure and dict(monomial).get(max(pure)[0][0], 0) >= max(pure)[0][1]:
+                    return max(pure), scaled(known, 1 / f[max(pure)])
+        return identities.find_product(rewriter, scope, monomial)
+
+    def _open_piece(self, scope: Scope, polynomials: Sequence[Polynomial]) -> Polynomial | None:
+        """Gives a rule to each abs, min and max whose case is known. Returns what decides the first of the others."""
+        radicands = [known.polynomial for known in self.roots.values()]
+        for index in sorted(self.terms.support(*polynomials, *radicands) - scope.rules.keys()):
+            if self.terms.name_of(index) in ("abs", "min", "max"):
+                _, function, arguments = self.terms.definitions[index]
+                pieces = function.pieces(arguments)
+                for case, (value, conditions) in enumerate(pieces):
+                    premises = [known for g, _ in conditions if (known := scope.recall(g))]
+                    if len(premises) == len(conditions):
+                        equation = identities.equal_to(index, value)
+                        scope.rules[index] = Rule(value, *scope.apply(Piece(index, case), premises, equation))
+                        break
+                else:
+                    conditions = [constraint for _, own in pieces for constraint in own]
+                    return next(g for g, _ in conditions if not scope.recall(g) and not scope.recall(polynomial.negate(g)))
+        return None
+
+    def _roots_of(self, *polynomials: Polynomial) -> list[int]:
+        """The norms of the longest combinations first."""
+        found = {index for f in polynomials for index in polynomial.degrees(f) if index in self.roots}
+        return sorted(found, key=lambda index: (-len(self.roots[index].polynomial), index))
+
+    def _squared_hypotheses(self, scope: Scope) -> list[Known]:
+        """Those that compare norms, where squaring leaves no root."""
+        found = []
+        for known in scope.hypotheses:
+            roots = self._roots_of(known.polynomial)
+            if roots and known.relation in (">=", ">") and (len(known.polynomial) > 1 or known.is_strict):
+                sides = Sides.around(scope, known.polynomial, roots[0])
+                squared = sides and squared_hypothesis(scope, known, sides)
+                if squared and not self._roots_of((restated := self.rewriter.restated(scope, squared)).polynomial):
+                    found.append(restated)
+        return found
+
+    def _rewritten(
+        self, scope: Scope, goal: Polynomial, strict: bool, hypotheses: Sequence[Known], may_square: bool = False
+    ) -> Known | None:
+        rewriting = self.rewriter.normal(scope, goal)
+        result = rewriting.result
+        known = scope.recall(result, strict)
+        roots = self._roots_of(result)
+        if not known and may_square and roots and not self.gram.degree(result):
+            if sides := Sides.around(scope, result, roots[0]):
+                show = partial(self._rewritten, strict=strict, hypotheses=hypotheses)
+                known = self._for_a_while(partial(by_squaring, scope, sides, strict, show))
+        known = known or self._without_signed_factors(scope, result, strict, hypotheses)
+        return known and rewriting.back(known)
+
+    def _for_a_while(self, tactic: partial[Known | None]) -> Known | None:
+        return self.prover.within(_LINEAR_SHARE * self.prover.seconds_left(), tactic)
+
+    def _without_signed_factors(
+        self, scope: Scope, goal: Polynomial, strict: bool, hypotheses: Sequence[Known]
+    ) -> Known | None:
+        """Clearing a denominator such as |g|^2 leaves it as a factor."""
+        signed: list[Known] = []
+        for factor, times in factors_of(goal).factors if self.gram.degree(goal) > 1 else ():
+            if self.gram.degree(factor):
+                known = scope.recall(factor, strict) or scope.recall(polynomial.negate(factor), strict)
+                square = scope.recall(polynomial.power(factor, 2), strict)
+                signed += [known] * times if known else [square] * (times // 2) if square else []
+        rest = polynomial.quotient(goal, polynomial.product(known.polynomial for known in signed)) if signed else goal
+        known = self._by_multipliers(scope, Known(rest, ">" if strict else ">="), hypotheses)
+        known = known or self._as_polynomial(scope, rest, strict, hypotheses)
+        if known is None or not signed:
+            return known
+        return scope.conclude(goal, strict, product_of([own.fact for own in (known, *signed)]), [known, *signed])
+
+    # Claims that are linear in the Gram entries
+
+    def _by_multipliers(self, scope: Scope, goal: Known, hypotheses: Sequence[Known]) -> Known | None:
+        """First with as few norms as possible among the parameters, and then with all that a hypothesis bounds."""
+        gram = self.gram
+        if gram.degree(goal.polynomial) > 1 or not scope.samples.count:
+            return None
+        linear = [known for known in hypotheses if gram.degree(known.polynomial) == 1]
+        scalar = [known for known in scope.hypotheses if known.relation != "!="]
+        fixed = self.terms.definitions.keys() | self.roots.keys()
+        fixed |= self.terms.support(*(polynomial.variable(index) for index in fixed - scope.rules.keys()))
+        values = values_among(gram, goal.polynomial, [*linear, *scalar], fixed)
+        linear += [known for known in scalar if not values.isdisjoint(polynomial.degrees(known.polynomial))]
+        needed = self._roots_of(goal.polynomial, *(known.polynomial for known in linear))
+        bounded = self._roots_of(*(known.polynomial for known in scalar if len(known.polynomial) > 1))
+        for roots in [needed] if set(bounded) <= set(needed) else [needed, sorted({*needed, *bounded})]:
+            definitions = [self.prover.rewriter.restated(scope, self.roots[index]) for index in roots]
+            rows = [*linear, *(known for known in definitions if gram.degree(known.polynomial) == 1)]
+            rows = list({(polynomial.direction(known.polynomial), known.relation): known for known in rows}.values())
+            claim = LinearClaim(gram, goal, [*rows, *self._null_vectors(scope, rows)], values)
+            if known := self._for_a_while(partial(self._linear, scope, claim, hypotheses)):
+                return known
+        return None
+
+    def _as_one_norm(self, f: Polynomial) -> tuple[Polynomial, Combination] | None:
+        """A weight and a vector, if f is the one times the squared norm of the other."""
+        if any(self.gram.degree({monomial: ONE}) != 1 for monomial in f):
+            return None
+        claim = LinearClaim(self.gram, Known(f, ">="), [], ())
+        norms: list[WeightedNorm] = claim.squared_norms(claim.remainder([]).matrix) or []
+        return (claim.ring.polynomial(norms[0].weight.above), norms[0].vector) if len(norms) == 1 else None
+
+    def _null_vectors(self, scope: Scope, hypotheses: Sequence[Known]) -> Iterator[Known]:
+        """A vector of norm 0 is orthogonal to all. No multiple of the hypothesis itself would show that."""
+        for known in hypotheses:
+            if found := self._as_one_norm(known.polynomial):
+                weight, vector = found
+                for sign in (ONE, -ONE) if known.relation == "=" else (ONE,):
+                    if positive := scope.show(polynomial.scale(weight, -sign), strict=True):
+                        yield from self.gram.orthogonality(scope, vector, positive, scaled(known, sign))
+
+    def _linear(self, scope: Scope, claim: LinearClaim, hypotheses: Sequence[Known]) -> Known | None:
+        """By one identity, or else by cases at the border of the one that holds most widely."""
+        goal, relation, _ = claim.goal
+        afresh = partial(self.show, goal=goal, strict=relation == ">", given=hypotheses)
+        signs = SampledSigns(claim, scope.samples)
+        best = None
+        waited = 0
+        failures = 0
+        for multipliers in self._candidates(claim, signs):
+            self.prover.seconds_left()
+            identity = None if multipliers is None else NormIdentity.of(signs, claim, multipliers)
+            if identity and identity.holds.all():
+                if known := self._for_a_while(partial(identity.prove, scope, afresh)):
+                    return known
+                failures += 1
+            elif identity and identity.holds.mean() > (best.holds.mean() if best else 0):
+                best = identity
+            waited += best is not None
+            if waited > _PATIENCE or failures >= _MOST_FAILURES:
+                break
+        border = best.border() if best and not failures else None
+        return scope.by_cases(border, goal, relation == ">", afresh) if border else None
+
+    def _candidates(self, claim: LinearClaim, signs: SampledSigns) -> Iterator[Sequence[Ratio] | None]:
+        sample = _typical_sample(claim, signs)
+        exact = MultiplierSearch(claim, signs, sample, self.prover.seconds_left).candidates()
+        if len(claim.hypotheses) <= _FEW_HYPOTHESES + len(claim.values):
+            yield from islice(exact, _PATIENCE)
+        yield from scaled_multipliers(claim)
+        yield from exact
+
+    # All others
+
+    def _as_polynomial(self, scope: Scope, goal: Polynomial, strict: bool, hypotheses: Sequence[Known]) -> Known | None:
+        """With the Cauchy-Schwarz inequality for each pair of the vectors in play."""
+        gram = self.gram
+        polynomials = [goal, *(known.polynomial for known in hypotheses)]
+        if max(map(gram.degree, polynomials)) < 2 and not self._roots_of(*polynomials):
+            return None
+        roots = self._roots_of(*polynomials, *(known.polynomial for known in scope.hypotheses))
+        definitions = [self.prover.rewriter.restated(scope, self.roots[index]) for index in roots]
+        facts = [*hypotheses, *scope.hypotheses, *definitions]
+        used = self.terms.support(goal, *(known.polynomial for known in facts))
+        vectors = [gram.units[i] for i in sorted({i for index in used for i in gram.places.get(index, ())})]
+        forms = [polynomial.by_power(known.polynomial, index).get(0, {}) for index, known in zip(roots, definitions)]
+        forms += [f for g in polynomials for f, _ in factors_of(g).factors]
+        plain: list[Combination] = list(vectors)
+        for _, vector in filter(None, map(self._as_one_norm, forms)):
+            plain += [vector] if vector not in plain else []
+        if len(plain) > _MOST_VECTORS_IN_PAIRS:
+            return None
+        facts += [gram.squared_norm(scope, vector) for vector in plain]
+        gaps = [gram.cauchy_schwarz(scope, u, v) for u, v in combinations(plain, 2)]
+        facts += {polynomial.direction(known.polynomial): known for known in gaps if known.polynomial}.values()
+        return scope.recall(goal, strict) or self.prover.show_as_polynomial(scope, goal, strict, facts)
+
+
+def _typical_sample(claim: LinearClaim, signs: SampledSigns) -> int:
+    """One at which the coefficients are nearest to 1 in size, so that the program is well scaled."""
+    spread = np.zeros(signs.samples.count)
+    coefficients = [f for form in claim.forms for f in form.values()]
+    hypotheses = [polynomial.variable(index) for index in claim.parameters]
+    for f in {polynomial.direction(f): f for f in (*coefficients, *hypotheses)}.values():
+        with np.errstate(all="ignore"):
+            spread += np.log(np.abs(signs.samples.of(f).value)) ** 2
+    return int(np.argsort(spread)[len(spread) // 20])  # the very best lie near borders such as mu = L = 1
