@@ -29,6 +29,7 @@ class Case(NamedTuple):
     domain: object = None
     tol: object = None
     integers: object = None
+    vectors: object = None
     off: str = ""  # methods that cover for this one on small problems, and are left out of both runs
 
 
@@ -107,6 +108,7 @@ CASES = {
     "ByStatedCases": Case("exp(x) >= 1 + 2x", "x <= 0 or x >= 2", off="GeneralBranching AtSimpleLevel AtTarget"),
     "Inductions": Case("sum(1/2^i, i, 1, k) <= 1", "k >= 1", integers="k"),
     "ScaledOutParameter": Case("(a - c*a^2)*(1 + c*b*(k + 1)) <= b", ["a*(1 + c*b*k) <= b", "a, b, k >= 0", "c > 0"]),
+    "GramMultipliers": Case("norm(x + y) <= norm(x) + norm(y)", vectors="x y"),
     "AllScales": Case("cosh(x) <= exp(0.49999*x^2)", domain=eb.Reals("x")),
     "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
 }
@@ -124,7 +126,7 @@ def search_of(case, schedule):
 
     with mock.patch.object(driver, "Search", pose), pytest.raises(SearchPosed) as posed:
         if case.tol is None:
-            eb.prove(case.text, case.domain, given=case.given, integers=case.integers)
+            eb.prove(case.text, case.domain, given=case.given, integers=case.integers, vectors=case.vectors)
         else:
             eb.minimize(case.text, case.domain, subject_to=case.given, tol=case.tol)
     return posed.value.args[0]

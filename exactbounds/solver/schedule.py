@@ -39,6 +39,7 @@ from .relaxations.univariate import RootIsolation
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
 from .sequences.method import ExtremeSequences
+from .vectors.method import GramMultipliers
 
 SCHEDULE = Schedule(
     presolvers=[
@@ -110,8 +111,13 @@ SCHEDULE = Schedule(
     at_the_root_with_functions=[ExtremeSequences],
     with_discrete_terms=[Inductions, ByStatedCases],
     with_vectors=[
+        GramMultipliers,
         Inductions,
         ByStatedCases,
+        AtSimpleLevel,
+        AtTarget,
+        AtCoarseLevel,
+        Emptiness,
     ],
     at_the_root_with_vectors=[],
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,16 +17,37 @@ from ..calculus.scope import Known, Scope, equal_to_zero
 from .linear import LinearClaim, SampledSigns, WeightedNorm
 from .ratios import Ratio, common_multiple
 
+InScope: TypeAlias = Callable[[Scope], Known | None]
+
 
 def show_by_factors(scope: Scope, f: Polynomial, strict: bool = False) -> Known | None:
     return scope.recall(f, strict) or by_factors(scope, f, strict) or scope.show(f, strict)
+
+
+def by_vanishing(
+    scope: Scope, weak: Known, goal: Polynomial, strict: bool, if_zero: InScope, if_positive: InScope
+) -> Known | None:
+    """By the two cases of a polynomial that is not negative."""
+
+    def prove(inner: Scope) -> Known | None:
+        if inner.recall(weak.polynomial, strict=True):
+            return if_positive(inner)
+        inner.think_of([*inner.hypotheses, equal_to_zero(weak, inner.hypotheses[-1])])
+        return if_zero(inner)
+
+    return scope.by_cases(polynomial.negate(weak.polynomial), goal, strict, prove)
 
 
 class NormIdentity:
     """The weights are rational functions of the parameters. It is a proof wherever none of them is negative."""
 
     def __init__(
-        self, signs: SampledSigns, claim: LinearClaim, multipliers: Sequence[Ratio], constant: Ratio, norms: list[WeightedNorm]
+        self,
+        signs: SampledSigns,
+        claim: LinearClaim,
+        multipliers: Sequence[Ratio],
+        constant: Ratio,
+        norms: list[WeightedNorm],
     ) -> None:
         self.signs = signs
         self.claim = claim
@@ -55,7 +77,7 @@ class NormIdentity:
         sides = np.where(self.holds, 1.0, -1.0)
         return max(factors, key=lambda pair: abs(pair[1] @ sides))[0] if factors else None
 
-    def prove(self, scope: Scope, afresh: Callable[[Scope], Known | None]) -> Known | None:
+    def prove(self, scope: Scope, afresh: InScope) -> Known | None:
         """``afresh`` proves the goal where the denominator vanishes."""
         goal, relation, _ = self.claim.goal
         positive: list[Known] = []
@@ -63,17 +85,10 @@ class NormIdentity:
             if known := scope.show_sign(factor, strict=True):
                 positive += [known] * times
             elif weak := scope.show_sign(factor):
-                cases = partial(self._zero_or_positive, weak, afresh)
-                return scope.by_cases(polynomial.negate(weak.polynomial), goal, relation == ">", cases)
+                return by_vanishing(scope, weak, goal, relation == ">", afresh, partial(self.prove, afresh=afresh))
             else:
                 return scope.by_cases(factor, goal, relation == ">", partial(self.prove, afresh=afresh))
         return self._cleared(scope, positive)
-
-    def _zero_or_positive(self, weak: Known, afresh: Callable[[Scope], Known | None], scope: Scope) -> Known | None:
-        if scope.recall(weak.polynomial, strict=True):
-            return self.prove(scope, afresh)
-        scope.think_of([*scope.hypotheses, equal_to_zero(weak, scope.hypotheses[-1])])
-        return afresh(scope)
 
     def _cleared(self, scope: Scope, positive: Sequence[Known]) -> Known | None:
         claim = self.claim

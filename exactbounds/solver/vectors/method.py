@@ -21,7 +21,7 @@ _USUAL_SHARE = 0.02  # of its seconds, that a round takes
 
 class GramMultipliers(Method):
     name = "multipliers for vectors"
-    needs = Trait.DECISION
+    needs = Trait.DECISION | Trait.VECTORS
     share = 4.0
 
     def __init__(self, search: Search) -> None:
@@ -32,15 +32,16 @@ class GramMultipliers(Method):
         """A claim with several parts is first split into them."""
         cases = (case for cases in self.feasible.disjunctions for case in cases)
         has_parts = any(each in self.search.context.failures for case in cases for each in case.all_constraints())
-        has_vectors = any(definition.function.name == "dot" for definition in self.feasible.definitions)
-        return has_vectors and not (has_parts and self.feasible.open_disjunctions)
+        return not (has_parts and self.feasible.open_disjunctions)
 
     def cost(self) -> float:
         return _USUAL_SHARE * self.seconds
 
     def steps(self) -> Steps:
         context = self.search.context
-        view = context.terms.view(lambda definition: definition.function.is_discrete or definition.function.name == "sqrt")
+        view = context.terms.view(
+            lambda definition: definition.function.is_discrete or definition.function.name == "sqrt"
+        )
         in_view = tuple(each for each in self.feasible.definitions if each.variable in view.definitions)
         prover = new_prover(context, view)
         while True:

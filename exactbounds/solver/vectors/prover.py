@@ -24,7 +24,7 @@ from ..calculus.scope import Known, Rule, Scope, scaled
 from ..calculus.substitution import solve_equations
 from ..signs import factors_of
 from .gram import Combination, GramMatrix
-from .identity import NormIdentity
+from .identity import NormIdentity, by_vanishing
 from .linear import LinearClaim, SampledSigns, WeightedNorm, values_among
 from .multipliers import MultiplierSearch
 from .ratios import Ratio
@@ -64,6 +64,12 @@ class VectorProver:
         scope.is_solved = True
         if not scope.samples.count and (false := scope.show(polynomial.constant(-ONE))):
             return scope.conclude(goal, True, absurd([false.fact, Known(polynomial.constant(ONE), ">").fact]), [false])
+        weak = [
+            known for known in scope.hypotheses if known.relation == ">=" and not scope.recall(known.polynomial, True)
+        ]
+        if not scope.samples.count and weak:  # the parameters may lie on a border
+            afresh = partial(self.show, goal=goal, strict=strict, given=given)
+            return by_vanishing(scope, min(weak, key=lambda known: len(known.polynomial)), goal, strict, afresh, afresh)
         hypotheses = self._squared_hypotheses(scope)
         for known in (*given, *self.roots.values()):
             if known.relation != "!=" and (restated := self.rewriter.restated(scope, known)).polynomial:
@@ -100,7 +106,9 @@ class VectorProver:
                         break
                 else:
                     conditions = [constraint for _, own in pieces for constraint in own]
-                    return next(g for g, _ in conditions if not scope.recall(g) and not scope.recall(polynomial.negate(g)))
+                    return next(
+                        g for g, _ in conditions if not scope.recall(g) and not scope.recall(polynomial.negate(g))
+                    )
         return None
 
     def _roots_of(self, *polynomials: Polynomial) -> list[int]:
@@ -127,10 +135,10 @@ class VectorProver:
         result = rewriting.result
         known = scope.recall(result, strict)
         roots = self._roots_of(result)
-        if not known and may_square and roots and not self.gram.degree(result):
-            if sides := Sides.around(scope, result, roots[0]):
-                show = partial(self._rewritten, strict=strict, hypotheses=hypotheses)
-                known = self._for_a_while(partial(by_squaring, scope, sides, strict, show))
+        compares_norms = may_square and roots and not self.gram.degree(result)
+        if not known and compares_norms and (sides := Sides.around(scope, result, roots[0])):
+            show = partial(self._rewritten, strict=strict, hypotheses=hypotheses)
+            known = self._for_a_while(partial(by_squaring, scope, sides, strict, show))
         known = known or self._without_signed_factors(scope, result, strict, hypotheses)
         return known and rewriting.back(known)
 

@@ -29,7 +29,7 @@ _MOST_REDUCTIONS = 8  # each takes a program of its own, and is less accurate th
 
 
 def _monomials(claim: LinearClaim) -> list[Ratio] | None:
-    """For each multiplier. None unless a change of the units of vectors, values and hypotheses removes all parameters."""
+    """For each multiplier. None unless other units for vectors, values and hypotheses remove all parameters."""
     if any(len(f) > 1 for form in claim.forms for f in form.values()):
         return None
     count = len(claim.forms)
