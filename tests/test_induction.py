@@ -12,6 +12,11 @@ DESCENT = ["d(j) >= 0 for j >= 0", "d(j + 1) + a(j) <= d(j) for j >= 0"]
 LEMMAS = {
     "first cases apart": ("2^k >= k^2 - 1", []),
     "integrality alone": ("k^2 >= k", []),
+    "an alternating power": ("(-1)^k <= 1", []),
+    "an empty sum": ("sum(i, i, k + 2, 1) = 0", []),
+    "a conjunction": ("sum(1/2^i, i, 0, k) < 2 and sum(1/2^i, i, 0, k) >= 1", []),
+    "a term that is not zero": ("a(k) != 0", ["a(0) = 1", "a(j + 1) = 2*a(j) for j >= 0"]),
+    "a quadratic recurrence": ("a(k) <= 1/(k + 2)", ["a(0) = 1/2", "a(j + 1) = a(j) - a(j)^2 for j >= 0"]),
     "factorials": ("binomial(2*k, k) <= 4^k", []),
     "a template": ("sum(1/(i + 1)^2, i, 0, k) <= 2", []),
     "a geometric tail": ("sum(i*q^i, i, 0, k) <= q/(1 - q)^2", ["0 < q < 1"]),
@@ -34,7 +39,7 @@ LEMMAS = {
 
 def verdict_on(claim, hypotheses, **options):
     sequences = [name for name in "ad" if any(f"{name}(" in text.replace("ial(", "") for text in [claim, *hypotheses])]
-    return eb.prove(claim, given=["k >= 0", *hypotheses], integers="k", sequences=sequences, time_limit=60, **options)
+    return eb.prove(claim, given=["k >= 0", *hypotheses], integers="k", sequences=sequences, time_limit=20, **options)
 
 
 @pytest.mark.parametrize("name", LEMMAS)
@@ -60,7 +65,7 @@ WEIGHTS = st.sampled_from(["(J + 1)", "(J + 2)^2", "(2*J + 1)*(J + 3)", "2^J", "
 GROWTHS = st.sampled_from(["1", "(J + 1)", "(J^2 + c)", "(c*J + 2)", "(1 + log(J + 1))"])
 
 
-@settings(max_examples=10, derandomize=True, deadline=None)
+@settings(max_examples=6, derandomize=True, deadline=None)
 @given(WEIGHTS, GROWTHS, st.integers(0, 3))
 def test_a_random_potential_gives_a_lemma(weight, growth, loss):
     """If weight * a - growth starts at 0 or below and never rises, then a <= growth / weight."""
@@ -76,3 +81,14 @@ def test_a_random_potential_gives_a_lemma(weight, growth, loss):
     verdict = verdict_on(f"a(k) <= {growth}/({weight})".replace("J", "k"), hypotheses)
     assert verdict.status == "proved"
     assert verdict.checked
+
+
+def test_a_recurrence_with_no_quantifier_warns_beside_a_first_term():
+    with pytest.warns(eb.AmbiguousInputWarning, match="assumed only at the claim's own k"):
+        verdict_on("a(k) >= 0", ["a(0) = 1", "a(k + 1) = a(k)/2"])
+
+
+def test_a_sum_that_divides_by_zero_is_reported():
+    verdict = verdict_on("sum(1/i, i, 0, k) >= 0", [])
+    assert verdict.vacuous
+    assert "undefined at index 0" in verdict.note

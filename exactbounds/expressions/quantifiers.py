@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar, cast
 
-from ..core.errors import InputError, quoted
+from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import spelling_key
 from ..core.rationals import ONE
 from .expression import Expression
@@ -80,8 +80,24 @@ def settled(
     vectors = _vectors_in_use(declared.vectors, parts)
     in_use = Declarations(_integers_in_use(integers, {*names, *variables}, indices), sequences, vectors)
     _require_one_meaning(parts, variables, in_use, indices)
+    _warn_of_single_steps(_formula_of(subject), [each.formula for each in stated])
     renaming = Renaming({*names, *variables, *sequences, *declared.vectors}, indices)
     return _renamed(subject, renaming), [_renamed(hypothesis, renaming) for hypothesis in stated], in_use
+
+
+def _warn_of_single_steps(claim: Formula, hypotheses: Sequence[Formula]) -> None:
+    """A recurrence with no "for" holds at one index. Beside a first term, it was probably meant for all."""
+    if not any(isinstance(term.arguments[1], Number) for term in sequence_terms(sides_of([claim, *hypotheses]))):
+        return
+    for hypothesis in hypotheses:
+        moving = [term for term in set(sequence_terms(sides_of([hypothesis]))) if names_of([term])]
+        is_step = len(moving) > len(set(map(label_of, moving)))
+        if is_step and not any(indices_of(hypothesis)):
+            index = min(names_of(moving))
+            warn_ambiguous(
+                f"{_quoted(hypothesis)} is assumed only at the claim's own {index}; if it holds at every index, end it "
+                f"with 'for {index} >= 0' or the like"
+            )
 
 
 def _keys(names: Iterable[str]) -> set[str]:

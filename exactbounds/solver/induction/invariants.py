@@ -71,7 +71,12 @@ def auxiliaries(ladder: Ladder, claims: Sequence[Constraint]) -> list[Constraint
     signs = [Constraint(f, relation) for v in terms for f in (v, polynomial.negate(v)) for relation in (">=", ">")]
     ranges = []
     for v in terms:
-        for bound in [polynomial.constant(ONE), ladder.at(v, ladder.start), *_constants(ladder, claims)]:
+        for bound in [
+            polynomial.constant(ONE),
+            polynomial.constant(-ONE),
+            ladder.at(v, ladder.start),
+            *_constants(ladder, claims),
+        ]:
             ranges += _both_ways(polynomial.add(v, bound, -ONE))
     changes = [c for v in terms for c in _both_ways(polynomial.add(ladder.moved(v, 1), v, -ONE))]
     falling = [Constraint(polynomial.add(ladder.at(f, ladder.start), f, -ONE)) for f in potentials(ladder)]

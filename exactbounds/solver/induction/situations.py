@@ -140,10 +140,11 @@ class Situation:
         return first, Index.of(arguments[-1]).offset
 
     def _is_closed(self, index: int) -> bool:
-        """Whether it takes a fixed number of steps to unfold it to the end."""
+        """Whether it takes a bounded number of steps to unfold it to the end."""
         _, function, arguments = self.table.definitions[index]
         length = polynomial.add(arguments[3], arguments[2], -ONE) if function.is_binder else arguments[-1]
-        return not polynomial.degree(length) or function.name == "binomial"
+        slopes = polynomial.without_constant(length).values()
+        return not slopes or (function.is_binder and max(slopes) < 0) or function.name == "binomial"
 
     def _unfold_once(self, index: int, is_at_front: bool) -> None:
         scope = self.scope

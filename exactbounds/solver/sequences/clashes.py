@@ -18,9 +18,19 @@ from ..induction.method import lemma_provers
 from ..induction.situations import HypothesisAt
 from ..induction.steps import Background, show_in
 from ..search import Context
-from .recurrences import PosedLemma
+from .recurrences import PosedLemma, least_value
 
 _FALSE = polynomial.constant(-ONE)
+
+
+def undefined_at_first(lemma: PosedLemma) -> Breach | None:
+    """A sum whose first summand is plainly undefined. No trial meets that, as none finds a place to look at."""
+    for position, (variables, within, case, is_condition) in enumerate(lemma.universals):
+        if is_condition and (first := least_value(within, variables[-1])) is not None and len(variables) == 1:
+            there = [Constraint(polynomial.restrict(g, {variables[0]: ONE * first}), r) for g, r in case.constraints]
+            if any(not polynomial.degree(c.polynomial) and not c.holds_at([]) for c in there):
+                return Breach(position, (first,), True)
+    return None
 
 
 def clash_at(context: Context, lemma: PosedLemma, breach: Breach | None, seconds: float) -> DualBound | None:

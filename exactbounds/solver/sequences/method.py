@@ -19,7 +19,7 @@ from ...core.rationals import HALF, ZERO, Rational
 from ...points.witness import Breach, FirstTerms, Witness
 from ..search import Method, Search, Steps
 from ..structure import Trait
-from .clashes import clash_at
+from .clashes import clash_at, undefined_at_first
 from .extension import Extension
 from .recurrences import PosedLemma
 from .scans import IndexScan
@@ -87,6 +87,7 @@ class ExtremeSequences(Method):
     def steps(self) -> Steps:
         context = self.search.context
         self.lemma = PosedLemma(self.problem, Program(context.terms, self.deadline), context.sequence_count)
+        self.breach = undefined_at_first(self.lemma)
         refuted_breaches = set()
         while sum(self.seconds.values()) < _MOST_SECONDS:
             is_first = not self.count and self.problem.degree
