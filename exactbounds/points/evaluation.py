@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -49,6 +50,10 @@ class Ranges:
         self.bits = bits
         self.ranges: dict[int, Interval] = {}
         self.nonnegative: set[object] = set()  # the directions of polynomials that are known to be so
+        for j, right in enumerate(point.coordinates or ()):
+            for i, left in enumerate((point.coordinates or ())[: j + 1]):
+                entry = terms.index("dot", polynomial.constant(ONE * i), polynomial.constant(ONE * j))
+                self.ranges[entry] = Interval.of(sum(map(operator.mul, left, right), ZERO))
         radii = dict(point.root.unknowns) if point.root else {}
         zeros = list(point.root.equations) if point.root else []
         for j, value in point.values:

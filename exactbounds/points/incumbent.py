@@ -61,6 +61,12 @@ class Incumbent(ABC):
         else:
             self.irrational = witness
 
+    def replace_best(self, witness: Witness) -> None:
+        """With one that is easier to read, though its value may be worse."""
+        self.rational = None
+        self.irrational = None
+        self.keep(witness)
+
     def offer_algebraic(self, point: AlgebraicPoint) -> None:
         self.keep(algebraic_witness(self.f, self.feasible, point, 2 * self.bits + FLOAT_BITS))
 

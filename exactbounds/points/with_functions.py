@@ -150,9 +150,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
                 continue
             witness = self.evaluator.witness(at_rationals(chart, x), FLOAT_BITS)
             if witness and is_enough(witness.value) and (witness.is_rational or not best.is_rational):
-                self.rational = None
-                self.irrational = None
-                self.keep(witness)
+                self.replace_best(witness)
                 return
 
     # Finding points

@@ -47,6 +47,11 @@ class Witness:
     def is_rational(self) -> bool:
         return self.box is None if isinstance(self.existence, Evaluation) else self.existence is None
 
+    @property
+    def coordinates(self) -> Sequence[Sequence[Rational]]:
+        """Of each vector."""
+        return (self.existence.coordinates if isinstance(self.existence, Evaluation) else None) or ()
+
     def bits(self) -> int:
         """About how many bits of an irrational point are worth keeping in another problem: half of those known."""
         widest = max((high - low for low, high in self.box or ()), default=ZERO)

@@ -66,6 +66,7 @@ def enclosure_of(run: Run) -> Enclosure:
         point,
         Evidence(partial(_certificate, question, claim, witness or search.points.curve, dual)),
         question.symbols,
+        _vectors=tuple(zip(question.vectors, map(to_fractions, witness.coordinates))) if witness else (),
     )
 
 

@@ -23,6 +23,7 @@ from .schedule import SCHEDULE
 from .search import Context, Search
 from .sequences.follow_up import searched, with_smaller_integers
 from .structure import Trait
+from .vectors.coordinates import in_fewer_dimensions, point_with_vectors
 
 log = logging.getLogger("exactbounds")
 
@@ -128,18 +129,20 @@ class Run:
             self._look_for_a_point()
         elif search.is_proved() and is_strict and self.question.is_plain:
             self._look_for_a_margin()
+        elif search.is_refuted() and (found := search.points.best) and found.coordinates:
+            search.points.replace_best(in_fewer_dimensions(search, found))
         elif search.is_refuted() and not self.question.is_plain and Trait.DISCRETE not in search.traits:
             search.points.simplify(lambda value: value < 0 or (is_strict and value == 0))
             if search.problem.feasible.integers and (found := search.points.best):
-                smaller = with_smaller_integers(search, found)
-                search.points.rational = None
-                search.points.irrational = None
-                search.points.keep(smaller)
+                search.points.replace_best(with_smaller_integers(search, found))
         elif search.is_infeasible() and search.problem.feasible.universals and not self.question.failures():
             self._look_for_the_clash()
 
     def _look_for_a_point(self) -> None:
         """A claim that holds only because nothing meets its hypotheses should say so."""
+        if self.question.vectors:
+            self._look_for_vectors()
+            return
         if Trait.DISCRETE in self.search.traits:
             self._look_for_a_sequence()
             return
@@ -149,6 +152,16 @@ class Run:
             self.search.dual = inner.dual
         elif inner.points.best:
             self.search.points.adopt(inner.points.best)
+
+    def _look_for_vectors(self) -> None:
+        search = self.search
+        if found := point_with_vectors(search, emptiness_of(search.problem), _AFTERWARDS_SECONDS / 2):
+            search.points.adopt(found)
+            return
+        inner = search.nested(emptiness_of(search.problem), Aim.decision())
+        inner.run(_AFTERWARDS_SECONDS)
+        if inner.is_infeasible():
+            search.dual = inner.dual
 
     def _look_for_a_sequence(self) -> None:
         inner = searched(self.search, emptiness_of(self.search.problem), Aim.decision(), _AFTERWARDS_SECONDS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -109,6 +109,28 @@ class Enclosure:
     _symbols: Mapping[str, Any] = field(compare=False)
     #: Whether the checker has accepted the certificate. See the argument ``check``.
     checked: bool = field(default=False, compare=False, kw_only=True)
+    _vectors: tuple[tuple[str, tuple[Fraction, ...]], ...] = field(default=(), kw_only=True)
+
+    @property
+    def vectors(self) -> dict[str, tuple[Fraction, ...]]:
+        """The coordinates of each vector at the point that gives the primal bound. It is empty if there are none."""
+        return dict(self._vectors)
+
+    def _named_values(self) -> list[tuple[str, Fraction]]:
+        """Beside vectors or the terms of sequences, a bare tuple would be hard to read."""
+        return list(zip(self.domain.variables, self._point.x)) if self._point and not self.irrational_point else []
+
+    def _place(self, sequences: Sequence[SequenceTerms] = ()) -> str:
+        scalars = abridged(f"{name} = {brief(x)}" for name, x in self._named_values()) or self.irrational_point
+        vectors = abridged(f"{name} = {tuple_text(x)}" for name, x in self._vectors)
+        return "; ".join(map(str, filter(None, [scalars, vectors, *sequences])))
+
+    def _place_latex(self, sequences: Sequence[SequenceTerms] = ()) -> str:
+        scalars = r",\ ".join(f"{latex_name(name)} = {latex_number(x)}" for name, x in self._named_values())
+        if self.irrational_point:
+            scalars = latex_literal(str(self.irrational_point))
+        vectors = r",\ ".join(f"{latex_name(name)} = {tuple_latex(x)}" for name, x in self._vectors)
+        return r";\ ".join(filter(None, [scalars, vectors, *(own._latex() for own in sequences)]))
 
     def point(self) -> Point:
         """A feasible point whose value is the primal bound: ``upper`` for a minimum, ``lower`` for a maximum.
@@ -162,7 +184,8 @@ class Enclosure:
         return f"for {domain}" + (f" with {assumptions}" if assumptions else "")
 
     def __repr__(self) -> str:
-        return f"<Enclosure: {self._summary()}, {self._setting()}>"
+        place = f", with the best point {self._place()}" if self._vectors else ""
+        return f"<Enclosure: {self._summary()}{place}, {self._setting()}>"
 
     def _latex(self) -> str:
         if self.status in ("infeasible", "unbounded"):
@@ -177,7 +200,8 @@ class Enclosure:
     def _repr_latex_(self) -> str:
         is_settled = self.converged or self.status in ("infeasible", "unbounded")
         note = "" if is_settled else rf" \quad \text{{(not converged: {self.status})}}"
-        return f"${self._latex()} {self._setting_latex()}{note}$"
+        place = rf" \quad \text{{Best point: }} {self._place_latex()}" if self._vectors else ""
+        return f"${self._latex()} {self._setting_latex()}{note}{place}$"
 
 
 @plainly_pickled
@@ -211,6 +235,11 @@ class Verdict:
     def sequences(self) -> dict[str, SequenceTerms]:
         """The sequences of the counterexample, by name. It is empty unless a lemma on sequences is refuted."""
         return {terms.name: terms for terms in self._sequences}
+
+    @property
+    def vectors(self) -> dict[str, tuple[Fraction, ...]]:
+        """The coordinates of each vector of the counterexample. It is empty unless a claim on vectors is refuted."""
+        return self.enclosure.vectors if self.status == "refuted" else {}
 
     @property
     def checked(self) -> bool:
@@ -283,15 +312,10 @@ class Verdict:
         outcome = "proved vacuously, as no point meets the hypotheses" if self.vacuous else self.status
         return f"{outcome} ({self.note})" if self.note else outcome
 
-    def _named_values(self) -> list[tuple[str, Fraction]]:
-        """Beside the terms of sequences, a bare tuple would be hard to read."""
-        return list(zip(self.domain.variables, self.counterexample.x)) if self.counterexample else []
-
     def __repr__(self) -> str:
         place = tuple_text(self.counterexample.x) if self.counterexample else self.irrational_point
-        if self._sequences:
-            named = abridged(f"{name} = {brief(x)}" for name, x in self._named_values()) or self.irrational_point
-            place = "; ".join(map(str, filter(None, [named, *self._sequences])))
+        if self._sequences or self.vectors:
+            place = self.enclosure._place(self._sequences)
         details = f" at {place}" if place else ""
         if self.status == "undecided":
             details = f", {self.enclosure._summary()}" if self.relation else f" ({self.enclosure.status})"
@@ -300,9 +324,8 @@ class Verdict:
 
     def _repr_latex_(self) -> str:
         shown = rf"\text{{{self._outcome()}}}"
-        if self._sequences and not self.irrational_point:
-            named = r",\ ".join(f"{latex_name(name)} = {latex_number(x)}" for name, x in self._named_values())
-            shown += r"\text{ at } " + r";\ ".join(filter(None, [named, *(own._latex() for own in self._sequences)]))
+        if self._sequences or self.vectors:
+            shown += r"\text{ at } " + self.enclosure._place_latex(self._sequences)
         elif self.counterexample:
             shown += rf"\text{{ at }} {tuple_latex(self.counterexample.x)}"
         elif self.irrational_point:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import check
 from .formulas import Formulas, TermAt
-from .notation import EQUALS, Math, Part, TextLine, relation
+from .notation import EQUALS, Math, Names, Part, TextLine, relation
 from .statement import CertifiedClaim
 
 _DIGITS = 6
@@ -21,12 +21,14 @@ def evaluation_lines(statement: CertifiedClaim) -> Iterator[TextLine]:
     node = statement.record.proof.primal
     formulas = statement.formulas()
     radii = dict(node.root.unknowns) if node.root else {}
-    yield TextLine(["It fails at:" if node.values else "It fails:"])
+    yield TextLine(["It fails at:" if node.values or node.coordinates else "It fails:"])
     for j, value in node.values:
         parts: list[Part] = [statement.names.variable(j), EQUALS, formulas.shown(formulas.of(value))]
         if j in radii:
             parts += [", up to an error of ", _rounded(radii[j], ROUND_CEILING)]
         yield TextLine(parts, 1)
+    for name, row in zip(problem.vectors, node.coordinates or []):
+        yield TextLine([Names([name]).variable(0), EQUALS, _tuple(row)], 1)
     yield from statement.legend(set())
     index = formulas.new_integer()
     for name, recurrence in zip(formulas.sequences, node.sequences or []):
@@ -36,6 +38,11 @@ def evaluation_lines(statement: CertifiedClaim) -> Iterator[TextLine]:
         yield from _value_lines(statement, formulas, radii)
     if problem.sequences and problem.universals:
         yield TextLine(["The certificate proves that the hypotheses then hold at every index."])
+
+
+def _tuple(row: list[Any]) -> Math:
+    entries = list(map(Math.number, row))
+    return Math(f"({', '.join(x.text for x in entries)})", rf"\left({', '.join(x.latex for x in entries)}\right)")
 
 
 def _sequence_lines(formulas: Formulas, name: Any, recurrence: Any) -> Iterator[TextLine]:

@@ -1,0 +1,122 @@
+"""From the solution of a slice's program to a witness with rational coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...certificates.proof import Evaluation
+from ...core import polynomial
+from ...core.rationals import ONE, ZERO, Rational, simplest_near
+from ..incumbent import FLOAT_BITS
+from ..witness import Witness
+from .gram import Axis, axes_of, coordinates_on
+from .slices import Slice
+from .spectrahedron import Spectrahedron, Values
+
+_RADII = (2**5, 2**12, 2**22)  # times the slice's size; the least that does not hold the optimum back is taken
+_NOISE = ONE / 2**20  # of an optimal value in floats, relative to the objective's coefficients
+_INWARD_BITS = (2, 5, 9, 14, 19, 24, 29)  # a point is moved this part of the way to the centre
+_AXIS_BITS = (2, 6, 12, 24, 40)
+
+
+class SliceOptimum(NamedTuple):
+    """In floats."""
+
+    slice: Slice
+    region: Spectrahedron
+    near: Values
+    is_scalable: bool  # whether the program fixed the scale of a cone
+
+    @property
+    def value(self) -> Rational:
+        return polynomial.evaluate(self.slice.objective, self.near)
+
+    @property
+    def noise(self) -> Rational:
+        return _NOISE * polynomial.absolute_sum(polynomial.without_constant(self.slice.objective))
+
+    def in_all_variables(self, values: Values) -> list[Rational]:
+        """A term that nothing depends on is given as 0."""
+        every = dict.fromkeys(range(self.slice.points.feasible.dimension), ZERO) | values
+        return [polynomial.evaluate(self.slice.form(j), every) for j in every]
+
+    def witness(self, enough: Rational) -> Witness | None:
+        """The first one whose value is at most ``enough``, and otherwise the best."""
+        found = []
+        for point in self._exact_points():
+            value = polynomial.evaluate(self.slice.objective, point)
+            if found and value >= found[-1][0]:
+                continue
+            if all(c.admits(polynomial.evaluate(c.polynomial, point)) for c in self.slice.constraints):
+                found.append((value, point))
+                if value <= enough and (witness := self._in_fewest_dimensions(point, enough)):
+                    return witness
+        return self._in_fewest_dimensions(found[-1][1], found[-1][0] + self.noise) if found else None
+
+    def _exact_points(self) -> Iterator[Values]:
+        """On the optimal face, which meets a sharp bound. Then, as that may be irrational, ever nearer from within."""
+        region = self.region
+        for face in region.faces(self.near):
+            yield from region.points_on(face, self.near)
+        centre = region.minimiser({})
+        if centre is None:
+            return
+        hull = next((face for face in region.faces(centre) if any(region.points_on(face, centre))), None)
+        for bits in _INWARD_BITS if hull is not None else ():
+            inner = {j: x + (centre[j] - x) / 2**bits for j, x in self.near.items()}
+            yield from region.points_on(hull or {}, inner)
+
+    def _in_fewest_dimensions(self, point: Values, enough: Rational) -> Witness | None:
+        """Projections of the vectors often do as well, since the centre of a face has the highest rank on it."""
+        gram = self.slice.gram
+        values = dict(enumerate(self.in_all_variables(point)))
+        if self.is_scalable:
+            longest = max(values[row[i]] for i, row in enumerate(gram))
+            values = dict(enumerate(self.in_all_variables({j: x / longest for j, x in point.items()})))
+        scalars = [values[j] for j in self.slice.scalars]
+        orders = [list(axes_of(gram, values, first)) for first in (None, *range(len(gram)))]
+        rank = len(orders[0])
+        for count in range(min(rank, 1), rank + 1):
+            for axes in orders if count == 1 else orders[:1]:
+                for rounded in _roundings(axes[:count]):
+                    if (witness := self._proved(scalars, rounded)) and witness.value <= enough:
+                        return witness
+        return self._proved(scalars, orders[0])
+
+    def _proved(self, scalars: Sequence[Rational], axes: Sequence[Axis]) -> Witness | None:
+        points = self.slice.points
+        points.deadline.check()
+        values = [(j, polynomial.constant(x)) for j, x in enumerate(scalars)]
+        coordinates = coordinates_on(axes, len(self.slice.gram))
+        return points.evaluator.witness(Evaluation(values, 0, coordinates=coordinates), FLOAT_BITS)
+
+
+def _roundings(axes: Sequence[Axis]) -> Iterator[list[Axis]]:
+    """Each needs one dimension for an axis."""
+    tried = []
+    for bits in _AXIS_BITS:
+        square = [axis.rounded(bits) for axis in axes]
+        short = [Axis(weight, [simplest_near(x, ONE / 2**bits) for x in components]) for weight, components in square]
+        for own in (short, square):
+            if own not in tried:
+                tried.append(own)
+                yield own
+
+
+def optimum_of(own: Slice, is_decision: bool) -> SliceOptimum | None:
+    """On a cone, a decision fixes the scale. The value then tells how near the claim is to failing."""
+    is_scalable = is_decision and own.is_cone
+    best = None
+    for radius in _RADII:
+        region = own.spectrahedron(radius * own.size, is_scalable)
+        if (near := region.minimiser(own.objective)) is None:
+            continue
+        found = SliceOptimum(own, region, near, is_scalable)
+        if best and found.value >= best.value - best.noise:
+            break
+        best = found
+        is_well_inside = 2 * max(polynomial.evaluate(own.trace, near), *map(abs, near.values())) < radius * own.size
+        if is_well_inside or (is_decision and found.value < -found.noise):
+            break
+    return best
