@@ -109,6 +109,8 @@ CASES = {
     "Inductions": Case("sum(1/2^i, i, 1, k) <= 1", "k >= 1", integers="k"),
     "ScaledOutParameter": Case("(a - c*a^2)*(1 + c*b*(k + 1)) <= b", ["a*(1 + c*b*k) <= b", "a, b, k >= 0", "c > 0"]),
     "GramMultipliers": Case("norm(x + y) <= norm(x) + norm(y)", vectors="x y"),
+    "LowDimensions": Case("dot(x, y)^2 >= norm(x)^2*norm(y)^2", vectors="x y", off="GramSlices"),
+    "GramSlices": Case("norm(x + y + z) > 0", ["norm(x) = 1", "norm(y) = 1", "norm(z) = 1"], vectors="x y z"),
     "AllScales": Case("cosh(x) <= exp(0.49999*x^2)", domain=eb.Reals("x")),
     "Bisection": Case("x^3 - x + 4/5 >= 0", domain=eb.Box({"x": (0, 1)}), off="Bernstein SumOfSquares RootIsolation"),
 }

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from ..core.deadline import Deadline
+from ..core.display import tuple_text
 from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
 from ..expressions.expression import read_expression
@@ -123,6 +124,7 @@ def _report_enclosure(options: Namespace, found: Enclosure, problem: Problem | N
     if problem:
         record["values"] = record["point"] and problem.values(record["point"])
         point += output.eliminated_lines(record["values"] or {}, found.domain)
+    point += _vector_lines(found)
     is_settled = found.converged or found.status in ("infeasible", "unbounded")
     lines = [*_setting_lines(found), ("sense", f"{found.sense}imum"), *_end_lines(found)]
     if found.lower is not None and found.upper is not None:
@@ -144,6 +146,9 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
     elif verdict.relation and not verdict.vacuous:
         lines += [("enclosure", f"of the {found.sense}imum of left - right"), *_end_lines(found)]
     record = {name: getattr(verdict, name) for name in ("status", "counterexample", "relation", "vacuous", "checked")}
+    if verdict.vectors:
+        lines += _vector_lines(found)
+        record["vectors"] = verdict.vectors
     lines += [("" if position else "terms", str(terms)) for position, terms in enumerate(verdict.sequences.values())]
     if verdict.sequences:
         record["sequences"] = {name: asdict(terms) for name, terms in verdict.sequences.items()}
@@ -176,12 +181,19 @@ def _end_lines(found: Enclosure) -> Lines:
     return [(name, "none proved" if end is None else with_decimal(end, way, digits)) for name, end, way in ends]
 
 
+def _vector_lines(found: Enclosure) -> Lines:
+    rows = [f"{name} = {tuple_text(row)}" for name, row in found.vectors.items()]
+    return [("" if position else "vectors", row) for position, row in enumerate(rows)]
+
+
 def _record(found: Enclosure) -> tuple[dict[str, Any], Lines]:
     """The JSON record, and the lines for the point."""
     names = ("sense", "lower", "upper", "converged", "status", "domain", "hypotheses", "conditions", "checked")
     record: dict[str, Any] = {name: getattr(found, name) for name in names}
     record |= {"variables": found.domain.variables, "statistics": dict(found.statistics), "point": None}
     record["irrational_point"] = found.irrational_point and asdict(found.irrational_point)
+    if found.vectors:
+        record["vectors"] = found.vectors
     lines = [("irrational point", str(found.irrational_point))] if found.irrational_point else []
     try:
         record["point"] = found.point()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from gmpy2 import mpq
 
@@ -13,6 +14,7 @@ from ..core.rationals import ONE, ZERO, Rational, bit_size, simplest_between
 from ..expressions.expression import Expression
 from ..expressions.formula import Comparison, Formula
 from ..expressions.formula_readers import WrittenFormula
+from ..expressions.quantifiers import Declarations
 from ..expressions.substitution import rewritten, substituted
 from ..expressions.tree import NOUGHT, Number, Quotient, Sum, Tree, negated
 from ..model.question import Question, pose
@@ -61,9 +63,14 @@ class Family:
         """That of the ratio, if it is algebraic and in real variables."""
         if self.setting.integers:
             return None
-        given = [WrittenFormula(formula) for formula in self.setting.given]
-        question = pose(Expression(self.ratio), "max", self.setting.domain([self.ratio]), given)
+        question = self.largest_ratio()
         return question if question.lifted[2].is_algebraic else None
+
+    def largest_ratio(self) -> Question:
+        setting = self.setting
+        given = [WrittenFormula(formula, is_text=setting.is_text) for formula in setting.given]
+        declared = Declarations(tuple(setting.integers), vectors=tuple(setting.vectors))
+        return pose(Expression(self.ratio), "max", setting.domain([self.ratio]), given, declared=declared)
 
 
 class ConstantSearch:
@@ -78,6 +85,7 @@ class ConstantSearch:
         self.lower: Rational | None = None
         self.upper: Rational | None = None
         self.point: Place | None = None
+        self.vectors: dict[str, tuple[Fraction, ...]] = {}
         self.for_lower: list[Step] = []
         self.for_upper: list[Step] = []
         self.tried: set[Rational] = set()
@@ -88,6 +96,8 @@ class ConstantSearch:
 
     def run(self) -> str:
         """The status."""
+        if self.family.setting.vectors and self._try_worst_case():
+            return "converged"
         if status := self._start():
             return status
         while not self._is_close():
@@ -108,6 +118,19 @@ class ConstantSearch:
     def _soon(self) -> Deadline:
         return within(self.deadline, self.seconds)
 
+    def _try_worst_case(self) -> bool:
+        """Whether it closes the gap. With vectors it is found far sooner than by bisection, and often exactly."""
+        question = self.family.largest_ratio()
+        if question.sequences:
+            return False
+        found = enclose(question, 0, 0, self._soon(), progress=False)
+        if found.lower is None:
+            return False
+        worst = mpq(found.lower)
+        self._raise_lower(worst, ("supremum", found), found)
+        self._try(simplest_between(worst, worst + self._tolerance()))
+        return self._is_close()
+
     def _start(self) -> str | None:
         """Settles the cases in which no constant or every one works. ``maximize`` gives first ends where it can."""
         family = self.family
@@ -118,6 +141,7 @@ class ConstantSearch:
         step = "error <= 0 where rate = 0", zeros
         if zeros.status == "refuted":
             self.point = place_of(zeros.enclosure)
+            self.vectors = zeros.vectors
             self.for_lower = [step]
             return "unbounded"
         if zeros.status != "proved":
@@ -202,6 +226,7 @@ class ConstantSearch:
         if self.lower is None or value > self.lower:
             self.lower = value
             self.point = place_of(enclosure)
+            self.vectors = enclosure.vectors
             self.for_lower = [step]
 
 

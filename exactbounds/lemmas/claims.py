@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..core.deadline import Deadline
+from ..core.display import tuple_text
 from ..core.errors import InputError, quoted
 from ..core.names import natural_order, spelling_key
 from ..core.printing import brief, decimal_text
@@ -37,6 +38,7 @@ class ClaimSetting:
     integers: Sequence[str] = ()
     variables: Sequence[str] = ()  # that a counterexample shows even if they do not occur
     is_text: bool = True  # if not, a sum may be SymPy's, whose limits must be in order
+    vectors: Sequence[str] = ()
 
     def assuming(self, *more: Formula) -> ClaimSetting:
         return replace(self, given=[*self.given, *more])
@@ -51,6 +53,7 @@ class ClaimSetting:
             self.domain(sides_of([claim])),
             given=[WrittenFormula(formula, is_text=self.is_text) for formula in self.given],
             integers=self.integers or None,
+            vectors=self.vectors or None,
             invariants=hints,
             time_limit=deadline.remaining(),
             progress=False,
@@ -73,19 +76,20 @@ def place_of(enclosure: Enclosure) -> Place:
     return dict(zip(enclosure.domain.variables, enclosure.point().x))
 
 
-def place_text(place: Place) -> str:
-    return ", ".join(
+def place_text(place: Place, vectors: Mapping[str, Sequence[Fraction]] | None = None) -> str:
+    scalars = [
         f"{name} ~ {decimal_text(value[0])}" if isinstance(value, tuple) else f"{name} = {brief(value)}"
         for name, value in place.items()
-    )
+    ]
+    return ", ".join([*scalars, *(f"{name} = {tuple_text(row)}" for name, row in (vectors or {}).items())])
 
 
 def obstacle(verdict: Verdict) -> str:
     """Why a verdict is no proof, as the end of a sentence."""
     if verdict.status == "undecided":
         return f"was not decided ({verdict.enclosure.status})"
-    place = place_of(verdict.enclosure)
-    return f"fails at {place_text(place)}" if place else "fails"
+    place = place_text(place_of(verdict.enclosure), verdict.vectors)
+    return f"fails at {place}" if place else "fails"
 
 
 class Integers(NamedTuple):

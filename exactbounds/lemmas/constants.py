@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -52,6 +52,12 @@ class BestConstant:
     point: dict[str, Any] | None
     #: The calls of ``prove`` and ``maximize`` that the ends rest on, each with its name.
     steps: tuple[tuple[str, Verdict | Enclosure], ...]
+    _vectors: tuple[tuple[str, tuple[Fraction, ...]], ...] = field(default=(), kw_only=True)
+
+    @property
+    def vectors(self) -> dict[str, tuple[Fraction, ...]]:
+        """The coordinates of each vector at the counterexample that gives one end."""
+        return dict(self._vectors)
 
     def certificates(self) -> dict[str, dict[str, Any]]:
         """By name, a certificate for :func:`~exactbounds.verify` of each step that proved something."""
@@ -109,15 +115,15 @@ def _read(
     listed = tuple(dict.fromkeys([*(each.name for each in ranges), *declared.integers]))
     names = (*listed, constant)
     if len(sides) == 1:
-        written = [read_formula(sides[0], names, declared.sequences)]
+        written = [read_formula(sides[0], names, declared.sequences, declared.vectors)]
     else:  # each side is read as a formula of its own, which keeps what its text shows about the names
-        read = [read_expression(side, names, declared.sequences) for side in sides]
+        read = [read_expression(side, names, declared.sequences, declared.vectors) for side in sides]
         written = [
             WrittenFormula(Comparison(side.tree, "<=", Name(constant)), side.symbols, side.is_text, side.usage)
             for side in read
         ]
-    written += read_hypotheses(given, names, "given", declared.sequences)
-    claim, others, declared = settled(written[0], written[1:], listed, Declarations(listed, declared.sequences))
+    written += read_hypotheses(given, names, "given", declared.sequences, declared.vectors)
+    claim, others, declared = settled(written[0], written[1:], listed, declared._replace(integers=listed))
     claim, stated = with_constants(claim, others, None)
     spelling = claims.one_spelling([claim, *stated], declared.integers, [constant])
     formula, *hypotheses = (rewritten(part.formula, spelling) for part in (claim, *stated))
@@ -131,11 +137,12 @@ def _read(
     if constant not in names_of(formula.sides) or constant in names_of(sides_of(hypotheses)):
         raise InputError(f"the constant {quoted(constant)} must occur in the claim, and in no hypothesis")
 
-    hints = read_hypotheses(invariants, names, "invariants", declared.sequences)
+    hints = read_hypotheses(invariants, names, "invariants", declared.sequences, declared.vectors)
     hints = [replace(hint, symbols={}) for hint in hints]
     variables = sorted(names_of(formula.sides) - {constant})
     is_text = not claims.has_sympy_sum(written)
-    setting = ClaimSetting([*(each.hypothesis for each in ranges), *hypotheses], declared.integers, variables, is_text)
+    assumed = [*(each.hypothesis for each in ranges), *hypotheses]
+    setting = ClaimSetting(assumed, declared.integers, variables, is_text, declared.vectors)
     over = [str(each) for each in ranges] + [name for name in declared.integers if name not in dict(ranges)]
     scope = (f" for all integers {', '.join(over)}" if over else "") + claims.given_text(hypotheses)
     small, large = formula.sides if formula.relation == "<=" else formula.sides[::-1]
@@ -164,6 +171,7 @@ def best_constant(
     given: Any = None,
     integers: Any = None,
     sequences: Any = None,
+    vectors: Any = None,
     invariants: Any = None,
     tol: Any = "1e-6",
     rtol: Any = 0,
@@ -181,6 +189,7 @@ def best_constant(
     :param relation | list[relation] given: Hypotheses, as in :func:`~exactbounds.prove`.
     :param variables integers: Likewise. All other variables are real, whatever their SymPy symbols assume.
     :param variables sequences: Likewise.
+    :param variables vectors: Likewise.
     :param relation | list[relation] invariants: Likewise. They may hold the constant.
     :param number tol: This and the other arguments are as in :func:`~exactbounds.minimize`.
 
@@ -196,7 +205,10 @@ def best_constant(
     if not isinstance(constant, str) or not constant.isidentifier():
         raise InputError(f"constant must be a name, and is {quoted(constant)}")
     sides, name = ([error], constant) if rate is None else ([error, rate], _UNNAMED)
-    family, statement = _read(sides, name, for_all, given, read_declarations(integers, sequences), invariants)
+    declared = read_declarations(integers, sequences, vectors)
+    if name in declared.vectors:
+        raise InputError(f"the constant {quoted(constant)} is listed as a vector")
+    family, statement = _read(sides, name, for_all, given, declared, invariants)
 
     sign = _decide_sign(family, deadline)
     if sign.status != "proved" and rate is None:
@@ -214,9 +226,11 @@ def best_constant(
     search = ConstantSearch(family, tolerances[0], tolerances[1], deadline)
     status = search.run()
     if status == "unbounded" and search.point is not None:
-        where = f" at {claims.place_text(search.point)}" if search.point else ""
+        place = claims.place_text(search.point, search.vectors)
+        where = f" at {place}" if place else ""
         statement += f" The rate is 0 and the error is positive{where}."
     ends = [None if end is None else to_fraction(family.sign * end) for end in (search.lower, search.upper)]
     lower, upper = ends[:: family.sign]
     steps = [] if status == "unbounded" and search.point is not None else [("rate >= 0", sign)]
-    return BestConstant(lower, upper, status, statement, search.point, (*steps, *search.steps()))
+    coordinates = tuple(search.vectors.items())
+    return BestConstant(lower, upper, status, statement, search.point, (*steps, *search.steps()), _vectors=coordinates)

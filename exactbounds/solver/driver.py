@@ -155,10 +155,10 @@ class Run:
 
     def _look_for_vectors(self) -> None:
         search = self.search
-        if found := point_with_vectors(search, emptiness_of(search.problem), _AFTERWARDS_SECONDS / 2):
+        inner = search.nested(emptiness_of(search.problem), Aim.decision())
+        if found := point_with_vectors(inner, _AFTERWARDS_SECONDS / 2):
             search.points.adopt(found)
             return
-        inner = search.nested(emptiness_of(search.problem), Aim.decision())
         inner.run(_AFTERWARDS_SECONDS)
         if inner.is_infeasible():
             search.dual = inner.dual

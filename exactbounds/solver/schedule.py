@@ -39,6 +39,7 @@ from .relaxations.univariate import RootIsolation
 from .relaxations.written_squares import WrittenSquares
 from .search import Schedule
 from .sequences.method import ExtremeSequences
+from .vectors.coordinates import GramSlices, LowDimensions
 from .vectors.method import GramMultipliers
 
 SCHEDULE = Schedule(
@@ -119,5 +120,5 @@ SCHEDULE = Schedule(
         AtCoarseLevel,
         Emptiness,
     ],
-    at_the_root_with_vectors=[],
+    at_the_root_with_vectors=[LowDimensions, GramSlices],
 )

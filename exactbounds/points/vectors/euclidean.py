@@ -13,10 +13,11 @@ from ...core import polynomial
 from ...core.composition import compose
 from ...core.constraints import Case, Constraint
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational, to_float
+from ...core.rationals import ONE, ZERO, Rational, sqrt_between, to_float
 from ...model.definitions import Definition
 from ...model.feasible import FeasibleSet
 from ...model.terms import Terms
+from ..incumbent import FLOAT_BITS
 from ..with_functions import FunctionIncumbent
 from ..witness import Witness
 from .gram import gram_variables
@@ -45,7 +46,9 @@ class InCoordinates:
         self.forms = {j: polynomial.variable(place) for j, place in self.places.items()}
         for left, entries in zip(self.rows, self.gram):
             for right, entry in zip(self.rows, entries):
-                self.forms[entry] = {polynomial.monomial_product(((a, 1),), ((b, 1),)): ONE for a, b in zip(left, right)}
+                self.forms[entry] = {
+                    polynomial.monomial_product(((a, 1),), ((b, 1),)): ONE for a, b in zip(left, right)
+                }
         sides = {place: feasible.box[j] for j, place in self.places.items()}
         stated = self._case(whole.evaluator.stated)
         definitions = tuple(
@@ -76,12 +79,14 @@ class InCoordinates:
 
     def projection(self, point: Sequence[Rational]) -> list[Rational]:
         """Of a point of the whole, on the principal axes of its vectors."""
-        values, axes = np.linalg.eigh(np.array([[to_float(point[entry]) for entry in row] for row in self.gram]))
+        unit = sqrt_between(max(point[row[i]] for i, row in enumerate(self.gram)), FLOAT_BITS)[1] or ONE
+        scaled = [[to_float(point[entry] / unit**2) for entry in row] for row in self.gram]
+        values, axes = np.linalg.eigh(np.array(scaled))
         principal = (axes * np.sqrt(np.maximum(values, 0)))[:, -self.dimension :]
         triangular = np.linalg.qr(principal.T, mode="r").T
         own = {place: point[j] for j, place in self.places.items()}
         for row, coordinates in zip(self.rows, triangular.tolist()):
-            own.update(zip(row, map(mpq, coordinates)))
+            own.update(zip(row, (unit * mpq(x) for x in coordinates)))
         return [own[place] for place in range(len(own))]
 
     def evaluation(self, witness: Witness) -> Evaluation | None:

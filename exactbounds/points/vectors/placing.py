@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 from ...certificates.proof import Evaluation
 from ...core import polynomial
-from ...core.rationals import ONE, ZERO, Rational, simplest_near
+from ...core.rationals import ONE, ZERO, Rational
 from ..incumbent import FLOAT_BITS
 from ..witness import Witness
-from .gram import Axis, axes_of, coordinates_on
+from .gram import Axis, Coordinates, axes_of, coordinates_on, roundings
 from .slices import Slice
 from .spectrahedron import Spectrahedron, Values
 
 _RADII = (2**5, 2**12, 2**22)  # times the slice's size; the least that does not hold the optimum back is taken
 _NOISE = ONE / 2**20  # of an optimal value in floats, relative to the objective's coefficients
 _INWARD_BITS = (2, 5, 9, 14, 19, 24, 29)  # a point is moved this part of the way to the centre
-_AXIS_BITS = (2, 6, 12, 24, 40)
 
 
 class SliceOptimum(NamedTuple):
@@ -26,7 +25,6 @@ class SliceOptimum(NamedTuple):
     slice: Slice
     region: Spectrahedron
     near: Values
-    is_scalable: bool  # whether the program fixed the scale of a cone
 
     @property
     def value(self) -> Rational:
@@ -70,38 +68,36 @@ class SliceOptimum(NamedTuple):
     def _in_fewest_dimensions(self, point: Values, enough: Rational) -> Witness | None:
         """Projections of the vectors often do as well, since the centre of a face has the highest rank on it."""
         gram = self.slice.gram
-        values = dict(enumerate(self.in_all_variables(point)))
-        if self.is_scalable:
-            longest = max(values[row[i]] for i, row in enumerate(gram))
-            values = dict(enumerate(self.in_all_variables({j: x / longest for j, x in point.items()})))
-        scalars = [values[j] for j in self.slice.scalars]
-        orders = [list(axes_of(gram, values, first)) for first in (None, *range(len(gram)))]
-        rank = len(orders[0])
-        for count in range(min(rank, 1), rank + 1):
-            for axes in orders if count == 1 else orders[:1]:
-                for rounded in _roundings(axes[:count]):
-                    if (witness := self._proved(scalars, rounded)) and witness.value <= enough:
-                        return witness
-        return self._proved(scalars, orders[0])
+        orders = [own for first in (None, *range(len(gram))) for own in self._along(point, first)]
+        rank = len(orders[0][1])
+        lower = [(values, axes[:1]) for values, axes in orders]
+        lower += [(values, axes[:count]) for count in range(2, rank + 1) for values, axes in self._along(point, None)]
+        lower = [own for position, own in enumerate(lower) if own not in lower[position + 1 :]]
+        for values, axes in lower:
+            squared_lengths = [values[row[i]] for i, row in enumerate(gram)]
+            for coordinates in roundings(axes, squared_lengths):
+                if (witness := self._proved(values, coordinates)) and witness.value <= enough:
+                    return witness
+        witness = None
+        for values, axes in lower:  # the last one is the point itself
+            if (witness := self._proved(values, coordinates_on(axes, len(gram)))) and witness.value <= enough:
+                break
+        return witness
 
-    def _proved(self, scalars: Sequence[Rational], axes: Sequence[Axis]) -> Witness | None:
+    def _along(self, point: Values, first: int | None) -> Iterator[tuple[list[Rational], list[Axis]]]:
+        """All variables, and the axes from a first vector on. Many problems allow that vector the length 1."""
+        values = self.in_all_variables(point)
+        axes = list(axes_of(self.slice.gram, values, first))
+        if axes and (unit := axes[0].weight) != 1:
+            scaled = [Axis(weight / unit, components) for weight, components in axes]
+            yield self.in_all_variables({j: x / unit for j, x in point.items()}), scaled
+        yield values, axes
+
+    def _proved(self, values: Sequence[Rational], coordinates: Coordinates) -> Witness | None:
         points = self.slice.points
         points.deadline.check()
-        values = [(j, polynomial.constant(x)) for j, x in enumerate(scalars)]
-        coordinates = coordinates_on(axes, len(self.slice.gram))
-        return points.evaluator.witness(Evaluation(values, 0, coordinates=coordinates), FLOAT_BITS)
-
-
-def _roundings(axes: Sequence[Axis]) -> Iterator[list[Axis]]:
-    """Each needs one dimension for an axis."""
-    tried = []
-    for bits in _AXIS_BITS:
-        square = [axis.rounded(bits) for axis in axes]
-        short = [Axis(weight, [simplest_near(x, ONE / 2**bits) for x in components]) for weight, components in square]
-        for own in (short, square):
-            if own not in tried:
-                tried.append(own)
-                yield own
+        scalars = [(j, polynomial.constant(values[j])) for j in self.slice.scalars]
+        return points.evaluator.witness(Evaluation(scalars, 0, coordinates=coordinates), FLOAT_BITS)
 
 
 def optimum_of(own: Slice, is_decision: bool) -> SliceOptimum | None:
@@ -112,7 +108,7 @@ def optimum_of(own: Slice, is_decision: bool) -> SliceOptimum | None:
         region = own.spectrahedron(radius * own.size, is_scalable)
         if (near := region.minimiser(own.objective)) is None:
             continue
-        found = SliceOptimum(own, region, near, is_scalable)
+        found = SliceOptimum(own, region, near)
         if best and found.value >= best.value - best.noise:
             break
         best = found

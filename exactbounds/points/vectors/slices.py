@@ -22,7 +22,7 @@ from .spectrahedron import Block, Spectrahedron, normalised
 
 _TERM_BITS = 64  # of an irrational term, which the program takes for rational
 _PIECEWISE = ("abs", "min", "max")
-_SCALE_BITS = 4  # the usual distance of a drawn value from 1, in binary digits
+_SPREADS = (1, 2, 6)  # the usual distances of a drawn value from 1, in binary digits
 _FINEST_BITS = 6  # of a drawn value
 
 
@@ -119,7 +119,7 @@ class Slice:
         if random := self.random:
             if random.random() < 1 / 3:
                 choices += random.sample([end for end in (low, high) if end is not None] or [ONE], 1)
-            size = mpq(2 ** random.gauss(0, _SCALE_BITS / 2))
+            size = mpq(2 ** random.gauss(0, random.choice(_SPREADS)))
             size = simplest_between(size, size + size / 2 ** random.randint(0, _FINEST_BITS))
             if low is not None and high is not None:
                 choices.append(low + (high - low) * size / (1 + size))
@@ -216,7 +216,9 @@ class Slice:
         either = [g for g, relation in self.constraints if relation in ("=", "!=")]
         either += [g for definition in self.pending for g in definition.arguments]
         alone = ((j, 1),)
-        return {g[alone] > 0 for g in gains if alone in g} | ({True, False} if any(alone in g for g in either) else set())
+        return {g[alone] > 0 for g in gains if alone in g} | (
+            {True, False} if any(alone in g for g in either) else set()
+        )
 
     @property
     def is_cone(self) -> bool:

@@ -11,7 +11,6 @@ from time import thread_time
 from gmpy2 import mpq
 
 from ...certificates.proof import Evaluation
-from ...certificates.subproblem import Aim, Subproblem
 from ...core import polynomial
 from ...core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
 from ...points.incumbent import FLOAT_BITS
@@ -31,6 +30,7 @@ _LOADING_SECONDS = 0.01  # most false claims fail on a line before this, and nev
 _FRUITLESS_SLICES = 400  # in a row, after which the search for a better one ends
 _HINT_BITS = (3, 10, 24)  # a point of another finder is rounded to each
 _STEP_BITS = 12  # a fixed value moves by at least 2^-this of itself
+_READABLE_BITS = 20  # of a coordinate; descent at all scales may end far out
 _FEWER_SECONDS = 0.3  # for a counterexample in fewer dimensions
 
 
@@ -112,7 +112,7 @@ class GramSlices(_VectorPoints):
         while fruitless < _FRUITLESS_SLICES:
             fruitless += 1
             wanted = next(hints)
-            chance = random if wanted is None or random.random() < 1 / 2 and tried else None
+            chance = random if wanted is None or (random.random() < 1 / 2 and tried) else None
             if wanted is None:
                 wanted = _neighbour(best.slice.drawn, random) if best and random.random() < 1 / 2 else {}
             with suppress(NoSlice):
@@ -173,16 +173,19 @@ class GramSlices(_VectorPoints):
 
 
 def _neighbour(drawn: Mapping[int, Rational], random: Random) -> dict[int, Rational]:
-    step = ONE / 2 ** int(_STEP_BITS ** random.random())
-    moved = {j: x + (abs(x) or ONE) * step * mpq(random.gauss(0, 1)) for j, x in drawn.items() if random.random() < 2 / 3}
+    step = 2 * ONE / 2 ** int(_STEP_BITS ** random.random())
+    moved = {
+        j: x + (abs(x) or ONE) * step * mpq(random.gauss(0, 1)) for j, x in drawn.items() if random.random() < 2 / 3
+    }
     return dict(drawn) | {j: simplest_near(x, abs(x) * step / 4) for j, x in moved.items()}
 
 
-def point_with_vectors(search: Search, problem: Subproblem, seconds: float) -> Witness | None:
-    """A short search for any point of a set, by these finders alone."""
-    inner = search.nested(problem, Aim.decision())
+def point_with_vectors(
+    inner: Search, seconds: float, finders: Sequence[type[Method]] = (LowDimensions, GramSlices)
+) -> Witness | None:
+    """A short search by these finders alone."""
     end = thread_time() + seconds
-    running = [method.steps() for method in (LowDimensions(inner), GramSlices(inner)) if method.applies()]
+    running = [method.steps() for method in (finder(inner) for finder in finders) if method.applies()]
     while running and not inner.is_done() and thread_time() < end:
         steps = running.pop(0)
         with suppress(StopIteration, *FAILURES):
@@ -194,11 +197,14 @@ def point_with_vectors(search: Search, problem: Subproblem, seconds: float) -> W
 def in_fewer_dimensions(search: Search, found: Witness) -> Witness:
     """A counterexample that is as easy to read as a short search can make it."""
     assert isinstance(search.points, FunctionIncumbent)
-    assert isinstance(found.existence, Evaluation)
 
     def refutes(value: Rational) -> bool:
         return value < 0 or (search.aim.strict and value == 0)
 
+    if max(bit_size(x) for row in found.coordinates for x in row) > _READABLE_BITS:
+        other = point_with_vectors(search.nested(search.problem, search.aim), _FEWER_SECONDS, [GramSlices])
+        found = min(found, other, key=_length) if other and refutes(other.value) else found
+    assert isinstance(found.existence, Evaluation)
     coordinates = found.coordinates
     columns = [column for column in zip(*coordinates) if any(column)] or [(ZERO,) * len(coordinates)]
     found = replace(found, existence=replace(found.existence, coordinates=list(zip(*columns))))
