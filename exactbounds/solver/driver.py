@@ -23,7 +23,7 @@ from .schedule import SCHEDULE
 from .search import Context, Search
 from .sequences.follow_up import searched, with_smaller_integers
 from .structure import Trait
-from .vectors.coordinates import in_fewer_dimensions, point_with_vectors
+from .vectors.follow_up import in_fewer_dimensions, point_with_vectors
 
 log = logging.getLogger("exactbounds")
 

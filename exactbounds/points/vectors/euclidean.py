@@ -89,8 +89,10 @@ class InCoordinates:
             own.update(zip(row, (unit * mpq(x) for x in coordinates)))
         return [own[place] for place in range(len(own))]
 
-    def evaluation(self, witness: Witness) -> Evaluation | None:
+    def witness_of(self, witness: Witness | None) -> Witness | None:
         """The same point for the whole problem. None if a coordinate is irrational, which no certificate can give."""
+        if witness is None:
+            return None
         point = witness.existence
         assert isinstance(point, Evaluation)
         places = [place for row in self.rows for place in row]
@@ -104,4 +106,5 @@ class InCoordinates:
             root = replace(root, equations=[compose(g, back) for g in root.equations])
         padding = [ZERO] * self.dimension
         coordinates = [[*(witness.point[place] for place in row), *padding][: self.dimension] for row in self.rows]
-        return Evaluation(values, 0, root, coordinates=coordinates)
+        accuracy = max(self.points.bits, FLOAT_BITS)
+        return self.whole.evaluator.witness(Evaluation(values, 0, root, coordinates=coordinates), accuracy)

@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from random import Random
-from time import thread_time
 
 from gmpy2 import mpq
 
-from ...certificates.proof import Evaluation
 from ...core import polynomial
-from ...core.rationals import ONE, ZERO, Rational, bit_size, simplest_near
-from ...points.incumbent import FLOAT_BITS
+from ...core.rationals import ONE, ZERO, Rational, simplest_near
 from ...points.vectors.euclidean import InCoordinates
 from ...points.vectors.gram import gram_variables
 from ...points.vectors.placing import SliceOptimum, optimum_of
 from ...points.vectors.slices import NoSlice, Slice
 from ...points.vectors.spectrahedron import solving_seconds
 from ...points.with_functions import FunctionIncumbent
-from ...points.witness import Witness
-from ..search import FAILURES, Method, Search, Steps
+from ..search import Method, Search, Steps
 
 _EFFORTS = (1, 4, 4, 8, 16, 16, 32, 32, 64, 64, 128, 128)  # of the rounds; each allows one more dimension
 _MOST_VECTORS = 40  # a program then takes some seconds
 _SLICE_SECONDS_PER_TERM = 4e-5
-_LOADING_SECONDS = 0.01  # most false claims fail on a line before this, and never load Clarabel
+_FIRST_SECONDS = 0.01  # many false claims fail on a line before this, and never load Clarabel
 _FRUITLESS_SLICES = 400  # in a row, after which the search for a better one ends
 _HINT_BITS = (3, 10, 24)  # a point of another finder is rounded to each
 _STEP_BITS = 12  # a fixed value moves by at least 2^-this of itself
-_READABLE_BITS = 20  # of a coordinate; descent at all scales may end far out
-_FEWER_SECONDS = 0.3  # for a counterexample in fewer dimensions
 
 
 class _VectorPoints(Method):
@@ -53,7 +46,6 @@ class LowDimensions(_VectorPoints):
     """Descent with coordinates in place of the vectors: on a line, then in the plane, and so on."""
 
     name = "descent in coordinates"
-    share = 0.5
     effort = 1
     dimension = 1
 
@@ -76,14 +68,9 @@ class LowDimensions(_VectorPoints):
                 space.points.aim_at(self.search.slack(), self.search.precision())
                 space.points.explore(self.effort)
                 if (best := space.points.best) and best is not before:
-                    self.points.keep(_in_the_whole(space, space.points.rational))
-                    self.points.keep(_in_the_whole(space, space.points.irrational))
+                    self.points.keep(space.witness_of(space.points.rational))
+                    self.points.keep(space.witness_of(space.points.irrational))
                     self.points.local_minima.append(space.in_the_whole(best.point))
-
-
-def _in_the_whole(space: InCoordinates, witness: Witness | None) -> Witness | None:
-    point = space.evaluation(witness) if witness else None
-    return space.whole.evaluator.witness(point, max(space.points.bits, FLOAT_BITS)) if point else None
 
 
 class GramSlices(_VectorPoints):
@@ -93,18 +80,28 @@ class GramSlices(_VectorPoints):
     """
 
     name = "programs at fixed parameters"
-    is_loaded = False
+    share = 3.0  # the prover takes long steps, and a false claim should not wait for them
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.has_begun = False
+        self.level = ZERO  # the last optimum that was rounded,
+        self.repeats = 0  # and how often in a row it has come up
 
     def applies(self) -> bool:
         return super().applies() and self.count <= _MOST_VECTORS
 
     def cost(self) -> float:
-        seconds = solving_seconds(self.count) + _SLICE_SECONDS_PER_TERM * self.problem.size
-        return seconds + _LOADING_SECONDS * (not self.is_loaded)
+        """The first slice settles most false and most sharp claims, so it does not wait, whatever its size."""
+        return (
+            solving_seconds(self.count) + _SLICE_SECONDS_PER_TERM * self.problem.size
+            if self.has_begun
+            else _FIRST_SECONDS
+        )
 
     def steps(self) -> Steps:
-        self.is_loaded = True
         random = Random(0)
+        self.has_begun = True
         tried = set()
         best: SliceOptimum | None = None
         hints = self._hints()
@@ -139,12 +136,10 @@ class GramSlices(_VectorPoints):
             seen = len(minima)
             point = minima[-1]
             values = dict(enumerate(point))
-            values |= {~j: polynomial.evaluate(arguments[-1], point) for j, _, arguments in self._functions()}
+            for j, _, arguments in self.feasible.definitions:
+                values[~j] = polynomial.evaluate(arguments[-1], point) if arguments else ZERO
             for bits in _HINT_BITS:
                 yield {j: simplest_near(x, max(abs(x), ONE / 2**bits) / 2**bits) for j, x in values.items()}
-
-    def _functions(self) -> Sequence[tuple[int, object, Sequence[polynomial.Polynomial]]]:
-        return [definition for definition in self.feasible.definitions if definition.arguments]
 
     def _place(self, found: SliceOptimum) -> None:
         """Make the optimum exact, if that may be a gain."""
@@ -153,23 +148,20 @@ class GramSlices(_VectorPoints):
         if not search.aim.is_decision:
             loss = search.slack() / 2
             is_level = search.primal is not None and value > search.primal - (loss or -found.noise)
-            if not is_level and not (search.primal is not None and self._has_tried(value, found.noise)):
+            if not is_level and not (search.primal is not None and self._skips_repeat(value, found.noise)):
                 self.points.keep(found.witness(value + loss if loss else value - found.noise))
         elif value < -found.noise:
             self.points.keep(found.witness(value / 4))
-        elif value <= found.noise and (search.aim.strict or value < 0) and not self._has_tried(value, found.noise):
+        elif value <= found.noise and (search.aim.strict or value < 0) and not self._skips_repeat(value, found.noise):
             self.points.keep(found.witness(ZERO if search.aim.strict else value))
         elif search.primal is None:
             self.points.keep(found.witness(2 * value + 1))
 
-    def _has_tried(self, value: Rational, noise: Rational) -> bool:
+    def _skips_repeat(self, value: Rational, noise: Rational) -> bool:
         """Where the optimum is the same for all parameters, rounding it is tried ever more rarely."""
         self.repeats = self.repeats + 1 if abs(value - self.level) <= noise else 1
         self.level = value
         return self.repeats.bit_count() > 1
-
-    repeats = 0
-    level = ZERO
 
 
 def _neighbour(drawn: Mapping[int, Rational], random: Random) -> dict[int, Rational]:
@@ -178,55 +170,3 @@ def _neighbour(drawn: Mapping[int, Rational], random: Random) -> dict[int, Ratio
         j: x + (abs(x) or ONE) * step * mpq(random.gauss(0, 1)) for j, x in drawn.items() if random.random() < 2 / 3
     }
     return dict(drawn) | {j: simplest_near(x, abs(x) * step / 4) for j, x in moved.items()}
-
-
-def point_with_vectors(
-    inner: Search, seconds: float, finders: Sequence[type[Method]] = (LowDimensions, GramSlices)
-) -> Witness | None:
-    """A short search by these finders alone."""
-    end = thread_time() + seconds
-    running = [method.steps() for method in (finder(inner) for finder in finders) if method.applies()]
-    while running and not inner.is_done() and thread_time() < end:
-        steps = running.pop(0)
-        with suppress(StopIteration, *FAILURES):
-            next(steps)
-            running.append(steps)
-    return inner.points.best
-
-
-def in_fewer_dimensions(search: Search, found: Witness) -> Witness:
-    """A counterexample that is as easy to read as a short search can make it."""
-    assert isinstance(search.points, FunctionIncumbent)
-
-    def refutes(value: Rational) -> bool:
-        return value < 0 or (search.aim.strict and value == 0)
-
-    if max(bit_size(x) for row in found.coordinates for x in row) > _READABLE_BITS:
-        other = point_with_vectors(search.nested(search.problem, search.aim), _FEWER_SECONDS, [GramSlices])
-        found = min(found, other, key=_length) if other and refutes(other.value) else found
-    assert isinstance(found.existence, Evaluation)
-    coordinates = found.coordinates
-    columns = [column for column in zip(*coordinates) if any(column)] or [(ZERO,) * len(coordinates)]
-    found = replace(found, existence=replace(found.existence, coordinates=list(zip(*columns))))
-    end = thread_time() + _FEWER_SECONDS
-    for dimension in range(1, min(len(columns), len(coordinates)) + 1):
-        if thread_time() > end:
-            break
-        with suppress(*FAILURES):
-            space = InCoordinates(search.points, dimension)
-            space.points.wants_sign = True
-            start = space.projection(found.point)
-            space.points.offer(start)
-            if dimension < len(columns) and (space.points.upper is None or not refutes(space.points.upper)):
-                space.points.descend_from(start)
-            space.points.simplify(refutes)
-            simpler = _in_the_whole(space, space.points.best)
-            if simpler and refutes(simpler.value) and _length(simpler) < _length(found):
-                return simpler
-    return found
-
-
-def _length(witness: Witness) -> tuple[bool, int, int]:
-    assert isinstance(witness.existence, Evaluation)
-    numbers = [x for row in witness.coordinates for x in row] + [witness.point[j] for j, _ in witness.existence.values]
-    return not witness.is_rational, len(witness.coordinates[0]), sum(map(bit_size, numbers))
