@@ -51,6 +51,7 @@ class ReducedSet:
         self, f: Polynomial, feasible: FeasibleSet, terms: Terms, constraints: Sequence[Constraint], keeps_bounded: bool
     ) -> None:
         self.terms = terms
+        self.key = keeps_bounded, *(id(g) for g, _ in constraints)  # the same for charts of the same constraints
         defined = {definition.variable for definition in feasible.definitions}
         parameters = [j for j in range(feasible.dimension) if j not in defined]
         bounds = {j: 2 - feasible.box[j].count(None) for j in parameters if j not in feasible.integers}

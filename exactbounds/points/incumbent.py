@@ -112,6 +112,10 @@ class Incumbent(ABC):
     def descend_from(self, point: Sequence[Rational]) -> None:
         """Offer the local minimum next to a point."""
 
+    def complete(self, point: Sequence[Rational]) -> None:
+        """Round the integer variables of a point, and look for good values of the others."""
+        self.descend_from(point)
+
     @abstractmethod
     def explore(self, effort: int) -> None:
         """Descend from many starts. The work grows in proportion to ``effort``, and is the same on every run."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
@@ -11,9 +12,11 @@ from gmpy2 import mpq
 from ..certificates.proof import Evaluation
 from ..core.constraints import Constraint
 from ..core.deadline import Deadline
+from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.printing import decimal_exponent
 from ..core.rationals import HALF, ONE, ZERO, Rational, bit_size, simplest_near
+from ..model.bounds import rounded_inward
 from ..model.feasible import FeasibleSet
 from ..model.terms import Terms
 from . import scales
@@ -23,6 +26,7 @@ from .constrained import ConstrainedIncumbent, nearest_case, with_equations_join
 from .evaluation import Evaluator
 from .incumbent import BITS_LADDER, FLOAT_BITS
 from .placing import Placing, at_rationals
+from .whole import with_values_fixed
 from .witness import Witness
 
 _MOST_INPUTS = 400  # the local solver is dense
@@ -56,6 +60,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         self.random = Random(0)
         self.rounds = 0
         self._charts: dict[object, ReducedSet] = {}
+        self._completions: Counter[object] = Counter()  # of each choice of the integers
         arguments = [g for definition in feasible.definitions for g in definition.arguments]
         polynomials = [f, *arguments, *(g for g, _ in self.evaluator.required.all_constraints())]
         self._size = sum(map(len, polynomials))
@@ -70,12 +75,14 @@ class FunctionIncumbent(ConstrainedIncumbent):
 
     def chart_near(self, point: Sequence[Rational], keeps_bounded: bool = False) -> ReducedSet:
         """With that case of each disjunction which the point misses by the least."""
+        return self._chart(self._case_near(point), keeps_bounded)
+
+    def _case_near(self, point: Sequence[Rational]) -> Sequence[Constraint]:
         stated = self.evaluator.stated
-        constraints = stated.constraints
-        if stated.disjunctions:
-            plain = self._chart((), keeps_bounded=True)
-            constraints = tuple(nearest_case(stated, plain.precise.variables(plain.coordinates(point)))[1])
-        return self._chart(constraints, keeps_bounded)
+        if not stated.disjunctions:
+            return stated.constraints
+        plain = self._chart((), keeps_bounded=True)
+        return nearest_case(stated, plain.precise.variables(plain.coordinates(point)))[1]
 
     def _chart(self, constraints: Sequence[Constraint], keeps_bounded: bool) -> ReducedSet:
         key = keeps_bounded, *map(id, constraints)
@@ -158,6 +165,27 @@ class FunctionIncumbent(ConstrainedIncumbent):
     def descend_from(self, point: Sequence[Rational]) -> None:
         chart = self.chart_near(point)
         self._descend_on(chart, chart.coordinates(point))
+        if self.feasible.integers:
+            self.complete(point)
+
+    def complete(self, point: Sequence[Rational]) -> None:
+        """The same integers are tried again ever more seldom, since another start may lead elsewhere."""
+        values = {j: _nearest_integer(point[j], self.feasible.box[j]) for j in sorted(self.feasible.integers)}
+        point = [values.get(j, x) for j, x in enumerate(point)]
+        constraints = self._case_near(point)
+        key = self.bits, *values.values(), *map(id, constraints)
+        self._completions[key] += 1
+        if self._completions[key].bit_count() > 1:
+            return
+        rest = with_values_fixed(self.feasible, with_equations_joined(constraints), values)
+        if rest is None:
+            return
+        chart = ReducedSet(self.f, rest, self.terms, rest.constraints, keeps_bounded=False)
+        start = chart.coordinates(point)
+        if all(low is not None and low == high for low, high in chart.box):
+            self._place(chart, start)
+        else:
+            self._descend_on(chart, start, chart.integers)
 
     def _descend_on(self, chart: ReducedSet, start: list[Rational], fixed: Sequence[int] = ()) -> None:
         if not 0 < len(start) <= _MOST_INPUTS or chart.precise.values(start)[0] is None:
@@ -170,10 +198,9 @@ class FunctionIncumbent(ConstrainedIncumbent):
         if chart.precise.values(x)[0] is None:  # the bound itself is outside a function's domain
             x = chart.clipped([mpq(value) * scale for value, scale in zip(z.tolist(), program.scales)])
         if chart.integers and not fixed:
-            whole = [(value + HALF) // 1 * ONE if k in chart.integers else value for k, value in enumerate(x)]
-            self._descend_on(chart, chart.clipped(whole), chart.integers)
+            self.complete(chart.precise.variables(x))
             return
-        key = id(chart), self.bits, *(simplest_near(v, s / 2**_SAME_BITS) for v, s in zip(x, program.scales))
+        key = chart.key, self.bits, *(simplest_near(v, s / 2**_SAME_BITS) for v, s in zip(x, program.scales))
         if key in self._seen:
             return
         self._seen.add(key)
@@ -265,6 +292,13 @@ class FunctionIncumbent(ConstrainedIncumbent):
 
     def cost(self, effort: int) -> float:
         return (_ROUND_SECONDS + _TERM_SECONDS * self._size) * (effort / 4 + 2 * effort.bit_length() - 1)
+
+
+def _nearest_integer(x: Rational, ends: Ends) -> Rational:
+    low, high = rounded_inward(ends)
+    nearest = (x + HALF) // 1 * ONE
+    nearest = nearest if low is None else max(nearest, low)
+    return nearest if high is None else min(nearest, high)
 
 
 def _rescaled(x: Sequence[Rational]) -> Iterator[list[Rational]]:

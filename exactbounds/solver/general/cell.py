@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
-from ...certificates.proof import Law, Proof
+from ...certificates.proof import Law, Proof, Whole
 from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.intervals import Interval
@@ -77,6 +77,7 @@ class SearchCell:
     links: dict[int, int] = field(default_factory=dict)  # from each power to its exponential, until they are equated
     models: dict[int, TaylorModel] = field(default_factory=dict)
     depth: int = 0
+    integers: frozenset[int] = frozenset()
 
     @classmethod
     def root(cls, feasible: FeasibleSet, terms: Terms) -> SearchCell:
@@ -92,7 +93,13 @@ class SearchCell:
         ranges |= {j: Interval(*ends) for j, ends in enumerate(feasible.box)}
         ordered = [definitions[j] for j in sorted(definitions)]
         rows = rows_of(feasible.constraints)
-        return cls(ordered, feasible.constraints, ranges, rows, feasible.disjunctions, feasible.decided, links=links)
+        cell = cls(ordered, feasible.constraints, ranges, rows, feasible.disjunctions, feasible.decided, links=links)
+        cell.integers = feasible.integers
+        for j in feasible.integers:
+            for is_high, end in zip((False, True), feasible.box[j]):
+                if end is not None:
+                    cell.set_end(j, is_high, end, None)
+        return cell
 
     @property
     def open_disjunctions(self) -> list[int]:
@@ -105,6 +112,10 @@ class SearchCell:
         return [step for j in variables for is_high in (False, True) if (step := self.reasons.get((j, is_high)))]
 
     def set_end(self, index: int, is_high: bool, end: Rational, reason: Inference | None) -> None:
+        """That of an integer is rounded inward."""
+        if index in self.integers and end.denominator != 1:
+            end -= end % (1 if is_high else -1)
+            reason = self.step(Whole(gap_to(polynomial.variable(index), is_high, end)), [reason] if reason else [])
         low, high = self.ranges[index]
         self.ranges[index] = Interval(low, end) if is_high else Interval(end, high)
         if reason:

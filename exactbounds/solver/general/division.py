@@ -10,7 +10,7 @@ from ...certificates.proof import Cases, Proof, Split
 from ...core import polynomial
 from ...core.constraints import Case
 from ...core.intervals import Interval
-from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from ...core.rationals import HALF, ONE, ZERO, Rational, power_of_two_above, to_float
 from .cell import SearchCell, gap_to
 from .relaxation import CellRelaxation
 
@@ -18,11 +18,13 @@ _MIDDLE_BITS = 4  # of a cut, within its interval
 _WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
 _LEAST_BLAME = 1e-12  # of the objective's variation, so that the widest variable is taken if none is to blame
 _LEAST_VIOLATION = ONE / 10**6  # of a case, relative to the variation of its constraint
+_LEAST_FRACTION = 1e-6  # a value nearer than this to an integer counts as whole
 
 
 class AtValue(NamedTuple):
     variable: int
     value: Rational
+    likely: int | None = None  # the part that a dive enters, if it goes on
 
     def parts(self, cell: SearchCell) -> list[SearchCell]:
         return [cell.beside(self.variable, is_high, self.value) for is_high in (False, True)]
@@ -33,6 +35,7 @@ class AtValue(NamedTuple):
 
 class IntoCases(NamedTuple):
     position: int
+    likely: int | None = 0
 
     def parts(self, cell: SearchCell) -> list[SearchCell]:
         return [cell.in_case(self.position, case) for case in cell.disjunctions[self.position]]
@@ -45,7 +48,7 @@ Division: TypeAlias = AtValue | IntoCases
 
 
 def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root: SearchCell) -> Division | None:
-    """A violated "or" comes first, then an unbounded variable, and then the one that is most to blame.
+    """A violated "or" comes first, then a fractional integer, an unbounded variable, and the one most to blame.
 
     With Taylor models any "or" comes first, since abs, min and max have a model only within a case.
     """
@@ -58,6 +61,9 @@ def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root:
         ):
             return IntoCases(position)
     blame = relaxation.blame()
+    if fractional := fractions_of(relaxation):
+        index = max(fractional, key=lambda j: (blame.get(j, 0.0) + _LEAST_BLAME) * fractional[j])
+        return _at_integer(index, relaxation.coordinate(index), cell.ranges[index])
 
     def priority(j: int) -> tuple[bool, float]:
         low, high = cell.ranges[j]
@@ -71,7 +77,24 @@ def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root:
     if not divisible:
         return next(map(IntoCases, cell.open_disjunctions), None)
     index = max(divisible, key=priority)
-    return AtValue(index, _middle(cell.ranges[index]))
+    middle = _middle(cell.ranges[index])
+    return _at_integer(index, middle, cell.ranges[index]) if index in cell.integers else AtValue(index, middle)
+
+
+def fractions_of(relaxation: CellRelaxation) -> dict[int, float]:
+    """The integer variables that are not whole at the optimum, each with its distance from being so."""
+    cell = relaxation.cell
+    free = [j for j in cell.integers if None in cell.ranges[j] or cell.ranges[j].low != cell.ranges[j].high]
+    parts = {j: to_float(relaxation.coordinate(j) % 1) for j in free if relaxation.values}
+    return {j: min(part, 1 - part) for j, part in parts.items() if _LEAST_FRACTION < part < 1 - _LEAST_FRACTION}
+
+
+def _at_integer(index: int, near: Rational, span: Interval) -> AtValue:
+    """Half-way between two integers of the interval. Each part rounds its new end."""
+    value = near // 1 + HALF
+    value = value if span.low is None else max(value, span.low + HALF)
+    value = value if span.high is None else min(value, span.high - HALF)
+    return AtValue(index, value, int(near < value))
 
 
 def _holds(case: Case, relaxation: CellRelaxation) -> bool:

@@ -144,6 +144,10 @@ class _Propagation:
         present = self.cell.ranges[index][is_high]
         if present is not None and sign * (end - present) <= 0:
             return None
+        if index in self.cell.integers:  # the cell rounds it inward
+            other = self.cell.ranges[index][not is_high]
+            is_slow = present is not None and abs(end - present) + 1 < _LEAST_GAIN * abs(end - (other or ZERO))
+            return None if is_slow else end
         others = [own for own in (self.cell.ranges[index][not is_high], opposite) if own is not None]
         width = min((abs(own - end) for own in others), default=ONE)
         scale = max(min(width, abs(end) or ONE), abs(end) / 2**self.bits, ONE / _LARGEST_END)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import count
 
 from ...certificates.proof import Proof, Using
 from ...core.rationals import Rational
@@ -41,6 +43,39 @@ class TreeNode:
         proof = self.division.join([own for own, _ in parts])
         needs = set().union(*(own for _, own in parts))
         return _with_steps(proof, needs, written_depth) if is_writing else (proof, needs)
+
+
+class OpenNodes:
+    """The node with the least bound comes first, but a dive follows one path down, where whole points are found."""
+
+    def __init__(self) -> None:
+        self.heap: list[tuple[Rational | float, int, TreeNode]] = []  # by bound, and then by age
+        self.numbers = count()
+        self.dive: tuple[Rational | float, TreeNode] | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.heap or self.dive)
+
+    @property
+    def least(self) -> Rational | float:
+        return min(self.heap[0][0] if self.heap else math.inf, self.dive[0] if self.dive else math.inf)
+
+    def push(self, bound: Rational | float, node: TreeNode, is_next: bool = False) -> None:
+        if is_next:
+            self.dive = bound, node
+        else:
+            heapq.heappush(self.heap, (bound, next(self.numbers), node))
+
+    def pop(self) -> tuple[Rational | float, TreeNode]:
+        if dive := self.dive:
+            self.dive = None
+            return dive
+        bound, _, node = heapq.heappop(self.heap)
+        return bound, node
+
+    def clear(self) -> None:
+        self.heap.clear()
+        self.dive = None
 
 
 def _with_steps(proof: Proof, needs: Iterable[Inference], written_depth: int) -> tuple[Proof, set[Inference]]:

@@ -7,14 +7,20 @@ from dataclasses import replace
 from ..search import Method, Search, Steps
 from ..structure import Trait
 
+_SHARE_OF_DECISION = 4.0  # many claims hold for all reals,
+_SHARE_OF_OPTIMUM = 0.5  # but few optima are the same there
+
 
 class OverTheReals(Method):
     """A bound for all reals holds for the integers among them. A real point shows where to look for a whole one."""
 
     name = "over the reals"
     needs = Trait.INTEGER
-    share = 4.0
     relaxed: Search | None = None
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.share = _SHARE_OF_DECISION if search.aim.is_decision else _SHARE_OF_OPTIMUM
 
     def applies(self) -> bool:
         return replace(self.feasible, integers=frozenset()).is_algebraic

@@ -1,0 +1,68 @@
+"""What is left of a set once its integer variables have values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ..core import polynomial
+from ..core.constraints import Constraint
+from ..core.intervals import Ends, interval_bound
+from ..core.polynomial import Polynomial
+from ..core.rationals import ZERO, Rational
+from ..model.bounds import as_bound, common_part, ends_cross
+from ..model.feasible import FeasibleSet
+
+
+def with_values_fixed(
+    feasible: FeasibleSet, constraints: Sequence[Constraint], values: Mapping[int, Rational]
+) -> FeasibleSet | None:
+    """The constraints that still bind several variables, in a box that says the rest. None if one of them fails.
+
+    An integer that switches a flow off leaves a set with no interior, which floats could not enter.
+    """
+    defined = {definition.variable for definition in feasible.definitions}
+    box: list[Ends] = [(values[j], values[j]) if j in values else ends for j, ends in enumerate(feasible.box)]
+    before = None
+    while box != before:
+        before = list(box)
+        fixed = {j: low for j, (low, high) in enumerate(box) if low is not None and low == high and j not in defined}
+        left = []
+        for constraint in constraints:
+            g = _at(constraint.polynomial, fixed)
+            if not polynomial.degree(g):
+                if not constraint.admits(g.get((), ZERO)):
+                    return None
+                continue
+            sides = {} if defined & polynomial.degrees(g).keys() else _as_sides(Constraint(g, constraint.relation), box)
+            for j, ends in sides.items():
+                box[j] = common_part(box[j], ends)
+                if ends_cross(box[j]):
+                    return None
+            if not sides or constraint.relation == ">":
+                left.append(constraint)
+        constraints = left
+    return replace(feasible, box=tuple(box), constraints=tuple(constraints))
+
+
+def _at(f: Polynomial, values: Mapping[int, Rational]) -> Polynomial:
+    result: Polynomial = {}
+    for monomial, value in f.items():
+        for j, exponent in monomial:
+            if j in values:
+                value *= values[j] ** exponent
+        if value:
+            polynomial.accumulate(result, {tuple(pair for pair in monomial if pair[0] not in values): value})
+    return result
+
+
+def _as_sides(constraint: Constraint, box: Sequence[Ends]) -> dict[int, Ends]:
+    """Sides that say all that a constraint does: it has one variable, or is linear and holds only at a corner."""
+    if bound := as_bound(constraint):
+        return dict([bound])
+    g, relation = constraint
+    if polynomial.degree(g) == 1 and relation in (">=", "="):
+        for own in [g, polynomial.negate(g)] if relation == "=" else [g]:
+            if interval_bound(polynomial.negate(own), box) == 0:
+                return {j: (box[j][slope > 0],) * 2 for j, slope in polynomial.slopes(own).items()}
+    return {}
