@@ -41,13 +41,19 @@ __all__ = [
     "Verdict",
     "best_power_bound",
     "beta_bound",
+    "cocoercive",
+    "dot",
     "for_all",
     "grid_bound",
     "handelman_bound",
     "handelman_bounds",
+    "interpolation",
+    "lipschitz",
     "maximize",
     "minimize",
     "moment",
+    "monotone",
+    "norm",
     "prove",
     "read_problem",
     "sos_bound",
@@ -76,6 +82,8 @@ _NAMES_BY_MODULE = {
         "TooLargeError",
     ],
     "model": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
+    "expressions.vectors": ["dot", "norm"],
+    "model.function_classes": ["cocoercive", "interpolation", "lipschitz", "monotone"],
     "model.question": ["for_all"],
     "model.task": ["Point"],
     "solver.api": ["maximize", "minimize", "prove"],
@@ -107,8 +115,10 @@ if TYPE_CHECKING:
     from .densities.handelman import best_power_bound, handelman_bound, handelman_bounds, moment
     from .densities.lasserre import SosBound, sos_bound
     from .densities.results import BetaBound, HandelmanBound, SampleSummary
+    from .expressions.vectors import dot, norm
     from .formats import Problem, Satisfiability, read_problem
     from .model import Ball, Box, Domain, Reals, Simplex, Sphere
+    from .model.function_classes import cocoercive, interpolation, lipschitz, monotone
     from .model.question import for_all
     from .model.task import Point
     from .solver.api import maximize, minimize, prove

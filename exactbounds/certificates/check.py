@@ -1337,6 +1337,7 @@ class Problem:
         if kind == "-":
             return list(map(math.minus, *map(self.combination, expression.of)))
         if kind == "/":
+            require(not is_vector(expression.of[1]), "a vector is a denominator")
             factors = [expression.of[0], Record(type="/", of=(affine(ONE), expression.of[1]))]
             return self.combination(Record(type="*", of=factors))
         vector, *others = filter(is_vector, expression.of)
@@ -2252,6 +2253,7 @@ class Laws:
     def norm(self, law: Record) -> list[Atom | Junction]:
         """The squared norm of a combination of the first vectors is not negative."""
         count = len(law.coefficients)
+        self.math.pay(10 * count * count)
         gram = {
             (i, j): self.terms.find("dot", affine(ONE * i), affine(ONE * j)) for j in range(count) for i in range(j + 1)
         }
@@ -3148,7 +3150,7 @@ def in_words(certificate: Record, problem: Problem) -> str:
         bounds = " <= ".join(filter(None, [ends[0], f"{optimum} f", ends[1]]))
         unbounded = f"f is unbounded {'below' if claim.sense == 'min' else 'above'}"
         lines = [unbounded if claim.status else bounds, f"where f = {expression_words(objective, names)}"]
-        lines += [f"over {points}"]
+        lines += [f"over {points}" + ", of any dimension" * bool(problem.vectors)]
     lines += [f"with {names[j]} an integer" for j in problem.integers]
     lines += [f"with {formula_words(formula, names)}" for formula in certificate.problem.hypotheses or []]
     lines += [f"with {formula_words(formula, names)}, for it to be defined" for formula in problem.conditions]

@@ -9,6 +9,7 @@ MAX_DEGREE = 1_000
 MAX_VARIABLES = 100_000
 MAX_FUNCTIONS = 1_000  # distinct quotients, roots, abs, min and max in one question
 MAX_VECTORS = 40  # the entries of their Gram matrix count as functions
+MAX_POINTS = 100  # in interpolation conditions, which relate each pair of them
 MAX_TERMS = 1_000_000
 MAX_PRODUCTS = 10_000_000  # products of two terms in one expansion, weighted by their length
 MAX_NESTING = 100  # of brackets

@@ -4,17 +4,53 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ..core.errors import InputError, quoted
 from ..core.names import Spellings
+from ..core.symbolic import is_sympy
 from .fold import REBUILD, application, fold
 from .formula import Comparison, Formula, with_comparisons
+from .functions import function_named
 from .indices import is_binder, label_of
 from .printing import formula_text, tree_text
 from .tree import NOUGHT, Call, Label, Name, Power, Product, Quotient, Sum, Tree, is_polynomial, nodes_in
 
 _LIST_IT = "a vector must be listed among the vectors"
+
+
+def dot(x: Any, y: Any) -> Any:
+    """The inner product, for questions in SymPy's objects. ``sympy.Function("dot")`` serves as well.
+
+    :param x: A linear combination of the symbols that are listed as ``vectors``.
+    :param y: Likewise.
+
+    >>> import exactbounds as eb, sympy
+    >>> x, y = sympy.symbols("x y")
+    >>> 2 * eb.dot(x, y) <= eb.norm(x) ** 2 + eb.norm(y) ** 2
+    2*dot(x, y) <= norm(x)**2 + norm(y)**2
+    """
+    return _for_sympy("dot", x, y)
+
+
+def norm(x: Any) -> Any:
+    """The norm that :func:`dot` gives.
+
+    :param x: As there.
+
+    >>> import exactbounds as eb, sympy
+    >>> eb.norm(2 * sympy.Symbol("x"))
+    norm(2*x)
+    """
+    return _for_sympy("norm", x)
+
+
+def _for_sympy(name: str, *arguments: Any) -> Any:
+    """SymPy would evaluate text."""
+    for argument in arguments:
+        if not is_sympy(argument) and not (isinstance(argument, int) and argument == 0):
+            raise InputError(f"{name} takes SymPy expressions, not {quoted(argument)}; in text, write {name}(...)")
+    return function_named(name).sympy(arguments)
 
 
 def named_vector(name: str) -> Tree:

@@ -277,7 +277,8 @@ def _require_few(count: Polynomial, what: str) -> None:
 
 def _refuse_negative_base(power: Tree, base: Polynomial, exponent: Polynomial) -> None:
     if polynomial.degree(exponent) and not polynomial.degree(base) and base.get((), ZERO) < 0:
-        raise InputError(f"{quoted(tree_text(power))} {NEGATIVE_BASE}")
+        rule = "an exponent counts as whole only if it is a polynomial in integers with whole coefficients"
+        raise InputError(f"{quoted(tree_text(power))} {NEGATIVE_BASE}; {rule}")
 
 
 def _stated_conditions(

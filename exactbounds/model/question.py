@@ -167,7 +167,7 @@ def sparse_form(question: Question) -> Question:
 def read_hypotheses(
     given: Any, declared: Sequence[str], argument: str, sequences: Sequence[str] = (), vectors: Sequence[str] = ()
 ) -> list[WrittenFormula]:
-    """One relation, or any number of them."""
+    """One relation, or any number of them. A list among them counts as its items."""
     if given is None:
         return []
     is_single = isinstance(given, (str, bool, WrittenFormula)) or (is_sympy(given) and not isinstance(given, Iterable))
@@ -176,7 +176,8 @@ def read_hypotheses(
     elif isinstance(given, (set, frozenset)):
         given = sorted(given, key=str)
     hypotheses = []
-    for position, item in enumerate(read_list(given, argument), 1):
+    items = [each for item in read_list(given, argument) for each in (item if isinstance(item, list) else [item])]
+    for position, item in enumerate(items, 1):
         try:
             hypotheses.append(read_formula(item, declared, sequences, vectors))
         except InputError as error:
