@@ -15,6 +15,7 @@ from types import SimpleNamespace
 
 from function_cases import FUNCTION_TRIALS
 from integer_cases import INTEGER_TRIALS
+from vector_cases import VECTOR_TRIALS
 
 SAMPLES = Path(__file__).parent / "samples" / "certificates"
 FALSE_SAMPLES = SAMPLES.with_name("false_certificates")
@@ -80,6 +81,9 @@ OPTIMA = {
     "v2-vacuous": inf,
     "v3-conclusion": 0,
     "v3-conclusion-refuted": -1,
+    "v3-vectors": 0,
+    "v3-vectors-norm": Fraction(5, 2),
+    "v3-vectors-refuted": -1,
     "v3-conclusion-vacuous": inf,
     "v3-abbreviations": 6.025436124066835,
     "v3-algebraic-terms": 1,
@@ -150,6 +154,10 @@ STATEMENTS = {
     "with x*y = 1",
     "v3-conclusion": "(x > 0 or x < 0 or x = 0)\nfor all (x) in R^1",
     "v3-conclusion-refuted": "(x^2 >= 0 and x^2 != 4) fails\nfor some (x) in R^1\nwith x <= 0",
+    "v3-vectors": "0 <= inf f <= 0\nwhere f = norm(x - h*y)^2\n"
+    "over (h) in R^1 and vectors (x, y) in a real inner-product space, of any dimension",
+    "v3-vectors-refuted": "x = y fails\nfor some vectors (x, y) in a real inner-product space\n"
+    "with dot(x, y) = norm(y)^2",
     "v3-conclusion-vacuous": "x = 1\nfor all (x) in R^1\nwith x > 0\nwith x <= 0\nvacuously: there is no such point",
 }
 
@@ -404,4 +412,4 @@ def try_interval_bounds(checker, count=150):
 TRIALS = {name: partial(try_sample, name) for name in OPTIMA}
 for trial in (try_long_numbers, try_words, try_interval_bounds, try_full_lanes, try_subdivisions, try_expressions):
     TRIALS[trial.__name__] = trial
-TRIALS |= {trial.__name__: trial for trial in FUNCTION_TRIALS + INTEGER_TRIALS}
+TRIALS |= {trial.__name__: trial for trial in FUNCTION_TRIALS + INTEGER_TRIALS + VECTOR_TRIALS}

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
+from certificate_cases import sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -286,3 +287,26 @@ def test_maps(relations, inside, outside):
 def test_helpers_refuse(call, message):
     with pytest.raises(eb.InputError, match=re.escape(message)):
         call()
+
+
+# Certificates that are refused for their form or their size. The false ones are among the samples.
+
+X, Y = ({"type": "vector", "name": name, "of": []} for name in "xy")
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({"objective": X}, "a vector stands where a scalar belongs"),
+        ({"objective": {"type": "norm", "of": [{"type": "*", "of": [X, Y]}]}}, "two vectors are multiplied"),
+        ({"objective": {"type": "norm", "of": [{"type": "/", "of": [[], X]}]}}, "a vector is a denominator"),
+        ({"vectors": ["x", "h"]}, "distinct"),
+        ({"vectors": [f"x{i}" for i in range(101)]}, "too many vectors"),
+        ({"vectors": ["x", "y", "z"]}, "the coordinates"),
+    ],
+)
+def test_a_malformed_problem_is_rejected(changes, complaint):
+    certificate = sample("v3-vectors")
+    certificate["problem"] |= changes
+    with pytest.raises(eb.InvalidCertificate, match=complaint):
+        eb.verify(certificate)
