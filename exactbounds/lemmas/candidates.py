@@ -96,10 +96,10 @@ class ConstantSearch:
 
     def run(self) -> str:
         """The status."""
-        if self.family.setting.vectors and self._try_worst_case():
-            return "converged"
         if status := self._start():
             return status
+        if self.family.setting.vectors:
+            self._try_worst_case()
         while not self._is_close():
             if self.deadline.passed():
                 return "time limit"
@@ -118,18 +118,17 @@ class ConstantSearch:
     def _soon(self) -> Deadline:
         return within(self.deadline, self.seconds)
 
-    def _try_worst_case(self) -> bool:
-        """Whether it closes the gap. With vectors it is found far sooner than by bisection, and often exactly."""
+    def _try_worst_case(self) -> None:
+        """With vectors, the point of the largest ratio is found far sooner than by bisection, and often exactly."""
         question = self.family.largest_ratio()
         if question.sequences:
-            return False
+            return
         found = enclose(question, 0, 0, self._soon(), progress=False)
         if found.lower is None:
-            return False
+            return
         worst = mpq(found.lower)
         self._raise_lower(worst, ("supremum", found), found)
         self._try(simplest_between(worst, worst + self._tolerance()))
-        return self._is_close()
 
     def _start(self) -> str | None:
         """Settles the cases in which no constant or every one works. ``maximize`` gives first ends where it can."""

@@ -50,7 +50,7 @@ class SliceOptimum(NamedTuple):
                 found.append((value, point))
                 if value <= enough and (witness := self._in_fewest_dimensions(point, enough)):
                     return witness
-        return self._in_fewest_dimensions(found[-1][1], found[-1][0] + self.noise) if found else None
+        return self._in_fewest_dimensions(found[-1][1], found[-1][0]) if found else None
 
     def _exact_points(self) -> Iterator[Values]:
         """On the optimal face, which meets a sharp bound. Then, as that may be irrational, ever nearer from within."""

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from ...core import polynomial
 from ...core.composition import substitute
-from ...core.constraints import Case, Constraint
+from ...core.constraints import Case, Constraint, Relation
 from ...core.intervals import Interval
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, simplest_between
@@ -75,8 +75,8 @@ class Slice:
     def _is_parametric(self, g: Polynomial) -> bool:
         return not self.points.terms.support(g) & self.entries
 
-    def _require(self, g: Polynomial, relation: str) -> None:
-        constraint = Constraint(substitute(g, self.known), relation)  # type: ignore[arg-type]
+    def _require(self, g: Polynomial, relation: Relation) -> None:
+        constraint = Constraint(substitute(g, self.known), relation)
         if polynomial.degree(constraint.polynomial):
             self.constraints.append(constraint)
         elif not constraint.holds_at(()):

@@ -16,7 +16,7 @@ from ...points.vectors.placing import SliceOptimum, optimum_of
 from ...points.vectors.slices import NoSlice, Slice
 from ...points.vectors.spectrahedron import solving_seconds
 from ...points.with_functions import FunctionIncumbent
-from ..search import Method, Search, Steps
+from ..search import FAILURES, Method, Search, Steps
 
 _EFFORTS = (1, 4, 4, 8, 16, 16, 32, 32, 64, 64, 128, 128)  # of the rounds; each allows one more dimension
 _MOST_VECTORS = 40  # a program then takes some seconds
@@ -112,7 +112,7 @@ class GramSlices(_VectorPoints):
             chance = random if wanted is None or (random.random() < 1 / 2 and tried) else None
             if wanted is None:
                 wanted = _neighbour(best.slice.drawn, random) if best and random.random() < 1 / 2 else {}
-            with suppress(NoSlice):
+            with suppress(NoSlice, *FAILURES):
                 own = Slice(self.points, wanted, chance)
                 key = frozenset(own.drawn.items()), *(polynomial.direction(g) for g, _ in own.constraints)
                 if key not in tried:
