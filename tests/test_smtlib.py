@@ -105,7 +105,7 @@ def test_long_chains_need_no_recursion():
 @pytest.mark.parametrize(
     ("script", "complaint"),
     [
-        ("(declare-const n Int)", "line 5, column 18: the sort 'Int'"),
+        ("(declare-const n String)", "line 5, column 18: the sort 'String'"),
         ("(declare-const n (_ BitVec 8))", "BitVec"),
         ("(declare-fun g (Real) Real)", "uninterpreted function 'g'"),
         ("(declare-const x Real)", "'x' is already"),
@@ -123,7 +123,7 @@ def test_long_chains_need_no_recursion():
         ("(minimize x)", "'minimize'"),
         ("(assert (> (cot x) 0))", "function 'cot'"),
         ("(assert (> (log x) 0))", "defined only where"),
-        ("(assert (> (to_int x) 0))", "'to_int'"),
+        ("(assert (> (div x 2) 0))", "'div' must all be Int"),
         ("(assert (> (^ x x) 0))", "defined only where"),
         ("(assert (> (max x y) 0))", "function 'max'"),
         ("(assert (> (x 1) 0))", "takes no arguments"),

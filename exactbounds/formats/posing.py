@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..core import polynomial
-from ..core.errors import InputError, quoted
 from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
@@ -26,6 +25,7 @@ class Posed(NamedTuple):
     hypotheses: tuple[Formula, ...] = ()
     obstacle: str | None = None  # the place of the first row that is no bound
     eliminated: tuple[Eliminated, ...] = ()
+    integers: tuple[str, ...] = ()
 
 
 def start_simplifying(statement: StatedProblem) -> Simplification:
@@ -61,7 +61,10 @@ def on_shape(statement: StatedProblem, simplified: Simplification, given: Mappin
         return None
     places = simplified.places()
     integers = sorted(simplified.integers & places.keys())
-    binary = [j for j in integers if set(_integer_values(statement, j, simplified.box[j])) <= {0, 1}]
+    values = {j: _few_values(simplified.box[j]) for j in integers}
+    if None in values.values():
+        return None
+    binary = [j for j in integers if set(values[j] or ()) <= {0, 1}]
     f = _to_minimise(simplified.objective, statement.sense)
     f = _multilinear_in(f, set(binary)) if binary else f
     f = polynomial.rename(f, places) if simplified.eliminated else f
@@ -77,18 +80,19 @@ def _multilinear_in(f: Polynomial, binary: set[int]) -> Polynomial:
     return result
 
 
-def _integer_values(statement: StatedProblem, index: int, ends: Ends) -> list[Rational]:
-    """The values of an integer variable that is binary, fixed or impossible. Any other is refused."""
+def _few_values(ends: Ends) -> list[Rational] | None:
+    """The values of an integer variable that is binary, fixed or impossible. None for any other."""
     first, last = rounded_inward(ends)
     if first is not None and last is not None and (first >= last or (first, last) == (0, 1)):
         return [ONE * value for value in range(int(first), int(last) + 1)]
-    name = quoted(statement.variables[index])
-    line = statement.integer[index]
-    raise InputError(f"line {line}: the integer variable {name} is not supported, unless it is 0 or 1")
+    return None
 
 
 def as_stated(statement: StatedProblem, given: Mapping[str, Ends]) -> Posed:
-    """The file's own variables and rows, on a box that may be unbounded."""
+    """The file's own variables and rows, on a box that may be unbounded.
+
+    Binary variables alone are stated by "or", which a certificate of format 2 can do.
+    """
     names = statement.variables
     box = [common_part(_declared_bounds(statement, j), _added_bounds(statement, j, given)) for j in range(len(names))]
     rows = []
@@ -101,18 +105,20 @@ def as_stated(statement: StatedProblem, given: Mapping[str, Ends]) -> Posed:
     hypotheses: list[Formula] = [_comparison(row, names) for row in rows]
     sides = {}
     binary = []
+    listed = {j: _few_values(box[j]) for j in statement.integer} | {j: [ZERO, ONE] for j in statement.binary}
+    integers = tuple(names[j] for j in sorted(listed)) if None in listed.values() else ()
     for index, name in enumerate(names):
         low, high = box[index]
-        if index in statement.binary or index in statement.integer:
-            values = [ZERO, ONE] if index in statement.binary else _integer_values(statement, index, box[index])
-            hypotheses.append(_one_of(name, values))
+        if (values := listed.get(index)) is not None:
+            hypotheses += [] if integers else [_one_of(name, values)]
             if values and set(values) <= {0, 1}:
                 binary.append(name)
         if low is not None and high is not None and low > high:  # a Box is never empty
             hypotheses.append(Comparison(Name(name), "<=", Number(high)))
             high = None
         sides[name] = "-inf" if low is None else low, "inf" if high is None else high
-    return Posed(statement.objective, Box(sides), tuple(binary), tuple(hypotheses), rows[0].place if rows else None)
+    obstacle = rows[0].place if rows else None
+    return Posed(statement.objective, Box(sides), tuple(binary), tuple(hypotheses), obstacle, integers=integers)
 
 
 def _one_of(name: str, values: Sequence[Rational]) -> Formula:

@@ -80,6 +80,8 @@ class Problem:
     _boolean: tuple[str, ...] | None = None  # the Boolean variables of an SMT-LIB script; None for other formats
     _earlier: tuple[Problem, ...] = ()  # the checks of an SMT-LIB script before this, its last
     _size: int = field(default=0, compare=False)  # of the assertions of an SMT-LIB script, written out
+    #: The variables that take only whole values, unless ``domain`` and ``constraints`` already say all.
+    integers: tuple[str, ...] = ()
 
     def __hash__(self) -> int:
         return hash(self._task)
@@ -93,7 +95,7 @@ class Problem:
     def constraints(self) -> tuple[Any, ...]:
         """What must hold besides the domain, as SymPy relations that ``subject_to`` takes.
 
-        If there are none, relaxing the binary variables changes no optimum. Otherwise they include "x = 0 or x = 1".
+        Unless it is among the ``integers``, a binary x adds "x = 0 or x = 1", or relaxing it changes no optimum.
         """
         import sympy
 
@@ -167,16 +169,18 @@ class Problem:
     def _question(self) -> Question:
         index_of = self._index_of()
         written = self._written.tree if self._written else None
-        relaxed = frozenset(() if self._hypotheses else (index_of[name] for name in self.binary))
-        return Question(
-            self.sense, self.domain, index_of, written, self._hypotheses, expanded=self._task.f, binary=relaxed
-        )
+        relaxed = frozenset(() if self._hypotheses or self.integers else (index_of[name] for name in self.binary))
+        question = Question(self.sense, self.domain, index_of, written, self._hypotheses, expanded=self._task.f)
+        return replace(question, binary=relaxed, integers=frozenset(index_of[name] for name in self.integers))
 
     def _require_measure(self) -> None:
         if self._hypotheses:
             first = self._obstacle or quoted(formula_text(self._hypotheses[0]))
             cause = f"the problem has general constraints, such as {first}"
             raise needs_measure(cause, "solve, or minimize with its constraints")
+        if self.integers:
+            cause = f"the problem has integer variables, such as {quoted(self.integers[-1])}"
+            raise needs_measure(cause, "solve, or minimize with its integers")
         self.domain._require_measure()
 
     def _with_binary_values(self, point: Point) -> Point:
@@ -187,6 +191,7 @@ class Problem:
         f = self._task.f
         goal = f"{self.sense} of {len(f):,} terms of degree up to {polynomial.degree(f)}"
         constraints = f", subject to {self._constraints_text()}" if self._hypotheses else ""
+        constraints += f", with {len(self.integers):,} of the variables whole" if self.integers else ""
         if self._boolean is not None:
             goal = "satisfiability" + f" at the last of {len(self._earlier) + 1:,} checks" * bool(self._earlier)
         return f"<Problem: {goal}, {self.domain}{constraints}>"
@@ -215,7 +220,7 @@ def read_problem(path: Any, format: str | None = None, *, bounds: Mapping[Any, A
     :param format: ``"pip"`` (or ``"lp"``), ``"poema"``, ``"boxqp"``, ``"maxcut"`` or ``"smtlib"``. By default the
         content decides.
     :param dict bounds: ``{variable: (low, high)}``. They add to the file's own bounds, and replace PIP's default of 0.
-    :raises InputError: If the file is not valid, or has an integer variable that is neither binary nor fixed.
+    :raises InputError: If the file is not valid.
 
     >>> import exactbounds as eb
     >>> import pathlib, tempfile
@@ -288,13 +293,14 @@ def problem_or_script(
         posed.hypotheses,
         posed.obstacle,
         posed.eliminated,
+        integers=posed.integers,
     )
 
 
 def problem_of_check(check: smtlib.Check) -> Problem:
     hypotheses = check.formula.parts if isinstance(check.formula, And) else (check.formula,)
     task = Task({}, Reals(check.variables), {})
-    return Problem("min", (), task, None, hypotheses, _boolean=check.boolean, _size=check.size)
+    return Problem("min", (), task, None, hypotheses, _boolean=check.boolean, _size=check.size, integers=check.integers)
 
 
 def _read(text: str, format: str | None, deadline: Deadline) -> StatedProblem | smtlib.Script:

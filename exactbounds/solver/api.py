@@ -47,8 +47,8 @@ def minimize(
     :param expression f: The objective. The minimum is over the points where it is defined.
     :param domain: By default all reals if there are constraints, and otherwise the unit cube.
     :param relation | list[relation] subject_to: Constraints, such as ``"x^2 + y^4 <= 1"`` or ``"0 < x <= 1"``.
-    :param variables integers: The variables that take only whole values. The point is whole, but the other end may
-        be no better than for real variables. With these and no domain, the variables range over all reals.
+    :param variables integers: The variables that take only whole values. With these and no domain, the variables
+        range over all reals.
     :param variables vectors: The names of vectors, as in :func:`prove`. The minimum is over all dimensions.
     :param number tol: The search ends when ``upper - lower`` is at most this. With 0, it looks for the exact minimum.
     :param number rtol: It also ends when ``upper - lower`` is at most this times the absolute value of f at the point.

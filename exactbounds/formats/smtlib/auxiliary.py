@@ -10,8 +10,11 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
+from ...core.errors import InputError, quoted
+from ...core.rationals import ONE
 from ...core.roots import RealRoot
 from ...expressions.formula import Formula, sides_of
+from ...expressions.printing import tree_text
 from ...expressions.tree import Name, Number, Product, Sum, Tree, names_in
 from .signs import KnownSigns
 from .values import FALSE, NOUGHT, TRUE, Branch, Builder, Real, Truth, compared, constant, opposite, proposition
@@ -35,7 +38,14 @@ class TotalRoot(NamedTuple):
     is_open: bool
 
 
-Meaning: TypeAlias = TotalQuotient | TotalRoot | RealRoot | Real | Truth
+class WholeQuotient(NamedTuple):
+    """The integer that leaves a remainder from 0 up to the size of the denominator, which must not be 0."""
+
+    numerator: Branch
+    denominator: Branch
+
+
+Meaning: TypeAlias = WholeQuotient | TotalQuotient | TotalRoot | RealRoot | Real | Truth
 
 
 class Auxiliary(NamedTuple):
@@ -85,6 +95,27 @@ class Auxiliaries:
 
     def _equation(self, value: Branch, quotient: TotalQuotient) -> Truth:
         return compared(self.builder.joined(Product, [value, quotient.denominator]), "=", quotient.numerator)
+
+    def floor(self, numerator: Branch, denominator: Branch) -> Branch:
+        build = self.builder
+        if isinstance(numerator.tree, Number) and isinstance(denominator.tree, Number) and denominator.tree.value:
+            below = denominator.tree.value
+            return constant(numerator.tree.value // abs(below) * below / abs(below))
+        build.spend(numerator.size + denominator.size)
+        key = WholeQuotient, numerator.tree, denominator.tree
+        if key not in self._known:
+            value = self._known[key] = self._fresh("div")
+            rest = self.remainder(numerator, denominator, value)
+            sizes = [denominator, build.joined(Product, [constant(-ONE), denominator])]
+            possible = [size for size in sizes if not isinstance(size.tree, Number) or size.tree.value >= 0]
+            is_small = build.any_of([compared(rest, "<", size) for size in possible])
+            constraint = build.all_of([compared(rest, ">=", NOUGHT), is_small])
+            self._define(value, WholeQuotient(numerator, denominator), constraint)
+        return self._known[key]
+
+    def remainder(self, numerator: Branch, denominator: Branch, quotient: Branch) -> Branch:
+        taken = self.builder.joined(Product, [constant(-ONE), denominator, quotient])
+        return self.builder.joined(Sum, [numerator, taken])
 
     def root(self, radicand: Branch, degree: int, is_open: bool) -> Branch:
         build = self.builder
@@ -157,11 +188,17 @@ class Auxiliaries:
 
     def constraints(self, definitions: Sequence[Auxiliary], asserted: Formula) -> list[Truth]:
         """What the variables must meet. A denominator that the assertions keep from 0 needs no case for that."""
-        signs = KnownSigns(asserted if any(isinstance(d.meaning, TotalQuotient) for d in definitions) else TRUE.holds)
+        has_quotients = any(isinstance(d.meaning, (TotalQuotient, WholeQuotient)) for d in definitions)
+        signs = KnownSigns(asserted if has_quotients else TRUE.holds)
         constraints = []
         may_be_open = []
         for definition in definitions:
             meaning = definition.meaning
+            if isinstance(meaning, WholeQuotient) and 0 in signs.of(meaning.denominator.tree):
+                divisor = quoted(tree_text(meaning.denominator.tree))
+                raise InputError(
+                    f"'div' and 'mod' are not supported where the divisor may be 0; assert that {divisor} is not"
+                )
             if isinstance(meaning, TotalQuotient) and 0 not in signs.of(meaning.denominator.tree):
                 constraints.append(self._equation(definition.variable, meaning))
             else:

@@ -24,7 +24,7 @@ from ...expressions.tree import Tree, is_polynomial, names_in, negated
 from ...points.algebraic import recognised
 from ...solver.results import Enclosure
 from . import algebraic
-from .auxiliary import Auxiliaries, Meaning, TotalQuotient, TotalRoot, is_auxiliary, name_of, open_case
+from .auxiliary import Auxiliaries, Meaning, TotalQuotient, TotalRoot, WholeQuotient, is_auxiliary, name_of, open_case
 from .script import Check
 from .values import Real, Truth, Value
 
@@ -128,6 +128,12 @@ class SmtModel:
                 below = self._number(denominator.tree)
                 inverse = algebraic.reciprocal(below) if algebraic.sign(below) else below
                 return algebraic.multiply(self._number(numerator.tree), inverse)
+            case WholeQuotient(numerator, denominator):
+                divisor = self._number(denominator.tree).low  # an integer
+                dividend = self._number(numerator.tree)
+                while not dividend.is_rational and dividend.low // 1 != dividend.high // 1:
+                    dividend = dividend.narrowed((dividend.high - dividend.low) / 2)
+                return algebraic.rational(dividend.low // abs(divisor) * divisor / abs(divisor) if divisor else ZERO)
             case TotalRoot(radicand, degree):
                 inside = self._number(radicand.tree)
                 is_real = degree % 2 or algebraic.sign(inside) >= 0

@@ -1,4 +1,4 @@
-"""The operators of SMT-LIB's theories Core and Reals, and those that z3, cvc5 and pySMT add."""
+"""The operators of SMT-LIB's theories Core, Reals and Ints, and those that z3, cvc5 and pySMT add."""
 
 from __future__ import annotations
 
@@ -12,10 +12,25 @@ from ...core.errors import InputError, quoted
 from ...core.rationals import ONE, Rational
 from ...expressions.tree import Number, Product, Sum
 from .auxiliary import Auxiliaries
-from .values import NOUGHT, UNIT, Branch, Builder, Real, Truth, Value, compared, constant, number, opposite
+from .values import (
+    NOUGHT,
+    UNIT,
+    Branch,
+    Builder,
+    Int,
+    Real,
+    Truth,
+    Value,
+    compared,
+    constant,
+    number,
+    opposite,
+    sort_name,
+)
 
 STANDARD = frozenset(["not", "and", "or", "=>", "xor", "=", "distinct", "ite", "<", "<=", ">", ">=", *"+-*/"])
 COUNTING = {"at-most": "<=", "at-least": ">=", "pble": "<=", "pbge": ">=", "pbeq": "="}
+_KEEPING_INT = frozenset(["+", "-", "*", "abs", "ite", "if", "div", "mod"])  # of the sort Int if their terms are
 _INVERSES = {prefix + name: "a" + name for name in ("sin", "cos", "tan") for prefix in ("a", "arc")}
 _FUNCTIONS = {name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")} | _INVERSES
 
@@ -53,7 +68,11 @@ class Operators:
             "^": self._arithmetic(2, 2, self._power),
             "sqrt": self._arithmetic(1, 1, self._square_root),
             "abs": _TheorySymbol(1, 1, Real, self._absolute),
-            "to_real": _TheorySymbol(1, 1, Real, lambda reals: reals[0]),
+            "to_real": _TheorySymbol(1, 1, Real, lambda reals: Real(reals[0].branches)),
+            "to_int": _TheorySymbol(1, 1, Real, self._floor),
+            "is_int": _TheorySymbol(1, 1, Real, lambda reals: self._compare(reals[0], "=", self._floor(reals))),
+            "div": _TheorySymbol(2, math.inf, Int, partial(self._by_branch, partial(reduce, auxiliaries.floor))),
+            "mod": _TheorySymbol(2, 2, Int, partial(self._by_branch, self._remainder)),
             "iff": _TheorySymbol(2, 2, Truth, self._equal),
         }
         for relation in ("<", "<=", ">", ">="):
@@ -73,7 +92,10 @@ class Operators:
             raise InputError(f"{quoted(name)} takes {least}{more} arguments, and has {len(values)}")
         if sort:
             _require_sort(name, values, sort)
-        return function(values)
+        result = function(values)
+        if isinstance(result, Real) and name in _KEEPING_INT:
+            return (Real if any(type(value) is Real for value in values) else Int)(result.branches)
+        return result
 
     def count(self, name: str, indices: Sequence[Rational], values: Sequence[Any]) -> Truth:
         """z3's ((_ at-most k) p q ...), and its ((_ pble k a b ...) p q ...) with a weight for each formula."""
@@ -108,18 +130,18 @@ class Operators:
         return self.builder.choice(self._repeatable(first), opposite(second), second)
 
     def _equal(self, values: Sequence[Value]) -> Truth:
-        _require_sort("=", values, type(values[0]))
+        _require_sort("=", values, _family(values[0]))
         if isinstance(values[0], Real):
             return self._chain("=", values)
         return self.builder.all_of([opposite(self._differ(*pair)) for pair in pairwise(values)])
 
     def _distinct(self, values: Sequence[Value]) -> Truth:
-        _require_sort("distinct", values, type(values[0]))
+        _require_sort("distinct", values, _family(values[0]))
         self.builder.spend(math.comb(len(values), 2))
         return self.builder.all_of([self._differ(*pair) for pair in combinations(values, 2)])
 
     def _choice(self, condition: Value, then: Value, otherwise: Value) -> Value:
-        if not isinstance(condition, Truth) or type(then) is not type(otherwise):
+        if not isinstance(condition, Truth) or _family(then) is not _family(otherwise):
             raise InputError("'ite' takes a Bool and then two terms of one sort")
         condition = self._repeatable(condition)
         if isinstance(then, Truth) and isinstance(otherwise, Truth):
@@ -176,6 +198,15 @@ class Operators:
     def _quotient(self, branches: Sequence[Branch], is_open: bool) -> Branch:
         return reduce(partial(self.auxiliaries.quotient, is_open=is_open), branches)
 
+    def _floor(self, reals: Sequence[Real]) -> Real:
+        if isinstance(reals[0], Int):
+            return reals[0]
+        return Int(self._by_branch(lambda branches: self.auxiliaries.floor(branches[0], UNIT), reals).branches)
+
+    def _remainder(self, branches: Sequence[Branch]) -> Branch:
+        numerator, denominator = branches
+        return self.auxiliaries.remainder(numerator, denominator, self.auxiliaries.floor(numerator, denominator))
+
     def _power(self, branches: Sequence[Branch]) -> Branch:
         """As in z3, a negative power of 0 and an even root of a negative number are 0."""
         base, exponent = branches
@@ -197,7 +228,11 @@ class Operators:
         return self._choice(self._compare(real, ">=", Real((NOUGHT,))), real, self.apply("-", [real]))
 
 
+def _family(value: Value) -> type:
+    return Truth if isinstance(value, Truth) else Real
+
+
 def _require_sort(name: str, values: Sequence[Value], sort: type) -> None:
     for value in values:
         if not isinstance(value, sort):
-            raise InputError(f"the arguments of {quoted(name)} must all be {'Bool' if sort is Truth else 'Real'}")
+            raise InputError(f"the arguments of {quoted(name)} must all be {sort_name(sort)}")

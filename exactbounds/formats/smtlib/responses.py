@@ -18,7 +18,7 @@ from .auxiliary import TotalQuotient
 from .model import Inexact, SmtModel
 from .script import Check, Request, Script
 from .syntax import string_text
-from .values import Real, Value
+from .values import Int, Value, sort_name
 
 ABOUT_THE_MODEL = ("get-model", "get-value", "eval", "get-assignment")
 _DECIMALS = 10  # of a value that is known only within an interval, as in z3's option pp.decimal
@@ -73,14 +73,16 @@ class Responder:
         raise ValueError(f"unknown request {request.command}")
 
     def _definition(self, name: str, term: Value) -> str:
-        return f"  (define-fun {name} () {'Real' if isinstance(term, Real) else 'Bool'}\n    {self._value(term)})"
+        return f"  (define-fun {name} () {sort_name(type(term))}\n    {self._value(term)})"
 
     def _value(self, term: Value) -> str:
         try:
             value = self.model.value(term)
         except Inexact:
             return _approximate_text(self.model.approximation(term))
-        return str(value).lower() if isinstance(value, bool) else number_text(value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        return _signed(exact_text(abs(value.low)), value.low) if isinstance(term, Int) else number_text(value)
 
     def _division_by_zero(self) -> list[str]:
         try:

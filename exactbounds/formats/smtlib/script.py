@@ -12,17 +12,18 @@ from ...core.deadline import NEVER, Deadline
 from ...core.errors import InputError, quoted
 from ...expressions.formula import Formula, sides_of
 from . import values
-from .auxiliary import Auxiliaries, Auxiliary, name_of
+from .auxiliary import Auxiliaries, Auxiliary, WholeQuotient, name_of
 from .partial import require_defined
 from .syntax import Atom, SList, Term, commands, string_text, symbol_of, symbol_text
 from .terms import Constant, Macro, TermReader
-from .values import Real, Truth, Value
+from .values import Int, Truth, Value
 
 _FIRST_COMMAND = re.compile(
     r"^[ \t]*\(\s*(?:set-(?:logic|info|option)|(?:declare|define)-(?:fun|const|sort)|assert|check-sat|push|echo|reset)"
     r"[\s()]",
     re.MULTILINE,
 )
+_REAL_LOGIC = re.compile("[LN]RA|RDL")
 _HEAD = 200_000  # characters in which a script must show itself
 _OPTIONS = {
     ":print-success": "false",
@@ -42,13 +43,14 @@ _SUPPORTED = re.compile(
 
 
 class Check(NamedTuple):
-    """One question. The answer is sat exactly if the formula holds at some real point."""
+    """One question. The answer is sat exactly if the formula holds at some point with whole ``integers``."""
 
     variables: tuple[str, ...]  # in the order of their declaration, and then the auxiliary ones
     formula: Formula  # its sides are polynomials, and name the variables exactly
     boolean: tuple[str, ...]  # the variables of the sort Bool, each true where it is positive
     definitions: tuple[Auxiliary, ...]  # of the auxiliary variables
     size: int  # of the formula, written out
+    integers: tuple[str, ...]
 
 
 class Request(NamedTuple):
@@ -180,11 +182,14 @@ class _ScriptReader:
                 self.state = _AssertionStack()
                 self.options = _OPTIONS | {":print-success": self.options[":print-success"]}  # as in z3
                 self.forget(0, 0)
+                terms.has_integers = True
             case "set-option", [Atom("keyword", key), value]:
                 self.options[":global-declarations" if key == ":global-decls" else key] = self.written(value)
             case "set-info", [Atom("keyword", ":status"), Atom("symbol", status)]:
                 self.status = status
-            case ("set-info", [Atom("keyword"), *_]) | ("set-logic", [Atom("symbol")]) | ("exit", []):
+            case "set-logic", [Atom("symbol", logic)]:
+                terms.has_integers = not _REAL_LOGIC.search(logic)
+            case ("set-info", [Atom("keyword"), *_]) | ("exit", []):
                 pass
             case _:
                 self.refuse(name, command)
@@ -199,7 +204,7 @@ class _ScriptReader:
         name = self.terms.name(symbol)
         if not name or not name.isprintable() or name != name.strip():
             self.terms.fail(symbol, f"the name {quoted(name)} is empty, spans lines, or starts or ends with a space")
-        value = values.variable(name) if sort is Real else values.proposition(name)
+        value = values.proposition(name) if sort is Truth else sort(values.variable(name).branches)
         self.terms.introduce(symbol, Constant(value, "declared"))
 
     def level_count(self, command: SList) -> int:
@@ -261,7 +266,9 @@ class _ScriptReader:
         variables = (*declared, *(name_of(definition.variable) for definition in definitions))
         limits.require_at_most(len(variables), limits.MAX_VARIABLES, "the number of variables")
         boolean = tuple(name for name, value in declared.items() if isinstance(value, Truth))
-        return Check(variables, whole.holds, boolean, tuple(definitions), whole.size)
+        integers = [name for name, value in declared.items() if isinstance(value, Int)]
+        integers += [name_of(own.variable) for own in definitions if isinstance(own.meaning, WholeQuotient)]
+        return Check(variables, whole.holds, boolean, tuple(definitions), whole.size, tuple(integers))
 
     def constants(self, origin: str) -> dict[str, Value]:
         self.terms.builder.spend(len(self.terms.symbols))

@@ -19,14 +19,12 @@ from . import algebraic, values
 from .auxiliary import Auxiliaries
 from .operators import COUNTING, STANDARD, Operators
 from .syntax import Atom, SList, Term, symbol_of
-from .values import Real, Truth, Value
+from .values import Int, Real, Value
 
-_SORTS = {"Real": Real, "Bool": Truth}
 # z3 prints (and) and (or) with no brackets.
 _CONSTANTS = {"true": values.TRUE, "false": values.FALSE, "and": values.TRUE, "or": values.FALSE}
 _REAL_CONSTANTS = {"real.pi": PI, "pi": PI, "euler": EULER}  # a script may declare its own
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")  # -1 is strictly a symbol, but solvers take it
-_ON_INTEGERS = ("div", "mod", "rem", "to_int", "is_int", "divisible")
 
 _Scope: TypeAlias = dict[str, Value]
 # A term asks for the value of each subterm by yielding it, so that depth costs no recursion: writers nest each let.
@@ -57,6 +55,7 @@ class TermReader:
         self.doubtful: set[str] = set()
         self._running: set[str] = set()  # the functions whose bodies are being evaluated
         self._numbers: dict[str, Real] = {}
+        self.has_integers = True  # in a logic without them, a numeral is real
 
     def fail(self, term: Term, message: str) -> NoReturn:
         raise InputError(f"{place(self.text, term.start)}: {message}")
@@ -92,16 +91,16 @@ class TermReader:
 
     def sort(self, term: Term) -> type:
         name = symbol_of(term) or ""
-        sort = _SORTS.get(name) or self.sorts.get(name)
+        sort = values.SORTS.get(name) or self.sorts.get(name)
         if sort is None:
             written = self.text[term.start : term.end]
-            self.fail(term, f"the sort {quoted(written)} is not supported; variables must be Real or Bool")
+            self.fail(term, f"the sort {quoted(written)} is not supported; variables must be Real, Int or Bool")
         return sort
 
     def of_sort(self, value: Value, sort: type, term: Term) -> Value:
         if not isinstance(value, sort):
-            self.fail(term, f"expected a term of the sort {'Real' if sort is Real else 'Bool'}")
-        return value
+            self.fail(term, f"expected a term of the sort {values.sort_name(sort)}")
+        return Real(value.branches) if isinstance(value, Int) and sort is Real else value
 
     def pairs(self, listed: Term) -> dict[str, Term]:
         """The bindings of a let, or the parameters of a function."""
@@ -149,7 +148,8 @@ class TermReader:
         written = self.text[atom.start : atom.end]
         if written not in self._numbers:
             self._numbers[written] = values.number(self._number(atom))
-        return self._numbers[written]
+        number = self._numbers[written]
+        return Int(number.branches) if self.has_integers and "." not in written else number
 
     def _number(self, term: Term) -> Rational:
         written = self.text[term.start : term.end]
@@ -195,6 +195,9 @@ class TermReader:
                 for argument in arguments:
                     given.append((yield argument, scope))
                 return self.located(term, self.operators.count, name, list(map(self._number, indices)), given)
+            case [SList([Atom("symbol", "_"), Atom("symbol", "divisible"), divisor]), body]:
+                rest = self.located(term, self.operators.apply, "mod", [(yield body, scope), (yield divisor, scope)])
+                return self.operators.apply("=", [rest, Real((values.NOUGHT,))])
             case [SList([Atom("symbol", "_"), Atom("symbol", name), *_]), *_] | [Atom("symbol", name), *_]:
                 self.fail(term, _unsupported(name))
             case _:
@@ -243,6 +246,4 @@ def _unsupported(name: str) -> str:
         return "this term is malformed"
     if name in ("forall", "exists"):
         return f"the quantifier {quoted(name)} is not supported"
-    if name in _ON_INTEGERS:
-        return f"the function {quoted(name)} needs the sort Int, which is not supported"
     return f"the function {quoted(name)} is not supported"

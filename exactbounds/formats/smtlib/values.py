@@ -44,12 +44,21 @@ class Real(NamedTuple):
     branches: tuple[Branch, ...]
 
 
+class Int(Real):
+    """A term of the sort Int. As in z3, it may stand where a real one is expected."""
+
+
 Value: TypeAlias = Truth | Real
+SORTS: dict[str, type] = {"Int": Int, "Real": Real, "Bool": Truth}
 
 TRUE = Truth(And(()), Or(()))
 FALSE = Truth(Or(()), And(()))
 NOUGHT = Branch(TRUE, Number(ZERO))
 UNIT = Branch(TRUE, Number(ONE))
+
+
+def sort_name(sort: type) -> str:
+    return next(name for name, own in SORTS.items() if own is sort)
 
 
 def constant(value: Rational) -> Branch:
