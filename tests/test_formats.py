@@ -147,7 +147,6 @@ def terms(*listed, **more):
     ("content", "complaint"),
     [
         (pip(bounds="x <= 1\nx <= 2"), "line 7.*already"),
-        (pip(more="General\n y"), "line 9: the integer variable 'y'"),
         (pip(more="SOS\n s1: x:1"), "'SOS'"),
         (pip("x +\n * y"), "line 3, column 2"),
         (pip("0,5 x"), "decimal comma"),

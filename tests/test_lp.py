@@ -165,8 +165,6 @@ def test_rows_are_folded(read, rows, bounds, domain):
         (lp(bounds="x >= 1e20"), "no number"),
         (lp(rows="a: x + y <="), "missing"),
         (lp(rows="a: b = 1 -> x + y <= 1"), "indicator"),
-        (lp(bounds="x <= 2\ny <= 1", more="Generals\n x"), "integer variable 'x'"),
-        (lp(rows="x + y = 1", more="Generals\n x"), "integer variable 'x'"),
         (lp(more="PWLObj\n x: (0, 0) (1, 1)"), "'PWLObj'"),
         (lp(more="Lazy Constraints\n x + y <= 1"), "'Lazy Constraints'"),
         ("Minimize multi-objectives\n a: Priority=1\n x\nEnd", "second objective"),

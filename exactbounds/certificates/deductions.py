@@ -37,3 +37,9 @@ def negative_of(f: Polynomial) -> Proved:
 
 def by_sign(f: Polynomial, positive: Proof, zero: Proof, negative: Proof) -> Split:
     return Split(f, Split(polynomial.negate(f), zero, positive), negative)
+
+
+def on_either_side(f: Polynomial, positive: Proof, negative: Proof) -> Split:
+    """Where f != 0 is in force, which the checker knows as f^2 > 0."""
+    zero = absurd([Proved(polynomial.power(f, 2))], [Multiple(polynomial.negate(f), f)])
+    return by_sign(f, positive, zero, negative)

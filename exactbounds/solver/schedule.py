@@ -6,6 +6,7 @@ from .calculus.method import Calculus
 from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
 from .function_points import AllScales, ComputedTerms
+from .general.linear_cases import LinearCases
 from .general.method import GeneralBranching
 from .induction.method import Inductions
 from .presolve.constraints import SimplerConstraints
@@ -87,6 +88,7 @@ SCHEDULE = Schedule(
     ],
     equation_removers=[HomogenisedByEquation, SquaredRoot, CompletedSquare],
     at_the_root=[
+        LinearCases,
         LinearProgram,
         IndependentSummandsOfDecision,
         WrittenSquares,
@@ -109,7 +111,7 @@ SCHEDULE = Schedule(
         AtCoarseLevel,
         Emptiness,
     ],
-    at_the_root_with_functions=[ExtremeSequences],
+    at_the_root_with_functions=[LinearCases, ExtremeSequences],
     with_discrete_terms=[Inductions, ByStatedCases],
     with_vectors=[
         GramMultipliers,

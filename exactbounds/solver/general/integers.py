@@ -51,3 +51,22 @@ def rounded_bound(found: CellBound | None, objective: Polynomial, integers: Coll
     whole = laws[1].polynomial
     proof = Using([Proved(above, found.proof), *laws], product_of([Proved(whole)], unit))
     return found._replace(value=objective.get((), ZERO) - unit * whole.get((), ZERO), proof=proof)
+
+
+def lattice_forms(forms: Sequence[Polynomial]) -> list[Polynomial]:
+    """A basis of the combinations of some forms that have whole coefficients, by Hermite's normal form.
+
+    Equations in the forms have a whole solution just if they give each of these a whole value.
+    """
+    from flint import fmpq_mat, fmpz_mat
+
+    if not forms:
+        return []
+    monomials = sorted({monomial for form in forms for monomial in form})
+    primitive = [polynomial.scale(form, 1 / polynomial.content(form)) for form in forms]
+    rows = [[int(form.get(monomial, ZERO)) for monomial in monomials] for form in primitive]
+    echelon = [row for row in fmpz_mat(rows).transpose().hnf().tolist() if any(row)]
+    pivots = [next(k for k, entry in enumerate(row) if entry) for row in echelon]
+    triangle = fmpq_mat([[row[k] for row in echelon] for k in pivots])
+    basis = triangle.solve(fmpq_mat([rows[k] for k in pivots])).tolist()
+    return [{monomial: ONE * int(entry.p) for monomial, entry in zip(monomials, row) if entry} for row in basis]

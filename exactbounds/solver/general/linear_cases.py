@@ -1,0 +1,264 @@
+"""The cases of "or", "!=" and integers, as far as linear reasoning decides them.
+
+Floats cannot tell > from >=, and that is often all that such a question turns on. So here the relaxation is exact, with
+each monomial as a variable. The search is depth first. It opens a case only where the relaxation's point violates it,
+and drops a case that the proof below it does not use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from ...certificates.deductions import on_either_side, sum_of
+from ...certificates.proof import Cases, Contradiction, Identity, Law, Proof, Proved, Split, Term, Using
+from ...certificates.subproblem import DualBound
+from ...core import polynomial
+from ...core.constraints import Case, Constraint
+from ...core.polynomial import Polynomial
+from ...core.rationals import ONE, ZERO, Rational
+from ...core.tableau import NOUGHT, ColumnLimit, Tableau
+from ..search import WAITING, Method, Search, Steps
+from ..structure import Trait
+from .integers import lattice_forms, tightened, unit_of
+from .tree import MOST_DEPTH
+
+_SECONDS_PER_NODE = 2e-4
+_NODES_PER_STEP = 8
+_MOST_SIZE = 3_000  # terms; a pivot in rationals would then take too long
+_MOST_LEVELS = 250  # each takes frames of Python's stack. Only a point can come from below MOST_DEPTH
+_MOST_CUTS = 30  # between integers on one path, which could otherwise run off to infinity
+_MOST_OPEN_LEAVES = 24  # after the first there is no proof, but another may still give a point
+_DESCENTS = 3  # from the first open leaves
+_MOST_HALVINGS = 400  # of the margin that strict inequalities get at a point
+_GOAL = -1  # the depth of the assumption that the claim fails
+
+_Disjunction: TypeAlias = tuple[Case, ...]
+
+
+class _Premise(NamedTuple):
+    """An inequality that is evident after some laws, from this depth of the search on."""
+
+    polynomial: Polynomial
+    laws: Sequence[Law]
+    depth: int
+
+
+class _Pending(NamedTuple):
+    """A disjunction, or a constraint with "!=", that came into force at this depth."""
+
+    choice: _Disjunction | Constraint
+    depth: int
+
+
+class _Refutation(NamedTuple):
+    build: Callable[[list[int]], Proof]  # from the identities of the disjunctions in force
+    depths: frozenset[int]  # of the assumptions that it uses
+    height: int = 0
+
+
+_Refuting: TypeAlias = Generator[None, None, _Refutation | None]
+
+
+class LinearCases(Method):
+    name = "linear cases"
+    excludes = Trait.DISCRETE
+    share = 4.0
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.tableau: Tableau[_Premise] = Tableau()
+        self.nodes = 0
+        self.open_leaves = 0
+        self.goal: tuple[Constraint, ...] = ()  # that the claim fails
+        self._limits: dict[int, tuple[Constraint, list[tuple[ColumnLimit, Polynomial, Sequence[Law]]]]] = {}
+
+    def applies(self) -> bool:
+        feasible = self.feasible
+        has_cases = (
+            feasible.open_disjunctions or feasible.integers or feasible.closed_constraints != [*feasible.constraints]
+        )
+        return bool(has_cases) and self.problem.size <= _MOST_SIZE
+
+    def cost(self) -> float:
+        """For an optimum it only asks whether there is a point."""
+        is_needed = self.search.aim.is_decision or self.search.primal is None
+        return _SECONDS_PER_NODE * _NODES_PER_STEP + super().cost() if is_needed else WAITING
+
+    def steps(self) -> Steps:
+        f = self.problem.objective
+        aim = self.search.aim
+        whole = self.feasible.as_case()
+        monomials = {m for g in [f, *(g for g, _ in whole.all_constraints())] for m in g}
+        squares = [{m: ONE} for m in sorted(monomials) if m and all(exponent % 2 == 0 for _, exponent in m)]
+        evident = map(Constraint, [*self.feasible.side_polynomials(), *squares])
+        pending: list[_Pending] = []
+        found = self._assume(whole._replace(constraints=(*evident, *whole.constraints)), 0, pending)
+        if aim.is_decision and not found:
+            self.goal = (Constraint(polynomial.negate(f), ">=" if aim.strict else ">"),)
+            found = self._assume(Case(self.goal), _GOAL, pending)
+        found = found or (yield from self._refute(pending, 1, 0))
+        if found is None or found.height > MOST_DEPTH:
+            yield None
+            return
+        proof = found.build(list(map(id, self.feasible.disjunctions)))
+        if _GOAL in found.depths:
+            holding = sum_of([Proved(f)])
+            proof = Split(polynomial.negate(f), proof, holding) if aim.strict else Split(f, holding, proof)
+        yield DualBound(ZERO, proof, aim.strict or _GOAL not in found.depths, _GOAL not in found.depths)
+
+    # The relaxation
+
+    def _limits_of(self, constraint: Constraint) -> list[tuple[ColumnLimit, Polynomial, Sequence[Law]]]:
+        """An equation has two. "!=" has those of the equation that it denies."""
+        if id(constraint) not in self._limits:
+            g, relation = constraint
+            limits: list[tuple[ColumnLimit, Polynomial, Sequence[Law]]] = []
+            for own in [constraint] if relation in (">", ">=") else [Constraint(g), Constraint(polynomial.negate(g))]:
+                laws = tightened(own, self.feasible.integers)
+                h = laws[1].polynomial if laws else own.polynomial
+                limits.append((self.tableau.limit(h, relation == ">" and not laws), h, laws or ()))
+            self._limits[id(constraint)] = constraint, limits  # which keeps its identity from being used again
+        return self._limits[id(constraint)][1]
+
+    def _assume(self, case: Case, depth: int, pending: list[_Pending]) -> _Refutation | None:
+        for constraint in case.constraints:
+            if constraint.relation == "!=":
+                pending.append(_Pending(constraint, depth))
+                continue
+            for limit, g, laws in self._limits_of(constraint):
+                if weights := self.tableau.add(limit, _Premise(g, laws, depth)):
+                    return _contradiction(weights)
+        pending += [_Pending(cases, depth) for cases in case.disjunctions]
+        weights = self.tableau.solve()
+        return _contradiction(weights) if weights else None
+
+    def _holds(self, choice: _Disjunction | Constraint) -> bool:
+        if isinstance(choice, Constraint):
+            return all(self.tableau.meets(limit) for limit, _, _ in self._limits_of(choice)) != (
+                choice.relation == "!="
+            )
+        return any(all(map(self._holds, (*case.constraints, *case.disjunctions))) for case in choice)
+
+    def _is_possible(self, case: Case) -> bool:
+        """As far as single limits tell."""
+        limits = (limit for c in case.constraints if c.relation != "!=" for limit, _, _ in self._limits_of(c))
+        if any(map(self.tableau.rules_out, limits)):
+            return False
+        return all(any(map(self._is_possible, cases)) for cases in case.disjunctions)
+
+    # The search
+
+    def _refute(self, pending: list[_Pending], depth: int, cuts: int) -> _Refuting:
+        """The choice with the fewest possible cases comes first, which is unit propagation where there is one."""
+        self.nodes += 1
+        if self.nodes % _NODES_PER_STEP == 0:
+            yield None
+        violated = [own for own in reversed(pending) if not self._holds(own.choice)]
+        if violated and depth <= _MOST_LEVELS:
+            chosen = min(violated, key=lambda own: sum(map(self._is_possible, _cases_of(own.choice))))
+            others = [own for own in pending if own is not chosen]
+            return (yield from self._in_each_case(chosen, _join_of(chosen.choice), others, depth, cuts))
+        cut = None if violated else self._cut(cuts)
+        if cut and cuts < _MOST_CUTS:
+            sides = Case((Constraint(cut),)), Case((Constraint(polynomial.negate(cut), ">"),))
+            join = partial(_split, cut)
+            return (yield from self._in_each_case(_Pending(sides, 0), join, pending, depth, cuts + 1))
+        self.open_leaves += 1
+        self._offer_point()
+        yield None
+        return None
+
+    def _in_each_case(
+        self, chosen: _Pending, join: Callable[..., Proof], pending: list[_Pending], depth: int, cuts: int
+    ) -> _Refuting:
+        cases = _cases_of(chosen.choice)
+        limits = self.tableau.limits
+        parts = []
+        for case in cases:
+            if self.open_leaves > _MOST_OPEN_LEAVES:
+                return None
+            self.tableau.limits = dict(limits)
+            inner = list(pending)
+            found = self._assume(case, depth, inner) or (yield from self._refute(inner, depth + 1, cuts))
+            if found and depth not in found.depths:
+                return found
+            parts += [found] if found else []
+        if len(parts) < len(cases):
+            return None
+
+        def build(in_force: list[int]) -> Proof:
+            proofs = [part.build([*in_force, *map(id, case.disjunctions)]) for part, case in zip(parts, cases)]
+            return join(in_force, *proofs)
+
+        depths = frozenset([chosen.depth]).union(*(part.depths for part in parts)) - {depth}
+        is_double = isinstance(chosen.choice, Constraint)
+        return _Refutation(build, depths, 1 + is_double + max((part.height for part in parts), default=0))
+
+    def _cut(self, cuts: int) -> Polynomial | None:
+        """An integer that is between -1 and 0 at the point. The side of it where it is nonnegative is nearer to 0."""
+        for form in self._whole_forms(cuts):
+            value, margin = (sum((w * self.tableau.value_of(m)[k] for m, w in form.items()), ZERO) for k in (0, 1))
+            if value.denominator != 1 or margin:
+                below = value - 1 if value.denominator == 1 and margin < 0 else ONE * (value // 1)
+                if (value, margin) > NOUGHT:
+                    return polynomial.add(polynomial.constant(below), form, -ONE)
+                return polynomial.add(form, polynomial.constant(-below - 1))
+        return None
+
+    def _whole_forms(self, cuts: int) -> Iterator[Polynomial]:
+        """Those of the equations come first, and now and then those of the face, which no variable may cut off."""
+        tableau = self.tableau
+        integers = self.feasible.integers
+        tight = [limit.column for limit, _ in tableau.limits.values() if tableau.is_tight(limit)]
+        tight = [j for j in tight if unit_of(tableau.forms[j], integers)]
+        yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight)) if tight.count(j) > 1])
+        if cuts % 3 == 2:
+            yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight))])
+        variables = sorted(integers)
+        turn = cuts % max(len(variables), 1)
+        yield from map(polynomial.variable, variables[turn:] + variables[:turn])
+
+    def _offer_point(self) -> None:
+        levels = [self.tableau.value_of(((j, 1),)) for j in range(self.feasible.dimension)]
+        points = self.search.points
+        for halvings in range(_MOST_HALVINGS if any(margin for _, margin in levels) else 1):
+            point = [value + margin / 2**halvings for value, margin in levels]
+            if self.feasible.contains(point) and Case(self.goal).holds_at(point):
+                points.offer(point)
+                return
+            if any(polynomial.degree(form) > 1 for form in self.tableau.forms) and halvings > _DESCENTS:
+                break
+        if self.open_leaves <= _DESCENTS:
+            points.descend_from(point)
+
+
+def _contradiction(weights: Sequence[tuple[Rational, _Premise]]) -> _Refutation:
+    def build(_: list[int]) -> Proof:
+        total: Polynomial = {}
+        for weight, premise in weights:
+            polynomial.accumulate(total, premise.polynomial, weight)
+        facts = [Proved(premise.polynomial) for _, premise in weights]
+        terms = [Term(weight, [position]) for position, (weight, _) in enumerate(weights)]
+        proof = Contradiction(Proved(total, Identity(facts, terms)))
+        laws = [law for _, premise in weights for law in premise.laws]
+        return Using(laws, proof) if laws else proof
+
+    return _Refutation(build, frozenset(premise.depth for _, premise in weights))
+
+
+def _cases_of(choice: _Disjunction | Constraint) -> _Disjunction:
+    if isinstance(choice, Constraint):
+        return tuple(Case((Constraint(g, ">"),)) for g in (choice.polynomial, polynomial.negate(choice.polynomial)))
+    return choice
+
+
+def _join_of(choice: _Disjunction | Constraint) -> Callable[..., Proof]:
+    if isinstance(choice, Constraint):
+        return lambda _, positive, negative: on_either_side(choice.polynomial, positive, negative)
+    return lambda in_force, *proofs: Cases(in_force.index(id(choice)), proofs)
+
+
+def _split(f: Polynomial, _: list[int], nonnegative: Proof, negative: Proof) -> Proof:
+    return Split(f, nonnegative, negative)
