@@ -57,6 +57,7 @@ def lifted(claim):
         ("norm(x - y/norm(y)) <= 2*norm(x)", ["||x - y/||y|| || <= 2||x||", "||x - y/||y|||| <= 2 ||x||"]),
         ("norm(abs(a)*x) <= 1", ["|| |a| x|| <= 1"]),
         ("x - y = 0", ["x = y", "x + 0 = y + 0*h", sympy.Eq(x, y)]),
+        ("norm(x)^2 >= 0", [eb.norm(x) ** 2 >= 0]),
         ("x != 0", ["not x = 0", sympy.Ne(x, 0)]),
     ],
 )

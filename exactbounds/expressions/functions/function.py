@@ -158,9 +158,10 @@ class OfVectors(Discrete):
         return ()
 
     def sympy(self, arguments: Sequence[Any]) -> Any:
+        """If it were real, SymPy would turn norm(x)**2 >= 0 into True."""
         import sympy
 
-        return sympy.Function(self.name, real=True)(*arguments)
+        return sympy.Function(self.name)(*arguments)
 
 
 class OverRange(Discrete):
