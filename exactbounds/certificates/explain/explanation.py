@@ -128,7 +128,11 @@ def explain(certificate: dict[str, Any] | None, verdict: VerdictSummary, find: I
         lines.append(TextLine(["Suppose that it fails. That leads to a contradiction."]))
     if not statement.has_bound and verdict.status != "proved":
         return Explanation(lines)
-    if has_functions:
+    if statement.problem.vectors:
+        from .vectors import VectorArgument  # it needs SymPy
+
+        lines += [TextLine(["Proof:"]), *statement.legend(set()), *VectorArgument(statement).lines()]
+    elif has_functions:
         from .calculus import Argument  # these need SymPy
         from .induction import LemmaArgument
 

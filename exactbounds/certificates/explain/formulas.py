@@ -114,15 +114,19 @@ class Formulas:
         self.calls = calls
         self.taken = {*variables, *sequences, *taken}
         self.names: dict[Any, Math] = {}
+        self.given: dict[int, Any] = {}  # the formulas of terms that the caller has named
         self.symbols = dict(enumerate(map(self._symbol, variables)))
         self.sequences = list(map(self._symbol, sequences))
         self._bound: list[Any] = []  # the index of a sum, for each depth of nesting
         self._depth = 0
 
     def _symbol(self, name: str) -> Any:
-        """SymPy never sees the user's name."""
+        return self.named(Names([name]).variable(0))
+
+    def named(self, words: Math) -> Any:
+        """A new symbol. SymPy never sees the user's name."""
         symbol = sympy.Symbol(f"x{len(self.names):04}", real=True)
-        self.names[symbol] = Names([name]).variable(0)
+        self.names[symbol] = words
         return symbol
 
     def unused_name(self, letters: str) -> str:
@@ -135,6 +139,8 @@ class Formulas:
         return self._symbol(self.unused_name(_NAMES_OF_INTEGERS))
 
     def of_variable(self, j: int) -> Any:
+        if j in self.given:
+            return self.given[j]
         if j in self.calls:
             kind, arguments = self.calls[j]
             if kind == "sequence":
@@ -171,6 +177,10 @@ class Formulas:
         if len(text) > _LONGEST:
             words = f"[a formula of {len(text):,} characters]"
             return Math(words, rf"\text{{{words}}}")
+        return self.in_full(formula)
+
+    def in_full(self, formula: Any) -> Math:
+        text = _TextPrinter(self.names).doprint(formula)
         names = {symbol: f"{{{name.latex}}}" for symbol, name in self.names.items()}
         return Math(text, _LatexPrinter({"symbol_names": names, "inv_trig_style": "full"}).doprint(formula))
 
@@ -200,7 +210,7 @@ def simplified(formula: Any) -> Any:
     """As one quotient in factors, unless another form is shorter."""
     if formula.is_Atom or sympy.count_ops(formula) > _MOST_OPERATIONS:
         return formula
-    return min([_as_quotient(formula), _by_calls(formula), formula], key=sympy.count_ops)
+    return min([as_quotient(formula), _by_calls(formula), formula], key=sympy.count_ops)
 
 
 def _by_calls(formula: Any) -> Any:
@@ -209,10 +219,10 @@ def _by_calls(formula: Any) -> Any:
     for term in sympy.Add.make_args(formula):
         coefficient, calls = term.as_independent(sympy.Function, as_Add=False)
         coefficients[calls] = coefficients.get(calls, 0) + coefficient
-    return sympy.Add(*(_as_quotient(coefficient) * calls for calls, coefficient in coefficients.items()))
+    return sympy.Add(*(as_quotient(coefficient) * calls for calls, coefficient in coefficients.items()))
 
 
-def _as_quotient(formula: Any) -> Any:
+def as_quotient(formula: Any) -> Any:
     """SymPy would expand the arguments of functions too, so each call is hidden behind a symbol."""
     hidden = {call: sympy.Dummy() for call in sorted(formula.atoms(sympy.Function), key=sympy.default_sort_key)}
     calls = {symbol: call for call, symbol in hidden.items()}
@@ -245,7 +255,7 @@ def ratio(first: Any, second: Any) -> Any:
     sizes = [sympy.count_ops(formula) for formula in (first, second)]
     if first == 0 or second == 0 or max(sizes) > _MOST_OPERATIONS:
         return None
-    quotient = _as_quotient(first / second)
+    quotient = as_quotient(first / second)
     if quotient.has(sympy.exp):  # left in sight, exp(2x) is known as the square of exp(x)
         quotient = min(quotient, *_in_lowest_terms(quotient), key=sympy.count_ops)
     return quotient if quotient.is_Rational or sympy.count_ops(quotient) < min(sizes) else None

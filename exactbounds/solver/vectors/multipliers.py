@@ -7,6 +7,7 @@ remainder vanishes, or a minor is stationary. The semidefinite program at one sa
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -14,12 +15,14 @@ from gmpy2 import mpq
 
 from ...core import algebra, polynomial
 from ...core.rationals import ONE, ZERO, to_float
+from .kernels import KernelGuesser
 from .linear import LinearClaim, Matrix, SampledSigns, schur_complement
-from .pencil import FloatForms, centre_of
+from .pencil import Centre, FloatForms, centre_of
 from .ratios import Ratio
 
-_GAP = 1e-8  # of a program that only guides
+_GAP = 1e-12  # as far as floats go reliably. The error of a kernel is about the root of this
 _INFEASIBLE = -1e-6  # a margin below this is no rounding error
+_VANISHING = 1e-8  # and one below this is 0
 _NEAR = 1e-3  # an equation that the centre meets this well probably holds for all feasible multipliers
 _MOST_DETERMINANT_ORDER = 4  # larger ones are long, and seldom stationary along a hyperplane
 
@@ -49,15 +52,34 @@ class MultiplierSearch:
         claim = self.claim
         multipliers = [Ratio(claim.ring.context.gen(place)) for place in self.unknowns]
         dependent = self.floats.dependent_vectors()
-        while True:
-            matrix, _, values = claim.remainder(multipliers)
-            equation = next(filter(None, [*values, *(entry for k in dependent for entry in matrix[k].values())]), None)
-            if equation is None:
-                yield from self._below(multipliers)
-                return
-            if not self._unknowns_of(equation):
-                return
-            multipliers = self._imposing(equation, multipliers)
+        matrix, _, values = claim.remainder(multipliers)
+        equations = [*values, *(entry for k in dependent for entry in matrix[k].values())]
+        start = self._imposing_all(equations, multipliers)
+        if start is not None:
+            yield from self._below(start)
+
+    @cached_property
+    def kernels(self) -> KernelGuesser:
+        return KernelGuesser(self.claim, self.point)
+
+    def _imposing_all(self, equations: list[Ratio], multipliers: list[Ratio]) -> list[Ratio] | None:
+        """None if the equations have no solution."""
+        while equations := [equation for equation in equations if equation]:
+            simplest = min(equations, key=lambda equation: equation.size)
+            if not self._unknowns_of(simplest):
+                return None
+            multipliers = self._imposing(simplest, multipliers)
+            equations = self._imposing(simplest, equations)
+        return multipliers
+
+    def _on_face(self, multipliers: list[Ratio], centre: Centre) -> list[Ratio] | None:
+        """With all that vanishes at the centre imposed at once."""
+        matrix, constant, _ = self.claim.remainder(multipliers)
+        scalars = [*(multipliers[place - 1] for place in self.floats.inequalities), constant]
+        equations = [scalars[place] for place in np.flatnonzero(centre.scalars < _VANISHING)]
+        for vector in self.kernels.vectors(centre.matrix):
+            equations += [sum((row[j] * x for j, x in enumerate(vector)), self.claim.zero) for row in matrix.values()]
+        return self._imposing_all(equations, multipliers)
 
     def _unknowns_of(self, *ratios: Ratio) -> list[int]:
         degrees = [ratio.above.degrees() for ratio in ratios]
@@ -99,6 +121,8 @@ class MultiplierSearch:
         centre = centre_of(*self.floats.pencil(table), _GAP)
         if centre is None or centre.margin < _INFEASIBLE:
             return
+        if len(free) > 1 and centre.margin < _VANISHING and (on_face := self._on_face(multipliers, centre)):
+            yield from self._below(on_face)
         point = np.append(1.0, centre.point)
 
         def distance(equation: Ratio) -> float:

@@ -64,17 +64,22 @@ class VectorProver:
         scope.is_solved = True
         if not scope.samples.count and (false := scope.show(polynomial.constant(-ONE))):
             return scope.conclude(goal, True, absurd([false.fact, Known(polynomial.constant(ONE), ">").fact]), [false])
-        weak = [
-            known for known in scope.hypotheses if known.relation == ">=" and not scope.recall(known.polynomial, True)
-        ]
-        if not scope.samples.count and weak:  # the parameters may lie on a border
+        if tight := self._tight_hypothesis(scope):
             afresh = partial(self.show, goal=goal, strict=strict, given=given)
-            return by_vanishing(scope, min(weak, key=lambda known: len(known.polynomial)), goal, strict, afresh, afresh)
+            return by_vanishing(scope, tight, goal, strict, afresh, afresh)
         hypotheses = self._squared_hypotheses(scope)
         for known in (*given, *self.roots.values()):
             if known.relation != "!=" and (restated := self.rewriter.restated(scope, known)).polynomial:
                 hypotheses.append(restated)
         return self._rewritten(scope, goal, strict, hypotheses, may_square=True)
+
+    def _tight_hypothesis(self, scope: Scope) -> Known | None:
+        """One that has no room at any sample. The hypotheses then probably imply an equation."""
+        weak = [known for known in scope.hypotheses if known.relation == ">=" and polynomial.degree(known.polynomial)]
+        tight = [known for known in weak if scope.samples.of(known.polynomial).sign() == 0]
+        tight = [known for known in tight if not scope.recall(polynomial.negate(known.polynomial))]
+        tight = [known for known in tight if not scope.recall(known.polynomial, strict=True)]
+        return min(tight, key=lambda known: polynomial.degree(known.polynomial), default=None)
 
     # Normal forms
 
@@ -231,7 +236,7 @@ class VectorProver:
         exact = MultiplierSearch(claim, signs, sample, self.prover.seconds_left).candidates()
         if len(claim.hypotheses) <= _FEW_HYPOTHESES + len(claim.values):
             yield from islice(exact, _PATIENCE)
-        yield from scaled_multipliers(claim)
+        yield from scaled_multipliers(claim, self.prover.seconds_left)
         yield from exact
 
     # All others

@@ -6,7 +6,8 @@ exactly, until the rest has room for rounding.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from gmpy2 import mpq
@@ -59,7 +60,8 @@ def _monomials(claim: LinearClaim) -> list[Ratio] | None:
 class _AtUnitParameters:
     """The remainder, as affine polynomials whose variables are the multipliers."""
 
-    def __init__(self, claim: LinearClaim) -> None:
+    def __init__(self, claim: LinearClaim, tick: Callable[[], object]) -> None:
+        self.tick = tick
         self.count = len(claim.hypotheses)
         self.floats = FloatForms(claim, dict.fromkeys(claim.parameters, ONE))
 
@@ -74,8 +76,34 @@ class _AtUnitParameters:
         self.equations += [entry for k in self.floats.dependent_vectors() for entry in self.matrix[k]]
 
     def solutions(self) -> Iterator[list[Rational]]:
+        """The centre uses every hypothesis that can take part. First comes one without the least multipliers."""
+        central = self._on_faces(self.equations)
+        best = first = next(central, None)
+        if best is None:
+            return
+        used = sorted((place for place in self.floats.inequalities if best[place - 1]), key=partial(self._size, best))
+        low = 0
+        high = len(used) if len(used) > len(self.matrix) else 0
+        while low < high:
+            count = (low + high + 1) // 2
+            dropped = [polynomial.variable(place - 1) for place in used[:count]]
+            if sparser := next(self._on_faces([*self.equations, *dropped]), None):
+                best = sparser
+                low = count
+            else:
+                high = count - 1
+        yield best
+        yield from [first] if first and best is not first else []
+        yield from central
+
+    def _size(self, multipliers: Sequence[Rational], place: int) -> float:
+        return float(to_float(multipliers[place - 1]) * self.floats.units[place])
+
+    def _on_faces(self, equations: list[Polynomial]) -> Iterator[list[Rational]]:
+        """It adds to the equations what it finds to vanish."""
         for _ in range(_MOST_REDUCTIONS):
-            solved = solve(self.equations)
+            self.tick()
+            solved = solve(equations)
             if solved is None:
                 return
             free = [j for j in range(self.count) if j not in solved]
@@ -100,7 +128,7 @@ class _AtUnitParameters:
             vanishing += self._kernel_equations(centre, axes)
             if not vanishing:
                 return
-            self.equations += vanishing
+            equations += vanishing
 
     def _kernel_equations(self, centre: Centre, axes: np.ndarray) -> list[Polynomial]:
         """The kernel that is known already is recognised again, since only the whole has a rational basis."""
@@ -124,9 +152,9 @@ class _AtUnitParameters:
         return ldl(dict(enumerate(rows))) is not None
 
 
-def scaled_multipliers(claim: LinearClaim) -> Iterator[list[Ratio]]:
+def scaled_multipliers(claim: LinearClaim, tick: Callable[[], object]) -> Iterator[list[Ratio]]:
     """The simplest first. They hold where the parameters are positive."""
     monomials = _monomials(claim)
     if monomials:
-        for numbers in _AtUnitParameters(claim).solutions():
+        for numbers in _AtUnitParameters(claim, tick).solutions():
             yield [claim.ratio(polynomial.constant(x)) * monomial for x, monomial in zip(numbers, monomials)]
