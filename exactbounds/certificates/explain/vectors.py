@@ -258,7 +258,7 @@ class VectorArgument(LemmaArgument):
         return []
 
     def _law_proved(self, law: Any, target: ExpectedSign) -> list[TextLine]:
-        is_about_vectors = self.entries & self.terms.support(law.polynomial)
+        is_about_vectors = not law.polynomial or self.entries & self.terms.support(law.polynomial)
         return self._proof(law.proof, law.polynomial, target) if is_about_vectors else []
 
     def _law(self, law: Any, target: ExpectedSign) -> list[TextLine]:

@@ -254,11 +254,13 @@ class VectorProver:
         vectors = [gram.units[i] for i in sorted({i for index in used for i in gram.places.get(index, ())})]
         forms = [polynomial.by_power(known.polynomial, index).get(0, {}) for index, known in zip(roots, definitions)]
         forms += [f for g in polynomials for f, _ in factors_of(g).factors]
-        plain: list[Combination] = list(vectors)
+        # Along a diagonal entry, |u|^2 |v|^2 - <u, v>^2 has the slope |w|^2 for some w in the plane of u and v.
+        forms += [polynomial.derivative(goal, gram.entries[i, i]) for i in range(gram.order)]
+        plain: list[Combination] = []
         for _, vector in filter(None, map(self._as_one_norm, forms)):
             plain += [vector] if vector not in plain else []
-        if len(plain) > _MOST_VECTORS_IN_PAIRS:
-            return None
+        plain += [vector for vector in vectors if vector not in plain]
+        del plain[_MOST_VECTORS_IN_PAIRS:]
         facts += [gram.squared_norm(scope, vector) for vector in plain]
         gaps = [gram.cauchy_schwarz(scope, u, v) for u, v in combinations(plain, 2)]
         facts += {polynomial.direction(known.polynomial): known for known in gaps if known.polynomial}.values()

@@ -83,7 +83,7 @@ class _AtUnitParameters:
             return
         used = sorted((place for place in self.floats.inequalities if best[place - 1]), key=partial(self._size, best))
         low = 0
-        high = len(used) if len(used) > len(self.matrix) else 0
+        high = len(used)
         while low < high:
             count = (low + high + 1) // 2
             dropped = [polynomial.variable(place - 1) for place in used[:count]]
