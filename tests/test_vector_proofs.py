@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 import sympy
@@ -55,7 +56,7 @@ def test_the_best_factor_of_a_gradient_step():
     ],
 )
 def test_a_claim_that_just_fails_is_not_proved(claim, given):
-    assert eb.prove(claim, vectors="x g", given=given, time_limit=1).status != "proved"
+    assert eb.prove(claim, vectors="x g", given=given, time_limit=0.5).status != "proved"
 
 
 def in_coordinates(text, vectors):
@@ -70,7 +71,7 @@ def printed_identities(text):
     """The left side of each, and the terms on its right."""
     found = []
     lines = [line.strip() for line in text.partition("Proof:")[2].splitlines()]
-    for before, line in zip(lines, lines[1:]):
+    for before, line in pairwise(lines):
         if line.startswith("= "):
             found.append((before, [line[2:]]))
         elif line.startswith(("+ ", "- ")):
@@ -79,7 +80,8 @@ def printed_identities(text):
 
 
 @pytest.mark.parametrize(
-    "name", ["Young for a sum", "forward step", "proximal gradient", "Nesterov", "extragradient", "Halpern", "heavy ball"]
+    "name",
+    ["Young for a sum", "forward step", "proximal gradient", "Nesterov", "extragradient", "Halpern", "heavy ball"],
 )
 def test_the_printed_identity_holds_in_coordinates(name):
     claim, vectors, given = BY_NAME[name]

@@ -149,6 +149,14 @@ CLAIMS = [
         "x y",
         ["mu > 0", "L > 0"],
     ),
+    (
+        "step with an error",
+        "norm(x - h*g + e) <= norm(x) + d",
+        "x g e",
+        ["0 <= h <= 2", "dot(g, x) >= norm(g)^2", "norm(e) <= d"],
+    ),
+    ("Cauchy-Schwarz for a difference", "dot(x - y, z)^2 <= norm(x - y)^2*norm(z)^2", "x y z", []),
+    ("projection on a line", "norm(x - dot(x, g)/norm(g)^2*g) <= norm(x)", "x g", ["g != 0"]),
     ("either case", "norm(x + y)^2 >= norm(x)^2", "x y", ["dot(x, y) >= 0 or norm(y) >= 2*norm(x)"]),
     (
         "long gradient step",

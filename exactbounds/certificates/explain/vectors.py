@@ -82,13 +82,19 @@ class VectorArgument(LemmaArgument):
         self.differences = list(self._stated_differences())
 
     def lines(self) -> list[TextLine]:
-        if self.terms.integers and any(law.type == "induction" for law in nodes_within(self.statement.record.proof.dual)):
+        if self.terms.integers and any(
+            law.type == "induction" for law in nodes_within(self.statement.record.proof.dual)
+        ):
             return super().lines()
         goal = self.signs.goal
         target = ExpectedSign(self.formulas.of(goal), "the difference")
         steps = self._proof(self.statement.record.proof.dual, goal, target)
         if not steps:
-            return [TextLine(["Expanded in inner products, it follows from the hypotheses and from norms being nonnegative."], 1)]
+            return [
+                TextLine(
+                    ["Expanded in inner products, it follows from the hypotheses and from norms being nonnegative."], 1
+                )
+            ]
         closing = ["No term on the right is negative."] * self.has_identity
         closing += ["Sides that are not negative compare as their squares do."] * self.has_squared
         return indented([*steps, *(TextLine([words]) for words in closing)])
@@ -145,7 +151,9 @@ class VectorArgument(LemmaArgument):
         if not smaller:
             return as_written(larger, self.problem.names)
         minus = check.Record(type="-", of=(larger, smaller))
-        return as_written(minus if larger else check.Record(type="*", of=({(): -check.ONE}, smaller)), self.problem.names)
+        return as_written(
+            minus if larger else check.Record(type="*", of=({(): -check.ONE}, smaller)), self.problem.names
+        )
 
     def _recognised(self, f: Any, origin: str) -> tuple[Any, Math, str]:
         """f as a factor with no vector in it, times words. Last comes where these are stated, if they are."""
@@ -209,7 +217,7 @@ class VectorArgument(LemmaArgument):
         if not self._is_sum_of_multiples(node, goal):
             return super()._rule_identity(node, goal, target)
         facts = [self.formulas.of(fact.polynomial) for fact in node.facts]
-        factor, left, _ = self._recognised(goal, "claim")
+        factor, left, is_stated = self._recognised(goal, "claim")
         denominator = sympy.Mul(factor, *(facts[position] for position in node.multiplier or []))
         rows: list[tuple[Any, Math, str]] = []
         for term in node.terms:
@@ -230,7 +238,8 @@ class VectorArgument(LemmaArgument):
             if sympy.expand(self.formulas.of(each.equation)):  # else it defines the norm of a named vector
                 rows.append((self.formulas.of(each.cofactor) * factor, _bracketed(words), "zero"))
         self.has_identity = True
-        lines = [TextLine([left])]
+        lines = [] if is_stated else [TextLine(["Simplified, the claim is that this is not negative:"])]
+        lines.append(TextLine([left]))
         for place, (weight, words, note) in enumerate(rows):
             if words.text == "1":
                 words = _bracketed(self.formulas.in_full(as_quotient(weight / denominator)))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...certificates.deductions import absurd, product_of
 from ...certificates.proof import Piece
-from ...core import polynomial
+from ...core import algebra, polynomial
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ONE
 from ..calculus import identities
@@ -25,8 +25,9 @@ from ..calculus.substitution import solve_equations
 from ..signs import factors_of
 from .gram import Combination, GramMatrix
 from .identity import NormIdentity, by_vanishing
-from .linear import LinearClaim, SampledSigns, WeightedNorm, values_among
+from .linear import LinearClaim, SampledSigns, values_among
 from .multipliers import MultiplierSearch
+from .null_vectors import as_norms, null_vector_equations
 from .ratios import Ratio
 from .roots import Sides, by_squaring, squared_hypothesis
 from .scaled import scaled_multipliers
@@ -155,12 +156,14 @@ class VectorProver:
     ) -> Known | None:
         """Clearing a denominator such as |g|^2 leaves it as a factor."""
         signed: list[Known] = []
-        for factor, times in factors_of(goal).factors if self.gram.degree(goal) > 1 else ():
-            if self.gram.degree(factor):
-                known = scope.recall(factor, strict) or scope.recall(polynomial.negate(factor), strict)
-                square = scope.recall(polynomial.power(factor, 2), strict)
-                signed += [known] * times if known else [square] * (times // 2) if square else []
-        rest = polynomial.quotient(goal, polynomial.product(known.polynomial for known in signed)) if signed else goal
+        rest = goal
+        factors = [f for f, _ in factors_of(goal).factors if self.gram.degree(f)] if self.gram.degree(goal) > 1 else []
+        for factor in sorted(factors, key=lambda f: (polynomial.degree(f), len(f))):
+            options = (factor, polynomial.negate(factor), polynomial.power(factor, 2))
+            known = next(filter(None, (scope.recall(f, strict) for f in options)), None)
+            while known and self.gram.degree(rest) > 1 and not (parts := algebra.divide(rest, known.polynomial))[1]:
+                signed.append(known)
+                rest = parts[0]
         known = self._by_multipliers(scope, Known(rest, ">" if strict else ">="), hypotheses)
         known = known or self._as_polynomial(scope, rest, strict, hypotheses)
         if known is None or not signed:
@@ -186,27 +189,10 @@ class VectorProver:
             definitions = [self.prover.rewriter.restated(scope, self.roots[index]) for index in roots]
             rows = [*linear, *(known for known in definitions if gram.degree(known.polynomial) == 1)]
             rows = list({(polynomial.direction(known.polynomial), known.relation): known for known in rows}.values())
-            claim = LinearClaim(gram, goal, [*rows, *self._null_vectors(scope, rows)], values)
+            claim = LinearClaim(gram, goal, [*rows, *null_vector_equations(gram, scope, rows)], values)
             if known := self._for_a_while(partial(self._linear, scope, claim, hypotheses)):
                 return known
         return None
-
-    def _as_one_norm(self, f: Polynomial) -> tuple[Polynomial, Combination] | None:
-        """A weight and a vector, if f is the one times the squared norm of the other."""
-        if any(self.gram.degree({monomial: ONE}) != 1 for monomial in f):
-            return None
-        claim = LinearClaim(self.gram, Known(f, ">="), [], ())
-        norms: list[WeightedNorm] = claim.squared_norms(claim.remainder([]).matrix) or []
-        return (claim.ring.polynomial(norms[0].weight.above), norms[0].vector) if len(norms) == 1 else None
-
-    def _null_vectors(self, scope: Scope, hypotheses: Sequence[Known]) -> Iterator[Known]:
-        """A vector of norm 0 is orthogonal to all. No multiple of the hypothesis itself would show that."""
-        for known in hypotheses:
-            if found := self._as_one_norm(known.polynomial):
-                weight, vector = found
-                for sign in (ONE, -ONE) if known.relation == "=" else (ONE,):
-                    if positive := scope.show(polynomial.scale(weight, -sign), strict=True):
-                        yield from self.gram.orthogonality(scope, vector, positive, scaled(known, sign))
 
     def _linear(self, scope: Scope, claim: LinearClaim, hypotheses: Sequence[Known]) -> Known | None:
         """By one identity, or else by cases at the border of the one that holds most widely."""
@@ -257,8 +243,8 @@ class VectorProver:
         # Along a diagonal entry, |u|^2 |v|^2 - <u, v>^2 has the slope |w|^2 for some w in the plane of u and v.
         forms += [polynomial.derivative(goal, gram.entries[i, i]) for i in range(gram.order)]
         plain: list[Combination] = []
-        for _, vector in filter(None, map(self._as_one_norm, forms)):
-            plain += [vector] if vector not in plain else []
+        for norms in (as_norms(gram, f) for f in forms):
+            plain += [vector for _, vector in norms if len(norms) == 1 and vector not in plain]
         plain += [vector for vector in vectors if vector not in plain]
         del plain[_MOST_VECTORS_IN_PAIRS:]
         facts += [gram.squared_norm(scope, vector) for vector in plain]
