@@ -99,9 +99,9 @@ def test_a_large_quadratic_on_a_sphere_gives_the_least_eigenvalue():
 
 @given(st.lists(st.integers(-9, 9), min_size=27, max_size=27), st.booleans())
 def test_bounds_from_parts_are_valid(monkeypatch, weights, on_simplex):
-    for module in ("bernstein", "lagrangian", "overlapping_parts"):
+    for module in ("bernstein", "lagrangian"):
         monkeypatch.setattr(f"exactbounds.solver.relaxations.{module}.MOST_TENSOR_WORK", 250)
-    monkeypatch.setattr("exactbounds.solver.relaxations.overlapping_parts._PART_COEFFICIENTS", 9)
+    monkeypatch.setattr("exactbounds.solver.relaxations.bags.method._MOST_VARIABLES_UNCUT", 2)
     pairs = [*combinations(range(6), 2), *((i, i) for i in range(6)), *((i,) for i in range(6))]
     f = {tuple(pair.count(i) for i in range(6)): Fraction(weight) for pair, weight in zip(pairs, weights)}
     domain = eb.Simplex(names(6)) if on_simplex else eb.Box.unit(names(6))

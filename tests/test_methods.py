@@ -93,7 +93,7 @@ CASES = {
     "FactorOfEquation": Case("x^2 + y^2 >= 1/2", "(x + y - 1)*(x - y - 2) = 0"),
     "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6"),
     "TighteningToBox": Case("x^3*y - x", "x^4 + y^4 <= 1", tol="1e-12"),
-    "OverlappingParts": Case(CHAIN, domain=cube(14, -1, 1), tol=3),
+    "SmallBags": Case(CHAIN, domain=cube(14, -1, 1), tol="1e-3"),
     "AtTarget": Case("x/(y + 1) + y/(x + 2) + 3/(x + y)", "x, y > 0", tol="1e-4"),
     "Emptiness": Case("x + y", "x^4 + y^4 + 1 <= 2x*y", tol="1e-6"),
     "OddCycles": Case(f"{mixed(triangles(130))} - x1^2", domain=cube(130, -1, 1), tol=0),

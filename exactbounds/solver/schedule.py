@@ -26,6 +26,7 @@ from .reformulations.charts import Charts
 from .reformulations.over_the_reals import OverTheReals
 from .reformulations.tightening import BoundTightening, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
+from .relaxations.bags.method import SmallBags
 from .relaxations.barycentric import Barycentric
 from .relaxations.bernstein import Bernstein
 from .relaxations.convex import ConvexQuadratic
@@ -33,7 +34,6 @@ from .relaxations.elimination import Elimination
 from .relaxations.lagrangian import Lagrangian
 from .relaxations.levels import AtCoarseLevel, AtSimpleLevel, AtTarget, Emptiness
 from .relaxations.linear import LinearProgram
-from .relaxations.overlapping_parts import OverlappingParts
 from .relaxations.quadratic.cycles import OddCycles
 from .relaxations.squares import MomentRelaxation, SumOfSquares
 from .relaxations.univariate import RootIsolation
@@ -68,7 +68,7 @@ SCHEDULE = Schedule(
         WrittenSquares,
         ConvexQuadratic,
         Lagrangian,
-        OverlappingParts,
+        SmallBags,
         RootIsolation,
         ByCases,
         BoundTightening,

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import scipy.sparse
 
-from ..core import outside
+from ..core.conic import conic_minimum
 from ..core.deadline import Deadline
 from . import interior
 from .interior import Sdp, SdpIterate
@@ -17,7 +16,6 @@ from .operators import SECONDS_PER_FLOP, GramOperator
 
 _SECONDS_PER_SIZE = 4e-4  # the calls of one iteration for the blocks of one size
 _CLARABEL_ITERATIONS = 20  # that it usually takes
-_CLARABEL_TOLERANCE = 1e-11  # about the least that it reaches
 _CLARABEL_ADVANTAGE = 3  # its estimate ignores the fill between blocks, so it must be this much lower
 _FEW_ROWS = 2_500  # up to here the Schur complement is affordable, and gives more digits
 
@@ -50,36 +48,13 @@ def clarabel_iterates(sdp: Sdp, deadline: Deadline) -> Iterator[SdpIterate]:
     adjoint = scipy.sparse.diags(weights) @ operator.sparse().T.tocsr()[lower]
     matrix = scipy.sparse.vstack([scipy.sparse.csr_matrix(sdp.e), -adjoint], format="csc")
     right = np.concatenate([[1.0], np.zeros(len(lower))])
+    cones = [("Zero", 1), *(("PSDTriangle", order) for order in operator.layout.orders)]
     # The fill between blocks cannot be foreseen, so this always counts as a long call.
-    solution = outside.call(math.inf, _by_clarabel, sdp.b, matrix, right, operator.layout.orders, deadline.remaining())
-    if solution is None:
-        return
-    y, z, dual_residual = solution
-    if np.isfinite(y).all() and np.isfinite(z).all():
+    solution = conic_minimum(sdp.b, matrix, right, cones, expected_seconds=math.inf, most_seconds=deadline.remaining())
+    if solution is not None:
+        y = solution.x
+        z = solution.multipliers
         x = (z[1:] / weights)[back]
         t = -float(z[0])
         residual = float(np.abs(sdp.b - operator.apply(x) - t * sdp.e).max())
-        yield SdpIterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, dual_residual)
-
-
-def _by_clarabel(
-    costs: np.ndarray, matrix: Any, right: np.ndarray, orders: Sequence[int], seconds: float
-) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """Its solution, its multipliers and its residual."""
-    import clarabel
-
-    cones = [clarabel.ZeroConeT(1), *map(clarabel.PSDTriangleConeT, orders)]
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    settings.time_limit = seconds
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _CLARABEL_TOLERANCE
-    settings.chordal_decomposition_enable = False
-    no_squares = scipy.sparse.csc_matrix((len(costs), len(costs)))
-    try:
-        solution = clarabel.DefaultSolver(no_squares, costs, matrix, right, cones, settings).solve()
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # a panic in Rust is no Exception
-        return None
-    return np.array(solution.x, dtype=float), np.array(solution.z, dtype=float), float(solution.r_prim)
+        yield SdpIterate(x, t, y, float(sdp.b @ y), abs(float(sdp.b @ y) - t), residual, solution.residual)

@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from ...certificates.proof import AlongCurve, Identity, Multiple, Proved, Term
+from ...certificates.proof import AlongCurve, Proved
 from ...certificates.subproblem import DualBound
-from ...core import linear, polynomial
+from ...core import polynomial
 from ...core.constraints import Constraint
 from ...core.deadline import Deadline
 from ...core.highs import linear_program
-from ...core.intervals import Ends, interval_bound
+from ...core.intervals import Ends
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, simplest_near, to_float
+from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
 from ...points.curves import falls_without_bound
 from ..lemmas import hypotheses_of
 from ..search import Method, Steps
 from ..structure import Trait
+from .optimality import exact_solution, lagrangian_bound
 
 _ZERO = 1e-9  # a slack or a multiplier, with each row scaled to about 1
-_ROUNDING_BITS = 30  # of a value that the active constraints leave open
 _CALL_SECONDS = 5e-3  # of a call to HiGHS on a small program
 
 
@@ -83,7 +83,8 @@ class LinearSolution:
         fixed = {j: self.box[j][side] or ZERO for side in (0, 1) for j in np.flatnonzero(at_ends[side]).tolist()}
         active = np.flatnonzero(self._by_constraint("residual") < _ZERO * (1 + np.abs(self.result.x).max())).tolist()
         equations = [polynomial.restrict(self.constraints[k].polynomial, fixed) for k in active]
-        return self._exact(equations, [fixed.get(j, mpq(x)) for j, x in enumerate(self.result.x.tolist())])
+        guesses = [fixed.get(j, mpq(x)) for j, x in enumerate(self.result.x.tolist())]
+        return exact_solution(equations, guesses, self.deadline)
 
     def multipliers(self) -> list[Rational]:
         """One for each constraint. They leave the Lagrangian no slope in the variables that are off their bounds."""
@@ -98,14 +99,7 @@ class LinearSolution:
             for index, slope in polynomial.slopes(g).items() if guesses[k] else ():
                 if index in slopes:
                     slopes[index][((k, 1),)] = -slope
-        return self._exact(list(slopes.values()), guesses)
-
-    def _exact(self, equations: list[Polynomial], guesses: list[Rational]) -> list[Rational]:
-        """The solution of the equations, with the guesses rounded for what they leave open."""
-        solved = linear.solve(equations, self.deadline.check) or {}
-        unknowns = {j for g in equations for j in polynomial.degrees(g)}
-        values = [simplest_near(x, abs(x) / 2**_ROUNDING_BITS) if j in unknowns else x for j, x in enumerate(guesses)]
-        return [polynomial.evaluate(solved[j], values) if j in solved else x for j, x in enumerate(values)]
+        return exact_solution(list(slopes.values()), guesses, self.deadline)
 
 
 class LinearProgram(Method):
@@ -132,27 +126,11 @@ class LinearProgram(Method):
         solution = LinearSolution(f, box, self.constraints, self.deadline)
         if solution.is_optimal:
             self.search.points.offer(solution.vertex())
-            yield self._lagrangian_bound(f, self.constraints, solution.multipliers())
+            yield lagrangian_bound(f, box, self.constraints, solution.multipliers())
         if not (solution.is_optimal and self.problem.degree) and self.search.primal is None:
             yield self._emptiness()
         if not solution.is_optimal and not self.search.context.depth and not self.search.aim.is_decision:
             self._look_for_a_ray()
-
-    def _lagrangian_bound(
-        self, f: Polynomial, constraints: Sequence[Constraint], multipliers: Sequence[Rational]
-    ) -> DualBound | None:
-        """The interval bound of f - sum(multiplier * constraint)."""
-        used = [(c, m) for c, m in zip(constraints, multipliers) if m > 0 or (m and c.relation == "=")]
-        rest = dict(f)
-        for (g, _), multiplier in used:
-            polynomial.accumulate(rest, g, -multiplier)
-        if (least := interval_bound(rest, self.feasible.box)) is None:
-            return None
-        inequalities = [(g, m) for (g, relation), m in used if relation != "="]
-        equations = [Multiple(polynomial.constant(m), g) for (g, relation), m in used if relation == "="]
-        terms = [Term(m, [position]) for position, (_, m) in enumerate(inequalities)]
-        proof = Identity([Proved(g) for g, _ in inequalities], terms, equations)
-        return DualBound(least, proof, any(c.relation == ">" for c, _ in used))
 
     def _emptiness(self) -> DualBound | None:
         """Minimise by how much all inequalities are relaxed. The multipliers combine them to a contradiction."""
@@ -165,7 +143,7 @@ class LinearProgram(Method):
         if not solution.is_optimal:
             return None
         self.search.points.offer(solution.vertex()[:count])
-        bound = self._lagrangian_bound({}, sides, solution.multipliers())
+        bound = lagrangian_bound({}, self.feasible.box, sides, solution.multipliers())
         if bound is None or not bound.reaches(ZERO, strict=True):
             return None
         return DualBound.infeasible(Proved(polynomial.constant(-bound.value), bound.proof()))
