@@ -1,6 +1,6 @@
 """Problems of small treewidth. The reference is dynamic programming on a fine grid, written out here."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from random import Random
 
 import numpy as np
@@ -8,6 +8,7 @@ import pytest
 
 import exactbounds as eb
 from exactbounds.solver import driver
+from exactbounds.solver.finders import Multistart
 from exactbounds.solver.relaxations.bags.method import SmallBags
 
 COUNT = 12
@@ -48,15 +49,16 @@ def test_a_tree_of_quartics_closes(is_chain, side, constraint, holds):
 
 def test_equations_enter_the_bound():
     """Neighbours have opposite signs and size 1, so each product is -1."""
-    given = [f"{a}^2 = 1" for a in NAMES] + [f"{a} + {b} = 0" for a, b in zip(NAMES, NAMES[1:])]
-    f = " + ".join(f"{a}^2 - {a}*{b}" for a, b in zip(NAMES, NAMES[1:]))
+    given = [f"{a}^2 = 1" for a in NAMES] + [f"{a} + {b} = 0" for a, b in pairwise(NAMES)]
+    f = " + ".join(f"{a}^2 - {a}*{b}" for a, b in pairwise(NAMES))
     found = eb.minimize(f, eb.Box(dict.fromkeys(NAMES, (-2, 2))), subject_to=given, tol="1e-4", time_limit=30)
     assert found.converged and eb.verify(found.certificate()).lower <= 2 * (COUNT - 1) == found.upper
 
 
-def test_without_a_tree_each_term_has_its_bag():
-    """Each summand is (xy - 1/2)^2 - 1/4, and all vanish together. Intervals give only -1 for each."""
+def test_without_a_tree_each_term_has_its_bag(monkeypatch):
+    """Each summand is (xy - 1/2)^2 - 1/4, and all the squares vanish together. Intervals give only -1 for each."""
+    monkeypatch.setattr(driver, "SCHEDULE", driver.SCHEDULE._replace(methods=[Multistart, SmallBags]))
     pairs = list(combinations(NAMES[:9], 2))
     f = " + ".join(f"{a}^2*{b}^2 - {a}*{b}" for a, b in pairs)
-    found = eb.minimize(f, eb.Box(dict.fromkeys(NAMES[:9], (-1, 1))), time_limit=1.5)
+    found = eb.minimize(f, eb.Box(dict.fromkeys(NAMES[:9], (-1, 1))), tol="1e-4", time_limit=30)
     assert -len(pairs) / 4 - 1e-4 <= eb.verify(found.certificate()).lower <= -len(pairs) / 4

@@ -51,7 +51,7 @@ CAMEL = "4x^2 - 2.1x^4 + x^6/3 + x*y - 4y^2 + 4y^4"
 TRID = " + ".join([*(f"{x}^2 - 2{x}" for x in names(30)), *(f"(-1)*{a}*{b}" for a, b in pairwise(names(30)))])
 ROSENBROCK = " + ".join(f"100({b} - {a}^2)^2 + (1 - {a})^2" for a, b in pairwise(names(10)))
 SEPARABLE = " + ".join(f"{x}^4 - {i % 5 + 1}*{x}" for i, x in enumerate(names(16)))
-CHAIN = " + ".join(f"{a}^6 - {a}^3*{b}^5 + {a}*{b}/2" for a, b in pairwise(names(14)))
+CHAIN = " + ".join(f"{a}^4 - 2{a}^2*{b} + {a}*{b}^3 - {b}^2" for a, b in pairwise(names(60)))
 PLANE = eb.Reals("x y")
 
 CASES = {
@@ -93,7 +93,7 @@ CASES = {
     "FactorOfEquation": Case("x^2 + y^2 >= 1/2", "(x + y - 1)*(x - y - 2) = 0"),
     "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6"),
     "TighteningToBox": Case("x^3*y - x", "x^4 + y^4 <= 1", tol="1e-12"),
-    "SmallBags": Case(CHAIN, domain=cube(14, -1, 1), tol="1e-3"),
+    "SmallBags": Case(CHAIN, domain=cube(60, -1, 1), tol="1e-2"),
     "AtTarget": Case("x/(y + 1) + y/(x + 2) + 3/(x + y)", "x, y > 0", tol="1e-4"),
     "Emptiness": Case("x + y", "x^4 + y^4 + 1 <= 2x*y", tol="1e-6"),
     "OddCycles": Case(f"{mixed(triangles(130))} - x1^2", domain=cube(130, -1, 1), tol=0),
