@@ -49,6 +49,7 @@ def gradient_descent(steps, step="1/L"):
         ("norm(x + y) < norm(x) + norm(y)", ["norm(x) > 0", "norm(y) > 0"], "x y", 1),
         ("2*dot(x, y) <= 1", [*UNITS[:2], "100*dot(x, y) <= 51"], "x y", 2),
         ("norm(x) < 2", ["norm(x)^2 == 7"], "x", 4),  # 7 is no sum of three rational squares
+        ("dot(x, z)^2 >= norm(x)^2*norm(z)^2", ["z == x - h*y", "dot(y, z)*dot(x, y) > h > 1"], "x y z", 2),
         ("norm(x + y + z) > 0", UNITS, "x y z", None),
         ("100*norm(y) <= 99*norm(x)", ["y == x - h*g", "0 < h <= 1", "dot(g, x) >= norm(g)^2"], "x y g", 1),
         ("norm(x - g/9) <= exp(-h)*norm(x)", ["9*h == 1", "dot(g, x) >= norm(x)^2", "norm(g) <= 2*norm(x)"], "x g", 2),
@@ -94,8 +95,8 @@ def test_the_best_constant_of_gradient_descent():
 def test_best_constants_of_either_kind():
     greatest = best_constant("norm(x)^2 + norm(y)^2 >= C*norm(x + 2*y)^2", vectors="x y", tol=0)
     assert greatest.lower == greatest.upper == Fraction(1, 1 + 2**2)
-    none = best_constant("norm(x)^2", "norm(y)^2", vectors="x y")
-    assert none.status == "unbounded" and any(none.vectors["x"]) and not any(none.vectors["y"])
+    none = best_constant("norm(x)^2", "norm(y)^2", given="norm(y) = 0 or norm(x) <= norm(y)", vectors="x y")
+    assert (none.status, none.lower) == ("unbounded", None) and any(none.vectors["x"]) and not any(none.vectors["y"])
     with pytest.raises(eb.InputError, match=r"must not be negative.* fails at x = \("):
         best_constant("norm(x)^2", "dot(x, y)", vectors="x y")
     with pytest.raises(eb.InputError, match="listed as a vector"):

@@ -96,10 +96,10 @@ class ConstantSearch:
 
     def run(self) -> str:
         """The status."""
-        if status := self._start():
-            return status
         if self.family.setting.vectors:
             self._try_worst_case()
+        if not self._is_close() and (status := self._start()):
+            return status
         while not self._is_close():
             if self.deadline.passed():
                 return "time limit"
@@ -141,6 +141,7 @@ class ConstantSearch:
         if zeros.status == "refuted":
             self.point = place_of(zeros.enclosure)
             self.vectors = zeros.vectors
+            self.lower = None
             self.for_lower = [step]
             return "unbounded"
         if zeros.status != "proved":

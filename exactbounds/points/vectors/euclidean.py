@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...core.rationals import ONE, ZERO, Rational, sqrt_between, to_float
 from ...model.definitions import Definition
 from ...model.feasible import FeasibleSet
 from ...model.terms import Terms
+from ..constrained import with_equations_joined
 from ..incumbent import FLOAT_BITS
 from ..with_functions import FunctionIncumbent
 from ..witness import Witness
@@ -69,8 +70,20 @@ class InCoordinates:
         return compose(f, self.forms, self.whole.deadline.check)
 
     def _case(self, case: Case) -> Case:
+        """An equation between vectors is stated by its products with all of them. In coordinates it is explicit."""
+        rest = with_equations_joined(case.constraints)
+        explicit = []
+        for g in [g for g, relation in rest if relation == "="]:
+            coefficients = [polynomial.derivative(g, entry) for entry in self.gram[0]]
+            products = [_combination(coefficients, map(polynomial.variable, row)) for row in self.gram]
+            stated = [[Constraint(f, "="), Constraint(polynomial.negate(f), "=")] for f in products]
+            if any(coefficients) and all(any(c in rest for c in either) for either in stated):
+                rest = [c for c in rest if not any(c in either for either in stated)]
+                for k in range(self.dimension):
+                    components = [polynomial.variable(row[k]) if k < len(row) else {} for row in self.rows]
+                    explicit.append(Constraint(_combination(map(self._restated, coefficients), components), "="))
         return Case(
-            tuple(Constraint(self._restated(g), relation) for g, relation in case.constraints),
+            (*(Constraint(self._restated(g), relation) for g, relation in rest), *explicit),
             tuple(tuple(map(self._case, cases)) for cases in case.disjunctions),
         )
 
@@ -83,7 +96,7 @@ class InCoordinates:
         scaled = [[to_float(point[entry] / unit**2) for entry in row] for row in self.gram]
         values, axes = np.linalg.eigh(np.array(scaled))
         principal = (axes * np.sqrt(np.maximum(values, 0)))[:, -self.dimension :]
-        triangular = np.linalg.qr(principal.T, mode="r").T
+        triangular = np.transpose(np.linalg.qr(principal.T, mode="r"))
         own = {place: point[j] for j, place in self.places.items()}
         for row, coordinates in zip(self.rows, triangular.tolist()):
             own.update(zip(row, (unit * mpq(x) for x in coordinates)))
@@ -108,3 +121,10 @@ class InCoordinates:
         coordinates = [[*(witness.point[place] for place in row), *padding][: self.dimension] for row in self.rows]
         accuracy = max(self.points.bits, FLOAT_BITS)
         return self.whole.evaluator.witness(Evaluation(values, 0, root, coordinates=coordinates), accuracy)
+
+
+def _combination(coefficients: Iterable[Polynomial], parts: Iterable[Polynomial]) -> Polynomial:
+    total: Polynomial = {}
+    for coefficient, part in zip(coefficients, parts):
+        polynomial.accumulate(total, polynomial.multiply(coefficient, part))
+    return total

@@ -41,7 +41,7 @@ class SliceOptimum(NamedTuple):
 
     def witness(self, enough: Rational) -> Witness | None:
         """The first one whose value is at most ``enough``, and otherwise the best."""
-        found = []
+        found: list[tuple[Rational, Values]] = []
         for point in self._exact_points():
             value = polynomial.evaluate(self.slice.objective, point)
             if found and value >= found[-1][0]:

@@ -154,8 +154,8 @@ class Slice:
         for j in self.scalars:
             if j in within or j in self.points.feasible.integers:
                 self._fix(j)
-        while (j := self._next_factor(self._polynomials(), self.scalars)) is not None:
-            self._fix(j)
+        while (factor := self._next_factor(self._polynomials(), self.scalars)) is not None:
+            self._fix(factor)
 
     def _next_factor(self, polynomials: list[Polynomial], among: Iterable[int] | None = None) -> int | None:
         """A variable in a product. One that stands alone beside inner products, like a function value, goes last."""

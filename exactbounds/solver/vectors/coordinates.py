@@ -50,7 +50,7 @@ class LowDimensions(_VectorPoints):
     dimension = 1
 
     def cost(self) -> float:
-        return self.dimension * self.points.cost(self.effort)
+        return self.dimension * self.count * self.points.cost(self.effort)
 
     def steps(self) -> Steps:
         spaces: dict[int, InCoordinates] = {}
@@ -102,7 +102,7 @@ class GramSlices(_VectorPoints):
     def steps(self) -> Steps:
         random = Random(0)
         self.has_begun = True
-        tried = set()
+        tried: set[object] = set()
         best: SliceOptimum | None = None
         hints = self._hints()
         fruitless = 0
