@@ -68,7 +68,7 @@ class SearchCell:
     """A box with constraints. The checker knows the ends of the box, once their ``reasons`` are written."""
 
     definitions: Sequence[Definition]  # inner ones first
-    stated: Sequence[Constraint]  # that are in force at the root
+    stated: Sequence[Constraint]  # that are in force as they are written
     ranges: dict[int, Interval]
     rows: list[Inequality]
     disjunctions: Sequence[Sequence[Case]]  # in the order in which they came into force
@@ -140,11 +140,12 @@ class SearchCell:
         child.set_end(index, is_high, end, None)
         return child
 
-    def in_case(self, position: int, case: Case) -> SearchCell:
+    def in_case(self, position: int | None, case: Case) -> SearchCell:
+        """Of the disjunction at this position, or else of a split."""
         child = self._child()
         child.rows += rows_of(case.constraints)
         child.disjunctions = (*self.disjunctions, *case.disjunctions)
-        child.decided = self.decided | {position}
+        child.decided = self.decided if position is None else self.decided | {position}
         return child
 
 

@@ -6,18 +6,21 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from ...certificates.deductions import on_either_side
 from ...certificates.proof import Cases, Proof, Split
 from ...core import polynomial
-from ...core.constraints import Case
-from ...core.intervals import Interval
+from ...core.constraints import Case, Constraint
+from ...core.intervals import Interval, polynomial_range
+from ...core.polynomial import Polynomial
 from ...core.rationals import HALF, ONE, ZERO, Rational, power_of_two_above, to_float
-from .cell import SearchCell, gap_to
+from .cell import SearchCell, gap_to, rows_of
+from .integers import rounded_row, tightened, unit_of
 from .relaxation import CellRelaxation
 
 _MIDDLE_BITS = 4  # of a cut, within its interval
 _WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
 _LEAST_BLAME = 1e-12  # of the objective's variation, so that the widest variable is taken if none is to blame
-_LEAST_VIOLATION = ONE / 10**6  # of a case, relative to the variation of its constraint
+_LEAST_VIOLATION = 1e-6  # of a case, relative to the variation of its constraint
 _LEAST_FRACTION = 1e-6  # a value nearer than this to an integer counts as whole
 
 
@@ -38,13 +41,34 @@ class IntoCases(NamedTuple):
     likely: int | None = 0
 
     def parts(self, cell: SearchCell) -> list[SearchCell]:
-        return [cell.in_case(self.position, case) for case in cell.disjunctions[self.position]]
+        return [_knowing(cell.in_case(self.position, case), case) for case in cell.disjunctions[self.position]]
 
     def join(self, proofs: Sequence[Proof]) -> Proof:
         return Cases(self.position, proofs)
 
 
-Division: TypeAlias = AtValue | IntoCases
+class AroundZero(NamedTuple):
+    """For a polynomial that a constraint keeps from 0."""
+
+    f: Polynomial
+    likely: int | None = 0
+
+    def parts(self, cell: SearchCell) -> list[SearchCell]:
+        cases = [Case((Constraint(g, ">"),)) for g in (self.f, polynomial.negate(self.f))]
+        return [_knowing(cell.in_case(None, case), case) for case in cases]
+
+    def join(self, proofs: Sequence[Proof]) -> Proof:
+        return on_either_side(self.f, *proofs)
+
+
+Division: TypeAlias = AtValue | IntoCases | AroundZero
+
+
+def _knowing(cell: SearchCell, case: Case) -> SearchCell:
+    """With what the case that the cell has entered says of integers."""
+    cell.stated = (*cell.stated, *case.constraints)
+    cell.rows += [rounded_row(cell, own) for own in case.constraints if tightened(own, cell.integers)]
+    return cell
 
 
 def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root: SearchCell) -> Division | None:
@@ -53,13 +77,8 @@ def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root:
     With Taylor models any "or" comes first, since abs, min and max have a model only within a case.
     """
     cell = relaxation.cell
-    for position in cell.open_disjunctions:
-        if (
-            cell.models
-            or not relaxation.values
-            or not any(_holds(case, relaxation) for case in cell.disjunctions[position])
-        ):
-            return IntoCases(position)
+    if cases := _violated_disjunction(relaxation) or _violated_inequation(relaxation):
+        return cases
     blame = relaxation.blame()
     if fractional := fractions_of(relaxation):
         index = max(fractional, key=lambda j: (blame.get(j, 0.0) + _LEAST_BLAME) * fractional[j])
@@ -97,13 +116,48 @@ def _at_integer(index: int, near: Rational, span: Interval) -> AtValue:
     return AtValue(index, value, int(near < value))
 
 
-def _holds(case: Case, relaxation: CellRelaxation) -> bool:
+def _violated_disjunction(relaxation: CellRelaxation) -> IntoCases | None:
+    """That with the fewest cases left in the box, which is unit propagation if only one is, and then the most violated."""
+    cell = relaxation.cell
+    choices = []
+    for position in cell.open_disjunctions:
+        cases = cell.disjunctions[position]
+        misses = [_miss(case, relaxation) if relaxation.values else math.inf for case in cases]
+        least = min(misses, default=math.inf)
+        if cell.models or least > _LEAST_VIOLATION:
+            likely = misses.index(least) if misses else None
+            choices.append((sum(_is_possible(case, cell) for case in cases), -least, IntoCases(position, likely)))
+    return min(choices)[2] if choices else None
+
+
+def _miss(case: Case, relaxation: CellRelaxation) -> float:
+    """By how much the optimum misses a case, relative to the variation of its constraints."""
+    misses = [min((_miss(own, relaxation) for own in cases), default=math.inf) for cases in case.disjunctions]
     for g, relation in case.constraints:
-        margin = _LEAST_VIOLATION * polynomial.absolute_sum(polynomial.without_constant(relaxation.scaled(g)))
-        value = relaxation.value_of(g)
-        if relation != "!=" and (value < -margin or (relation == "=" and value > margin)):
-            return False
-    return all(any(_holds(inner, relaxation) for inner in cases) for cases in case.disjunctions)
+        variation = polynomial.absolute_sum(polynomial.without_constant(relaxation.scaled(g))) or ONE
+        value = to_float(relaxation.value_of(g) / variation)
+        if relation == "!=":
+            misses.append(2 * _LEAST_VIOLATION - abs(value))
+        else:
+            misses.append(abs(value) if relation == "=" else 2 * _LEAST_VIOLATION * (relation == ">") - value)
+    return max([0.0, *misses])
+
+
+def _is_possible(case: Case, cell: SearchCell) -> bool:
+    mosts = (polynomial_range(row.polynomial, cell.ranges).high for row in rows_of(case.constraints))
+    if any(most is not None and most < 0 for most in mosts):
+        return False
+    return all(any(_is_possible(own, cell) for own in cases) for cases in case.disjunctions)
+
+
+def _violated_inequation(relaxation: CellRelaxation) -> AroundZero | None:
+    """Only between integers does "!=" leave out more than a relaxation's rounding."""
+    cell = relaxation.cell
+    for g, relation in cell.stated if relaxation.values else ():
+        unit = unit_of(g, cell.integers) if relation == "!=" else None
+        if unit and g.get((), ZERO) % unit == 0 and abs(relaxation.value_of(g)) < unit * HALF:
+            return AroundZero(g)
+    return None
 
 
 def _middle(span: Interval) -> Rational:
