@@ -117,7 +117,7 @@ def _at_integer(index: int, near: Rational, span: Interval) -> AtValue:
 
 
 def _violated_disjunction(relaxation: CellRelaxation) -> IntoCases | None:
-    """That with the fewest cases left in the box, which is unit propagation if only one is, and then the most violated."""
+    """That with the fewest cases left in the box, which is unit propagation if one is. Then the most violated."""
     cell = relaxation.cell
     choices = []
     for position in cell.open_disjunctions:
