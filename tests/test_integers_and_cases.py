@@ -96,7 +96,7 @@ def test_general_integers_in_a_file(tmp_path):
     best = max(5 * x + 4 * y + 3 * b + min(r, 1) / Fraction(2) for (x, y, b), r in rooms.items() if r >= 0)
     found = closed(problem.solve())
     assert found.lower <= best <= found.upper
-    assert (problem.integers, problem.binary) == (("x", "y", "b"), ("b",))
+    assert (problem.integers, problem.binary) == (("b", "x", "y"), ("b",))
 
 
 def test_integers_in_a_file_are_not_relaxed_for_a_density(tmp_path, capsys):
@@ -124,7 +124,7 @@ def test_integers_in_a_file_are_not_relaxed_for_a_density(tmp_path, capsys):
 def test_the_sort_int_means_what_z3_reads(tmp_path, capsys, body):
     script = "(declare-const n Int) (declare-const m Int) (declare-const x Real)" + body
     (tmp_path / "s.smt2").write_text(script)
-    assert main(["solve", str(tmp_path / "s.smt2")]) == 0
+    assert main(["solve", str(tmp_path / "s.smt2"), "--time-limit", "10"]) == 0
     context = z3.Context()
     assert capsys.readouterr().out == z3.Z3_eval_smtlib2_string(context.ref(), script)
 

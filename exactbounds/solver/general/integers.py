@@ -53,20 +53,24 @@ def rounded_bound(found: CellBound | None, objective: Polynomial, integers: Coll
     return found._replace(value=objective.get((), ZERO) - unit * whole.get((), ZERO), proof=proof)
 
 
-def lattice_forms(forms: Sequence[Polynomial]) -> list[Polynomial]:
-    """A basis of the combinations of some forms that have whole coefficients, by Hermite's normal form.
+def lattice_forms(forms: Sequence[Polynomial], integers: Collection[int]) -> list[Polynomial]:
+    """A basis of the combinations of some forms that have only integer variables and whole coefficients.
 
-    Equations in the forms have a whole solution just if they give each of these a whole value.
+    Equations in the forms have a solution with whole integers just if they give each of these a whole value.
     """
     from flint import fmpq_mat, fmpz_mat
 
-    if not forms:
+    monomials = {monomial for form in forms for monomial in form}
+    whole = sorted(monomial for monomial in monomials if all(j in integers for j, _ in monomial))
+    if not whole:
         return []
-    monomials = sorted({monomial for form in forms for monomial in form})
+    real = sorted(monomials.difference(whole))
     primitive = [polynomial.scale(form, 1 / polynomial.content(form)) for form in forms]
-    rows = [[int(form.get(monomial, ZERO)) for monomial in monomials] for form in primitive]
-    echelon = [row for row in fmpz_mat(rows).transpose().hnf().tolist() if any(row)]
-    pivots = [next(k for k, entry in enumerate(row) if entry) for row in echelon]
-    triangle = fmpq_mat([[row[k] for row in echelon] for k in pivots])
-    basis = triangle.solve(fmpq_mat([rows[k] for k in pivots])).tolist()
-    return [{monomial: ONE * int(entry.p) for monomial, entry in zip(monomials, row) if entry} for row in basis]
+    echelon = fmpz_mat([[int(form.get(m, ZERO)) for m in real + whole] for form in primitive]).rref()[0].tolist()
+    rows = [row[len(real) :] for row in echelon if any(row) and not any(row[: len(real)])]
+    if not rows:
+        return []
+    hermite = fmpz_mat(fmpz_mat(rows).transpose().hnf().tolist()[: len(rows)]).transpose()
+    basis = fmpq_mat(hermite).solve(fmpq_mat(rows)).numer_denom()[0]
+    shortest = basis.lll().tolist()  # short cuts leave thick slices, and keep a point's numbers small
+    return [{monomial: ONE * int(entry) for monomial, entry in zip(whole, row) if entry} for row in shortest]

@@ -21,7 +21,7 @@ from ...core.rationals import ONE, ZERO, Rational
 from ...core.tableau import NOUGHT, ColumnLimit, Tableau
 from ..search import WAITING, Method, Search, Steps
 from ..structure import Trait
-from .integers import lattice_forms, tightened, unit_of
+from .integers import lattice_forms, tightened
 from .tree import MOST_DEPTH
 
 _SECONDS_PER_NODE = 2e-4
@@ -160,7 +160,7 @@ class LinearCases(Method):
             chosen = min(violated, key=lambda own: sum(map(self._is_possible, _cases_of(own.choice))))
             others = [own for own in pending if own is not chosen]
             return (yield from self._in_each_case(chosen, _join_of(chosen.choice), others, depth, cuts))
-        cut = None if violated else self._cut(cuts)
+        cut = None if violated or not self.feasible.integers else self._cut(cuts)
         if cut and cuts < _MOST_CUTS:
             sides = Case((Constraint(cut),)), Case((Constraint(polynomial.negate(cut), ">"),))
             join = partial(_split, cut)
@@ -212,12 +212,12 @@ class LinearCases(Method):
         tableau = self.tableau
         integers = self.feasible.integers
         tight = [limit.column for limit, _ in tableau.limits.values() if tableau.is_tight(limit)]
-        tight = [j for j in tight if unit_of(tableau.forms[j], integers)]
-        yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight)) if tight.count(j) > 1])
+        tight = [j for j in tight if tableau.forms[j]]
+        yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight)) if tight.count(j) > 1], integers)
         if cuts % 3 == 2:
-            yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight))])
+            yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight))], integers)
         variables = sorted(integers)
-        turn = cuts % max(len(variables), 1)
+        turn = cuts % len(variables)
         yield from map(polynomial.variable, variables[turn:] + variables[:turn])
 
     def _offer_point(self) -> None:
