@@ -31,7 +31,7 @@ class ExpectedSign(NamedTuple):
     name: Part
 
 
-class _Signs(check.Dual):
+class _SignsInForce(check.Dual):
     """Follows the proof as the checker does, to learn which facts are strict and what the cases are."""
 
     def __init__(self, statement: CertifiedClaim) -> None:
@@ -91,7 +91,7 @@ class Argument:
         self.statement = statement
         self.terms = statement.problem.terms
         self.formulas = statement.formulas()
-        self.signs = _Signs(statement)
+        self.signs = _SignsInForce(statement)
         self.functions: dict[tuple[Any, Any], str] = {}  # the name of each formula, as a function of a symbol
         self.slopes: dict[tuple[Any, Any], str] = {}  # likewise for their derivatives
         self.values: dict[Any, Math] = {}  # at anchors, whose sign is yet to be stated, with their names
