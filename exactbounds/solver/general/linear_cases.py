@@ -208,16 +208,17 @@ class LinearCases(Method):
         return None
 
     def _whole_forms(self, cuts: int) -> Iterator[Polynomial]:
-        """Those of the equations come first, and now and then those of the face, which no variable may cut off."""
+        """Those of the equations come first, and at every other cut those of the face, which may be a thin endless strip."""
         tableau = self.tableau
         integers = self.feasible.integers
         tight = [limit.column for limit, _ in tableau.limits.values() if tableau.is_tight(limit)]
         tight = [j for j in tight if tableau.forms[j]]
         yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight)) if tight.count(j) > 1], integers)
-        if cuts % 3 == 2:
-            yield from lattice_forms([tableau.forms[j] for j in sorted(set(tight))], integers)
+        if cuts % 2 == 0:
+            face = [tableau.forms[j] for j in sorted(set(tight))]
+            yield from lattice_forms([form for form in face if len(form) > 1], integers)
         variables = sorted(integers)
-        turn = cuts % len(variables)
+        turn = cuts // 2 % len(variables)
         yield from map(polynomial.variable, variables[turn:] + variables[:turn])
 
     def _offer_point(self) -> None:
