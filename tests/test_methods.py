@@ -105,7 +105,7 @@ CASES = {
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
     "ExactPoints": Case("x*log(x) > -exp(-1)", "x > 0"),
     "GeneralBranching": Case("sin(x + y) + (x - y)^2 + cos(3x)", ["-2 <= x <= 2", "-2 <= y <= 2"], tol="1e-3"),
-    "Calculus": Case("log(1 + x) <= x", "x > -1", off="AtSimpleLevel AtTarget AtCoarseLevel"),
+    "Calculus": Case("log(1 + x) <= x", "x > -1", off="AtSimpleLevel AtTarget AtCoarseLevel GeneralBranching"),
     "ByStatedCases": Case("exp(x) >= 1 + 2x", "x <= 0 or x >= 2", off="GeneralBranching AtSimpleLevel AtTarget"),
     "Inductions": Case("sum(1/2^i, i, 1, k) <= 1", "k >= 1", integers="k"),
     "ScaledOutParameter": Case("(a - c*a^2)*(1 + c*b*(k + 1)) <= b", ["a*(1 + c*b*k) <= b", "a, b, k >= 0", "c > 0"]),

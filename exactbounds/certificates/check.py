@@ -1530,9 +1530,11 @@ class Facts:
         return frozenset((monomial, *(value / first).as_integer_ratio()) for monomial, value in f.items())
 
     def sign(self, f: Poly) -> int:
-        """What is evident: f is a known fact, or its interval bound is enough."""
-        if self.has_crossed_bounds and self.math.version >= 3:
-            return POSITIVE
+        """What is evident. Format 3 puts conditions in force, which may leave a variable no value."""
+        return POSITIVE if self.has_crossed_bounds and self.math.version >= 3 else self.own_sign(f)
+
+    def own_sign(self, f: Poly) -> int:
+        """f is a known fact, or its interval bound is enough."""
         known = self.signs.get(self.key(f), UNKNOWN) if len(f) <= self.most_terms else UNKNOWN
         return max(known, self.sign_by_intervals(f))
 

@@ -68,16 +68,16 @@ class WarmProgram:
 
     def add_columns(self, costs: Sequence[float], ends: Sequence[tuple[float, float]]) -> None:
         if costs:
-            lows, highs = np.array(ends).T.copy()
+            lows, highs = np.array(ends, dtype=float).T.copy()
             nothing = np.zeros(0, np.int32)
-            self.highs.addCols(len(costs), np.array(costs), lows, highs, 0, nothing, nothing, np.zeros(0))
+            self.highs.addCols(len(costs), np.array(costs, dtype=float), lows, highs, 0, nothing, nothing, np.zeros(0))
             self.column_count += len(costs)
 
     def add_rows(self, rows: Sequence[Mapping[int, float]], lows: Sequence[float]) -> None:
         if rows:
             starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-            columns = np.array([column for row in rows for column in row], np.int32)
-            values = np.array([value for row in rows for value in row.values()], float)
+            columns = np.array([column for row in rows for column in row], dtype=np.int32)
+            values = np.array([value for row in rows for value in row.values()], dtype=float)
             clipped = np.clip(lows, -_LARGEST_SIDE, _LARGEST_SIDE)
             self.highs.addRows(
                 len(rows), clipped, np.full(len(rows), np.inf), len(values), starts[:-1], columns, values
@@ -94,8 +94,12 @@ class WarmProgram:
         status = highs.getModelStatus()
         if status == self.statuses.kOptimal:
             solution = highs.getSolution()
-            return self.Optimum(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+            return self.Optimum(
+                highs.getObjectiveValue(),
+                np.array(solution.col_value, dtype=float),
+                np.array(solution.row_dual, dtype=float),
+            )
         if status == self.statuses.kInfeasible:
             _, has_ray, ray = highs.getDualRay()
-            return self.Optimum(math.inf, None, np.array(ray)) if has_ray else None
+            return self.Optimum(math.inf, None, np.array(ray, dtype=float)) if has_ray else None
         return None

@@ -282,7 +282,9 @@ def _partial_derivatives(function: Function, arguments: list[np.ndarray], positi
     """By a complex step, or by a central difference for a function that has only real values. 0 if there is none."""
 
     def moved(step: complex | np.ndarray) -> np.ndarray:
-        return np.asarray(function.floats([a + step if k == position else a for k, a in enumerate(arguments)]))
+        return np.asarray(
+            function.floats([a + step if k == position else a for k, a in enumerate(arguments)]), dtype=float
+        )
 
     try:
         values = moved(1j * _COMPLEX_STEP)

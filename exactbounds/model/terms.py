@@ -14,6 +14,10 @@ from ..expressions.functions import function_named
 from .definitions import Definition
 
 
+def _is_never_opaque(definition: Definition) -> bool:
+    return False
+
+
 class Terms:
     """It grows as a search goes on. A variable that is no term is free. Arguments hold only earlier variables."""
 
@@ -24,7 +28,7 @@ class Terms:
         self.integers = set(integers)  # free variables, and terms
         self.bound: set[int] = set()  # the indices of sums, products and hypotheses for all indices
         self.definitions: dict[int, Definition] = {}
-        self._is_opaque: Callable[[Definition], bool] = lambda definition: False
+        self._is_opaque: Callable[[Definition], bool] = _is_never_opaque
         self._views = [self]
         self._variables: dict[object, int] = {}
         self._supports: dict[int, frozenset[int]] = {}

@@ -58,7 +58,7 @@ class _ScaledModel:
     def jacobian(self, z: np.ndarray) -> np.ndarray:
         if not self.is_precise:
             jacobian = self.chart.floats.jacobian(z * self.float_scales)
-            return np.asarray(jacobian * self.float_scales / self.float_units[:, None])
+            return np.asarray(jacobian * self.float_scales / self.float_units[:, None], dtype=float)
         rows = zip(self.chart.slopes(self._point(z)), self.units)
         return np.array([_floats(row, [unit / scale for scale in self.scales]) for row, unit in rows], dtype=float)
 

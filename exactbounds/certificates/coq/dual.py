@@ -78,7 +78,7 @@ class DualProofs:
         """Coq recognises a fact only if it is exactly the goal, so a multiple of one is subtracted."""
         fact = scope.find(goal)
         if fact is None:
-            return Proof("Evident", scope.facts.sign(goal))
+            return Proof("Evident", scope.facts.own_sign(goal))
         if fact.factor == 1:
             return Proof("Evident", fact.sign)
         return Proof(self.apply("Subtract", "One", self._cone(scope, fact), "Evident"), fact.sign)
@@ -278,7 +278,7 @@ class DualProofs:
         """A lemma about the unit cube, used at the coordinates that map the box onto it."""
         self.modules.add("Subdivision")
         constraints = [self.fact(constraint, scope).polynomial for constraint in node.constraints]
-        is_equation = [bool(scope.facts.sign(negative(f))) for f in constraints]
+        is_equation = [bool(scope.facts.own_sign(negative(f))) for f in constraints]
         cells = CellProofs(self.math, node, goal, constraints, is_equation)
         for premise in cells.premises:
             self.make_evident(scope, premise)

@@ -91,7 +91,7 @@ class ProofScope:
     def find(self, f: Poly) -> Listed | None:
         """The fact that says most about f, unless intervals say more."""
         fact = self.listed.get(self.facts.key(f))
-        if fact is None or fact.sign < self.facts.sign(f):
+        if fact is None or fact.sign < self.facts.own_sign(f):
             return None
         factor = next((value / fact.polynomial[monomial] for monomial, value in f.items()), ONE)
         return fact._replace(polynomial=f, factor=factor)

@@ -78,7 +78,8 @@ class Setting:
             problem.math,
         )
         self.formulas = [self._in_parameters(space.lifted(formula)) for formula in self.domain]
-        self.formulas += map(problem.lifted, self.hypotheses)
+        self.formulas += problem.stated.parts[1:]  # these very objects, since a disjunction is found by identity
+        self.formulas += map(problem.lifted, conditions if problem.math.version < 3 else [])
 
     def _in_parameters(self, formula: Formula) -> Formula:
         if isinstance(formula, Atom):

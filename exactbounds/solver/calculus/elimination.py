@@ -14,7 +14,7 @@ from .samples import is_affine_in
 from .scope import Known, Rule, Scope
 
 
-class Combination(NamedTuple):
+class Eliminant(NamedTuple):
     """multiplier * goal = slope^degree * hypothesis + rest, where the rest lacks the variable."""
 
     goal: Polynomial
@@ -35,7 +35,7 @@ class Combination(NamedTuple):
         return scope.conclude(self.goal, rest.is_strict, Identity([f.fact for f in facts], terms, None, [0]), facts)
 
 
-def combinations_for(scope: Scope, goal: Polynomial) -> Iterator[Combination]:
+def combinations_for(scope: Scope, goal: Polynomial) -> Iterator[Eliminant]:
     """Those whose parts have the right signs on the samples."""
     for x in sorted(polynomial.degrees(goal), reverse=True):
         if not is_affine_in(scope.terms, goal, x):
@@ -51,7 +51,7 @@ def combinations_for(scope: Scope, goal: Polynomial) -> Iterator[Combination]:
             if known.relation not in (">=", ">") or x not in polynomial.degrees(g) or polynomial.degree(g) < 2:
                 continue
             remainder, ((cofactor, _),), _, degree = without_variable(g, x, root)
-            found = Combination(
+            found = Eliminant(
                 goal, polynomial.scale(cofactor, ONE * sign), slope, degree, known, polynomial.negate(remainder)
             )
             if scope.samples.of(found.multiplier).sign() == 1 and scope.samples.of(found.rest).sign() in (0, 1):
