@@ -60,10 +60,11 @@ def test_a_bounded_domain_counts_against_the_sign_of_a_symbol_with_a_warning():
         assert eb.minimize(a).upper == 0
 
 
-def test_an_integer_symbol_is_read_as_real_with_a_warning():
+def test_an_integer_symbol_is_whole_in_a_box_and_real_with_a_warning_elsewhere():
     n = sympy.Symbol("n", integer=True)
+    assert eb.minimize(n**2 - n, eb.Reals([n]), tol=0).lower == 0
     with pytest.warns(eb.AmbiguousInputWarning, match="'n' is integer"):
-        assert eb.minimize(n**2 - n, eb.Reals([n]), tol=0).upper == Fraction(-1, 4)
+        assert eb.minimize(n**2 - n, eb.Ball([n]), tol=0).upper == Fraction(-1, 4)
 
 
 @pytest.mark.parametrize(

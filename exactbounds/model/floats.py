@@ -283,7 +283,7 @@ def _partial_derivatives(function: Function, arguments: list[np.ndarray], positi
 
     def moved(step: complex | np.ndarray) -> np.ndarray:
         return np.asarray(
-            function.floats([a + step if k == position else a for k, a in enumerate(arguments)]), dtype=float
+            function.floats([a + step if k == position else a for k, a in enumerate(arguments)]), dtype=complex
         )
 
     try:

@@ -94,7 +94,7 @@ class InCoordinates:
         """Of a point of the whole, on the principal axes of its vectors."""
         unit = sqrt_between(max(point[row[i]] for i, row in enumerate(self.gram)), FLOAT_BITS)[1] or ONE
         scaled = [[to_float(point[entry] / unit**2) for entry in row] for row in self.gram]
-        values, axes = np.linalg.eigh(np.array(scaled))
+        values, axes = np.linalg.eigh(np.array(scaled, dtype=float))
         principal = (axes * np.sqrt(np.maximum(values, 0)))[:, -self.dimension :]
         triangular = np.transpose(np.linalg.qr(principal.T, mode="r"))
         own = {place: point[j] for j, place in self.places.items()}
