@@ -51,7 +51,12 @@ def gradient_descent(steps, step="1/L"):
         ("norm(x) < 2", ["norm(x)^2 == 7"], "x", 4),  # 7 is no sum of three rational squares
         ("dot(x, z)^2 >= norm(x)^2*norm(z)^2", ["z == x - h*y", "dot(y, z)*dot(x, y) > h > 1"], "x y z", 2),
         ("norm(x + y + z) > 0", UNITS, "x y z", None),
-        ("100*norm(y) <= 99*norm(x)", ["y == x - h*g", "0 < h <= 1", "dot(g, x) >= norm(g)^2"], "x y g", 1),
+        (
+            "100*norm(y) <= 99*norm(x)",
+            ["y == x - h*g", "0 < h <= 1", "dot(g, x) >= norm(g)^2", "2*dot(g, x) >= norm(x)^2"],
+            "x y g",
+            1,
+        ),
         ("norm(x - g/9) <= exp(-h)*norm(x)", ["9*h == 1", "dot(g, x) >= norm(x)^2", "norm(g) <= 2*norm(x)"], "x g", 2),
         (
             "norm(x - h*g)^2 <= (1 - 2*h*mu*L/(mu + L))*norm(x)^2",
@@ -108,6 +113,7 @@ def test_best_constants_of_either_kind():
     [
         ("norm(x - g)/norm(x)", [AT_ONE_TENTH], 1 - Fraction(1, 10)),
         ("norm(x - g)^2", [AT_ONE_TENTH, "norm(x) <= 1"], (1 - Fraction(1, 10)) ** 2),
+        ("-norm(x - g)", ["norm(x) = 5", "norm(g) <= 4", "dot(x, g) <= 8", "dot(g, g) >= 16"], -5),
         ("-dot(x, g) - dot(g, z) - dot(z, x)", ["norm(x) = 1", "norm(g) = 1", "norm(z) = 1"], Fraction(3, 2)),
     ],
 )

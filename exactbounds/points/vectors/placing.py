@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...certificates.proof import Evaluation
 from ...core import polynomial
-from ...core.rationals import ONE, ZERO, Rational
+from ...core.rationals import ONE, ZERO, Rational, simplest_near, sqrt_between
 from ..incumbent import FLOAT_BITS
 from ..witness import Witness
 from .gram import Axis, Coordinates, axes_of, coordinates_on, roundings
@@ -16,6 +16,7 @@ from .spectrahedron import Spectrahedron, Values
 
 _RADII = (2**5, 2**12, 2**22)  # times the slice's size; the least that does not hold the optimum back is taken
 _NOISE = ONE / 2**20  # of an optimal value in floats, relative to the objective's coefficients
+_NEGLIGIBLE_SQUARE = ONE / 2**30  # floats cannot tell it from 0
 _INWARD_BITS = (2, 5, 9, 14, 19, 24, 29)  # a point is moved this part of the way to the centre
 
 
@@ -38,6 +39,16 @@ class SliceOptimum(NamedTuple):
         """A term that nothing depends on is given as 0."""
         every = dict.fromkeys(range(self.slice.points.feasible.dimension), ZERO) | values
         return [polynomial.evaluate(self.slice.form(j), every) for j in every]
+
+    def better_tangents(self) -> dict[int, Rational]:
+        """The values of the slice, with each tangent moved to where the optimum has its root."""
+        drawn = dict(self.slice.drawn)
+        tangents = self.slice.tangents
+        for j in tangents[1:] if self.slice.has_free_scale else tangents:  # or all would shrink to the origin
+            square = drawn[j] * (2 * polynomial.evaluate(self.slice.form(j), self.near) - drawn[j])
+            root = sqrt_between(square, FLOAT_BITS)[0] if square > _NEGLIGIBLE_SQUARE else ZERO
+            drawn[j] = simplest_near(root, root * _NOISE)
+        return drawn
 
     def witness(self, enough: Rational) -> Witness | None:
         """The first one whose value is at most ``enough``, and otherwise the best."""

@@ -49,12 +49,14 @@ class Slice:
         self.constraints: list[Constraint] = []
         self.pending = [d for d in points.feasible.definitions if d.variable not in self.entries]
         self.blocks: list[Block] = []
+        self.tangents: list[int] = []  # the roots that are bounded by their tangent at the drawn value
         self._assume(points.evaluator.required)
         self._compute_terms()
         self._fix_parameters()
         self._linearise_terms()
         while (j := self._next_factor(self._polynomials())) is not None:
             self._fix(j)
+        self.has_free_scale = self.is_cone  # until a root is fixed
         self._bound_roots()
 
     def form(self, j: int) -> Polynomial:
@@ -94,6 +96,10 @@ class Slice:
         self.pending = [d._replace(arguments=tuple(substitute(g, change) for g in d.arguments)) for d in self.pending]
 
     def _fix(self, j: int) -> None:
+        self._set(j, polynomial.constant(self._draw(j)))
+        self._compute_terms()
+
+    def _draw(self, j: int) -> Rational:
         bounds = [bound[1] for c in self.constraints if (bound := as_bound(c)) and bound[0] == j]
         low = max((low for low, _ in bounds if low is not None), default=None)
         high = min((high for _, high in bounds if high is not None), default=None)
@@ -103,9 +109,7 @@ class Slice:
             value = ONE * (value // 1) if j in self.points.feasible.integers else value
             if all(c.admits(polynomial.evaluate(c.polynomial, {j: value})) for c in own):
                 self.drawn[j] = value
-                self._set(j, polynomial.constant(value))
-                self._compute_terms()
-                return
+                return value
         raise NoSlice
 
     def _choices(self, key: int, low: Rational | None, high: Rational | None, prefers_high: bool) -> list[Rational]:
@@ -196,12 +200,23 @@ class Slice:
         self._compute_terms()
 
     def _bound_roots(self) -> None:
-        """A root s of u that should be large has s^2 <= u, which is convex. Any other is fixed."""
+        """A root s of u that should be large has s^2 <= u, which is convex. One that should be small is below its
+        tangents, and any other is fixed.
+        """
         signs: dict[int, set[bool]] = {}
         for j in [definition.variable for definition in self.pending]:
             signs[j] = self._helpful_directions(j)
-            if j not in self.known and False in signs[j]:
-                self._fix(j)
+            if j in self.known or False not in signs[j]:
+                continue
+            value = self._draw(j)
+            form = polynomial.constant(value)
+            if value > 0 and signs[j] == {False}:
+                definition = next(d for d in self.pending if d.variable == j)
+                self.pending.remove(definition)
+                self.tangents.append(j)
+                form = polynomial.add(polynomial.constant(value / 2), definition.arguments[0], 1 / (2 * value))
+            self._set(j, form)
+            self._compute_terms()
         for j, _, (argument,) in self.pending:
             root = self.form(j)
             if polynomial.degree(root):
@@ -212,7 +227,8 @@ class Slice:
 
     def _helpful_directions(self, j: int) -> set[bool]:
         """For each place of a variable, whether a larger value is better there."""
-        gains = [polynomial.negate(self.objective), *(g for g, _ in self.constraints)]
+        its_sign = Constraint(polynomial.variable(j))
+        gains = [polynomial.negate(self.objective), *(c.polynomial for c in self.constraints if c != its_sign)]
         either = [g for g, relation in self.constraints if relation in ("=", "!=")]
         either += [g for definition in self.pending for g in definition.arguments]
         alone = ((j, 1),)

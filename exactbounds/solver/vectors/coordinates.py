@@ -24,6 +24,7 @@ _SLICE_SECONDS_PER_TERM = 4e-5
 _FIRST_SECONDS = 0.01  # many false claims fail on a line before this, and never load Clarabel
 _FRUITLESS_SLICES = 400  # in a row, after which the search for a better one ends
 _HINT_BITS = (3, 10, 24)  # a point of another finder is rounded to each
+_EXTREMES = (ONE / 1000, ONE * 1000)  # many claims fail only for a small step or a large condition number
 _STEP_BITS = 12  # a fixed value moves by at least 2^-this of itself
 
 
@@ -76,7 +77,7 @@ class LowDimensions(_VectorPoints):
 class GramSlices(_VectorPoints):
     """Semidefinite programs at fixed parameters. They find narrow violations, and points that meet a bound exactly.
 
-    The parameters are the plainest ones, those of other finders' points, random ones, and neighbours of the best.
+    The parameters are the plainest ones, extreme ones, other finders', random ones, and neighbours of the best.
     """
 
     name = "programs at fixed parameters"
@@ -108,7 +109,7 @@ class GramSlices(_VectorPoints):
         fruitless = 0
         while fruitless < _FRUITLESS_SLICES:
             fruitless += 1
-            wanted = next(hints)
+            wanted = best.better_tangents() if best and fruitless == 1 and best.slice.tangents else next(hints)
             chance = random if wanted is None or (random.random() < 1 / 2 and tried) else None
             if wanted is None:
                 wanted = _neighbour(best.slice.drawn, random) if best and random.random() < 1 / 2 else {}
@@ -127,6 +128,9 @@ class GramSlices(_VectorPoints):
     def _hints(self) -> Iterator[Mapping[int, Rational] | None]:
         """Values to fix, or None while there are no new ones."""
         yield {}
+        with suppress(NoSlice, *FAILURES):
+            plain = Slice(self.points, {}, None)
+            yield from ({j: value} for value in _EXTREMES for j in plain.drawn if j in plain.scalars)
         seen = 0
         while True:
             minima = self.points.local_minima
