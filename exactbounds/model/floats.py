@@ -282,15 +282,14 @@ def _partial_derivatives(function: Function, arguments: list[np.ndarray], positi
     """By a complex step, or by a central difference for a function that has only real values. 0 if there is none."""
 
     def moved(step: complex | np.ndarray) -> np.ndarray:
-        return np.asarray(
-            function.floats([a + step if k == position else a for k, a in enumerate(arguments)]), dtype=complex
-        )
+        values: np.ndarray = function.floats([a + step if k == position else a for k, a in enumerate(arguments)])
+        return values
 
     try:
         values = moved(1j * _COMPLEX_STEP)
     except TypeError:  # the argument is a whole number, such as the order of a root
         return np.zeros(len(arguments[position]))
-    if values.dtype.kind == "c":
+    if np.iscomplexobj(values):
         slopes = values.imag / _COMPLEX_STEP
     else:
         step = _REAL_STEP * np.abs(arguments[position])
