@@ -78,6 +78,8 @@ OPTIMA = {
     "v2-square-box": Fraction(-1, 4),
     "v2-squares": 0,
     "v2-unbounded": -inf,
+    "v3-escape": -inf,
+    "v3-escape-to-a-pole": -inf,
     "v2-vacuous": inf,
     "v3-conclusion": 0,
     "v3-conclusion-refuted": -1,

@@ -89,6 +89,7 @@ CASES = {
         mixed(combinations_with_replacement(names(16), 2)), domain=cube(16, -1, 1), tol="1e-4"
     ),
     "AlgebraicZero": Case("x^4 - 4x^2 + 4 + y^2 - 2x*y + x^2 > 0", domain=eb.Box({"x": (0, 2), "y": (0, 2)})),
+    "SingularPoints": Case("x > 0", "(x^2 - 2)^2 + y^2 = 0"),
     "Unboundedness": Case("y - x", "x*y = 1", tol="1e-6"),
     "FactorOfEquation": Case("x^2 + y^2 >= 1/2", "(x + y - 1)*(x - y - 2) = 0"),
     "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6"),

@@ -206,6 +206,14 @@ VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
             "hypotheses?": [{"variables": ["index"], "laws": ["law"]}],
         },
         "curve": {"values": ["polynomial"], "denominator": "polynomial"},
+        "escape": {
+            "variable": "index",
+            "values": [("index", "polynomial")],
+            "gauge": "polynomial",
+            "order": "index",
+            "between?": ("number", "number"),
+            "laws": ["law"],
+        },
         "ray": {"parameters": ["number"]},
         "beta": EXPONENTS,
         "density": {"frame": [("number", "number")], **EXPONENTS},
@@ -238,7 +246,7 @@ FORMATS[3] = FORMATS[2] | {
     | {"integers?": ["index"], "sequences?": ["text"], "vectors?": ["text"]},
     "proof": FORMATS[2]["proof"] | {"terms?": ["term"]},
 }
-NEW_IN_FORMAT_3 = {"power", "pi", *ANALYTIC, *DERIVED, "using", "let", "enclosure", "evaluation"}
+NEW_IN_FORMAT_3 = {"power", "pi", *ANALYTIC, *DERIVED, "using", "let", "enclosure", "evaluation", "escape"}
 NEW_IN_FORMAT_3 |= {"factorial", "binomial", "index", "sequence", *BINDERS, "forall", "vector", "dot", "norm"}
 
 
@@ -2421,7 +2429,7 @@ class Laws:
 
 
 class Primal:
-    """Each rule but ``curve`` shows that f, in the named variables, is at most ``claimed`` at some feasible point."""
+    """Each rule shows that f, in the named variables, is at most ``claimed`` at a feasible point, or is unbounded."""
 
     def __init__(self, problem: Problem, dual: Dual, f: Poly, claimed: Fraction) -> None:
         self.problem = problem
@@ -2613,6 +2621,35 @@ class Primal:
         f = self.problem.on_region(self.f)
         growth, slope = along(f)
         require(slope < 0 and growth > order * max(map(degree, f)), "f does not fall without bound on the curve")
+
+    def escape(self, node: Record) -> None:
+        """One parameter runs to infinity, or to a root of the gauge, through feasible points on which f falls."""
+        math = self.math
+        problem = self.problem
+        j = node.variable
+        require(problem.is_algebraic and not problem.integers, "only real numbers and algebraic functions may escape")
+        listed = sorted([j, *(k for k, _ in node.values)])
+        require(listed == [*range(len(self.domain.bounds))], "each other parameter needs one value")
+        require(variables_of(node.gauge) == {j}, "the gauge is not a function of the parameter that runs")
+        fall = negative(math.power(problem.on_region(self.f), node.order))
+        facts = Facts(math, Atom(node.gauge, bool(node.between)))
+        facts.terms = problem.terms
+        if node.between:
+            first, last = (math.compose(node.gauge, {j: affine(end)}).get((), ZERO) for end in node.between)
+            require(first > 0 >= last, "the gauge does not fall to 0")
+            facts.assume(box_formula([(j, min(node.between), max(node.between))]))
+            room = math.minus(math.times(fall, node.gauge), affine(ONE))
+        else:
+            require(max(map(degree, node.gauge)) == 1, "the gauge is not linear")
+            room = math.minus(fall, node.gauge)
+        assigned = {j}
+        for k, value in node.values:
+            require(problem.terms.free_variables(value) <= assigned, "a value depends on a variable that has none yet")
+            assigned.add(k)
+            facts.assume(equation(math.minus(variable(k), value)))
+        sign = Laws(self.dual, facts).apply(node.laws).sign
+        self.require_feasible(sign, is_evaluated=True)
+        require(sign(room), "f is not shown to fall without bound")
 
     def ray(self, node: Record) -> None:
         """The point t * sqrt(ratio) of a sphere, where f - claimed = even + odd * sqrt(ratio)."""
@@ -2973,10 +3010,11 @@ def check_objective(certificate: Record, problem: Problem) -> None:
         with step(f"{primal_name} bound"):
             require(proof.primal, "the proof is missing")
             kind = proof.primal.type
-            require((kind == "curve") == (status == "unbounded"), "a curve proves that f is unbounded, and only that")
-            require((kind == "curve") == (reached is None), "a curve gives no bound, and every other proof needs one")
+            is_curve = kind in ("curve", "escape")
+            require(is_curve == (status == "unbounded"), "a curve proves that f is unbounded, and only that")
+            require(is_curve == (reached is None), "a curve gives no bound, and every other proof needs one")
             require(
-                problem.is_plain or kind in ("point", "root", "evaluation", "curve"),
+                problem.is_plain or is_curve or kind in ("point", "root", "evaluation"),
                 "this proof needs a compact domain alone",
             )
             rule = getattr(Primal(problem, dual, f, reached), kind, None) or unknown("rule")

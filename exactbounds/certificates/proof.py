@@ -404,6 +404,23 @@ class OnRay:
 
 
 @dataclass(frozen=True)
+class Escape:
+    """One parameter runs, and the others have values. The laws show that the points are feasible, and that f falls.
+
+    That is, f^order <= -gauge where the gauge is not negative; or, between two numbers, f^order <= -1/gauge where
+    the gauge is positive.
+    """
+
+    type: ClassVar[str] = "escape"
+    variable: int
+    values: Sequence[tuple[int, Polynomial]]
+    gauge: Polynomial
+    order: int
+    between: tuple[Rational, Rational] | None
+    laws: Sequence[Law]
+
+
+@dataclass(frozen=True)
 class AlongCurve:
     """The points values / denominator, for large values of variable 0, are feasible and have ever lower objectives."""
 

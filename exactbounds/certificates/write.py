@@ -14,7 +14,7 @@ from ..model.domain import Domain, texts
 from ..model.task import Task
 from ..model.terms import Terms
 from .former_fields import with_former_fields
-from .proof import Enclosed, Evaluation, Lemma, Let, Squares, Using
+from .proof import Enclosed, Escape, Evaluation, Lemma, Let, Squares, Using
 
 FORMAT = "exactbounds certificate"
 VERSION = 2
@@ -75,7 +75,7 @@ class ProofWriter:
         return self.positions[lemma]
 
     def _record(self, node: Any) -> Generator[Any, Any, Json]:
-        self.needs_format_3 |= isinstance(node, (Using, Let, Enclosed, Evaluation))
+        self.needs_format_3 |= isinstance(node, (Using, Let, Enclosed, Escape, Evaluation))
         record = {"type": node.type} if hasattr(node, "type") else {}
         for name in (field.name for field in fields(node)):
             if isinstance(node, Squares) and name == "vectors":  # the bulk of a large certificate

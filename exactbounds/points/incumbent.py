@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..certificates.proof import AlongCurve
+from ..certificates.proof import AlongCurve, Escape
 from ..core.deadline import Deadline
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational, simplest_near
@@ -32,7 +32,7 @@ class Incumbent(ABC):
         self.rational: Witness | None = None
         self.irrational: Witness | None = None
         self.local_minima: list[list[Rational]] = []  # as floats found them, on the closure of the set
-        self.curve: AlongCurve | None = None  # on which f is unbounded below
+        self.curve: AlongCurve | Escape | None = None  # on which f is unbounded below
 
     @cached_property
     def generator(self) -> np.random.Generator:

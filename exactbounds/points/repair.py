@@ -77,6 +77,15 @@ class Repair:
                 if box and (witness := box.witness(self.f, self.feasible)):
                     yield witness
 
+    def roots(self, point: Sequence[Rational], equations: list[Polynomial], bits: int) -> Iterator[Sequence[Rational]]:
+        """Of as many of the equations as are independent at the point, to this many bits. Nothing is proved."""
+        if solution := self._solved(point, equations, prefers_linear=True):
+            x, unknowns, defining = solution
+            if not unknowns:
+                yield x
+            elif box := root_near(x, unknowns, defining, bits):
+                yield box.center
+
     def _starts(self, point: Sequence[Rational]) -> Iterator[tuple[list[Rational], list[Polynomial]]]:
         """Points to round, with the equations to solve then: on the active linear inequalities, and then off them."""
         steps = self._steps(point)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from ..certificates import write
-from ..certificates.proof import AlongCurve
+from ..certificates.proof import AlongCurve, Escape
 from ..certificates.statement import question_entry
 from ..certificates.subproblem import DualBound
 from ..core import polynomial
@@ -183,7 +183,7 @@ def _points(question: Question, witness: Witness) -> tuple[Point | None, Irratio
 
 
 def _certificate(
-    question: Question, claim: write.Json, primal: Witness | AlongCurve | None, dual: DualBound | None
+    question: Question, claim: write.Json, primal: Witness | AlongCurve | Escape | None, dual: DualBound | None
 ) -> write.Json:
     writer = write.ProofWriter()
     shape = question.lifted[0].base.shape

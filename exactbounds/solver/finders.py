@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 from ..certificates.proof import AlongCurve
+from ..core import polynomial
 from ..core.rationals import Rational, simplest_between
 from ..points.algebraic import recognised
 from ..points.constrained import ConstrainedIncumbent
 from ..points.curves import curves_along_axes, curves_through, falls_without_bound, far_minima
+from ..points.singular import singular_roots
+from .escapes import escapes
 from .search import WAITING, Method, Search, Steps
 from .structure import Trait
 
@@ -119,6 +123,37 @@ class AlgebraicZero(Method):
             yield None
 
 
+class SingularPoints(Method):
+    """Descent has nearly met the constraints, but no point could be proved there."""
+
+    name = "singular points"
+    needs = Trait.CONSTRAINED
+    excludes = Trait.SHAPE
+    examined = 0  # of the local minima
+
+    def applies(self) -> bool:
+        return self.feasible.dimension <= _MOST_ALGEBRAIC_VARIABLES
+
+    def cost(self) -> float:
+        is_waiting = self.examined == len(self.search.points.local_minima)
+        return WAITING if is_waiting else _RECOGNITION_SECONDS
+
+    def steps(self) -> Steps:
+        points = self.search.points
+        assert isinstance(points, ConstrainedIncumbent)
+        bits = _ALGEBRAIC_BITS[0]
+        while True:
+            minima = points.local_minima[self.examined :]
+            self.examined += len(minima)
+            near = min(minima, key=partial(polynomial.evaluate, self.problem.objective))
+            if points.upper is None or polynomial.evaluate(self.problem.objective, near) < points.upper:
+                for root in singular_roots(self.feasible, points.constraints_near(near), near, bits):
+                    points.offer(root)
+                    for point in recognised(root, bits - _DOUBTFUL_BITS, _MOST_ALGEBRAIC_DEGREE):
+                        points.offer_algebraic(point)
+            yield None
+
+
 class Unboundedness(Method):
     """While there is no dual bound, follow the descent outwards and look for a curve on which it goes on for ever."""
 
@@ -136,6 +171,10 @@ class Unboundedness(Method):
         points = self.search.points
         assert isinstance(points, ConstrainedIncumbent)  # the four shapes always have a dual bound
         for attempt in range(_OUTWARD_DESCENTS):
+            if attempt == 1 and self._may_escape():
+                for escape in escapes(self.search):
+                    points.curve = escape
+                    yield None
             near = points.completed({})
             if attempt % _RESTART_PERIOD == 0 and self.feasible.dimension <= _MOST_AXES:
                 self._try(curves_along_axes(points.constraints_near(near), near))
@@ -145,6 +184,11 @@ class Unboundedness(Method):
             if minima := far_minima(program, start, _FIRST_REACHES[attempt % len(_FIRST_REACHES)]):
                 self._try(curves_through(points.constraints_near(minima[-1]), minima))
             yield None
+
+    def _may_escape(self) -> bool:
+        """Only roots and quotients need that rule, and it knows no cases."""
+        feasible = self.feasible
+        return bool(feasible.definitions) and not feasible.disjunctions and feasible.dimension <= _MOST_AXES
 
     def _try(self, guesses: Iterable[AlongCurve]) -> None:
         for curve in guesses:

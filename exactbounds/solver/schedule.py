@@ -4,7 +4,7 @@ from .branching.bisection import Bisection
 from .branching.quadratic import SemidefiniteBranching
 from .calculus.method import Calculus
 from .exact_points import ExactPoints
-from .finders import AlgebraicZero, LateMultistart, Multistart, Unboundedness
+from .finders import AlgebraicZero, LateMultistart, Multistart, SingularPoints, Unboundedness
 from .function_points import AllScales, ComputedTerms
 from .general.linear_cases import LinearCases
 from .general.method import GeneralBranching
@@ -95,6 +95,7 @@ SCHEDULE = Schedule(
         LateMultistart,
         ComputedTerms,
         AlgebraicZero,
+        SingularPoints,
         Unboundedness,
     ],
     presolvers_with_functions=[FailureAsGoal],
