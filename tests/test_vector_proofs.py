@@ -27,9 +27,22 @@ def proved(claim, vectors, given):
 
 
 @pytest.mark.parametrize("name", BY_NAME)
-def test_a_claim_from_the_literature_is_proved_and_explained(name):
+def test_a_claim_from_the_literature_is_proved(name):
+    proved(*BY_NAME[name])
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("triangle of points", "compare as their squares do"),
+        ("squared Cauchy-Schwarz", "By the Cauchy-Schwarz inequality"),
+        ("one minimiser", "A vector of norm 0 is orthogonal"),
+        ("Peter-Paul", "If dot(x, y) < 0"),
+    ],
+)
+def test_the_steps_around_an_identity_are_named(name, words):
     explanation = proved(*BY_NAME[name]).explain()
-    assert "Proof:" in explanation.text
+    assert words in explanation.text
     assert explanation.latex.count("{") == explanation.latex.count("}")
 
 
@@ -37,6 +50,12 @@ def test_the_sharp_rate_of_gradient_descent():
     """Drori and Teboulle (2014), Theorem 3.1."""
     vectors, given = gradient_descent(5)
     proved("f5 <= L*R^2/22", vectors, [*given, "norm(x) <= R"])
+
+
+def test_the_rate_for_all_short_steps():
+    """The same theorem, with the step h/L."""
+    vectors, given = gradient_descent(2)
+    proved("f2 <= L*norm(x)^2/(8*h + 2)", vectors, ["0 < h <= 1", *(each.replace("/L", "*h/L") for each in given)])
 
 
 def test_the_best_factor_of_a_gradient_step():
