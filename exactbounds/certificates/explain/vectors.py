@@ -144,7 +144,8 @@ class VectorArgument(LemmaArgument):
                 larger, smaller = (self.formulas.of(self.problem.on_region(self.problem.expanded(s))) for s in sides)
                 yield _Difference(larger - smaller, self._difference_words(*sides), origin)
                 if (larger - smaller).has(*self.radicands):
-                    squares = (larger**2 - smaller**2).subs({r**2: square for r, square in self.radicands.items()})
+                    squares = sympy.expand(larger**2 - smaller**2)
+                    squares = squares.subs({r**2: square for r, square in self.radicands.items()})
                     yield _Difference(squares, self._difference_words(*map(_squared, sides)), f"{origin}, squared")
 
     def _difference_words(self, larger: Any, smaller: Any) -> Math:
