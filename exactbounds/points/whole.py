@@ -1,17 +1,48 @@
-"""What is left of a set once its integer variables have values."""
+"""Good values of integer variables, and what is left of a set once they have them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..core import polynomial
+import numpy as np
+
+from ..core import outside, polynomial
 from ..core.constraints import Constraint
 from ..core.intervals import Ends, interval_bound
 from ..core.polynomial import Polynomial
-from ..core.rationals import ZERO, Rational
+from ..core.rationals import ZERO, Rational, to_float
 from ..model.bounds import as_bound, common_part, ends_cross
 from ..model.feasible import FeasibleSet
+from .chart import ReducedSet
+from .scales import merits
+
+_MOST_MOVES = 40  # from one start
+_MOST_PAIRS = 1_200  # of steps in two variables that are tried for one move
+
+
+def after_steps(chart: ReducedSet, start: Sequence[Rational], generator: np.random.Generator) -> list[Rational]:
+    """Step by 1 in one or two integers, for as long as that misses the constraints less, or else lowers the value."""
+    count = len(chart.integers)
+    singles = np.zeros((2 * count + 1, len(start)))
+    singles[np.arange(1, 2 * count + 1), chart.integers * 2] = [1] * count + [-1] * count
+    pairs = np.transpose(np.triu_indices(len(singles), 1))
+    lows = [-np.inf if low is None else to_float(low) for low, _ in chart.box]
+    highs = [np.inf if high is None else to_float(high) for _, high in chart.box]
+    origin = np.array(list(map(to_float, start)))
+    taken = singles[0]
+    for _ in range(_MOST_MOVES):
+        outside.check_deadline()
+        tried = pairs if len(pairs) <= _MOST_PAIRS else generator.choice(pairs, _MOST_PAIRS)
+        steps = taken + np.vstack([singles, singles[tried].sum(axis=1)])
+        steps = steps[((origin + steps >= lows) & (origin + steps <= highs)).all(axis=1)]
+        with np.errstate(all="ignore"):
+            misses, values = merits(chart, origin + steps, is_relative=False)
+        best = np.lexsort((values, misses))[0] if len(steps) else 0
+        if not best:
+            break
+        taken = steps[best]
+    return [x + int(step) for x, step in zip(start, taken)]
 
 
 def with_values_fixed(

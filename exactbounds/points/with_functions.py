@@ -26,7 +26,7 @@ from .constrained import ConstrainedIncumbent, nearest_case, with_equations_join
 from .evaluation import Evaluator
 from .incumbent import BITS_LADDER, FLOAT_BITS
 from .placing import Placing, at_rationals
-from .whole import with_values_fixed
+from .whole import after_steps, with_values_fixed
 from .witness import Witness
 
 _MOST_INPUTS = 400  # the local solver is dense
@@ -166,7 +166,14 @@ class FunctionIncumbent(ConstrainedIncumbent):
         chart = self.chart_near(point)
         self._descend_on(chart, chart.coordinates(point))
         if self.feasible.integers:
-            self.complete(point)
+            self._round(chart, chart.coordinates(point))
+
+    def _round(self, chart: ReducedSet, x: list[Rational]) -> None:
+        """Try the nearest integers, and those that steps lead to from there."""
+        nearest = [_nearest_integer(v, chart.box[k]) if k in chart.integers else v for k, v in enumerate(x)]
+        self.complete(chart.precise.variables(nearest))
+        if len(x) <= _MOST_INPUTS and (moved := after_steps(chart, nearest, self.generator)) != nearest:
+            self.complete(chart.precise.variables(moved))
 
     def complete(self, point: Sequence[Rational]) -> None:
         """The same integers are tried again ever more seldom, since another start may lead elsewhere."""
@@ -198,7 +205,7 @@ class FunctionIncumbent(ConstrainedIncumbent):
         if chart.precise.values(x)[0] is None:  # the bound itself is outside a function's domain
             x = chart.clipped([mpq(value) * scale for value, scale in zip(z.tolist(), program.scales)])
         if chart.integers and not fixed:
-            self.complete(chart.precise.variables(x))
+            self._round(chart, x)
             return
         key = chart.key, self.bits, *(simplest_near(v, s / 2**_SAME_BITS) for v, s in zip(x, program.scales))
         if key in self._seen:

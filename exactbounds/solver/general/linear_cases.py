@@ -208,7 +208,7 @@ class LinearCases(Method):
         return None
 
     def _whole_forms(self, cuts: int) -> Iterator[Polynomial]:
-        """Those of the equations come first, and at every other cut those of the face, which may be a thin endless strip."""
+        """Those of the equations come first. At every other cut those of the face follow, as it may be endless."""
         tableau = self.tableau
         integers = self.feasible.integers
         tight = [limit.column for limit, _ in tableau.limits.values() if tableau.is_tight(limit)]
