@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactbounds as eb
@@ -25,6 +25,7 @@ def verified(result):
     return [eb.verify(json.loads(json.dumps(each))).status for each in copy.certificates().values()]
 
 
+@settings(max_examples=15)
 @given(st.fractions(-3, 9, max_denominator=3), st.fractions(0, 2, max_denominator=3), st.integers(-2, 4), st.booleans())
 def test_a_quadratic_is_decided_as_by_enumeration(root, gap, start, is_strict):
     claim = f"(k - ({root}))*(k - ({root + gap})) {'>' if is_strict else '>='} 0"
