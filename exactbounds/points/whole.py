@@ -36,9 +36,11 @@ def after_steps(chart: ReducedSet, start: Sequence[Rational], generator: np.rand
         tried = pairs if len(pairs) <= _MOST_PAIRS else generator.choice(pairs, _MOST_PAIRS)
         steps = taken + np.vstack([singles, singles[tried].sum(axis=1)])
         steps = steps[((origin + steps >= lows) & (origin + steps <= highs)).all(axis=1)]
+        if not len(steps):
+            break
         with np.errstate(all="ignore"):
             misses, values = merits(chart, origin + steps, is_relative=False)
-        best = np.lexsort((values, misses))[0] if len(steps) else 0
+        best = np.lexsort((values, misses))[0]
         if not best:
             break
         taken = steps[best]
