@@ -61,8 +61,8 @@ def by_exactbounds(model, seconds, checks):
     searched = process_time()
     ends = [-math.inf if result.lower is None else float(result.lower)]
     ends.append(math.inf if result.upper is None else float(result.upper))
-    is_closed = ends[0] == ends[1] or ends[1] - ends[0] <= max(ABSOLUTE_GAP, RELATIVE_GAP * min(map(abs, ends))) * 1.001
-    if checks and any(map(math.isfinite, ends)):
+    is_closed = result.status in ("converged", "infeasible")
+    if checks and (is_closed or any(map(math.isfinite, ends))):
         eb.verify(result.certificate())
     busiest = [f"{name} {spent:.2f}" for name, spent in list(result.statistics.seconds.items())[:3]]
     note = f"{result.statistics.nodes} nodes; {', '.join(busiest)}"

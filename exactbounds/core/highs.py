@@ -42,7 +42,7 @@ def linear_program(costs: np.ndarray, *, seconds: float = math.inf, presolve: bo
 
 
 class WarmProgram:
-    """Minimise over rows "at least" and bounded columns. After more are added, it goes on from the last basis."""
+    """Minimise over bounded rows and columns. After more are added, it goes on from the last basis."""
 
     class Optimum(NamedTuple):
         """If the rows cannot be met there is no point, and the duals combine them into one that shows it."""
@@ -73,16 +73,25 @@ class WarmProgram:
             self.highs.addCols(len(costs), np.array(costs, dtype=float), lows, highs, 0, nothing, nothing, np.zeros(0))
             self.column_count += len(costs)
 
-    def add_rows(self, rows: Sequence[Mapping[int, float]], lows: Sequence[float]) -> None:
+    def add_rows(self, rows: Sequence[Mapping[int, float]], sides: Sequence[tuple[float, float]]) -> None:
         if rows:
             starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
             columns = np.array([column for row in rows for column in row], dtype=np.int32)
             values = np.array([value for row in rows for value in row.values()], dtype=float)
-            clipped = np.clip(lows, -_LARGEST_SIDE, _LARGEST_SIDE)
-            self.highs.addRows(
-                len(rows), clipped, np.full(len(rows), np.inf), len(values), starts[:-1], columns, values
-            )
+            lows, highs = np.array(sides, dtype=float).T
+            lows = np.clip(lows, -_LARGEST_SIDE, _LARGEST_SIDE)
+            self.highs.addRows(len(rows), lows, np.maximum(highs, lows), len(values), starts[:-1], columns, values)
             self.row_count += len(rows)
+
+    def set_costs(self, costs: Mapping[int, float]) -> None:
+        """Those of the other columns become 0."""
+        dense = np.zeros(self.column_count)
+        dense[list(costs)] = list(costs.values())
+        self.highs.changeColsCost(self.column_count, np.arange(self.column_count, dtype=np.int32), dense)
+
+    def set_ends(self, ends: Sequence[tuple[float, float]]) -> None:
+        lows, highs = np.array(ends, dtype=float).T.copy()
+        self.highs.changeColsBounds(len(ends), np.arange(len(ends), dtype=np.int32), lows, highs)
 
     def solve(self) -> WarmProgram.Optimum | None:
         """None if it is unbounded, or takes too long. HiGHS's own time limit can print, so pivots are counted."""

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from .polynomial import Polynomial, negate
 from .rationals import ONE, ZERO, Rational, power_of_two_above
+from .terms import Monomial
 
 Ends: TypeAlias = tuple[Rational | None, Rational | None]  # an Interval, or the plain pair that a box stores for one
 
@@ -149,6 +150,13 @@ def interval_bound(f: Polynomial, box: Sequence[Ends] | Mapping[int, Ends]) -> R
             return None
         total += coefficient * end
     return total
+
+
+def monomial_range(monomial: Monomial, box: Sequence[Ends] | Mapping[int, Ends]) -> Interval:
+    ends: Ends = ONE, ONE
+    for j, exponent in monomial:
+        ends = _product(ends, _power(box[j], exponent))
+    return Interval(*ends)
 
 
 def polynomial_range(f: Polynomial, box: Sequence[Ends] | Mapping[int, Ends]) -> Interval:

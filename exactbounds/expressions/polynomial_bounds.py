@@ -17,9 +17,9 @@ def taylor_bound(
     for k, own in enumerate(true):
         own = -own if is_upper else own
         power = (span - center) ** k
-        if power.low is not None and power.low >= 0:
+        if power.low is not None and (power.low >= 0 or power.high is None):
             chosen = own.low
-        elif power.high is not None and power.high <= 0:
+        elif power.high is not None and (power.high <= 0 or power.low is None):
             chosen = own.high
         else:
             chosen = None if own.low is None or own.high is None else (own.low + own.high) / 2

@@ -7,7 +7,7 @@ from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, SingularPoints, Unboundedness
 from .function_points import AllScales, ComputedTerms
 from .general.linear_cases import LinearCases
-from .general.method import GeneralBranching
+from .general.method import GeneralBranching, PolynomialBranching
 from .induction.method import Inductions
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
@@ -90,6 +90,7 @@ SCHEDULE = Schedule(
     at_the_root=[
         LinearCases,
         LinearProgram,
+        PolynomialBranching,
         IndependentSummandsOfDecision,
         WrittenSquares,
         LateMultistart,

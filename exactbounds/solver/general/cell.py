@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
 from typing import NamedTuple
 
 from ...certificates.proof import Law, Proof, Whole
@@ -17,8 +16,6 @@ from ...model.definitions import Definition
 from ...model.feasible import FeasibleSet
 from ...model.terms import Terms
 
-_numbers = count()
-
 
 @dataclass(eq=False)
 class Inference:
@@ -27,7 +24,7 @@ class Inference:
     law: Law
     needs: Sequence[Inference]
     depth: int  # of the cell in which it was taken
-    number: int = field(default_factory=lambda: next(_numbers))  # each step comes after those that it needs
+    number: int  # among the steps on the path to that cell
 
 
 class Inequality(NamedTuple):
@@ -78,6 +75,9 @@ class SearchCell:
     models: dict[int, TaylorModel] = field(default_factory=dict)
     depth: int = 0
     integers: frozenset[int] = frozenset()
+    step_count: int = 0
+    uses_laws: bool = True  # or else only the rules of format 2
+    unsettled: frozenset[int] | None = None  # the variables whose ends are not yet propagated; None for all
 
     @classmethod
     def root(cls, feasible: FeasibleSet, terms: Terms) -> SearchCell:
@@ -106,7 +106,8 @@ class SearchCell:
         return [position for position in range(len(self.disjunctions)) if position not in self.decided]
 
     def step(self, law: Law, needs: Iterable[Inference]) -> Inference:
-        return Inference(law, tuple(needs), self.depth)
+        self.step_count += 1
+        return Inference(law, tuple(needs), self.depth, self.step_count)
 
     def reasons_for(self, variables: Iterable[int]) -> list[Inference]:
         return [step for j in variables for is_high in (False, True) if (step := self.reasons.get((j, is_high)))]
@@ -138,6 +139,7 @@ class SearchCell:
         """The part that has this end, which a split puts in force."""
         child = self._child()
         child.set_end(index, is_high, end, None)
+        child.unsettled = None if self.unsettled is None else self.unsettled | {index}
         return child
 
     def in_case(self, position: int | None, case: Case) -> SearchCell:
@@ -146,6 +148,7 @@ class SearchCell:
         child.rows += rows_of(case.constraints)
         child.disjunctions = (*self.disjunctions, *case.disjunctions)
         child.decided = self.decided if position is None else self.decided | {position}
+        child.unsettled = None
         return child
 
 

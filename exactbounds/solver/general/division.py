@@ -17,7 +17,7 @@ from .cell import SearchCell, gap_to, rows_of
 from .integers import rounded_row, tightened, unit_of
 from .relaxation import CellRelaxation
 
-_MIDDLE_BITS = 4  # of a cut, within its interval
+_MIDDLE_BITS = 5  # of a cut, within its interval
 _WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
 _LEAST_BLAME = 1e-12  # of the objective's variation, so that the widest variable is taken if none is to blame
 _LEAST_VIOLATION = 1e-6  # of a case, relative to the variation of its constraint
@@ -96,7 +96,7 @@ def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root:
     if not divisible:
         return next(map(IntoCases, cell.open_disjunctions), None)
     index = max(divisible, key=priority)
-    middle = _middle(cell.ranges[index])
+    middle = _middle(cell.ranges[index], relaxation.coordinate(index) if relaxation.values else None)
     return _at_integer(index, middle, cell.ranges[index]) if index in cell.integers else AtValue(index, middle)
 
 
@@ -160,8 +160,8 @@ def _violated_inequation(relaxation: CellRelaxation) -> AroundZero | None:
     return None
 
 
-def _middle(span: Interval) -> Rational:
-    """A short number well inside."""
+def _middle(span: Interval, optimum: Rational | None = None) -> Rational:
+    """A short number well inside. It is drawn towards the optimum, which both parts should cut off."""
     low, high = span
     if low is None:
         return ZERO if high is None else -_middle(-span)
@@ -172,4 +172,7 @@ def _middle(span: Interval) -> Rational:
     if -low > _WIDE_RATIO * max(abs(high), ONE):
         return -_middle(-span)
     unit = power_of_two_above(high - low) / 2**_MIDDLE_BITS
-    return ((low + high) / 2 + unit / 2) // unit * unit
+    middle = (low + high) / 2
+    if optimum is not None and low < optimum < high:
+        middle = (middle + optimum) / 2
+    return (middle + unit / 2) // unit * unit

@@ -2,22 +2,43 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
 
-from ...certificates.proof import Chord, Taylor
+import numpy as np
+from gmpy2 import mpq
+
+from ...certificates.deductions import sum_of
+from ...certificates.proof import Chord, Contradiction, Proved, Split, Taylor, Using
 from ...core import polynomial
 from ...core.balls import checker_precision
 from ...core.constraints import Constraint
 from ...core.intervals import Interval, interval_bound, polynomial_range
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational, power_of_two_above
+from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from ...expressions.functions.function import Function
 from ...expressions.polynomial_bounds import chord_bound, taylor_bound
 from ...model.definitions import Definition
-from .cell import Inequality, SearchCell
+from .cell import Inequality, SearchCell, gap_to
 
 _MOST_SQUARED_TERMS = 4  # the square of a longer argument would bring more columns than it is worth
 _CENTER_BITS = 12  # of the place of a tangent within its interval
 _LARGEST_ARGUMENT = 2**10  # of exp, beyond which its values are long numbers and of no use to floats
+_LEAST_EXCESS = ONE / 16  # of a function's image over the interval of its term, for inverting it to pay
+_FARTHEST = 2.0**100  # an argument is looked for between this and its reciprocal in size
+_GRID = np.linspace(0, 1, 257)
+_CROSSING_ROUNDS = 4  # each gives 8 bits
+_CROSSING_MARGIN = 1e-11  # relative; well above the errors of floats and enclosures
+_CACHED = 4096  # a split leaves the arguments of most functions as they were
+
+_taylor_bound = lru_cache(_CACHED)(taylor_bound)
+_chord_bound = lru_cache(_CACHED)(chord_bound)
+
+
+@lru_cache(_CACHED)
+def _taylor(function: Function, span: Interval, order: int, bits: int) -> list[Interval]:
+    return function.taylor(span, order, bits)
 
 
 class Estimators:
@@ -46,14 +67,64 @@ class Estimators:
         is_huge = function.name == "exp" and any(abs(end or ZERO) > _LARGEST_ARGUMENT for end in estimators.span)
         return None if is_huge else estimators
 
-    def first_rows(self) -> Iterator[Inequality]:
+    def middle(self) -> Rational:
         low, high = self.span
         if low is not None and high is not None:
-            middle = (low + high) / 2
-        else:
-            middle = low + 1 if low is not None else high - 1 if high is not None else ZERO
+            return (low + high) / 2
+        return low + 1 if low is not None else high - 1 if high is not None else ZERO
+
+    def first_rows(self) -> Iterator[Inequality]:
         for is_upper in (False, True):
-            yield from filter(None, [self.tangent(middle, is_upper), self.chord(is_upper)])
+            yield from filter(None, [self.tangent(self.middle(), is_upper), self.chord(is_upper)])
+
+    def rows_for_argument(self) -> Iterator[Inequality]:
+        """Bounds on the argument from those on the term. A monotone function is inverted."""
+        slope = _taylor(self.function, self.span, 1, self.bits)[1]
+        is_rising = slope.low is not None and slope.low >= 0
+        is_monotone = is_rising or (slope.high is not None and slope.high <= 0)
+        image = _taylor(self.function, self.span, 0, self.bits)[0]
+        own = self.cell.ranges[self.index]
+        margin = ZERO if own.low is None or own.high is None else (own.high - own.low) * _LEAST_EXCESS
+        for is_high, end, reach in zip((False, True), own, image):
+            if end is None or (reach is not None and (reach - end if is_high else end - reach) <= margin):
+                continue
+            if is_monotone:
+                yield from filter(None, [self._preimage(is_high, end, is_high == is_rising)])
+            else:
+                yield from filter(None, [self.tangent(self.middle(), not is_high), self.chord(not is_high)])
+
+    def _preimage(self, is_high: bool, end: Rational, bounds_above: bool) -> Inequality | None:
+        """Beyond some place, the function is beyond this end of the term."""
+        place = self._crossing(to_float(end), is_high, bounds_above)
+        if place is None or not self.span.contains(place) or not self.is_smooth_at(place):
+            return None
+        value = self.function.enclosure([Interval.of(place)], self.bits)[not is_high]
+        if value is None or (value <= end if is_high else value >= end):
+            return None
+        level = (value + end) / 2
+        low, high = (place, self.span.high) if bounds_above else (self.span.low, place)
+        law = Taylor(self.index, not is_high, checker_precision(self.bits), low, high, place, [level, ZERO])
+        x = polynomial.variable(self.index)
+        clash = sum_of([Proved(gap_to(x, is_high, end)), Proved(gap_to(x, not is_high, level))])
+        beyond = Using([law], Contradiction(Proved({(): -abs(level - end)}, clash)))
+        gap = gap_to(self.argument, bounds_above, place)
+        needs = [*self.needs, *self.cell.reasons_for([self.index])]
+        return Inequality(gap, [self.cell.step(Proved(gap, Split(gap, None, beyond)), needs)])
+
+    def _crossing(self, level: float, is_high: bool, bounds_above: bool) -> Rational | None:
+        """A place just past the one where the function leaves the level behind, by subdivision at all scales."""
+        far = _LARGEST_ARGUMENT if self.function.name == "exp" else _FARTHEST
+        low, high = (sign * far if end is None else to_float(end) for sign, end in zip((-1, 1), self.span))
+        ends = np.arcsinh(np.clip([low, high] if bounds_above else [high, low], -far, far) * _FARTHEST)
+        for _ in range(_CROSSING_ROUNDS):
+            grid = ends[0] + (ends[1] - ends[0]) * _GRID
+            with np.errstate(all="ignore"):
+                excess = (self.function.floats([np.sinh(grid) / _FARTHEST]) - level) * (1 if is_high else -1)
+            first = int(np.argmax(excess > _CROSSING_MARGIN * abs(level)))
+            if not first:
+                return None
+            ends = grid[first - 1 : first + 1]
+        return mpq(math.sinh(ends[1]) / _FARTHEST)
 
     def is_smooth_at(self, point: Rational) -> bool:
         conditions = self.function.domain([polynomial.constant(point)], smooth=True)
@@ -69,7 +140,7 @@ class Estimators:
         center = center if high is None else min(center, high)
         if not self.is_smooth_at(center) or (self.function.name == "exp" and abs(center) > _LARGEST_ARGUMENT):
             return None
-        coefficients = taylor_bound(self.function, self.span, center, 2, is_upper, self.bits)
+        coefficients = _taylor_bound(self.function, self.span, center, 2, is_upper, self.bits)
         if coefficients is None:
             return None
         if len(self.argument) > _MOST_SQUARED_TERMS or polynomial.degree(self.argument) > 1:
@@ -90,7 +161,7 @@ class Estimators:
         low, high = self.span
         if low is None or high is None or not (self.is_smooth_at(low) and self.is_smooth_at(high)):
             return None
-        line = chord_bound(self.function, self.span, is_upper, self.bits)
+        line = _chord_bound(self.function, self.span, is_upper, self.bits)
         if line is None:
             return None
         offset, slope = line

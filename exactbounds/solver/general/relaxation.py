@@ -1,4 +1,4 @@
-"""The linear relaxation of a cell, and the exact bound that its multipliers give.
+"""The linear relaxation of a cell.
 
 Each variable is shifted and scaled to [-1, 1], and each monomial in these is a column. A monomial of degree k then has
 a coefficient of the order of the cell's width to the k, so floats need to resolve only what varies within the cell.
@@ -7,38 +7,37 @@ a coefficient of the order of the cell's width to the k, so floats need to resol
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from ...certificates.proof import Contradiction, Fact, Identity, Proved, Term
+from ...certificates.deductions import product_of
+from ...certificates.proof import Proved
 from ...core import outside, polynomial
 from ...core.highs import WarmProgram
-from ...core.intervals import Interval, interval_bound, polynomial_range
+from ...core.intervals import Interval, monomial_range
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
+from ...core.rationals import ONE, ZERO, Rational, to_float
 from ...core.terms import Monomial
-from .cell import CellBound, Inequality, SearchCell, rows_of
+from .cell import CellBound, Inequality, SearchCell, gap_to, rows_of
+from .duals import Multipliers, ProgramRow, emptiness, exact_bound, size_of
 from .estimators import Estimators
 from .products import ProductCut, envelope, factors_of, tangent_of_square
 from .scaling import CellScaling
 
-_MOST_ROUNDS = 4  # of separation
+_MOST_ROUNDS = 5  # of separation
+_MOST_ROUNDS_AT_ROOT = 25
 _LEAST_PROGRESS = 0.1  # the part of the gap that a round must close for another to follow
 _LEAST_VIOLATION = 1e-8  # in scaled variables; HiGHS would not notice less
-_TANGENT_GRID = 256  # a square's tangents touch it at multiples of one over this
-_BOUND_BITS = 30  # of a bound, within the objective's variation in the cell
-
-
-class _ProgramRow(NamedTuple):
-    """A row of the program. It is ``scaled`` over ``size``."""
-
-    scaled: Polynomial
-    size: Rational
-    origin: Inequality | ProductCut
+_LEAST_PRODUCT_VIOLATION = 1e-3  # of a constraint times a bound, which makes a long row
+_MOST_PRODUCTS = 20  # of those, in one round
+_LEAST_MULTIPLIER = 1e-13  # a smaller one is noise
+_TANGENT_GRID = 1024  # a square's tangents touch it at multiples of one over this
+_BEYOND = 2.0  # any product of scaled variables. The dual simplex method starts best from bounded columns
+_STRAY_WEIGHT = 1e-4  # of a constraint without a multiplier, which decides where the relaxation is flat
+_FAR = 1e3  # in scaled variables. An unbounded program is cut off here, to find tangents that bound it
 
 
 class CellRelaxation:
@@ -49,39 +48,58 @@ class CellRelaxation:
         self.scaled = self.scaling.scaled
         self.columns: dict[Monomial, int] = {}
         self.spans: dict[Monomial, Interval] = {}
-        self.lines: list[_ProgramRow] = []
+        self.lines: list[ProgramRow] = []
+        self.first_cut = 0  # the lines before it are the constraints and their envelopes
         self.values: dict[Monomial, float] = {}  # of the columns, at the last optimum
-        self.multipliers: list[tuple[Rational, _ProgramRow]] = []  # likewise
+        self.multipliers: Multipliers = []  # likewise
+        self.unscaled_objective = objective
         self.objective = self.scaled(objective)
-        self.size = _size_of(self.objective)
+        self.size = size_of(self.objective)
         plain = [definition for definition in cell.definitions if definition.variable not in cell.models]
         self.estimators = [own for definition in plain if (own := Estimators.of(cell, definition, bits))]
 
     # The program
 
     def solve(self, target: Rational | None) -> CellBound | None:
-        """Add violated tangents for as long as that promises to reach the target."""
-        self.program.clear()
-        self._add_columns(self.objective)
-        for row in [*self._stated_rows(), *(row for own in self.estimators for row in own.first_rows())]:
-            self._add_row(row)
+        """Add violated inequalities for as long as that promises to reach the target."""
+        self._build()
+        products = self._promising_products()
         wanted = math.inf if target is None else to_float((target - self.objective.get((), ZERO)) / self.size)
         last = -math.inf
-        for _ in range(_MOST_ROUNDS):
-            outside.check_deadline()
+        for rounds_left in reversed(range(_MOST_ROUNDS if self.cell.depth else _MOST_ROUNDS_AT_ROOT)):
             solution = self._run()
-            if solution is None:
+            is_cut_off = solution is None
+            solution = solution or self._run_within_reach()
+            if solution is None or (is_cut_off and solution.point is None):
                 break
-            weights = [(mpq(float(solution.duals[i])), self.lines[i]) for i in np.flatnonzero(solution.duals > 0)]
             if solution.point is None:
-                return self._emptiness([(weight / line.size, line) for weight, line in weights])
-            self.multipliers = [(weight * self.size / line.size, line) for weight, line in weights]
-            self.values = dict(zip(self.columns, solution.point.tolist()))
-            is_slow = solution.value - last < _LEAST_PROGRESS * (wanted - solution.value)
-            if solution.value > wanted or is_slow or not self._separate():
+                if finding := emptiness(self.scaling, self.multipliers_of(solution, ONE)):
+                    return finding
                 break
-            last = solution.value
-        return self._bound(self.objective, self.multipliers)
+            self.multipliers = self.multipliers_of(solution, self.size)
+            self.values = dict(zip(self.columns, solution.point.tolist()))
+            gap = wanted - solution.value if target is not None else abs(solution.value)
+            is_over = solution.value > wanted or solution.value - last < _LEAST_PROGRESS * gap
+            if (is_over and not is_cut_off) or not rounds_left or not self._separate(products):
+                break
+            last = -math.inf if is_cut_off else solution.value
+        return exact_bound(self.scaling, self.objective, self.multipliers)
+
+    def _build(self) -> None:
+        self.program.clear()
+        self._add_columns(self.objective)
+        previous: Polynomial = {}
+        for row in self._stated_rows():
+            if previous and len(previous) == len(row.polynomial) and polynomial.negate(previous) == row.polynomial:
+                self.lines[-1] = self.lines[-1]._replace(opposite=row)
+                previous = {}
+            else:
+                self.add_row(row)
+                previous = row.polynomial
+        self.first_cut = len(self.lines)
+        for own in self.estimators:
+            for row in own.first_rows():
+                self.add_row(row)
 
     def _stated_rows(self) -> list[Inequality]:
         """A Taylor model says all that the definition of its term does."""
@@ -91,50 +109,135 @@ class CellRelaxation:
         return [row for row in cell.rows if row.polynomial not in skipped]
 
     def _run(self) -> WarmProgram.Optimum | None:
-        """Hand the new columns and rows to the solver."""
+        self._hand_over()
+        return self.program.solve()
+
+    def _run_within_reach(self) -> WarmProgram.Optimum | None:
+        ends = list(map(self._column_ends, self.columns))
+        reaches = [_FAR ** min(polynomial.monomial_degree(monomial), 3) for monomial in self.columns]
+        near = [(max(low, -reach), min(high, reach)) for (low, high), reach in zip(ends, reaches)]
+        if near == ends:
+            return None
+        self.program.set_ends(near)
+        solution = self.program.solve()
+        self.program.set_ends(ends)
+        return solution
+
+    def minimise(self, costs: dict[int, float]) -> WarmProgram.Optimum | None:
+        """With other costs, by column."""
+        self._hand_over()
+        self.program.set_costs(costs)
+        return self.program.solve()
+
+    def _hand_over(self) -> None:
+        """Give the solver the new columns and rows."""
+        outside.check_deadline()
         program = self.program
-        monomials = list(self.columns)[program.column_count :]
-        costs = [to_float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
-        program.add_columns(costs, [_float_ends(self.spans[monomial]) for monomial in monomials])
-        lines = self.lines[program.row_count :]
-        rows = [{self.columns[m]: to_float(value / size) for m, value in f.items() if m} for f, size, _ in lines]
-        program.add_rows(rows, [-to_float(f.get((), ZERO) / size) for f, size, _ in lines])
-        return program.solve()
+        columns = self.columns
+        monomials = list(columns)[program.column_count :]
+        costs = [float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
+        program.add_columns(costs, list(map(self._column_ends, monomials)))
+        rows = []
+        sides = []
+        for scaled, size, origin, opposite in self.lines[program.row_count :]:
+            if isinstance(origin, ProductCut):
+                rows.append({columns[m]: value for m, value in origin.floats})
+                low = origin.low
+            else:
+                rows.append({columns[m]: to_float(value / size) for m, value in scaled.items() if m})
+                low = -to_float(scaled.get((), ZERO) / size)
+            sides.append((low, low if opposite else math.inf))
+        program.add_rows(rows, sides)
+
+    def _column_ends(self, monomial: Monomial) -> tuple[float, float]:
+        """Those of a product of two follow from its rows, which make the shorter proof."""
+        is_implied = polynomial.monomial_degree(monomial) == 2 and None not in self.spans[monomial]
+        return (-_BEYOND, _BEYOND) if is_implied else _float_ends(self.spans[monomial])
+
+    def multipliers_of(self, solution: WarmProgram.Optimum, size: Rational) -> Multipliers:
+        """For an objective that is so many times that of the program."""
+        active = np.flatnonzero(np.abs(solution.duals) > _LEAST_MULTIPLIER)
+        pairs = zip(solution.duals[active].tolist(), (self.lines[i] for i in active.tolist()))
+        return [(mpq(dual) * size / line.size, line) for dual, line in pairs if dual > 0 or line.opposite]
 
     def _add_columns(self, f: Polynomial) -> None:
         for monomial in f:
             if monomial and monomial not in self.columns:
                 self.columns[monomial] = len(self.columns)
-                self.spans[monomial] = polynomial_range({monomial: ONE}, self.scaling.box)
-                if polynomial.monomial_degree(monomial) > 1:
+                self.spans[monomial] = monomial_range(monomial, self.scaling.box)
+                if len(monomial) > 1 or monomial[0][1] > 1:
                     first, second = factors_of(monomial)
                     self._add_columns({first: ONE, second: ONE})
                     for product in envelope(first, self.spans[first], second, self.spans[second]):
-                        self.lines.append(_ProgramRow(product.polynomial, ONE, product))
+                        self.lines.append(ProgramRow(product.polynomial, ONE, product))
 
-    def _add_row(self, row: Inequality) -> None:
+    def add_row(self, row: Inequality) -> None:
         scaled = self.scaled(row.polynomial)
         self._add_columns(scaled)
-        self.lines.append(_ProgramRow(scaled, _size_of(scaled), row))
+        self.lines.append(ProgramRow(scaled, size_of(scaled), row))
 
-    def _separate(self) -> bool:
+    # Separation
+
+    def _separate(self, products: list[tuple[ProgramRow, int]]) -> bool:
         count = len(self.lines)
         for monomial, value in self.values.items():
-            if all(exponent % 2 == 0 for _, exponent in monomial):
+            if monomial[0][1] % 2 == 0 and all(exponent % 2 == 0 for _, exponent in monomial):
                 half, _ = factors_of(monomial)
-                point = mpq(round(self.values[half] * _TANGENT_GRID), _TANGENT_GRID)
-                if to_float(point) * (2 * self.values[half] - to_float(point)) - value > _LEAST_VIOLATION:
-                    tangent = tangent_of_square(half, point)
-                    self.lines.append(_ProgramRow(tangent.polynomial, ONE, tangent))
+                steps = round(self.values[half] * _TANGENT_GRID)
+                point = steps / _TANGENT_GRID
+                if point * (2 * self.values[half] - point) - value > _LEAST_VIOLATION:
+                    tangent = tangent_of_square(half, mpq(steps, _TANGENT_GRID))
+                    self.lines.append(ProgramRow(tangent.polynomial, ONE, tangent))
         for own in self.estimators:
-            argument = self._value_of(self.scaled(own.argument))
+            argument = self.value_of(own.argument)
             with np.errstate(all="ignore"):
                 true = float(own.function.floats([to_float(argument)]))
             excess = to_float(self.coordinate(own.index)) - true
             is_violated = abs(excess) > _LEAST_VIOLATION * to_float(self.scaling.radii[own.index])
             if is_violated and (row := own.tangent(argument, excess > 0)):
-                self._add_row(row)
+                self.add_row(row)
+        self._separate_products(products)
         return len(self.lines) > count
+
+    def _promising_products(self) -> list[tuple[ProgramRow, int]]:
+        """Linear constraints, each with a variable whose products with theirs are all columns already, but for one."""
+        partners: dict[int, list[int]] = defaultdict(list)
+        for monomial in self.columns:
+            if polynomial.monomial_degree(monomial) == 2:
+                partners[monomial[0][0]].append(monomial[-1][0])
+                if len(monomial) == 2:
+                    partners[monomial[1][0]].append(monomial[0][0])
+        products = []
+        for line in self.lines if not self.cell.models else ():
+            row = line.origin
+            if isinstance(row, Inequality) and not row.needs and polynomial.degree(row.polynomial) == 1:
+                variables = polynomial.slopes(row.polynomial)
+                counts = Counter(j for i in variables for j in partners[i])
+                products += [(line, j) for j, count in counts.items() if count >= max(len(variables) - 1, 2)]
+        return products
+
+    def _separate_products(self, products: list[tuple[ProgramRow, int]]) -> None:
+        """The most violated products of a linear constraint and a bound."""
+        values = self.values
+        violated = []
+        for line, j in products:
+            plain = to_float(line.scaled.get((), ZERO) / line.size)
+            times = plain * values[((j, 1),)]
+            for i, exact in polynomial.slopes(line.scaled).items():
+                slope = to_float(exact / line.size)
+                both = ((j, 2),) if i == j else ((min(i, j), 1), (max(i, j), 1))
+                plain += slope * values[((i, 1),)]
+                times += slope * values.get(both, values[((i, 1),)] * values[((j, 1),)])
+            for is_high, end in zip((False, True), _float_ends(self.scaling.box[j])):
+                value = (end * plain - times) * (1 if is_high else -1)
+                row = line.origin if value < 0 else line.opposite
+                if isinstance(row, Inequality) and _LEAST_PRODUCT_VIOLATION < abs(value) < math.inf:
+                    violated.append((abs(value), row, j, is_high))
+        for _, row, j, is_high in sorted(violated, key=lambda item: -item[0])[:_MOST_PRODUCTS]:
+            gap = gap_to(polynomial.variable(j), is_high, self.cell.ranges[j][is_high] or ZERO)
+            product = polynomial.multiply(row.polynomial, gap)
+            law = Proved(product, product_of([Proved(row.polynomial), Proved(gap)]))
+            self.add_row(Inequality(product, [self.cell.step(law, [*row.needs, *self.cell.reasons_for([j])])]))
 
     # The optimum
 
@@ -151,7 +254,9 @@ class CellRelaxation:
     def blame(self) -> dict[int, float]:
         """For each free variable, roughly how much of the objective the relaxation loses through its width."""
         weights: dict[Monomial, float] = defaultdict(float)
-        for multiplier, line in [(ONE, _ProgramRow(self.objective, ONE, Inequality({}))), *self.multipliers]:
+        stated = [line for line in self.lines[: self.first_cut] if isinstance(line.origin, Inequality)]
+        stray = [(mpq(_STRAY_WEIGHT) * self.size / line.size, line) for line in stated]
+        for multiplier, line in [(ONE, ProgramRow(self.objective, ONE, Inequality({}))), *self.multipliers, *stray]:
             if isinstance(line.origin, Inequality):
                 for monomial, coefficient in line.scaled.items():
                     weights[monomial] += abs(to_float(multiplier * coefficient / self.size))
@@ -179,42 +284,6 @@ class CellRelaxation:
                 for j, _ in monomial:
                     shares[j] += to_float(abs(value) / total) / len(monomial) / len(arguments)
         return shares
-
-    # The exact bound
-
-    def _emptiness(self, multipliers: Sequence[tuple[Rational, _ProgramRow]]) -> CellBound | None:
-        found = self._bound({}, multipliers)
-        if found is None or found.value is None or found.value <= 0:
-            return self._bound(self.objective, self.multipliers)
-        return CellBound(None, Contradiction(Proved({(): -found.value}, found.proof)), found.needs)
-
-    def _bound(self, objective: Polynomial, multipliers: Sequence[tuple[Rational, _ProgramRow]]) -> CellBound | None:
-        """Whatever the multipliers leave of the objective is bounded on the box, by a lemma in the scaled variables."""
-        rows = [
-            (weight, line.scaled, line.origin) for weight, line in multipliers if isinstance(line.origin, Inequality)
-        ]
-        products = [(weight, line.origin) for weight, line in multipliers if isinstance(line.origin, ProductCut)]
-        lagrangian = dict(objective)
-        for weight, scaled, _ in rows:
-            polynomial.accumulate(lagrangian, scaled, -weight)
-        residual = dict(lagrangian)
-        for weight, product in products:
-            polynomial.accumulate(residual, product.polynomial, -weight)
-        least = interval_bound(residual, self.scaling.box)
-        if least is None:
-            return None
-        unit = _size_of(lagrangian) / 2**_BOUND_BITS
-        value = least // unit * unit if polynomial.degree(lagrangian) else least
-        instance, premises = self.scaling.instance(polynomial.add(lagrangian, polynomial.constant(-value)), products)
-        facts: list[Fact] = [*(Proved(row.polynomial) for _, _, row in rows), instance]
-        weights = [*(weight for weight, _, _ in rows), ONE]
-        proof = Identity(facts, [Term(weight, [position]) for position, weight in enumerate(weights)])
-        needs = [*(step for _, _, row in rows for step in row.needs), *premises]
-        return CellBound(value, proof, needs)
-
-
-def _size_of(f: Polynomial) -> Rational:
-    return power_of_two_above(max((abs(value) for monomial, value in f.items() if monomial), default=ONE))
 
 
 def _float_ends(span: Interval) -> tuple[float, float]:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from ...certificates.proof import Proof, Using
+from ...certificates.proof import Law, Proof, Proved, Using
 from ...core.rationals import Rational
+from ..reformulations.tightening import assuming
 from .cell import CellBound, Inference, SearchCell
 from .division import Division
 
 MOST_DEPTH = 110  # the checker follows a proof by recursion
+_MOST_NESTING = 160  # of splits, for the same reason
 _LEVELS_PER_USING = 4  # steps are written only at every so many levels, since each "using" nests the proof once more
 
 
@@ -24,6 +26,13 @@ class TreeNode:
     finding: CellBound | None = None
     division: Division | None = None
     children: list[TreeNode] = field(default_factory=list)
+    visits: int = 0  # how often it has been bounded
+    pays_to_optimise: bool = False  # whether optimising the ends shrank it, or else its last ancestor that tried
+
+    def keep(self, finding: CellBound | None) -> None:
+        """If it is no worse than the one before."""
+        if finding and (finding.value is None or finding.value >= self.value):
+            self.finding = finding
 
     @property
     def value(self) -> Rational | float:
@@ -78,7 +87,36 @@ class OpenNodes:
         self.dive = None
 
 
+def by_splits(root: TreeNode, level: Rational | float, premises: Sequence[Proved]) -> Proof:
+    """The tree's proof in format 2, where a split puts each fact in force. None if that would nest too deeply."""
+
+    def assuming_all(facts: Sequence[Proved], proof: Proof, nesting: int) -> tuple[Proof, int]:
+        if nesting + len(facts) > _MOST_NESTING:
+            return None, nesting + len(facts)
+        for fact in reversed(facts):
+            proof = assuming(fact, proof)
+        return proof, nesting + len(facts)
+
+    def visit(node: TreeNode) -> tuple[Proof, int, set[Inference]]:
+        if node.finding and node.value >= level:  # type: ignore[operator]
+            proof, nesting, needs = node.finding.proof, 0, set(node.finding.needs)
+        else:
+            assert node.division is not None
+            proofs, nestings, all_needs = zip(*map(visit, node.children))
+            proof, nesting, needs = node.division.join(proofs), max(nestings) + 1, set().union(*all_needs)
+        laws, outer = _laws_for(needs, node.cell.depth - 1)
+        return *assuming_all([law for law in laws if isinstance(law, Proved)], proof, nesting), outer
+
+    return assuming_all(premises, *visit(root)[:2])[0]
+
+
 def _with_steps(proof: Proof, needs: Iterable[Inference], written_depth: int) -> tuple[Proof, set[Inference]]:
+    laws, outer = _laws_for(needs, written_depth)
+    return Using(laws, proof) if laws else proof, outer
+
+
+def _laws_for(needs: Iterable[Inference], written_depth: int) -> tuple[list[Law], set[Inference]]:
+    """Those of the needed steps below a depth, in order, and the steps from there or above that these need."""
     own: set[Inference] = set()
     outer: set[Inference] = set()
     pending = list(needs)
@@ -89,5 +127,4 @@ def _with_steps(proof: Proof, needs: Iterable[Inference], written_depth: int) ->
         elif step not in own:
             own.add(step)
             pending += step.needs
-    laws = [step.law for step in sorted(own, key=lambda step: step.number)]
-    return Using(laws, proof) if laws else proof, outer
+    return [step.law for step in sorted(own, key=lambda step: step.number)], outer
