@@ -13,6 +13,7 @@ from ...core.polynomial import Polynomial
 from ...core.rationals import Rational, to_float
 from .cell import CellBound, Inequality, SearchCell
 from .division import Division, choose_division, fractions_of
+from .entropy import Entropy
 from .integers import rounded_bound
 from .propagation import EmptyCell, Propagation
 from .relaxation import CellRelaxation
@@ -34,6 +35,7 @@ class CellJob(NamedTuple):
     bits: int
     remainder: Rational | None  # of Taylor models, if they are wanted
     optimises_ends: bool
+    entropies: Sequence[Entropy]
 
 
 class CellOutcome(NamedTuple):
@@ -60,7 +62,7 @@ def _bound(job: CellJob) -> CellOutcome:
         fit_models(cell, job.candidates[0], job.remainder, job.bits)
     if not hasattr(_programs, "own"):
         _programs.own = WarmProgram()
-    relaxation = CellRelaxation(cell, job.objective, _programs.own, job.bits)
+    relaxation = CellRelaxation(cell, job.objective, _programs.own, job.bits, job.entropies)
     finding = rounded_bound(relaxation.solve(job.target), job.objective, cell.integers)
     if finding and finding.value is None:
         return CellOutcome(cell, finding)

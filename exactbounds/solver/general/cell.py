@@ -75,6 +75,7 @@ class SearchCell:
     models: dict[int, TaylorModel] = field(default_factory=dict)
     depth: int = 0
     integers: frozenset[int] = frozenset()
+    cuts: Sequence[Inequality] = ()  # that the last relaxation added and used
     step_count: int = 0
     uses_laws: bool = True  # or else only the rules of format 2
     unsettled: frozenset[int] | None = None  # the variables whose ends are not yet propagated; None for all

@@ -18,6 +18,7 @@ from ..search import Method, Search, Steps
 from ..structure import Trait
 from .bounding import CellJob, CellOutcome
 from .cell import Inequality, SearchCell, gap_to
+from .entropy import Entropy, entropies_in
 from .integers import rounded_row
 from .remote import bound_cells
 from .tree import MOST_DEPTH, OpenNodes, TreeNode, by_splits
@@ -59,6 +60,7 @@ class GeneralBranching(Method):
         self.open = OpenNodes()
         self.dived = 0  # cells
         self.has_models = False
+        self.entropies: list[Entropy] = []
         self.least: Rational | float = -math.inf  # the bound so far,
         self.last_rise = 0  # and the number of cells at which it last rose
         self.cells = 0
@@ -96,6 +98,8 @@ class GeneralBranching(Method):
         context = self.search.context
         root = TreeNode(self._root_cell())
         self.candidates = self._branching_variables(root.cell)
+        polynomials = [self.objective, *(row.polynomial for row in root.cell.rows)]
+        self.entropies = list(entropies_in(polynomials, root.cell, context.terms))
         most_cells = self.settings.memory_bytes * context.memory_share / (_BYTES_PER_TERM * self.problem.size)
         self.open.push(-math.inf, root)
         while batch := self._next_batch():
@@ -194,7 +198,16 @@ class GeneralBranching(Method):
         target = self.search.target()
         cutoff = self._cutoff(cell)
         return CellJob(
-            cell, root.cell, self.objective, self.candidates, target, cutoff, self._bits(), remainder, optimises
+            cell,
+            root.cell,
+            self.objective,
+            self.candidates,
+            target,
+            cutoff,
+            self._bits(),
+            remainder,
+            optimises,
+            self.entropies,
         )
 
     def _keep(
@@ -271,6 +284,7 @@ class GeneralBranching(Method):
         if not root.cell.uses_laws and not may_cross and (plain := by_splits(root, level, premises)):
             return plain
         added = [index for index, _, _ in root.cell.definitions if index >= self.feasible.dimension]
+        added += [entropy.ratio for entropy in self.entropies]
         proof, _ = root.proof(level)
         return Using(premises, proof, added) if added or premises else proof
 

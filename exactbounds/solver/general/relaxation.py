@@ -23,6 +23,7 @@ from ...core.rationals import ONE, ZERO, Rational, to_float
 from ...core.terms import Monomial
 from .cell import CellBound, Inequality, SearchCell, gap_to, rows_of
 from .duals import Multipliers, ProgramRow, emptiness, exact_bound, size_of
+from .entropy import Entropy
 from .estimators import Estimators
 from .products import ProductCut, envelope, factors_of, tangent_of_square
 from .scaling import CellScaling
@@ -37,11 +38,21 @@ _LEAST_MULTIPLIER = 1e-13  # a smaller one is noise
 _TANGENT_GRID = 1024  # a square's tangents touch it at multiples of one over this
 _BEYOND = 2.0  # any product of scaled variables. The dual simplex method starts best from bounded columns
 _STRAY_WEIGHT = 1e-4  # of a constraint without a multiplier, which decides where the relaxation is flat
+_LEAST_RATIO = 1e-9  # in an entropy, whose tangent at 0 is vertical
 _FAR = 1e3  # in scaled variables. An unbounded program is cut off here, to find tangents that bound it
 
 
 class CellRelaxation:
-    def __init__(self, cell: SearchCell, objective: Polynomial, program: WarmProgram, bits: int) -> None:
+    def __init__(
+        self,
+        cell: SearchCell,
+        objective: Polynomial,
+        program: WarmProgram,
+        bits: int,
+        entropies: Sequence[Entropy] = (),
+    ) -> None:
+        self.bits = bits
+        self.entropies = [own for own in entropies if not cell.models]
         self.cell = cell
         self.program = program
         self.scaling = CellScaling(cell, bits)
@@ -49,7 +60,8 @@ class CellRelaxation:
         self.columns: dict[Monomial, int] = {}
         self.spans: dict[Monomial, Interval] = {}
         self.lines: list[ProgramRow] = []
-        self.first_cut = 0  # the lines before it are the constraints and their envelopes
+        self.stated: list[ProgramRow] = []  # the lines of the constraints
+        self.first_cut = 0  # the lines from here on are inherited or separated
         self.values: dict[Monomial, float] = {}  # of the columns, at the last optimum
         self.multipliers: Multipliers = []  # likewise
         self.unscaled_objective = objective
@@ -83,6 +95,9 @@ class CellRelaxation:
             if (is_over and not is_cut_off) or not rounds_left or not self._separate(products):
                 break
             last = -math.inf if is_cut_off else solution.value
+        cuts = {id(line) for line in self.lines[self.first_cut :]}
+        used = [line.origin for _, line in self.multipliers if id(line) in cuts]
+        self.cell.cuts = [row for row in used if isinstance(row, Inequality)]
         return exact_bound(self.scaling, self.objective, self.multipliers)
 
     def _build(self) -> None:
@@ -96,10 +111,13 @@ class CellRelaxation:
             else:
                 self.add_row(row)
                 previous = row.polynomial
-        self.first_cut = len(self.lines)
+        self.stated = [line for line in self.lines if isinstance(line.origin, Inequality)]
         for own in self.estimators:
             for row in own.first_rows():
                 self.add_row(row)
+        self.first_cut = len(self.lines)
+        for row in self.cell.cuts if not self.cell.models else ():
+            self.add_row(row)
 
     def _stated_rows(self) -> list[Inequality]:
         """A Taylor model says all that the definition of its term does."""
@@ -196,8 +214,18 @@ class CellRelaxation:
             is_violated = abs(excess) > _LEAST_VIOLATION * to_float(self.scaling.radii[own.index])
             if is_violated and (row := own.tangent(argument, excess > 0)):
                 self.add_row(row)
+        for entropy in self.entropies:
+            self._separate_entropy(entropy)
         self._separate_products(products)
         return len(self.lines) > count
+
+    def _separate_entropy(self, entropy: Entropy) -> None:
+        x, y = (max(to_float(self.value_of(f)), 0.0) for f in (entropy.x, entropy.y))
+        product = self.scaled(polynomial.multiply(entropy.x, entropy.logarithm))
+        logarithm = math.log(max(x / y, _LEAST_RATIO)) if y else 0.0
+        is_violated = x * logarithm - to_float(self._value_of(product)) > _LEAST_VIOLATION * to_float(size_of(product))
+        if is_violated and (row := entropy.tangent(self.cell, mpq(logarithm), self.bits)):
+            self.add_row(row)
 
     def _promising_products(self) -> list[tuple[ProgramRow, int]]:
         """Linear constraints, each with a variable whose products with theirs are all columns already, but for one."""
@@ -208,7 +236,7 @@ class CellRelaxation:
                 if len(monomial) == 2:
                     partners[monomial[1][0]].append(monomial[0][0])
         products = []
-        for line in self.lines if not self.cell.models else ():
+        for line in self.stated if not self.cell.models else ():
             row = line.origin
             if isinstance(row, Inequality) and not row.needs and polynomial.degree(row.polynomial) == 1:
                 variables = polynomial.slopes(row.polynomial)
@@ -254,8 +282,7 @@ class CellRelaxation:
     def blame(self) -> dict[int, float]:
         """For each free variable, roughly how much of the objective the relaxation loses through its width."""
         weights: dict[Monomial, float] = defaultdict(float)
-        stated = [line for line in self.lines[: self.first_cut] if isinstance(line.origin, Inequality)]
-        stray = [(mpq(_STRAY_WEIGHT) * self.size / line.size, line) for line in stated]
+        stray = [(mpq(_STRAY_WEIGHT) * self.size / line.size, line) for line in self.stated]
         for multiplier, line in [(ONE, ProgramRow(self.objective, ONE, Inequality({}))), *self.multipliers, *stray]:
             if isinstance(line.origin, Inequality):
                 for monomial, coefficient in line.scaled.items():
