@@ -1,4 +1,4 @@
-"""Tangents of x log(x/y), which is convex although it is written as a product.
+"""Tangents and secants of x log(x/y), which is convex although it is written as a product.
 
 With w = y/x = exp(-log(x/y)), a tangent of the exponential, times x, is linear in x, y and x log(x/y).
 """
@@ -9,16 +9,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...certificates.deductions import product_of
-from ...certificates.proof import Logarithms, Multiple, Proved, Taylor
+from ...certificates.proof import Identity, Logarithms, Multiple, Proved, Taylor, Term
 from ...core import polynomial
 from ...core.balls import checker_precision
-from ...core.intervals import interval_bound, polynomial_range
+from ...core.intervals import Interval, interval_bound, polynomial_range
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational
+from ...core.rationals import ONE, ZERO, Rational, power_of_two_above
 from ...expressions.functions.exp import FUNCTION as EXP
+from ...expressions.functions.log import FUNCTION as LOG
 from ...expressions.polynomial_bounds import taylor_bound
 from ...model.terms import Terms
-from .cell import Inequality, SearchCell
+from .cell import Inequality, SearchCell, gap_to
 from .estimators import is_positive
 
 _CENTER_UNIT = ONE / 2**14  # of the logarithm; the error of a tangent is of the order of its square
@@ -62,6 +63,32 @@ class Entropy(NamedTuple):
         proof = product_of([Proved(self.x), Proved(above)], equations=self.equations)
         laws = [cell.step(law, needs) for law in (Logarithms([(self.ratio, 1), *self.logarithms]), taylor)]
         return Inequality(row, [cell.step(Proved(row, proof), laws)])
+
+    def secant(self, cell: SearchCell, bits: int) -> Inequality | None:
+        """Above x log x: a tangent of the logarithm times x, and the secant of the square that this brings."""
+        low, high = polynomial_range(self.x, cell.ranges)
+        if polynomial.degree(self.y) or low is None or high is None or high <= 0 or not is_positive(cell, self.x):
+            return None
+        low = max(low, ZERO)
+        unit = power_of_two_above(high - low or ONE) * _CENTER_UNIT
+        center = max((low**2 + high**2) / (low + high) // unit * unit, low)
+        coefficients = taylor_bound(LOG, Interval(low, high), center, 2, True, bits) if center else None
+        if coefficients is None:
+            return None
+        value, slope, _ = coefficients
+        ((index, _),) = self.logarithms
+        taylor = Taylor(index, True, checker_precision(bits), low, high, center, [value, slope, ZERO])
+        line = polynomial.add(polynomial.constant(value - slope * center), self.x, slope)
+        factors = [
+            self.x,
+            polynomial.add(line, self.logarithm, -ONE),
+            gap_to(self.x, False, low),
+            gap_to(self.x, True, high),
+        ]
+        row = polynomial.add(polynomial.product(factors[:2]), polynomial.product(factors[2:]), slope)
+        proof = Identity([Proved(factor) for factor in factors], [Term(ONE, [0, 1]), Term(slope, [2, 3])])
+        needs = cell.reasons_for(polynomial.degrees(self.x))
+        return Inequality(row, [cell.step(Proved(row, proof), [cell.step(taylor, needs)])])
 
 
 def entropies_in(polynomials: Iterable[Polynomial], cell: SearchCell, terms: Terms) -> Iterator[Entropy]:

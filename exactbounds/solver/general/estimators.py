@@ -17,12 +17,11 @@ from ...core.constraints import Constraint
 from ...core.intervals import Interval, interval_bound, polynomial_range
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, power_of_two_above, to_float
-from ...expressions.functions.function import Function
-from ...expressions.polynomial_bounds import chord_bound, taylor_bound
+from ...expressions.polynomial_bounds import chord_bound, taylor_bound, taylor_coefficients
 from ...model.definitions import Definition
 from .cell import Inequality, SearchCell, gap_to
 
-_MOST_SQUARED_TERMS = 4  # the square of a longer argument would bring more columns than it is worth
+_MOST_SQUARED_TERMS = 2  # the square of a longer argument would bring more columns than it is worth
 _CENTER_BITS = 12  # of the place of a tangent within its interval
 _LARGEST_ARGUMENT = 2**10  # of exp, beyond which its values are long numbers and of no use to floats
 _LEAST_EXCESS = ONE / 16  # of a function's image over the interval of its term, for inverting it to pay
@@ -34,11 +33,6 @@ _CACHED = 4096  # a split leaves the arguments of most functions as they were
 
 _taylor_bound = lru_cache(_CACHED)(taylor_bound)
 _chord_bound = lru_cache(_CACHED)(chord_bound)
-
-
-@lru_cache(_CACHED)
-def _taylor(function: Function, span: Interval, order: int, bits: int) -> list[Interval]:
-    return function.taylor(span, order, bits)
 
 
 class Estimators:
@@ -53,6 +47,7 @@ class Estimators:
         self.span = polynomial_range(self.argument, cell.ranges)
         if Constraint(self.argument, ">") in cell.stated:
             self.span = self.span.intersection((ZERO, None)) or self.span
+        self.chorded: set[bool] = set()  # the sides on which no tangent does better than the chord
         self.needs = cell.reasons_for(polynomial.degrees(self.argument))
 
     @classmethod
@@ -75,14 +70,15 @@ class Estimators:
 
     def first_rows(self) -> Iterator[Inequality]:
         for is_upper in (False, True):
-            yield from filter(None, [self.tangent(self.middle(), is_upper), self.chord(is_upper)])
+            if chord := self.chord(is_upper):
+                self.chorded.add(is_upper)
+            yield from filter(None, [chord or self.tangent(self.middle(), is_upper)])
 
     def rows_for_argument(self) -> Iterator[Inequality]:
         """Bounds on the argument from those on the term. A monotone function is inverted."""
-        slope = _taylor(self.function, self.span, 1, self.bits)[1]
+        image, slope, _ = taylor_coefficients(self.function, self.span, 2, self.bits)
         is_rising = slope.low is not None and slope.low >= 0
         is_monotone = is_rising or (slope.high is not None and slope.high <= 0)
-        image = _taylor(self.function, self.span, 0, self.bits)[0]
         own = self.cell.ranges[self.index]
         margin = ZERO if own.low is None or own.high is None else (own.high - own.low) * _LEAST_EXCESS
         for is_high, end, reach in zip((False, True), own, image):

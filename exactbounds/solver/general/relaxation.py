@@ -32,6 +32,7 @@ _MOST_ROUNDS = 5  # of separation
 _MOST_ROUNDS_AT_ROOT = 25
 _LEAST_PROGRESS = 0.1  # the part of the gap that a round must close for another to follow
 _LEAST_VIOLATION = 1e-8  # in scaled variables; HiGHS would not notice less
+_NEGLIGIBLE_PART = 3e-3  # of the gap; a cut that is violated by less is not worth its row
 _LEAST_PRODUCT_VIOLATION = 1e-3  # of a constraint times a bound, which makes a long row
 _MOST_PRODUCTS = 20  # of those, in one round
 _LEAST_MULTIPLIER = 1e-13  # a smaller one is noise
@@ -61,6 +62,7 @@ class CellRelaxation:
         self.spans: dict[Monomial, Interval] = {}
         self.lines: list[ProgramRow] = []
         self.stated: list[ProgramRow] = []  # the lines of the constraints
+        self.least_violation = _LEAST_VIOLATION
         self.first_cut = 0  # the lines from here on are inherited or separated
         self.values: dict[Monomial, float] = {}  # of the columns, at the last optimum
         self.multipliers: Multipliers = []  # likewise
@@ -91,6 +93,7 @@ class CellRelaxation:
             self.multipliers = self.multipliers_of(solution, self.size)
             self.values = dict(zip(self.columns, solution.point.tolist()))
             gap = wanted - solution.value if target is not None else abs(solution.value)
+            self.least_violation = min(max(_LEAST_VIOLATION, _NEGLIGIBLE_PART * gap), _NEGLIGIBLE_PART)
             is_over = solution.value > wanted or solution.value - last < _LEAST_PROGRESS * gap
             if (is_over and not is_cut_off) or not rounds_left or not self._separate(products):
                 break
@@ -115,6 +118,8 @@ class CellRelaxation:
         for own in self.estimators:
             for row in own.first_rows():
                 self.add_row(row)
+        for row in filter(None, (entropy.secant(self.cell, self.bits) for entropy in self.entropies)):
+            self.add_row(row)
         self.first_cut = len(self.lines)
         for row in self.cell.cuts if not self.cell.models else ():
             self.add_row(row)
@@ -203,7 +208,7 @@ class CellRelaxation:
                 half, _ = factors_of(monomial)
                 steps = round(self.values[half] * _TANGENT_GRID)
                 point = steps / _TANGENT_GRID
-                if point * (2 * self.values[half] - point) - value > _LEAST_VIOLATION:
+                if point * (2 * self.values[half] - point) - value > self.least_violation:
                     tangent = tangent_of_square(half, mpq(steps, _TANGENT_GRID))
                     self.lines.append(ProgramRow(tangent.polynomial, ONE, tangent))
         for own in self.estimators:
@@ -211,8 +216,8 @@ class CellRelaxation:
             with np.errstate(all="ignore"):
                 true = float(own.function.floats([to_float(argument)]))
             excess = to_float(self.coordinate(own.index)) - true
-            is_violated = abs(excess) > _LEAST_VIOLATION * to_float(self.scaling.radii[own.index])
-            if is_violated and (row := own.tangent(argument, excess > 0)):
+            is_violated = abs(excess) > self.least_violation * to_float(self.scaling.radii[own.index])
+            if is_violated and (excess > 0) not in own.chorded and (row := own.tangent(argument, excess > 0)):
                 self.add_row(row)
         for entropy in self.entropies:
             self._separate_entropy(entropy)
@@ -223,7 +228,9 @@ class CellRelaxation:
         x, y = (max(to_float(self.value_of(f)), 0.0) for f in (entropy.x, entropy.y))
         product = self.scaled(polynomial.multiply(entropy.x, entropy.logarithm))
         logarithm = math.log(max(x / y, _LEAST_RATIO)) if y else 0.0
-        is_violated = x * logarithm - to_float(self._value_of(product)) > _LEAST_VIOLATION * to_float(size_of(product))
+        is_violated = x * logarithm - to_float(self._value_of(product)) > self.least_violation * to_float(
+            size_of(product)
+        )
         if is_violated and (row := entropy.tangent(self.cell, mpq(logarithm), self.bits)):
             self.add_row(row)
 
