@@ -92,11 +92,11 @@ CASES = {
     "SingularPoints": Case("x > 0", "(x^2 - 2)^2 + y^2 = 0"),
     "Unboundedness": Case("y - x", "x*y = 1", tol="1e-6"),
     "FactorOfEquation": Case("x^2 + y^2 >= 1/2", "(x + y - 1)*(x - y - 2) = 0"),
-    "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6"),
-    "TighteningToBox": Case("x^3*y - x", "x^4 + y^4 <= 1", tol="1e-12"),
+    "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6", off="PolynomialBranching"),
+    "TighteningToBox": Case("x^3*y - x", "x^4 + y^4 <= 1", tol="1e-12", off="PolynomialBranching"),
     "SmallBags": Case(CHAIN, domain=cube(60, -1, 1), tol="1e-2"),
-    "AtTarget": Case("x/(y + 1) + y/(x + 2) + 3/(x + y)", "x, y > 0", tol="1e-4"),
-    "Emptiness": Case("x + y", "x^4 + y^4 + 1 <= 2x*y", tol="1e-6"),
+    "AtTarget": Case("x/(y + 1) + y/(x + 2) + 3/(x + y)", "x, y > 0", tol="1e-4", off="PolynomialBranching"),
+    "Emptiness": Case("x + y", "x^4 + y^4 + 1 <= 2x*y", tol="1e-6", off="PolynomialBranching"),
     "OddCycles": Case(f"{mixed(triangles(130))} - x1^2", domain=cube(130, -1, 1), tol=0),
     "HomogenisedByEquation": Case("x*y^2*z^3 <= 4", ["0 <= x <= y <= z", "x*y + y*z + z*x = 3"]),
     "IndependentSummandsOfDecision": Case(
@@ -106,6 +106,12 @@ CASES = {
     "CompletedSquare": Case("x + y <= 3", "x^2*y^2 + x^2 + x*y + y^2 = 4", off="SumOfSquares Charts BoundTightening"),
     "ExactPoints": Case("x*log(x) > -exp(-1)", "x > 0"),
     "GeneralBranching": Case("sin(x + y) + (x - y)^2 + cos(3x)", ["-2 <= x <= 2", "-2 <= y <= 2"], tol="1e-3"),
+    "PolynomialBranching": Case(
+        "6a + 16b + u - 5v - 9x - 15y",
+        "a + b = x + y and 3a + b = q*(x + y) and 2q*x <= 5x + u and 2q*y + v <= 3y and x + u <= 100 and y + v <= 200"
+        " and 1 <= q <= 3 and a >= 0 and b >= 0 and x >= 0 and y >= 0 and u >= 0 and v >= 0",
+        tol="1e-2",
+    ),
     "Calculus": Case("log(1 + x) <= x", "x > -1", off="AtSimpleLevel AtTarget AtCoarseLevel GeneralBranching"),
     "ByStatedCases": Case("exp(x) >= 1 + 2x", "x <= 0 or x >= 2", off="GeneralBranching AtSimpleLevel AtTarget"),
     "ExtremeSequences": Case("sum(1/i, i, 1, k) <= 2", "k >= 1", integers="k", off="Inductions"),
@@ -168,7 +174,9 @@ def test_descent_before_presolve_finds_a_point_that_does_not_carry_back(monkeypa
 
 def test_a_coarse_level_gives_a_bound_where_the_target_is_out_of_reach():
     def dual_bound(*off):
-        search = search_of(CASES["AtTarget"], without("AtTarget", "AtSimpleLevel", "MomentRelaxation", *off))
+        search = search_of(
+            CASES["AtTarget"], without("AtTarget", "AtSimpleLevel", "MomentRelaxation", "PolynomialBranching", *off)
+        )
         while search.spent < MOST_WORK and not (search.dual and search.dual.reaches(1)) and search.advance():
             pass
         search.close()

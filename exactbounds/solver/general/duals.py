@@ -63,7 +63,7 @@ def exact_bound(scaling: CellScaling, objective: Polynomial, multipliers: Multip
     if least is None:
         return None
     unit = size_of(objective or residual) / 2**_BOUND_BITS
-    identity = _Sum(scaling)
+    identity = _LeafIdentity(scaling)
     scaled_products = []
     for weight, (_, _, origin, opposite) in multipliers:
         if isinstance(origin, Inequality):
@@ -101,7 +101,7 @@ def _shortened(scaling: CellScaling, weight: Rational, origin: Inequality | Prod
     return (own // unit) * unit * radii
 
 
-class _Sum:
+class _LeafIdentity:
     """The facts and terms of an identity, and the steps that make the facts evident."""
 
     def __init__(self, scaling: CellScaling) -> None:

@@ -48,6 +48,8 @@ _MOST_VISITS = 12  # of one cell
 _SHRINKAGE_THAT_PAYS = 0.25  # for the ends of the parts to be optimised too
 _LEVELS_PER_TRIAL = 6  # otherwise they are at every so many levels
 _MOST_POLYNOMIAL_VARIABLES = 100  # a cell then takes too long for a tree of any size
+_MOST_QUADRATIC_TERMS = 150  # with more, semidefinite relaxations are far stronger
+_PRESOLVE_SECONDS = 0.02  # for what presolve makes trivial, where the minimum is often exact
 _MOST_OPTIMISED_VARIABLES = 100  # each takes two linear programs
 
 
@@ -301,16 +303,22 @@ class GeneralBranching(Method):
 class PolynomialBranching(GeneralBranching):
     """The same for a constrained polynomial problem, in the variables as they were asked, beside any presolver."""
 
+    name = "linear relaxations of polynomials"
     needs = Trait.CONSTRAINED
     excludes = Trait.DECISION | Trait.SHAPE | Trait.DISJUNCTIVE
     share = 0.5
 
     def applies(self) -> bool:
-        """Linear programs, large problems and exact minima have methods of their own."""
+        """Linear and dense quadratic programs, large problems and exact minima have methods of their own."""
         aim = self.search.aim
         degrees = [self.problem.degree, *(polynomial.degree(g) for g, _ in self.feasible.constraints)]
         is_of_its_size = 1 < self.feasible.dimension <= _MOST_POLYNOMIAL_VARIABLES
+        if Trait.DENSE_QP in self.search.traits and len(self.problem.objective) > _MOST_QUADRATIC_TERMS:
+            return False
         return is_of_its_size and max(degrees) > 1 and bool(aim.gap or aim.relative_gap) and super().applies()
+
+    def cost(self) -> float:
+        return super().cost() + (0.0 if self.cells else _PRESOLVE_SECONDS * self.share)
 
     def _descend_from(self, guess: Sequence[Rational]) -> None:
         """Quotients and roots are better computed than taken as variables."""

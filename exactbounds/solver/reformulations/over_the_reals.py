@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..general.method import PolynomialBranching
 from ..search import Method, Search, Steps
 from ..structure import Trait
 
@@ -30,7 +31,7 @@ class OverTheReals(Method):
 
     def steps(self) -> Steps:
         problem = replace(self.problem, feasible=replace(self.feasible, integers=frozenset()))
-        relaxed = self.search.nested(problem, self.search.aim)
+        relaxed = self.search.nested(problem, self.search.aim, skip=[PolynomialBranching])
         relaxed.context = replace(relaxed.context, depth=0)  # it is a question in its own right
         self.relaxed = relaxed
         offered = None
