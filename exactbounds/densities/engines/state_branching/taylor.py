@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from ....points.landscape import Landscape
+from .remainder import CoupledTerms, HigherOrders
 from .sets import StateSets
 
 _MOST_COORDINATES = 3  # for one variable; the moments of nearby states are nearly dependent, so more gain nothing
@@ -30,6 +32,27 @@ class QuadraticMinorant(NamedTuple):
     size: float
 
 
+class _Hessian:
+    """Of some terms, in the moments that meet other variables."""
+
+    def __init__(self, groups: Iterable[CoupledTerms], width: int) -> None:
+        self.width = width
+        self.groups = []  # for each pair of factors of a term: its place in the Hessian, and the other factors
+        for slots, places, coefficients in groups:
+            pairs = list(combinations(range(slots.shape[1]), 2))
+            targets = np.concatenate([places[:, a] * width + places[:, b] for a, b in pairs])
+            others = np.concatenate([np.delete(slots, pair, axis=1) for pair in pairs]).T.copy()
+            self.groups.append((targets, others, np.tile(coefficients, len(pairs))))
+
+    def at(self, moments: np.ndarray, absolute: bool = False) -> np.ndarray:
+        upper = np.zeros(self.width**2)
+        for targets, others, coefficients in self.groups:
+            products = (np.abs(coefficients) if absolute else coefficients) * moments.ravel()[others].prod(axis=0)
+            upper += np.bincount(targets, products, len(upper))
+        square = upper.reshape(self.width, self.width)
+        return square + square.T
+
+
 class MomentExpansion:
     """Taylor's formula for E f as a function of the moments, in which it is linear for each variable."""
 
@@ -40,21 +63,13 @@ class MomentExpansion:
         # The moments of order 1 to `coupled` are those that meet other variables.
         self.coupled = max((int((slots % landscape.orders).max()) for slots, _ in shared), default=1)
         self.width = landscape.count * self.coupled
-        self.groups = []  # for each pair of factors of a term: its place in the Hessian, and the other factors
+        groups = {}
         for slots, coefficients in shared:
             places = slots // landscape.orders * self.coupled + slots % landscape.orders - 1
-            pairs = list(combinations(range(slots.shape[1]), 2))
-            targets = np.concatenate([places[:, a] * self.width + places[:, b] for a, b in pairs])
-            others = np.concatenate([np.delete(slots, pair, axis=1) for pair in pairs]).T.copy()
-            self.groups.append((targets, others, np.tile(coefficients, len(pairs))))
-
-    def _hessian(self, moments: np.ndarray, absolute: bool = False) -> np.ndarray:
-        upper = np.zeros(self.width**2)
-        for targets, others, coefficients in self.groups:
-            products = (np.abs(coefficients) if absolute else coefficients) * moments.ravel()[others].prod(axis=0)
-            upper += np.bincount(targets, products, len(upper))
-        square = upper.reshape(self.width, self.width)
-        return square + square.T
+            groups[slots.shape[1]] = CoupledTerms(slots, places, coefficients)
+        self.hessian = _Hessian(groups.values(), self.width)
+        self.remainder = HigherOrders(groups, self.width, landscape.size)
+        self.drifting = _Hessian(self.remainder.left_out, self.width)
 
     def below(self, sets: StateSets, moments: np.ndarray) -> QuadraticMinorant:
         """``moments`` has a row for each order, and a column for each state."""
@@ -65,16 +80,18 @@ class MomentExpansion:
         constant = float(self.landscape.values(centre[:, :, None])[0])
         gradient = self.landscape.field.at(centre[:, :, None])[:, :, 0]
         values = (sets.spread(gradient.T) * offsets).sum(axis=0)
-        hessian = self._hessian(centre)
+        hessian = self.hessian.at(centre)
 
         offsets = offsets[1 : self.coupled + 1]
         reach = radius[:, 1 : self.coupled + 1]
+        remainder = self.remainder.below(sets, centre, offsets, reach)
+        hessian += remainder.hessian
         influence = np.sqrt(hessian**2 @ reach.ravel() ** 2).reshape(reach.shape)
         coordinates, directions, used = _principal_components(sets, offsets, influence)
         residuals = offsets - (sets.spread(directions.T) * coordinates[:, None]).sum(axis=0)
-        losses = _cover(sets, np.abs(hessian), residuals, offsets - residuals / 2)
-        if self.arity > 2:  # Taylor's remainder holds a mean of the Hessian, which is within a third of its range
-            drift = self._hessian(np.abs(centre) + radius, True) - self._hessian(np.abs(centre), True)
+        losses = remainder.losses + _cover(sets, np.abs(hessian), residuals, offsets - residuals / 2)
+        if self.drifting.groups:  # Taylor's remainder holds a mean of the Hessian, which is within a third of its range
+            drift = self.drifting.at(np.abs(centre) + radius, True) - self.drifting.at(np.abs(centre), True)
             losses += _cover(sets, np.abs(drift) / 6, offsets, offsets)
 
         variables, components = np.nonzero(used)
@@ -82,9 +99,9 @@ class MomentExpansion:
         basis[np.arange(len(variables), dtype=np.int64), variables] = directions[variables, :, components]
         basis = basis.reshape(len(variables), self.width)
         extent = reach.ravel() + np.abs(basis).sum(axis=0)
-        size = 1 + self.arity**2 + 4 * float(extent @ np.abs(hessian) @ extent)
+        size = 1 + self.arity**2 + remainder.size + 4 * float(extent @ np.abs(hessian) @ extent)
         return QuadraticMinorant(
-            constant, values - losses, coordinates, used, basis @ hessian @ basis.T / 2, losses, size
+            constant - remainder.error, values - losses, coordinates, used, basis @ hessian @ basis.T / 2, losses, size
         )
 
 
