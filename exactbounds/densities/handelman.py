@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import Any
+
+from gmpy2 import mpq
 
 from ..core import limits
 from ..core.deadline import Deadline
@@ -23,9 +25,10 @@ from ..model.box import Box
 from ..model.domain import Domain, read_list
 from ..model.region import FiniteEnds
 from ..model.task import Task, read_task
+from . import gap
 from .density import is_own_frame, make_density
 from .engines.enumeration import gamma
-from .engines.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, EngineOutcome
+from .engines.incumbent import EXECUTOR_FAILED, INTERRUPTED, TIME_LIMIT, TOO_LARGE, EngineOutcome
 from .on_box import EVALUATION_SECONDS, OnBox
 from .on_frame import OnFrame
 from .results import HandelmanBound, built_despite_interrupt
@@ -89,7 +92,10 @@ def handelman_bound(
     """
     deadline = Deadline.after(time_limit)
     degrees = [to_count(k, "k")]
-    return bounds_for(read_task(f, domain), degrees, _read_power(power), frame, deadline, executor, progress, method)[0]
+    task = read_task(f, domain)
+    sooner = gap.before_the_gap(deadline)
+    found = bounds_for(task, degrees, _read_power(power), frame, sooner, executor, progress, method)
+    return _with_gaps(found, deadline)[0]
 
 
 def handelman_bounds(
@@ -119,7 +125,10 @@ def handelman_bounds(
         raise InputError(f"ks must be a list or a range of degrees, not {quoted(ks)}")
     degrees = [to_count(k, "k") for k in islice(ks, _MOST_DEGREES + 1)]
     limits.require_at_most(len(degrees), _MOST_DEGREES, "the number of degrees")
-    return bounds_for(read_task(f, domain), degrees, _read_power(power), frame, deadline, executor, progress, method)
+    task = read_task(f, domain)
+    sooner = gap.before_the_gap(deadline)
+    found = bounds_for(task, degrees, _read_power(power), frame, sooner, executor, progress, method)
+    return _with_gaps(found, deadline)
 
 
 def best_power_bound(
@@ -151,20 +160,26 @@ def best_power_bound(
     degree = to_count(k, "k")
     highest = to_count(max_power, "max_power", least=1, most=_MOST_DEGREES)
     task = read_task(f, domain)
-    found: list[HandelmanBound] = []
+    sooner = gap.before_the_gap(deadline)
+    found: dict[int, HandelmanBound] = {}
+
+    def solve(power: int, share: Deadline) -> HandelmanBound | None:
+        if found and (sooner.passed() or any(bound.status == EXECUTOR_FAILED for bound in found.values())):
+            return None
+        return bounds_for(task, [degree], ONE * power, frame, share, executor, progress, "auto")[0]
+
     try:
-        for power in range(1, highest + 1):
-            if found and (deadline.passed() or found[-1].status == EXECUTOR_FAILED):
-                break
-            share = deadline.share(1 / (highest + 1 - power))
-            found += bounds_for(task, [degree], ONE * power, frame, share, executor, progress, "auto")
+        _take_turns(range(1, highest + 1), solve, sooner, found)
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted) and isinstance(stop.result, HandelmanBound):
-            found.append(stop.result)
+            power = int(stop.result.power)
+            found[power] = _better(found.get(power), stop.result)
         if found:
-            raise Interrupted(_least_over_powers(found, highest, INTERRUPTED)) from None
+            raise Interrupted(_least_over_powers(list(found.values()), highest, INTERRUPTED)) from None
         raise
-    return _least_over_powers(found, highest, EXECUTOR_FAILED if found[-1].status == EXECUTOR_FAILED else TIME_LIMIT)
+    statuses = {bound.status for bound in found.values()}
+    stopped_by = next((status for status in (EXECUTOR_FAILED, TOO_LARGE) if status in statuses), TIME_LIMIT)
+    return _with_gaps([_least_over_powers(list(found.values()), highest, stopped_by)], deadline)[0]
 
 
 def _least_over_powers(found: list[HandelmanBound], highest: int, stopped_by: str) -> HandelmanBound:
@@ -172,8 +187,55 @@ def _least_over_powers(found: list[HandelmanBound], highest: int, stopped_by: st
     all_started = len(found) == highest
     if all_started and all(bound.optimal for bound in found):
         return best
-    dual_bound = min(bound.value - bound.gap for bound in found) if all_started else None
+    known = [dual for bound in found if (dual := bound.value if bound.optimal else bound._dual_bound) is not None]
+    dual_bound = min(known) if len(known) == highest else None
     return replace(best, optimal=False, _stopped_by=stopped_by, _dual_bound=dual_bound)
+
+
+def _take_turns(
+    cases: Sequence[int],
+    solve: Callable[[int, Deadline], HandelmanBound | None],
+    deadline: Deadline,
+    found: dict[int, HandelmanBound],
+) -> None:
+    """Fill ``found``, with equal shares of the time. What later cases leave goes to those whose share was too short.
+
+    ``solve`` gives None to end the turns.
+    """
+    while cases:
+        for done, case in enumerate(cases):
+            bound = solve(case, deadline.share(1 / (len(cases) - done)))
+            if bound is None:
+                return
+            found[case] = _better(found.get(case), bound)
+        if found[cases[-1]].status == TIME_LIMIT:  # it had all the time that was left
+            return
+        cases = [case for case in cases if found[case].status == TIME_LIMIT]
+        if cases and deadline.passed():
+            return
+
+
+def _better(earlier: HandelmanBound | None, later: HandelmanBound) -> HandelmanBound:
+    """The best that two searches of the same densities have found, with the status of the later one."""
+    if earlier is None or later.optimal:
+        return later
+    best = min(earlier, later, key=lambda bound: bound.value)
+    known = [bound._dual_bound for bound in (earlier, later) if bound._dual_bound is not None]
+    return replace(best, _stopped_by=later.status, _dual_bound=max(known, default=None))
+
+
+def _with_gaps(found: list[HandelmanBound], deadline: Deadline) -> list[HandelmanBound]:
+    """Give the stopped searches a lower bound on f in the time that is left. With no time limit, that can wait."""
+    stopped = [bound for bound in found if not bound.optimal]
+    if not (stopped and deadline.finite):
+        return found
+    best = min(stopped, key=lambda bound: bound.value)
+    try:
+        soon = Deadline(min(deadline.end, Deadline.after(gap.MOST_SECONDS).end))
+        below_f = to_fraction(gap.proved_below(best._task, mpq(best.value), soon))
+    except KeyboardInterrupt:
+        raise Interrupted(replace(best, _stopped_by=INTERRUPTED)) from None
+    return [bound if bound.optimal else replace(bound, _below_f=below_f) for bound in found]
 
 
 def bounds_for(
@@ -202,17 +264,22 @@ def bounds_for(
     if not distinct:
         return []
     deadline = deadline.early(EVALUATION_SECONDS * len(task.f))
-    found = {}
+    found: dict[int, HandelmanBound] = {}
     with reporting(progress, "searching densities") as report:
         engine: OnBox | OnFrame
         if methods is _BOX_METHODS:
             engine = OnBox(task, power, method, executor, deadline)
         else:
             engine = OnFrame(task, sides, int(power), distinct, method)
-        for done, k in enumerate(distinct):
-            part = partial(_report_part, report, done, len(distinct)) if report else None
-            outcome = engine.solve(k, deadline.share(1 / (len(distinct) - done)), part)
-            found[k] = built_despite_interrupt(partial(_bound, task, sides, k, power, outcome), outcome.status)
+
+        def solve(k: int, share: Deadline) -> HandelmanBound:
+            is_first_turn = k not in found
+            part = partial(_report_part, report, len(found), len(distinct)) if report and is_first_turn else None
+            outcome = engine.solve(k, share, part)
+            build = partial(_bound, task, sides, k, power, outcome)
+            return built_despite_interrupt(lambda: _better(found.get(k), build()), outcome.status)
+
+        _take_turns(distinct, solve, deadline, found)
     if any(bound.status == EXECUTOR_FAILED for bound in found.values()):
         warnings.warn("the executor failed, so this is only the best bound so far", ExecutorWarning, stacklevel=3)
     return [found[k] for k in degrees]

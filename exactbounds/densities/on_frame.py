@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -24,7 +25,15 @@ from ..points.on_shape import ShapeIncumbent
 from .density import Density
 from .engines import differences
 from .engines.differences import Differences
-from .engines.incumbent import LOCAL_SEARCH, OPTIMAL, TIME_LIMIT, EngineOutcome, StateIncumbent, run_until_stopped
+from .engines.incumbent import (
+    LOCAL_SEARCH,
+    OPTIMAL,
+    TIME_LIMIT,
+    TOO_LARGE,
+    EngineOutcome,
+    StateIncumbent,
+    run_until_stopped,
+)
 from .engines.state_problem import Assignment, all_on_the_last, among_all, states_of
 
 MAX_DENSITY_DEGREE = 2_000  # one exact integral of this degree already takes seconds
@@ -33,6 +42,7 @@ _SURELY_TOO_LARGE = 30  # with this many variables and this degree, the tables n
 _PRODUCT_SECONDS = 2e-7  # measured, for a product and a sum of the tables' integers
 _MOST_SECONDS = 1_800  # estimated, if there is no time limit
 _ALWAYS_AFFORDABLE_SECONDS = 0.1  # an exact search this short is tried under any time limit
+_MOST_FRUITLESS_RESTARTS = 5  # in a row, where no exact search can follow
 _SAFETY = 10  # if the time left is under this many estimates, local search first secures a good bound
 _LOCAL_SHARE = 0.2  # of the time, for that local search
 _POINT_SHARE = 0.3  # of its time, for a good point to start from
@@ -98,8 +108,13 @@ class OnFrame:
         if not is_exact or self._seconds(k) > deadline.remaining() / _SAFETY:
             self._first_density(k, incumbent, deadline.early(-_GRACE_SECONDS))
             self._local(k, incumbent, deadline.share(_LOCAL_SHARE) if is_exact else deadline)
+        if self.method == "local":
+            return LOCAL_SEARCH, "local"
         if not is_exact:
-            return LOCAL_SEARCH if self.method == "local" else TIME_LIMIT, "local"
+            # Where only time is lacking, the time is used. Otherwise waiting for the limit would help nobody.
+            fits = math.isfinite(self._seconds(k))
+            self._restart(k, incumbent, deadline, math.inf if fits else _MOST_FRUITLESS_RESTARTS)
+            return TIME_LIMIT if fits else TOO_LARGE, "local"
         tables = self._tables(max(j for j in self.ks if self._seconds(j) <= patience or j == k), k, deadline)
         scaled = StateIncumbent()
         try:
@@ -152,18 +167,40 @@ class OnFrame:
                 return
 
     def _local(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
-        """Improve the incumbent by moving amounts from one exponent to another, ever smaller ones."""
         with suppress(OutOfTime):
             deadline.check()
             for start in self._starts(k, deadline):
                 with suppress(TooLargeError):
                     incumbent.offer(self._evaluated(start, deadline))
-            stride = max(1, k // len(self.sides))
-            while stride:
-                before = incumbent.best
-                for giver in self.sides:
-                    self._give_away(giver, stride, incumbent, deadline)
-                stride = stride // 2 if incumbent.best is before else stride
+            self._descend(k, incumbent, deadline)
+
+    def _restart(self, k: int, incumbent: StateIncumbent, deadline: Deadline, most_fruitless: float) -> None:
+        """Descend from random exponents on a few sides, until so many tries in a row gain nothing."""
+        generator = random.Random(0)
+        fruitless = 0
+        while fruitless < most_fruitless and not deadline.passed():
+            sides = generator.choices(self.sides, k=generator.randint(1, max(1, min(k, len(self.free)))))
+            exponents = [0] * (2 * len(self.frame))
+            for side in generator.choices(sides, k=k):
+                exponents[side] += 1
+            trial = StateIncumbent()
+            before = incumbent.best
+            try:
+                with suppress(OutOfTime, TooLargeError):
+                    trial.offer(self._evaluated(exponents, deadline))
+                    self._descend(k, trial, deadline)
+            finally:
+                incumbent.offer(trial.best)
+            fruitless = fruitless + 1 if incumbent.best is before else 0
+
+    def _descend(self, k: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
+        """Improve the incumbent, if there is one, by moving ever smaller amounts from one exponent to another."""
+        stride = max(1, k // len(self.sides))
+        while stride and incumbent.best:
+            before = incumbent.best
+            for giver in self.sides:
+                self._give_away(giver, stride, incumbent, deadline)
+            stride = stride // 2 if incumbent.best is before else stride
 
     def _give_away(self, giver: int, stride: int, incumbent: StateIncumbent, deadline: Deadline) -> None:
         for taker in self.sides:

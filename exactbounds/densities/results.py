@@ -13,6 +13,7 @@ from gmpy2 import mpq
 
 from ..certificates import write
 from ..certificates.verify import is_quick_to_check
+from ..core.deadline import Deadline
 from ..core.display import latex_decimal, latex_number, tuple_text
 from ..core.errors import Interrupted
 from ..core.printing import brief, decimal_text, exact_text
@@ -25,7 +26,8 @@ from ..pickling import plainly_pickled
 from ..points.on_shape import has_rational_point
 from .density import BetaDensity, Density
 from .engines.incumbent import INTERRUPTED, OPTIMAL, TIME_LIMIT
-from .guarantee import guaranteed_error, lower_bound
+from .gap import SECONDS_ON_REQUEST, proved_below
+from .guarantee import guaranteed_error
 
 _LARGEST_SAMPLE = 10_000_000  # exact points take some hundred bytes each
 _DOMAIN_WIDTH = 120  # characters of the domain in a repr: about a line
@@ -226,23 +228,32 @@ class HandelmanBound(DensityBound):
     optimal: bool  #: Whether ``value`` is proved to be the least over all densities of this degree.
     #: What ran: ``"dense"``, ``"sparse"``, ``"branching"``, ``"moments"``, ``"enumeration"`` or ``"local"``.
     method: str
-    # Results pickled before these two fields existed get the defaults, which are true of any result.
+    # Results pickled before these fields existed get the defaults, which are true of any result.
     _stopped_by: str = field(default=TIME_LIMIT, compare=False)
     _dual_bound: Fraction | None = field(default=None, compare=False)
+    _below_f: Fraction | None = field(default=None, compare=False)  # None until a lower bound on f has been sought
 
     @property
     def status(self) -> str:
-        """``"optimal"``, or else why not: ``"time limit"``, ``"executor failed"``, ``"interrupted"``, or
-        ``"local search"`` where no more was asked for."""
+        """``"optimal"``, or else why not: ``"time limit"``, ``"too large"`` where no time limit would be enough,
+        ``"executor failed"``, ``"interrupted"``, or ``"local search"`` where no more was asked for."""
         return OPTIMAL if self.optimal else self._stopped_by
 
     @property
     def gap(self) -> Fraction:
-        """A proved bound on how far ``value`` is above the least over all densities of this degree; 0 if optimal."""
+        """A proved bound on how far ``value`` is above the least over all densities of this degree; 0 if optimal.
+
+        It is at most ``value`` minus the lower bound of a short :func:`minimize`. That runs within the time limit. If
+        there was none, or after Ctrl-C, it runs for up to a second when the gap is first asked for.
+        """
         if self.optimal:
             return Fraction(0)
-        below_f = to_fraction(lower_bound(self._task))  # no mean of f is lower
+        below_f = self._below_f_on_request if self._below_f is None else self._below_f
         return self.value - (below_f if self._dual_bound is None else max(below_f, self._dual_bound))
+
+    @cached_property
+    def _below_f_on_request(self) -> Fraction:
+        return to_fraction(proved_below(self._task, mpq(self.value), Deadline.after(SECONDS_ON_REQUEST)))
 
     @property
     def frame(self) -> Box:

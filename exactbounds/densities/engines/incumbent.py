@@ -13,6 +13,7 @@ from .state_problem import Assignment, States
 
 OPTIMAL = "optimal"
 TIME_LIMIT = "time limit"
+TOO_LARGE = "too large"  # the exact search would not fit in memory, whatever the time limit
 LOCAL_SEARCH = "local search"  # the user asked for no more than that
 INTERRUPTED = "interrupted"
 EXECUTOR_FAILED = "executor failed"
