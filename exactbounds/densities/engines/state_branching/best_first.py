@@ -61,7 +61,7 @@ class BoundWork(NamedTuple):
         return cls(first, later, order)
 
 
-class _OpenNodes:
+class _StateQueue:
     """Subproblems, least bound first."""
 
     def __init__(self, nodes: Iterable[StateNode]) -> None:
@@ -100,7 +100,7 @@ def explore(
 ) -> _JobReport:
     """One job. Each assignment of ``start`` up to the ceiling is in an unfinished subproblem or not below the best."""
     deadline = Deadline.after(seconds)
-    queue = _OpenNodes([start])
+    queue = _StateQueue([start])
     found = StateIncumbent()
     done = 0
     most_ties = 0
@@ -135,7 +135,7 @@ class StateTree:
         self.executor = executor
         self.size = BoundWork.of(problem)
         self.brancher: Brancher | None = None
-        self.queue = _OpenNodes([])
+        self.queue = _StateQueue([])
         self.running: dict[int, StateNode] = {}  # by id
         self.bounds = 0
         self.closed = 0.0
