@@ -72,7 +72,7 @@ def _bound(job: CellJob) -> CellOutcome:
     if relaxation.values and not cell.models and (gap is None or gap > 0):
         if job.optimises_ends:
             by_optimising(relaxation, propagation, job.cutoff, job.candidates)
-        elif gap and job.cutoff:
+        elif gap and job.cutoff and job.target is not None:
             by_reduced_costs(relaxation, propagation, job.target, gap)
         if propagation.narrowed:
             propagation.run(job.cutoff)

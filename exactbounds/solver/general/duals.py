@@ -12,7 +12,7 @@ from ...core.intervals import interval_bound, monomial_range
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, bit_size, power_of_two_above
 from .cell import CellBound, Inequality, Inference, gap_to
-from .products import ProductCut
+from .products import PlainProduct, ProductCut
 from .scaling import CellScaling
 
 _BOUND_BITS = 36  # of a bound, within the objective's variation in the cell
@@ -68,8 +68,8 @@ def exact_bound(scaling: CellScaling, objective: Polynomial, multipliers: Multip
     for weight, (_, _, origin, opposite) in multipliers:
         if isinstance(origin, Inequality):
             identity.add_row(abs(weight), opposite if weight < 0 and opposite else origin)
-        elif _is_plain(scaling, origin):
-            identity.add_product(weight, origin)
+        elif plain := _plain(scaling, origin):
+            identity.add_product(weight, plain)
         else:
             scaled_products.append((weight, origin))
     rest = None if scaling.cell.models else scaling.in_original(residual)
@@ -86,16 +86,15 @@ def exact_bound(scaling: CellScaling, objective: Polynomial, multipliers: Multip
     return CellBound(value, Identity(identity.facts, identity.terms), identity.needs)
 
 
-def _is_plain(scaling: CellScaling, product: ProductCut) -> bool:
-    """Whether its factors are as evident in the original variables, where it is quicker to check."""
-    return product.indices is not None and not scaling.cell.models
+def _plain(scaling: CellScaling, origin: Inequality | ProductCut) -> PlainProduct | None:
+    return None if isinstance(origin, Inequality) or scaling.cell.models else origin.plain
 
 
 def _shortened(scaling: CellScaling, weight: Rational, origin: Inequality | ProductCut) -> Rational:
     """So that it is a binary fraction in the original variables."""
-    if isinstance(origin, Inequality) or not _is_plain(scaling, origin):
+    if (plain := _plain(scaling, origin)) is None:
         return weight
-    radii = math.prod(scaling.radii[j] for j in origin.indices or ())
+    radii = math.prod(scaling.radii[j] for j in plain.variables)
     own = weight / radii
     unit = power_of_two_above(own) / 2**_WEIGHT_BITS
     return (own // unit) * unit * radii
@@ -125,16 +124,12 @@ class _LeafIdentity:
             polynomial.accumulate(total, product.polynomial, weight)
         self._add(ONE, *self.scaling.instance(total, products))
 
-    def add_product(self, weight: Rational, product: ProductCut) -> None:
-        assert product.indices is not None
-        radii = [self.scaling.radii[j] for j in product.indices]
-        weight /= math.prod(radii)
-        if product.root:
-            root = polynomial.scale(self.scaling.in_original(product.root), radii[0])
-            self.terms.append(Term(weight, [], Squares.of(root)))
-        else:
-            ends = [(j, factor[((j, 1),)] < 0) for j, factor in zip(product.indices, product.factors)]
-            self.terms.append(Term(weight, [self._place_of(*end) for end in ends]))
+    def add_product(self, weight: Rational, product: PlainProduct) -> None:
+        radii = self.scaling.radii
+        weight /= math.prod(radii[j] for j in product.variables)
+        root = product.root and polynomial.scale(self.scaling.in_original(product.root), radii[product.variables[-1]])
+        places = [self._place_of(*end) for end in product.ends]
+        self.terms.append(Term(weight, places, Squares.of(root) if root else None))
 
     def _place_of(self, j: int, is_high: bool) -> int:
         if (j, is_high) not in self.places:

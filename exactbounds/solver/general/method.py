@@ -21,7 +21,7 @@ from .cell import Inequality, SearchCell, gap_to
 from .entropy import Entropy, entropies_in
 from .integers import rounded_row
 from .remote import bound_cells
-from .tree import MOST_DEPTH, OpenNodes, TreeNode, by_splits
+from .tree import MOST_DEPTH, OpenCells, TreeNode, by_splits
 
 _SECONDS_PER_CELL = 1e-3
 _HEAD_START = 0.1  # seconds, for the steps of calculus, whose proofs are easier to read
@@ -59,7 +59,7 @@ class GeneralBranching(Method):
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
-        self.open = OpenNodes()
+        self.open = OpenCells()
         self.dived = 0  # cells
         self.has_models = False
         self.entropies: list[Entropy] = []
@@ -82,7 +82,8 @@ class GeneralBranching(Method):
     def observe(self) -> None:
         """It has most of the time for a minimum, unless it stalls or another method is ahead."""
         dual = self.search.dual
-        is_behind = dual is not None and dual.value is not None and dual.value > self.least and self.cells > _PATIENCE
+        best = dual.value if dual and self.cells > _PATIENCE else None
+        is_behind = best is not None and best > self.least  # type: ignore[operator]
         is_leading = not self.search.aim.is_decision and not is_behind and not self._is_stalled()
         self.share = _LEADING_SHARE if is_leading or self.has_models else type(self).share
 
@@ -270,7 +271,7 @@ class GeneralBranching(Method):
 
     def _dual_bound(self, root: TreeNode) -> DualBound | None:
         least = min(self.least_given_up, self.open.least, *self.cutoffs)
-        if least > self.least:
+        if least > self.least:  # type: ignore[operator]
             self.least = least
             self.last_rise = self.cells
         if least == math.inf:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from ...core import polynomial
 from ...core.intervals import Interval
@@ -14,6 +15,14 @@ from ...core.terms import Monomial
 from .cell import gap_to
 
 _CACHED = 20_000  # in scaled variables, all bounded cells have the same inequalities
+
+
+class PlainProduct(NamedTuple):
+    """Its factors are as evident in the original variables, where it is quicker to check."""
+
+    ends: Sequence[tuple[int, bool]]  # each a variable, and whether its end is high
+    root: Polynomial | None
+    variables: Sequence[int]  # one for each linear factor
 
 
 @dataclass(frozen=True)
@@ -30,11 +39,28 @@ class ProductCut:
         return [(monomial, to_float(value)) for monomial, value in self.polynomial.items() if monomial]
 
     @cached_property
-    def indices(self) -> list[int] | None:
-        """The variable of each of its two factors, if they are linear."""
-        if polynomial.degree(self.polynomial) != 2:
+    def plain(self) -> PlainProduct | None:
+        """None unless it is a product of ends and of the square of something linear."""
+        if self.root:
+            variables = list(polynomial.slopes(self.root))
+            return PlainProduct([], self.root, 2 * variables) if polynomial.degree(self.root) == 1 else None
+        ends = []
+        roots = []
+        for factor in self.factors:
+            ((monomial, sign),) = polynomial.without_constant(factor).items()
+            j, exponent = monomial[0]
+            if len(monomial) > 1 or exponent > 2:
+                return None
+            if exponent == 1:
+                ends.append((j, sign < 0))
+            elif sign < 0:  # 1 - s^2
+                ends += [(j, False), (j, True)]
+            else:
+                roots.append(j)
+        if len(roots) > 1:
             return None
-        return [j for factor in self.factors or [self.root or {}] * 2 for j in polynomial.slopes(factor)]
+        root = polynomial.variable(roots[0]) if roots else None
+        return PlainProduct(ends, root, [j for j, _ in ends] + 2 * roots)
 
     @cached_property
     def low(self) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -137,7 +136,8 @@ class Propagation:
         unbounded = 0
         mosts: dict[Monomial, Rational | None] = {}
         groups: dict[tuple[int, int], list[Monomial]] = defaultdict(list)
-        swings: dict[tuple[int, int], Rational | float] = {}  # how far the terms of each group can fall
+        swings: dict[tuple[int, int], Rational] = {}  # how far the terms of each group can fall, if that is finite
+        bottomless: set[tuple[int, int]] = set()
         for monomial, value in g.items():
             if not monomial:
                 continue
@@ -148,7 +148,9 @@ class Propagation:
                 unbounded += 1
             else:
                 most += own
-            swing = math.inf if own is None or bottom is None else own - value * bottom
+            if bottom is None:
+                bottomless.update(monomial)
+            swing = ZERO if own is None or bottom is None else own - value * bottom
             for pair in monomial:
                 groups[pair].append(monomial)
                 swings[pair] = swings[pair] + swing if pair in swings else swing
@@ -159,7 +161,7 @@ class Propagation:
             self._take_end(row)
             return
         for pair, monomials in groups.items():
-            if unbounded or swings[pair] > most:
+            if unbounded or swings[pair] > most or pair in bottomless:
                 bounded = [own for monomial in monomials if (own := mosts[monomial]) is not None]
                 if len(monomials) - len(bounded) == unbounded:
                     self._through_group(row, pair, monomials, most - sum(bounded))

@@ -158,7 +158,7 @@ class CellRelaxation:
         program = self.program
         columns = self.columns
         monomials = list(columns)[program.column_count :]
-        costs = [float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
+        costs = [to_float(self.objective.get(monomial, ZERO) / self.size) for monomial in monomials]
         program.add_columns(costs, list(map(self._column_ends, monomials)))
         rows = []
         sides = []
@@ -173,8 +173,8 @@ class CellRelaxation:
         program.add_rows(rows, sides)
 
     def _column_ends(self, monomial: Monomial) -> tuple[float, float]:
-        """Those of a product of two follow from its rows, which make the shorter proof."""
-        is_implied = polynomial.monomial_degree(monomial) == 2 and None not in self.spans[monomial]
+        """Those of a product of two or three follow from its rows, which make the shorter proof."""
+        is_implied = polynomial.monomial_degree(monomial) in (2, 3) and None not in self.spans[monomial]
         return (-_BEYOND, _BEYOND) if is_implied else _float_ends(self.spans[monomial])
 
     def multipliers_of(self, solution: WarmProgram.Optimum, size: Rational) -> Multipliers:

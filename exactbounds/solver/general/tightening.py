@@ -56,7 +56,7 @@ def by_optimising(
     while pending:
         j, is_high = pending.pop()
         sign = -ONE if is_high else ONE
-        solution = relaxation.minimise({columns[j]: float(sign)})
+        solution = relaxation.minimise({columns[j]: to_float(sign)})
         if solution is None:
             continue
         if solution.point is None:

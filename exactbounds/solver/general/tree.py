@@ -31,7 +31,7 @@ class TreeNode:
 
     def keep(self, finding: CellBound | None) -> None:
         """If it is no worse than the one before."""
-        if finding and (finding.value is None or finding.value >= self.value):
+        if finding and (finding.value is None or finding.value >= self.value):  # type: ignore[operator]
             self.finding = finding
 
     @property
@@ -54,7 +54,7 @@ class TreeNode:
         return _with_steps(proof, needs, written_depth) if is_writing else (proof, needs)
 
 
-class OpenNodes:
+class OpenCells:
     """The node with the least bound comes first, but a dive follows one path down, where whole points are found."""
 
     def __init__(self) -> None:

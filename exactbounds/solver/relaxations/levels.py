@@ -19,6 +19,7 @@ from ..search import WAITING, Method, Search, Steps
 from ..structure import Trait
 
 _PRESOLVE_PASSES = 20  # over the terms, before a decision gets to work
+_CALCULUS_SECONDS = 1.0
 _LOADING_SECONDS = 0.02  # easy problems end before this, and never load what a decision needs
 _SIMPLE_BITS = 20  # a simple fraction is looked for within 2^-this of the primal bound, relative to its size
 _SIMPLE_DENOMINATOR_BITS = _SIMPLE_BITS // 3  # one with half as many bits would be there by chance
@@ -52,9 +53,16 @@ class AtLevel(Method):
 
     def cost(self) -> float:
         if self.decision:
-            return self.decision.next_cost
+            return self.decision.next_cost + self._delay()
         is_waiting = self.search.primal is None or self._bounds() == self.tried
-        return WAITING if is_waiting else _LOADING_SECONDS + _PRESOLVE_PASSES * super().cost()
+        return WAITING if is_waiting else _LOADING_SECONDS + _PRESOLVE_PASSES * super().cost() + self._delay()
+
+    def _delay(self) -> float:
+        """A step of calculus can take seconds. In several variables, a tree that has a bound mostly ends sooner."""
+        search = self.search
+        variables = self.feasible.dimension - len(self.feasible.definitions)
+        is_for_the_tree = Trait.TRANSCENDENTAL in search.traits and Trait.VECTORS not in search.traits
+        return _CALCULUS_SECONDS if is_for_the_tree and variables > 2 and search.dual and search.slack() else 0.0
 
     def steps(self) -> Steps:
         given_up = set()
