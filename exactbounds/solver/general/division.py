@@ -21,6 +21,9 @@ _MIDDLE_BITS = 5  # of a cut, within its interval
 _WIDE_RATIO = 2**10  # an interval with ends this far apart in size is cut by orders of magnitude
 _LEAST_BLAME = 1e-12  # of the objective's variation, so that the widest variable is taken if none is to blame
 _LEAST_VIOLATION = 1e-6  # of a case, relative to the variation of its constraint
+_MOST_TRIED = 16  # integers, in strong branching
+_LEAST_RISE = 1e-6  # of the objective's variation, so that a part that gains nothing does not hide the other
+_MOST_RISE = 2.0  # likewise; an empty part counts as this
 _LEAST_FRACTION = 1e-6  # a value nearer than this to an integer counts as whole
 
 
@@ -81,8 +84,7 @@ def choose_division(relaxation: CellRelaxation, candidates: Sequence[int], root:
         return cases
     blame = relaxation.blame()
     if fractional := fractions_of(relaxation):
-        index = max(fractional, key=lambda j: (blame.get(j, 0.0) + _LEAST_BLAME) * fractional[j])
-        return _at_integer(index, relaxation.coordinate(index), cell.ranges[index])
+        return _best_at_integer(relaxation, fractional, blame)
 
     def priority(j: int) -> tuple[bool, float]:
         low, high = cell.ranges[j]
@@ -106,6 +108,28 @@ def fractions_of(relaxation: CellRelaxation) -> dict[int, float]:
     free = [j for j in cell.integers if None in cell.ranges[j] or cell.ranges[j].low != cell.ranges[j].high]
     parts = {j: to_float(relaxation.coordinate(j) % 1) for j in free if relaxation.values}
     return {j: min(part, 1 - part) for j, part in parts.items() if _LEAST_FRACTION < part < 1 - _LEAST_FRACTION}
+
+
+def _best_at_integer(relaxation: CellRelaxation, fractional: dict[int, float], blame: dict[int, float]) -> AtValue:
+    """Strong branching: try both parts in the linear program. The blame tells what their own envelopes will add."""
+    cell = relaxation.cell
+    likeliest = sorted(fractional, key=lambda j: -(blame.get(j, 0.0) + _LEAST_BLAME) * fractional[j])[:_MOST_TRIED]
+    divisions = {j: _at_integer(j, relaxation.coordinate(j), cell.ranges[j]) for j in likeliest}
+    tried = {j: own.value for j, own in divisions.items() if ((j, 1),) in relaxation.columns and not cell.models}
+    rises = relaxation.rises(tried) if len(tried) > 1 else {}
+
+    def score(j: int) -> float:
+        return math.prod(
+            min(rise, _MOST_RISE) + blame.get(j, 0.0) / 2 + _LEAST_RISE for rise in rises.get(j, (0.0, 0.0))
+        )
+
+    index = max(likeliest, key=score)
+    span = cell.ranges[index]
+    if None in span or blame.get(index, 0.0) <= min(rises.get(index, [0.0])):
+        return divisions[index]
+    value = relaxation.coordinate(index)  # an envelope shrinks most by a cut in the middle
+    division = _at_integer(index, (value + 2 * _middle(span)) / 3, span)
+    return division._replace(likely=int(value < division.value))
 
 
 def _at_integer(index: int, near: Rational, span: Interval) -> AtValue:

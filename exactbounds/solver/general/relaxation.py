@@ -19,7 +19,7 @@ from ...core import outside, polynomial
 from ...core.highs import WarmProgram
 from ...core.intervals import Interval, monomial_range
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational, to_float
+from ...core.rationals import HALF, ONE, ZERO, Rational, to_float
 from ...core.terms import Monomial
 from .cell import CellBound, Inequality, SearchCell, gap_to, rows_of
 from .duals import Multipliers, ProgramRow, emptiness, exact_bound, size_of
@@ -151,6 +151,26 @@ class CellRelaxation:
         self._hand_over()
         self.program.set_costs(costs)
         return self.program.solve()
+
+    def rises(self, cuts: dict[int, Rational]) -> dict[int, list[float]]:
+        """By how much the optimum rises on either side of each cut of a variable, in the units of ``blame``."""
+        costs = {self.columns[m]: to_float(value / self.size) for m, value in self.objective.items() if m}
+        present = self.minimise(costs)
+        ends = list(map(self._column_ends, self.columns))
+        rises: dict[int, list[float]] = {j: [] for j in cuts}
+        for j, cut in cuts.items():
+            column = self.columns[((j, 1),)]
+            low, high = ends[column]
+            below, above = (
+                to_float(polynomial.evaluate(self.scaling.unscaled(j), {j: cut + s})) for s in (-HALF, HALF)
+            )
+            for side in ((min(above, high), high), (low, max(below, low))):
+                self.program.set_ends([*ends[:column], side, *ends[column + 1 :]])
+                found = self.program.solve()
+                is_known = found and present and present.point is not None
+                rises[j].append(max(found.value - present.value, 0.0) if found and present and is_known else 0.0)
+        self.program.set_ends(ends)
+        return rises
 
     def _hand_over(self) -> None:
         """Give the solver the new columns and rows."""
