@@ -7,7 +7,7 @@ from .exact_points import ExactPoints
 from .finders import AlgebraicZero, LateMultistart, Multistart, SingularPoints, Unboundedness
 from .function_points import AllScales, ComputedTerms
 from .general.linear_cases import LinearCases
-from .general.method import GeneralBranching, PolynomialBranching
+from .general.method import CaseBranching, GeneralBranching, PolynomialBranching
 from .induction.method import Inductions
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
@@ -91,6 +91,7 @@ SCHEDULE = Schedule(
         LinearCases,
         LinearProgram,
         PolynomialBranching,
+        CaseBranching,
         IndependentSummandsOfDecision,
         WrittenSquares,
         LateMultistart,

@@ -56,6 +56,8 @@ def bound_cell(job: CellJob) -> CellOutcome:
 
 def _bound(job: CellJob) -> CellOutcome:
     cell = job.cell
+    if cell.clash:
+        return CellOutcome(cell, cell.clash)
     propagation = Propagation(cell, job.bits)
     propagation.run(job.cutoff)
     if job.remainder:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ...certificates.proof import Law, Proof, Whole
+from ...certificates.deductions import sum_of
+from ...certificates.proof import Contradiction, Law, Proof, Proved, Whole
 from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.intervals import Interval
@@ -77,6 +78,7 @@ class SearchCell:
     integers: frozenset[int] = frozenset()
     cuts: Sequence[Inequality] = ()  # that the last relaxation added and used
     step_count: int = 0
+    clash: CellBound | None = None  # if the case that it has entered leaves nothing of its box
     uses_laws: bool = True  # or else only the rules of format 2
     unsettled: frozenset[int] | None = None  # the variables whose ends are not yet propagated; None for all
 
@@ -124,6 +126,15 @@ class SearchCell:
             self.reasons[index, is_high] = reason
         else:
             self.reasons.pop((index, is_high), None)
+
+    def crossing(self, index: int) -> CellBound | None:
+        """The finding that the cell is empty, if the ends of this variable cross."""
+        low, high = self.ranges[index]
+        if low is None or high is None or low <= high:
+            return None
+        x = polynomial.variable(index)
+        sides = sum_of([Proved(gap_to(x, False, low)), Proved(gap_to(x, True, high))])
+        return CellBound(None, Contradiction(Proved({(): high - low}, sides)), self.reasons_for([index]))
 
     def _child(self) -> SearchCell:
         return replace(

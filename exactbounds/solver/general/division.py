@@ -13,6 +13,7 @@ from ...core.constraints import Case, Constraint
 from ...core.intervals import Interval, polynomial_range
 from ...core.polynomial import Polynomial
 from ...core.rationals import HALF, ONE, ZERO, Rational, power_of_two_above, to_float
+from ...model.bounds import as_bound, common_part
 from .cell import SearchCell, gap_to, rows_of
 from .integers import rounded_row, tightened, unit_of
 from .relaxation import CellRelaxation
@@ -68,7 +69,13 @@ Division: TypeAlias = AtValue | IntoCases | AroundZero
 
 
 def _knowing(cell: SearchCell, case: Case) -> SearchCell:
-    """With what the case that the cell has entered says of integers."""
+    """With what the case just entered says of its box, which the checker sees at once, and of integers."""
+    for g, _ in rows_of(case.constraints):
+        if (bound := as_bound(Constraint(g))) and cell.clash is None:
+            index, (low, high) = bound
+            if common_part(cell.ranges[index], (low, high)) != cell.ranges[index]:
+                cell.set_end(index, low is None, low or high or ZERO, None)
+                cell.clash = cell.crossing(index)
     cell.stated = (*cell.stated, *case.constraints)
     cell.rows += [rounded_row(cell, own) for own in case.constraints if tightened(own, cell.integers)]
     return cell

@@ -119,7 +119,7 @@ class GeneralBranching(Method):
 
     def _root_cell(self) -> SearchCell:
         cell = SearchCell.root(self.feasible, self.search.context.terms)
-        cell.uses_laws = not self.feasible.is_algebraic or bool(self.feasible.disjunctions)
+        cell.uses_laws = not self.feasible.is_algebraic
         self._put_in_objective(cell)
         cell.rows = [rounded_row(cell, Constraint(g, self._relation_of(g))) for g, _ in cell.rows]
         return cell
@@ -331,3 +331,15 @@ class PolynomialBranching(GeneralBranching):
         points.aim_at(self.search.slack(), self.search.precision())
         points.descend_from(guess)
         finder.hand_over(points)
+
+
+class CaseBranching(GeneralBranching):
+    """The same for a polynomial problem with "or", abs, min or max. Its cases cost no search of their own."""
+
+    needs = Trait.DISJUNCTIVE
+    share = 4.0
+
+    def cost(self) -> float:
+        """Many claims touch zero, which only the searches for each case can prove."""
+        is_held_back = self.search.aim.is_decision and not self.cells
+        return _HEAD_START * is_held_back + super().cost()

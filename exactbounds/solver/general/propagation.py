@@ -249,7 +249,5 @@ class Propagation:
         cell.set_end(index, is_high, end, cell.step(Proved(gap_to(x, is_high, end), proof), needs))
         self.narrowed.add(index)
         self.spans.clear()
-        low, high = cell.ranges[index]
-        if low is not None and high is not None and low > high:
-            sides = sum_of([Proved(gap_to(x, False, low)), Proved(gap_to(x, True, high))])
-            raise EmptyCell(CellBound(None, Contradiction(Proved({(): high - low}, sides)), cell.reasons_for([index])))
+        if finding := cell.crossing(index):
+            raise EmptyCell(finding)
