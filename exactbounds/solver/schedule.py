@@ -8,6 +8,7 @@ from .finders import AlgebraicZero, LateMultistart, Multistart, SingularPoints, 
 from .function_points import AllScales, ComputedTerms
 from .general.linear_cases import LinearCases
 from .general.method import CaseBranching, GeneralBranching, PolynomialBranching
+from .general.slices import LinearSlices
 from .induction.method import Inductions
 from .presolve.constraints import SimplerConstraints
 from .presolve.elimination import DefinedVariable, LinearEquations
@@ -89,6 +90,7 @@ SCHEDULE = Schedule(
     equation_removers=[HomogenisedByEquation, SquaredRoot, CompletedSquare],
     at_the_root=[
         LinearCases,
+        LinearSlices,
         LinearProgram,
         PolynomialBranching,
         CaseBranching,
@@ -114,7 +116,7 @@ SCHEDULE = Schedule(
         AtCoarseLevel,
         Emptiness,
     ],
-    at_the_root_with_functions=[LinearCases, ExtremeSequences],
+    at_the_root_with_functions=[LinearCases, LinearSlices, ExtremeSequences],
     with_discrete_terms=[Inductions, ByStatedCases],
     with_vectors=[
         GramMultipliers,

@@ -8,7 +8,7 @@ and drops a case that the proof below it does not use.
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from ...certificates.deductions import on_either_side, sum_of
@@ -19,6 +19,7 @@ from ...core.constraints import Case, Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational
 from ...core.tableau import NOUGHT, ColumnLimit, Tableau
+from ...core.terms import Monomial
 from ..search import WAITING, Method, Search, Steps
 from ..structure import Trait
 from .integers import lattice_forms, tightened
@@ -31,7 +32,7 @@ _MOST_LEVELS = 250  # each takes frames of Python's stack. Only a point can come
 _MOST_CUTS = 30  # between integers on one path, which could otherwise run off to infinity
 _MOST_OPEN_LEAVES = 24  # after the first there is no proof, but another may still give a point
 _DESCENTS = 3  # from the first open leaves
-_MOST_HALVINGS = 400  # of the margin that strict inequalities get at a point
+_MOST_HALVINGS = 100  # of the margin that strict inequalities get at a point
 _GOAL = -1  # the depth of the assumption that the claim fails
 
 _Disjunction: TypeAlias = tuple[Case, ...]
@@ -72,7 +73,7 @@ class LinearCases(Method):
         self.nodes = 0
         self.open_leaves = 0
         self.goal: tuple[Constraint, ...] = ()  # that the claim fails
-        self._limits: dict[int, tuple[Constraint, list[tuple[ColumnLimit, Polynomial, Sequence[Law]]]]] = {}
+        self.limits: dict[int, tuple[Constraint, list[tuple[ColumnLimit, Polynomial, Sequence[Law]]]]] = {}
 
     def applies(self) -> bool:
         feasible = self.feasible
@@ -86,19 +87,30 @@ class LinearCases(Method):
         is_needed = self.search.aim.is_decision or self.search.primal is None
         return _SECONDS_PER_NODE * _NODES_PER_STEP + super().cost() if is_needed else WAITING
 
+    @cached_property
+    def monomials(self) -> list[Monomial]:
+        polynomials = [g for g, _ in self.feasible.as_case().all_constraints()]
+        polynomials += [self.problem.objective] if self.search.aim.is_decision else []
+        return sorted({monomial for g in polynomials for monomial in g if monomial})
+
+    def begin(self) -> tuple[_Refutation | None, list[_Pending]]:
+        """Assume the constraints, and only then that the claim fails, so that a vacuous claim shows as such."""
+        aim = self.search.aim
+        whole = self.feasible.as_case()
+        squares = [{m: ONE} for m in self.monomials if all(exponent % 2 == 0 for _, exponent in m)]
+        evident = map(Constraint, [*self.feasible.side_polynomials(), *squares])
+        pending: list[_Pending] = []
+        found = self.assume(whole._replace(constraints=(*evident, *whole.constraints)), 0, pending)
+        if aim.is_decision and not found:
+            self.goal = (Constraint(polynomial.negate(self.problem.objective), ">=" if aim.strict else ">"),)
+            found = self.assume(Case(self.goal), _GOAL, pending)
+        return found, pending
+
     def steps(self) -> Steps:
         f = self.problem.objective
         aim = self.search.aim
-        whole = self.feasible.as_case()
-        monomials = {m for g in [f, *(g for g, _ in whole.all_constraints())] for m in g}
-        squares = [{m: ONE} for m in sorted(monomials) if m and all(exponent % 2 == 0 for _, exponent in m)]
-        evident = map(Constraint, [*self.feasible.side_polynomials(), *squares])
-        pending: list[_Pending] = []
-        found = self._assume(whole._replace(constraints=(*evident, *whole.constraints)), 0, pending)
-        if aim.is_decision and not found:
-            self.goal = (Constraint(polynomial.negate(f), ">=" if aim.strict else ">"),)
-            found = self._assume(Case(self.goal), _GOAL, pending)
-        found = found or (yield from self._refute(pending, 1, 0))
+        found, pending = self.begin()
+        found = found or (yield from self.refute(pending, 1, 0))
         if found is None or found.height > MOST_DEPTH:
             yield None
             return
@@ -112,17 +124,17 @@ class LinearCases(Method):
 
     def _limits_of(self, constraint: Constraint) -> list[tuple[ColumnLimit, Polynomial, Sequence[Law]]]:
         """An equation has two. "!=" has those of the equation that it denies."""
-        if id(constraint) not in self._limits:
+        if id(constraint) not in self.limits:
             g, relation = constraint
             limits: list[tuple[ColumnLimit, Polynomial, Sequence[Law]]] = []
             for own in [constraint] if relation in (">", ">=") else [Constraint(g), Constraint(polynomial.negate(g))]:
                 laws = tightened(own, self.feasible.integers)
                 h = laws[1].polynomial if laws else own.polynomial
                 limits.append((self.tableau.limit(h, relation == ">" and not laws), h, laws or ()))
-            self._limits[id(constraint)] = constraint, limits  # which keeps its identity from being used again
-        return self._limits[id(constraint)][1]
+            self.limits[id(constraint)] = constraint, limits  # which keeps its identity from being used again
+        return self.limits[id(constraint)][1]
 
-    def _assume(self, case: Case, depth: int, pending: list[_Pending]) -> _Refutation | None:
+    def assume(self, case: Case, depth: int, pending: list[_Pending]) -> _Refutation | None:
         for constraint in case.constraints:
             if constraint.relation == "!=":
                 pending.append(_Pending(constraint, depth))
@@ -150,7 +162,7 @@ class LinearCases(Method):
 
     # The search
 
-    def _refute(self, pending: list[_Pending], depth: int, cuts: int) -> _Refuting:
+    def refute(self, pending: list[_Pending], depth: int, cuts: int) -> _Refuting:
         """The choice with the fewest possible cases comes first, which is unit propagation where there is one."""
         self.nodes += 1
         if self.nodes % _NODES_PER_STEP == 0:
@@ -181,7 +193,7 @@ class LinearCases(Method):
                 return None
             self.tableau.limits = dict(limits)
             inner = list(pending)
-            found = self._assume(case, depth, inner) or (yield from self._refute(inner, depth + 1, cuts))
+            found = self.assume(case, depth, inner) or (yield from self.refute(inner, depth + 1, cuts))
             if found and depth not in found.depths:
                 return found
             parts += [found] if found else []
@@ -224,12 +236,14 @@ class LinearCases(Method):
     def _offer_point(self) -> None:
         levels = [self.tableau.value_of(((j, 1),)) for j in range(self.feasible.dimension)]
         points = self.search.points
+        plain = [value for value, _ in levels]
+        is_exact = all(self.tableau.value_of(m)[0] == polynomial.evaluate({m: ONE}, plain) for m in self.monomials)
         for halvings in range(_MOST_HALVINGS if any(margin for _, margin in levels) else 1):
             point = [value + margin / 2**halvings for value, margin in levels]
             if self.feasible.contains(point) and Case(self.goal).holds_at(point):
                 points.offer(point)
                 return
-            if any(polynomial.degree(form) > 1 for form in self.tableau.forms) and halvings > _DESCENTS:
+            if not is_exact:
                 break
         if self.open_leaves <= _DESCENTS:
             points.descend_from(point)
