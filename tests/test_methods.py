@@ -80,7 +80,7 @@ CASES = {
     "LinearSlices": Case(
         "abs(z) < 5y",
         ["y - x*y + max(z, 4x) >= -2", "min(4x*z - 3x, -y) = 5", "min(y, 4y*z) < y + 3x*y"],
-        off="CaseBranching ByCases",
+        off="LinearCases CaseBranching",
     ),
     "CaseBranching": Case("max(abs(x), abs(y))", "x*y = 2", tol="1e-6"),
     "LinearCases": Case("abs(max(x, y) - max(z, w)) <= max(abs(x - z), abs(y - w))", domain=eb.Reals("x y z w")),

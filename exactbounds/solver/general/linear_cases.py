@@ -1,49 +1,54 @@
 """The cases of "or", "!=" and integers, as far as linear reasoning decides them.
 
 Floats cannot tell > from >=, and that is often all that such a question turns on. So here the relaxation is exact, with
-each monomial as a variable. The search is depth first. It opens a case only where the relaxation's point violates it,
-and drops a case that the proof below it does not use.
+each monomial as a variable, and products of bounds added as they are violated. The search is depth first. It opens a
+case only where the relaxation's point violates it, and drops a case that the proof below it does not use.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
-from ...certificates.deductions import on_either_side, sum_of
-from ...certificates.proof import Cases, Contradiction, Identity, Law, Proof, Proved, Split, Term, Using
+from ...certificates.deductions import on_either_side, product_of, sum_of
+from ...certificates.proof import Cases, Contradiction, Identity, Law, Proof, Proved, Split, Squares, Term, Using
 from ...certificates.subproblem import DualBound
 from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.polynomial import Polynomial
-from ...core.rationals import ONE, ZERO, Rational
-from ...core.tableau import NOUGHT, ColumnLimit, Tableau
+from ...core.rationals import ONE, ZERO, Rational, simplest_near
+from ...core.tableau import NOUGHT, ColumnLimit, Level, Tableau
 from ...core.terms import Monomial
 from ..search import WAITING, Method, Search, Steps
 from ..structure import Trait
+from .cell import gap_to
 from .integers import lattice_forms, tightened
+from .products import factors_of
 from .tree import MOST_DEPTH
 
 _SECONDS_PER_NODE = 2e-4
 _NODES_PER_STEP = 8
 _MOST_SIZE = 3_000  # terms; a pivot in rationals would then take too long
 _MOST_LEVELS = 250  # each takes frames of Python's stack. Only a point can come from below MOST_DEPTH
-_MOST_CUTS = 30  # between integers on one path, which could otherwise run off to infinity
+_MOST_CUTS = 30  # and rounds of products on one path, which could otherwise run off to infinity
 _MOST_OPEN_LEAVES = 24  # after the first there is no proof, but another may still give a point
 _DESCENTS = 3  # from the first open leaves
 _MOST_HALVINGS = 100  # of the margin that strict inequalities get at a point
+_NEARNESS = ONE / 16  # of a tangent or a cut to the point, which keeps their numbers short
 _GOAL = -1  # the depth of the assumption that the claim fails
 
 _Disjunction: TypeAlias = tuple[Case, ...]
 
 
 class _Premise(NamedTuple):
-    """An inequality that is evident after some laws, from this depth of the search on."""
+    """An inequality that is evident after some laws, or has a proof, given the assumptions at these depths."""
 
     polynomial: Polynomial
     laws: Sequence[Law]
-    depth: int
+    depths: frozenset[int]
+    proof: Proof = None
 
 
 class _Pending(NamedTuple):
@@ -93,6 +98,10 @@ class LinearCases(Method):
         polynomials += [self.problem.objective] if self.search.aim.is_decision else []
         return sorted({monomial for g in polynomials for monomial in g if monomial})
 
+    @cached_property
+    def products(self) -> list[Monomial]:
+        return [monomial for monomial in self.monomials if polynomial.monomial_degree(monomial) > 1]
+
     def begin(self) -> tuple[_Refutation | None, list[_Pending]]:
         """Assume the constraints, and only then that the claim fails, so that a vacuous claim shows as such."""
         aim = self.search.aim
@@ -140,7 +149,7 @@ class LinearCases(Method):
                 pending.append(_Pending(constraint, depth))
                 continue
             for limit, g, laws in self._limits_of(constraint):
-                if weights := self.tableau.add(limit, _Premise(g, laws, depth)):
+                if weights := self.tableau.add(limit, _Premise(g, laws, frozenset([depth]))):
                     return _contradiction(weights)
         pending += [_Pending(cases, depth) for cases in case.disjunctions]
         weights = self.tableau.solve()
@@ -173,6 +182,13 @@ class LinearCases(Method):
             others = [own for own in pending if own is not chosen]
             return (yield from self._in_each_case(chosen, _join_of(chosen.choice), others, depth, cuts))
         cut = None if violated or not self.feasible.integers else self._cut(cuts)
+        if not violated and not cut and cuts < _MOST_CUTS and (wrong := self._wrong_products()):
+            if products := [own for monomial in wrong for own in self._violated_products(monomial)]:
+                for limit, premise in products:
+                    if weights := self.tableau.add(limit, premise) or self.tableau.solve():
+                        return _contradiction(weights)
+                return (yield from self.refute(pending, depth, cuts + 1))
+            cut = self._factor_cut(wrong[cuts % len(wrong)])
         if cut and cuts < _MOST_CUTS:
             sides = Case((Constraint(cut),)), Case((Constraint(polynomial.negate(cut), ">"),))
             join = partial(_split, cut)
@@ -207,6 +223,46 @@ class LinearCases(Method):
         depths = frozenset([chosen.depth]).union(*(part.depths for part in parts)) - {depth}
         is_double = isinstance(chosen.choice, Constraint)
         return _Refutation(build, depths, 1 + is_double + max((part.height for part in parts), default=0))
+
+    def _wrong_products(self) -> list[Monomial]:
+        """Those of two variables whose value is not the product of theirs."""
+        value_of = self.tableau.value_of
+        pairs = [m for m in self.products if polynomial.monomial_degree(m) == 2]
+        return [m for m in pairs if value_of(m) != _times(*map(value_of, factors_of(m)))]
+
+    def _violated_products(self, monomial: Monomial) -> Iterator[tuple[ColumnLimit, _Premise]]:
+        """McCormick's inequalities, which are strict where both bounds are, and the tangent of a square."""
+        tableau = self.tableau
+        first, second = factors_of(monomial)
+        candidates = []
+        for (a, one), (b, other) in product(self._bounds_on(first), self._bounds_on(second)):
+            g = polynomial.multiply(one.polynomial, other.polynomial)
+            proof = product_of([Proved(own.polynomial, own.proof) for own in (one, other)])
+            premise = _Premise(g, [*one.laws, *other.laws], one.depths | other.depths, proof)
+            candidates.append((tableau.limit(g, bool(a.level[1] and b.level[1])), premise))
+        if first == second:
+            root = gap_to({first: ONE}, False, simplest_near(tableau.value_of(first)[0], _NEARNESS))
+            proof = Identity([], [Term(squares=Squares.of(root))])
+            g = polynomial.power(root, 2)
+            candidates.append((tableau.limit(g, False), _Premise(g, (), frozenset(), proof)))
+        return (own for own in candidates if not tableau.meets(own[0]))
+
+    def _bounds_on(self, factor: Monomial) -> list[tuple[ColumnLimit, _Premise]]:
+        column = self.tableau.column({factor: ONE})
+        return [own for sign in (1, -1) if (own := self.tableau.limits.get((column, sign)))]
+
+    def _factor_cut(self, monomial: Monomial) -> Polynomial | None:
+        """Ask for the sign of a factor, and then bound the factors where the point is."""
+        tableau = self.tableau
+        factors = factors_of(monomial)
+        at_zero = [{factor: ONE} for factor in factors]
+        at_point = [gap_to({m: ONE}, False, simplest_near(tableau.value_of(m)[0], _NEARNESS)) for m in factors]
+        for f in [*at_zero, *at_point]:
+            for g in (f, polynomial.negate(f)):
+                sides = tableau.limit(g, False), tableau.limit(polynomial.negate(g), True)
+                if not any(map(tableau.rules_out, sides)):
+                    return g
+        return None
 
     def _cut(self, cuts: int) -> Polynomial | None:
         """An integer that is between -1 and 0 at the point. The side of it where it is nonnegative is nearer to 0."""
@@ -249,18 +305,22 @@ class LinearCases(Method):
             points.descend_from(point)
 
 
+def _times(first: Level, second: Level) -> Level:
+    return first[0] * second[0], first[0] * second[1] + first[1] * second[0]
+
+
 def _contradiction(weights: Sequence[tuple[Rational, _Premise]]) -> _Refutation:
     def build(_: list[int]) -> Proof:
         total: Polynomial = {}
         for weight, premise in weights:
             polynomial.accumulate(total, premise.polynomial, weight)
-        facts = [Proved(premise.polynomial) for _, premise in weights]
+        facts = [Proved(premise.polynomial, premise.proof) for _, premise in weights]
         terms = [Term(weight, [position]) for position, (weight, _) in enumerate(weights)]
         proof = Contradiction(Proved(total, Identity(facts, terms)))
         laws = [law for _, premise in weights for law in premise.laws]
         return Using(laws, proof) if laws else proof
 
-    return _Refutation(build, frozenset(premise.depth for _, premise in weights))
+    return _Refutation(build, frozenset(depth for _, premise in weights for depth in premise.depths))
 
 
 def _cases_of(choice: _Disjunction | Constraint) -> _Disjunction:

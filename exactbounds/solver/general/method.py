@@ -338,8 +338,3 @@ class CaseBranching(GeneralBranching):
 
     needs = Trait.DISJUNCTIVE
     share = 4.0
-
-    def cost(self) -> float:
-        """Many claims touch zero, which only the searches for each case can prove."""
-        is_held_back = self.search.aim.is_decision and not self.cells
-        return _HEAD_START * is_held_back + super().cost()

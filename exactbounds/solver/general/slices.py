@@ -11,30 +11,22 @@ from ...core import polynomial
 from ...core.constraints import Case, Constraint
 from ...core.rationals import ONE, Rational, simplest_near
 from ...core.tableau import Tableau
-from ...core.terms import Monomial
 from ..search import Steps
 from .linear_cases import LinearCases
 
-_MOST_SLICES = 200
+_MOST_SLICES = 60
 _MOST_NODES = 100  # in one slice, since another may be easier
 _TRIES = 4  # of values for one variable
-_LATE_SECONDS = 0.03  # descent finds most points sooner
 _NEARNESS = ONE / 64  # of a value to that of the relaxation
 
 
 class LinearSlices(LinearCases):
     name = "linear slices"
-    share = 1.0
+    share = 2.0
 
     def applies(self) -> bool:
         is_polynomial = all(definition.function.is_algebraic for definition in self.feasible.definitions)
-        return super().applies() and is_polynomial and bool(self._products())
-
-    def _products(self) -> list[Monomial]:
-        return [monomial for monomial in self.monomials if polynomial.monomial_degree(monomial) > 1]
-
-    def cost(self) -> float:
-        return super().cost() + (0.0 if self.nodes else _LATE_SECONDS)
+        return super().applies() and is_polynomial and bool(self.products)
 
     def steps(self) -> Steps:
         random = Random(0)
@@ -56,7 +48,7 @@ class LinearSlices(LinearCases):
     def _fix_variables(self, random: Random) -> bool:
         """Those of many products are the likeliest to come first. False if one has no value that fits."""
         fixed: dict[int, Rational] = {}
-        products = self._products()
+        products = self.products
         while products:
             uses = Counter(j for monomial in products for j, _ in monomial if j not in fixed)
             (index,) = random.choices(list(uses), list(uses.values()))
