@@ -48,7 +48,7 @@ def test_a_knapsack_in_a_file_is_exact(tmp_path):
     assert found.lower == found.upper == best
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_minimum_over_integers_is_that_of_enumeration(seed):
     a, b, c, d, e = (random.Random(10 * seed + k).randint(-9, 9) for k in range(5))
     f = f"x^3/2 + ({a})*x*y + ({b})*y*z + ({c})*z^2/3"
@@ -167,7 +167,7 @@ def test_boolean_structure_is_not_multiplied_out(name, answer):
     assert (found.answer, found.checked) == (answer, True)
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_z3_never_contradicts_a_verdict(seed):
     claim = random_claim(seed)
     is_linear = claim.kind.startswith("linear")

@@ -160,7 +160,9 @@ class LinearCases(Method):
             return all(self.tableau.meets(limit) for limit, _, _ in self._limits_of(choice)) != (
                 choice.relation == "!="
             )
-        return any(all(map(self._holds, (*case.constraints, *case.disjunctions))) for case in choice)
+        return any(
+            all(map(self._holds, case.constraints)) and all(map(self._holds, case.disjunctions)) for case in choice
+        )
 
     def _is_possible(self, case: Case) -> bool:
         """As far as single limits tell."""
