@@ -42,6 +42,7 @@ class Multistart(Method):
     """Descent from ever more starting points, for as long as that still finds better ones."""
 
     name = "descent"
+    fruitless_rounds = _FRUITLESS_ROUNDS
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -60,14 +61,22 @@ class Multistart(Method):
     def steps(self) -> Steps:
         search = self.search
         fruitless = 0
-        rounds = _FRUITLESS_ALTERNATIVE_ROUNDS if search.context.is_alternative else _FRUITLESS_ROUNDS
+        rounds = _FRUITLESS_ALTERNATIVE_ROUNDS if search.context.is_alternative else self.fruitless_rounds
         while fruitless < rounds:
-            before = search.primal
-            search.points.aim_at(search.slack(), search.precision())
-            search.points.explore(self.effort)
-            fruitless = fruitless + 1 if search.primal == before else 0
-            self.effort = min(max(2 * self.effort, _SECOND_EFFORT), max(self.feasible.dimension, _LEAST_FULL_EFFORT))
+            fruitless = 0 if self.explore() else fruitless + 1
+            self.effort = min(max(2 * self.effort, _SECOND_EFFORT), self.most_effort())
             yield None
+
+    def most_effort(self) -> int:
+        return max(self.feasible.dimension, _LEAST_FULL_EFFORT)
+
+    def explore(self) -> bool:
+        """Do one round, and tell whether it was worth it."""
+        search = self.search
+        before = search.primal
+        search.points.aim_at(search.slack(), search.precision())
+        search.points.explore(self.effort)
+        return search.primal != before
 
 
 class LateMultistart(Multistart):

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from ..points.with_functions import FunctionIncumbent
-from .search import Method, Search, Steps
+from .finders import Multistart
 from .structure import Trait
 
 _SHARE = 1.0
 _LATE_SECONDS = 0.1  # most algebraic problems are settled sooner
 _SPARE_BITS = 16  # so that a point is not rounded out of the set again
-_GROWTH = 2  # of the effort from round to round, after a cheap first one
-_SECOND_EFFORT = 4
 _MOST_EFFORT = 512
 _FRUITLESS_ROUNDS = 24  # in a row with no better point, after which the search for one ends
-_FRUITLESS_ALTERNATIVE_ROUNDS = 3  # within one of several ways to the answer, where points only guide other methods
 
 
-class AllScales(Method):
+class AllScales(Multistart):
     """Trial points at all scales, and descent from the best of them, in rounds that grow."""
 
     name = "descent at all scales"
     share = _SHARE
+    fruitless_rounds = _FRUITLESS_ROUNDS
 
-    def __init__(self, search: Search) -> None:
-        super().__init__(search)
-        self.effort = 1
+    def applies(self) -> bool:
+        return True  # even with no variables, a constant has to be evaluated
 
+    def observe(self) -> None:
+        """It keeps its share at a zero, since a claim with functions may fail at any scale next to that."""
+
+    def most_effort(self) -> int:
+        return _MOST_EFFORT
+
+    @cached_property
     def explorer(self) -> FunctionIncumbent:
         assert isinstance(self.search.points, FunctionIncumbent)
         return self.search.points
@@ -36,21 +42,15 @@ class AllScales(Method):
     def cost(self) -> float:
         return self.search.points.cost(self.effort)
 
-    def steps(self) -> Steps:
+    def explore(self) -> bool:
         search = self.search
-        points = self.explorer()
+        before = search.primal
+        points = self.explorer
         points.wants_sign = search.aim.is_decision
-        fruitless = 0
-        rounds = _FRUITLESS_ALTERNATIVE_ROUNDS if search.context.is_alternative else _FRUITLESS_ROUNDS
-        while fruitless < rounds:
-            before = search.primal
-            points.aim_at(search.slack(), search.precision())
-            points.explore(self.effort)
-            self.hand_over(points)
-            is_fruitless = search.primal == before or (points.wants_sign and before is not None)
-            fruitless = fruitless + 1 if is_fruitless else 0
-            self.effort = min(max(_GROWTH * self.effort, _SECOND_EFFORT), _MOST_EFFORT)
-            yield None
+        points.aim_at(search.slack(), search.precision())
+        points.explore(self.effort)
+        self.hand_over(points)
+        return search.primal != before and not (points.wants_sign and before is not None)
 
 
 class ComputedTerms(AllScales):
@@ -58,8 +58,11 @@ class ComputedTerms(AllScales):
 
     name = "descent with computed terms"
     excludes = Trait.CONSTANT
-    share = _SHARE / 4
     handed_over: object = None
+
+    def observe(self) -> None:
+        """Most claims are true, but an optimum always needs its point."""
+        self.share = _SHARE / 4 if self.search.aim.is_decision else _SHARE
 
     def applies(self) -> bool:
         terms = self.search.context.terms
@@ -69,8 +72,9 @@ class ComputedTerms(AllScales):
         return bool(definitions) and is_as_asked
 
     def cost(self) -> float:
-        return super().cost() + (_LATE_SECONDS * self.share if self.effort == 1 else 0.0)
+        return super().cost() + (_LATE_SECONDS * _SHARE / 4 if self.effort == 1 else 0.0)
 
+    @cached_property
     def explorer(self) -> FunctionIncumbent:
         return FunctionIncumbent(self.problem.objective, self.feasible, self.deadline, self.search.context.terms)
 

@@ -25,7 +25,7 @@ from .reformulations.blowup import BlowUp
 from .reformulations.cases import ByCases, ByStatedCases, FactorOfEquation
 from .reformulations.charts import Charts
 from .reformulations.over_the_reals import OverTheReals
-from .reformulations.tightening import BoundTightening, TighteningToBox
+from .reformulations.tightening import BoundTightening, TighteningBeforeElimination, TighteningToBox
 from .reformulations.without_equations import WithoutEquations
 from .relaxations.bags.method import SmallBags
 from .relaxations.barycentric import Barycentric
@@ -50,6 +50,7 @@ SCHEDULE = Schedule(
         IndependentSummands,
         LinearEquations,
         SimplerConstraints,
+        TighteningBeforeElimination,
         DefinedVariable,
         Epigraph,
         EvenPowers,

@@ -20,6 +20,7 @@ from .prover import Prover
 from .scope import Known, Scope
 
 _FIRST_SECONDS = 2.5  # of the first round, which is enough for most claims
+_MOST_CLAIM_TERMS = 30  # with its variables and hypotheses; a larger subproblem is rather a model than a lemma
 _GROWTH = 4  # from round to round. Each starts afresh, with what the polynomial prover has found
 
 
@@ -86,11 +87,15 @@ class Calculus(Method):
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self.seconds = _FIRST_SECONDS
+        self.is_long_shot = search.context.is_alternative and self.problem.size > _MOST_CLAIM_TERMS
 
     def cost(self) -> float:
-        return self.seconds / _GROWTH**2  # most rounds end long before their limit
+        """Most rounds end long before their limit. On a large model, as one way among others, they seldom do."""
+        return self.seconds * self.share if self.is_long_shot else self.seconds / _GROWTH**2
 
     def steps(self) -> Steps:
+        if self.is_long_shot:
+            yield None  # a search takes its first step before the one around it has seen the cost
         prover = new_prover(self.search.context)
         strict = self.search.aim.strict
         while True:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import polynomial
+from ...core import outside, polynomial
 from ...core.constraints import Constraint
 from ...core.polynomial import Polynomial
 from ...core.rationals import to_float
@@ -61,6 +61,7 @@ class Samples:
         size = np.zeros(self.count, dtype=float)
         widest = np.zeros(self.count, dtype=float)
         powers: dict[tuple[int, int], tuple[np.ndarray, np.ndarray]] = {}
+        outside.check_deadline()
         with np.errstate(all="ignore"):
             for monomial, coefficient in f.items():
                 term: np.ndarray | float = to_float(coefficient)
