@@ -100,12 +100,6 @@ CASES = {
     "FactorOfEquation": Case("x^2 + y^2 >= 1/2", "(x + y - 1)*(x - y - 2) = 0"),
     "StandardShape": Case("x*y*z", "(x - 1)^2 + y^2 + z^2 = 4", tol="1e-6", off="PolynomialBranching"),
     "TighteningToBox": Case("x^3*y - x", "x^4 + y^4 <= 1", tol="1e-12", off="PolynomialBranching"),
-    "TighteningBeforeElimination": Case(
-        "3x - 2z - x^2/2 - x*y",
-        ["z/1000 - 3x + 7y - 3w^2 + w*x/2 + y^2/1000 = -1", "w^2 + x^2 + y^2 + z^2 <= 30"],
-        tol=1,
-        off="PolynomialBranching",
-    ),
     "SmallBags": Case(CHAIN, domain=cube(60, -1, 1), tol="1e-2"),
     "AtTarget": Case("x/(y + 1) + y/(x + 2) + 3/(x + y)", "x, y > 0", tol="1e-4", off="PolynomialBranching"),
     "Emptiness": Case("x + y", "x^4 + y^4 + 1 <= 2x*y", tol="1e-6", off="PolynomialBranching"),
@@ -197,8 +191,19 @@ def test_a_coarse_level_gives_a_bound_where_the_target_is_out_of_reach():
     assert dual_bound("AtCoarseLevel") < 1 <= dual_bound()
 
 
+def test_tightening_before_elimination_keeps_the_bounds_of_a_ball():
+    def has_a_bound(*off):
+        case = Case("x*y - 2z", ["z = 3w^2 - w*x + y^2 - 1", "w^2 + x^2 + y^2 + z^2 <= 30"], tol="1e-6")
+        search = search_of(case, without("PolynomialBranching", *off))
+        search.advance()
+        search.run(0.01)
+        return search.dual is not None
+
+    assert has_a_bound() and not has_a_bound("TighteningBeforeElimination")
+
+
 def test_every_method_has_a_case():
-    assert METHODS.keys() == {*CASES, "LateMultistart", "AtCoarseLevel", "ComputedTerms"}
+    assert METHODS.keys() == {*CASES, "LateMultistart", "AtCoarseLevel", "ComputedTerms", "TighteningBeforeElimination"}
 
 
 def test_each_method_has_a_name_of_its_own():

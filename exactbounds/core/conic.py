@@ -31,14 +31,22 @@ def conic_minimum(
     hessian: Any = None,
     expected_seconds: float,
     most_seconds: float,
+    tolerance: float = 0.0,
 ) -> ConicSolution | None:
     """Minimise x' hessian x / 2 + costs' x, with right - matrix x in the cones. The matrices are sparse, by columns."""
-    found = outside.call(expected_seconds, _by_clarabel, hessian, costs, matrix, right, cones, most_seconds)
+    limits = most_seconds, max(tolerance, _TOLERANCE)
+    found = outside.call(expected_seconds, _by_clarabel, hessian, costs, matrix, right, cones, *limits)
     return found if found and np.isfinite(found.x).all() and np.isfinite(found.multipliers).all() else None
 
 
 def _by_clarabel(
-    hessian: Any, costs: np.ndarray, matrix: Any, right: np.ndarray, cones: Sequence[Cone], seconds: float
+    hessian: Any,
+    costs: np.ndarray,
+    matrix: Any,
+    right: np.ndarray,
+    cones: Sequence[Cone],
+    seconds: float,
+    tolerance: float,
 ) -> ConicSolution | None:
     import clarabel
     import scipy.sparse
@@ -47,7 +55,7 @@ def _by_clarabel(
     settings.verbose = False
     settings.max_threads = 1
     settings.time_limit = seconds
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     settings.chordal_decomposition_enable = False
     if hessian is None:
         hessian = scipy.sparse.csc_matrix((len(costs), len(costs)))

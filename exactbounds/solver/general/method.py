@@ -327,7 +327,7 @@ class PolynomialBranching(GeneralBranching):
         if not finder.applies():
             super()._descend_from(guess)
             return
-        points = finder.explorer()
+        points = finder.explorer
         points.aim_at(self.search.slack(), self.search.precision())
         points.descend_from(guess)
         finder.hand_over(points)

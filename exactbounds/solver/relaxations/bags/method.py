@@ -151,7 +151,7 @@ class SmallBags(Method):
     # The bound
 
     def _solve(self, window: list[Bag], means: np.ndarray) -> DualBound | None:
-        solution = BagProgram(window, self.deadline).solve()
+        solution = BagProgram(window, self.deadline).solve(self.search.slack() / len(self.bags))
         if solution is None:
             return None
         bounds, own_means = solution

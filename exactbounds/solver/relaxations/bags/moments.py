@@ -24,6 +24,7 @@ from ...lemmas import hypotheses_of
 
 _ROOT_BITS = 36  # of the factor of a Gram matrix, which is a little more than the solver gets right
 _LEAST_EIGENVALUE = 1e-11  # a smaller one is noise, and its vector would only lengthen the certificate
+_ACCURACY = 1e-3  # of the solver, relative to what a part may lose, since each of its coefficients errs
 _BAG_SECONDS = 1e-3
 _SECONDS_PER_SQUARED_ENTRY = 3e-6  # the solver has a dense block with a row for each entry of a moment matrix
 
@@ -151,8 +152,11 @@ class BagProgram:
             for monomial in cofactors:
                 add_row(g, monomial, 1.0)
 
-    def solve(self) -> tuple[list[BagBound], dict[int, float]] | None:
-        """New parts with the same sum, each with its bound; and the mean of each variable."""
+    def solve(self, error: Rational) -> tuple[list[BagBound], dict[int, float]] | None:
+        """New parts with the same sum, each with its bound; and the mean of each variable.
+
+        Each part may lose about this error.
+        """
         from scipy.sparse import csc_matrix
 
         rows, columns, values = zip(*self.entries)
@@ -165,6 +169,7 @@ class BagProgram:
             self.cones,
             expected_seconds=sum(bag.seconds() for bag in self.bags),
             most_seconds=self.deadline.remaining(),
+            tolerance=to_float(min(error / self.unit, ONE)) * _ACCURACY,
         )
         if solution is None or not solution.is_solved:
             return None
