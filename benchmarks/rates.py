@@ -22,7 +22,8 @@ from exactbounds.expressions.formula import fold_formula
 from exactbounds.expressions.formula_readers import read_formula
 from exactbounds.expressions.indices import label_of
 from exactbounds.expressions.tree import Label, Name, nodes_in
-from exactbounds.model.question import pose_claim, read_declarations, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose_claim, read_declarations
 
 TARGETS = Targets(seconds=20, least_share=27 / 30, most_median_seconds=2)
 WARM_UP = {"claim": "sum(1/i^3, i, 1, k) <= 2 + log(k)", "given": ["k >= 1"], "integers": ["k"]}

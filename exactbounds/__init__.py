@@ -28,6 +28,7 @@ __all__ = [
     "IrrationalPoint",
     "OutOfEffort",
     "Point",
+    "Polytope",
     "Problem",
     "Reals",
     "SampleSummary",
@@ -81,7 +82,7 @@ _NAMES_BY_MODULE = {
         "OutOfEffort",
         "TooLargeError",
     ],
-    "model": ["Ball", "Box", "Domain", "Reals", "Simplex", "Sphere"],
+    "model": ["Ball", "Box", "Domain", "Polytope", "Reals", "Simplex", "Sphere"],
     "expressions.vectors": ["dot", "norm"],
     "model.function_classes": ["cocoercive", "interpolation", "lipschitz", "monotone"],
     "model.question": ["for_all"],
@@ -117,7 +118,7 @@ if TYPE_CHECKING:
     from .densities.results import BetaBound, HandelmanBound, SampleSummary
     from .expressions.vectors import dot, norm
     from .formats import Problem, Satisfiability, read_problem
-    from .model import Ball, Box, Domain, Reals, Simplex, Sphere
+    from .model import Ball, Box, Domain, Polytope, Reals, Simplex, Sphere
     from .model.function_classes import cocoercive, interpolation, lipschitz, monotone
     from .model.question import for_all
     from .model.task import Point

@@ -11,7 +11,8 @@ import exactbounds as eb
 from exactbounds import lemmas
 from exactbounds.expressions.expression import read_expression
 from exactbounds.expressions.printing import tree_text
-from exactbounds.model.question import pose, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose
 
 pytestmark = pytest.mark.filterwarnings("error::exactbounds.AmbiguousInputWarning")
 

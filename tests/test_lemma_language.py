@@ -16,7 +16,8 @@ from exactbounds.certificates.statement import question_entry
 from exactbounds.cli import main
 from exactbounds.expressions.formula_readers import read_formula
 from exactbounds.expressions.printing import formula_text
-from exactbounds.model.question import pose_claim, read_declarations, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose_claim, read_declarations
 from exactbounds.solver import driver
 
 a = sympy.Function("a")

@@ -11,7 +11,8 @@ from exactbounds.certificates.subproblem import Aim
 from exactbounds.core.deadline import NEVER
 from exactbounds.core.symbolic import sympy_polynomial
 from exactbounds.expressions.expression import read_expression
-from exactbounds.model.question import pose, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose
 from exactbounds.solver.posing import subproblem_of
 from exactbounds.solver.presolve.constraints import SimplerConstraints
 from exactbounds.solver.presolve.elimination import DefinedVariable, LinearEquations

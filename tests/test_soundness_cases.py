@@ -13,7 +13,8 @@ from exactbounds.core import roots
 from exactbounds.core.deadline import NEVER
 from exactbounds.core.errors import TooLargeError
 from exactbounds.expressions.expression import read_expression
-from exactbounds.model.question import pose, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose
 from exactbounds.points.program import NonlinearProgram
 from exactbounds.solver import one_variable, reduction
 from exactbounds.solver.posing import subproblem_of

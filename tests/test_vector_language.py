@@ -20,7 +20,8 @@ from exactbounds.core import polynomial
 from exactbounds.expressions.formula_readers import read_formula
 from exactbounds.expressions.functions import function_named
 from exactbounds.expressions.printing import formula_text
-from exactbounds.model.question import pose_claim, read_declarations, read_hypotheses
+from exactbounds.model.hypotheses import read_hypotheses
+from exactbounds.model.question import pose_claim, read_declarations
 
 x, y, h = sympy.symbols("x y h")
 

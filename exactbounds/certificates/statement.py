@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from ..core.printing import exact_text
@@ -13,7 +14,9 @@ from ..expressions.fold import Operations, fold
 from ..expressions.formula import Formula, fold_formula
 from ..expressions.functions.function import Function
 from ..expressions.tree import Sum, Tree, negated
-from ..model.question import Question
+from ..model.polytope_region import PolytopeRegion
+from ..model.question import Question, sparse_form
+from ..model.task import Task
 from . import write
 
 
@@ -24,6 +27,16 @@ def question_entry(question: Question) -> write.Json:
         "vectors": list(question.vectors),
     }
     return _relations_entry(question) | {key: items for key, items in lists.items() if items}
+
+
+def primal_certificate(task: Task, sense: str, value: Fraction, primal: write.Json) -> write.Json:
+    """For the claim min f <= value, or max f >= value. On a polytope, the proof is in the variables themselves."""
+    if isinstance(task.region, PolytopeRegion):
+        problem = question_entry(sparse_form(Question(sense, task.domain, {}, None, expanded=task.f)))
+    else:
+        problem = write.problem_entry(task.domain, write.polynomial_entry(task.f))
+    ends = (None, value) if sense == "min" else (value, None)
+    return write.certificate(problem, write.claim_entry(sense, *ends), {"primal": primal})
 
 
 def _relations_entry(question: Question) -> write.Json:

@@ -11,7 +11,6 @@ from ..core.polynomial import Polynomial, monomial_degree, variable
 from ..core.printing import exact_text
 from ..core.rationals import Rational
 from ..model.domain import Domain, texts
-from ..model.task import Task
 from ..model.terms import Terms
 from .former_fields import with_former_fields
 from .proof import Enclosed, Escape, Evaluation, Lemma, Let, Squares, Using
@@ -116,10 +115,3 @@ def certificate(problem: Json, claim: Json, proof: Json) -> Json:
 
 def point_proof(parameters: Sequence[Rational]) -> Json:
     return {"type": "point", "parameters": texts(parameters)}
-
-
-def primal_certificate(task: Task, sense: str, value: Fraction, primal: Json) -> Json:
-    """For the claim min f <= value, or max f >= value."""
-    ends = (None, value) if sense == "min" else (value, None)
-    problem = problem_entry(task.domain, polynomial_entry(task.f))
-    return certificate(problem, claim_entry(sense, *ends), {"primal": primal})

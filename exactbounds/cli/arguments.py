@@ -107,6 +107,7 @@ def _bound_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--samples", metavar="N", help="also summarise N samples of the density, and N uniform ones")
     sub.add_argument("--seed", metavar="S", help="for --samples (default 0)")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run the search on this Dask cluster")
+    _hypothesis_argument(sub, ["--subject-to", "--given"], "a linear constraint", '"x + 2y <= 2" or "x + y + z = 1"')
     _domain_arguments(sub)
     _search_arguments(sub, None)
 
@@ -154,8 +155,10 @@ def _domain_arguments(sub: argparse.ArgumentParser) -> None:
     group.add_argument("--radius-squared", metavar="S")
 
 
-def _hypothesis_argument(sub: argparse.ArgumentParser, flags: Sequence[str], what: str) -> None:
-    summary = f'{what}, such as "0 < x <= 1" or "x*y = 1"; repeatable'
+def _hypothesis_argument(
+    sub: argparse.ArgumentParser, flags: Sequence[str], what: str, examples: str = '"0 < x <= 1" or "x*y = 1"'
+) -> None:
+    summary = f"{what}, such as {examples}; repeatable"
     sub.add_argument(*flags, action="append", dest="hypotheses", metavar="RELATION", help=summary)
 
 

@@ -9,13 +9,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..certificates import write
+from ..certificates.statement import primal_certificate
 from ..core import polynomial
 from ..core.deadline import Deadline
 from ..core.errors import InputError, Interrupted, TooLargeError
 from ..core.printing import decimal_text, exact_text, with_decimal
 from ..core.progress import reporting
-from ..core.rationals import ONE, to_count
+from ..core.rationals import ONE, to_count, to_rational
 from ..core.symbolic import sympy_text
 from ..core.workers import ExecutorWarning
 from ..densities.beta import beta_bound
@@ -26,7 +26,11 @@ from ..densities.lasserre import sos_bound
 from ..densities.results import BetaBound, Bound, DensityBound, HandelmanBound
 from ..expressions.expression import read_expression
 from ..formats import Problem
-from ..model import Box
+from ..model import Box, Reals, Simplex
+from ..model.double_description import constraints_of
+from ..model.feasible import set_of
+from ..model.polytope import read_linear
+from ..model.shapes import domain_with_measure
 from ..model.task import Task, read_task
 from . import cluster, inputs, output
 
@@ -35,10 +39,8 @@ def run(options: Namespace) -> int:
     deadline = Deadline.after(options.time_limit)
     _check_flags(options)
     output.check_destinations(options, "certificate", "plot")
-    problem = None if options.file is None else inputs.read_file(options)
-    if problem:
-        problem._require_measure()
-    task = problem._task if problem else read_task(*inputs.read_input(options, read_expression))
+    problem = None if options.file is None else inputs.read_file(options)._with_measure()
+    task = problem._task if problem else _read_task(options)
     sense = "max" if problem and problem.sense == "max" else "min"
     sign = -1 if sense == "max" else 1
     plot = inputs.plotting(options, task.domain)
@@ -60,7 +62,7 @@ def run(options: Namespace) -> int:
     output.report(options, record | {"variables": task.domain.variables, "domain": task.domain}, lines)
     output.write_extras(
         Namespace(**vars(options) | {"plot": None}) if interrupted else options,  # a figure takes too long
-        lambda: write.primal_certificate(task, sense, sign * bound.value, bound.certificate()["proof"]["primal"]),
+        lambda: primal_certificate(task, sense, sign * bound.value, bound.certificate()["proof"]["primal"]),
         lambda path: plot._save(path, plot.density, bound, name="f" if sign > 0 else "−f"),
     )
     if interrupted:
@@ -68,6 +70,20 @@ def run(options: Namespace) -> int:
     if record.get("status") == EXECUTOR_FAILED:
         print(f"exactbounds: the Dask cluster at {options.scheduler} failed during the search", file=sys.stderr)
     return output.DONE if record.get("optimal", record.get("finished", True)) else output.UNDECIDED
+
+
+def _read_task(options: Namespace) -> Task:
+    """Linear constraints cut a polytope out of the domain of the other flags."""
+    expression, hypotheses, domain, _ = inputs.read_question(options, read_expression)
+    if not hypotheses:
+        return read_task(expression, domain)
+    inputs.refuse(options, ["ball", "sphere"], "cannot be used with --subject-to, which must give a polytope")
+    names = domain.variables
+    constraints = read_linear(hypotheses, names)
+    if isinstance(domain, Simplex):
+        constraints += constraints_of([tuple(map(to_rational, vertex)) for vertex in domain.vertices])
+        domain = Reals(names)
+    return read_task(expression, domain_with_measure(names, set_of(domain).box, constraints))
 
 
 def _summary(bound: Bound, sense: str, sign: int, stopped_by: str) -> tuple[dict[str, Any], list[tuple[str, str]]]:
@@ -140,6 +156,8 @@ def _check_flags(options: Namespace) -> None:
         inputs.refuse(options, ["format"], "needs --file")
     else:
         inputs.refuse(options, inputs.DOMAIN_FLAGS, "cannot be used with --file, which has its own domain")
+        if options.hypotheses:
+            raise InputError("--subject-to cannot be used with --file, which has its own constraints")
     if options.method != "handelman":
         unused = {"sos": ["samples", "time_limit"], "grid": ["samples"], "beta": []}[options.method]
         inputs.refuse(

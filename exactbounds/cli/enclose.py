@@ -20,7 +20,8 @@ from ..expressions.expression import read_expression
 from ..expressions.formula_readers import read_formula
 from ..formats import Problem
 from ..model.feasible import set_of
-from ..model.question import pose, pose_claim, read_hypotheses
+from ..model.hypotheses import read_hypotheses
+from ..model.question import pose, pose_claim
 from ..solver.api import decide, enclose, warn_of_default_domain
 from ..solver.results import Enclosure, Verdict
 from . import cluster, inputs, output, script

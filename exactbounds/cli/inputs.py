@@ -17,7 +17,8 @@ from ..formats.problem import Problem, problem_from_text
 from ..formats.text import read_stream, read_text
 from ..model import Ball, Box, Domain, Simplex, Sphere
 from ..model.domain import read_variables
-from ..model.question import Question, read_declarations, read_hypotheses
+from ..model.hypotheses import read_hypotheses
+from ..model.question import Question, read_declarations
 
 Subject = TypeVar("Subject", bound=Expression | WrittenFormula)
 # It is given the text, the variables, the sequences and the vectors.

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from operator import methodcaller
 from typing import Any, NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
 from . import outside
@@ -86,6 +87,19 @@ def resultant(first: Any, second: Any, index: int) -> Any:
     order = int(first.degrees()[index] + second.degrees()[index])
     seconds = product_seconds(order**2 * len(first) * len(second), order * (_height(first) + _height(second)))
     return outside.call(seconds, methodcaller("resultant", second, index), first)
+
+
+def matrix_product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Of two arrays of Python's integers."""
+    bits = sum(int(np.abs(matrix).max()).bit_length() for matrix in (first, second))
+    seconds = product_seconds(first.size * second.shape[1], bits)
+    return np.array(outside.call(seconds, _matrix_product, first.tolist(), second.tolist()), dtype=object)
+
+
+def _matrix_product(first: list[list[int]], second: list[list[int]]) -> list[list[int]]:
+    import flint
+
+    return [list(map(int, row)) for row in (flint.fmpz_mat(first) * flint.fmpz_mat(second)).tolist()]
 
 
 def to_flint(value: Rational) -> Any:

@@ -16,6 +16,7 @@ from ..core.rationals import ONE, ZERO, Rational, to_count
 from ..model.ball import BallRegion
 from ..model.box import BoxRegion
 from ..model.domain import Domain
+from ..model.polytope_region import PolytopeRegion
 from ..model.task import read_task
 from .engines.axes import GridAxis
 from .engines.portfolio import Portfolio
@@ -69,8 +70,8 @@ def grid_bound(
     steps = to_count(k, "k", least=1)
     task = read_task(f, domain)
     region = task.region
-    if isinstance(region, BallRegion):
-        raise InputError("a grid needs a box or a simplex, or an image of one, not a ball or a sphere")
+    if isinstance(region, (BallRegion, PolytopeRegion)):
+        raise InputError("a grid needs a box or a simplex, or an image of one, not a ball, a sphere or a polytope")
     on_simplex = not isinstance(region, BoxRegion)
     # On a simplex the steps of the barycentric coordinates sum to k, so they are costs and k is the budget.
     bounds = ((ZERO, ONE),) * (region.dimension + 1) if on_simplex else region.bounds

@@ -19,8 +19,11 @@ from ..core.workers import Progress
 from ..model.feasible import FeasibleSet
 from ..model.measures.integrate import MOST_WORK
 from ..model.measures.moment_table import moment_tables
+from ..model.measures.triangulated import moment_cost
+from ..model.polytope_region import PolytopeRegion
 from ..model.region import FiniteEnds
 from ..model.task import Task
+from ..points.on_polytope import improving_points
 from ..points.on_shape import ShapeIncumbent
 from .density import Density
 from .engines import differences
@@ -83,6 +86,8 @@ class OnFrame:
             return math.inf
         slopes = sum(len(self.task.moment_forms[index]) for index in self.free)
         products = size * (len(self.task.f) / 10 + top * (slopes + count) / (count + 1))
+        if isinstance(region := self.task.region, PolytopeRegion):
+            products += moment_cost(region, count, top)
         return differences.seconds(count, k, self.power) + products * _PRODUCT_SECONDS * (1 + top / 100)
 
     def solve(self, k: int, deadline: Deadline, progress: Progress | None) -> EngineOutcome:
@@ -217,13 +222,18 @@ class OnFrame:
                 if found and found.value < incumbent.best.value:
                     incumbent.offer(found)
 
-    def _starts(self, k: int, deadline: Deadline) -> Iterator[list[int]]:
-        """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
-        points = ShapeIncumbent(self.task.on_region, FeasibleSet.of(self.task.region), deadline.share(_POINT_SHARE))
+    def _good_parameters(self, deadline: Deadline) -> Sequence[Rational]:
+        if isinstance(region := self.task.region, PolytopeRegion):
+            return next(improving_points(self.task.on_region, region, deadline))
+        points = ShapeIncumbent(self.task.on_region, FeasibleSet.of(region), deadline)
         with suppress(OutOfTime):
             if polynomial.degree(points.f):
                 points.explore(1)
-        x = self.task.domain._point_at(points.point)
+        return points.point
+
+    def _starts(self, k: int, deadline: Deadline) -> Iterator[list[int]]:
+        """Exponents that put weight near a good point: on the low sides only, on the far sides only, and on both."""
+        x = self.task.domain._point_at(self._good_parameters(deadline.share(_POINT_SHARE)))
         shares: list[Rational] = [(x[i] - self.frame[i][0]) / (self.frame[i][1] - self.frame[i][0]) for i in self.free]
         shares = [min(max(share, ZERO), ONE) for share in shares]
         for weights in (

@@ -18,8 +18,10 @@ from ..core.workers import serial_blas
 from ..model.ball import BallRegion
 from ..model.box import BoxRegion
 from ..model.feasible import FeasibleSet
+from ..model.polytope_region import PolytopeRegion
 from ..model.region import FiniteEnds
 from ..model.task import Task
+from ..points.on_polytope import improving_points
 from ..points.on_shape import ShapeIncumbent
 from ..solver.schedule import SCHEDULE
 from ..solver.search import Context, Search
@@ -104,6 +106,9 @@ def parameters_at_most(task: Task, value: Rational, start: Sequence[Rational] | 
     """
     f = task.on_region
     region = task.region
+    if isinstance(region, PolytopeRegion):
+        with serial_blas():
+            return next(t for t in improving_points(f, region, NEVER) if polynomial.evaluate(f, t) <= value)
     feasible = FeasibleSet.of(region)
     points = ShapeIncumbent(f, feasible, NEVER)
     points.bits = _BITS_ON_A_BALL if isinstance(region, BallRegion) else _BITS_ELSEWHERE

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from gmpy2 import mpq
 
 from ..certificates import write
+from ..certificates.statement import primal_certificate
 from ..certificates.verify import is_quick_to_check
 from ..core.deadline import Deadline
 from ..core.display import latex_decimal, latex_number, tuple_text
@@ -21,6 +22,7 @@ from ..core.rationals import ZERO, Rational, to_count, to_fraction
 from ..model.ball import no_rational_point
 from ..model.box import Box
 from ..model.domain import Domain
+from ..model.polytope_region import PolytopeRegion
 from ..model.task import Point, Task
 from ..pickling import plainly_pickled
 from ..points.on_shape import has_rational_point
@@ -67,14 +69,17 @@ class Bound:
     def certificate(self) -> dict[str, Any]:
         """A proof of ``min f <= value``. It does not certify that no other density or grid point is better.
 
-        Where the density is costly to integrate, the proof is ``point()``, at which f is no larger.
+        On a polytope, and where the density is costly to integrate, the proof is ``point()``, at which f is no larger.
         """
-        certificate = write.primal_certificate(self._task, "min", self.value, self._proof())
+        if isinstance(self._task.region, PolytopeRegion):
+            x = self.domain._point_at(self._found_parameters)
+            return primal_certificate(self._task, "min", self.value, write.point_proof(x))
+        certificate = primal_certificate(self._task, "min", self.value, self._proof())
         if certificate["proof"]["primal"]["type"] == "point" or is_quick_to_check(certificate):
             return certificate
         kind = "point" if has_rational_point(self._task.region) else "ray"
         primal = write.point_proof(self._found_parameters) | {"type": kind}
-        return write.primal_certificate(self._task, "min", self.value, primal)
+        return primal_certificate(self._task, "min", self.value, primal)
 
     def _find_parameters(self) -> Sequence[Rational]:
         raise NotImplementedError

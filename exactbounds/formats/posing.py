@@ -10,12 +10,13 @@ from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from ..expressions.formula import Comparison, Formula, any_of
-from ..expressions.tree import Name, Number, Power, Sum, Tree, product_of
+from ..expressions.tree import Name, Number
 from ..model import Box, Domain
 from ..model.bounds import as_bound, common_part, rounded_inward
 from ..model.feasible import FeasibleSet
+from ..model.hypotheses import comparison_of
 from ..model.simplification import Eliminated, Simplification
-from .statement import StatedConstraint, StatedProblem
+from .statement import StatedProblem
 
 
 class Posed(NamedTuple):
@@ -102,7 +103,7 @@ def as_stated(statement: StatedProblem, given: Mapping[str, Ends]) -> Posed:
             box[index] = common_part(box[index], ends)
         else:
             rows.append(row)
-    hypotheses: list[Formula] = [_comparison(row, names) for row in rows]
+    hypotheses: list[Formula] = [comparison_of(row.plain(), names) for row in rows]
     sides = {}
     binary = []
     listed = {j: _few_values(box[j]) for j in statement.integer} | {j: [ZERO, ONE] for j in statement.binary}
@@ -123,22 +124,3 @@ def as_stated(statement: StatedProblem, given: Mapping[str, Ends]) -> Posed:
 
 def _one_of(name: str, values: Sequence[Rational]) -> Formula:
     return any_of([Comparison(Name(name), "=", Number(value)) for value in values])
-
-
-def _comparison(row: StatedConstraint, names: Sequence[str]) -> Comparison:
-    """With the constant on the right, and a positive first term, as rows are usually written."""
-    terms = polynomial.without_constant(row.g)
-    sign = -ONE if next(iter(terms.values()), ONE) < 0 else ONE
-    relation = "=" if row.is_equation else ">=" if sign > 0 else "<="
-    return Comparison(_tree(polynomial.scale(terms, sign), names), relation, Number(-sign * row.g.get((), ZERO)))
-
-
-def _tree(g: Polynomial, names: Sequence[str]) -> Tree:
-    terms = []
-    for monomial, value in g.items():
-        factors: list[Tree] = [] if value == 1 else [Number(value)]
-        factors += [Name(names[i]) if exponent == 1 else Power(Name(names[i]), exponent) for i, exponent in monomial]
-        terms.append(product_of(factors))
-    if len(terms) > 1:
-        return Sum(tuple(terms))
-    return terms[0] if terms else Number(ZERO)

@@ -27,8 +27,10 @@ from ..expressions.formula import And, Comparison, Formula, fold_formula
 from ..expressions.printing import formula_text
 from ..model import Box, Domain, Reals
 from ..model.domain import needs_measure, read_vector
+from ..model.feasible import FeasibleSet, set_of
+from ..model.polytope import closed_constraint
 from ..model.question import Question
-from ..model.simplification import Eliminated
+from ..model.simplification import Eliminated, Simplification
 from ..model.task import Point, Task, checked_task
 from ..pickling import plainly_pickled
 from ..points.binary import at_binary_values
@@ -172,6 +174,22 @@ class Problem:
         relaxed = frozenset(() if self._hypotheses or self.integers else (index_of[name] for name in self.binary))
         question = Question(self.sense, self.domain, index_of, written, self._hypotheses, expanded=self._task.f)
         return replace(question, binary=relaxed, integers=frozenset(index_of[name] for name in self.integers))
+
+    def _with_measure(self) -> Problem:
+        """For the paper's bounds: linear constraints move into the domain, and an epigraph into the objective."""
+        constraints = [closed_constraint(formula, self._index_of()) for formula in self._hypotheses]
+        if constraints and None not in constraints and not self.integers and self._boolean is None:
+            sign = ONE if self.sense == "min" else -ONE
+            feasible = FeasibleSet(set_of(self.domain).box, tuple(filter(None, constraints)))
+            simplified = Simplification(self.domain.variables, polynomial.scale(self._task.f, sign), feasible)
+            if any(polynomial.degree(g) > 1 for g, _ in simplified.rows):
+                simplified.eliminate_epigraph(excluded=())
+            if (domain := simplified.into_polytope()) is not None:
+                f = polynomial.rename(polynomial.scale(simplified.objective, sign), simplified.places())
+                task = checked_task(f, domain, self._task.known_symbols)
+                return Problem(self.sense, (), task, None, _eliminated=tuple(simplified.eliminated.values()))
+        self._require_measure()
+        return self
 
     def _require_measure(self) -> None:
         if self._hypotheses:

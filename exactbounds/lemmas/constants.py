@@ -19,7 +19,8 @@ from ..expressions.printing import formula_text, tree_text
 from ..expressions.quantifiers import Declarations, settled
 from ..expressions.substitution import rewritten, substituted
 from ..expressions.tree import NOUGHT, Name, Number, Product, Quotient, Sum, Tree, names_of, negated, product_of
-from ..model.question import read_declarations, read_hypotheses
+from ..model.hypotheses import read_hypotheses
+from ..model.question import read_declarations
 from ..pickling import plainly_pickled
 from ..solver.results import Enclosure, Verdict
 from . import claims

@@ -16,7 +16,8 @@ from ..expressions.printing import formula_text
 from ..expressions.quantifiers import Declarations, at_index
 from ..expressions.substitution import rewritten, substituted
 from ..expressions.tree import Name, Tree, names_of
-from ..model.question import pose, read_hypotheses
+from ..model.hypotheses import read_hypotheses
+from ..model.question import pose
 from ..solver.results import Verdict
 from . import claims
 from .claims import ClaimSetting, Integers

@@ -15,7 +15,7 @@ from ..expressions.printing import formula_text
 from ..expressions.quantifiers import Declarations, settled
 from ..expressions.substitution import rewritten
 from ..expressions.tree import NOUGHT, Tree
-from ..model.question import read_hypotheses
+from ..model.hypotheses import read_hypotheses
 from ..pickling import plainly_pickled
 from ..solver.results import Verdict
 from . import claims

@@ -3,7 +3,8 @@
 from .ball import Ball, Sphere
 from .box import Box, Reals
 from .domain import Domain
+from .polytope import Polytope
 from .simplex import Simplex
 from .task import Point
 
-__all__ = ["Ball", "Box", "Domain", "Point", "Reals", "Simplex", "Sphere"]
+__all__ = ["Ball", "Box", "Domain", "Point", "Polytope", "Reals", "Simplex", "Sphere"]

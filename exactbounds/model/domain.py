@@ -75,7 +75,7 @@ def texts(numbers: Iterable[Rational]) -> list[str]:
 def needs_measure(cause: str, instead: str = "minimize, maximize or prove") -> InputError:
     return InputError(
         f"{cause}. The paper's upper bounds, images and figures need a measure, and so a polynomial on a "
-        f"bounded box, a simplex, a ball or a sphere; use {instead}"
+        f"bounded box, a simplex, a polytope, a ball or a sphere; use {instead}"
     )
 
 
@@ -232,9 +232,9 @@ class Image(Domain):
 
 def _meets(region: Region, forms: list[Polynomial]) -> bool:
     """Whether the affine space t = forms(free parameters), of positive dimension, meets the region."""
-    constraint = region.constraint(range(region.dimension))
+    constraints = region.constraints()
     free = sorted({index for form in forms for index in polynomial.slopes(form)})
-    if constraint is not None and polynomial.degree(constraint) == 2:
+    if constraints and polynomial.degree(constraints[0]) == 2:
         # A line that meets a ball meets its sphere, so the point nearest the centre decides both.
         normal_equations = []
         for index in free:
@@ -243,11 +243,11 @@ def _meets(region: Region, forms: list[Polynomial]) -> bool:
                 polynomial.accumulate(equation, form, form.get(((index, 1),), ZERO))
             normal_equations.append(equation)
         nearest = {index: form.get((), ZERO) for index, form in (linear.solve(normal_equations) or {}).items()}
-        return bool(polynomial.evaluate(constraint, [polynomial.evaluate(form, nearest) for form in forms]) >= 0)
+        return bool(polynomial.evaluate(constraints[0], [polynomial.evaluate(form, nearest) for form in forms]) >= 0)
 
     from sympy.solvers.simplex import lpmax
 
-    sides = [] if constraint is None else [compose(constraint, forms)]
+    sides = [compose(constraint, forms) for constraint in constraints]
     for form, (low, high) in zip(forms, region.bounds):
         sides += [polynomial.add(form, {(): low}, -ONE), polynomial.add(polynomial.constant(high), form, -ONE)]
     *symbols, margin = sympy_symbols([f"t{j}" for j in range(region.dimension + 1)], {})

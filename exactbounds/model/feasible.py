@@ -16,6 +16,7 @@ from .box import Box, BoxRegion
 from .definitions import Definition
 from .domain import Domain
 from .equations import Isolated, isolated_in
+from .polytope_region import PolytopeRegion
 from .region import FiniteEnds, Region
 from .shapes import PlacedShape, shape_cut_out
 
@@ -35,10 +36,10 @@ class FeasibleSet:
 
     @classmethod
     def of(cls, region: Region) -> FeasibleSet:
-        constraint = region.constraint(range(region.dimension))
-        constraints = (Constraint(constraint, "=" if region.is_surface else ">="),) if constraint else ()
+        constraints = tuple(Constraint(g, "=" if region.is_surface else ">=") for g in region.constraints())
         feasible = cls(region.bounds, constraints)
-        feasible.__dict__["shape"] = region  # it may already know a rational point, which is costly to find
+        if not isinstance(region, PolytopeRegion):  # which the solver treats as any other constraints
+            feasible.__dict__["shape"] = region  # it may already know a rational point, which is costly to find
         return feasible
 
     @property

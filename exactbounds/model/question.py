@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,6 @@ from ..core.errors import InputError, quoted, warn_ambiguous
 from ..core.names import Spellings
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO
-from ..core.symbolic import is_sympy
 from ..expressions.constants import with_constants
 from ..expressions.expression import Expression
 from ..expressions.formula import (
@@ -39,7 +38,9 @@ from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs
 from .box import Box, Reals
 from .domain import Domain, read_list, read_variables
 from .feasible import FeasibleSet, set_of
+from .hypotheses import comparison_of, read_hypotheses
 from .lifting import Lifting
+from .polytope import polytope_constraints
 from .reversed_limits import require_limits_in_order
 from .simplex import Simplex
 from .task import declared_names, require_short_values
@@ -146,11 +147,15 @@ def failure_of(formula: Formula) -> Formula:
 
 
 def sparse_form(question: Question) -> Question:
-    """A large simplex with its edges along the axes, as a box with one hypothesis. Other questions stay as they are.
+    """A polytope, or a large simplex with its edges along the axes, as a box with hypotheses. Other questions stay.
 
-    Its n vertices would take n^2 numbers in a certificate, and its parameters would fill in the objective's terms.
+    The checker knows no polytope. The simplex's n vertices would take n^2 numbers in a certificate, and its parameters
+    would fill in the objective's terms.
     """
     domain = question.domain
+    if (constraints := polytope_constraints(domain)) is not None:
+        walls = [comparison_of(constraint, domain.variables) for constraint in constraints]
+        return _on_box(question, Box(dict(zip(domain.variables, domain._bounding_box()))), walls)
     if not isinstance(domain, Simplex) or len(domain.variables) <= _MOST_DENSE_VARIABLES:
         return question
     if not (corner := domain._corner()):
@@ -160,30 +165,12 @@ def sparse_form(question: Question) -> Question:
     terms = [Product((Number(1 / edge), Name(name))) for name, edge in zip(domain.variables, corner.edges)]
     total = 1 + sum((start / edge for start, edge in zip(corner.corner, corner.edges)), ZERO)
     wall = Comparison(Sum(tuple(terms)), "=" if corner.is_flat else "<=", Number(total))
-    index_of = {**question.index_of, **{name: index for index, name in enumerate(domain.variables)}}
-    return replace(question, domain=Box(sides), index_of=index_of, hypotheses=(wall, *question.hypotheses))
+    return _on_box(question, Box(sides), [wall])
 
 
-def read_hypotheses(
-    given: Any, declared: Sequence[str], argument: str, sequences: Sequence[str] = (), vectors: Sequence[str] = ()
-) -> list[WrittenFormula]:
-    """One relation, or any number of them. A list among them counts as its items."""
-    if given is None:
-        return []
-    is_single = isinstance(given, (str, bool, WrittenFormula)) or (is_sympy(given) and not isinstance(given, Iterable))
-    if is_single:
-        given = [given]
-    elif isinstance(given, (set, frozenset)):
-        given = sorted(given, key=str)
-    hypotheses = []
-    items = [each for item in read_list(given, argument) for each in (item if isinstance(item, list) else [item])]
-    for position, item in enumerate(items, 1):
-        try:
-            hypotheses.append(read_formula(item, declared, sequences, vectors))
-        except InputError as error:
-            noun = "invariant" if "invariant" in argument else "hypothesis"
-            raise InputError(f"{noun} {position}, {quoted(item)}: {error}") from None
-    return hypotheses
+def _on_box(question: Question, box: Box, walls: Sequence[Comparison]) -> Question:
+    index_of = {**question.index_of, **{name: index for index, name in enumerate(box.variables)}}
+    return replace(question, domain=box, index_of=index_of, hypotheses=(*walls, *question.hypotheses))
 
 
 def read_declarations(integers: Any, sequences: Any, vectors: Any = None) -> Declarations:

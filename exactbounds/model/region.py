@@ -15,7 +15,7 @@ FiniteEnds: TypeAlias = tuple[Rational, Rational]
 
 
 class Region(ABC):
-    """A box, a standard simplex, or a ball or sphere about the origin. ``measures`` has their moments."""
+    """A box, a standard simplex, a polytope, or a ball or sphere about the origin. ``measures`` has their moments."""
 
     dimension: int
     bounds: tuple[FiniteEnds, ...]  # a box that holds the region
@@ -24,6 +24,11 @@ class Region(ABC):
     def constraint(self, indices: Sequence[int]) -> Polynomial | None:
         """The g for which g >= 0 cuts the region's shadow on these parameters out of ``bounds``. None for a box."""
         return None
+
+    def constraints(self) -> Sequence[Polynomial]:
+        """All that cut the region itself out of ``bounds``."""
+        constraint = self.constraint(range(self.dimension))
+        return (constraint,) if constraint else ()
 
     @abstractmethod
     def contains(self, point: Sequence[Rational]) -> bool: ...

@@ -11,9 +11,10 @@ from ..core.intervals import Ends
 from ..core.polynomial import Polynomial
 from ..core.rationals import ONE, ZERO, Rational
 from .ball import Ball, BallRegion, Sphere, SphereRegion
-from .bounds import sides_of
+from .bounds import as_bound, common_part, ends_cross, sides_of
 from .box import Box
 from .domain import Domain
+from .polytope import Polytope
 from .region import Region
 from .simplex import Simplex, SimplexFace, SimplexRegion
 
@@ -138,3 +139,17 @@ def _holds_on(domain: Domain, constraint: Constraint) -> bool:
         return False
     vertices = (domain._point_at([ONE * (i == j) for i in range(count)]) for j in range(-1, count))
     return all(map(constraint.holds_at, vertices))  # a concave polynomial is least at a vertex
+
+
+def domain_with_measure(names: Sequence[str], box: Sequence[Ends], constraints: Sequence[Constraint]) -> Domain:
+    """For linear constraints: a box or a simplex if they are seen to form one, since those are faster."""
+    sides = [Constraint(side) for index, ends in enumerate(box) for side in sides_of(index, ends)]
+    narrowed = list(box)
+    rows = []
+    for constraint in constraints:
+        if bound := as_bound(constraint):
+            narrowed[bound[0]] = common_part(narrowed[bound[0]], bound[1])
+        else:
+            rows.append(constraint)
+    is_plain = not any(map(ends_cross, narrowed)) and all(polynomial.degree(g) == 1 for g, _ in rows)
+    return (is_plain and domain_of(names, narrowed, rows)) or Polytope._of(names, [*sides, *constraints])

@@ -78,6 +78,11 @@ class SimplexFace(SimplexRegion):
         return np.maximum(points - simplex_threshold(points), 0.0)
 
 
+def forms_from_corners(corners: Sequence[Sequence[Rational]]) -> list[Polynomial]:
+    """The map that takes the origin to the first corner, and the unit vectors to the others."""
+    return [polynomial.linear(first, enumerate(x - first for x in others)) for first, *others in zip(*corners)]
+
+
 def simplex_threshold(points: np.ndarray) -> np.ndarray:
     """For each row p, the number c with sum(max(p - c, 0)) = 1. That vector is the nearest with sum 1."""
     sums = np.cumsum(-np.sort(-points, axis=1), axis=1)
@@ -125,9 +130,8 @@ class Simplex(Domain):
         if vertices is None:
             self._define(named, SimplexRegion(count), map(polynomial.variable, range(count)), _vertices=None)
             return
-        first, *others = corners = read_rows(vertices, count, "the vertices", "vertex")
-        forms = [polynomial.linear(first[i], enumerate(other[i] - first[i] for other in others)) for i in range(count)]
-        self._define(named, SimplexRegion(len(others)), forms, _vertices=corners)
+        corners = read_rows(vertices, count, "the vertices", "vertex")
+        self._define(named, SimplexRegion(len(corners) - 1), forms_from_corners(corners), _vertices=corners)
 
     @classmethod
     def _at_corner(

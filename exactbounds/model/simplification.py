@@ -15,7 +15,7 @@ from .bounds import as_bound, common_part, ends_cross, rounded_inward
 from .domain import Domain
 from .equations import epigraphs, lone_variables, solved_for
 from .feasible import FeasibleSet
-from .shapes import domain_of
+from .shapes import domain_of, domain_with_measure
 
 
 class Eliminated(NamedTuple):
@@ -63,6 +63,15 @@ class Simplification:
         if self.eliminated:
             rows = [Constraint(polynomial.rename(g, places), relation) for g, relation in rows]
         return domain_of([self.names[j] for j in places], [self.box[j] for j in places], rows)
+
+    def into_polytope(self) -> Domain | None:
+        """None unless the variables are real, and the rows linear."""
+        if self.integers or any(polynomial.degree(g) > 1 for g, _ in self.rows):
+            return None
+        places = self.places()
+        rows = [Constraint(polynomial.rename(g, places), relation) for g, relation in self.rows]
+        rows += [Constraint(polynomial.constant(-ONE))] if self.is_empty else []
+        return domain_with_measure([self.names[j] for j in places], [self.box[j] for j in places], rows)
 
     def narrow(self, index: int, ends: Ends) -> None:
         common = common_part(self.box[index], ends)

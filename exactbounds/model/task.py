@@ -26,6 +26,7 @@ from .box import Box
 from .domain import Domain, needs_measure
 from .feasible import set_of
 from .measures.uniform import measure_of
+from .polytope_region import PolytopeRegion
 from .region import Region
 
 
@@ -76,6 +77,8 @@ class Task:
 
     @cached_property
     def moment_forms(self) -> list[Polynomial]:
+        if isinstance(self.region, PolytopeRegion):
+            return list(self.domain._forms)
         return measure_of(self.region).forms(self.domain._forms)
 
     @cached_property
@@ -104,7 +107,9 @@ class Task:
 
 def declared_names(domain: Domain | None) -> tuple[str, ...]:
     if domain is not None and not isinstance(domain, Domain):
-        raise InputError(f"the domain must be a Box, Simplex, Ball, Sphere or Reals, or None, not {quoted(domain)}")
+        raise InputError(
+            f"the domain must be a Box, Simplex, Polytope, Ball, Sphere or Reals, or None, not {quoted(domain)}"
+        )
     return domain.variables if domain else ()
 
 

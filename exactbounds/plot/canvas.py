@@ -12,10 +12,13 @@ import numpy as np
 
 from ..core.errors import ExactBoundsError, InputError
 from ..core.polynomial import Polynomial
+from ..core.rationals import to_float
 from ..model import Domain, Point
 from ..model.ball import BallRegion
 from ..model.box import BoxRegion
 from ..model.domain import Image
+from ..model.double_description import members
+from ..model.polytope_region import PolytopeRegion, zeros_among
 from ..model.region import Region
 from ..model.task import Task
 from .key import TEXT_SIZE, add_legend
@@ -110,6 +113,8 @@ def _spread(region: Region) -> np.ndarray:
     line = np.linspace(-1, 1, 4 * _STEPS + 1)
     angles = np.linspace(0, 2 * np.pi, 4 * _STEPS + 1)
     moving = [j for j, (low, high) in enumerate(region.bounds) if low < high]
+    if isinstance(region, PolytopeRegion):
+        return _spread_on_polytope(region)
     if len(moving) > 2:
         return region.project(region.uniform(_STEPS**2, np.random.default_rng(0)) * 1.1)
     if isinstance(region, BallRegion) and len(moving) == 2:
@@ -124,6 +129,21 @@ def _spread(region: Region) -> np.ndarray:
     if isinstance(region, (BoxRegion, BallRegion)):
         return region.project(points)
     return ((points + 1) / 2)[((points + 1) / 2).sum(axis=1) <= 1 + 1e-9]
+
+
+def _spread_on_polytope(region: PolytopeRegion) -> np.ndarray:
+    """The vertices, with points along the edges of a polygon and a grid inside it."""
+    vertices = np.array([list(map(to_float, vertex)) for vertex in region.vertices])
+    if region.dimension < 2:
+        return np.linspace(vertices[0], vertices[-1], 4 * _STEPS + 1)
+    if region.dimension > 2:
+        return np.concatenate([vertices, region.uniform(_STEPS**2, np.random.default_rng(0))])
+    ends = (vertices[list(members(zeros_among(facet, region.vertices)))] for facet in region.facets)
+    edges = [np.linspace(a, b, int(_STEPS * np.abs(b - a).max() / 2) + 2)[1:-1] for a, b in ends]
+    sides = np.linspace(vertices.min(axis=0), vertices.max(axis=0), _STEPS + 1)[1:-1]
+    grid = np.stack(np.meshgrid(*sides.T), axis=-1).reshape(-1, 2)
+    inside = grid[region.clearance(grid) > 1 / (8 * _STEPS)]  # nearer points would make slivers
+    return np.concatenate([vertices, *edges, inside])
 
 
 class Picture:
@@ -205,6 +225,8 @@ class Picture:
             kind = in_low_dimensions.get(region.dimension, "sphere" if region.is_surface else "ball")
         elif isinstance(region, BoxRegion):
             kind = "interval" if region.dimension == 1 else "box"
+        elif isinstance(region, PolytopeRegion):
+            kind = "polygon" if region.dimension == 2 else "polytope"
         else:
             kind = "triangle" if region.dimension == 2 else "simplex"
         return f"an affine image of the {kind}" if isinstance(domain, Image) else f"the {kind}"

@@ -18,7 +18,8 @@ from ..expressions.formula_readers import read_formula
 from ..model.definedness import warn_of_lost_branches
 from ..model.domain import Domain
 from ..model.feasible import set_of
-from ..model.question import Question, pose, pose_claim, read_declarations, read_hypotheses
+from ..model.hypotheses import read_hypotheses
+from ..model.question import Question, pose, pose_claim, read_declarations
 from ..model.task import declared_names
 from .answer import enclosure_of, note_on_hypotheses, verdict_of
 from .checking import Result, checked, withdrawn

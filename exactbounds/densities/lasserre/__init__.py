@@ -18,9 +18,11 @@ from ...core.rationals import ONE, Rational, power_of_two_above, to_count, to_fr
 from ...core.symbolic import sympy_number, sympy_polynomial
 from ...model.domain import Domain
 from ...model.measures.volume import volume
+from ...model.polytope_region import PolytopeRegion
 from ...model.task import read_task
 from ..point_below_mean import parameters_at_most
 from ..results import Bound
+from .by_moments import best_root_by_moments
 from .chart import Chart
 from .eigenvector import best_root
 from .rayleigh import square_means
@@ -88,6 +90,7 @@ def sos_bound(f: Any, k: Any, domain: Domain | None = None) -> SosBound:
     size -= math.comb(count + degree - 2, count) if chart.region.is_surface and degree > 1 else 0
     limits.require_at_most(size, MAX_BASIS, "the order of the eigenvalue problem")
     terms = compose(task.f, chart.forms)
-    root = best_root(chart, terms, degree) if degree and count else polynomial.constant(ONE)
+    find_root = best_root_by_moments if isinstance(chart.region, PolytopeRegion) else best_root
+    root = find_root(chart, terms, degree) if degree and count else polynomial.constant(ONE)
     mass, weighted = square_means(chart.region, root, terms)
     return SosBound(to_fraction(weighted / mass), degree, task, chart, root, mass)

@@ -16,7 +16,7 @@ from ...model.task import Task
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """The domain as an image of a region that has an orthogonal basis. A box is centred and loses its fixed sides."""
+    """The domain as an image of a standard region. A box is centred and loses its fixed sides."""
 
     region: Region
     forms: list[Polynomial]  # the user's variables in the chart's

@@ -9,10 +9,13 @@ import gmpy2
 import numpy as np
 
 from ...core import limits, polynomial
+from ...core.deadline import NEVER
 from ...core.graded import GradedMonomials
 from ...core.polynomial import Polynomial
 from ...core.rationals import ONE, ZERO, Rational, common_denominator
+from ...model.measures.triangulated import parameter_moments
 from ...model.measures.uniform import measure_of
+from ...model.polytope_region import PolytopeRegion
 from ...model.region import Region
 
 _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: some hundreds of megabytes
@@ -20,6 +23,10 @@ _MOST_TABLE_ENTRIES = 100_000_000  # monomials of the square times variables: so
 
 def square_means(region: Region, root: Polynomial, f: Polynomial) -> tuple[Rational, Rational]:
     """The uniform means of root^2 and of f root^2, exactly, in integer arrays."""
+    if isinstance(region, PolytopeRegion):
+        density = polynomial.multiply(root, root)
+        moments = parameter_moments(region, polynomial.degree(density) + polynomial.degree(f), NEVER)
+        return moments.mean(density), moments.mean(polynomial.multiply(f, density))
     count = region.dimension
     half = polynomial.degree(root)
     measure = measure_of(region)

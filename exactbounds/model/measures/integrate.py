@@ -11,13 +11,18 @@ import gmpy2
 import numpy as np
 
 from ...core import limits, polynomial
+from ...core.composition import compose
 from ...core.deadline import NEVER, Deadline
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ONE, ZERO, Rational, common_denominator
+from ..polytope_region import PolytopeRegion
 from ..region import Region
+from ..simplex import SimplexRegion
+from .triangulated import moment_products, parameter_moments
 from .uniform import measure_of
 
 MOST_WORK = 200_000_000  # products of two coefficients
+_QUICK_TABLE = 500_000  # products for the moments of a polytope: some tenths of a second
 _LONG_SERIES = 50  # beyond this, one product of long integers beats a product for each pair of coefficients
 _MOST_PACKED_BITS = 10**8  # such a product takes about half a second, and cannot be cut short
 
@@ -34,6 +39,8 @@ def weighted_means(
     Everything is in the variables of ``Measure.forms``. Returns None if the density vanishes on the region.
     A factor in one variable costs little, and so does a lone factor. Otherwise the product is expanded.
     """
+    if isinstance(region, PolytopeRegion):
+        return _on_polytope(region, polynomials, factors, deadline, most_work)
     single: dict[int, np.ndarray] = {}
     mixed: Polynomial = {(): ONE}
     excess = ONE
@@ -70,6 +77,41 @@ def weighted_means(
         return None
     means = [sum(_integral(region, polynomial.multiply(f, mixed), single, deadline)) / mass for f in polynomials]
     return mass / excess, means
+
+
+def _on_polytope(
+    region: PolytopeRegion,
+    polynomials: Sequence[Polynomial],
+    factors: Sequence[tuple[Polynomial, int]],
+    deadline: Deadline,
+    most_work: int,
+) -> tuple[Rational, list[Rational]] | None:
+    """From a table of moments. If that is costly, a lone factor is integrated on each simplex in turn."""
+    length = sum(exponent for _, exponent in factors)
+    degree = length + max(map(polynomial.degree, polynomials), default=0)
+    integrands = [polynomial.constant(ONE), *polynomials]
+    if len(factors) == 1 and moment_products(region, region.dimension, degree) > _QUICK_TABLE:
+        ((form, exponent),) = factors
+        work = len(region.pieces) * region.dimension * length**2 // 10 * sum(map(len, integrands))
+        limits.require_at_most(work, most_work, "the work to integrate this density")
+        simplex = SimplexRegion(region.dimension)
+        totals = [ZERO] * len(integrands)
+        for piece in region.pieces:
+            forms = piece.forms()
+            for place, f in enumerate(integrands):
+                mean = _against_power(simplex, compose(f, forms), compose(form, forms), exponent, deadline)
+                totals[place] += mean * piece.volume / region.volume
+    else:
+        size = math.comb(region.dimension + degree, degree)
+        limits.require_at_most(size * len(integrands), most_work, "the work to integrate this density")
+        moments = parameter_moments(region, degree, deadline)
+        density = polynomial.product(polynomial.power(form, exponent) for form, exponent in factors)
+        totals = []
+        for f in integrands:
+            deadline.check()
+            totals.append(moments.mean(polynomial.multiply(f, density)))
+    mass, *others = totals
+    return (mass, [total / mass for total in others]) if mass else None
 
 
 def _against_power(region: Region, f: Polynomial, form: Polynomial, exponent: int, deadline: Deadline) -> Rational:

@@ -12,7 +12,9 @@ from ...core.deadline import Deadline
 from ...core.graded import GradedMonomials
 from ...core.polynomial import Monomial, Polynomial
 from ...core.rationals import ZERO, Rational, common_denominator, whole_multiples
+from ..polytope_region import PolytopeRegion
 from ..region import Region
+from .triangulated import polytope_moments
 from .uniform import measure_of
 
 # A product of two such digits, summed over at most this many terms, fits in 63 bits.
@@ -59,6 +61,8 @@ def _linear_moments(
     The moments are the coefficients of the series E exp(s . forms), times factorials. That series is a product of one
     factor for each parameter, reweighted by degree.
     """
+    if isinstance(region, PolytopeRegion):
+        return polytope_moments(region, slopes, index, deadline)
     series = np.zeros(index.size(index.degree), dtype=object)
     series[0] = 1
     orders = range(index.degree + 1)

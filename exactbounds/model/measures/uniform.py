@@ -1,4 +1,4 @@
-"""The uniform probability measures of the four shapes, by their moments. No other set has one here."""
+"""The uniform probability measures of the four shapes, by their moments. A polytope's is in ``triangulated``."""
 
 from __future__ import annotations
 

@@ -12,6 +12,7 @@ from ...core.symbolic import sympy_number, sympy_root
 from ..ball import BallRegion
 from ..box import BoxRegion
 from ..domain import Domain, Image
+from ..polytope_region import PolytopeRegion
 
 
 def volume(domain: Domain) -> Any:
@@ -31,6 +32,8 @@ def volume(domain: Domain) -> Any:
         radius = sympy_root(region.radius_squared)
         size = sympy.pi ** (count / 2) / sympy.gamma(count / 2 + 1) * radius**count
         size *= count / radius if region.is_surface else 1
+    elif isinstance(region, PolytopeRegion):
+        size = sympy_number(region.volume)
     else:
         size = 1 / sympy.factorial(count)
     linear_parts = [without_constant(form) for form in domain._forms if any(form)]
