@@ -29,6 +29,7 @@ def report():
 
 def test_exactly_the_known_errors_are_refuted(report):
     assert [finding.name for finding in report if finding.status == "refuted"] == [
+        "Theorem 3.1, as printed",
         "Lemma 4.1, as printed",
         "Lemma 4.1, step 5, as printed",
         "Lemma 4.1, step 6, as printed",
@@ -46,6 +47,7 @@ def test_exactly_the_known_errors_are_refuted(report):
 
 def test_the_counterexamples_are_the_documented_ones(report):
     sides = {f.name: (f.counterexample["left"], f.counterexample["right"]) for f in report if f.counterexample}
+    assert sides["Theorem 3.1, as printed"] == (Fraction(-1, 2), -1)
     assert sides["Lemma 4.3, as printed"] == (Fraction(25, 108), Fraction(1, 8))
     assert sides["Theorem 6.2, as printed"] == (1, Fraction(2, 3))
     assert sides["Theorem 6.2, own mean, square-free f"] == (Fraction(1, 9), Fraction(1, 12))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import approximation, grids, hierarchy, moments, rates, steps, stronger
+from . import approximation, convergence, grids, hierarchy, moments, rates, steps, stronger
 from .findings import Findings
 
 
@@ -18,6 +18,7 @@ def check_all() -> Findings:
     return Findings(
         [
             *hierarchy.monotonicity(),
+            *convergence.findings(),
             *moments.inequality_findings(),
             *steps.check_proof_steps(),
             *moments.distribution_findings(),
