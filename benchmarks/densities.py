@@ -7,6 +7,7 @@ Each run is in a fresh process, from text to result. The output is the tables of
 import argparse
 import math
 import sys
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from statistics import median
@@ -18,6 +19,7 @@ from run import header, measure, missed, row, seconds_text
 
 import exactbounds as eb
 from exactbounds.densities.engines import differences
+from exactbounds.model.measures.integrate import weighted_means
 
 LIMIT = 60  # seconds for each run
 MOST_MEGABYTES = 1_000
@@ -42,6 +44,8 @@ OTHER_DOMAINS = {
     for n, k, target in ((4, 20, 0.3), (6, 12, 0.5), (6, 18, 20))
     for shape in (eb.Simplex, eb.Ball, eb.Sphere)
 }
+# A dense quartic on random polytopes: n, the facets, k and the target in seconds.
+POLYTOPES = {f"polytope-{case[0]}-{case[2]}": case for case in ((3, 12, 20, 5), (4, 10, 12, 20))}
 
 
 def _bound(f, k, domain=None, in_integers=False):
@@ -99,15 +103,56 @@ def other_domains(cases, _):
         row(name, seconds_text(seconds), target, megabytes, baseline, ok=ok)
 
 
+def _on_polytope(f, k, n, walls):
+    """The bound and its CPU seconds, from the inequalities on."""
+    began = process_time()
+    bound = eb.handelman_bound(f, k, eb.Polytope([f"x{i}" for i in range(1, n + 1)], walls), time_limit=LIMIT)
+    return bound, process_time() - began
+
+
+def _by_simplices(bound):
+    """The mean against the bound's density alone, from a Simplex for each piece; and its CPU seconds."""
+    began = process_time()
+    domain = bound.domain
+    mass = 0
+    total = 0
+    for piece in domain._region.pieces:
+        simplex = eb.Simplex(domain.variables, [domain._point_at(corner) for corner in piece.corners])
+        density = replace(bound._density, task=replace(bound._task, domain=simplex))
+        sides = density._sides(density.task.moment_forms)
+        weight, (mean,) = weighted_means(simplex._region, [density.task.for_moments], sides)
+        mass += piece.volume * weight
+        total += piece.volume * weight * mean
+    return total / mass, process_time() - began
+
+
+def polytopes(cases, seeds):
+    header("case", "facets", "most CPU seconds", "target", "MB", "one density, simplex by simplex (most CPU seconds)")
+    for name, (n, facets, k, target) in cases.items():
+        inputs = [(problems.dense(n, seed=seed), k, n, problems.polytope_walls(n, facets, seed)) for seed in seeds]
+        results, _, megabytes = zip(*(measure(_on_polytope, *arguments) for arguments in inputs))
+        bounds, seconds = zip(*results)
+        means, baseline = zip(*map(_by_simplices, bounds))
+        ok = max(seconds) <= target and all(b.optimal and b.value == mean for b, mean in zip(bounds, means))
+        row(name, facets, seconds_text(max(seconds)), target, max(megabytes), seconds_text(max(baseline)), ok=ok)
+
+
 if __name__ == "__main__":
-    names = [*BESIDE_TOULBAR2, *LARGER, *OTHER_DOMAINS]
+    names = [*BESIDE_TOULBAR2, *LARGER, *OTHER_DOMAINS, *POLYTOPES]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(names)}; by default all")
-    parser.add_argument("--seeds", type=int, default=3, metavar="N", help="random problems for each case on a box")
+    parser.add_argument(
+        "--seeds", type=int, default=3, metavar="N", help="random problems for each case on a box or a polytope"
+    )
     given = parser.parse_args()
     for unknown in set(given.cases) - set(names):
         parser.error(f"there is no case {unknown!r}")
-    for table, listed in ((beside_toulbar2, BESIDE_TOULBAR2), (larger, LARGER), (other_domains, OTHER_DOMAINS)):
+    for table, listed in (
+        (beside_toulbar2, BESIDE_TOULBAR2),
+        (larger, LARGER),
+        (other_domains, OTHER_DOMAINS),
+        (polytopes, POLYTOPES),
+    ):
         if chosen := {name: case for name, case in listed.items() if name in (given.cases or names)}:
             table(chosen, range(given.seeds))
     print(f"\nMissed: {'; '.join(missed)}" if missed else "\nAll targets are met.")

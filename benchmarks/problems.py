@@ -136,3 +136,17 @@ FILES = {
     "poema/symmetricpsdnotsos4.json": 0,
 }
 BOXQP = {"boxqp/spar020-100-1.in": 706.5, "boxqp/spar030-060-2.in": 1377.17308, "boxqp/spar070-025-1.in": 2538.90909}
+
+
+def polytope_walls(n, facets, seed=0):
+    """Inequalities with random whole normals, each about tangent to the unit ball, that all give a facet."""
+    from scipy.spatial import ConvexHull
+
+    generator = random.Random(seed)
+    while True:
+        normals = [[generator.randint(-9, 9) for _ in range(n)] for _ in range(facets)]
+        levels = [round(sum(a * a for a in normal) ** 0.5) or 1 for normal in normals]
+        polar = ConvexHull([[a / level for a in normal] for normal, level in zip(normals, levels)])
+        if len(polar.vertices) == facets and polar.equations[:, -1].max() < -1e-6:  # none is redundant; it is bounded
+            rows = (" + ".join(f"{a}*x{i}" for i, a in enumerate(normal, 1)) for normal in normals)
+            return [f"{row} <= {level}" for row, level in zip(rows, levels)]

@@ -55,6 +55,7 @@ def test_a_fresh_result_of_each_public_class():
         lemmas.prove_for_integers("k^2 >= k", "k >= 1"),
         lemmas.best_constant("1/k", 1, for_all="k >= 1"),
         eb.prove("a(k) <= 1", given="k >= 0", integers="k", sequences="a").sequences["a"],
+        eb.Polytope("x y", ["x >= 0", "y >= 0", "x + 2y <= 2", "2x + y <= 2"]),
         lemmas.SumOf("i", 1),
         lemmas.ProductOf("i", 1),
         lemmas.Recurrence("a/2", 1, 1),

@@ -190,6 +190,19 @@ def test_the_figure_fills_the_polygon():
     assert abs(across[:-1] @ up[1:] - across[1:] @ up[:-1]) / 2 == pytest.approx(2 / 3)
 
 
+def test_the_cells_of_an_enclosure_are_drawn_in_the_variables():
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    from exactbounds import plot
+
+    moved = KITE.transform([[1, 0], [0, 1]], offset=(5, 0))
+    found = eb.minimize("(x - 5)^5 - (x - 5)*y + y^4", moved, tol="1e-2")
+    axes = plot.subdivision(found, figure.add_subplot(), close_ups=False)
+    corners = np.concatenate(
+        [p.vertices for c in axes.collections if c.get_label() == "bounded" for p in c.get_paths()]
+    )
+    assert (corners.min(axis=0) >= (5, 0)).all() and (corners.max(axis=0) <= (6, 1)).all()
+
+
 def run(capsys, *arguments):
     status = main(["bound", *map(str, arguments), "-k", "3", "--json"])
     printed = capsys.readouterr()

@@ -20,6 +20,7 @@ from ..expressions.formula_readers import WrittenFormula
 from ..expressions.printing import formula_text
 from ..expressions.tree import is_polynomial
 from ..expressions.variables import indices_in, joint_symbols
+from .box import Box
 from .domain import Domain, read_rows, read_variables, texts
 from .double_description import MAX_RAYS, Vertex, constraints_of, vertices_of
 from .hypotheses import read_hypotheses
@@ -115,6 +116,10 @@ def polytope_constraints(domain: Domain) -> Sequence[Constraint] | None:
     if isinstance(region := vars(domain)["_region"], PolytopeRegion):
         return constraints_of([tuple(domain._point_at(vertex)) for vertex in region.vertices])
     return None
+
+
+def box_around(domain: Domain) -> Box:
+    return Box(dict(zip(domain.variables, domain._bounding_box())))
 
 
 def read_linear(written: Sequence[WrittenFormula], names: Sequence[str]) -> list[Constraint]:

@@ -21,7 +21,7 @@ MAX_SIMPLICES = 10_000  # each adds a pass over the table of moments
 _NNLS_STEPS = 30  # for each facet; SciPy's 3 are too few where many facets meet in a vertex
 
 
-class Piece(NamedTuple):
+class TriangulationPiece(NamedTuple):
     """A simplex of the triangulation."""
 
     corners: tuple[Vertex, ...]
@@ -73,7 +73,7 @@ class PolytopeRegion(Region):
         return [(ZERO, ONE)] * self.dimension
 
     @cached_property
-    def pieces(self) -> list[Piece]:
+    def pieces(self) -> list[TriangulationPiece]:
         """The pulling triangulation: a face is the union of the cones from its first vertex over its other facets."""
         on_facets = [zeros_among(facet, self.vertices) for facet in self.facets]
 
@@ -93,7 +93,9 @@ class PolytopeRegion(Region):
 
         whole = (1 << len(self.vertices)) - 1
         corners = (tuple(self.vertices[place] for place in members(simplex)) for simplex in simplices(whole))
-        return [Piece(each, spanning_corners(each)[1] / math.factorial(self.dimension)) for each in corners]
+        return [
+            TriangulationPiece(each, spanning_corners(each)[1] / math.factorial(self.dimension)) for each in corners
+        ]
 
     @cached_property
     def volume(self) -> Rational:

@@ -40,7 +40,7 @@ from .domain import Domain, read_list, read_variables
 from .feasible import FeasibleSet, set_of
 from .hypotheses import comparison_of, read_hypotheses
 from .lifting import Lifting
-from .polytope import polytope_constraints
+from .polytope import box_around, polytope_constraints
 from .reversed_limits import require_limits_in_order
 from .simplex import Simplex
 from .task import declared_names, require_short_values
@@ -155,7 +155,7 @@ def sparse_form(question: Question) -> Question:
     domain = question.domain
     if (constraints := polytope_constraints(domain)) is not None:
         walls = [comparison_of(constraint, domain.variables) for constraint in constraints]
-        return _on_box(question, Box(dict(zip(domain.variables, domain._bounding_box()))), walls)
+        return _on_box(question, box_around(domain), walls)
     if not isinstance(domain, Simplex) or len(domain.variables) <= _MOST_DENSE_VARIABLES:
         return question
     if not (corner := domain._corner()):

@@ -14,13 +14,15 @@ from ..certificates import check
 from ..core.errors import InputError, quoted
 from ..core.printing import decimal_text
 from ..core.rationals import to_float, to_fraction
+from ..model.domain import Domain
+from ..model.polytope import box_around, polytope_constraints
 from ..model.task import Point, Task
 from ..solver.results import Enclosure
 from . import placement
 from .canvas import BLUE, ORANGE, POINT, SKY, Picture, available
 from .key import TEXT_SIZE
 
-NOT_PLAIN = "only a polynomial on a box, simplex, ball or sphere can be drawn, with no other constraint"
+NOT_PLAIN = "only a polynomial on a box, simplex, polytope, ball or sphere can be drawn, with no other constraint"
 
 _MOST_CELLS = 20_000  # more would take long, and could not be told apart
 _VISIBLE = 1 / 16  # a cell is easy to see if it takes this share of a view's width and height
@@ -66,18 +68,20 @@ def subdivision(enclosure: Any, ax: Any = None, *, close_ups: bool = True) -> An
     if enclosure.hypotheses or enclosure.lower is None or enclosure.upper is None:
         raise InputError(NOT_PLAIN)
     certificate, problem = check.parsed(enclosure.certificate())
-    if not problem.is_plain:
+    is_polytope = polytope_constraints(enclosure.domain) is not None
+    if not problem.is_plain and (not is_polytope or problem.functions or certificate.problem.conclusion):
         raise InputError(NOT_PLAIN)
     task = Task({monomial: mpq(value) for monomial, value in problem.objective.items()}, enclosure.domain, {})
     picture = Picture(task, ax)
     point = available(enclosure.point)
 
-    bounds = [(to_fraction(low), to_fraction(high)) for low, high in task.region.bounds]
+    stated = box_around(task.domain) if is_polytope else task.domain  # as in the certificate
+    bounds = [(to_fraction(low), to_fraction(high)) for low, high in stated._region.bounds]
     trees = list(placement.trees(certificate.proof, bounds))
     cells = list(islice(chain.from_iterable(tree.cells() for tree in trees), _MOST_CELLS))
     outlines: _Outlines = {}
     for cell in cells:
-        outlines.setdefault(_STYLES[cell.rule], []).append(_outline(cell.polygon, task))
+        outlines.setdefault(_STYLES[cell.rule], []).append(_outline(cell.polygon, stated))
 
     _draw_cells(picture.ax, outlines, is_strip=len(picture.x) == 1)
     picture.draw_f()
@@ -96,10 +100,10 @@ def _count_text(total: int, drawn: int) -> str:
     return f"in {total} cells" if drawn == total else f"in {total} cells, of which {drawn} are drawn"
 
 
-def _outline(polygon: placement.Polygon, task: Task) -> np.ndarray:
+def _outline(polygon: placement.Polygon, domain: Domain) -> np.ndarray:
     """A cell's corners in the picture. With one variable it is a strip, whose height runs from 0 to 1."""
-    parameters = ([mpq(value) for value in vertex[: task.region.dimension]] for vertex in polygon)
-    corners = np.array([[to_float(x) for x in task.domain._point_at(vertex)] for vertex in parameters])
+    parameters = ([mpq(value) for value in vertex[: domain._region.dimension]] for vertex in polygon)
+    corners = np.array([[to_float(x) for x in domain._point_at(vertex)] for vertex in parameters])
     if corners.shape[1] == 2:
         return corners
     low, high = corners.min(), corners.max()

@@ -12,7 +12,7 @@ from ..core.deadline import Deadline, OutOfTime
 from ..core.polynomial import Polynomial
 from ..core.rationals import Rational
 from ..model.feasible import FeasibleSet
-from ..model.polytope_region import Piece, PolytopeRegion
+from ..model.polytope_region import PolytopeRegion, TriangulationPiece
 from ..model.simplex import SimplexRegion
 from .on_shape import ShapeIncumbent
 
@@ -27,7 +27,7 @@ def improving_points(f: Polynomial, region: PolytopeRegion, deadline: Deadline) 
     while polynomial.degree(f) <= 1:
         yield best
 
-    def promise(piece: Piece) -> Rational:
+    def promise(piece: TriangulationPiece) -> Rational:
         middle = [sum(column) / len(column) for column in zip(*piece.corners)]
         return polynomial.evaluate(f, middle) + min(values[corner] for corner in piece.corners)
 
