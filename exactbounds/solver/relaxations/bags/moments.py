@@ -207,7 +207,7 @@ class BagProgram:
         is_kept = values > _LEAST_EIGENVALUE
         if not is_kept.any():
             return None
-        factor = np.linalg.qr((vectors[:, is_kept] * np.sqrt(values[is_kept])).T, mode="r").T
+        factor = np.transpose(np.linalg.qr((vectors[:, is_kept] * np.sqrt(values[is_kept])).T, mode="r"))
         rows = [list(map(round, row[: i + 1])) for i, row in enumerate((factor * 2.0**_ROOT_BITS).tolist())]
         sums: dict[Monomial, int] = {}
         for i, j, monomial in _products(len(bag.variables), localiser.degree):
