@@ -140,10 +140,10 @@ class ConvexQuadratic(Method):
         multipliers = []
         active = []
         for k, (start, (kind, size)) in enumerate(zip(starts, cones)):
-            weight = float(solution.multipliers[start : start + min(size, 2)].mean())
+            price = float(solution.multipliers[start : start + min(size, 2)].mean())
             slacks = solution.slacks[start : start + size]
-            is_active = kind == "Zero" or weight > slacks[0] - np.linalg.norm(slacks[1:])
-            multipliers.append(mpq(weight) * unit / units[k] if is_active else ZERO)
+            is_active = kind == "Zero" or price > slacks[0] - np.linalg.norm(slacks[1:])
+            multipliers.append(mpq(price) * unit / units[k] if is_active else ZERO)
             active += [k] if is_active else []
         return FloatOptimum(list(map(mpq, solution.x.tolist())), multipliers, active)
 
