@@ -18,7 +18,7 @@ from export_cases import CORNERS, REALS, certificate, node
 import exactbounds as eb
 from exactbounds.certificates import check, coq
 from exactbounds.certificates.coq import means
-from exactbounds.certificates.coq.theorem import Theorem
+from exactbounds.certificates.coq.theorem import BEYOND_COQ, Theorem
 from exactbounds.cli import main
 from exactbounds.lemmas.coq import AXIOMS_OF_THE_REALS
 
@@ -94,7 +94,7 @@ def types_in(path):
 
 
 def is_beyond_coq(path):
-    return '"integers"' in path.read_text() or bool(types_in(path) & check.NEW_IN_FORMAT_3)
+    return '"integers"' in path.read_text() or bool(types_in(path) & BEYOND_COQ)
 
 
 WITH_FUNCTIONS = [path for path in sorted(SAMPLES.glob("*.json")) if is_beyond_coq(path)]
@@ -126,6 +126,8 @@ def test_what_the_solver_writes_is_accepted(require_accepted):
     results = [
         eb.minimize("4x^2 - 2.1x^4 + x^6/3 + x*y - 4y^2 + 4y^4", eb.Box({"x": (-5, 5), "y": (-5, 5)})),
         eb.maximize(quadratic),
+        eb.minimize("sqrt(x^2 + y^2)", subject_to="x + 2y >= 1", tol="1e-3"),
+        eb.minimize("max(abs(x), abs(y))", subject_to="x*y = 2", tol="1e-3"),
         eb.prove("2a*b/(a + b) <= sqrt(a*b) <= (a + b)/2 and max(a, b) != 0", given=["a > 0", "b > 0"]),
         eb.prove("x*y <= 1/2 and (x + y < 2 or x = y)", eb.Ball(["x", "y"])),
         eb.prove("x^2 != 2 and abs(x) > 1", given="x > 1"),

@@ -66,6 +66,8 @@ class DualProofs:
         return self.apply("Atom", SIGNS[NONNEGATIVE + atom.strict], self.definitions.polynomial(atom.polynomial))
 
     def prove(self, node: Record | None, scope: ProofScope, goal: Poly) -> Proof:
+        if scope.facts.has_crossed_bounds and self.math.version >= 3:
+            return self._by_crossed_bounds(scope, goal)
         if node is None:
             return self.evident(scope, goal)
         inner = scope.branch()
@@ -73,6 +75,15 @@ class DualProofs:
             raise cannot_export("rule", node.type)
         term, sign = getattr(self, node.type)(node, inner, goal)
         return Proof(inner.close(term), sign)
+
+    def _by_crossed_bounds(self, scope: ProofScope, goal: Poly) -> Proof:
+        """Format 3 then takes any goal as evident. Coq gets the sum of the two bounds."""
+        j, (low, high) = next((j, ends) for j, ends in scope.facts.bounds.items() if ends[0] > ends[1])
+        sides = identity([(ONE, [affine(-low, [(j, ONE)])]), (ONE, [affine(high, [(j, -ONE)])])])
+        inner = scope.branch()
+        inner.learn(check.TRUE)
+        inner.facts.has_crossed_bounds = False
+        return self.prove(Record(type="contradiction", fact=proved(affine(high - low), sides)), inner, goal)
 
     def evident(self, scope: ProofScope, goal: Poly) -> Proof:
         """Coq recognises a fact only if it is exactly the goal, so a multiple of one is subtracted."""
@@ -205,6 +216,13 @@ class DualProofs:
         inner.learn(formula)
         inner.record(formula)
         return self.prove(node, inner, goal)
+
+    def using(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
+        """Only with laws that are facts."""
+        for law in node.laws:
+            fact = self.fact(law, scope)
+            scope.learn(Atom(fact.polynomial, fact.sign == POSITIVE))
+        return self.prove(node.proof, scope, goal)
 
     def split(self, node: Record, scope: ProofScope, goal: Poly) -> Proof:
         first = self._where(Atom(node.polynomial), node.nonnegative, scope, goal)

@@ -208,6 +208,10 @@ class Theorem:
         return "\n".join(lines) + "\n"
 
 
+#: The functions and rules of format 3, but for ``using`` with facts alone, which a polynomial problem may have.
+BEYOND_COQ = (check.NEW_IN_FORMAT_3 - {"using"}) | (check.VARIANTS["law"].keys() - check.VARIANTS["fact"].keys())
+
+
 def _require_exportable(certificate: Record) -> None:
     """The Coq checker knows neither the transcendental functions nor the rules about them."""
     for field in ("integers", "sequences", "vectors"):
@@ -218,7 +222,7 @@ def _require_exportable(certificate: Record) -> None:
         item = pending.pop()
         if isinstance(item, Record):
             kind = getattr(item, "type", None)
-            if kind in check.NEW_IN_FORMAT_3:
+            if kind in BEYOND_COQ:
                 raise cannot_export("function" if kind in check.VARIANTS["expression"] else "rule", item.type)
             pending.extend(vars(item).values())
         elif isinstance(item, (list, tuple)):
