@@ -139,6 +139,12 @@ def test_too_many_vertices_are_refused():
         eb.Polytope([f"x{i}" for i in range(20)], [f"0 <= x{i} <= 1" for i in range(20)])
 
 
+def test_a_time_limit_gives_a_bound_where_no_density_can_be_integrated():
+    cube = eb.Polytope("a b c d e", [f"0 <= {name} <= 1" for name in "abcde"])
+    bound = eb.handelman_bound("a*b + c*d + e", 2000, cube, time_limit=0.2)
+    assert (bound.value, bound.optimal, sum(bound.eta + bound.beta)) == (1, False, 0)
+
+
 def test_samples_and_the_mode():
     bound = eb.handelman_bound("-x*y", 6, KITE)
     assert bound.mode().x == (Fraction(2, 3), Fraction(2, 3))

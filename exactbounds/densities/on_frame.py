@@ -111,7 +111,8 @@ class OnFrame:
                 "give a time_limit (--time-limit) to get a true bound that may not be the best one"
             )
         if not is_exact or self._seconds(k) > deadline.remaining() / _SAFETY:
-            self._first_density(k, incumbent, deadline.early(-_GRACE_SECONDS))
+            with suppress(TooLargeError):  # as on a polytope with many simplices
+                self._first_density(k, incumbent, deadline.early(-_GRACE_SECONDS))
             self._local(k, incumbent, deadline.share(_LOCAL_SHARE) if is_exact else deadline)
         if self.method == "local":
             return LOCAL_SEARCH, "local"

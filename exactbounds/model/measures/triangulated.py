@@ -7,18 +7,26 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from ...core import limits
 from ...core.deadline import Deadline
 from ...core.graded import GradedMonomials
 from ...core.polynomial import Polynomial
-from ...core.rationals import ZERO, Rational, common_denominator, whole_multiples
-from ..polytope_region import PolytopeRegion
+from ...core.rationals import ZERO, Rational, common_denominator
+from ..polytope_region import PolytopeRegion, TriangulationPiece
 
 MAX_MOMENT_PRODUCTS = 1_000_000_000  # some minutes
 MAX_MOMENT_BITS = 4_000_000_000  # of a whole table: 500 MB
 _BITS_OF_DOUBLE_COST = 10_000  # of the final moments; most products are of one simplex's shorter numbers
+
+
+class _Series(NamedTuple):
+    """A coefficient of order m is its numerator over denominator * scale^m."""
+
+    numerators: np.ndarray
+    denominator: mpz
+    scale: mpz
 
 
 def moment_products(region: PolytopeRegion, count: int, degree: int) -> int:
@@ -55,19 +63,38 @@ def polytope_moments(
     bits = index.size(top) * top * max(longest, common.bit_length())
     limits.require_at_most(bits, MAX_MOMENT_BITS, "the number of bits in the moments of this polytope")
     layers = [slice(index.size(order - 1), index.size(order)) for order in range(top + 1)]
-    total = np.zeros(index.size(top), dtype=object)
-    for piece, weight in zip(region.pieces, whole_multiples([piece.volume for piece in region.pieces])):
+
+    def summed(pieces: Sequence[TriangulationPiece]) -> _Series:
+        """In halves: neighbours share most vertices, so the numbers stay short until the last few sums."""
+        if len(pieces) > 1:
+            half = len(pieces) // 2
+            return _added(summed(pieces[:half]), summed(pieces[half:]), layers, deadline)
+        (piece,) = pieces
         rows = [values[corner] for corner in piece.corners]
-        own = common_denominator(value for row in rows for value in row)  # far shorter than the common one
-        series = _reciprocal_product([[mpz(value * own) for value in row] for row in rows], layers, index, deadline)
-        for order, layer in enumerate(layers):
-            total[layer] += series[layer] * (weight * (common // own) ** order)
+        scale = mpz(common_denominator(value for row in rows for value in row))
+        series = _reciprocal_product([[mpz(value * scale) for value in row] for row in rows], layers, index, deadline)
+        return _Series(series * piece.volume.numerator, piece.volume.denominator, scale)
+
+    total = summed(region.pieces).numerators
     for order, layer in enumerate(layers):
         deadline.check()
         total[layer] *= common ** (top - order) * math.perm(region.dimension + top, top - order)
     factorials = np.array([mpz(math.factorial(order)) for order in range(top + 1)], dtype=object)
     total *= factorials[index.exponents].prod(axis=1)
     return np.array(list(map(int, total)), dtype=object)
+
+
+def _added(first: _Series, second: _Series, layers: Sequence[slice], deadline: Deadline) -> _Series:
+    denominator = lcm(first.denominator, second.denominator)
+    scale = lcm(first.scale, second.scale)
+    numerators = np.zeros(len(first.numerators), dtype=object)
+    for part in (first, second):
+        factor = denominator // part.denominator
+        for layer in layers:
+            deadline.check()
+            numerators[layer] += part.numerators[layer] * factor
+            factor *= scale // part.scale
+    return _Series(numerators, denominator, scale)
 
 
 def _reciprocal_product(
