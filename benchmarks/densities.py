@@ -7,7 +7,6 @@ Each run is in a fresh process, from text to result. The output is the tables of
 import argparse
 import math
 import sys
-from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from statistics import median
@@ -19,7 +18,6 @@ from run import header, measure, missed, row, seconds_text
 
 import exactbounds as eb
 from exactbounds.densities.engines import differences
-from exactbounds.model.measures.integrate import weighted_means
 
 LIMIT = 60  # seconds for each run
 MOST_MEGABYTES = 1_000
@@ -103,37 +101,21 @@ def other_domains(cases, _):
         row(name, seconds_text(seconds), target, megabytes, baseline, ok=ok)
 
 
-def _on_polytope(f, k, n, walls):
+def _on_polytope(f, k, n, walls, in_integers=False):
     """The bound and its CPU seconds, from the inequalities on."""
     began = process_time()
-    bound = eb.handelman_bound(f, k, eb.Polytope([f"x{i}" for i in range(1, n + 1)], walls), time_limit=LIMIT)
-    return bound, process_time() - began
-
-
-def _by_simplices(bound):
-    """The mean against the bound's density alone, from a Simplex for each piece; and its CPU seconds."""
-    began = process_time()
-    domain = bound.domain
-    mass = 0
-    total = 0
-    for piece in domain._region.pieces:
-        simplex = eb.Simplex(domain.variables, [domain._point_at(corner) for corner in piece.corners])
-        density = replace(bound._density, task=replace(bound._task, domain=simplex))
-        sides = density._sides(density.task.moment_forms)
-        weight, (mean,) = weighted_means(simplex._region, [density.task.for_moments], sides)
-        mass += piece.volume * weight
-        total += piece.volume * weight * mean
-    return total / mass, process_time() - began
+    domain = eb.Polytope([f"x{i}" for i in range(1, n + 1)], walls)
+    return _bound(f, k, domain, in_integers)[0], process_time() - began
 
 
 def polytopes(cases, seeds):
-    header("case", "facets", "most CPU seconds", "target", "MB", "one density, simplex by simplex (most CPU seconds)")
+    header("case", "facets", "most CPU seconds", "target", "MB", "without floats (most CPU seconds)")
     for name, (n, facets, k, target) in cases.items():
         inputs = [(problems.dense(n, seed=seed), k, n, problems.polytope_walls(n, facets, seed)) for seed in seeds]
         results, _, megabytes = zip(*(measure(_on_polytope, *arguments) for arguments in inputs))
         bounds, seconds = zip(*results)
-        means, baseline = zip(*map(_by_simplices, bounds))
-        ok = max(seconds) <= target and all(b.optimal and b.value == mean for b, mean in zip(bounds, means))
+        exact, baseline = zip(*(measure(_on_polytope, *arguments, in_integers=True)[0] for arguments in inputs))
+        ok = max(seconds) <= target and all(bound.optimal for bound in bounds) and bounds == exact
         row(name, facets, seconds_text(max(seconds)), target, max(megabytes), seconds_text(max(baseline)), ok=ok)
 
 

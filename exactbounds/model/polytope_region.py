@@ -151,7 +151,8 @@ class PolytopeRegion(Region):
 
 def zeros_among(form: Polynomial, points: Sequence[Vertex]) -> int:
     """A bit for each point at which the form vanishes."""
-    return sum(1 << place for place, point in enumerate(points) if not polynomial.evaluate(form, point))
+    bits = [1 << place for place, point in enumerate(points) if not polynomial.evaluate(form, point)]
+    return sum(bits)
 
 
 def maximal_sets(sets: Iterable[int]) -> list[int]:

@@ -10,7 +10,7 @@ from ..core import polynomial
 from ..core.composition import compose
 from ..core.deadline import Deadline, OutOfTime
 from ..core.polynomial import Polynomial
-from ..core.rationals import Rational
+from ..core.rationals import ZERO, Rational
 from ..model.feasible import FeasibleSet
 from ..model.polytope_region import PolytopeRegion, TriangulationPiece
 from ..model.simplex import SimplexRegion
@@ -28,7 +28,7 @@ def improving_points(f: Polynomial, region: PolytopeRegion, deadline: Deadline) 
         yield best
 
     def promise(piece: TriangulationPiece) -> Rational:
-        middle = [sum(column) / len(column) for column in zip(*piece.corners)]
+        middle = [sum(column, ZERO) / len(column) for column in zip(*piece.corners)]
         return polynomial.evaluate(f, middle) + min(values[corner] for corner in piece.corners)
 
     pieces = sorted(region.pieces, key=promise)
