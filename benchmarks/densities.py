@@ -18,6 +18,7 @@ from run import header, measure, missed, row, seconds_text
 
 import exactbounds as eb
 from exactbounds.densities.engines import differences
+from exactbounds.densities.engines.state_branching import remainder
 
 LIMIT = 60  # seconds for each run
 MOST_MEGABYTES = 1_000
@@ -36,6 +37,8 @@ LARGER = {
     "centred-pairs-30-30": (partial(problems.all_pairs, 30, centred=True), 30),
     "centred-grid-64-128": (partial(problems.grid, 8, centred=True), 128),
 }
+# Every monomial, with coefficients from -9 to 9: the degree, n, k and the target in seconds.
+DENSE = {"cubic-20-40": (3, 20, 40, 5), "quartic-14-28": (4, 14, 28, 60)}
 # A dense quartic on each: the domain, n, k and the target in seconds.
 OTHER_DOMAINS = {
     f"{shape.__name__.lower()}-{n}-{k}": (shape, n, k, target)
@@ -46,10 +49,12 @@ OTHER_DOMAINS = {
 POLYTOPES = {f"polytope-{case[0]}-{case[2]}": case for case in ((3, 12, 20, 5), (4, 10, 12, 20))}
 
 
-def _bound(f, k, domain=None, in_integers=False):
+def _bound(f, k, domain=None, in_integers=False, by_absolute_values=False):
     """The bound, and the CPU seconds of all threads."""
     if in_integers:
         differences._MOST_FLOAT_DEGREE = -1
+    if by_absolute_values:
+        remainder._MOST_TENSOR_MOMENTS = 0
     began = process_time()
     return eb.handelman_bound(f, k, domain, time_limit=LIMIT), process_time() - began
 
@@ -90,6 +95,18 @@ def larger(cases, seeds):
         row(name, candidates, methods, seconds_text(min(seconds)), seconds_text(max(seconds)), megabytes, ok=ok)
 
 
+def dense_input(cases, seeds):
+    header("case", "seed", "CPU seconds", "target", "MB", "without eigenvalues (CPU seconds)")
+    for name, (degree, n, k, target) in cases.items():
+        for seed in seeds:
+            f = problems.dense(n, degree, seed, largest=9)
+            (bound, seconds), _, megabytes = measure(_bound, f, k)
+            plain, plain_seconds = measure(_bound, f, k, by_absolute_values=True)[0]
+            ok = bound.optimal and seconds <= target and (bound == plain or not plain.optimal)
+            baseline = "over " * (not plain.optimal) + seconds_text(plain_seconds)
+            row(name, seed, seconds_text(seconds), target, megabytes, baseline, ok=ok)
+
+
 def other_domains(cases, _):
     header("case", "CPU seconds", "target", "MB", "without floats (CPU seconds)")
     for name, (shape, n, k, target) in cases.items():
@@ -120,7 +137,7 @@ def polytopes(cases, seeds):
 
 
 if __name__ == "__main__":
-    names = [*BESIDE_TOULBAR2, *LARGER, *OTHER_DOMAINS, *POLYTOPES]
+    names = [*BESIDE_TOULBAR2, *LARGER, *DENSE, *OTHER_DOMAINS, *POLYTOPES]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(names)}; by default all")
     parser.add_argument(
@@ -132,6 +149,7 @@ if __name__ == "__main__":
     for table, listed in (
         (beside_toulbar2, BESIDE_TOULBAR2),
         (larger, LARGER),
+        (dense_input, DENSE),
         (other_domains, OTHER_DOMAINS),
         (polytopes, POLYTOPES),
     ):

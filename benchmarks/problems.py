@@ -4,11 +4,11 @@ import random
 from itertools import combinations, combinations_with_replacement
 
 
-def dense(n, degree=4, seed=0):
+def dense(n, degree=4, seed=0, largest=100):
     """Every monomial, with a random whole coefficient."""
     generator = random.Random(seed)
     picks = (pick for size in range(degree + 1) for pick in combinations_with_replacement(range(1, n + 1), size))
-    return " + ".join(f"{generator.randint(-100, 100)}" + "".join(f"*x{i}" for i in pick) for pick in picks)
+    return " + ".join(f"{generator.randint(-largest, largest)}" + "".join(f"*x{i}" for i in pick) for pick in picks)
 
 
 def bowl(n, seed=0):

@@ -14,6 +14,9 @@ from .sets import StateSets
 
 _MOST_COORDINATES = 3  # for one variable; the moments of nearby states are nearly dependent, so more gain nothing
 _LEAST_INFLUENCE = 0.005  # relative to a variable's first coordinate; a weaker one costs more time than it saves
+# Cutting a variable also relieves all that share its higher terms, so those losses count several times in choosing one.
+# Measured on dense cubics and quartics: this takes a third fewer subproblems than a weight of 1.
+_SHARED_LOSS = 8
 _TINY = 1e-100  # stands in for a width of zero, and its square is still a float
 
 
@@ -28,7 +31,7 @@ class QuadraticMinorant(NamedTuple):
     coordinates: np.ndarray  # [c, state], within [-1, 1]
     used: np.ndarray  # [variable, c]: which coordinates are in t, variable by variable. The others are zero
     cross: np.ndarray
-    losses: np.ndarray  # for each state, what was taken from its value to cover all that the quadratic leaves out
+    losses: np.ndarray  # for each state, about what it costs the bound to cover all that the quadratic leaves out
     size: float
 
 
@@ -89,7 +92,7 @@ class MomentExpansion:
         influence = np.sqrt(hessian**2 @ reach.ravel() ** 2).reshape(reach.shape)
         coordinates, directions, used = _principal_components(sets, offsets, influence)
         residuals = offsets - (sets.spread(directions.T) * coordinates[:, None]).sum(axis=0)
-        losses = remainder.losses + _cover(sets, np.abs(hessian), residuals, offsets - residuals / 2)
+        losses = _cover(sets, np.abs(hessian), residuals, offsets - residuals / 2)
         if self.drifting.groups:  # Taylor's remainder holds a mean of the Hessian, which is within a third of its range
             drift = self.drifting.at(np.abs(centre) + radius, True) - self.drifting.at(np.abs(centre), True)
             losses += _cover(sets, np.abs(drift) / 6, offsets, offsets)
@@ -100,9 +103,10 @@ class MomentExpansion:
         basis = basis.reshape(len(variables), self.width)
         extent = reach.ravel() + np.abs(basis).sum(axis=0)
         size = 1 + self.arity**2 + remainder.size + 4 * float(extent @ np.abs(hessian) @ extent)
-        return QuadraticMinorant(
-            constant - remainder.error, values - losses, coordinates, used, basis @ hessian @ basis.T / 2, losses, size
-        )
+        values = values - losses - remainder.losses
+        losses += _SHARED_LOSS * remainder.losses
+        cross = basis @ hessian @ basis.T / 2
+        return QuadraticMinorant(constant - remainder.error, values, coordinates, used, cross, losses, size)
 
 
 def _principal_components(
