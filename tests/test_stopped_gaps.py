@@ -16,7 +16,8 @@ from exactbounds.densities.on_box import OnBox
 
 # The minimum is 0 on every domain below, and intervals give less than -1.
 SQUARE = "(3x1 - 3x2)^2 + (x2 + x3 - 1/2)^2"
-DOMAINS = [eb.Simplex(names(3)), eb.Ball(names(3)), eb.Sphere(names(3))]
+WALLS = ["x1 >= 0", "x2 >= 0", "x3 >= 0", "x1 + x2 <= 1", "x2 + 2x3 <= 2"]
+DOMAINS = [eb.Simplex(names(3)), eb.Ball(names(3)), eb.Sphere(names(3)), eb.Polytope(names(3), WALLS)]
 NEARLY_ZERO = Fraction(-1, 10**5)
 
 
@@ -48,7 +49,9 @@ def test_a_density_too_costly_to_integrate_is_no_time_limit(monkeypatch):
     assert (bound.status, bound.value, bound.gap) == ("too large", Fraction(1, 4), Fraction(1, 4))
 
 
-@pytest.mark.parametrize("domain", [*DOMAINS, eb.Box.unit(names(3))])
+@pytest.mark.parametrize(
+    "domain", [*DOMAINS, eb.Box.unit(names(3)), DOMAINS[1].transform([[1, 2, 0], [0, 1, 0], [1, 0, 1]])]
+)
 def test_the_gap_is_found_within_the_time_limit(monkeypatch, domain):
     monkeypatch.setattr(gap, "MOST_SECONDS", 60)
     monkeypatch.setattr(OnBox, "solve", stopped(OnBox.solve, "local search"))
