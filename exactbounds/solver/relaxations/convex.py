@@ -21,6 +21,7 @@ from ..structure import Trait
 from .optimality import exact_solution, lagrangian_bound, quadratic_form, tangent
 
 _CALL_SECONDS = 3e-3  # of a call to Clarabel on a small program
+_MOST_EXACT_AT_ONCE = 20  # variables; up to here the exact optimum is cheap, so no float bound ends the search first
 _SIMPLE_BITS = 16  # a rational optimum with short numbers is within 2^-this of what floats give
 _FLOAT_BITS = 40
 _NEWTON_STEPS = 4  # under curved constraints; each doubles the bits
@@ -72,13 +73,16 @@ class ConvexQuadratic(Method):
         if (optimum := self._in_floats(0.0)) is None:
             return
         point, multipliers, active = optimum
-        yield self._bound(point, multipliers)
+        in_floats = self._bound(point, multipliers)
+        if is_curved or self.feasible.dimension > _MOST_EXACT_AT_ONCE:
+            yield in_floats
         bits = _SIMPLE_BITS
         for _ in range(_NEWTON_STEPS if is_curved else 1):
             point, multipliers = self._newton_step(_rounded(point, bits), _rounded(multipliers, bits), active)
             self._offer(point)
             yield self._bound(*self._minimiser(point, multipliers, active))
             bits = max(2 * bits, _FLOAT_BITS)
+        yield in_floats
         if inside := self._in_floats(_INSIDE):  # the active set may be degenerate, or too large to repair a point on
             self._offer(_rounded(inside.point, _FLOAT_BITS))
 
