@@ -15,13 +15,14 @@ from typing import Any
 from ..core.deadline import Deadline
 from ..core.display import tuple_text
 from ..core.errors import InputError, Interrupted, TooLargeError
-from ..core.printing import Direction, decimal_text, digits_to_separate, with_decimal
+from ..core.printing import Direction, decimal_text, digits_to_separate, is_simple, with_decimal
 from ..expressions.expression import read_expression
 from ..expressions.formula_readers import read_formula
 from ..formats import Problem
 from ..model.feasible import set_of
 from ..model.hypotheses import read_hypotheses
 from ..model.question import pose, pose_claim
+from ..model.task import Point
 from ..solver.api import decide, enclose, warn_of_default_domain
 from ..solver.results import Enclosure, Verdict
 from . import cluster, inputs, output, script
@@ -140,7 +141,7 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
     reason = f" ({found.status})" if verdict.status == "undecided" else ""
     lines = [*_setting_lines(found), ("status", verdict._outcome() + reason)]
     if verdict.counterexample:
-        place, value = output.point_lines("counterexample", verdict.counterexample, found.domain, "left - right")
+        place, value = _point_lines("counterexample", verdict.counterexample, found, "left - right")
         lines += [place, value] if verdict.relation else [place]
     elif verdict.irrational_point:
         lines.append(("counterexample", str(verdict.irrational_point)))
@@ -168,7 +169,9 @@ def _report_verdict(options: Namespace, verdict: Verdict) -> int:
 
 
 def _setting_lines(found: Enclosure) -> Lines:
-    lines = output.domain_lines(found.domain)
+    lines = output.domain_lines(found.domain) if found.domain.variables or not found._vector_names else []
+    if found._vector_names:
+        lines.append(("vectors", f"{', '.join(found._vector_names)} in a real inner-product space"))
     for label, texts in (("given", found.hypotheses), ("defined if", found.conditions)):
         lines += [("" if position else label, text) for position, text in enumerate(output.shortened_list(texts))]
     return lines
@@ -184,7 +187,22 @@ def _end_lines(found: Enclosure) -> Lines:
 
 def _vector_lines(found: Enclosure) -> Lines:
     rows = [f"{name} = {tuple_text(row)}" for name, row in found.vectors.items()]
-    return [("" if position else "vectors", row) for position, row in enumerate(rows)]
+    return [("" if position else "coordinates", row) for position, row in enumerate(rows)]
+
+
+def _point_lines(label: str, point: Point, found: Enclosure, function: str) -> Lines:
+    """A long fraction may only bound an irrational value, and is then not shown as equal to it."""
+    place, value = output.point_lines(label, point, found.domain, function)
+    if found.vectors and not point.x:
+        place = (label, "the vectors below")
+    if found._may_be_rounded and not is_simple(point.value):
+        bound = (
+            f"<= {decimal_text(point.value, 'up')}"
+            if found.sense == "min"
+            else f">= {decimal_text(point.value, 'down')}"
+        )
+        value = ("", f"where {function} {bound}")
+    return [place, value]
 
 
 def _record(found: Enclosure) -> tuple[dict[str, Any], Lines]:
@@ -198,7 +216,7 @@ def _record(found: Enclosure) -> tuple[dict[str, Any], Lines]:
     lines = [("irrational point", str(found.irrational_point))] if found.irrational_point else []
     try:
         record["point"] = found.point()
-        return record, lines + output.point_lines("point", record["point"], found.domain)
+        return record, lines + _point_lines("point", record["point"], found, "f")
     except (InputError, TooLargeError) as error:
         is_told = found.irrational_point and found.hypotheses + found.conditions
         return record, lines + ([("point", f"none: {error}")] if found.irrational_point and not is_told else [])

@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b\u2061-\u2063\ufeff]+|\\[,;!\ ]|\\(?:left|right)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{MINUS_SIGNS}]?[0-9]+)?)
     |(?P<raised>[⁻⁺]?[{_RAISED_DIGITS}]+)
+    |(?P<fraction>\\[td]?frac\s*(?P<above>[0-9])\s*(?P<below>[0-9])?)
     |(?P<command>(?:{_NOTATION_COMMANDS})(?![a-zA-Z]))
     |(?P<function>(?:{_FUNCTION_COMMANDS})(?![a-zA-Z])|{_UPRIGHT}\{{(?:{"|".join(BY_WORD)})\}})
     |(?P<binder>(?P<operator>\\sum|\\prod|[∑∏])(?:\\limits)?\s*_\{{\s*(?P<index>\\?{_LETTER}\w*)\s*=)
@@ -118,9 +119,20 @@ def next_tokens(text: str, start: int, end: int) -> tuple[list[Token], int]:
         opener = Token("{", "{", text.index("{", start))
         index = Token("index", tidy(match["index"].removeprefix("\\")), match.start("index"))
         return [Token("binder", function, start), opener, index], match.end()
+    if match.lastgroup == "fraction":
+        return _short_fraction_tokens(text, match), match.end()
     if match.lastgroup == "function":
         return _function_tokens(text, match, end)
     return [] if match.lastgroup == "space" else [_plain_token(text, match)], match.end()
+
+
+def _short_fraction_tokens(text: str, match: re.Match[str]) -> list[Token]:
+    r"""In TeX, an argument with no braces is one digit, so \frac12 is a half."""
+    tokens = [Token("frac", text[match.start() : match.start("above")].strip(), match.start())]
+    for group in filter(match.group, ("above", "below")):
+        start = match.start(group)
+        tokens += [Token("{", "{", start), Token("number", match[group], start), Token("}", "}", start)]
+    return tokens
 
 
 def _sequence_tokens(text: str, start: int, end: int, by_key: Mapping[str, str]) -> tuple[list[Token], int] | None:

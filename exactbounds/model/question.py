@@ -33,7 +33,7 @@ from ..expressions.quantifiers import Declarations, hint_from, settled
 from ..expressions.tree import Name, Number, Product, Sum, Tree, names_of, nodes_in
 from ..expressions.usage import Usage
 from ..expressions.variables import indices_in, joint_symbols, resolve_names
-from ..expressions.vectors import compares_vectors
+from ..expressions.vectors import compares_vectors, vectors_in
 from .assumptions import assumed_signs, warn_of_other_assumptions, warn_of_signs_against
 from .box import Box, Reals
 from .domain import Domain, read_list, read_variables
@@ -238,6 +238,7 @@ def pose_claim(
     invariants: Sequence[WrittenFormula] = (),
 ) -> Question:
     """An inequality asks for the sign of a difference, and any other formula for a point where it fails."""
+    listed_vectors = declared.vectors
     is_discrete = any(declared) or any(symbol.is_integer for symbol in claim.symbols.values())
     claim, hypotheses, declared = settled(claim, hypotheses, declared_names(domain), declared)
     claim, hypotheses = with_constants(claim, hypotheses, declared_names(domain) if domain else None)
@@ -249,21 +250,25 @@ def pose_claim(
     else:
         question = replace(question, written=Number(-ONE), relation=">=", conclusion=formula)
     if invariants:
-        question = _with_invariants(question, claim, invariants)
+        question = _with_invariants(question, claim, invariants, listed_vectors)
     _require_plain_meaning(question, claim, hypotheses)
     return question
 
 
-def _with_invariants(question: Question, claim: WrittenFormula, invariants: Sequence[WrittenFormula]) -> Question:
+def _with_invariants(
+    question: Question, claim: WrittenFormula, invariants: Sequence[WrittenFormula], listed_vectors: Sequence[str]
+) -> Question:
     variables = question.domain.variables
     if not question.integers:
         raise InputError("invariants serve an induction, which needs an integer variable; list it among the integers")
     in_claim = question.integers.intersection(question.index_of[name] for name in claim.used_names())
     counters = [variables[index] for index in sorted(in_claim or question.integers)]
     declared = Declarations(
-        tuple(variables[index] for index in question.integers), question.sequences, question.vectors
+        tuple(variables[index] for index in question.integers), question.sequences, tuple(listed_vectors)
     )
     hints = [hint_from(invariant, variables, declared, counters) for invariant in invariants]
+    if unknown := sorted(set(vectors_in(sides_of(hint.formula for hint in hints))) - set(question.vectors)):
+        raise InputError(f"an invariant has the vector {quoted(unknown[0])}, which the question does not have")
     hints = [with_constants(hint, [], variables)[0] for hint in hints]
     index_of = {**indices_in(hints, variables), **question.index_of}
     return replace(question, index_of=index_of, invariants=tuple(hint.formula for hint in hints))

@@ -18,7 +18,9 @@ from ..core.display import polynomial_text
 from ..core.intervals import polynomial_range
 from ..core.printing import decimal_exponent, exact_text
 from ..core.rationals import Rational, to_fraction, to_fractions
+from ..expressions.fold import application
 from ..expressions.printing import formula_text
+from ..expressions.tree import calls_in
 from ..model.ball import BallRegion
 from ..model.question import Question
 from ..model.task import Point
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 
 _SHORT_DENOMINATOR = 10_000  # a dual bound with a longer one is rounded to a decimal, which is easier to cite
 _ROUNDING_PART = mpq(1, 16)  # of the gap, that this may give away
+_RATIONAL_FUNCTIONS = ("/", "abs", "min", "max")
 
 
 def enclosure_of(run: Run) -> Enclosure:
@@ -67,7 +70,15 @@ def enclosure_of(run: Run) -> Enclosure:
         Evidence(partial(_certificate, question, claim, witness or search.points.curve, dual)),
         question.symbols,
         _vectors=tuple(zip(question.vectors, map(to_fractions, witness.coordinates))) if witness else (),
+        _vector_names=question.vectors,
+        _may_be_rounded=_may_be_irrational(question),
     )
+
+
+def _may_be_irrational(question: Question) -> bool:
+    """Of the objective at a rational point."""
+    calls = calls_in(question.written) if question.written else ()
+    return any(application(call)[0].name not in _RATIONAL_FUNCTIONS for call in calls)
 
 
 def _sequences(question: Question, witness: Witness | None) -> tuple[SequenceTerms, ...]:

@@ -110,6 +110,8 @@ class Enclosure:
     #: Whether the checker has accepted the certificate. See the argument ``check``.
     checked: bool = field(default=False, compare=False, kw_only=True)
     _vectors: tuple[tuple[str, tuple[Fraction, ...]], ...] = field(default=(), kw_only=True)
+    _vector_names: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+    _may_be_rounded: bool = field(default=False, compare=False, kw_only=True)  # the value at the point
 
     @property
     def vectors(self) -> dict[str, tuple[Fraction, ...]]:
@@ -176,12 +178,20 @@ class Enclosure:
         return f"{lower} <= {self.sense} f <= {upper}" + ("" if self.converged else f", not converged ({self.status})")
 
     def _assumptions(self) -> str:
-        return textwrap.shorten(", ".join(self.hypotheses + self.conditions), _SETTING_WIDTH, placeholder=" ...")
+        assumptions = dict.fromkeys(self.hypotheses + self.conditions)
+        return textwrap.shorten(", ".join(assumptions), _SETTING_WIDTH, placeholder=" ...")
+
+    def _over(self, domain: str, vectors: str) -> str:
+        """From the words for the scalars and those for the vectors."""
+        if not self._vector_names:
+            return domain
+        return f"{domain}, {vectors}" if self.domain.variables else vectors
 
     def _setting(self) -> str:
         domain = textwrap.shorten(str(self.domain), _SETTING_WIDTH, placeholder=" ...")
         assumptions = self._assumptions()
-        return f"for {domain}" + (f" with {assumptions}" if assumptions else "")
+        over = self._over(domain, f"vectors {abridged(self._vector_names)}")
+        return f"for {over}" + (f" with {assumptions}" if assumptions else "")
 
     def __repr__(self) -> str:
         place = f", with the best point {self._place()}" if self._vectors else ""
@@ -195,7 +205,8 @@ class Enclosure:
 
     def _setting_latex(self) -> str:
         assumptions = rf"\text{{ with }} {latex_literal(text)}" if (text := self._assumptions()) else ""
-        return rf"\quad \text{{for }} {self.domain._latex()}{assumptions}"
+        vectors = r"\text{vectors } " + abridged(map(latex_name, self._vector_names), dots=r"\dots")
+        return rf"\quad \text{{for }} {self._over(self.domain._latex(), vectors)}{assumptions}"
 
     def _repr_latex_(self) -> str:
         is_settled = self.converged or self.status in ("infeasible", "unbounded")

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...core import polynomial
 from ...core.constraints import Constraint
+from ...core.polynomial import Polynomial
 from ..calculus.identities import equal_to
 from .steps import Ladder, may_hold
 
@@ -27,28 +29,48 @@ class OpenStep(NamedTuple):
     is_false: bool = False  # by the samples
     is_untried: bool = False  # then the claim is the only premise that is listed
 
-    def described(self, variables: Sequence[str], sequences: Sequence[str]) -> Explanation:
+    def described(self, variables: Sequence[str], sequences: Sequence[str]) -> Explanation | None:
+        """None for a case in which the claim is undefined, since nothing is to be shown there."""
+        import sympy
+
         from ...certificates.explain.explanation import Explanation
-        from ...certificates.explain.formulas import Formulas  # it needs SymPy
+        from ...certificates.explain.formulas import Formulas
         from ...certificates.explain.notation import EQUALS, Part, TextLine, listed, relation
         from ...certificates.explain.sides import comparison
 
         ladder = self.ladder
-        calls = {j: (function.name, arguments) for j, function, arguments in ladder.table.definitions.values()}
+        calls: dict[int, tuple[str, Sequence[Polynomial]]] = {}
+
+        def with_its_terms(f: Polynomial) -> Polynomial:
+            """Taking a side to another index adds terms to the table."""
+            calls.update((j, (function.name, own)) for j, function, own in ladder.table.definitions.values())
+            return f
+
+        with_its_terms(self.goal.polynomial)
         formulas = Formulas(calls, variables, sequences)
         formulas.symbols[ladder.m] = formulas.new_integer()
         k, m, start = (
             formulas.shown(formulas.of(f))
             for f in (polynomial.variable(ladder.k), polynomial.variable(ladder.m), ladder.start)
         )
+        named = {*range(ladder.table.dimension), ladder.m, *ladder.table.bound}
+
+        def is_readable(f: Polynomial) -> bool:
+            return ladder.table.free_variables(f) <= named and not formulas.of(f).has(sympy.zoo, sympy.nan)
+
         parts: list[Part]
         if self.premises:
-            premises = listed([comparison(formulas, *premise) for premise in self.premises[:_MOST_PREMISES]])
-            others = " with the other hypotheses" * (self.is_untried or len(self.premises) > _MOST_PREMISES)
-            goal = comparison(formulas, *self.goal, lambda f: ladder.moved(f, 1))
+            readable = list(islice((each for each in self.premises if is_readable(each.polynomial)), _MOST_PREMISES))
+            if not readable:
+                return None
+            premises = listed([comparison(formulas, *premise) for premise in readable])
+            others = " with the other hypotheses" * (self.is_untried or len(self.premises) > len(readable))
+            goal = comparison(formulas, *self.goal, lambda f: with_its_terms(ladder.moved(f, 1)))
             parts = ["from ", *premises, f"{others}, show ", *goal, ", for ", m, relation(True), start]
+        elif not is_readable(with_its_terms(ladder.at(self.goal.polynomial, ladder.start))):
+            return None
         else:
-            goal = comparison(formulas, *self.goal, lambda f: ladder.at(f, ladder.start))
+            goal = comparison(formulas, *self.goal, lambda f: with_its_terms(ladder.at(f, ladder.start)))
             parts = ["show ", *goal, ", which is the case ", k, EQUALS, start]
         return Explanation([TextLine([*parts, _ADVICE * self.is_false])])
 
