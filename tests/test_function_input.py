@@ -116,3 +116,8 @@ def test_smtlib(assertions, answer, tmp_path):
 def test_smtlib_refuses_a_function_outside_its_domain(assertions, tmp_path):
     with pytest.raises(eb.InputError, match="defined only where"):
         solved(assertions, tmp_path)
+
+
+def test_a_polynomial_in_e_and_other_variables_stays_a_polynomial():
+    with pytest.warns(eb.AmbiguousInputWarning, match="not as Euler"):
+        assert eb.minimize("e^2 + x").upper == 0

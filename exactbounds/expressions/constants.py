@@ -65,14 +65,11 @@ def _is_e_a_number(parts: Sequence[Expression | WrittenFormula], has_domain: boo
     others = {name for part in parts for name in part.names()} - {"e"}
     if not exponential and not has_domain and {"c", "d"} <= others:
         return False
+    if others and not (exponential or has_domain or any(usage.has_function for usage in usages)):
+        return False  # as in release 0.2, which could read this question; reading it warns
     if cut := next((power for power in powers if power.touches_factor), None):
         warn_ambiguous(
             f"the factor after {quoted(cut.text)} is not read as part of the exponent; write exp(...), or the *"
-        )
-    elif others and not (exponential or has_domain or any(usage.has_function for usage in usages)):
-        warn_ambiguous(
-            f"'e' in {quoted(powers[0].text)} is read as Euler's number, not as a variable; write exp(...), or list "
-            "the name in the domain"
         )
     return True
 

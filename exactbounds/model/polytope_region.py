@@ -109,7 +109,9 @@ class PolytopeRegion(Region):
     @cached_property
     def _float_pieces(self) -> tuple[np.ndarray, np.ndarray]:
         """The corners of each piece, and the share of the volume up to and with it."""
-        corners = np.array([[list(map(to_float, corner)) for corner in piece.corners] for piece in self.pieces])
+        corners = np.array(
+            [[list(map(to_float, corner)) for corner in piece.corners] for piece in self.pieces], dtype=float
+        )
         return corners, np.cumsum([to_float(piece.volume / self.volume) for piece in self.pieces])
 
     def from_normals(self, normals: np.ndarray) -> np.ndarray:

@@ -25,11 +25,11 @@ def after_steps(chart: ReducedSet, start: Sequence[Rational], generator: np.rand
     """Step by 1 in one or two integers, for as long as that misses the constraints less, or else lowers the value."""
     count = len(chart.integers)
     singles = np.zeros((2 * count + 1, len(start)))
-    singles[np.arange(1, 2 * count + 1), chart.integers * 2] = [1] * count + [-1] * count
+    singles[np.arange(1, 2 * count + 1, dtype=np.int64), chart.integers * 2] = [1] * count + [-1] * count
     pairs = np.transpose(np.triu_indices(len(singles), 1))
     lows = [-np.inf if low is None else to_float(low) for low, _ in chart.box]
     highs = [np.inf if high is None else to_float(high) for _, high in chart.box]
-    origin = np.array(list(map(to_float, start)))
+    origin = np.array(list(map(to_float, start)), dtype=float)
     taken = singles[0]
     for _ in range(_MOST_MOVES):
         outside.check_deadline()

@@ -62,7 +62,7 @@ def _moment_matrices(region: PolytopeRegion, f: Polynomial, index: GradedMonomia
     weighted = np.zeros(len(products), dtype=object)
     for exponents, value in zip(moments.exponents(g), whole_multiples(list(g.values()))):
         weighted += table[moments.monomials.positions(products + exponents)] * value
-    places = np.array([moments.monomials.positions(index.exponents + row) for row in index.exponents])
+    places = np.array([moments.monomials.positions(index.exponents + row) for row in index.exponents], dtype=np.int64)
     return table[places], weighted[places]
 
 

@@ -150,7 +150,7 @@ class FourthOrder:
         left_over = np.abs(form + np.diag(shift) - factor @ factor.T)
         by_pair = shift + (left_over + left_over.T).sum(axis=0) / 2
         weights = sum(np.bincount(side[moves], by_pair / 2, len(scales)) for side in (self.firsts, self.seconds))
-        return np.asarray(weights), 2 + 2 * float(shift.sum() + (np.abs(factor).sum(axis=0) ** 2).sum())
+        return np.asarray(weights, dtype=float), 2 + 2 * float(shift.sum() + (np.abs(factor).sum(axis=0) ** 2).sum())
 
 
 def _eigenpairs(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
