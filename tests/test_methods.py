@@ -117,6 +117,7 @@ CASES = {
         "a + b = x + y and 3a + b = q*(x + y) and 2q*x <= 5x + u and 2q*y + v <= 3y and x + u <= 100 and y + v <= 200"
         " and 1 <= q <= 3 and a >= 0 and b >= 0 and x >= 0 and y >= 0 and u >= 0 and v >= 0",
         tol="1e-2",
+        off="Bernstein",
     ),
     "Calculus": Case("log(1 + x) <= x", "x > -1", off="AtSimpleLevel AtTarget AtCoarseLevel GeneralBranching"),
     "ByStatedCases": Case("exp(x) >= 1 + 2x", "x <= 0 or x >= 2", off="GeneralBranching AtSimpleLevel AtTarget"),

@@ -21,6 +21,7 @@ from .scope import Known, Scope
 
 _FIRST_SECONDS = 2.5  # of the first round, which is enough for most claims
 _MOST_CLAIM_TERMS = 30  # with its variables and hypotheses; a larger subproblem is rather a model than a lemma
+_USUAL_SECONDS = 0.04  # that the first round takes on a claim as it was asked
 _GROWTH = 4  # from round to round. Each starts afresh, with what the polynomial prover has found
 
 
@@ -91,7 +92,10 @@ class Calculus(Method):
 
     def cost(self) -> float:
         """Most rounds end long before their limit. On a large model, as one way among others, they seldom do."""
-        return self.seconds * self.share if self.is_long_shot else self.seconds / _GROWTH**2
+        if self.is_long_shot:
+            return self.seconds * self.share
+        is_first_at_a_claim = self.seconds == _FIRST_SECONDS and not self.search.context.is_alternative
+        return _USUAL_SECONDS if is_first_at_a_claim else self.seconds / _GROWTH**2
 
     def steps(self) -> Steps:
         if self.is_long_shot:

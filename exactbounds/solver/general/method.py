@@ -336,5 +336,6 @@ class PolynomialBranching(GeneralBranching):
 class CaseBranching(GeneralBranching):
     """The same for a polynomial problem with "or", abs, min or max. Its cases cost no search of their own."""
 
+    name = "linear relaxations of cases"
     needs = Trait.DISJUNCTIVE
     share = 4.0
