@@ -32,7 +32,7 @@ def differences(text, operations):
 
 
 def by_exactbounds(case):
-    arguments = {key: value for key, value in case.items() if key not in ("name", "status", "claim", "given")}
+    arguments = {key: value for key, value in case.items() if key in ("integers", "sequences", "vectors")}
     verdict = eb.prove(case["claim"], given=case.get("given") or ["0 < 1"], time_limit=None, **arguments)
     return verdict.status, verdict
 
