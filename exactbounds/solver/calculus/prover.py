@@ -118,10 +118,8 @@ class Prover:
         if pieces := self._open_piece(scope, goal):
             yield partial(scope.by_cases, pieces, goal, strict)
             return
-        if scope.samples.count and any(map(terms.is_opaque, variables)) and not terms.transcendental(goal):
-            yield from self._by_parts(scope, goal, strict)
         if scope.samples.count:
-            yield from self._by_bounds_on_variables(scope, goal, strict, terms.is_opaque)
+            yield from self._by_parts(scope, goal, strict)
         if not scope.samples.count or not terms.transcendental(goal):
             yield from self._as_polynomial(scope, goal, strict)
             yield from self._from_hypotheses(scope, goal, strict)
@@ -154,11 +152,14 @@ class Prover:
 
     def _by_parts(self, scope: Scope, goal: Polynomial, strict: bool) -> Iterator[Tactic]:
         """The step of a lemma has many variables, and often falls into claims that each have fewer."""
-        if not products.is_product(goal):
-            for combination in islice(elimination.combinations_for(scope, goal), _MOST_COMBINATIONS):
-                yield partial(combination.prove, scope, strict)
-        elif all(scope.samples.of(factor).sign() for factor, _ in factors_of(goal).factors):
+        is_step = any(map(self.terms.is_opaque, polynomial.degrees(goal))) and not self.terms.transcendental(goal)
+        is_product = is_step and products.is_product(goal)
+        if is_product and all(scope.samples.of(factor).sign() for factor, _ in factors_of(goal).factors):
             yield partial(products.by_factors, scope, goal, strict)
+        yield from self._by_bounds_on_variables(scope, goal, strict, self.terms.is_opaque)
+        if is_step and not is_product:
+            for eliminant in islice(elimination.combinations_for(scope, goal), _MOST_COMBINATIONS):
+                yield partial(eliminant.prove, scope, strict)
 
     def _is_nested_exponential(self, index: int) -> bool:
         return self.terms.name_of(index) == "exp" and self.terms.depth(index) > 1
