@@ -40,6 +40,16 @@ class OutOfWork(Exception):
     """Ends one tactic, or the round."""
 
 
+def _stands_alone(terms: Terms, g: Polynomial, x: int) -> bool:
+    """Whether x is compared with terms alone, as in v >= d/(c - 1)."""
+    return len(polynomial.degrees(g)) > 1 and polynomial.degrees(g).keys() - terms.definitions.keys() == {x}
+
+
+def _is_bounded_by_terms(scope: Scope, x: int) -> bool:
+    terms = scope.terms
+    return not terms.is_opaque(x) and any(_stands_alone(terms, known.polynomial, x) for known in scope.hypotheses)
+
+
 class Prover:
     def __init__(self, terms: Terms, polynomials: algebraic.PolynomialProver, deadline: Deadline) -> None:
         self.terms = terms
@@ -157,6 +167,8 @@ class Prover:
         if is_product and all(scope.samples.of(factor).sign() for factor, _ in factors_of(goal).factors):
             yield partial(products.by_factors, scope, goal, strict)
         yield from self._by_bounds_on_variables(scope, goal, strict, self.terms.is_opaque)
+        if self.terms is not self.terms.whole and not self.terms.transcendental(goal):
+            yield from self._by_bounds_on_variables(scope, goal, strict, partial(_is_bounded_by_terms, scope))
         if is_step and not is_product:
             for eliminant in islice(elimination.combinations_for(scope, goal), _MOST_COMBINATIONS):
                 yield partial(eliminant.prove, scope, strict)
@@ -246,7 +258,11 @@ class Prover:
             for known in scope.hypotheses:
                 g = known.polynomial
                 last = max(terms.free_variables(g), key=lambda j: (terms.is_opaque(j), j), default=None)
-                if known.relation == "!=" or x != last or not is_affine_in(terms, g, x):
+                if (
+                    known.relation == "!="
+                    or not (x == last or _stands_alone(terms, g, x))
+                    or not is_affine_in(terms, g, x)
+                ):
                     continue
                 if polynomial.degree(polynomial.by_power(g, x)[1]):
                     continue
