@@ -92,7 +92,7 @@ def _warn_of_single_steps(claim: Formula, hypotheses: Sequence[Formula]) -> None
     for hypothesis in hypotheses:
         moving = [term for term in set(sequence_terms(sides_of([hypothesis]))) if names_of([term])]
         is_step = len(moving) > len(set(map(label_of, moving)))
-        if is_step and not any(indices_of(hypothesis)):
+        if is_step and not any(indices_of(hypothesis)) and names_of(moving) <= _names(claim):
             index = min(names_of(moving))
             warn_ambiguous(
                 f"{_quoted(hypothesis)} is assumed only at the claim's own {index}; if it holds at every index, end it "
